@@ -1,0 +1,19 @@
+from cvgen_kernels import paths
+from cvgen_kernels.cpu import CpuLauncher
+from cvgen_kernels.plan import Experiment
+from cvgen_kernels.process import Process
+
+KEY = 0x0123456789ABCDEF
+NOISE, WALK = Process(0.0), Process(1.0)
+
+
+def draws(plan, process, count, first=0, key=KEY):
+    """Return one row for each replication."""
+    return CpuLauncher().draws(Experiment(plan, process, key), first, count).T
+
+
+def series_and_draws(plan, process, count):
+    """Return each simulated series with the kernel's outputs on that same series."""
+    return zip(
+        draws(paths.plan(plan.nobs), process, count), draws(plan, process, count), strict=True
+    )
