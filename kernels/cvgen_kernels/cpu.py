@@ -9,6 +9,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite.binding import get_host_cpu_name
 from numpy.typing import NDArray
 
 from cvgen_kernels.binding import Binder
@@ -120,6 +121,7 @@ class CpuLauncher:
     """Runs experiments on the calling thread. Several threads may share one launcher."""
 
     name = "cpu"
+    description = f"CPU: {numba.config.CPU_NAME or get_host_cpu_name()}, one thread"
     task_effort = 5e8
     """Work worth handing to one thread at a time: a fraction of a second."""
 
@@ -138,8 +140,7 @@ class CpuLauncher:
         for done in range(0, count, out.shape[1]):
             run(first + done, out)
             entry_point(_count)(out, min(out.shape[1], count - done), binning, counts)
-        occupied = np.flatnonzero(counts.ravel() != 0)
-        return Counts(occupied, counts.ravel()[occupied])
+        return Counts.from_dense(counts)
 
 
 def evaluate(plan: Plan, series: Floats) -> Floats:

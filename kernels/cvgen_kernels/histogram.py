@@ -31,6 +31,12 @@ class Counts:
     indices: NDArray[np.int64]
     counts: NDArray[np.int64]
 
+    @classmethod
+    def from_dense(cls, counts: NDArray[np.int64]) -> "Counts":
+        """Return the occupied bins of an array with one row of `BINS` for each output."""
+        occupied = np.flatnonzero(counts.ravel() != 0)
+        return cls(occupied, counts.ravel()[occupied])
+
     def __add__(self, other: "Counts") -> "Counts":
         indices = np.concatenate([self.indices, other.indices])
         order = np.argsort(indices, kind="stable")  # two sorted runs merge in linear time
@@ -49,7 +55,7 @@ def bin_of(draw: Real, support: float, centre: float, spread: float) -> Real:
     """Return the bin of a draw, as a float."""
     value = draw
     if support == POSITIVE:
-        value = log(draw)
+        value = log(abs(draw))  # a two-sided statistic is binned by its size
     elif support == UNIT_INTERVAL:
         value = log(abs(draw / (1.0 - draw)))
     z = (value - centre) * (1.0 / spread)

@@ -31,7 +31,7 @@ def partial_sum_squares(
 
 
 @portable
-def _bartlett(sample: Sample, nobs: int, trend: Trend, basis: Table, terms: int, lags: int) -> Real:
+def bartlett(sample: Sample, nobs: int, trend: Trend, basis: Table, terms: int, lags: int) -> Real:
     """Return T s^2, reading the series at both ends of the moving window."""
     window, squares, ahead, behind = spread(0.0), spread(0.0), rewind(), rewind()
     for t in range(nobs + lags):
@@ -52,7 +52,7 @@ def kpss(sample: Sample, nobs: int, integers: Integers, table: Table, _: Rows, o
     trend = fit_trend(sample, nobs, basis, terms)
     partial_squares, squares = partial_sum_squares(sample, nobs, trend, basis, terms)
     if lags > 0:
-        squares = _bartlett(sample, nobs, trend, basis, terms, lags)
+        squares = bartlett(sample, nobs, trend, basis, terms, lags)
     out[0] = partial_squares / squares * (table[0] / nobs)
 
 

@@ -18,6 +18,7 @@ class Launcher(Protocol):
     """Runs replications first to first + count - 1 of an experiment."""
 
     name: str
+    description: str
     task_effort: float
     """Work worth handing over at a time, in the units of `Experiment.effort`."""
 

@@ -1,0 +1,70 @@
+"""Null distributions of unit-root, stationarity and trend tests, as p-values and critical values."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from cvgen.errors import (
+    ApproximationWarning,
+    BackendError,
+    CvgenError,
+    DataError,
+    ExtrapolationWarning,
+    MissingExtraError,
+    NotCoveredError,
+    OutputError,
+    ParameterError,
+    TableFileError,
+)
+from cvgen.frozen import Distribution
+from cvgen.lookup import critical_value, distribution, pvalue
+from cvgen.version import __version__
+
+if TYPE_CHECKING:
+    from cvgen import series
+    from cvgen.checks.run import check
+    from cvgen.generation.run import generate
+    from cvgen.power import rejection_rate
+    from cvgen.simulation import simulate
+
+__all__ = [
+    "ApproximationWarning",
+    "BackendError",
+    "CvgenError",
+    "DataError",
+    "Distribution",
+    "ExtrapolationWarning",
+    "MissingExtraError",
+    "NotCoveredError",
+    "OutputError",
+    "ParameterError",
+    "TableFileError",
+    "__version__",
+    "check",
+    "critical_value",
+    "distribution",
+    "generate",
+    "pvalue",
+    "rejection_rate",
+    "series",
+    "simulate",
+]
+
+# Imported on first use, so that a lookup loads nothing it does not need.
+_HOMES = {
+    "check": "cvgen.checks.run",
+    "generate": "cvgen.generation.run",
+    "rejection_rate": "cvgen.power",
+    "simulate": "cvgen.simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "series":
+        return importlib.import_module("cvgen.series")
+    if name in _HOMES:
+        return getattr(importlib.import_module(_HOMES[name]), name)
+    raise AttributeError(f"module 'cvgen' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

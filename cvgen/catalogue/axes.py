@@ -1,0 +1,103 @@
+"""Trims and break fractions as integer dates, and as the coordinate that tables interpolate on.
+
+A law depends on a fraction only through its date. Position 0 is the most extreme date allowed at
+every T, so the law at a fixed position is smooth in T, and tends to the law at that fraction.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from cvgen.errors import not_allowed
+
+
+@dataclass(frozen=True)
+class Axis(ABC):
+    """A fraction that tables cover continuously.
+
+    Attributes
+    ----------
+    nodes
+        Positions at which response surfaces are fitted.
+    covered
+        The fractions that tables serve.
+    limit_from
+        The least fraction served for samples longer than any that was simulated.
+    """
+
+    parameter: str
+    nodes: tuple[float, ...]
+    covered: tuple[float, float]
+    limit_from: float = 0.0
+
+    @abstractmethod
+    def count(self, fraction: float, nobs: int) -> int:
+        """Return the whole number of observations that the fraction stands for."""
+
+    @abstractmethod
+    def _origin_and_span(self, nobs: int) -> tuple[int, int]: ...
+
+    def position(self, fraction: float, nobs: int | None) -> float:
+        """Return the coordinate of a fraction."""
+        if nobs is None:
+            return fraction
+        origin, span = self._origin_and_span(nobs)
+        return (self.count(fraction, nobs) - origin) / max(span, 1)
+
+    def fractions(self, nobs: int) -> list[float]:
+        """Return short decimals for the dates nearest the nodes, spanning all of them."""
+        origin, span = self._origin_and_span(nobs)
+        steps = {round(node * span) for node in self.nodes} | {math.ceil(self.nodes[-1] * span)}
+        return [self.fraction_of(origin + step, nobs) for step in sorted(steps)]
+
+    def fraction_of(self, count: int, nobs: int) -> float:
+        """Return a short decimal that stands for this count."""
+        guesses = [
+            round((count + shift) / nobs, digits) for digits in range(2, 9) for shift in (0, 0.4)
+        ]
+        return next(guess for guess in guesses if self.count(guess, nobs) == count)
+
+
+class TrimAxis(Axis):
+    """A trim, as the least length m of a regime."""
+
+    def count(self, fraction: float, nobs: int) -> int:
+        """Return m."""
+        return max(2, int(fraction * nobs))
+
+    def _origin_and_span(self, nobs: int) -> tuple[int, int]:
+        return 2, nobs
+
+
+@dataclass(frozen=True)
+class BreakAxis(Axis):
+    """A known break, as its date T_B, which must lie `margin` observations inside 2..T-1."""
+
+    margin: int = 0
+
+    def count(self, fraction: float, nobs: int) -> int:
+        """Return T_B."""
+        return round(fraction * nobs)
+
+    def _origin_and_span(self, nobs: int) -> tuple[int, int]:
+        return 2 + self.margin, nobs - 3 - 2 * self.margin
+
+    def date(self, fraction: float, nobs: int) -> int:
+        """Return T_B, refusing one too near an end."""
+        date, (first, span) = self.count(fraction, nobs), self._origin_and_span(nobs)
+        if not first <= date <= first + span:
+            allowed = f"such that T_B is from {first} to {first + span} at nobs={nobs}, not {date}"
+            raise not_allowed(self.parameter, fraction, allowed)
+        return date
+
+
+_TRIMS = (0, 0.005, 0.01, 0.02, 0.035, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3)
+_EDGE = (0, 0.015, 0.03, 0.05, 0.075)
+_BREAKS = (*_EDGE, *(step / 20 for step in range(2, 19)), *(1 - edge for edge in _EDGE[::-1]))
+
+TRIMS = TrimAxis("trim", _TRIMS, (0.0, 0.3))
+# Each trim is a simulation of its own here, hence fewer nodes. In white noise the best date drifts
+# to the ends like ln ln T, which no surface follows, so small trims stop at the simulated sizes.
+STOCK_TRIMS = TrimAxis("trim", (0, 0.015, 0.04, 0.08, 0.13, 0.2, 0.3), (0.0, 0.3), limit_from=0.05)
+DRIFT_BREAKS = BreakAxis("break_fraction", _BREAKS, (0.05, 0.95))
+PERRON_BREAKS = BreakAxis("break_fraction", _BREAKS, (0.05, 0.95), margin=1)

@@ -1,0 +1,86 @@
+"""Declarations: the R-squared test for drift, and the t statistic on a break in it."""
+
+from cvgen import exact
+from cvgen.catalogue.axes import DRIFT_BREAKS, TRIMS
+from cvgen.catalogue.entry import Entry, Recipe
+from cvgen.catalogue.parameters import BREAK_FRACTION, NOBS, TRIM, Values, need_nobs
+from cvgen.catalogue.processes import simulated_process
+from cvgen.scales import POSITIVE, UNIT_INTERVAL
+from cvgen_kernels import drift
+
+_SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000)
+_TRIM = TRIM.but(default=0.05)
+
+
+def break_dates(values: Values, nobs: int) -> tuple[int, int]:
+    """Return the first and last T_B; the range is empty if there is no break."""
+    if "trim" in values:
+        least = TRIMS.count(values["trim"], nobs)
+        return least, nobs - least
+    if values["break_fraction"] is None:
+        return 1, 0
+    date = DRIFT_BREAKS.date(values["break_fraction"], nobs)
+    return date, date
+
+
+def _settle(values: Values) -> None:
+    need_nobs(values, 4, "for this regression")
+    if values["nobs"] is not None:
+        break_dates(values, values["nobs"])
+
+
+def _recipe(statistic: str, values: Values, nobs: int) -> Recipe:
+    output = statistic, *break_dates(values, nobs)
+    return Recipe(drift.plan, (nobs,), output, simulated_process(values, 1.0, nobs))
+
+
+DRIFT_R2 = Entry(
+    "drift-r2",
+    "R-squared of a driftless random walk on a trend, with or without a known break",
+    (BREAK_FRACTION.but(default=None), NOBS),
+    tail=lambda _: "upper",
+    recipe=lambda values, nobs: _recipe("r2", values, nobs),
+    settle=_settle,
+    scale=UNIT_INTERVAL,
+    families=[{"break_fraction": None}, {}],
+    sizes=_SIZES,
+    axis=DRIFT_BREAKS,
+    exact=lambda values: exact.drift_r2(values["nobs"], values["break_fraction"]),
+)
+
+DRIFT_BREAK_T = Entry(
+    "drift-break-t",
+    "t on a known break in drift, divided by sqrt(T)",
+    (BREAK_FRACTION, NOBS),
+    tail=lambda _: "both",
+    recipe=lambda values, nobs: _recipe("t", values, nobs),
+    settle=_settle,
+    scale=POSITIVE,
+    sizes=_SIZES,
+    axis=DRIFT_BREAKS,
+    exact=lambda values: exact.drift_break_t(values["nobs"], values["break_fraction"]),
+)
+
+DRIFT_R2_SUP = Entry(
+    "drift-r2-sup",
+    "That R-squared at the break date that maximises it",
+    (_TRIM, NOBS),
+    tail=lambda _: "upper",
+    recipe=DRIFT_R2.recipe,
+    settle=_settle,
+    scale=UNIT_INTERVAL,
+    sizes=_SIZES,
+    axis=TRIMS,
+)
+
+DRIFT_BREAK_T_SUP = Entry(
+    "drift-break-t-sup",
+    "That t at the break date that maximises R-squared",
+    (_TRIM, NOBS),
+    tail=lambda _: "both",
+    recipe=DRIFT_BREAK_T.recipe,
+    settle=_settle,
+    scale=POSITIVE,
+    sizes=_SIZES,
+    axis=TRIMS,
+)

@@ -1,0 +1,139 @@
+"""What declaring a distribution takes. Everything else in cvgen derives from an `Entry`."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from cvgen.catalogue.axes import Axis
+from cvgen.catalogue.parameters import REQUIRED, Parameter, Values
+from cvgen.catalogue.processes import PROCESS_OPTIONS, process_options, settle_process
+from cvgen.errors import ParameterError
+from cvgen.scales import REAL_LINE, Scale
+from cvgen_kernels.plan import Plan
+from cvgen_kernels.process import Process
+
+if TYPE_CHECKING:
+    from cvgen.laws.law import Law
+
+Tail: TypeAlias = Literal["upper", "lower", "both"]
+
+LIMIT_NOBS = 2000
+"""The sample size that stands in for the limit when `nobs=None` is simulated."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to simulate one cell: `planner(*arguments, outputs)`, run on `process`.
+
+    Cells that differ only in `output` come out of one pass.
+    """
+
+    planner: Callable[..., Plan]
+    arguments: tuple[Hashable, ...]
+    output: Hashable
+    process: Process
+
+    def plan(self, outputs: Sequence[Hashable] | None = None) -> Plan:
+        """Return the plan for these outputs, by default the cell's own."""
+        return self.planner(*self.arguments, [self.output] if outputs is None else outputs)
+
+
+def describe(name: str, values: Mapping[str, Any]) -> str:
+    """Return a cell as it would be written in a call."""
+    return f"{name}({', '.join(f'{key}={value!r}' for key, value in values.items())})"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One distribution of the catalogue.
+
+    Attributes
+    ----------
+    tail
+        Where the test rejects, given the values.
+    recipe
+        How to simulate it, given the values and the sample size to use.
+    settle
+        Checks values against each other, and drops those that have no effect.
+    scale
+        The support. Tables and exact laws of a two-sided statistic are those of its size |X|.
+    families, sizes, axis
+        The presets' grid: each family at each sample size and each of the axis' fractions.
+    rough
+        Whether quantiles converge like T^(-1/2) and not like 1/T.
+    corrected
+        Whether the kernel removes that slow term when a sample stands in for the limit.
+    exact
+        The exact law for Gaussian white noise, if there is one.
+    """
+
+    name: str
+    summary: str
+    parameters: tuple[Parameter, ...]
+    tail: Callable[[Values], Tail]
+    recipe: Callable[[Values, int], Recipe]
+    settle: Callable[[Values], None] = lambda _: None
+    scale: Scale = REAL_LINE
+    families: Sequence[Values] = field(default_factory=lambda: [{}])
+    sizes: tuple[int, ...] = ()
+    axis: Axis | None = None
+    rough: Callable[[Values], bool] = lambda _: False
+    corrected: bool = False
+    exact: Callable[[Values], "Law | None"] = lambda _: None
+
+    @cached_property
+    def keywords(self) -> dict[str, Parameter]:
+        """Every parameter by name, with the process options if it is a statistic of a sample."""
+        extra = PROCESS_OPTIONS if self.sizes else ()
+        return {parameter.name: parameter for parameter in (*self.parameters, *extra)}
+
+    def refuse_unknown(self, names: Iterable[str]) -> None:
+        """Raise if a name is not a keyword."""
+        for name in sorted(set(names) - self.keywords.keys()):
+            takes = ", ".join(self.keywords)
+            raise ParameterError(f"{self.name} has no parameter {name!r}: it takes {takes}")
+
+    def resolve(self, given: Mapping[str, Any], lenient: bool = False) -> Values:
+        """Return checked values with defaults; `lenient` drops keywords that do not apply."""
+        self.refuse_unknown(given)
+        values: Values = {}
+        for parameter in self.keywords.values():
+            self._add(parameter, given, values, lenient)
+        self.settle(values)
+        if self.sizes:
+            settle_process(values)
+        return values
+
+    def _add(
+        self, parameter: Parameter, given: Mapping[str, Any], values: Values, lenient: bool
+    ) -> None:
+        name, default = parameter.name, parameter.default
+        value = given.get(name, default)
+        unset = value is default or (value is None and default is REQUIRED)
+        value = default if unset else parameter.check(name, value)
+        if not parameter.applies(values):
+            if value != default and not lenient:
+                raise parameter.misplaced(value)
+        elif value is REQUIRED:
+            raise ParameterError(f"{self.name} needs {name}. {parameter.help}")
+        elif not (parameter.optional and value == default):
+            values[name] = value
+
+    def recipe_for(self, values: Values) -> Recipe:
+        """Return the recipe of a cell, with `LIMIT_NOBS` in place of the limit."""
+        return self.recipe(values, values.get("nobs") or LIMIT_NOBS)
+
+    def exact_law(self, values: Values) -> "Law | None":
+        """Return the exact law of a cell, if it has one."""
+        return None if process_options(values) else self.exact(values)
+
+    def axis_of(self, values: Values) -> Axis | None:
+        """Return the axis, if the cell has a fraction on it."""
+        return self.axis if self.axis and values.get(self.axis.parameter) is not None else None
+
+    def family_of(self, values: Values) -> Values:
+        """Return what cells on one response surface have in common."""
+        axis = self.axis_of(values)
+        family = {key: value for key, value in values.items() if key != "nobs"}
+        return {**family, axis.parameter: "any"} if axis else family

@@ -1,0 +1,144 @@
+"""The parameters that distributions share, each with its domain."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+from cvgen.arguments import choice, integer, real
+from cvgen.errors import ParameterError, not_allowed
+from cvgen_kernels.lag_search import RULES
+from cvgen_kernels.trends import MOST_TERMS
+
+Values: TypeAlias = dict[str, Any]
+"""Checked parameter values by name."""
+
+REQUIRED: Any = object()
+MOST_NOBS = 1_000_000
+MOST_LAGS = 128
+TRENDS = ("n", "c", "ct", "ctt")
+_MODELS = {
+    **dict.fromkeys(["A", "a", "intercept"], "A"),
+    **dict.fromkeys(["B", "b", "trend", "t"], "B"),
+    **dict.fromkeys(["C", "both", "ct"], "C"),
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One keyword of a distribution.
+
+    Attributes
+    ----------
+    check
+        Given the name and a value, returns the value in canonical form or raises.
+    only_with
+        Another parameter, and the values of it under which this one applies.
+    optional
+        Whether it is left out of `Values` at its default.
+    sequence
+        Whether one value is a list of numbers.
+    """
+
+    name: str
+    default: Any
+    check: Callable[[str, Any], Any]
+    help: str
+    only_with: tuple[str, tuple[Any, ...]] | None = None
+    optional: bool = False
+    sequence: bool = False
+
+    def applies(self, values: Mapping[str, Any]) -> bool:
+        """Tell whether the parameter has a meaning beside these values."""
+        return self.only_with is None or values.get(self.only_with[0]) in self.only_with[1]
+
+    def misplaced(self, value: Any) -> ParameterError:
+        """Return the error for a value given where the parameter does not apply."""
+        other, options = self.only_with or ("", ())
+        needed = " or ".join(map(repr, options))
+        return ParameterError(f"{self.name}={value!r} applies only with {other}={needed}")
+
+    def but(self, **changes: Any) -> "Parameter":
+        """Return a copy with other attributes."""
+        return replace(self, **changes)
+
+
+def one_of(*options: Any) -> Callable[[str, Any], Any]:
+    """Return the check for a fixed set of values."""
+    return lambda name, value: choice(name, value, options)
+
+
+def between(low: float, high: float, ends: str = "[]") -> Callable[[str, Any], float]:
+    """Return the check for a real interval."""
+    return lambda name, value: real(name, value, low, high, ends)
+
+
+def whole(low: int, high: int) -> Callable[[str, Any], int]:
+    """Return the check for a range of integers."""
+    return lambda name, value: integer(name, value, low, high)
+
+
+def trend_terms(trend: str | int) -> int:
+    """Return the number of polynomial regressors; a broken trend has a constant and a slope."""
+    return trend + 1 if isinstance(trend, int) else 2 if trend == "broken" else TRENDS.index(trend)
+
+
+def trends(*extra: str) -> Callable[[str, Any], str | int]:
+    """Return the check for a polynomial trend or one of the extra names."""
+
+    def check(name: str, value: Any) -> str | int:
+        if isinstance(value, str) and value in (*TRENDS, *extra):
+            return value
+        names = ", ".join(map(repr, (*TRENDS, *extra)))
+        order = integer(name, value, 0, MOST_TERMS - 1, f" (a polynomial order) or one of {names}")
+        return TRENDS[order + 1] if order + 1 < len(TRENDS) else order
+
+    return check
+
+
+def _model(name: str, value: Any) -> str:
+    if isinstance(value, str) and value == "c":
+        raise ParameterError(
+            "model='c' is ambiguous: write 'A' for a break in level, which statsmodels calls 'c', "
+            "or 'C' for a break in both level and slope"
+        )
+    return _MODELS[choice(name, value, tuple(_MODELS))]
+
+
+def _nobs(name: str, value: Any) -> int | None:
+    if value is None or (isinstance(value, float) and value == math.inf):
+        return None
+    return integer(name, value, 2, MOST_NOBS, ", or None for the limit")
+
+
+def _lags(name: str, value: Any) -> int | str:
+    if isinstance(value, str) and value in RULES:
+        return value
+    return integer(name, value, 0, MOST_LAGS, " or one of " + ", ".join(map(repr, RULES)))
+
+
+def need_nobs(values: Values, least: int, reason: str) -> None:
+    """Refuse a sample size below `least`."""
+    if values["nobs"] is not None and values["nobs"] < least:
+        raise not_allowed("nobs", values["nobs"], f"at least {least} {reason}")
+
+
+NOBS = Parameter("nobs", None, _nobs, "Length T of the series; none is the limit.")
+TREND = Parameter("trend", "c", trends(), "n, c, ct, ctt, a polynomial order, or broken (stock).")
+MODEL = Parameter("model", "A", _model, "Break in A level, B slope, or C both.")
+TRIM = Parameter("trim", 0.15, between(0, 0.5, "[)"), "Least share of the sample in a regime.")
+BREAK_FRACTION = Parameter(
+    "break_fraction", REQUIRED, between(0, 1, "()"), "Share of the sample before the break."
+)
+LAGS_HELP = "Bartlett lags (kpss); else lagged differences, or t-stat, aic or bic."
+LAG_OPTIONS = (
+    Parameter("lags", 0, _lags, LAGS_HELP, optional=True),
+    Parameter("max_lags", None, whole(0, MOST_LAGS), "Most lags a rule tries.", ("lags", RULES)),
+    Parameter(
+        "lag_search",
+        "once",
+        one_of("once", "each-break"),
+        "Choose lags once, or at each-break.",
+        ("lags", RULES),
+    ),
+)

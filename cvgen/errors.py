@@ -1,0 +1,65 @@
+"""The errors and warnings that cvgen raises."""
+
+import importlib
+from types import ModuleType
+
+
+class CvgenError(Exception):
+    """Base of every error that cvgen raises on purpose."""
+
+
+class ParameterError(CvgenError, ValueError):
+    """An argument has a value that is not allowed."""
+
+
+class NotCoveredError(CvgenError, ValueError):
+    """The chosen method or table does not cover these parameters."""
+
+
+class DataError(CvgenError, ValueError):
+    """A series, or the file that holds it, cannot be tested."""
+
+
+class TableFileError(CvgenError):
+    """A table file is missing, foreign, truncated, altered or too new."""
+
+
+class OutputError(CvgenError):
+    """An output or its checkpoint cannot be written without losing something."""
+
+
+class BackendError(CvgenError, RuntimeError):
+    """A device or cluster is unavailable, or failed."""
+
+
+class MissingExtraError(CvgenError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class ExtrapolationWarning(UserWarning):
+    """A value lies beyond a table's last quantile and was extrapolated."""
+
+
+class ApproximationWarning(UserWarning):
+    """A finite sample stands in for a limit that it approaches slowly."""
+
+
+def not_allowed(name: str, value: object, allowed: str) -> ParameterError:
+    """Return the error that names an argument, its value and what is allowed."""
+    shown = repr(value)
+    shown = shown if len(shown) <= 60 else shown[:57] + "..."
+    return ParameterError(f"{name}={shown} is not allowed: it must be {allowed}")
+
+
+def install_hint(extra: str) -> str:
+    """Return the sentence that says how to install an extra."""
+    return f'Install it with: pip install ".[{extra}]" (in a checkout of cvgen-stats)'
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say which extra provides it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        message = f"this needs {module}, from cvgen's '{extra}' extra. {install_hint(extra)}"
+        raise MissingExtraError(message) from error

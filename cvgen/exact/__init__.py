@@ -1,0 +1,55 @@
+"""Exact laws under Gaussian white noise, with no simulation.
+
+Nearly all are ratios of quadratic forms in normals, so P(ratio > x) is the chance that a weighted
+sum of chi-squares is positive. `inversion` computes that with relative accuracy, and `ratio` holds
+the forms. `partial_sums`, `bartlett` and `drift` build them, each in a basis where a few hundred
+modes matter singly and the rest only through their moments, so the cost hardly grows with T.
+`brownian_range` has the two classical series. `law` turns any of these into a distribution.
+"""
+
+import math
+
+from cvgen.exact import bartlett, brownian_range, drift, partial_sums
+from cvgen.exact.law import ExactLaw, LogarithmOf
+from cvgen.laws.law import Law
+from cvgen.scales import REAL_LINE, UNIT_INTERVAL
+
+
+def kpss(terms: int, nobs: int | None, lags: int) -> Law | None:
+    """Return the law of the KPSS statistic."""
+    if nobs and lags:
+        return (
+            bartlett.kpss_ratio(terms, nobs, lags).law() if bartlett.resolves(nobs, lags) else None
+        )
+    return partial_sums.kpss_ratio(terms, nobs).law()
+
+
+def kpss_unit_root(terms: int, nobs: int | None) -> Law:
+    """Return the law of the KPSS statistic of a random walk, with no lags, divided by T."""
+    return partial_sums.unit_root_ratio(terms, nobs).law()
+
+
+def stock(functional: str, integration: int, terms: int, nobs: int | None) -> Law | None:
+    """Return the law of one of Stock's functionals, where it is known."""
+    if functional == "mean-square":
+        ratio = partial_sums.unit_root_ratio if integration else partial_sums.kpss_ratio
+        return LogarithmOf(ratio(terms, nobs).law())
+    if functional == "range" and integration == 0 and terms <= 1 and nobs is None:
+        series = brownian_range.of_bridge if terms else brownian_range.of_motion
+        algorithm = "theta series of " + ("Kuiper (1960)" if terms else "Feller (1951)")
+        return ExactLaw(REAL_LINE, lambda w: series(math.exp(w / 2)), 0, algorithm)
+    return None
+
+
+def drift_r2(nobs: int | None, break_fraction: float | None) -> Law | None:
+    """Return the law of a random walk's R-squared."""
+    if not drift.resolves(nobs, break_fraction):
+        return None
+    return drift.r_squared_ratio(nobs, break_fraction).law(UNIT_INTERVAL)
+
+
+def drift_break_t(nobs: int | None, break_fraction: float) -> Law | None:
+    """Return the law of |t| / sqrt(T) on a known break."""
+    if not drift.resolves(nobs, break_fraction):
+        return None
+    return drift.t_squared_ratio(nobs, break_fraction).law_of_root()

@@ -1,0 +1,111 @@
+"""The counts of a run, kept in a folder beside its output so that it can resume or be topped up."""
+
+import glob
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cvgen.errors import OutputError
+from cvgen.files import write_atomically
+from cvgen_kernels.histogram import Counts
+from cvgen_kernels.plan import Floats
+
+FORMAT_VERSION = 1
+
+
+@dataclass
+class Tally:
+    """The histograms of replications 0 to done - 1 of one job, and the back ends that made them."""
+
+    binning: Floats
+    done: int = 0
+    counts: Counts = field(default_factory=lambda: Counts(*np.zeros((2, 0), np.int64)))
+    backends: frozenset[str] = frozenset()
+
+    def plus(self, counts: Counts, replications: int, backend: str) -> "Tally":
+        """Return the tally with the next replications added."""
+        merged = self.counts + counts
+        return Tally(self.binning, self.done + replications, merged, self.backends | {backend})
+
+
+class Checkpoint:
+    """A folder with the run's settings and one file for each job, each replaced atomically."""
+
+    def __init__(self, output: Path) -> None:
+        self.folder = output.with_name(output.name + ".checkpoint")
+        self._settings = self.folder / "settings.json"
+
+    def settings(self) -> dict[str, Any] | None:
+        """Return the settings that the counts were made under, if there are any."""
+        if not self._settings.exists():
+            return None
+        try:
+            settings = json.loads(self._settings.read_bytes())
+            version = int(settings.pop("format_version"))
+        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+            raise self._damaged(self._settings, "the folder to start again") from error
+        if version > FORMAT_VERSION:
+            raise OutputError(
+                f"the checkpoint {self.folder} is from a newer cvgen: upgrade to use it"
+            )
+        return dict(settings)
+
+    def start(self, settings: dict[str, Any]) -> None:
+        """Drop all counts and record new settings."""
+        for counts in self.folder.glob("*.npz"):
+            counts.unlink()
+        text = json.dumps({"format_version": FORMAT_VERSION, **settings}, indent=1)
+        write_atomically(self._settings, text.encode() + b"\n")
+
+    def remove_partial_files(self, output: Path) -> None:
+        """Delete what a killed run left half written. Only the holder of the lock may call this."""
+        beside = output.parent.glob(f".{glob.escape(output.name)}.*.partial")
+        for partial in [*self.folder.glob(".*.partial"), *beside]:
+            partial.unlink(missing_ok=True)
+
+    def load(self, job: str) -> Tally | None:
+        """Return a job's tally, if it has one."""
+        stored = self._read(job, "binning", "done", "gaps", "counts", "backends")
+        if stored is None:
+            return None
+        binning, done, gaps, counts, backends = stored
+        histograms = Counts(np.cumsum(gaps, dtype=np.int64), counts.astype(np.int64))
+        return Tally(binning, int(done), histograms, frozenset(backends.tolist()))
+
+    def done(self, job: str) -> int:
+        """Return the replications that a job has finished."""
+        stored = self._read(job, "done")
+        return int(stored[0]) if stored else 0
+
+    def save(self, job: str, tally: Tally) -> None:
+        """Store a job's tally, in the narrowest integers that hold it."""
+        gaps, counts = np.diff(tally.counts.indices, prepend=0), tally.counts.counts
+        contents = io.BytesIO()
+        np.savez(
+            contents,
+            binning=tally.binning,
+            done=np.int64(tally.done),
+            gaps=gaps.astype(np.min_scalar_type(gaps.max(initial=0))),
+            counts=counts.astype(np.min_scalar_type(counts.max(initial=0))),
+            backends=np.array(sorted(tally.backends), dtype=str),
+        )
+        write_atomically(self.folder / f"{job}.npz", contents.getvalue())
+
+    def _read(self, job: str, *names: str) -> list[Any] | None:
+        path = self.folder / f"{job}.npz"
+        if not path.exists():
+            return None
+        try:
+            with path.open("rb") as file, np.load(file) as stored:
+                return [stored[name] for name in names]
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+            raise self._damaged(path, "it to simulate those cells again") from error
+
+    def _damaged(self, path: Path, remedy: str) -> OutputError:
+        return OutputError(f"the checkpoint file {path} is damaged: delete {remedy}")

@@ -1,0 +1,76 @@
+"""The loop of a run: hand out replications, merge their counts in order, and checkpoint them."""
+
+import contextlib
+import logging
+import time
+from collections.abc import Iterator, Sequence
+
+from tqdm import tqdm
+
+from cvgen.errors import OutputError
+from cvgen.generation.checkpoint import Checkpoint, Tally
+from cvgen.generation.jobs import Job
+from cvgen.generation.workers import Task, Workers
+
+SAVE_EVERY = 5.0
+"""Seconds of work that a kill can cost."""
+
+Piece = tuple[str, Tally, int, int]
+"""A job's identity, its tally at the start, and this piece's replications and steps."""
+
+
+def _tasks(
+    jobs: Sequence[Job], seed: int, replications: int, checkpoint: Checkpoint, workers: Workers
+) -> Iterator[tuple[Piece, Task]]:
+    for job in jobs:
+        experiment, identity = job.experiment(seed), job.identity
+        tally = checkpoint.load(identity) or Tally(job.binning(experiment))
+        for first, count in workers.shares(experiment, tally.done, replications):
+            piece = identity, tally, count, count * experiment.plan.nobs
+            yield piece, ("counts", experiment, tally.binning, first, count)
+
+
+def count_all(
+    jobs: Sequence[Job],
+    seed: int,
+    replications: int,
+    checkpoint: Checkpoint,
+    workers: Workers,
+    progress: bool | None,
+) -> None:
+    """Bring every job's checkpoint up to `replications`."""
+    left = [(job, replications - checkpoint.done(job.identity)) for job in jobs]
+    steps = sum(count * job.recipe.plan().nobs for job, count in left if count)
+    if done := sum(replications - count for _, count in left):
+        share = f"{done / (replications * len(jobs)):.0%}"
+        logging.getLogger("cvgen").info(
+            "Resuming: the checkpoint holds %s of the replications.", share
+        )
+    tasks = _tasks([job for job, count in left if count], seed, replications, checkpoint, workers)
+    unsaved: dict[str, Tally] = {}
+    saved_at = time.monotonic()
+    with (
+        progress_bar(steps, "steps", progress) as bar,
+        contextlib.closing(workers.run(tasks)) as results,
+    ):
+        try:
+            for (job, start, count, piece_steps), counts, backend in results:
+                unsaved[job] = tally = unsaved.get(job, start).plus(counts, count, backend)
+                if tally.done == replications or time.monotonic() - saved_at > SAVE_EVERY:
+                    checkpoint.save(job, tally)
+                    saved_at = time.monotonic()
+                if tally.done == replications:
+                    del unsaved[job]
+                bar.update(piece_steps)
+        finally:
+            with contextlib.suppress(OutputError):  # the error that ended the run matters more
+                for job, tally in unsaved.items():
+                    checkpoint.save(job, tally)
+
+
+def progress_bar(total: int, unit: str, progress: bool | None) -> "tqdm[None]":
+    """Return a bar with rate and time left; by default it shows only on a terminal."""
+    disable = None if progress is None else not progress
+    return tqdm(
+        total=total, unit=f" {unit}", unit_scale=True, disable=disable, smoothing=0.02, leave=False
+    )

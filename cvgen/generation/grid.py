@@ -1,0 +1,114 @@
+"""Which cells a run simulates: the presets' grid, with the user's values in place of its own."""
+
+import itertools
+import os
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from cvgen.catalogue import CATALOGUE, entry_named
+from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.parameters import Parameter, Values
+from cvgen.errors import ParameterError, not_allowed
+
+Cell: TypeAlias = tuple[Entry, Values]
+MOST_CELLS = 50_000
+PRESETS = {"quick": 200_000, "reference": 20_000_000}
+"""Replications a cell. The presets share one grid."""
+
+
+def alternatives(parameter: Parameter, value: Any) -> list[Any]:
+    """Return the values to try, given one value or a list of them."""
+    if not isinstance(value, list | tuple | range | np.ndarray):
+        return [value]
+    if parameter.sequence and not any(isinstance(one, list | tuple | np.ndarray) for one in value):
+        return [value]
+    if not 0 < len(value) <= MOST_CELLS:
+        raise not_allowed(parameter.name, value, f"one value or a list of 1 to {MOST_CELLS:,}")
+    return list(value)
+
+
+def combinations(entry: Entry, given: Mapping[str, Any]) -> Iterator[Values]:
+    """Yield every combination of the given values."""
+    entry.refuse_unknown(given)
+    lists = [alternatives(entry.keywords[name], value) for name, value in given.items()]
+    if np.prod([float(len(values)) for values in lists]) > MOST_CELLS:
+        raise ParameterError(f"the grid has more than {MOST_CELLS:,} cells, the most a run takes")
+    return (dict(zip(given, chosen, strict=True)) for chosen in itertools.product(*lists))
+
+
+def _with_fractions(entry: Entry, fixed: Values) -> list[Values]:
+    axis = entry.axis
+    if axis is None or axis.parameter in fixed or not entry.keywords[axis.parameter].applies(fixed):
+        return [fixed]
+    nobs = entry.keywords["nobs"].check("nobs", fixed["nobs"])
+    return [{**fixed, axis.parameter: fraction} for fraction in axis.fractions(nobs)]
+
+
+def _entry_cells(entry: Entry, given: Mapping[str, Any]) -> Iterator[Values]:
+    sizes = {"nobs": entry.sizes} if entry.sizes else {}
+    used: set[str] = set()
+    for family in entry.families:
+        for chosen in combinations(entry, {**sizes, **given}):
+            if sizes and entry.keywords["nobs"].check("nobs", chosen["nobs"]) is None:
+                raise not_allowed(
+                    "nobs", None, "finite in a grid; six sizes or more give the limit"
+                )
+            for cell in _with_fractions(entry, {**family, **chosen}):
+                values = entry.resolve(cell, lenient=True)
+                if "drift_break" in values and entry.tail(values) == "both":
+                    raise ParameterError(
+                        f"tables of {entry.name} assume a symmetric law, which drift_break "
+                        "does not give: use method='simulate'"
+                    )
+                used.update(name for name in given if entry.keywords[name].applies(values))
+                yield values
+    for name in given.keys() - used:
+        raise entry.keywords[name].misplaced(given[name])
+
+
+def _read_grid(path: str | os.PathLike[str]) -> dict[str, Any]:
+    try:
+        return tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise ParameterError(f"cannot read the grid {os.fspath(path)}: {error}") from error
+
+
+def _blocks(
+    names: Sequence[str], grid: Mapping[str, Any]
+) -> Iterator[tuple[Entry, Mapping[str, Any]]]:
+    for name in grid:
+        entry_named(name)
+    for name in names or grid or CATALOGUE:
+        blocks = grid.get(entry_named(name).name, {})
+        for block in blocks if isinstance(blocks, list) else [blocks]:
+            if not isinstance(block, Mapping):
+                raise not_allowed(name, block, "a table of parameters in a grid")
+            yield entry_named(name), block
+
+
+def grid_cells(
+    names: str | Iterable[str] | None,
+    grid: Mapping[str, Any] | str | os.PathLike[str] | None,
+    parameters: Mapping[str, Any],
+) -> list[Cell]:
+    """Return the distinct cells of a run. A parameter goes to each distribution that takes it."""
+    grid = grid if isinstance(grid, Mapping) else {} if grid is None else _read_grid(grid)
+    blocks = list(_blocks([names] if isinstance(names, str) else list(names or ()), grid))
+    if not blocks:
+        raise ParameterError("the grid holds no cells")
+    taken = {name for entry, _ in blocks for name in entry.keywords}
+    blocks[0][0].refuse_unknown(parameters.keys() - taken)
+    cells: dict[str, Cell] = {}
+    for entry, block in blocks:
+        own = {name: value for name, value in parameters.items() if name in entry.keywords}
+        for values in _entry_cells(entry, {**block, **own}):
+            cells[f"{entry.name}{values}"] = entry, values
+            if len(cells) > MOST_CELLS:
+                raise ParameterError(
+                    f"the grid has more than {MOST_CELLS:,} cells, the most a run takes"
+                )
+    return list(cells.values())

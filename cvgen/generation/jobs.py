@@ -1,0 +1,75 @@
+"""Cells grouped into jobs: one kernel pass each, with one random stream."""
+
+import hashlib
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cvgen.catalogue.entry import Recipe, describe
+from cvgen.generation.grid import Cell
+from cvgen.scales import Scale
+from cvgen_kernels.philox import stream_key
+from cvgen_kernels.plan import Experiment, Floats, Plan
+
+_PILOT = 1024
+
+
+def stream_name(plan: Plan) -> str:
+    """Return the name of a plan's random stream.
+
+    It leaves out all but the kernel and T, so a cell's draws do not depend on the cells beside it,
+    neighbouring fractions share their noise, and different sample sizes are independent.
+    """
+    return f"{plan.kernel.__name__}/{plan.nobs}"
+
+
+def experiment_for(recipe: Recipe, seed: int, outputs: list[Hashable] | None = None) -> Experiment:
+    """Return the experiment that simulates a recipe."""
+    plan = recipe.plan(outputs)
+    return Experiment(plan, recipe.process, stream_key(seed, stream_name(plan)))
+
+
+@dataclass
+class Job:
+    """Cells that come out of one pass. Cells with the same dates share an output."""
+
+    recipe: Recipe
+    outputs: dict[Hashable, list[Cell]] = field(default_factory=dict)
+
+    @property
+    def identity(self) -> str:
+        """A digest of the cells, which names the job in a checkpoint."""
+        cells = [describe(cells[0][0].name, cells[0][1]) for cells in self.outputs.values()]
+        return hashlib.sha256("".join(cells).encode()).hexdigest()[:20]
+
+    def experiment(self, seed: int) -> Experiment:
+        """Return the experiment with one output for each group of cells."""
+        return experiment_for(self.recipe, seed, list(self.outputs))
+
+    def binning(self, experiment: Experiment) -> Floats:
+        """Return each output's bins, from a pilot on the CPU so that all back ends share them."""
+        from cvgen_kernels.cpu import CpuLauncher
+
+        pilot = CpuLauncher().draws(experiment, 0, _PILOT)
+        scales = [cells[0][0].scale for cells in self.outputs.values()]
+        return np.array([_bins(scale, draws) for scale, draws in zip(scales, pilot, strict=True)])
+
+
+def _bins(scale: Scale, draws: Floats) -> tuple[float, float, float]:
+    """Return (support, centre, spread), rounded so that rounding errors in draws do not show."""
+    mapped = np.sort(scale.forward(np.abs(draws) if scale.bounds else draws))
+    mapped = mapped[np.isfinite(mapped)]
+    low, centre, high = mapped[np.array([1, 2, 3]) * len(mapped) // 4] if len(mapped) else (0, 0, 0)
+    spread = 2.0 ** np.floor(np.log2(max((high - low) / 1.35, 1e-12)))
+    return scale.bounds, np.round(centre / spread * 4) * spread / 4, spread
+
+
+def group_into_jobs(cells: Iterable[Cell]) -> list[Job]:
+    """Return the fewest jobs that cover the cells, in an order that does not depend on theirs."""
+    jobs: dict[Hashable, Job] = {}
+    for entry, values in sorted(cells, key=lambda cell: describe(cell[0].name, cell[1])):
+        recipe = entry.recipe_for(values)
+        job = jobs.setdefault((recipe.planner, recipe.arguments, recipe.process), Job(recipe))
+        job.outputs.setdefault(recipe.output, []).append((entry, values))
+    return list(jobs.values())

@@ -1,0 +1,36 @@
+"""Quantiles and their standard errors from a histogram."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cvgen.laws.curve import PROBABILITIES, Curve, quantile_errors, supported
+from cvgen.scales import Scale
+from cvgen_kernels.histogram import ATOM, UNDEFINED, lower_edges
+from cvgen_kernels.plan import Floats
+
+
+def histogram_curve(
+    bins: NDArray[np.int64], counts: NDArray[np.int64], binning: Floats, scale: Scale
+) -> Curve:
+    """Return the curve of one output's occupied bins, interpolating linearly within a bin.
+
+    Draws for which the statistic is undefined are left out.
+    """
+    total, at_atom = int(counts[bins != UNDEFINED].sum()), int(counts[bins == ATOM].sum())
+    inside = (bins != ATOM) & (bins != UNDEFINED)
+    bins, counts, size = bins[inside], counts[inside], total - at_atom
+    ends, (_, centre, spread) = np.cumsum(counts), binning
+
+    def quantile(p: Floats) -> Floats:
+        index = np.minimum(np.searchsorted(ends, p * size), len(ends) - 1)
+        share = 1 - (ends[index] - p * size) / counts[index]
+        low, high = lower_edges(bins[index]), lower_edges(bins[index] + 1)
+        overflows = (bins[index] == ATOM + 1) | (bins[index] == UNDEFINED - 1)
+        return np.where(overflows, np.nan, centre + spread * (low + share * (high - low)))
+
+    values, errors = np.full((2, len(PROBABILITIES)), np.nan)
+    kept = supported(size)
+    if kept.any():
+        values[kept] = quantile(PROBABILITIES[kept])
+        errors[kept] = quantile_errors(quantile, PROBABILITIES[kept], size)
+    return Curve(scale, values, errors, at_atom / max(total, 1), total)

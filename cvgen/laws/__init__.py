@@ -1,0 +1,1 @@
+"""Probability laws behind a `Distribution`: tabulated, exact and simulated."""

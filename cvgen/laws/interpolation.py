@@ -1,0 +1,37 @@
+"""Local polynomial interpolation. SciPy's takes longer to import than a lookup may take in all."""
+
+import numpy as np
+
+from cvgen_kernels.plan import Floats
+
+
+def local_weights(knots: Floats, at: float, points: int, derivative: int = 0) -> Floats:
+    """Return weights on the knots for the polynomial through the nearest, or for its slope."""
+    points = min(points, len(knots))
+    start = min(max(int(np.searchsorted(knots, at)) - points // 2, 0), len(knots) - points)
+    offsets = knots[start : start + points] - at
+    span = np.abs(offsets).max() or 1.0
+    weights = np.zeros(len(knots))
+    powers = np.vander(offsets / span, increasing=True).T
+    weights[start : start + points] = np.linalg.solve(powers, np.eye(points)[derivative])
+    return weights / span**derivative
+
+
+def slopes_at_knots(knots: Floats, values: Floats) -> Floats:
+    """Return slopes from the quartic through each knot's neighbours."""
+    points = min(5, len(knots))
+    starts = np.clip(np.arange(len(knots)) - 2, 0, len(knots) - points)
+    nearby = starts[:, None] + np.arange(points)
+    powers = (knots[nearby] - knots[:, None])[..., None] ** np.arange(points)
+    return np.asarray(np.linalg.solve(powers, values[nearby][..., None])[:, 1, 0], np.float64)
+
+
+def hermite(knots: Floats, values: Floats, slopes: Floats) -> Floats:
+    """Return the coefficients of each piece's cubic in (x - left knot), lowest power first."""
+    widths = np.diff(knots)
+    secants, left, right = np.diff(values) / widths, slopes[:-1], slopes[1:]
+    square, cube = (
+        (3 * secants - 2 * left - right) / widths,
+        (left + right - 2 * secants) / widths**2,
+    )
+    return np.array([values[:-1], left, square, cube])

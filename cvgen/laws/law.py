@@ -1,0 +1,115 @@
+"""What every law offers. Arguments are float64 arrays of one dimension, already checked."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from cvgen.scales import Scale, expit, logit
+from cvgen_kernels.plan import Floats
+
+
+class Law(ABC):
+    """A distribution on the real line."""
+
+    algorithm = ""
+    """How an exact law is computed."""
+
+    @abstractmethod
+    def tail(self, x: Floats, upper: bool) -> Floats:
+        """Return P(X > x) if `upper`, else P(X <= x)."""
+
+    @abstractmethod
+    def quantile(self, p: Floats, upper: bool) -> Floats:
+        """Invert `tail`."""
+
+    @abstractmethod
+    def density(self, x: Floats) -> Floats:
+        """Return the density, which leaves out any atom."""
+
+    def quantile_error(self, p: Floats, upper: bool) -> Floats:
+        """Return the standard error of `quantile`."""
+        return p * 0.0
+
+    def pvalue(self, x: Floats, upper: bool) -> Floats:
+        """Return the probability of a value at least as extreme."""
+        return self.tail(x, upper)
+
+    def scalar_pvalue(self, x: float, upper: bool) -> float:
+        """Do as `pvalue` for one value."""
+        return float(self.pvalue(np.array([x]), upper)[0])
+
+    def critical_value(self, alpha: Floats, upper: bool) -> Floats:
+        """Invert `pvalue`."""
+        return self.quantile(alpha, upper)
+
+    def pvalue_error(self, x: Floats, upper: bool) -> Floats:
+        """Return the standard error of `pvalue`."""
+        return np.where(np.isnan(x), np.nan, 0.0)
+
+
+class LogOddsLaw(Law):
+    """A law given by the log-odds of its cdf, which keeps both tails relatively accurate.
+
+    The log-odds are a function of w, the statistic mapped to the real line by `scale`.
+    """
+
+    scale: Scale
+
+    @abstractmethod
+    def log_odds(self, w: Floats) -> Floats:
+        """Return logit P(W <= w)."""
+
+    @abstractmethod
+    def slope(self, w: Floats) -> Floats:
+        """Return the derivative of `log_odds`."""
+
+    @abstractmethod
+    def invert(self, odds: Floats) -> Floats:
+        """Invert `log_odds`."""
+
+    def tail(self, x: Floats, upper: bool) -> Floats:
+        """Return P(X > x) if `upper`, else P(X <= x)."""
+        odds = self.log_odds(self.scale.forward(x))
+        return expit(-odds if upper else odds)
+
+    def quantile(self, p: Floats, upper: bool) -> Floats:
+        """Invert `tail`."""
+        w = -logit(p) if upper else logit(p)
+        w[np.isfinite(w)] = self.invert(w[np.isfinite(w)])
+        return self.scale.back(w)
+
+    def density(self, x: Floats) -> Floats:
+        """Return the density."""
+        w, density = self.scale.forward(x), np.where(np.isnan(x), np.nan, 0.0)
+        inside = np.isfinite(w)
+        odds = self.log_odds(w[inside])
+        with np.errstate(under="ignore"):
+            rate = expit(odds) * expit(-odds) * self.slope(w[inside])
+            density[inside] = rate / self.scale.stretch(x[inside])
+        return density
+
+
+class SymmetricLaw(Law):
+    """A law symmetric about zero, given that of its size."""
+
+    def __init__(self, size: Law) -> None:
+        self._size = size
+
+    def tail(self, x: Floats, upper: bool) -> Floats:
+        """Return P(X > x) if `upper`, else P(X <= x)."""
+        beyond = self._size.tail(np.abs(x), True) / 2
+        return np.where((x > 0) == upper, beyond, 1 - beyond)
+
+    def quantile(self, p: Floats, upper: bool) -> Floats:
+        """Invert `tail`."""
+        size = self._size.quantile(2 * np.minimum(p, 1 - p), True)
+        return np.where((p <= 0.5) == upper, size, -size) + 0.0
+
+    def density(self, x: Floats) -> Floats:
+        """Return the density."""
+        return self._size.density(np.maximum(np.abs(x), self._least)) / 2
+
+    @property
+    def _least(self) -> float:
+        """A size at which the density has its value at 0, where the log scale cannot reach."""
+        return float(self._size.quantile(np.array([1e-3]), False)[0])

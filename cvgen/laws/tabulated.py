@@ -1,0 +1,194 @@
+"""A law interpolated from quantiles: a monotone cubic for the log-odds, with parabolic tails."""
+
+import bisect
+import math
+import os
+import sys
+import warnings
+from functools import cached_property
+
+import numpy as np
+
+from cvgen.errors import ExtrapolationWarning, NotCoveredError
+from cvgen.laws.curve import PROBABILITIES, Curve
+from cvgen.laws.interpolation import hermite, slopes_at_knots
+from cvgen.laws.law import LogOddsLaw
+from cvgen.scales import expit, logit
+from cvgen_kernels.plan import Floats
+
+_FAR = 1e50  # the log-odds there are infinite for every purpose, and its cube is finite
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+def warn_caller(message: str, category: type[Warning]) -> None:
+    """Warn, pointing at the first line outside cvgen."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def _tail(distances: Floats, drops: Floats) -> tuple[float, float]:
+    """Return the outward slope and curvature at an end, from knots about one and two decades in.
+
+    Curvature is kept only if it thins the tail, so the parabola stays monotone.
+    """
+    far = min(max(int(np.searchsorted(drops, 4.5)), 2), len(drops) - 1)
+    near = max(far // 2, 1)
+    outer = drops[near] / distances[near]
+    inner = (drops[far] - drops[near]) / (distances[far] - distances[near])
+    curvature = max(0.0, (outer - inner) / distances[far])
+    return outer + curvature * distances[near], curvature
+
+
+class TabulatedLaw(LogOddsLaw):
+    """The law of a `Curve`, including any atom at zero."""
+
+    def __init__(self, curve: Curve) -> None:
+        kept = np.isfinite(curve.values + curve.errors)
+        # Sorting undoes any crossing of separately fitted quantiles, and never adds error.
+        self._knots, distinct = np.unique(np.sort(curve.values[kept]), return_index=True)
+        if len(distinct) < 5:
+            raise NotCoveredError("too few distinct draws to describe this law: simulate more")
+        self._odds, self._errors = (
+            logit(PROBABILITIES[kept])[distinct],
+            curve.errors[kept][distinct],
+        )
+        self.scale, self._atom, self._replications = curve.scale, curve.atom, curve.replications
+        self._origins = np.append(self._knots[0], self._knots)
+        self._pieces = self._fit_pieces()
+        self._knot_list = self._knots.tolist()
+        self._piece_list = np.vstack([self._origins, self._pieces]).T.tolist()
+
+    def _fit_pieces(self) -> Floats:
+        knots, odds = self._knots, self._odds
+        secants = np.diff(odds) / np.diff(knots)
+        least = np.minimum(np.append(secants[0], secants), np.append(secants, secants[-1]))
+        # Slopes within a factor 2 of the smaller secant keep every cubic strictly increasing.
+        slopes = 1 / np.clip(slopes_at_knots(odds, knots), 0.5 / least, 2 / least)
+        low = _tail(knots - knots[0], odds - odds[0])
+        high = _tail(knots[-1] - knots[::-1], odds[-1] - odds[::-1])
+        below, above = [odds[0], low[0], -low[1], 0], [odds[-1], high[0], high[1], 0]
+        return np.column_stack([below, hermite(knots, odds, slopes), above])
+
+    def _warn(self) -> None:
+        reach = min(expit(self._odds[0]), expit(-self._odds[-1]))
+        message = f"extrapolated beyond the table's last quantile, at tail probability {reach:.0e}"
+        warn_caller(message, ExtrapolationWarning)
+
+    def _warn_if_beyond(self, values: Floats, ends: Floats) -> None:
+        slack = 1e-9  # for rounding on the way from a probability to a quantile and back
+        beyond = (values < ends[0] - slack) | (values > ends[-1] + slack)
+        if beyond.any() and np.isfinite(values[beyond]).any():
+            self._warn()
+
+    def log_odds(self, w: Floats) -> Floats:
+        """Return logit P(W <= w), apart from the atom."""
+        self._warn_if_beyond(w, self._knots)
+        piece = np.zeros(len(w), np.uint8)
+        if len(w) < 1000:
+            piece = np.searchsorted(self._knots, w, "right").astype(np.uint8)
+        else:  # counting has no branches to mispredict, and is three times as fast
+            for knot in self._knot_list:
+                piece += (w >= knot).view(np.uint8)
+        index = piece.astype(np.intp)
+        a, b, c, d = (row.take(index) for row in self._pieces)
+        step = np.clip(w, -_FAR, _FAR) - self._origins.take(index)
+        return a + step * (b + step * (c + step * d))
+
+    def invert(self, odds: Floats) -> Floats:
+        """Invert `log_odds`: the tails' parabolas exactly, the cubics by Newton's method."""
+        self._warn_if_beyond(odds, self._odds)
+        piece = np.searchsorted(self._odds, odds, "right")
+        a, b, c, d = self._pieces[:, piece]
+        inner = (piece > 0) & (piece < len(self._knots))
+        widths = np.append(np.diff(self._origins), 0.0)[piece]
+        step = 2 * (odds - a) / (b + np.sqrt(b * b + 4 * np.where(inner, 0, c) * (odds - a)))
+        for _ in range(10):
+            step = np.where(inner, np.clip(step, 0, widths), step)
+            miss = a + step * (b + step * (c + step * d)) - odds
+            step -= miss / (b + step * (2 * c + 3 * step * d))
+        return self._origins[piece] + step
+
+    @cached_property
+    def _smooth_log_slopes(self) -> tuple[Floats, Floats]:
+        """Knots and cubics for ln(slope), smoothed where few draws lie between quantiles.
+
+        A secant's logarithm has variance 1 / draws. The prior is that ln(slope) has a second
+        derivative of about 0.03 in the log-odds, against the larger of 1 and 20 / odds^2.
+        """
+        middles = (self._odds[1:] + self._odds[:-1]) / 2
+        draws = self._replications * np.diff(expit(self._odds))
+        raw = np.log(np.diff(self._odds) / np.diff(self._knots))
+        first = np.diff(np.eye(len(raw)), axis=0) / np.diff(middles)[:, None]
+        second = 2 * np.diff(first, axis=0) / (middles[2:] - middles[:-2])[:, None]
+        second /= 0.03 * np.maximum(1, 20 / (middles[1:-1, None] ** 2 + 1))
+        smooth = np.linalg.solve(np.diag(draws) + second.T @ second, draws * raw)
+        knots = (self._knots[1:] + self._knots[:-1]) / 2
+        return knots, hermite(knots, smooth, slopes_at_knots(knots, smooth))
+
+    def slope(self, w: Floats) -> Floats:
+        """Return the smoothed slope, carried on beyond the table as the tails' parabolas are."""
+        knots, cubics = self._smooth_log_slopes
+        held = np.clip(w, knots[0], knots[-1])
+        piece = np.clip(np.searchsorted(knots, held) - 1, 0, len(knots) - 2)
+        (a, b, c, d), step = cubics[:, piece], held - knots[piece]
+        curvature = np.where(w < held, self._pieces[2, 0], self._pieces[2, -1])
+        beyond = 2 * curvature * (np.clip(w, -_FAR, _FAR) - held)
+        return np.exp(a + step * (b + step * (c + step * d))) + beyond
+
+    def _without_atom(self, p: Floats, upper: bool) -> Floats:
+        return np.clip((p if upper else p - self._atom) / (1 - self._atom), 0, 1)
+
+    def tail(self, x: Floats, upper: bool) -> Floats:
+        """Return P(X > x) if `upper`, else P(X <= x)."""
+        tail = super().tail(x, upper)
+        if not self._atom:
+            return tail
+        return np.where(x < 0, float(upper), (1 - self._atom) * tail + (0 if upper else self._atom))
+
+    def pvalue(self, x: Floats, upper: bool) -> Floats:
+        """Return the probability of a value at least as extreme."""
+        tail = self.tail(x, upper)
+        return np.where(x == 0, 1.0, tail) if self._atom and upper else tail
+
+    def scalar_pvalue(self, x: float, upper: bool) -> float:
+        """Do as `pvalue` for one value, in plain Python where no special case arises."""
+        w = self.scale.forward_scalar(x)
+        if not self._knot_list[0] < w < self._knot_list[-1]:
+            return super().scalar_pvalue(x, upper)
+        origin, a, b, c, d = self._piece_list[bisect.bisect_right(self._knot_list, w)]
+        step = w - origin
+        odds = a + step * (b + step * (c + step * d))
+        tail = (1 - self._atom) / (1 + math.exp(odds if upper else -odds))
+        return tail if upper else tail + self._atom
+
+    def quantile(self, p: Floats, upper: bool) -> Floats:
+        """Invert `tail`; 0 within the atom."""
+        return super().quantile(self._without_atom(p, upper), upper)
+
+    def density(self, x: Floats) -> Floats:
+        """Return the density, which leaves out the atom."""
+        return (1 - self._atom) * super().density(x)
+
+    def _error_at(self, w: Floats) -> Floats:
+        """Return the error of w; beyond the table, a quarter of the distance is added."""
+        held = np.clip(w, self._knots[0], self._knots[-1])
+        error = np.interp(held, self._knots, self._errors) + np.abs(w - held) / 4
+        below = expit(np.interp(held, self._knots, self._odds))
+        atom_error = (self._atom / (1 - self._atom) / self._replications) ** 0.5
+        return np.hypot(error, atom_error / (below * self.slope(held)))
+
+    def quantile_error(self, p: Floats, upper: bool) -> Floats:
+        """Return the standard error of `quantile`."""
+        x = self.quantile(p, upper)
+        w = self.scale.forward(x)
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isinf(w), 0.0, self._error_at(w) * self.scale.stretch(x))
+
+    def pvalue_error(self, x: Floats, upper: bool) -> Floats:
+        """Return the standard error of `pvalue`."""
+        w = self.scale.forward(x)
+        with np.errstate(invalid="ignore", under="ignore"):
+            error = self._error_at(w) * self.scale.stretch(x) * self.density(x)
+        return np.where(np.isinf(w), 0.0, error)

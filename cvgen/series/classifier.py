@@ -1,0 +1,157 @@
+"""Stock's (1994) Bayesian classification of a series as I(0) or I(1)."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from cvgen.arguments import choice, real
+from cvgen.catalogue.axes import STOCK_TRIMS
+from cvgen.catalogue.parameters import Values, trend_terms
+from cvgen.catalogue.stationarity import STOCK
+from cvgen.errors import ExtrapolationWarning
+from cvgen.frozen import Distribution
+from cvgen.series.detrending import best_slope_break, checked_residuals, trend_words, without_break
+from cvgen.series.observations import observations
+from cvgen.series.result import Result, described, null_law, verdict
+from cvgen_kernels import stock
+from cvgen_kernels.interpreter import evaluate
+from cvgen_kernels.plan import Floats, Plan
+
+_FAR_TAIL = 0.01
+_REPLICATIONS = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Classification(Result):
+    """A `Result` for the null of I(0), with the odds of I(1) against I(0).
+
+    `lags` is the Parzen bandwidth. `in_both_tails` is true if the statistic is unlikely under either
+    order, so that the odds compare two poor descriptions.
+    """
+
+    bayes_ratio: float
+    posterior_odds: float
+    classification: Literal["I(0)", "I(1)"]
+    in_both_tails: bool
+
+    def _details(self) -> list[tuple[str, str]]:
+        odds = f"{self.posterior_odds:.3g} on I(1), from a Bayes ratio of {self.bayes_ratio:.3g}"
+        return [("posterior odds", odds), ("classification", self.classification)]
+
+
+def parzen_corrections(residuals: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the bandwidth l, ln(variance / long-run variance) and ln N_T, along the last axis.
+
+    l is Andrews' (1991) for an AR(1), rounded down and at most 10 (T / 100)^0.2.
+    """
+    nobs = residuals.shape[-1]
+    most = min(int(10 * (nobs / 100) ** 0.2), nobs - 1)
+    products = np.stack(
+        [np.sum(residuals[..., m:] * residuals[..., : nobs - m], -1) for m in range(most + 1)], -1
+    )
+    rho = products[..., 1] / np.sum(residuals[..., :-1] ** 2, -1)
+    with np.errstate(divide="ignore"):
+        bandwidth = np.floor(np.minimum(2.6614 * (4 * rho**2 / (1 - rho) ** 4 * nobs) ** 0.2, most))
+    x = np.minimum(np.arange(1, most + 1) / np.maximum(bandwidth, 1)[..., None], 1)
+    weights = np.where(x <= 0.5, 1 - 6 * x**2 + 6 * x**3, 2 * (1 - x) ** 3)
+    long_run = 1 + 2 * np.sum(weights * products[..., 1:], -1) / products[..., 0]
+    return bandwidth, -np.log(long_run), np.log(nobs / (1 + 2 * weights.sum(-1)))
+
+
+def functional_plan(values: Values, nobs: int) -> Plan:
+    """Return the plan that takes residuals to the functional, scaled by their variance."""
+    return stock.plan(nobs, 0, None, 0, False, [STOCK.recipe(values, nobs).output])  # type: ignore[list-item]
+
+
+def order_laws(values: Values, seed: int = 0) -> list[Distribution]:
+    """Return the functional's laws at orders 0 and 1."""
+    return [
+        null_law("stock", "auto", _REPLICATIONS, seed, **{**values, "integration": order})
+        for order in (0, 1)
+    ]
+
+
+def bayes_ratios(laws: list[Distribution], statistic: Floats, log_n: Floats) -> Floats:
+    """Return f1(statistic - ln N_T) / f0(statistic)."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore", ExtrapolationWarning)  # the ratio is then far from 1
+        stationary, integrated = laws[0].pdf(statistic), laws[1].pdf(statistic - log_n)
+        # Where both underflow, the side that the statistic lies on decides.
+        side = np.where(statistic > laws[0].ppf(0.5), np.inf, 0.0)
+        return np.where(stationary + integrated > 0, np.divide(integrated, stationary), side)
+
+
+def classify(
+    y: Any,
+    trend: str | int = "c",
+    functional: Literal["mean-square", "range", "spectral"] = "mean-square",
+    *,
+    prior_odds: float = 1.0,
+    densities: Literal["sample", "limit", "paper"] = "sample",
+    frequencies: int | None = None,
+    trim: float = 0.15,
+    break_size: float = 0.0,
+    break_fraction: float = 0.5,
+    seed: int = 0,
+) -> Classification:
+    """Give the odds that a series is I(1) and not I(0) (Stock, 1994).
+
+    Parameters
+    ----------
+    trend
+        A polynomial trend, or "broken" for a change of slope at an estimated date.
+    prior_odds
+        Of I(1) against I(0).
+    densities
+        The sample size of the two densities: the series' own, the limit, or the paper's T = 100.
+    frequencies, trim, break_size, break_fraction
+        As in the "stock" distribution. Densities that no table holds are simulated with `seed`.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> classify(example("velocity"), trend="ct", densities="paper").classification
+    'I(1)'
+    """
+    series, prior_odds = observations(y), real("prior_odds", prior_odds, 0, math.inf, "()")
+    sizes = {"sample": len(series), "limit": None, "paper": 100}
+    given = {"functional": functional, "trend": trend, "frequencies": frequencies, "trim": trim}
+    values = STOCK.resolve(
+        {**given, "break_size": break_size, "break_fraction": break_fraction, "nobs": len(series)}
+    )
+    laws = order_laws({**values, "nobs": sizes[choice("densities", densities, tuple(sizes))]}, seed)
+    residuals, date, around = (
+        checked_residuals(series, trend_terms(values["trend"])),
+        None,
+        trend_words(trend_terms(values["trend"])),
+    )
+    if values["trend"] == "broken":
+        least = STOCK_TRIMS.count(values["trim"], len(series))
+        date = int(best_slope_break(residuals, least, len(series) - least))
+        residuals, around = without_break(residuals, date), "a broken trend"
+        series.require_variation(residuals, "exactly a broken trend")
+    bandwidth, correction, log_n = parzen_corrections(residuals)
+    statistic = evaluate(functional_plan(values, len(series)), residuals)[0] + correction
+    ratio, fields = float(bayes_ratios(laws, statistic, log_n)), verdict(laws[0], statistic)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ExtrapolationWarning)
+        shares = laws[0].cdf(statistic), laws[1].cdf(statistic - log_n)
+    in_both_tails = all(min(share, 1 - share) < _FAR_TAIL for share in shares)
+    note = "The statistic lies in the far tails of both densities: neither order describes the series well."
+    shown = {key: value for key, value in values.items() if key not in ("nobs", "integration")}
+    return Classification(
+        test="Stock's classifier",
+        null=f"the series is I(0) around {around}",
+        alternative="it is I(1)",
+        specification={**shown, "densities": densities, "prior_odds": prior_odds},
+        lags=int(bandwidth),
+        bayes_ratio=ratio,
+        posterior_odds=prior_odds * ratio,
+        classification="I(1)" if prior_odds * ratio > 1 else "I(0)",
+        in_both_tails=in_both_tails,
+        **fields,
+        **described(series, residuals, [note] if in_both_tails else [], date),
+    )

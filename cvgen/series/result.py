@@ -1,0 +1,181 @@
+"""What every test on a series returns."""
+
+import dataclasses
+import json
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from cvgen.errors import NotCoveredError
+from cvgen.frozen import Distribution
+from cvgen.lookup import distribution
+from cvgen.series.observations import Observations
+from cvgen.table.file import Location
+from cvgen.text import printable
+from cvgen_kernels.plan import Floats
+
+LEVELS = (0.01, 0.05, 0.1)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """What `Result.plot` draws: the fitted trend, and the statistic from T_B = `first_date` on."""
+
+    series: Observations
+    trend: Floats
+    profile: Floats | None = None
+    first_date: int = 0
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        shown = [one.name for one in dataclasses.fields(value) if one.repr]
+        return {name: _plain(getattr(value, name)) for name in shown}
+    if isinstance(value, Mapping):
+        return {key: _plain(one) for key, one in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(one) for one in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else label_text(value)
+
+
+def label_text(label: Any) -> str:
+    """Return a label as text, a date without its midnight."""
+    return str(label).removesuffix(" 00:00:00")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of a test. Printing it gives a short summary.
+
+    Attributes
+    ----------
+    specification
+        The options that were used, with defaults filled in.
+    pvalue_method, pvalue_se
+        "exact", "table", "asymptotic", "simulate" or "bootstrap", and the Monte Carlo error.
+    critical_values
+        By size: 0.01, 0.05 and 0.1.
+    last_before_break, first_after_break
+        Index labels, or positions from 0 in the series as it was given.
+    """
+
+    test: str
+    series: str | None
+    null: str
+    alternative: str
+    specification: dict[str, Any]
+    nobs: int
+    statistic: float
+    pvalue: float
+    pvalue_se: float
+    pvalue_method: str
+    critical_values: dict[float, float]
+    lags: int | None = None
+    last_before_break: Any = None
+    first_after_break: Any = None
+    notes: tuple[str, ...] = ()
+    picture: Picture = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as numbers, text, lists and dicts."""
+        return dict(_plain(self))
+
+    def to_json(self) -> str:
+        """Return the result as JSON."""
+        return json.dumps(self.to_dict(), indent=2)
+
+    def plot(self, path: Location | None = None) -> Any:
+        """Draw the series with its fitted trend, and the statistic over break dates.
+
+        Returns the Matplotlib figure, after saving it if a path is given. Needs the `plot` extra.
+        """
+        from cvgen.plots.results import draw_results
+
+        return draw_results([self], path)
+
+    def _details(self) -> list[tuple[str, str]]:
+        """Return a subclass's own lines of the summary."""
+        return []
+
+    def __str__(self) -> str:
+        error = (
+            f" +- {self.pvalue_se:.1g}" if self.pvalue_method in ("simulate", "bootstrap") else ""
+        )
+        options = {**self.specification, "nobs": self.nobs}
+        lines = [
+            ("null", self.null),
+            ("alternative", self.alternative),
+            ("specification", ", ".join(f"{name}={value}" for name, value in options.items())),
+            *([] if self.lags is None else [("lags used", str(self.lags))]),
+            ("statistic", f"{self.statistic:.7g}"),
+            ("p-value", f"{self.pvalue:.4g}{error} ({self.pvalue_method})"),
+            ("critical values", levels_text(self.critical_values)),
+        ]
+        if self.last_before_break is not None:
+            before, after = label_text(self.last_before_break), label_text(self.first_after_break)
+            lines.append(("break", f"after {before}, from {after}"))
+        lines += [*self._details(), *(("note", note) for note in self.notes)]
+        body = [
+            textwrap.fill(
+                printable(text), 100, initial_indent=f"  {name:16} ", subsequent_indent=" " * 19
+            )
+            for name, text in lines
+        ]
+        return "\n".join(
+            [printable(self.test + (f": {self.series}" if self.series else "")), *body]
+        )
+
+
+def levels_text(critical_values: Mapping[float, float]) -> str:
+    """Return critical values on one line."""
+    return ", ".join(f"{value:.4g} ({level:.0%})" for level, value in critical_values.items())
+
+
+def null_law(
+    name: str, method: str, replications: int, seed: int, **parameters: Any
+) -> Distribution:
+    """Return a null distribution; "auto" simulates what no exact law or table covers."""
+    if method != "simulate":
+        try:
+            return distribution(name, method=method, **parameters)  # type: ignore[arg-type]
+        except NotCoveredError:
+            if method != "auto":
+                raise
+    return distribution(name, method="simulate", replications=replications, seed=seed, **parameters)
+
+
+def verdict(law: Distribution, statistic: float) -> dict[str, Any]:
+    """Return the fields of a result that come from its null distribution."""
+    draws = law.provenance.get("replications", math.inf)
+    levels = [level for level in LEVELS if level * (draws + 1) >= 1]
+    return {
+        "statistic": float(statistic),
+        "pvalue": law.pvalue(float(statistic)),
+        "pvalue_se": law.pvalue_se(statistic),
+        "pvalue_method": law.method,
+        "critical_values": dict(zip(levels, law.critical_value(levels).tolist(), strict=True)),
+    }
+
+
+def described(
+    series: Observations,
+    residuals: Floats,
+    notes: Sequence[str] = (),
+    date: int | None = None,
+    profile: Floats | None = None,
+    first_date: int = 0,
+) -> dict[str, Any]:
+    """Return the fields of a result that describe the series, with a break at T_B = date."""
+    trend = series.values - residuals * series.standardised(0)[1]
+    return {
+        "series": series.name,
+        "nobs": len(series),
+        "last_before_break": series.label(date - 1) if date else None,
+        "first_after_break": series.label(date) if date else None,
+        "notes": (*series.notes, *notes),
+        "picture": Picture(series, trend, profile, first_date),
+    }

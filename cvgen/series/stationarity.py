@@ -1,0 +1,203 @@
+"""The KPSS and Leybourne-McCabe tests, whose null is stationarity."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from cvgen.arguments import choice, integer
+from cvgen.catalogue.parameters import TREND, trend_terms
+from cvgen.errors import DataError, not_allowed
+from cvgen.frozen import Distribution
+from cvgen.lookup import distribution
+from cvgen.series.detrending import checked_residuals, trend_words
+from cvgen.series.fitted_nulls import bootstrap_law, checked_order, fitted_null, null_note
+from cvgen.series.observations import observations
+from cvgen.series.result import Result, described, null_law, verdict
+from cvgen_kernels import kpss as kpss_kernel
+from cvgen_kernels import kpss_automatic
+from cvgen_kernels import leybourne_mccabe as leybourne_mccabe_kernel
+from cvgen_kernels.interpreter import evaluate
+from cvgen_kernels.plan import Floats, Plan
+from cvgen_kernels.process import Process
+
+LAG_RULES = {
+    "short": lambda nobs: int(4 * (nobs / 100) ** 0.25),
+    "long": lambda nobs: int(12 * (nobs / 100) ** 0.25),
+    "legacy": lambda nobs: math.ceil(12 * (nobs / 100) ** 0.25),
+}
+_PERSISTENT = 0.7  # a first autocorrelation at which a 5% test rejects about 15% of the time
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationarityResult(Result):
+    """A `Result` with the p-value of the limit distribution beside its own."""
+
+    asymptotic_pvalue: float
+
+    def _details(self) -> list[tuple[str, str]]:
+        return (
+            []
+            if self.pvalue_method == "asymptotic"
+            else [("limit p-value", f"{self.asymptotic_pvalue:.4g}")]
+        )
+
+
+def _hypotheses(terms: int) -> dict[str, str]:
+    return {
+        "null": f"the series is stationary around {trend_words(terms)}",
+        "alternative": "it has a unit root",
+    }
+
+
+def _persistence_notes(residuals: Floats) -> list[str]:
+    correlation = residuals[1:] @ residuals[:-1] / (residuals @ residuals)
+    if correlation < _PERSISTENT:
+        return []
+    return [
+        f"The series is highly persistent (first autocorrelation {correlation:.2f}), so this p-value "
+        "rejects a stationary series too often. Use pvalue='bootstrap'."
+    ]
+
+
+def _kpss_plan(nobs: int, terms: int, lags: Any) -> tuple[Plan, int | None]:
+    """Return the plan, and the lags unless the data choose them."""
+    if isinstance(lags, str):
+        if choice("lags", lags, ("auto", *LAG_RULES)) == "auto":
+            return kpss_automatic.plan(nobs, terms), None
+        lags = LAG_RULES[lags](nobs)
+    lags = integer("lags", lags, 0, max(nobs - 3, 0), f" for a series of {nobs:,} values")
+    return kpss_kernel.plan(nobs, terms, lags, False, [None]), lags
+
+
+def kpss(
+    y: Any,
+    trend: str | int = "c",
+    lags: int | Literal["auto", "short", "long", "legacy"] = "auto",
+    *,
+    pvalue: Literal["auto", "simulate", "bootstrap"] = "auto",
+    ar_order: int = 2,
+    replications: int | None = None,
+    seed: int = 0,
+    backend: str = "auto",
+    progress: bool | None = None,
+) -> StationarityResult:
+    """Test stationarity against a unit root (Kwiatkowski, Phillips, Schmidt and Shin, 1992).
+
+    Parameters
+    ----------
+    lags
+        Bartlett lags, or a rule: "short" and "long" are 4 and 12 (T / 100)^(1/4) rounded down, as in
+        R; "legacy" is the latter rounded up, as in Python; "auto" is that of Hobijn et al. (2004).
+    pvalue
+        "auto" is exact for white noise, with the lags as fixed. "simulate" repeats the lag rule on
+        white noise, and "bootstrap" on a stationary AR(`ar_order`) fitted to the series.
+    replications, seed, backend, progress
+        For a simulated p-value: by default 99,999 draws.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> result = kpss(example("real_gnp"), trend="ct", lags="short")
+    >>> round(result.statistic, 7), result.lags, round(result.pvalue, 4)
+    (0.1976005, 3, 0.0061)
+    """
+    series, trend = observations(y), TREND.check("trend", trend)
+    terms, nobs = trend_terms(trend), len(series)
+    residuals = checked_residuals(series, terms)
+    plan, fixed = _kpss_plan(nobs, terms, lags)
+    outputs = evaluate(plan, residuals)
+    used, notes = int(outputs[1]) if fixed is None else fixed, _persistence_notes(residuals)
+    draws = 99_999 if replications is None else replications
+    if choice("pvalue", pvalue, ("auto", "exact", "simulate", "bootstrap")) == "bootstrap":
+        if terms not in (1, 2):
+            raise not_allowed("trend", trend, "'c' or 'ct' with pvalue='bootstrap'")
+        null = fitted_null(residuals, terms, checked_order("ar_order", ar_order, nobs))
+        law = bootstrap_law(plan, null, draws, seed, backend, progress)
+        notes = [null_note(null, law)]
+    elif pvalue == "simulate":
+        law = bootstrap_law(plan, Process(), draws, seed, backend, progress)
+        law.method = "simulate"
+    else:
+        law = null_law("kpss", pvalue, draws, seed, trend=trend, nobs=nobs, lags=used)
+    return StationarityResult(
+        test="KPSS test",
+        **_hypotheses(terms),
+        specification={"trend": trend, "lags": lags if isinstance(lags, str) else used},
+        lags=used,
+        asymptotic_pvalue=distribution("kpss", trend=trend).pvalue(outputs[0]),
+        **verdict(law, outputs[0]),
+        **described(series, residuals, notes),
+    )
+
+
+def leybourne_mccabe(
+    y: Any,
+    trend: Literal["c", "ct"] = "c",
+    ar_order: int = 1,
+    *,
+    variance: Literal[1994, 1999] = 1994,
+    reduced_form: bool = False,
+    pvalue: Literal["asymptotic", "bootstrap"] = "asymptotic",
+    replications: int = 499,
+    seed: int = 0,
+    backend: str = "auto",
+    progress: bool | None = None,
+) -> StationarityResult:
+    """Test a stationary AR(p) against an ARIMA(p, 1, 1) (Leybourne and McCabe, 1994, 1999).
+
+    Parameters
+    ----------
+    variance
+        1994 divides by the filtered residuals' mean square, and 1999 by |theta| sigma^2.
+    reduced_form
+        Take the AR filter from an ARIMA(p, 1, p), as Morley, Panovska and Sinclair (2011) do.
+    pvalue
+        "asymptotic" uses the KPSS limit. "bootstrap" refits the model to each of `replications`
+        series from the fitted stationary AR(p).
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> leybourne_mccabe(example("real_gnp"), trend="ct", ar_order=2).lags
+    2
+    """
+    series, terms = (
+        observations(y),
+        trend_terms(choice("trend", TREND.check("trend", trend), ("c", "ct"))),
+    )
+    order, residuals = (
+        checked_order("ar_order", ar_order, len(series)),
+        checked_residuals(series, terms),
+    )
+    ma_order = max(order, 1) if reduced_form else 1
+    if choice("variance", variance, (1994, 1999)) == 1999 and ma_order > 1:
+        raise not_allowed(
+            "variance", variance, "1994 with the full reduced form, which has no one theta"
+        )
+    bootstraps = choice("pvalue", pvalue, ("auto", "asymptotic", "bootstrap")) == "bootstrap"
+    plan = leybourne_mccabe_kernel.plan(len(series), terms, order, ma_order, variance == 1999)
+    statistic = float(evaluate(plan, residuals)[0])
+    if not math.isfinite(statistic):
+        raise DataError("the ARIMA model fits the series exactly, so the statistic is undefined")
+    limit: Distribution = distribution("kpss", trend=trend)
+    fields, notes = (
+        {**verdict(limit, statistic), "pvalue_method": "asymptotic"},
+        _persistence_notes(residuals),
+    )
+    if bootstraps:
+        null = fitted_null(residuals, terms, order)
+        law = bootstrap_law(plan, null, replications, seed, backend, progress)
+        fields, notes = verdict(law, statistic), [null_note(null, law)]
+    return StationarityResult(
+        test="Leybourne-McCabe test",
+        **_hypotheses(terms),
+        specification={
+            "trend": trend,
+            "model": f"ARIMA({order},1,{ma_order})",
+            "variance": variance,
+        },
+        lags=order,
+        asymptotic_pvalue=limit.pvalue(statistic),
+        **fields,
+        **described(series, residuals, notes),
+    )

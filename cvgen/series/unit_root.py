@@ -1,0 +1,215 @@
+"""The Zivot-Andrews, Perron and Dickey-Fuller tests, whose null is a unit root."""
+
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from cvgen.arguments import choice
+from cvgen.catalogue import entry_named
+from cvgen.catalogue.parameters import LAG_OPTIONS, Values, trend_terms
+from cvgen.catalogue.unit_root import break_dates, chosen_lags
+from cvgen.errors import DataError, ParameterError, not_allowed
+from cvgen.frozen import Distribution
+from cvgen.series.detrending import checked_residuals, known_break, trend_words, without_break
+from cvgen.series.fitted_nulls import arma_of_differences
+from cvgen.series.observations import Observations, observations
+from cvgen.series.result import Result, described, label_text, null_law, verdict
+from cvgen.simulation import check_effort
+from cvgen_kernels import lag_search
+from cvgen_kernels.interpreter import evaluate
+from cvgen_kernels.plan import Experiment, Floats
+from cvgen_kernels.process import Process
+
+Lags: TypeAlias = int | Literal["aic", "bic", "t-stat"]
+LagSearch: TypeAlias = Literal["once", "each-break"]
+PValue: TypeAlias = Literal["auto", "table", "simulate"]
+Arma: TypeAlias = tuple[int, int] | Literal["auto"] | None
+
+_TITLES = {
+    "zivot-andrews": "Zivot-Andrews test",
+    "perron": "Perron test",
+    "dickey-fuller": "Dickey-Fuller test",
+}
+_BREAKS = {"A": "level", "B": "slope", "C": "level and slope"}
+_PERFECT_FIT = 1e6
+
+
+def _law(
+    name: str,
+    values: Values,
+    residuals: Floats,
+    pvalue: str,
+    arma: Arma,
+    replications: int,
+    seed: int,
+) -> tuple[Distribution, list[str]]:
+    if choice("pvalue", pvalue, ("auto", "table", "simulate")) == "simulate":
+        errors = {} if arma is None else arma_of_differences(residuals, arma)
+        law = null_law(name, pvalue, replications, seed, **values, **errors)
+        fitted = " and ".join(
+            f"{part.upper()}({', '.join(f'{v:.3f}' for v in errors[part])})"
+            for part in ("ar", "ma")
+            if errors.get(part)
+        )
+        steps = f"steps fitted to the differences: {fitted}" if fitted else "independent steps"
+        return law, [
+            f"The p-value repeats this procedure on {replications:,} random walks with {steps}."
+        ]
+    if arma is not None:
+        raise ParameterError("arma applies only with pvalue='simulate'")
+    plain = {
+        key: value for key, value in values.items() if key not in {one.name for one in LAG_OPTIONS}
+    }
+    note = (
+        "The p-value assumes no lags, and rejects too often in short samples when they are chosen. "
+        "pvalue='simulate' repeats the lag rule."
+    )
+    return null_law(name, pvalue, replications, seed, **plain), [note] if plain != values else []
+
+
+def _narrowing_notes(series: Observations, profile: Floats, first: int) -> list[str]:
+    usable = np.flatnonzero(np.isfinite(profile))
+    if len(usable) == len(profile):
+        return []
+    start = label_text(series.label(first + usable[0] - 1))
+    return [
+        f"The search leaves out {len(profile) - len(usable)} of {len(profile)} dates, at which the lags "
+        f"leave too few observations or collinear regressors; it starts with a break after {start}."
+    ]
+
+
+def _test(name: str, series: Observations, parameters: Values, *options: Any) -> Result:
+    nobs = len(series)
+    values = entry_named(name).resolve({**parameters, "nobs": nobs})
+    dates = break_dates(values, nobs)
+    terms = 2 if dates else trend_terms(values["trend"])
+    residuals = checked_residuals(series, terms)
+    plan = lag_search.plan(nobs, terms, dates, chosen_lags(values), ["profile"])
+    check_effort(Experiment(plan, Process(), 0))
+    outputs = evaluate(plan, residuals)
+    if not abs(outputs[0]) < _PERFECT_FIT:
+        raise DataError("the regression fits the series exactly, so the t statistic is undefined")
+    law, notes = _law(name, values, residuals, *options)
+    around, picture = trend_words(terms), described(series, residuals, notes)
+    if dates:
+        model, first, date = dates[0], dates[1], int(outputs[1])
+        around += f" with one break in {_BREAKS[model]}"
+        profile = outputs[3:] if name == "zivot-andrews" else None
+        notes += _narrowing_notes(series, outputs[3:], first)
+        picture = described(
+            series, without_break(residuals, date, model), notes, date, profile, first
+        )
+    return Result(
+        test=_TITLES[name],
+        null="the series has a unit root" + (" and no break" if name == "zivot-andrews" else ""),
+        alternative=f"it is stationary around {around}",
+        specification={key: value for key, value in values.items() if key != "nobs"},
+        lags=int(outputs[2]),
+        **verdict(law, outputs[0]),
+        **picture,
+    )
+
+
+def zivot_andrews(
+    y: Any,
+    model: str = "A",
+    trim: float = 0.15,
+    lags: Lags = "aic",
+    *,
+    max_lags: int | None = None,
+    lag_search: LagSearch = "once",
+    pvalue: PValue = "auto",
+    arma: Arma = None,
+    replications: int = 99_999,
+    seed: int = 0,
+) -> Result:
+    """Test a unit root against stationarity with a break at an unknown date (Zivot, Andrews, 1992).
+
+    Parameters
+    ----------
+    lags, max_lags
+        Lagged differences, or a rule that chooses up to `max_lags`: by default 12 (T / 100)^(1/4).
+    lag_search
+        "once" chooses with no break, as statsmodels and arch do; "each-break" is the paper's way.
+    pvalue
+        "table" is for this T and trim with no lags, and "auto" simulates that where the table ends.
+        "simulate" repeats the very procedure, lag rule included, `replications` times.
+    arma
+        With "simulate", give the random walks ARMA(p, q) steps fitted to the differences. "auto"
+        takes the orders up to (2, 2) with the least BIC.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> result = zivot_andrews(example("real_gnp"), model="A", lags=8)
+    >>> round(result.statistic, 6), result.last_before_break
+    (-5.576386, 1929)
+    """
+    parameters = {
+        "model": model,
+        "trim": trim,
+        "lags": lags,
+        "max_lags": max_lags,
+        "lag_search": lag_search,
+    }
+    return _test("zivot-andrews", observations(y), parameters, pvalue, arma, replications, seed)
+
+
+def perron(
+    y: Any,
+    model: str = "A",
+    break_fraction: float | None = None,
+    lags: Lags = "aic",
+    *,
+    last_before_break: Any = None,
+    max_lags: int | None = None,
+    lag_search: LagSearch = "once",
+    pvalue: PValue = "auto",
+    arma: Arma = None,
+    replications: int = 99_999,
+    seed: int = 0,
+) -> Result:
+    """Run the regression of `zivot_andrews` at a known break, given as a fraction or a label.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> round(perron(example("real_gnp"), last_before_break=1929, lags=8).statistic, 2)
+    -5.58
+    """
+    series = observations(y)
+    fraction = known_break(series, break_fraction, last_before_break)
+    if fraction is None:
+        raise not_allowed("break_fraction", None, "given, or else last_before_break")
+    parameters = {
+        "model": model,
+        "break_fraction": fraction,
+        "lags": lags,
+        "max_lags": max_lags,
+        "lag_search": lag_search,
+    }
+    return _test("perron", series, parameters, pvalue, arma, replications, seed)
+
+
+def dickey_fuller(
+    y: Any,
+    trend: str | int = "c",
+    lags: Lags = "aic",
+    *,
+    max_lags: int | None = None,
+    lag_search: LagSearch = "once",
+    pvalue: PValue = "auto",
+    arma: Arma = None,
+    replications: int = 99_999,
+    seed: int = 0,
+) -> Result:
+    """Run the augmented Dickey-Fuller test; the options are those of `zivot_andrews`.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> round(dickey_fuller(example("real_gnp"), trend="ct", lags=1).statistic, 2)
+    -2.99
+    """
+    parameters = {"trend": trend, "lags": lags, "max_lags": max_lags, "lag_search": lag_search}
+    return _test("dickey-fuller", observations(y), parameters, pvalue, arma, replications, seed)

@@ -1,0 +1,1 @@
+"""The table file: its format, and response surfaces through its cells."""

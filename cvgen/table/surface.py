@@ -1,0 +1,101 @@
+"""Quantiles at any sample size and fraction, from the cells of one family.
+
+First each simulated size is interpolated to the wanted position on the axis. Then each quantile is
+fitted by weighted least squares in powers of 1 / T. The error is the fit's standard error, inflated
+by any lack of fit, plus the interpolation's.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.processes import process_options
+from cvgen.laws.curve import Curve
+from cvgen.laws.interpolation import local_weights
+from cvgen.table.cells import Cell
+from cvgen_kernels.plan import Floats
+
+LEAST_SIZES = 6
+_SMOOTH = (0.0, 1.0, 2.0, 3.0, 4.0)
+_ROUGH = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
+_UNIT = 20.0  # regressors are powers of _UNIT / T, to keep them near 1
+
+
+@dataclass(frozen=True)
+class Slice:
+    """One simulated size at one position, with the interpolation's share of the error apart."""
+
+    curve: Curve
+    gap: Floats
+
+
+def _interpolate(points: dict[float, Curve], position: float) -> Slice | None:
+    positions = np.array(sorted(points))
+    nearest = positions[np.abs(positions - position).argmin()]
+    if abs(nearest - position) < 1e-12:
+        return Slice(points[nearest], np.zeros_like(points[nearest].errors))
+    if len(positions) < 4 or not positions[0] < position < positions[-1]:
+        return None
+    curves = [points[place] for place in positions]
+    cubic = local_weights(positions, position, 4)
+    other = local_weights(positions, position, 5 if len(positions) > 4 else 3)
+    values = np.array([curve.values for curve in curves])
+    # Neighbouring fractions share their draws, so their errors interpolate as their values do.
+    errors = local_weights(positions, position, 2) @ np.array([curve.errors for curve in curves])
+    return Slice(
+        replace(curves[0], values=cubic @ values, errors=errors), np.abs((cubic - other) @ values)
+    )
+
+
+def slices(entry: Entry, cells: Sequence[Cell], position: float) -> dict[int, Slice]:
+    """Return the slice of each simulated size that reaches this position."""
+    axis = entry.axis_of(cells[0].values)
+    sizes: dict[int, dict[float, Curve]] = {}
+    for cell in cells:
+        nobs = cell.values.get("nobs", 0)
+        place = axis.position(cell.values[axis.parameter], nobs) if axis else 0.0
+        sizes.setdefault(nobs, {})[place] = cell.curve
+    found = {nobs: _interpolate(sizes[nobs], position) for nobs in sorted(sizes)}
+    return {nobs: one for nobs, one in found.items() if one is not None}
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Each quantile as sum of coefficient * (20 / T)^exponent; arrays run over probabilities."""
+
+    exponents: Floats
+    coefficients: Floats
+    covariance: Floats
+    chi_square: Floats
+    freedom: int
+    slices: dict[int, Slice]
+
+    def at(self, nobs: int | None) -> Curve:
+        """Return the fitted curve at a sample size, or in the limit."""
+        regressors = (_UNIT / (nobs or np.inf)) ** self.exponents
+        variance = self.covariance @ regressors @ regressors
+        variance *= np.maximum(1, self.chi_square / self.freedom)
+        nearest = self.slices[
+            min(self.slices, key=lambda size: abs(1 / size - 1 / (nobs or np.inf)))
+        ]
+        errors = np.sqrt(variance + nearest.gap**2)
+        return replace(nearest.curve, values=self.coefficients @ regressors, errors=errors)
+
+
+def fit_surface(entry: Entry, cells: Sequence[Cell], found: dict[int, Slice]) -> Surface | None:
+    """Fit the surface through the slices, if there are enough and the law has a known limit."""
+    if len(found) < LEAST_SIZES or process_options(cells[0].values):
+        return None
+    exponents = np.array((_ROUGH if entry.rough(cells[0].values) else _SMOOTH)[: len(found) - 3])
+    values = np.array([one.curve.values for one in found.values()]).T
+    errors = np.array([np.hypot(one.curve.errors, one.gap) for one in found.values()]).T
+    errors = np.where(errors > 0, errors, 1.0)  # an unsupported probability stays NaN by its value
+    design = (_UNIT / np.array(list(found)))[:, None] ** exponents / errors[..., None]
+    solver, targets = np.linalg.pinv(design), (values / errors)[..., None]
+    coefficients = solver @ targets
+    chi_square = ((design @ coefficients - targets) ** 2).sum(axis=(1, 2))
+    covariance = solver @ solver.transpose(0, 2, 1)
+    freedom = len(found) - len(exponents)
+    return Surface(exponents, coefficients[..., 0], covariance, chi_square, freedom, found)

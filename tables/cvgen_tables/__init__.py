@@ -1,0 +1,1 @@
+"""The shipped table, published values and example data. Data only."""
