@@ -25,3 +25,10 @@ def write_atomically(path: str | os.PathLike[str], contents: bytes) -> None:
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def refuse_to_replace(output: str | None, source: str | None) -> None:
+    """Raise if an output is the very file that the command reads."""
+    with contextlib.suppress(OSError):
+        if output and source and os.path.samefile(output, source):
+            raise OutputError(f"{output} is the file being read: choose another output")

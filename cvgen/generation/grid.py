@@ -20,11 +20,17 @@ PRESETS = {"quick": 200_000, "reference": 20_000_000}
 """Replications a cell. The presets share one grid."""
 
 
+def is_grid(parameter: Parameter, value: Any) -> bool:
+    """Tell a list of values to try from one value, which for `ar` and `ma` is a list itself."""
+    lists = list | tuple | range | np.ndarray
+    if not isinstance(value, lists) or getattr(value, "ndim", 1) == 0:
+        return False
+    return not parameter.sequence or any(isinstance(one, lists) for one in value)
+
+
 def alternatives(parameter: Parameter, value: Any) -> list[Any]:
     """Return the values to try, given one value or a list of them."""
-    if not isinstance(value, list | tuple | range | np.ndarray):
-        return [value]
-    if parameter.sequence and not any(isinstance(one, list | tuple | np.ndarray) for one in value):
+    if not is_grid(parameter, value):
         return [value]
     if not 0 < len(value) <= MOST_CELLS:
         raise not_allowed(parameter.name, value, f"one value or a list of 1 to {MOST_CELLS:,}")

@@ -14,7 +14,7 @@ import numpy as np
 
 import cvgen_tables
 from cvgen.arguments import choice
-from cvgen.errors import DataError
+from cvgen.errors import DataError, ParameterError
 from cvgen.series.files.cells import read_sheet
 from cvgen.series.files.dates import DATE_ORDERS, Timeline
 from cvgen.series.files.layout import Column, find_dates, find_layout
@@ -98,20 +98,23 @@ class DataFile:
                 )
         return chosen
 
+    def naming(self, column: Column) -> contextlib.AbstractContextManager[None]:
+        """Return a context whose errors say which file and column they concern."""
+        return _naming(f"{self.name}, column {column.name or column.place!r}")
+
     def series(self, column: Column, log: bool) -> Observations:
         """Return a column as a series that can be tested."""
-        with _naming(f"{self.name}, column {column.name or column.place!r}"):
-            others = (cell for one in self.columns for cell in one.cells[:1000])
-            mark = self.decimal or decimal_mark(column.cells, others, self.delimiter)
-            values = np.array([self._value(column.cells[row], mark, row) for row in self.order])
-            labels = (
-                [self.timeline.labels[row] for row in self.order]
-                if self.timeline
-                else range(len(values))
-            )
-            self._require_every_period(values)
-            series = observations(Observations(values, labels, column.name or None, self.notes))
-            return series.logarithm() if log else series
+        others = (cell for one in self.columns for cell in one.cells[:1000])
+        mark = self.decimal or decimal_mark(column.cells, others, self.delimiter)
+        values = np.array([self._value(column.cells[row], mark, row) for row in self.order])
+        labels = (
+            [self.timeline.labels[row] for row in self.order]
+            if self.timeline
+            else range(len(values))
+        )
+        self._require_every_period(values)
+        series = observations(Observations(values, labels, column.name or None, self.notes))
+        return series.logarithm() if log else series
 
     def _value(self, cell: Any, mark: str, row: int) -> float:
         value = math.nan if is_missing(cell) else number(cell, mark)
@@ -138,8 +141,8 @@ class DataFile:
 def _naming(source: str) -> Iterator[None]:
     try:
         yield
-    except DataError as error:
-        raise DataError(f"{source}: {error}") from None
+    except (DataError, ParameterError) as error:
+        raise type(error)(f"{source}: {error}") from None
 
 
 def open_data(
@@ -209,7 +212,8 @@ def read(
     if len(chosen) > 1:
         names = ", ".join(repr(one.name or one.place) for one in chosen[:40])
         raise DataError(f"{data.name} holds several series: choose a column among {names}")
-    return data.series(chosen[0], log)
+    with data.naming(chosen[0]):
+        return data.series(chosen[0], log)
 
 
 def example(column: str, ending: Literal[1970, 1988] = 1970) -> Observations:

@@ -1,0 +1,1 @@
+"""Comparisons of tables with published values, exact laws and fresh simulations."""

@@ -1,0 +1,121 @@
+"""The outcome of a check, as rows, text, JSON and JUnit XML."""
+
+import dataclasses
+import json
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+from xml.etree import ElementTree
+
+from cvgen.text import columns
+
+Status: TypeAlias = Literal["agrees", "misprint", "disagrees", "not covered"]
+STATUSES = ("agrees", "misprint", "disagrees", "not covered")
+
+
+@dataclass(frozen=True)
+class Row:
+    """One value compared.
+
+    `allowed` is the largest difference that rounding and both sides' errors explain. For a known
+    misprint, `expected` is the independently computed value and `note` has the printed one.
+    """
+
+    source: str
+    value: str
+    status: Status
+    expected: float | None = None
+    computed: float | None = None
+    allowed: float | None = None
+    note: str = ""
+
+    def __str__(self) -> str:
+        numbers = ""
+        if self.computed is not None:
+            numbers = f"computed {self.computed:.5g}, expected {self.expected:.5g} +- {self.allowed:.2g}. "
+        return f"{self.status}: {self.value}: {numbers}{self.note}".rstrip()
+
+
+def compared(source: str, value: str, expected: float, computed: float, allowed: float) -> Row:
+    """Return the row for two numbers; NaN disagrees."""
+    status: Status = "agrees" if abs(computed - expected) <= allowed else "disagrees"
+    return Row(source, value, status, float(expected), float(computed), float(allowed))
+
+
+@dataclass(frozen=True)
+class Report:
+    """All rows of a check. Iterating gives the rows, and printing a summary by source."""
+
+    rows: tuple[Row, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether something was compared and nothing disagrees."""
+        statuses = {row.status for row in self.rows}
+        return "disagrees" not in statuses and bool(statuses - {"not covered"})
+
+    def __iter__(self) -> Any:
+        return iter(self.rows)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def counts(self) -> dict[str, Counter[str]]:
+        """Return the number of rows of each status, by source."""
+        counts: dict[str, Counter[str]] = {}
+        for row in self.rows:
+            counts.setdefault(row.source, Counter())[row.status] += 1
+        return counts
+
+    def summary(self, detail: bool = False) -> str:
+        """Return the counts and every disagreement or, with `detail`, every row."""
+        counts = [
+            (source, *(held[status] for status in STATUSES))
+            for source, held in self.counts().items()
+        ]
+        listed = [str(row) for row in self.rows if detail or row.status == "disagrees"]
+        if not detail and len(listed) > 20:
+            listed[20:] = [f"... and {len(listed) - 20} more; --detail lists all"]
+        ending = "PASSED" if self.passed else "FAILED"
+        if all(row.status == "not covered" for row in self.rows):
+            ending += ": nothing could be compared; --resimulate checks any table"
+        return "\n".join([columns([("source", *STATUSES), *counts]), *listed, ending])
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def to_json(self) -> str:
+        """Return the verdict, the counts and the rows as JSON."""
+        rows = [
+            {
+                key: None if isinstance(v, float) and not math.isfinite(v) else v
+                for key, v in dataclasses.asdict(row).items()
+            }
+            for row in self.rows
+        ]
+        return json.dumps({"passed": self.passed, "counts": self.counts(), "rows": rows}, indent=1)
+
+    def to_junit(self) -> bytes:
+        """Return one test case for each row; those not covered are skipped."""
+        rows = list(self.rows)
+        if not self.passed and all(row.status != "disagrees" for row in rows):
+            rows.append(Row("cvgen check", "something was compared", "disagrees"))
+        counts = Counter(row.status for row in rows)
+        totals = {
+            "tests": len(rows),
+            "failures": counts["disagrees"],
+            "skipped": counts["not covered"],
+        }
+        suite = ElementTree.Element(
+            "testsuite", {k: str(v) for k, v in totals.items()}, name="cvgen check"
+        )
+        for row in rows:
+            case = ElementTree.SubElement(suite, "testcase", classname=row.source, name=row.value)
+            if row.status == "misprint":
+                ElementTree.SubElement(case, "system-out").text = str(row)
+            elif row.status != "agrees":
+                ElementTree.SubElement(
+                    case, "failure" if row.status == "disagrees" else "skipped", message=str(row)
+                )
+        return bytes(ElementTree.tostring(suite, "utf-8", xml_declaration=True))

@@ -1,0 +1,72 @@
+"""The `cvgen` command. Results go to stdout, and progress and messages to stderr."""
+
+import logging
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from cvgen.cli import data, making, queries, reports
+from cvgen.errors import BackendError, CvgenError
+from cvgen.version import __version__
+
+
+@click.group(context_settings={"max_content_width": 100})
+@click.version_option(__version__, prog_name="cvgen")
+def cli() -> None:
+    """Null distributions of unit-root, stationarity and trend tests."""
+
+
+for _module in (queries, making, reports, data):
+    for _command in vars(_module).values():
+        if isinstance(_command, click.Command):
+            cli.add_command(_command)
+
+
+class _Messages(logging.Handler):
+    """Prints each distinct message once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def say(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            click.echo(message, err=True)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.say(record.getMessage())
+
+    def warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        self.say(f"Warning: {message}")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command; return 0, 1 if a check or a device fails, 2 for bad use, or 130 on Ctrl-C."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    log, messages = logging.getLogger("cvgen"), _Messages()
+    log.setLevel(logging.INFO)
+    log.addHandler(messages)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("always", category=UserWarning)
+            warnings.showwarning = messages.warn
+            return int(cli.main(arguments, "cvgen", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except click.Abort:
+        messages.say("Interrupted. If this was `cvgen generate`, the same command resumes it.")
+        return 130
+    except CvgenError as error:
+        messages.say(f"Error: {error}")
+        return 1 if isinstance(error, BackendError) else 2
+    except (MemoryError, OSError) as error:
+        messages.say(f"Error: {error or 'out of memory'}")
+        return 1
+    finally:
+        log.removeHandler(messages)

@@ -1,0 +1,118 @@
+"""Tables of critical values as CSV, JSON, Markdown and LaTeX."""
+
+import csv
+import io
+import itertools
+import json
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.parameters import REQUIRED, Values
+from cvgen.frozen import Distribution
+from cvgen.generation.grid import combinations
+
+_SIZES = (50, 100, 250, 500, 1000, None)
+_FRACTIONS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+
+Record = dict[str, Any]
+
+
+def export_cells(entry: Entry, given: Mapping[str, Any]) -> list[Values]:
+    """Return the given values' combinations, with the usual models, sizes and breaks for the rest."""
+    usual: dict[str, Any] = {}
+    if "model" in entry.keywords:
+        usual["model"] = ["A", "B", "C"]
+    if entry.axis and entry.keywords[entry.axis.parameter].default is REQUIRED:
+        usual[entry.axis.parameter] = _FRACTIONS
+    chosen = {**usual, **given}
+    sizes = {"nobs": chosen.pop("nobs", _SIZES)} if entry.sizes else {}
+    return [entry.resolve(values) for values in combinations(entry, {**chosen, **sizes})]
+
+
+def records(laws: Sequence[Distribution], alphas: Sequence[float]) -> list[Record]:
+    """Return one record for each distribution and size."""
+    return [
+        {
+            "distribution": law.name,
+            **law.parameters,
+            "alpha": alpha,
+            "critical_value": law.critical_value(alpha),
+            "standard_error": law.critical_value_se(alpha),
+            "method": law.method,
+        }
+        for law in laws
+        for alpha in alphas
+    ]
+
+
+def value_text(name: str, value: Any, limit: str = "inf") -> str:
+    """Return a parameter's value for a cell of a table."""
+    if value is None:
+        return limit if name == "nobs" else ""
+    return " ".join(map(str, value)) if isinstance(value, tuple) else str(value)
+
+
+def _csv(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
+    rows, text = records(laws, alphas), io.StringIO()
+    names = [
+        "distribution",
+        *parameter_names(laws),
+        "alpha",
+        "critical_value",
+        "standard_error",
+        "method",
+    ]
+    # "Inf" reads as a number in R, pandas and Julia.
+    cells = ([value_text(name, row.get(name), "Inf") for name in names] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows([names, *cells])
+    return text.getvalue()
+
+
+def parameter_names(laws: Sequence[Any]) -> list[str]:
+    """Return every name in the `parameters` of any of these, in order."""
+    return list(dict.fromkeys(itertools.chain(*(law.parameters for law in laws))))
+
+
+def _wide(laws: Sequence[Distribution], alphas: Sequence[float], limit: str) -> list[list[str]]:
+    """Return a heading and one row for each distribution, with standard errors in brackets."""
+    names = parameter_names(laws)
+    rows = [[*names, *(f"{100 * alpha:g}%" for alpha in alphas)]]
+    for law in laws:
+        pairs = zip(law.critical_value(alphas), law.critical_value_se(alphas), strict=True)
+        values = [
+            f"{value:.4f}" + (f" ({max(error, 1e-4):.4f})" if error else "")
+            for value, error in pairs
+        ]
+        rows.append(
+            [*(value_text(name, law.parameters.get(name), limit) for name in names), *values]
+        )
+    return rows
+
+
+def _markdown(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
+    heading, *rows = _wide(laws, alphas, "∞")
+    return "".join(f"| {' | '.join(row)} |\n" for row in [heading, ["---:"] * len(heading), *rows])
+
+
+def _latex(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
+    def cell(text: str) -> str:
+        return (
+            (f"$-${text[1:]}" if text.startswith("-") else text)
+            .replace("_", r"\_")
+            .replace("%", r"\%")
+        )
+
+    rows = _wide(laws, alphas, r"$\infty$")
+    heading, *body = (" & ".join(map(cell, row)) + r" \\" for row in rows)
+    start = r"\begin{tabular}{" + "r" * len(rows[0]) + "}"
+    return "\n".join([start, r"\hline", heading, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+
+
+FORMATS: dict[str, Callable[[Sequence[Distribution], Sequence[float]], str]] = {
+    "csv": _csv,
+    "json": lambda laws, alphas: json.dumps(records(laws, alphas), indent=1) + "\n",
+    "markdown": _markdown,
+    "latex": _latex,
+}
+SUFFIXES = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}

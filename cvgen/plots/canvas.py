@@ -1,0 +1,60 @@
+"""Figures that need no display, and saving them."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cvgen.catalogue.parameters import Values
+from cvgen.errors import not_allowed, require
+from cvgen.export import value_text
+from cvgen.files import write_atomically
+from cvgen.table.file import Location
+
+FORMATS = ("png", "svg", "pdf")
+
+
+def picture_format(path: Location) -> str:
+    """Return the format that a path's suffix names, once Matplotlib is known to be there."""
+    require("matplotlib", "plot")
+    suffix = Path(path).suffix.lower().lstrip(".")
+    if suffix not in FORMATS:
+        raise not_allowed("path", str(path), "a file name ending in ." + ", .".join(FORMATS))
+    return suffix
+
+
+def panels(rows: int, columns: int = 1, height: float = 3.6) -> tuple[Any, Any]:
+    """Return a figure and its grid of axes."""
+    size = (7.5 if columns == 1 else 5.2 * columns, height * rows)
+    figure = require("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
+    grid = figure.subplots(rows, columns, squeeze=False)
+    for axes in grid.flat:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(alpha=0.25)
+    return figure, grid
+
+
+def save(figure: Any, path: Location | None) -> Any:
+    """Write the figure if there is a path, and return it."""
+    if path is not None:
+        contents = io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # from a user's column name
+            figure.savefig(contents, format=picture_format(path), dpi=130)
+        write_atomically(path, contents.getvalue())
+    return figure
+
+
+def caption(values: Values, names: Sequence[str]) -> str:
+    """Return some of a cell's parameters as text."""
+    return ", ".join(
+        f"{name} = {value_text(name, values.get(name), '∞') or 'none'}" for name in names
+    )
+
+
+def varying(cells: Sequence[Values]) -> tuple[list[str], list[str]]:
+    """Return the names of the parameters that differ between cells, and of those that do not."""
+    names = list(dict.fromkeys(name for cell in cells for name in cell))
+    differ = [name for name in names if len({cell.get(name) for cell in cells}) > 1]
+    return differ, [name for name in names if name not in differ]

@@ -1,0 +1,130 @@
+"""Densities with rejection regions, and critical values against the sample size."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cvgen.catalogue import entry_named
+from cvgen.catalogue.parameters import Values
+from cvgen.checks.published import critical_values, quantile_noise
+from cvgen.errors import NotCoveredError, ParameterError
+from cvgen.frozen import Distribution
+from cvgen.lookup import distribution
+from cvgen.plots.canvas import caption, panels, varying
+
+_SIZES = np.unique(np.geomspace(20, 5000, 30).round(-1).astype(int)).tolist()
+
+
+def draw_densities(laws: Sequence[Distribution], alpha: float) -> Any:
+    """Draw each density, shading where a test of size `alpha` rejects."""
+    figure, ((axes,),) = panels(1)
+    differ, shared = varying([law.parameters for law in laws])
+    for law in laws:
+        low, high = law.ppf([0.001, 0.999])
+        critical, atom = law.critical_value(alpha), law.cdf(0.0) if low == 0 else 0
+        x = np.sort(
+            np.append(np.linspace(law.ppf(atom + 0.05) if atom else low, high, 400), critical)
+        )
+        size = np.abs(x) if law.tail == "both" else x
+        label = [
+            caption(law.parameters, differ),
+            f"{100 * alpha:g}% point {critical:.4g}",
+            f"mass {atom:.3f} at 0" * bool(atom),
+        ]
+        (line,) = axes.plot(x, law.pdf(x), label="; ".join(filter(None, label)))
+        rejects = size <= critical if law.tail == "lower" else size >= critical
+        axes.fill_between(
+            x, law.pdf(x), where=rejects, color=line.get_color(), alpha=0.3, linewidth=0
+        )
+    axes.set(
+        title=f"{laws[0].name}: {caption(laws[0].parameters, shared)}",
+        xlabel="statistic",
+        ylabel="density",
+    )
+    axes.set_ylim(bottom=0)
+    axes.legend(frameon=False)
+    return figure
+
+
+def _mark_published(axes: Any, name: str, values: Values, alpha: float, colour: str) -> None:
+    """Mark printed values whose design differs at most in the sample size and the trim."""
+    for figure, printed_name, parameters, printed_alpha in critical_values():
+        if (printed_name, printed_alpha) != (name, alpha):
+            continue
+        design = entry_named(name).resolve(parameters)
+        if all(design.get(key) == values[key] for key in values.keys() - {"nobs", "trim"}):
+            noise = quantile_noise(
+                distribution(name, **design), alpha, figure.about["replications"]
+            )
+            label = "published, ± 2 s.e." + (
+                f" (trim = {design['trim']:g})" if "trim" in design else ""
+            )
+            axes.errorbar(
+                design["nobs"] or _SIZES[-1],
+                figure.printed,
+                2 * noise,
+                fmt="o",
+                color=colour,
+                capsize=3,
+                label=label,
+            )
+
+
+def _covered(name: str, values: Values, options: dict[str, Any]) -> dict[int | None, Distribution]:
+    laws = {}
+    for nobs in [*_SIZES, None]:
+        try:
+            laws[nobs] = distribution(name, **options, **{**values, "nobs": nobs})
+        except (NotCoveredError, ParameterError):
+            if nobs is None and not laws:
+                raise
+    return laws
+
+
+def draw_critical_values(
+    name: str, cells: Sequence[Values], alphas: Sequence[float], options: dict[str, Any]
+) -> Any:
+    """Draw critical values against T, with two standard errors, the limit, and published points."""
+    if not entry_named(name).sizes:
+        raise ParameterError(f"{name} has no sample size to plot against")
+    cells = [{key: value for key, value in cell.items() if key != "nobs"} for cell in cells]
+    figure, grid = panels(len(cells))
+    for values, axes in zip(cells, grid.flat, strict=True):
+        laws = _covered(name, values, options)
+        limit = laws.pop(None, None)
+        for alpha in alphas:
+            centre, error = np.array(
+                [(law.critical_value(alpha), law.critical_value_se(alpha)) for law in laws.values()]
+            ).T
+            (line,) = axes.plot(list(laws), centre, label=f"{100 * alpha:g}%, ± 2 s.e.")
+            axes.fill_between(
+                list(laws),
+                centre - 2 * error,
+                centre + 2 * error,
+                color=line.get_color(),
+                alpha=0.3,
+            )
+            if limit:
+                axes.axhline(
+                    limit.critical_value(alpha),
+                    color=line.get_color(),
+                    linestyle=":",
+                    label="limit",
+                )
+            _mark_published(axes, name, values, alpha, line.get_color())
+        axes.set(
+            xscale="log",
+            xlabel="sample size T",
+            ylabel="critical value",
+            title=f"{name}: {caption(values, list(values))}",
+        )
+        axes.set_xticks(
+            [20, 50, 100, 200, 500, 1000, 2000, 5000],
+            labels=[20, 50, 100, 200, 500, 1000, 2000, 5000],
+        )
+        handles = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        axes.legend(
+            handles.values(), handles, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5)
+        )
+    return figure

@@ -1,0 +1,60 @@
+"""A tested series with its fitted trend, and its statistic over break dates."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cvgen.errors import require
+from cvgen.plots.canvas import panels, save
+from cvgen.series.observations import Observations
+from cvgen.series.result import Result, label_text
+from cvgen.table.file import Location
+from cvgen.text import printable
+
+MOST_SERIES = 40
+
+
+def _label_dates(axes: Any, series: Observations) -> None:
+    locator = require("matplotlib.ticker", "plot").MaxNLocator(5, integer=True)
+    positions = [
+        int(place) for place in locator.tick_values(0, len(series) - 1) if 0 <= place < len(series)
+    ]
+    labels = [printable(label_text(series.label(position))) for position in positions]
+    axes.set_xticks(positions, labels=labels, parse_math=False)
+    axes.set_xlim(0, len(series) - 1)
+
+
+def _draw(result: Result, row: Sequence[Any]) -> None:
+    picture = result.picture
+    row[0].plot(picture.series.values, label="series")
+    row[0].plot(picture.trend, label="fitted trend")
+    title = f"{result.series or result.test}: p = {result.pvalue:.3g}"
+    row[0].set_title(printable(title), parse_math=False)
+    if picture.profile is not None:
+        row[1].plot(
+            picture.first_date - 1 + np.arange(len(picture.profile)),
+            picture.profile,
+            label="statistic",
+        )
+        if 0.05 in result.critical_values:
+            row[1].axhline(
+                result.critical_values[0.05], color="C3", linestyle="--", label="5% critical value"
+            )
+        row[1].set_title(
+            printable(f"{result.test}: break after {label_text(result.last_before_break)}"),
+            parse_math=False,
+        )
+        row[1].set_xlabel("last date before the break")
+    for axes in row:
+        _label_dates(axes, picture.series)
+        axes.legend(frameon=False)
+
+
+def draw_results(results: Sequence[Result], path: Location | None) -> Any:
+    """Draw one row of panels for each of the first `MOST_SERIES` results of one test."""
+    results = results[:MOST_SERIES]
+    figure, grid = panels(len(results), 1 if results[0].picture.profile is None else 2, 3.2)
+    for result, row in zip(results, grid, strict=True):
+        _draw(result, row)
+    return save(figure, path)
