@@ -44,7 +44,7 @@ class CudaLauncher:
             counts = self.device.zeros((experiment.plan.outputs, BINS), np.int64)
             bins = self.device.upload(binning)
             for out, used in batches:
-                self.device.launch(None, True, used, out, np.int64(used), bins, counts)
+                self.device.launch("count", None, used, out, bins, counts)
             return Counts.from_dense(self.device.download(counts))
 
         return self._shrinking(accumulate, experiment, first, count)
@@ -79,18 +79,18 @@ class CudaLauncher:
         self, experiment: Experiment, first: int, count: int, batch: int
     ) -> Iterator[tuple[Any, int]]:
         plan, process, device = experiment.plan, experiment.process, self.device
-        settings = [device.upload(a) for a in (*process.settings(), plan.integers, plan.table)]
-        arrays = [device.zeros((rows, batch), np.float64) for rows in _rows(experiment)]
+        errors = [device.upload(array) for array in process.settings()]
+        settings = device.upload(plan.integers), device.upload(plan.table)
+        paths, work, out = (device.zeros((rows, batch), np.float64) for rows in _rows(experiment))
+        nobs, root = np.int64(plan.nobs), np.float64(process.root)
         for done in range(0, count, batch):
-            used = min(batch, count - done)
-            scalars = (
-                np.uint64(experiment.key),
-                np.uint64(first + done),
-                np.int64(used),
-                np.int64(plan.nobs),
-            )
-            device.launch(plan.kernel, not process.is_plain, used, *scalars, *settings, *arrays)
-            yield arrays[-1], used
+            used, stream = min(batch, count - done), (np.uint64(experiment.key), np.uint64(first + done))
+            if process.is_plain:
+                device.launch("regenerated", plan.kernel, used, nobs, *stream, root, *settings, work, out)
+            else:
+                device.launch("fill", None, used, nobs, *stream, *errors, paths)
+                device.launch("stored", plan.kernel, used, nobs, paths, *settings, work, out)
+            yield out, used
 
 
 def _rows(experiment: Experiment) -> tuple[int, int, int]:

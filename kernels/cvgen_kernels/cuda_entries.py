@@ -1,17 +1,18 @@
 """The CUDA kernels: one thread a replication, running the same source as the CPU's lanes.
 
-Arrays have one column a thread, so that a warp's accesses coalesce.
+Arrays have one column a thread, so that a warp's accesses coalesce. A series with independent normal
+errors is regenerated on each pass and never stored. Any other is stored by `fill` and then read.
 """
 
 import functools
 import math
 from typing import Any
 
-from numba import cuda
+from numba import config, cuda, types
 
 from cvgen_kernels.binding import Binder
 from cvgen_kernels.histogram import bin_of
-from cvgen_kernels.lanes import Integers, Table, i64, u64
+from cvgen_kernels.lanes import Integers, Table, i64, onward, u64
 from cvgen_kernels.plan import Kernel
 from cvgen_kernels.process import fill_process
 from cvgen_kernels.sample import regenerate
@@ -21,46 +22,32 @@ THREADS_PER_BLOCK = 128
 kernel: Any = None  # bound when an entry point is made
 
 
-def _regenerating(
-    key: int,
-    first: int,
-    count: int,
-    nobs: int,
-    process_integers: Integers,
-    process_table: Table,
-    integers: Integers,
-    table: Table,
-    paths: Any,
-    work: Any,
-    out: Any,
+def _regenerated(
+    count: int, nobs: int, key: int, first: int, root: float, integers: Integers, table: Table, work: Any, out: Any
 ) -> None:
     thread = cuda.grid(1)
     if thread < count:
-        sample = (key, u64(first + u64(thread))), process_table[0]
-        kernel(sample, nobs, integers, table, work[:, thread], out[:, thread])
+        sample = (key, u64(first + u64(thread))), root
+        own_work, own_out = onward(work[:, thread], 0), onward(out[:, thread], 0)
+        kernel(sample, nobs, onward(integers, 0), onward(table, 0), own_work, own_out)
 
 
-def _storing(
-    key: int,
-    first: int,
-    count: int,
-    nobs: int,
-    process_integers: Integers,
-    process_table: Table,
-    integers: Integers,
-    table: Table,
-    paths: Any,
-    work: Any,
-    out: Any,
-) -> None:
+def _fill(count: int, nobs: int, key: int, first: int, integers: Integers, table: Table, paths: Any) -> None:
     thread = cuda.grid(1)
     if thread < count:
-        path = paths[:, thread]
-        fill_process((key, u64(first + u64(thread))), nobs, process_integers, process_table, path)
-        kernel(path, nobs, integers, table, work[:, thread], out[:, thread])
+        stream, path = (key, u64(first + u64(thread))), onward(paths[:, thread], 0)
+        fill_process(stream, nobs, onward(integers, 0), onward(table, 0), path)
 
 
-def _count(draws: Any, count: int, binning: Any, counts: Any) -> None:
+def _stored(count: int, nobs: int, paths: Any, integers: Integers, table: Table, work: Any, out: Any) -> None:
+    thread = cuda.grid(1)
+    if thread < count:
+        path = onward(paths[:, thread], 0)
+        own_work, own_out = onward(work[:, thread], 0), onward(out[:, thread], 0)
+        kernel(path, nobs, onward(integers, 0), onward(table, 0), own_work, own_out)
+
+
+def _count(count: int, draws: Any, binning: Any, counts: Any) -> None:
     thread = cuda.grid(1)
     if thread < count:
         for output in range(draws.shape[0]):
@@ -69,18 +56,37 @@ def _count(draws: Any, count: int, binning: Any, counts: Any) -> None:
             cuda.atomic.add(counts, (output, index), 1)
 
 
+ENTRIES = {"regenerated": _regenerated, "fill": _fill, "stored": _stored, "count": _count}
+
+
+def _onward(_: Any, array: Any, offset: Any) -> Any:
+    """Move an array's start. With its length set to 0, negative-index handling compiles to nothing.
+
+    A slice would keep its own length in registers, and the largest kernels would spill.
+    """
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        view = context.make_array(array)(context, builder, values[0])
+        steps = context.cast(builder, values[1], offset, types.int64)
+        if array.layout != "C":
+            steps = builder.mul(steps, builder.ashr(builder.extract_value(view.strides, 0), steps.type(3)))
+        view.data, view.shape = builder.gep(view.data, [steps]), view.shape.type(None)
+        return view._getvalue()
+
+    return array(array, offset), lower
+
+
 @functools.cache
-def _binder(stored: bool, device: int) -> Binder:
+def _binder(regenerating: bool, device: int) -> Binder:
     """Return a binder for each device, because compiled code belongs to one architecture."""
-    meanings: dict[str, Any] = {"sqrt": math.sqrt, **({} if stored else {"observe": regenerate})}
+    meanings: dict[str, Any] = {"observe": regenerate} if regenerating else {}
+    if not config.ENABLE_CUDASIM:  # the simulator runs plain Python
+        from numba.cuda.extending import intrinsic
+
+        meanings |= {"sqrt": math.sqrt, "onward": intrinsic(_onward)}
     return Binder(lambda function, _: cuda.jit(function, device=True), meanings)
 
 
-def simulation_source(statistic: Kernel, stored: bool, device: int = 0) -> Any:
-    """Return the uncompiled kernel that simulates a statistic, on stored or regenerated series."""
-    return _binder(stored, device).copy(_storing if stored else _regenerating, kernel=statistic)
-
-
-def counting_source(device: int = 0) -> Any:
-    """Return the uncompiled kernel that adds draws to histograms."""
-    return _binder(True, device).copy(_count)
+def kernel_source(entry: str, statistic: Kernel | None = None, device: int = 0) -> Any:
+    """Return one of `ENTRIES`, uncompiled; "regenerated" and "stored" need a statistic."""
+    return _binder(entry == "regenerated", device).copy(ENTRIES[entry], kernel=statistic)

@@ -44,7 +44,7 @@ class Device:
         from numba import cuda
 
         self.number, self._cupy, self._cuda = number, cupy, cuda
-        self._kernels: dict[tuple[Kernel | None, bool], Any] = {}
+        self._kernels: dict[tuple[str, Kernel | None], Any] = {}
         # The last launch of a run is small, whatever the launcher does.
         warnings.filterwarnings("ignore", message=r"\W*(1m)?Grid size \d+ will likely result")
         with self.selected():
@@ -85,18 +85,13 @@ class Device:
         """Copy an array from the device, waiting for it."""
         return np.asarray(self._cupy.asnumpy(array))
 
-    def launch(self, statistic: Kernel | None, stored: bool, threads: int, *arguments: Any) -> None:
-        """Run a statistic's kernel or, given None, the histogram kernel, and wait for it."""
-        from cvgen_kernels.cuda_entries import THREADS_PER_BLOCK, counting_source, simulation_source
+    def launch(self, entry: str, statistic: Kernel | None, threads: int, *arguments: Any) -> None:
+        """Run one of the kernels of `cuda_entries`, and wait for it."""
+        from cvgen_kernels.cuda_entries import THREADS_PER_BLOCK, kernel_source
 
-        if (statistic, stored) not in self._kernels:
-            source = (
-                simulation_source(statistic, stored, self.number)
-                if statistic
-                else counting_source(self.number)
-            )
-            self._kernels[statistic, stored] = self._cuda.jit(source)
+        if (entry, statistic) not in self._kernels:
+            self._kernels[entry, statistic] = self._cuda.jit(kernel_source(entry, statistic, self.number))
         self._cupy.cuda.runtime.deviceSynchronize()
         blocks = -(-threads // THREADS_PER_BLOCK)
-        self._kernels[statistic, stored][blocks, THREADS_PER_BLOCK](*arguments)
+        self._kernels[entry, statistic][blocks, THREADS_PER_BLOCK](np.int64(threads), *arguments)
         self._cupy.cuda.runtime.deviceSynchronize()

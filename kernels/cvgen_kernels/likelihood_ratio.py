@@ -20,7 +20,7 @@ from cvgen_kernels.lanes import Integers, Real, Rows, Table, i64, larger, onward
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sample import Sample
 
-STARTS = 24
+STARTS = 96
 
 
 @portable

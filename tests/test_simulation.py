@@ -1,0 +1,104 @@
+import logging
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import cvgen
+from cvgen_kernels.cpu import CpuLauncher
+
+SEARCH = {"nobs": 62, "trim": 0, "lags": "t-stat", "max_lags": 8, "lag_search": "each-break"}
+
+
+@pytest.mark.parametrize("name", ["kpss", "davis-dunsmuir"])
+def test_draws_depend_on_the_seed_alone(name, monkeypatch):
+    draws = cvgen.simulate(name, 1003, seed=5, threads=1)
+    monkeypatch.setattr(CpuLauncher, "task_effort", 1e5)
+    np.testing.assert_array_equal(cvgen.simulate(name, 1003, seed=5, threads=2), draws)
+    np.testing.assert_array_equal(cvgen.simulate(name, 1, seed=5), draws[:1])
+    assert not np.array_equal(cvgen.simulate(name, 1003, seed=6), draws)
+
+
+def test_simulated_pvalues_count_the_observed_statistic_and_report_their_error():
+    options = {"nobs": 30, "ma": 0.4, "seed": 2}
+    draws = cvgen.simulate("dickey-fuller", 999, **options)
+    law = cvgen.distribution("dickey-fuller", method="simulate", replications=999, **options)
+    for x in (-100.0, -2.0, draws[0], 100.0):
+        p = ((draws <= x).sum() + 1) / 1000
+        assert (law.pvalue(x), law.pvalue_se(x)) == pytest.approx((p, (p * (1 - p) / 999) ** 0.5))
+    assert law.provenance["seed"] == 2
+
+
+@pytest.mark.parametrize("name", ["kpss", "dickey-fuller", "drift-break-t-sup"])
+def test_simulated_critical_values_have_their_pvalue(name):
+    law = cvgen.distribution(name, method="simulate", replications=999, nobs=30)
+    alphas = [0.001, 0.002, 0.05, 0.5, 1.0]
+    assert law.pvalue(law.critical_value(alphas)).tolist() == alphas
+    assert np.isnan([law.pvalue(np.nan), law.critical_value(np.nan), law.ppf(np.nan), law.cdf(np.nan)]).all()
+    with pytest.raises(cvgen.NotCoveredError, match="simulate more"):
+        law.critical_value(1e-4)
+
+
+def test_choosing_lags_at_each_break_gives_the_naive_quantiles():
+    law = cvgen.distribution("zivot-andrews", method="simulate", replications=30_000, ar=0.44, **SEARCH)
+    naive, alphas = np.array([-6.07, -5.28, -5.02]), [0.01, 0.05, 0.1]  # from 3,000 draws
+    assert (np.abs(law.critical_value(alphas) - naive) < 4 * law.critical_value_se(alphas) * 11**0.5).all()
+
+
+def test_a_large_drift_changes_nothing():
+    plain, drifting = (cvgen.simulate("perron", 50, break_fraction=0.5, nobs=500, lags=1, drift=d) for d in (0, 1000))
+    np.testing.assert_allclose(drifting, plain, atol=1e-7)  # 5e5 rounds to 1e-10
+
+
+def test_the_limit_of_a_rough_search_warns():
+    with pytest.warns(cvgen.ApproximationWarning, match="nobs=2000"):
+        cvgen.simulate("zivot-andrews", 10)
+
+
+def test_auto_says_once_that_it_uses_the_cpu_and_cuda_is_an_error(caplog, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    with caplog.at_level(logging.INFO, "cvgen"):
+        cvgen.simulate("kpss", 10, nobs=10)
+    assert caplog.messages == ["Using the CPU: CuPy and numba-cuda are not installed."]
+    with pytest.raises(cvgen.BackendError, match=r"pip install.*cuda13"):
+        cvgen.simulate("kpss", 10, backend="cuda")
+
+
+@pytest.mark.parametrize(
+    ("count", "keywords", "message"),
+    [
+        (10**9, {"nobs": 50}, "replications=1000000000.*100,000,000"),
+        (10**8, {"nobs": 10**7}, "nobs"),
+        (10**8, {"nobs": 1000, "lags": 200}, "lags=200"),
+        (10**8, {"nobs": 50, "threads": 0}, "threads=0"),
+        (10**8, {"nobs": 50, "seed": -1}, "seed=-1"),
+        (10**8, {"nobs": 10**5, "lags": "aic", "max_lags": 128}, "limit on work"),
+    ],
+)
+def test_requests_past_the_limits_are_refused_before_allocating(count, keywords, message):
+    tracemalloc.start()
+    with pytest.raises(cvgen.ParameterError, match=message):
+        cvgen.simulate("zivot-andrews", count, **keywords)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 50e6  # the draws would take 800 MB
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [("kpss", {"nobs": 50, "lags": 3}), ("drift-break-t-sup", {"nobs": 50}), ("zivot-andrews", SEARCH)],
+)
+def test_size_is_nominal_under_the_null(name, parameters):
+    size = cvgen.rejection_rate(name, replications=20_000, seed=4, **parameters)
+    assert abs(size.rate - 0.05) < 4 * size.se < 0.01
+
+
+def test_power_rises_along_a_grid():
+    rates = cvgen.rejection_rate("kpss", nobs=100, variance_ratio=[0, 0.001, 0.01, 0.1], replications=5000)
+    assert [rate.parameters.get("variance_ratio") for rate in rates] == [None, 0.001, 0.01, 0.1]
+    assert (np.diff([rate.rate for rate in rates]) > 0.05).all()
+
+
+def test_a_table_that_ignores_the_lag_search_rejects_too_often():
+    assert cvgen.rejection_rate("zivot-andrews", critical_value="no-lags", replications=5000, **SEARCH).rate > 0.1
