@@ -7,12 +7,10 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
 from unittest import mock
 
 from numba import cuda
@@ -77,7 +75,9 @@ def assemble(ptx: str, architecture: int) -> Resources:
     with tempfile.TemporaryDirectory() as folder:
         source, binary = Path(folder, "kernel.ptx"), Path(folder, "kernel.cubin")
         source.write_text(ptx.rstrip("\0"))
-        log = _tool("nvidia-cuda-nvcc", "ptxas", "-v", f"-arch=sm_{architecture}", source, "-o", binary)
+        log = _tool(
+            "nvidia-cuda-nvcc", "ptxas", "-v", f"-arch=sm_{architecture}", source, "-o", binary
+        )
         listing = _tool("nvidia-cuda-nvdisasm", "nvdisasm", "-c", binary)
     opcodes = re.findall(r"^\s+/\*[0-9a-f]{4,}\*/\s+(?:@\S+ )?([A-Z0-9]+)", listing, re.MULTILINE)
 
@@ -91,7 +91,9 @@ def assemble(ptx: str, architecture: int) -> Resources:
 
 def main(architectures: list[int]) -> None:
     """Print one row for each kernel and architecture."""
-    rows: list[tuple[object, ...]] = [("kernel", "sm", "registers", "local bytes", "spilled", "instructions", "FP64")]
+    rows: list[tuple[object, ...]] = [
+        ("kernel", "sm", "registers", "local bytes", "spilled", "instructions", "FP64")
+    ]
     for name, kernel in kernels().items():
         for architecture in architectures:
             resources = assemble(compile_ptx(*kernel, architecture), architecture)

@@ -24,7 +24,9 @@ def random_cells(count: int, most_nobs: int = 600) -> list[tuple[str, dict[str, 
     names = [name for name, entry in CATALOGUE.items() if entry.sizes]
     for name in itertools.cycle([*names, "zivot-andrews", "perron", "stock"]):
         entry, nobs = CATALOGUE[name], round(20 * (most_nobs / 20) ** rng.random())
-        fraction = {entry.axis.parameter: round(rng.uniform(*entry.axis.covered), 3)} if entry.axis else {}
+        fraction = (
+            {entry.axis.parameter: round(rng.uniform(*entry.axis.covered), 3)} if entry.axis else {}
+        )
         family = entry.families[rng.integers(len(entry.families))]
         try:
             values = entry.resolve({**fraction, **family, "nobs": nobs}, lenient=True)
@@ -40,7 +42,9 @@ def random_cells(count: int, most_nobs: int = 600) -> list[tuple[str, dict[str, 
 def deviations(name: str, parameters: dict[str, Any], replications: int) -> tuple[Floats, Floats]:
     """Return the table's critical values less the simulated ones, and the stated errors of that."""
     table = cvgen.distribution(name, method="table", **parameters)
-    fresh = cvgen.distribution(name, method="simulate", replications=replications, seed=11, **parameters)
+    fresh = cvgen.distribution(
+        name, method="simulate", replications=replications, seed=11, **parameters
+    )
     errors = np.hypot(table.critical_value_se(ALPHAS), fresh.critical_value_se(ALPHAS))
     return table.critical_value(ALPHAS) - fresh.critical_value(ALPHAS), errors
 
@@ -53,7 +57,9 @@ def main(points: int = 200, replications: int = 10**7) -> None:
         print(describe(name, parameters), gaps.round(4), (gaps / errors).round(1), flush=True)
         scores += list(gaps / errors)
         t_gaps += list(np.abs(gaps)) if name in T_STATISTICS else []
-    print(f"in standard errors: root mean square {np.sqrt(np.mean(np.square(scores))):.2f}, largest {np.abs(scores).max():.2f}")
+    print(
+        f"in standard errors: root mean square {np.sqrt(np.mean(np.square(scores))):.2f}, largest {np.abs(scores).max():.2f}"
+    )
     print(f"largest gap in a t statistic: {max(t_gaps):.4f}")
 
 

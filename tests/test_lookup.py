@@ -14,7 +14,10 @@ def test_a_lookup_loads_no_heavy_library():
         "import sys, cvgen; cvgen.pvalue('zivot-andrews', -4.9, nobs=62); cvgen.pvalue('kpss', 0.4, nobs=50, lags=2);"
         "print([m for m in ('numba', 'cupy', 'pandas', 'matplotlib', 'scipy') if m in sys.modules])"
     )
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+        == "[]\n"
+    )
 
 
 @pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
@@ -29,7 +32,12 @@ def test_dickey_fuller_agrees_with_mackinnon(trend, nobs):
 @pytest.mark.parametrize("trim", [0, 0.15, 0.3])
 def test_zivot_andrews_errors_meet_their_targets(model, trim):
     for nobs, most in [(50, 0.001), (62, 0.001), (333, 0.001), (2000, 0.001), (None, 0.002)]:
-        assert cvgen.distribution("zivot-andrews", model=model, trim=trim, nobs=nobs).critical_value_se(0.05) <= most
+        assert (
+            cvgen.distribution(
+                "zivot-andrews", model=model, trim=trim, nobs=nobs
+            ).critical_value_se(0.05)
+            <= most
+        )
 
 
 @pytest.mark.parametrize(("name", "parameters"), random_cells(14, most_nobs=150))
@@ -62,11 +70,15 @@ def test_beyond_the_table_pvalues_keep_falling_with_a_warning():
 def test_spellings_of_one_parameter_agree():
     for names in (("A", "a", "intercept"), ("B", "b", "trend", "t"), ("C", "both", "ct")):
         assert len({cvgen.pvalue("zivot-andrews", -4.5, model=name) for name in names}) == 1
-    assert cvgen.pvalue("kpss", 0.1, trend=1, nobs=np.int32(50)) == cvgen.pvalue("kpss", 0.1, trend="ct", nobs=50.0)
+    assert cvgen.pvalue("kpss", 0.1, trend=1, nobs=np.int32(50)) == cvgen.pvalue(
+        "kpss", 0.1, trend="ct", nobs=50.0
+    )
 
 
 def test_fractions_with_the_same_date_have_the_same_law():
-    same = [cvgen.pvalue("perron", -4.0, break_fraction=fraction, nobs=33) for fraction in (0.29, 0.31)]
+    same = [
+        cvgen.pvalue("perron", -4.0, break_fraction=fraction, nobs=33) for fraction in (0.29, 0.31)
+    ]
     assert same[0] == same[1] != cvgen.pvalue("perron", -4.0, break_fraction=0.33, nobs=33)
 
 
@@ -117,7 +129,15 @@ def test_bad_parameters_are_named(name, keywords, message):
     assert isinstance(caught.value, ValueError)
 
 
-@pytest.mark.parametrize("call", [lambda d: d.pvalue("0.5"), lambda d: d.pvalue(1j), lambda d: d.critical_value(5), lambda d: d.ppf([-0.1])])
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda d: d.pvalue("0.5"),
+        lambda d: d.pvalue(1j),
+        lambda d: d.critical_value(5),
+        lambda d: d.ppf([-0.1]),
+    ],
+)
 def test_bad_arguments_are_refused(call):
     with pytest.raises(cvgen.ParameterError):
         call(cvgen.distribution("kpss"))

@@ -18,11 +18,18 @@ from cvgen.catalogue.entry import describe
 def cases():
     for entry in CATALOGUE.values():
         for family in entry.families[:: 1 + len(entry.families) // 8]:
-            needed = {"break_fraction": 0.37} if entry.axis and entry.axis.parameter == "break_fraction" else {}
+            needed = (
+                {"break_fraction": 0.37}
+                if entry.axis and entry.axis.parameter == "break_fraction"
+                else {}
+            )
             for size in [{"nobs": 47}, {"nobs": None}] if entry.sizes else [{}]:
                 values = entry.resolve({**needed, **family, **size})
                 for method in ["table", "exact"] if entry.exact_law(values) else ["table"]:
-                    yield pytest.param((entry.name, method, tuple(values.items())), id=f"{describe(entry.name, values)}-{method}")
+                    yield pytest.param(
+                        (entry.name, method, tuple(values.items())),
+                        id=f"{describe(entry.name, values)}-{method}",
+                    )
     yield pytest.param(("kpss", "exact", (("nobs", 30), ("lags", 8))), id="kpss with lags")
 
 
@@ -45,7 +52,9 @@ def extrapolating():
 
 def test_tails_are_monotone_bounded_and_complementary(law):
     low, high = law.ppf([0.001, 0.999])
-    x = np.concatenate([[-np.inf, -1e300], np.linspace(2 * low - high, 2 * high - low, 400), [1e300, np.inf]])
+    x = np.concatenate(
+        [[-np.inf, -1e300], np.linspace(2 * low - high, 2 * high - low, 400), [1e300, np.inf]]
+    )
     with extrapolating():
         cdf, sf, pdf, p = law.cdf(x), law.sf(x), law.pdf(x), law.pvalue(x)
     assert (cdf[0], cdf[-1], sf[0], sf[-1], pdf[0], pdf[-1]) == (0, 1, 1, 0, 0, 0)
@@ -59,7 +68,9 @@ def test_tails_are_monotone_bounded_and_complementary(law):
 def test_pvalue_inverts_critical_value(law, alpha):
     with extrapolating():
         value = law.critical_value(alpha)
-        assert law.pvalue(value) == pytest.approx(alpha, rel=1e-8, abs=0)  # the solvers stop at 1e-11
+        assert law.pvalue(value) == pytest.approx(
+            alpha, rel=1e-8, abs=0
+        )  # the solvers stop at 1e-11
         assert law.pvalue([value])[0] == pytest.approx(alpha, rel=1e-8, abs=0)
 
 

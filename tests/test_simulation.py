@@ -35,19 +35,28 @@ def test_simulated_critical_values_have_their_pvalue(name):
     law = cvgen.distribution(name, method="simulate", replications=999, nobs=30)
     alphas = [0.001, 0.002, 0.05, 0.5, 1.0]
     assert law.pvalue(law.critical_value(alphas)).tolist() == alphas
-    assert np.isnan([law.pvalue(np.nan), law.critical_value(np.nan), law.ppf(np.nan), law.cdf(np.nan)]).all()
+    assert np.isnan(
+        [law.pvalue(np.nan), law.critical_value(np.nan), law.ppf(np.nan), law.cdf(np.nan)]
+    ).all()
     with pytest.raises(cvgen.NotCoveredError, match="simulate more"):
         law.critical_value(1e-4)
 
 
 def test_choosing_lags_at_each_break_gives_the_naive_quantiles():
-    law = cvgen.distribution("zivot-andrews", method="simulate", replications=30_000, ar=0.44, **SEARCH)
+    law = cvgen.distribution(
+        "zivot-andrews", method="simulate", replications=30_000, ar=0.44, **SEARCH
+    )
     naive, alphas = np.array([-6.07, -5.28, -5.02]), [0.01, 0.05, 0.1]  # from 3,000 draws
-    assert (np.abs(law.critical_value(alphas) - naive) < 4 * law.critical_value_se(alphas) * 11**0.5).all()
+    assert (
+        np.abs(law.critical_value(alphas) - naive) < 4 * law.critical_value_se(alphas) * 11**0.5
+    ).all()
 
 
 def test_a_large_drift_changes_nothing():
-    plain, drifting = (cvgen.simulate("perron", 50, break_fraction=0.5, nobs=500, lags=1, drift=d) for d in (0, 1000))
+    plain, drifting = (
+        cvgen.simulate("perron", 50, break_fraction=0.5, nobs=500, lags=1, drift=d)
+        for d in (0, 1000)
+    )
     np.testing.assert_allclose(drifting, plain, atol=1e-7)  # 5e5 rounds to 1e-10
 
 
@@ -87,7 +96,11 @@ def test_requests_past_the_limits_are_refused_before_allocating(count, keywords,
 
 @pytest.mark.parametrize(
     ("name", "parameters"),
-    [("kpss", {"nobs": 50, "lags": 3}), ("drift-break-t-sup", {"nobs": 50}), ("zivot-andrews", SEARCH)],
+    [
+        ("kpss", {"nobs": 50, "lags": 3}),
+        ("drift-break-t-sup", {"nobs": 50}),
+        ("zivot-andrews", SEARCH),
+    ],
 )
 def test_size_is_nominal_under_the_null(name, parameters):
     size = cvgen.rejection_rate(name, replications=20_000, seed=4, **parameters)
@@ -95,10 +108,17 @@ def test_size_is_nominal_under_the_null(name, parameters):
 
 
 def test_power_rises_along_a_grid():
-    rates = cvgen.rejection_rate("kpss", nobs=100, variance_ratio=[0, 0.001, 0.01, 0.1], replications=5000)
+    rates = cvgen.rejection_rate(
+        "kpss", nobs=100, variance_ratio=[0, 0.001, 0.01, 0.1], replications=5000
+    )
     assert [rate.parameters.get("variance_ratio") for rate in rates] == [None, 0.001, 0.01, 0.1]
     assert (np.diff([rate.rate for rate in rates]) > 0.05).all()
 
 
 def test_a_table_that_ignores_the_lag_search_rejects_too_often():
-    assert cvgen.rejection_rate("zivot-andrews", critical_value="no-lags", replications=5000, **SEARCH).rate > 0.1
+    assert (
+        cvgen.rejection_rate(
+            "zivot-andrews", critical_value="no-lags", replications=5000, **SEARCH
+        ).rate
+        > 0.1
+    )

@@ -13,6 +13,7 @@ from cvgen.selftest import label, require_agreement
 from cvgen.version import __version__
 from cvgen_kernels.launcher import Launcher
 
+CONNECT_SECONDS = 10.0
 _ON_DEVICE = threading.Lock()
 _TESTED: set[str] = set()
 
@@ -60,7 +61,7 @@ def cluster_workers(cluster: Any, backend: str) -> Iterator[Workers]:
         try:
             if isinstance(cluster, str):
                 cluster = stack.enter_context(
-                    distributed.Client(cluster, timeout=10, set_as_default=False)
+                    distributed.Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
                 )
             workers = _workers_of(cluster, backend)
         except (OSError, ValueError, ImportError) as error:

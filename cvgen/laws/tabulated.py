@@ -104,10 +104,15 @@ class TabulatedLaw(LogOddsLaw):
         inner = (piece > 0) & (piece < len(self._knots))
         widths = np.append(np.diff(self._origins), 0.0)[piece]
         step = 2 * (odds - a) / (b + np.sqrt(b * b + 4 * np.where(inner, 0, c) * (odds - a)))
-        for _ in range(10):
+        # From a cubic's inflection point, Newton's method converges without overshooting twice.
+        with np.errstate(all="ignore"):
+            step = np.where(inner, np.nan_to_num(-c / (3 * d)), step)
+        for _ in range(60):
             step = np.where(inner, np.clip(step, 0, widths), step)
             miss = a + step * (b + step * (c + step * d)) - odds
             step -= miss / (b + step * (2 * c + 3 * step * d))
+            if not (np.abs(miss[inner]) > 1e-11).any():
+                break
         return self._origins[piece] + step
 
     @cached_property

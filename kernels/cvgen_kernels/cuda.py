@@ -84,9 +84,14 @@ class CudaLauncher:
         paths, work, out = (device.zeros((rows, batch), np.float64) for rows in _rows(experiment))
         nobs, root = np.int64(plan.nobs), np.float64(process.root)
         for done in range(0, count, batch):
-            used, stream = min(batch, count - done), (np.uint64(experiment.key), np.uint64(first + done))
+            used, stream = (
+                min(batch, count - done),
+                (np.uint64(experiment.key), np.uint64(first + done)),
+            )
             if process.is_plain:
-                device.launch("regenerated", plan.kernel, used, nobs, *stream, root, *settings, work, out)
+                device.launch(
+                    "regenerated", plan.kernel, used, nobs, *stream, root, *settings, work, out
+                )
             else:
                 device.launch("fill", None, used, nobs, *stream, *errors, paths)
                 device.launch("stored", plan.kernel, used, nobs, paths, *settings, work, out)

@@ -8,6 +8,7 @@ import functools
 import math
 from typing import Any
 
+from llvmlite import ir
 from numba import config, cuda, types
 
 from cvgen_kernels.binding import Binder
@@ -23,7 +24,15 @@ kernel: Any = None  # bound when an entry point is made
 
 
 def _regenerated(
-    count: int, nobs: int, key: int, first: int, root: float, integers: Integers, table: Table, work: Any, out: Any
+    count: int,
+    nobs: int,
+    key: int,
+    first: int,
+    root: float,
+    integers: Integers,
+    table: Table,
+    work: Any,
+    out: Any,
 ) -> None:
     thread = cuda.grid(1)
     if thread < count:
@@ -32,14 +41,18 @@ def _regenerated(
         kernel(sample, nobs, onward(integers, 0), onward(table, 0), own_work, own_out)
 
 
-def _fill(count: int, nobs: int, key: int, first: int, integers: Integers, table: Table, paths: Any) -> None:
+def _fill(
+    count: int, nobs: int, key: int, first: int, integers: Integers, table: Table, paths: Any
+) -> None:
     thread = cuda.grid(1)
     if thread < count:
         stream, path = (key, u64(first + u64(thread))), onward(paths[:, thread], 0)
         fill_process(stream, nobs, onward(integers, 0), onward(table, 0), path)
 
 
-def _stored(count: int, nobs: int, paths: Any, integers: Integers, table: Table, work: Any, out: Any) -> None:
+def _stored(
+    count: int, nobs: int, paths: Any, integers: Integers, table: Table, work: Any, out: Any
+) -> None:
     thread = cuda.grid(1)
     if thread < count:
         path = onward(paths[:, thread], 0)
@@ -69,7 +82,11 @@ def _onward(_: Any, array: Any, offset: Any) -> Any:
         view = context.make_array(array)(context, builder, values[0])
         steps = context.cast(builder, values[1], offset, types.int64)
         if array.layout != "C":
-            steps = builder.mul(steps, builder.ashr(builder.extract_value(view.strides, 0), steps.type(3)))
+            opaque = ir.FunctionType(steps.type, [steps.type])
+            stride = builder.extract_value(view.strides, 0)
+            stride = builder.asm(opaque, "mov.b64 $0, $1;", "=l,l", [stride], True)
+            view.strides = builder.insert_value(view.strides, stride, 0)
+            steps = builder.mul(steps, builder.ashr(stride, steps.type(3)))
         view.data, view.shape = builder.gep(view.data, [steps]), view.shape.type(None)
         return view._getvalue()
 

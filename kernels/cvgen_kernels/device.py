@@ -90,7 +90,9 @@ class Device:
         from cvgen_kernels.cuda_entries import THREADS_PER_BLOCK, kernel_source
 
         if (entry, statistic) not in self._kernels:
-            self._kernels[entry, statistic] = self._cuda.jit(kernel_source(entry, statistic, self.number))
+            self._kernels[entry, statistic] = self._cuda.jit(
+                kernel_source(entry, statistic, self.number)
+            )
         self._cupy.cuda.runtime.deviceSynchronize()
         blocks = -(-threads // THREADS_PER_BLOCK)
         self._kernels[entry, statistic][blocks, THREADS_PER_BLOCK](np.int64(threads), *arguments)

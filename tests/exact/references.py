@@ -13,19 +13,32 @@ def smirnov(determinant, roots, x):
 
         def integrand(angle, low=low, high=high):  # the substitution removes both singularities
             u = low + (high - low) * mp.sin(angle) ** 2
-            return mp.exp(-(u - low) * x / 2) * (high - low) * mp.sin(2 * angle) / (u * mp.sqrt(abs(determinant(u))))
+            return (
+                mp.exp(-(u - low) * x / 2)
+                * (high - low)
+                * mp.sin(2 * angle)
+                / (u * mp.sqrt(abs(determinant(u))))
+            )
 
         if (low - roots[0]) * x < 80:
-            total += (-1) ** k * mp.exp(-low * x / 2) * mp.quad(integrand, mp.linspace(0, mp.pi / 2, 9), method="gauss-legendre")
+            total += (
+                (-1) ** k
+                * mp.exp(-low * x / 2)
+                * mp.quad(integrand, mp.linspace(0, mp.pi / 2, 9), method="gauss-legendre")
+            )
     return total / mp.pi
 
 
 def kpss_limit(trend, x):
     if trend == "n":
-        return smirnov(lambda u: mp.cos(mp.sqrt(u)), [((k - 0.5) * mp.pi) ** 2 for k in range(1, 21)], x)
+        return smirnov(
+            lambda u: mp.cos(mp.sqrt(u)), [((k - 0.5) * mp.pi) ** 2 for k in range(1, 21)], x
+        )
     order = ["c", "ct", "ctt"].index(trend)  # MacNeill (1978)
     orders = order - mp.mpf(0.5), order + mp.mpf(0.5)
-    zeros = [(k - 0.5) * mp.pi if v < 0 else mp.besseljzero(v, k) for v in orders for k in range(1, 11)]
+    zeros = [
+        (k - 0.5) * mp.pi if v < 0 else mp.besseljzero(v, k) for v in orders for k in range(1, 11)
+    ]
 
     def determinant(u):
         return mp.fprod(mp.hyp0f1(v + 1, -u / 16) for v in orders)
@@ -53,7 +66,9 @@ def range_of(trend, r):
 
 def annihilator(nobs, terms, date=None):
     t = np.arange(1.0, nobs + 1)
-    columns = [(t / nobs - 0.5) ** k for k in range(terms)] + ([np.maximum(t - date, 0)] if date else [])
+    columns = [(t / nobs - 0.5) ** k for k in range(terms)] + (
+        [np.maximum(t - date, 0)] if date else []
+    )
     basis = np.linalg.qr(np.column_stack(columns))[0] if columns else np.zeros((nobs, 0))
     return np.eye(nobs) - basis @ basis.T
 
@@ -62,9 +77,17 @@ def forms(name, nobs, terms=2, lags=0, date=None):
     """Return dense matrices A and B such that the statistic, squared for t, is z'Az / z'Bz."""
     sums, e = np.tril(np.ones((nobs, nobs))), annihilator(nobs, terms)
     if name == "kpss":
-        bartlett = np.maximum(1 - np.abs(np.subtract.outer(range(nobs), range(nobs))) / (lags + 1), 0)
+        bartlett = np.maximum(
+            1 - np.abs(np.subtract.outer(range(nobs), range(nobs))) / (lags + 1), 0
+        )
         return (sums @ e).T @ (sums @ e) / nobs, e @ bartlett @ e
     if name == "kpss-unit-root":
         return (sums @ e @ sums).T @ (sums @ e @ sums) / nobs**2, sums.T @ e @ sums
-    total, linear, broken = (sums.T @ m @ sums for m in (annihilator(nobs, 1), e, annihilator(nobs, 2, date)))
-    return (total - broken, total) if name == "drift-r2" else ((linear - broken) * (nobs - 3) / nobs, broken)
+    total, linear, broken = (
+        sums.T @ m @ sums for m in (annihilator(nobs, 1), e, annihilator(nobs, 2, date))
+    )
+    return (
+        (total - broken, total)
+        if name == "drift-r2"
+        else ((linear - broken) * (nobs - 3) / nobs, broken)
+    )

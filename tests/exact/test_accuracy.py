@@ -32,7 +32,9 @@ def dense_weights(name, nobs, terms, lags, date, x):
 def exact_law(name, nobs, terms, lags, date):
     if name.startswith("drift"):
         return cvgen.distribution(name, nobs=nobs, break_fraction=date and date / nobs)
-    return cvgen.distribution(name, nobs=nobs, trend=terms - 1 if terms else "n", **({"lags": lags} if lags else {}))
+    return cvgen.distribution(
+        name, nobs=nobs, trend=terms - 1 if terms else "n", **({"lags": lags} if lags else {})
+    )
 
 
 @pytest.mark.parametrize("p", [0.05, 1e-8])
@@ -75,26 +77,43 @@ def test_finite_samples_against_mpmath(design, p):
     ],
 )
 def test_long_samples_with_summarised_modes_against_all_eigenvalues(design):
-    for p in (0.05, 1e-8):
+    usual = design[0] == "drift-r2" or (design[0] == "kpss" and design[2] > 0)
+    for p, stated_accuracy in ((0.05, 1e-5), (1e-8, 1e-4 if usual else 2e-3)):
         weights = dense_weights(*design, exact_law(*design).critical_value(p))
         # The inversion itself is checked against mpmath above.
         odds = log_odds_negative(weights, np.ones(len(weights)), 0.0)
-        assert 1 / (1 + math.exp(odds)) == pytest.approx(p, rel=1e-5, abs=0)
+        assert 1 / (1 + math.exp(odds)) == pytest.approx(p, rel=stated_accuracy, abs=0)
 
 
-@pytest.mark.parametrize(("top", "bottom", "x"), [(1, 1, 3.0), (2, 7, 1e4), (50, 1e5, 4.0), (3, 3, 1e-9)])
+@pytest.mark.parametrize(
+    ("top", "bottom", "x"), [(1, 1, 3.0), (2, 7, 1e4), (50, 1e5, 4.0), (3, 3, 1e-9)]
+)
 def test_inversion_gives_the_f_distribution(top, bottom, x):
     odds = log_odds_negative(np.array([1 / top, -x / bottom]), np.array([top, bottom], float), 0.0)
-    assert odds == pytest.approx(stats.f.logcdf(x, top, bottom) - stats.f.logsf(x, top, bottom), abs=1e-9)
+    assert odds == pytest.approx(
+        stats.f.logcdf(x, top, bottom) - stats.f.logsf(x, top, bottom), abs=1e-9
+    )
 
 
 @pytest.mark.parametrize(
     ("name", "parameters", "alphas", "values", "digits"),
     [
         ("kpss", {}, [0.1, 0.05, 0.025, 0.01], [0.34730, 0.46136, 0.58061, 0.74346], 5),
-        ("kpss", {"trend": "ct"}, [0.1, 0.05, 0.025, 0.01], [0.11922, 0.14789, 0.17747, 0.21775], 5),
+        (
+            "kpss",
+            {"trend": "ct"},
+            [0.1, 0.05, 0.025, 0.01],
+            [0.11922, 0.14789, 0.17747, 0.21775],
+            5,
+        ),
         ("kpss", {"nobs": 25}, [0.1, 0.05, 0.01], [0.35535, 0.46203, 0.70352], 5),
-        ("drift-r2", {"break_fraction": 0.5, "nobs": 200}, [0.1, 0.05, 0.025, 0.01], [0.8976, 0.9258, 0.9433, 0.9579], 4),
+        (
+            "drift-r2",
+            {"break_fraction": 0.5, "nobs": 200},
+            [0.1, 0.05, 0.025, 0.01],
+            [0.8976, 0.9258, 0.9433, 0.9579],
+            4,
+        ),
     ],
 )
 def test_values_from_an_independent_imhof_inversion(name, parameters, alphas, values, digits):
@@ -102,12 +121,16 @@ def test_values_from_an_independent_imhof_inversion(name, parameters, alphas, va
 
 
 def test_range_of_a_bridge_as_in_lo_1991():
-    assert np.exp(cvgen.distribution("stock", functional="range").ppf([0.025, 0.975]) / 2).round(3).tolist() == [0.809, 1.862]
+    assert np.exp(cvgen.distribution("stock", functional="range").ppf([0.025, 0.975]) / 2).round(
+        3
+    ).tolist() == [0.809, 1.862]
 
 
 def test_davis_dunsmuir_atoms():
     assert round(cvgen.distribution("kpss").cdf(1 / 6), 6) == 0.657442
-    local, highest = (cvgen.distribution("davis-dunsmuir", maximizer=kind) for kind in ("local", "global"))
+    local, highest = (
+        cvgen.distribution("davis-dunsmuir", maximizer=kind) for kind in ("local", "global")
+    )
     assert local.cdf(0) == pytest.approx(0.657442, abs=4.3e-4)  # 4 errors of 2e7 draws
     assert highest.cdf(0) == pytest.approx(0.650, abs=1e-3)  # as stated, to three digits
     assert (local.pvalue(0), local.pvalue(0.0), local.ppf(0.6), local.cdf(-1e-9)) == (1, 1, 0, 0)

@@ -24,13 +24,19 @@ print(sum(compiled.stats.cache_hits.values()))
 @pytest.fixture
 def package(tmp_path):
     source = Path(cvgen_kernels.__file__).parent
-    return shutil.copytree(source, tmp_path / "cvgen_kernels", ignore=shutil.ignore_patterns("__pycache__"))
+    return shutil.copytree(
+        source, tmp_path / "cvgen_kernels", ignore=shutil.ignore_patterns("__pycache__")
+    )
 
 
 def python(package, code=DRAW, **environment):
     inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     done = subprocess.run(
-        [sys.executable, "-c", code], cwd=package.parent, env=inherited | environment, text=True, capture_output=True
+        [sys.executable, "-c", code],
+        cwd=package.parent,
+        env=inherited | environment,
+        text=True,
+        capture_output=True,
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.split()
@@ -52,7 +58,9 @@ def test_with_nowhere_to_cache_and_only_avx2_the_kernel_is_still_vector_code(pac
     is_avx2 = Path("/proc/cpuinfo").exists() and "avx2" in Path("/proc/cpuinfo").read_text()
     if is_avx2:
         environment |= {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma"}
-    draw, _, *code = python(package, DRAW + "print(compiled.inspect_asm(compiled.signatures[0]))", **environment)
+    draw, _, *code = python(
+        package, DRAW + "print(compiled.inspect_asm(compiled.signatures[0]))", **environment
+    )
     assert 0 < float(draw) < 2
     if is_avx2:
         text = " ".join(code)

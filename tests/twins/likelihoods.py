@@ -29,7 +29,11 @@ def components_covariance(n, ar, trend_sd, cycle_sd, correlation):
 def arma_covariance(n, ar, ma):
     weights, of_ar = np.append(1, ma), ar_covariances(ar, n + len(ma))[0]
     lags = np.arange(n)
-    terms = [a * b * of_ar[abs(lags + i - j)] for i, a in enumerate(weights) for j, b in enumerate(weights)]
+    terms = [
+        a * b * of_ar[abs(lags + i - j)]
+        for i, a in enumerate(weights)
+        for j, b in enumerate(weights)
+    ]
     return linalg.toeplitz(sum(terms))
 
 
@@ -49,7 +53,9 @@ def best_components_fit(y, starts, rng):
         first, second, share, correlation = point
         ar = first * (1 - second), second
         try:
-            return -profile_log_likelihood(x, components_covariance(len(x), ar, share, 1 - share, correlation))
+            return -profile_log_likelihood(
+                x, components_covariance(len(x), ar, share, 1 - share, correlation)
+            )
         except np.linalg.LinAlgError:
             return 1e6
 
@@ -67,5 +73,8 @@ def leybourne_mccabe(y, terms, ar, variance=None):
 def hobijn_lags(y, terms):
     e, nobs = regressions.detrended(y, terms), len(y)
     products = {j: e[j:] @ e[: nobs - j] for j in range(int(nobs ** (2 / 9)) + 1)}
-    s0, s1 = 2 * sum(products.values()) - products[0], 2 * sum(j * value for j, value in products.items())
+    s0, s1 = (
+        2 * sum(products.values()) - products[0],
+        2 * sum(j * value for j, value in products.items()),
+    )
     return min(int(1.1447 * (nobs * (s1 / s0) ** 2) ** (1 / 3)), nobs - 3)

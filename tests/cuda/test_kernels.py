@@ -1,0 +1,59 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cvgen
+from cvgen import selftest
+from cvgen_kernels import cuda
+from cvgen_kernels.launcher import DeviceError
+from scripts.cuda_report import ARCHITECTURES, assemble, compile_ptx, kernels
+
+
+@pytest.mark.parametrize("name", kernels())
+def test_compiles_and_assembles_with_no_spills_or_local_memory(name):
+    for architecture in ARCHITECTURES:
+        resources = assemble(compile_ptx(*kernels()[name], architecture), architecture)
+        assert resources.instructions > 0 < resources.registers
+        assert (architecture, resources.spilled_bytes, resources.local_bytes) == (
+            architecture,
+            0,
+            0,
+        )
+
+
+def test_the_launch_code_gives_the_cpus_draws_under_the_simulator():
+    done = subprocess.run(
+        [sys.executable, "-m", "tests.cuda.simulated"],
+        cwd=Path(__file__).parents[2],
+        env={**os.environ, "NUMBA_ENABLE_CUDASIM": "1"},
+        capture_output=True,
+        text=True,
+    )
+    verdicts = [line.split()[0] for line in done.stdout.splitlines()]
+    assert verdicts == ["ok"] * (2 + len(selftest.sample_experiments())), done.stdout + done.stderr
+
+
+@pytest.fixture
+def launchers():
+    try:
+        return cuda.launchers()
+    except DeviceError as error:
+        pytest.skip(str(error))
+
+
+@pytest.mark.gpu
+def test_each_device_passes_the_self_test(launchers):
+    assert [
+        str(one)
+        for launcher in launchers
+        for one in selftest.full_selftest(launcher)
+        if not one.passed
+    ] == []
+
+
+@pytest.mark.gpu
+def test_a_table_from_the_devices_passes_the_check(launchers, tmp_path):
+    assert cvgen.check(cvgen.generate(None, tmp_path / "quick.h5", backend="cuda")).passed
