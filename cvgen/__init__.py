@@ -1,4 +1,4 @@
-"""Null distributions of unit-root, stationarity and trend tests, as p-values and critical values."""
+"""Null distributions of unit-root, stationarity and trend tests, and their p-values."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -19,7 +19,7 @@ Record = dict[str, Any]
 
 
 def export_cells(entry: Entry, given: Mapping[str, Any]) -> list[Values]:
-    """Return the given values' combinations, with the usual models, sizes and breaks for the rest."""
+    """Return the given values' combinations, with the usual values of the other parameters."""
     usual: dict[str, Any] = {}
     if "model" in entry.keywords:
         usual["model"] = ["A", "B", "C"]

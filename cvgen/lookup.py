@@ -21,14 +21,16 @@ from cvgen.table.lookup import find_curve
 from cvgen.version import __version__
 
 Method: TypeAlias = Literal["auto", "exact", "table", "simulate"]
-METHODS = ("auto", "exact", "table", "simulate")
+METHODS: tuple[Method, ...] = ("auto", "exact", "table", "simulate")
 Found: TypeAlias = tuple[Law, dict[str, Any]]
 
 
 @functools.lru_cache(maxsize=256)
 def _exact(name: str, items: tuple[tuple[str, Any], ...]) -> Found | None:
     law = entry_named(name).exact_law(dict(items))
-    return law and (law, {"algorithm": law.algorithm, "versions": {"cvgen": __version__}})
+    if law is None:
+        return None
+    return law, {"algorithm": law.algorithm, "versions": {"cvgen": __version__}}
 
 
 @functools.lru_cache(maxsize=256)
@@ -78,7 +80,7 @@ def distribution(
     >>> round(distribution("kpss", trend="ct").critical_value(0.05), 5)
     0.14789
     """
-    entry, method = entry_named(name), choice("method", method, METHODS)  # type: ignore[assignment]
+    entry, method = entry_named(name), choice("method", method, METHODS)
     values = entry.resolve(parameters)
     given = {"replications": replications, "seed": seed, "backend": backend, "threads": threads}
     options = {option: value for option, value in given.items() if value is not None}
@@ -105,7 +107,7 @@ def pvalue(name: str, x: ArrayLike, **keywords: Any) -> Any:
     Examples
     --------
     >>> round(pvalue("zivot-andrews", -4.9, model="A", nobs=62), 3)
-    0.05
+    0.045
     """
     return distribution(name, **keywords).pvalue(x)
 

@@ -85,7 +85,7 @@ def rejection_rate(
     Parameters
     ----------
     critical_value
-        A number, or whose to use: that of the "sample" size and lag rule under Gaussian white noise,
+        A number, or whose to use: that of the "sample" size and lag rule under white noise,
         that of the sample size with "no-lags", or that of the "limit".
     replications, seed, backend, threads
         As in `simulate`.

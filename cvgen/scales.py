@@ -1,4 +1,4 @@
-"""Maps from a law's support to the real line, where quantiles are binned, fitted and interpolated."""
+"""Maps from a law's support to the real line, where quantiles are binned and interpolated."""
 
 import math
 from dataclasses import dataclass

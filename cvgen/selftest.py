@@ -27,7 +27,7 @@ from cvgen_kernels.process import Process
 
 _FIRST = 2**32 - 5  # so that the replications cross 32 bits
 _KEY = 0xFEDCBA9876543210  # and the key uses the top bit
-# Targets round float32 normals differently, by 1e-7. That moves a statistic by up to about 1e-5, and
+# Targets round float32 normals differently, by 1e-7. That moves a statistic by up to 1e-5, and
 # now and then changes a chosen date or lag, which may move it by much more.
 _TOLERANCE, _LEAST_SHARE = 1e-4, 0.97
 
@@ -168,6 +168,7 @@ def require_agreement(
     outcomes += [check_kernel(launcher, experiment, count) for experiment in smallest.values()]
     if failed := [f"{one.name} ({one.detail})" for one in outcomes if not one.passed]:
         raise BackendError(
-            f"{launcher.description} failed its self-test, so no table is written: {'; '.join(failed)}. "
+            f"{launcher.description} failed its self-test, so no table is written: "
+            f"{'; '.join(failed)}. "
             "Use --backend cpu, and please report the output of `cvgen selftest --backend cuda`"
         )

@@ -33,7 +33,7 @@ _SIGNATURES = {
 
 @dataclass(frozen=True)
 class Resources:
-    """What the assembler made of a kernel. Instructions are counted in the code, not as executed."""
+    """What the assembler made of a kernel. Instructions are those in the code, not those run."""
 
     registers: int
     local_bytes: int
@@ -59,7 +59,7 @@ def compile_ptx(entry: str, statistic: Kernel | None, architecture: int) -> str:
     """Return PTX; numba-cuda asks the current device for its architecture, so one is pretended."""
     device = SimpleNamespace(compute_capability=divmod(architecture, 10))
     source, signature = kernel_source(entry, statistic), f"void(int64, {_SIGNATURES[entry]})"
-    with mock.patch("numba.cuda.dispatcher.get_current_device", lambda: device):
+    with mock.patch("numba.cuda.dispatcher.get_current_device", return_value=device):
         return str(cuda.compile_ptx(source, signature, cc=device.compute_capability)[0])
 
 

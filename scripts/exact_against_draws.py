@@ -31,7 +31,7 @@ LAWS: list[tuple[str, dict[str, Any]]] = [
 
 
 def largest_deviation(name: str, parameters: dict[str, Any], replications: int) -> float:
-    """Return the largest gap between the draws' share below an exact quantile and its probability."""
+    """Return the largest error in the draws' share below an exact quantile."""
     quantiles = cvgen.distribution(name, method="exact", **parameters).ppf(POINTS)
     draws = cvgen.simulate(name, replications, seed=3, **parameters)
     shares = np.array([np.mean(draws <= quantile) for quantile in quantiles])

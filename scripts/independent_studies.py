@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import signal, stats
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 BATCH = 1_000
 
 

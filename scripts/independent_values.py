@@ -92,7 +92,7 @@ def _drift_point(nobs: int, fraction: float, alpha: float, of_t: bool) -> float:
 
 
 def drift(row: Row, of_t: bool) -> tuple[float, float]:
-    """Return the limit by Imhof's formula, extrapolated in 1 / T; the error is a tenth of that step."""
+    """Return the limit by Imhof's formula, extrapolated in 1 / T; a tenth of that is its error."""
     short, long = (
         _drift_point(nobs, float(row["break_fraction"]), float(row["alpha"]), of_t)
         for nobs in (400, 800)

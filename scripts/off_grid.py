@@ -27,7 +27,7 @@ def random_cells(count: int, most_nobs: int = 600) -> list[tuple[str, dict[str, 
         fraction = (
             {entry.axis.parameter: round(rng.uniform(*entry.axis.covered), 3)} if entry.axis else {}
         )
-        family = entry.families[rng.integers(len(entry.families))]
+        family = entry.families[int(rng.integers(len(entry.families)))]
         try:
             values = entry.resolve({**fraction, **family, "nobs": nobs}, lenient=True)
             cvgen.distribution(name, method="table", **values)
@@ -58,7 +58,8 @@ def main(points: int = 200, replications: int = 10**7) -> None:
         scores += list(gaps / errors)
         t_gaps += list(np.abs(gaps)) if name in T_STATISTICS else []
     print(
-        f"in standard errors: root mean square {np.sqrt(np.mean(np.square(scores))):.2f}, largest {np.abs(scores).max():.2f}"
+        f"in standard errors: root mean square {np.sqrt(np.mean(np.square(scores))):.2f}, "
+        f"largest {np.abs(scores).max():.2f}"
     )
     print(f"largest gap in a t statistic: {max(t_gaps):.4f}")
 

@@ -11,7 +11,8 @@ from scripts.off_grid import deviations, random_cells
 
 def test_a_lookup_loads_no_heavy_library():
     code = (
-        "import sys, cvgen; cvgen.pvalue('zivot-andrews', -4.9, nobs=62); cvgen.pvalue('kpss', 0.4, nobs=50, lags=2);"
+        "import sys, cvgen; cvgen.pvalue('zivot-andrews', -4.9, nobs=62);"
+        "cvgen.pvalue('kpss', 0.4, nobs=50, lags=2);"
         "print([m for m in ('numba', 'cupy', 'pandas', 'matplotlib', 'scipy') if m in sys.modules])"
     )
     assert (

@@ -38,7 +38,7 @@ def _typical_cell(cells: list[Cell]) -> Values:
 def _probes(
     table: TableFile, section: Section, sizes: tuple[int | None, ...]
 ) -> Iterator[Distribution]:
-    """Yield each family at these sizes where it has a surface, and otherwise at one of its cells."""
+    """Yield each family at these sizes where it has a surface, or else at one of its cells."""
     name = section.entry.name
     for cells in section.families.values():
         cell = _typical_cell(cells)
@@ -86,7 +86,7 @@ def exact_rows(table: TableFile) -> Iterator[Row]:
 
 
 def resimulated_rows(table: TableFile, seed: int | None) -> Iterator[Row]:
-    """Yield comparisons with new draws for every family, by default under the table's seed plus 1."""
+    """Yield comparisons with new draws of every family; the default seed is the table's plus 1."""
     for name in table.names:
         section = table.section(name)
         fresh = (section.provenance["seed"] + 1) % 2**64 if seed is None else seed

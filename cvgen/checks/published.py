@@ -16,9 +16,11 @@ def critical_values() -> Iterator[tuple[Figure, str, dict[str, Any], float]]:
     """Yield each figure with its distribution, parameters, and size in the rejecting tail."""
     for source, about in sources().items():
         for figure in figures(source) if "distribution" in about else ():
-            parameters = {key: figure.row[key] for key in ("trend", "model") if key in figure.row}
+            parameters: dict[str, Any] = {
+                key: figure.row[key] for key in ("trend", "model") if key in figure.row
+            }
             if fraction := figure.row.get("break_fraction"):
-                parameters["break_fraction"] = float(fraction)  # type: ignore[assignment]
+                parameters["break_fraction"] = float(fraction)
             alpha = float(figure.row.get("alpha") or figure.row["cdf"])
             yield figure, about["distribution"], {**about["design"], **parameters}, alpha
 

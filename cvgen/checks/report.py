@@ -33,7 +33,10 @@ class Row:
     def __str__(self) -> str:
         numbers = ""
         if self.computed is not None:
-            numbers = f"computed {self.computed:.5g}, expected {self.expected:.5g} +- {self.allowed:.2g}. "
+            numbers = (
+                f"computed {self.computed:.5g}, "
+                f"expected {self.expected:.5g} +- {self.allowed:.2g}. "
+            )
         return f"{self.status}: {self.value}: {numbers}{self.note}".rstrip()
 
 

@@ -83,7 +83,7 @@ def zivot_andrews_row(figure: Figure, seed: int) -> Row:
 def stock_bayes_ratios(
     trend: str, nobs: int, root: float, ma: float, functional: str, seed: int
 ) -> Floats:
-    """Return the Bayes ratios of series from (1 - root L) x = (1 + ma L) e, with T = 100 densities."""
+    """Return Bayes ratios of series from (1 - root L) x = (1 + ma L) e, with T = 100 densities."""
     experiment = Experiment(
         paths.plan(nobs), Process(root, ma=(ma,)), stream_key(seed, "stock study")
     )

@@ -31,13 +31,13 @@ def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[s
         options.get("backend", "auto"), options.get("threads"), options.get("devices")
     )
     size = estimate(jobs, replications, launchers)
-    time = f"{datetime.timedelta(seconds=round(min(size.seconds, 1e13)))} on this machine, from scratch"
+    time = datetime.timedelta(seconds=round(min(size.seconds, 1e13)))
     rows = [
         ("cells", f"{size.cells:,}"),
         ("replications", f"{replications:,}"),
         ("steps", f"{size.steps:.3g}"),
     ]
-    click.echo(columns([*rows, ("estimated time", time)]))
+    click.echo(columns([*rows, ("estimated time", f"{time} on this machine, from scratch")]))
 
 
 @click.command("generate", cls=shared.Spreading)

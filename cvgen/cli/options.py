@@ -83,7 +83,7 @@ def value_option(name: str, help: str, **more: Any) -> Decorator:
 
 
 def parameter_options(grid: bool = False) -> Decorator:
-    """Return an option for each parameter in the catalogue; on a `grid`, each takes several values."""
+    """Return an option for each parameter in the catalogue; on a `grid`, each takes several."""
     return together(
         *(
             value_option(name, one.help, type=Value(one.sequence), multiple=grid)
@@ -119,7 +119,8 @@ def number_text(value: float, error: float) -> str:
     """Return a number with the digits that its error supports, or seven if it is exact."""
     if not (error > 0 and math.isfinite(value) and value):
         return f"{value:.7g}"
-    return f"{value:.{min(max(2 + math.floor(math.log10(abs(value))) - math.floor(math.log10(error)), 2), 7)}g}"
+    digits = 2 + math.floor(math.log10(abs(value))) - math.floor(math.log10(error))
+    return f"{value:.{min(max(digits, 2), 7)}g}"
 
 
 name_argument = click.argument("name", type=click.Choice(list(CATALOGUE)), metavar="NAME")

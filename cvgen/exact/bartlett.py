@@ -18,7 +18,7 @@ _ALL_MODES_UP_TO, _LEADING_MODES = 400, 300
 
 
 def resolves(nobs: int, lags: int) -> bool:
-    """Tell whether the leading modes suffice. With more lags, only the sample's very ends matter."""
+    """Tell whether the leading modes suffice. With more lags, only the sample's ends matter."""
     return nobs <= _ALL_MODES_UP_TO or lags <= 0.8 * nobs
 
 
@@ -100,5 +100,5 @@ def kpss_ratio(terms: int, nobs: int, lags: int) -> Ratio:
     if kept == len(angles):
         return Ratio(blocks)
     diagonal = modes.denominator(angles[kept:], angles[kept:])
-    coupling = max(modes.total_square() - held - diagonal @ diagonal, 0.0)
+    coupling = max(modes.total_square() - held - float(diagonal @ diagonal), 0.0)
     return Ratio(blocks, bands_of(modes.numerator(angles[kept:]), diagonal), coupling=(0, coupling))

@@ -40,7 +40,7 @@ def _integral(rates: Floats, counts: Floats, constant: float, pole: float, bend:
         a, b = np.outer(z.real, rates), np.outer(z.imag, rates)
         logs = np.log1p(a * (a - 2) + b * b) @ counts / 2 - 1j * np.arctan2(b, 1 - a) @ counts
         exponents = constant * z - logs / 2 - np.log(1 + z * pole)
-        # From a point where the integrand is negligible the path may go straight up, where it falls.
+        # Once the integrand is negligible the path may go straight up, where it falls.
         negligible = np.flatnonzero(exponents.real + u < -32)
         used = slice(negligible[0] if len(negligible) else None)
         if exponents[used].real.max(initial=0) > 2:
@@ -56,7 +56,7 @@ def _log_tail(weights: Floats, counts: Floats, constant: float) -> float:
         return -math.inf
     s = _saddle(weights, counts, constant)
     rates = 2 * weights / (1 - 2 * s * weights)
-    width = (counts @ rates**2 / 2 + s**-2) ** -0.5
+    width = float(counts @ rates**2 / 2 + s**-2) ** -0.5
     log_height = constant * s - counts @ np.log1p(-2 * s * weights) / 2 + math.log(width / s)
     if log_height < -2000:  # the integral is near 1, and the probability 0 in floating point
         return float(log_height)

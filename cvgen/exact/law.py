@@ -37,8 +37,8 @@ def _horner(coefficients: list[float], x: Floats) -> Floats:
 class ExactLaw(LogOddsLaw):
     """The law whose log-odds at w are `function(w)`.
 
-    Beyond `reach` either side of `centre`, rounding spoils the function. A tail has then underflowed
-    or follows a power law, so the log-odds go on as a straight line.
+    Beyond `reach` either side of `centre`, rounding spoils the function. A tail has underflowed
+    by then, or follows a power law, so the log-odds go on as a straight line.
     """
 
     def __init__(

@@ -1,6 +1,7 @@
 """Which cells a run simulates: the presets' grid, with the user's values in place of its own."""
 
 import itertools
+import math
 import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -22,7 +23,7 @@ PRESETS = {"quick": 200_000, "reference": 20_000_000}
 
 def is_grid(parameter: Parameter, value: Any) -> bool:
     """Tell a list of values to try from one value, which for `ar` and `ma` is a list itself."""
-    lists = list | tuple | range | np.ndarray
+    lists = list, tuple, range, np.ndarray
     if not isinstance(value, lists) or getattr(value, "ndim", 1) == 0:
         return False
     return not parameter.sequence or any(isinstance(one, lists) for one in value)
@@ -37,12 +38,20 @@ def alternatives(parameter: Parameter, value: Any) -> list[Any]:
     return list(value)
 
 
+def _check_size(cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise ParameterError(f"the grid has more than {MOST_CELLS:,} cells, the most a run takes")
+
+
+def _lists(entry: Entry, given: Mapping[str, Any]) -> list[list[Any]]:
+    entry.refuse_unknown(given)
+    return [alternatives(entry.keywords[name], value) for name, value in given.items()]
+
+
 def combinations(entry: Entry, given: Mapping[str, Any]) -> Iterator[Values]:
     """Yield every combination of the given values."""
-    entry.refuse_unknown(given)
-    lists = [alternatives(entry.keywords[name], value) for name, value in given.items()]
-    if np.prod([float(len(values)) for values in lists]) > MOST_CELLS:
-        raise ParameterError(f"the grid has more than {MOST_CELLS:,} cells, the most a run takes")
+    lists = _lists(entry, given)
+    _check_size(math.prod(map(len, lists)))
     return (dict(zip(given, chosen, strict=True)) for chosen in itertools.product(*lists))
 
 
@@ -57,7 +66,8 @@ def _with_fractions(entry: Entry, fixed: Values) -> list[Values]:
 def _entry_cells(entry: Entry, given: Mapping[str, Any]) -> Iterator[Values]:
     sizes = {"nobs": entry.sizes} if entry.sizes else {}
     used: set[str] = set()
-    for family in entry.families:
+    rests = ({key: one[key] for key in one if key not in given} for one in entry.families)
+    for family in {str(rest): rest for rest in rests}.values():
         for chosen in combinations(entry, {**sizes, **given}):
             if sizes and entry.keywords["nobs"].check("nobs", chosen["nobs"]) is None:
                 raise not_allowed(
@@ -108,13 +118,14 @@ def grid_cells(
         raise ParameterError("the grid holds no cells")
     taken = {name for entry, _ in blocks for name in entry.keywords}
     blocks[0][0].refuse_unknown(parameters.keys() - taken)
+    blocks = [
+        (entry, {**block, **{key: one for key, one in parameters.items() if key in entry.keywords}})
+        for entry, block in blocks
+    ]
+    _check_size(sum(math.prod(map(len, _lists(*block))) for block in blocks))
     cells: dict[str, Cell] = {}
     for entry, block in blocks:
-        own = {name: value for name, value in parameters.items() if name in entry.keywords}
-        for values in _entry_cells(entry, {**block, **own}):
+        for values in _entry_cells(entry, block):
             cells[f"{entry.name}{values}"] = entry, values
-            if len(cells) > MOST_CELLS:
-                raise ParameterError(
-                    f"the grid has more than {MOST_CELLS:,} cells, the most a run takes"
-                )
+            _check_size(len(cells))
     return list(cells.values())

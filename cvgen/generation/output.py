@@ -72,7 +72,8 @@ def claim(
         if most > replications and not overwrite:
             raise OutputError(
                 f"the checkpoint {checkpoint.folder} holds {most:,} replications, more than "
-                f"replications={replications:,}: ask for as many, or pass --overwrite (overwrite=True)"
+                f"replications={replications:,}: ask for as many, "
+                "or pass --overwrite (overwrite=True)"
             )
         if not resumes or most > replications:
             checkpoint.start(settings)

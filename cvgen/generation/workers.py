@@ -1,11 +1,11 @@
-"""Where tasks run: threads that each hold a CPU or CUDA launcher, or the workers of a Dask cluster."""
+"""Where tasks run: threads that each hold a CPU or CUDA launcher."""
 
 import contextlib
 import logging
 import os
 import queue
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, TypeVar
@@ -39,7 +39,9 @@ class Workers:
         size = -(-(stop - first) // (rounds * self.slots * 16)) * 16
         return ((start, min(size, stop - start)) for start in range(first, stop, max(size, 1)))
 
-    def run(self, tasks: Iterable[tuple[Label, Task]]) -> Iterator[tuple[Label, Any, str]]:
+    def run(
+        self, tasks: Iterable[tuple[Label, Task]]
+    ) -> Generator[tuple[Label, Any, str], None, None]:
         """Yield (label, result, back end) in order, with a bounded number of tasks in flight."""
         pending: deque[tuple[Label, Any]] = deque()
         try:

@@ -28,7 +28,7 @@ _REPLICATIONS = 1_000_000
 class Classification(Result):
     """A `Result` for the null of I(0), with the odds of I(1) against I(0).
 
-    `lags` is the Parzen bandwidth. `in_both_tails` is true if the statistic is unlikely under either
+    `lags` is the Parzen bandwidth. `in_both_tails` says that the statistic is unlikely under either
     order, so that the odds compare two poor descriptions.
     """
 
@@ -140,7 +140,7 @@ def classify(
         warnings.simplefilter("ignore", ExtrapolationWarning)
         shares = laws[0].cdf(statistic), laws[1].cdf(statistic - log_n)
     in_both_tails = all(min(share, 1 - share) < _FAR_TAIL for share in shares)
-    note = "The statistic lies in the far tails of both densities: neither order describes the series well."
+    note = "The statistic lies in the far tails of both densities: neither order fits well."
     shown = {key: value for key, value in values.items() if key not in ("nobs", "integration")}
     return Classification(
         test="Stock's classifier",

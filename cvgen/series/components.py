@@ -17,8 +17,8 @@ from cvgen_kernels.interpreter import evaluate
 from cvgen_kernels.plan import Floats
 
 _LIMIT_NOTE = (
-    "The limit p-value is Davis and Dunsmuir's, for a model with no estimated drift. At T = 240 its "
-    "5% test rejects a true null up to a fifth of the time, so rely on the bootstrap."
+    "The limit p-value is Davis and Dunsmuir's, for a model with no estimated drift. At T = 240 "
+    "its 5% test rejects a true null up to a fifth of the time, so rely on the bootstrap."
 )
 
 
@@ -124,7 +124,7 @@ def likelihood_ratio(
     return LikelihoodRatioResult(
         test="Likelihood-ratio test of stationarity",
         null=f"the series is a stationary AR({order}) around a linear trend",
-        alternative="its trend is a random walk with drift, whose shocks may correlate with the cycle's",
+        alternative="its trend is a random walk with drift, possibly correlated with the cycle",
         specification={"ar_order": order},
         lags=order,
         asymptotic_pvalue=limit_pvalue,

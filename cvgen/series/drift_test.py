@@ -71,6 +71,7 @@ def drift(
     series = observations(y)
     nobs, searched = len(series), isinstance(break_fraction, str)
     fraction = known_break(series, break_fraction, last_before_break)  # type: ignore[arg-type]
+    given: dict[str, Any]
     if searched and choice("break_fraction", break_fraction, ("search",)):
         suffix, given = "-sup", {} if trim is None else {"trim": trim}
     elif trim is not None:
@@ -113,7 +114,8 @@ def drift(
         },
         **extra,
         **verdict(
-            null_law(f"drift-r2{suffix}", *options, **values), 1 - residuals @ residuals / total
+            null_law(f"drift-r2{suffix}", *options, **values),
+            float(1 - residuals @ residuals / total),
         ),
         **described(series, residuals, (), date, profile, first),
     )

@@ -47,7 +47,7 @@ def _arma_fit(y: Floats, ar_order: int, ma_order: int) -> tuple[float, dict[str,
 
 
 def arma_of_differences(y: Floats, arma: Any) -> dict[str, Any]:
-    """Return `ar`, `ma` and `burn_in` for orders (p, q), or for those up to (2, 2) with least BIC."""
+    """Return `ar`, `ma` and `burn_in` for orders (p, q), or the best by BIC up to (2, 2)."""
     if isinstance(arma, str) and arma == "auto":
         orders = list(itertools.product(range(checked_order("arma", 2, len(y)) + 1), repeat=2))
     elif isinstance(arma, list | tuple) and len(arma) == 2:
@@ -96,4 +96,4 @@ def null_note(null: Process, law: Distribution) -> str:
     """Say what a bootstrap simulated."""
     coefficients = ", ".join(f"{value:.3f}" for value in null.ar)
     draws, seed = law.provenance["replications"], law.provenance["seed"]
-    return f"Bootstrap: {draws:,} draws with seed {seed} from the fitted stationary AR({coefficients})."
+    return f"Bootstrap: {draws:,} draws with seed {seed} from the fitted null, AR({coefficients})."

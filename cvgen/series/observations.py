@@ -15,7 +15,7 @@ _ROUNDING = 64 * np.finfo(float).eps  # what summing a trend step by step can le
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """A series in time order: values, their labels (dates or positions), and remarks on reading it."""
+    """A series in time order: values, their labels (dates or positions), and remarks."""
 
     values: Floats = field(repr=False)
     labels: Sequence[Any] = field(repr=False)
@@ -103,7 +103,7 @@ def _without_outer_gaps(series: Observations) -> Observations:
 
 
 def observations(y: Any) -> Observations:
-    """Return a series with its outer gaps trimmed, refusing inner gaps, infinities and constants."""
+    """Return a series with outer gaps trimmed, refusing inner gaps, infinities and constants."""
     series = _without_outer_gaps(y if isinstance(y, Observations) else _labelled(y))
     if len(series) > MOST_NOBS:
         raise DataError(f"the series has {len(series):,} values; the limit is {MOST_NOBS:,}")

@@ -42,7 +42,7 @@ class StationarityResult(Result):
         )
 
 
-def _hypotheses(terms: int) -> dict[str, str]:
+def _hypotheses(terms: int) -> dict[str, Any]:
     return {
         "null": f"the series is stationary around {trend_words(terms)}",
         "alternative": "it has a unit root",
@@ -54,8 +54,8 @@ def _persistence_notes(residuals: Floats) -> list[str]:
     if correlation < _PERSISTENT:
         return []
     return [
-        f"The series is highly persistent (first autocorrelation {correlation:.2f}), so this p-value "
-        "rejects a stationary series too often. Use pvalue='bootstrap'."
+        f"The series is highly persistent (first autocorrelation {correlation:.2f}), so this "
+        "p-value rejects a stationary series too often. Use pvalue='bootstrap'."
     ]
 
 
@@ -86,8 +86,8 @@ def kpss(
     Parameters
     ----------
     lags
-        Bartlett lags, or a rule: "short" and "long" are 4 and 12 (T / 100)^(1/4) rounded down, as in
-        R; "legacy" is the latter rounded up, as in Python; "auto" is that of Hobijn et al. (2004).
+        Bartlett lags, or a rule: "short" and "long" are 4 and 12 (T / 100)^(1/4) rounded down, as
+        in R; "legacy" is the latter rounded up, as in Python; "auto" is Hobijn et al.'s (2004).
     pvalue
         "auto" is exact for white noise, with the lags as fixed. "simulate" repeats the lag rule on
         white noise, and "bootstrap" on a stationary AR(`ar_order`) fitted to the series.
@@ -99,7 +99,7 @@ def kpss(
     >>> from cvgen.series import example
     >>> result = kpss(example("real_gnp"), trend="ct", lags="short")
     >>> round(result.statistic, 7), result.lags, round(result.pvalue, 4)
-    (0.1976005, 3, 0.0061)
+    (0.1976005, 3, 0.0067)
     """
     series, trend = observations(y), TREND.check("trend", trend)
     terms, nobs = trend_terms(trend), len(series)

@@ -73,8 +73,9 @@ def _narrowing_notes(series: Observations, profile: Floats, first: int) -> list[
         return []
     start = label_text(series.label(first + usable[0] - 1))
     return [
-        f"The search leaves out {len(profile) - len(usable)} of {len(profile)} dates, at which the lags "
-        f"leave too few observations or collinear regressors; it starts with a break after {start}."
+        f"The search leaves out {len(profile) - len(usable)} of {len(profile)} dates, at which "
+        "the lags leave too few observations or collinear regressors; it starts with a break "
+        f"after {start}."
     ]
 
 

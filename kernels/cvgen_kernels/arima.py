@@ -42,7 +42,7 @@ def arima(
 
 
 def _starts(order: int, ma_order: int) -> Floats:
-    """Return the null's optimum, whose MA part is 1 - L, a point beside it, 0, and scattered points."""
+    """Return the null's optimum, whose MA part is 1 - L, a point beside it, 0, and others."""
     number = 3 + 9 * ma_order * min(order + 1, 2 * ma_order - 1, 4)
     starts = np.column_stack([np.zeros(number), 0.9 * scattered(number, order + ma_order)])
     starts[:3] = 0

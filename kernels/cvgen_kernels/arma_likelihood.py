@@ -40,7 +40,7 @@ def workspace_rows(count: int) -> int:
 
 @portable
 def _autoregression(parameters: Rows, order: int, size: int, ar: Rows, covariances: Rows) -> None:
-    """Write the coefficients and autocovariances 0..2 size of the AR part, by Levinson's recursion."""
+    """Write the coefficients and autocovariances 0..2 size of the AR, by Levinson's recursion."""
     covariances[0] = unexplained = spread(1.0)
     for k in range(2 * size):
         total = spread(0.0)

@@ -128,17 +128,25 @@ def _update_inverse(search: Search, count: int) -> None:
 
 
 @subroutine
-def _minimise(work: Rows, fine: bool, model: Model, data: Data) -> Real:
-    """Improve the point in the first rows of `work`; return the value there."""
+def _minimise(work: Rows, steps: int, fine: bool, model: Model, data: Data) -> Real:
+    """Improve the point in the first rows of `work`; return the value there.
+
+    The first value comes from a line search of length 0, since CUDA copies the likelihood's code
+    to each place that calls it.
+    """
     count = model[2]
     search = _layout(work, count)
     for i in range(count):
-        search[3][i] = 0.0
+        search[2][i] = search[3][i] = 0.0
         for j in range(count):
             search[5][i * count + j] = 4.0 / data[1] if i == j else 0.0
-    value = negative_log_likelihood(work, model, data)
-    active = value < math.inf
-    for iteration in range(_FINE_STEPS if fine else _ROUGH_STEPS):
+    value, slope, step = spread(math.inf), spread(0.0), spread(0.0)
+    active = value > 0.0
+    for iteration in range(steps + 1):
+        reached = _line_search(search, value, slope, step, active, model, data)
+        active, value = active & (reached < value), reached
+        if iteration == steps:
+            break
         _update_gradient(search, value, fine, model, data)
         if iteration > 0:
             _update_inverse(search, count)
@@ -146,8 +154,6 @@ def _minimise(work: Rows, fine: bool, model: Model, data: Data) -> Real:
         active = active & (slope < (-1e-11 if fine else -1e-6))
         if not any_lane(active):
             break
-        reached = _line_search(search, value, slope, step, active, model, data)
-        active, value = active & (reached < value), reached
     return value
 
 
@@ -160,25 +166,26 @@ def fit(starts: Table, number: int, model: Model, data: Data, anchor: Rows, best
     """
     count, lowest = model[2], spread(math.inf)
     point = onward(best, count)
-    for start in range(number + 1):
-        row, fine = onward(starts, start * (count + 1)), start == number
+    for start in range(number + 2):  # then the best is polished, and evaluated once more
+        row, fine = onward(starts, start * (count + 1)), start >= number
+        steps = 0 if start > number else _FINE_STEPS if fine else _ROUGH_STEPS
         for i in range(count):
             if fine:
                 point[i] = best[i]
             else:
                 point[i] = row[0] * anchor[i] + row[i + 1] if i < model[1] else spread(row[i + 1])
-        value = _minimise(point, fine, model, data)
+        value = _minimise(point, steps, fine, model, data)
         for i in range(count):
             best[i] = where(value <= lowest, point[i], best[i])
         lowest = smaller(value, lowest)
-    return negative_log_likelihood(best, model, data)
+    return lowest
 
 
 @portable
 def fit_null(
     sample: Sample, nobs: int, order: int, count: int, with_mean: int, starts: Table, work: Rows
 ) -> tuple[Data, Rows, Real, Real]:
-    """Store the differences and fit the trend-stationary AR(p), leaving room for `count` parameters.
+    """Store the differences and fit the trend-stationary AR(p), with room for `count` parameters.
 
     Returns the data, the rows of the fitted angles, the value, and the mean that was taken from the
     differences beforehand to keep their sums accurate.

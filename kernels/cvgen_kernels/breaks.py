@@ -41,5 +41,5 @@ def segments(ranges: Sequence[tuple[int, int]]) -> tuple[NDArray[np.int64], NDAr
     A kernel keeps its best value in every segment, so one pass serves all ranges.
     """
     edges = np.array(ranges, np.int64).reshape(-1, 2) - [1, 0]
-    ends = np.unique(edges)
+    ends = np.unique(edges).astype(np.int64)
     return ends, np.searchsorted(ends, edges) + 1

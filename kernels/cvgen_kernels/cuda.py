@@ -50,7 +50,7 @@ class CudaLauncher:
         return self._shrinking(accumulate, experiment, first, count)
 
     def batch_size(self, experiment: Experiment) -> int:
-        """Return the threads of one launch: whole warps on every multiprocessor, if memory allows."""
+        """Return the threads of a launch: whole warps on every multiprocessor, if memory allows."""
         wave = _WARP * self.device.multiprocessors
         waves = int(_LAUNCH_EFFORT_PER_MULTIPROCESSOR / experiment.effort / _WARP)
         room = self.device.free_memory() // 2 // (8 * sum(_rows(experiment)))

@@ -1,7 +1,7 @@
 """The CUDA kernels: one thread a replication, running the same source as the CPU's lanes.
 
-Arrays have one column a thread, so that a warp's accesses coalesce. A series with independent normal
-errors is regenerated on each pass and never stored. Any other is stored by `fill` and then read.
+Arrays have one column a thread, so that a warp's accesses coalesce. A series with independent
+normal errors is regenerated on each pass and never stored. Any other is stored by `fill`.
 """
 
 import functools
@@ -75,7 +75,8 @@ ENTRIES = {"regenerated": _regenerated, "fill": _fill, "stored": _stored, "count
 def _onward(_: Any, array: Any, offset: Any) -> Any:
     """Move an array's start. With its length set to 0, negative-index handling compiles to nothing.
 
-    A slice would keep its own length in registers, and the largest kernels would spill.
+    A slice would keep its own length in registers, and the largest kernels would spill. So
+    would they if every multiple of the stride were hoisted out of all loops: it is made opaque.
     """
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -97,11 +98,13 @@ def _onward(_: Any, array: Any, offset: Any) -> Any:
 def _binder(regenerating: bool, device: int) -> Binder:
     """Return a binder for each device, because compiled code belongs to one architecture."""
     meanings: dict[str, Any] = {"observe": regenerate} if regenerating else {}
+    options = {"device": True}
     if not config.ENABLE_CUDASIM:  # the simulator runs plain Python
         from numba.cuda.extending import intrinsic
 
         meanings |= {"sqrt": math.sqrt, "onward": intrinsic(_onward)}
-    return Binder(lambda function, _: cuda.jit(function, device=True), meanings)
+        options["forceinline"] = True  # a call would return its result through local memory
+    return Binder(lambda function, _: cuda.jit(function, **options), meanings)
 
 
 def kernel_source(entry: str, statistic: Kernel | None = None, device: int = 0) -> Any:

@@ -5,9 +5,10 @@ With b = beta^2, poles p[k] = (pi k)^2 and chi-squares X[k], Morley, Panovska an
 
     Z = sum (X[k] - 1) b / (p[k] + b) + (beta coth beta - 1) / 2 + ln(beta / sinh beta).
 
-The first 24 terms are drawn. The rest have mean zero; each of three bands of them becomes one normal
-term, whose variance matches the band's in value and slope at b = 0. That neglects a third cumulant 3e-8
-times the whole. Maxima are bracketed by the sign of dZ/db on a grid, then refined by secants.
+The first 24 terms are drawn. The rest have mean zero; each of three bands of them becomes one
+normal term, whose variance matches the band's in value and slope at b = 0. That neglects a third
+cumulant 3e-8 times the whole. Maxima are bracketed by the sign of dZ/db on a grid, then refined by
+secants.
 """
 
 import math

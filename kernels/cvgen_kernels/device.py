@@ -52,7 +52,8 @@ class Device:
         self.multiprocessors = int(properties["multiProcessorCount"])
         self.description = (
             f"{properties['name'].decode()}, sm_{properties['major']}{properties['minor']}, "
-            f"{self.multiprocessors} multiprocessors, {properties['totalGlobalMem'] / 2**30:.0f} GiB"
+            f"{self.multiprocessors} multiprocessors, "
+            f"{properties['totalGlobalMem'] / 2**30:.0f} GiB"
         )
 
     @contextlib.contextmanager

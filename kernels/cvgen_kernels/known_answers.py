@@ -1,4 +1,4 @@
-"""Philox4x32-10's known answers from Random123 (D. E. Shaw Research), and a kernel that gives them."""
+"""Philox4x32-10's known answers from Random123 (D. E. Shaw Research), and a kernel for them."""
 
 from cvgen_kernels.lanes import Integers, Rows, Table, f64, f64_bits, i64, portable, spread, u64
 from cvgen_kernels.philox import HALF, LOW, philox

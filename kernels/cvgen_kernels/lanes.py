@@ -33,11 +33,11 @@ Value = TypeVar("Value")
 INLINED: dict[Callable[..., Any], bool] = {}
 """Every function of kernel source, and whether the CPU compiler must inline it."""
 
-f32: Callable[[Any], Real] = np.float32
+f32: Callable[[Any], Any] = np.float32
 f64: Callable[[Any], Real] = np.float64
-i32: Callable[[Any], Word] = np.int32
-i64: Callable[[Any], Word] = np.int64
-u64: Callable[[Any], Word] = np.uint64
+i32: Callable[[Any], Any] = np.int32
+i64: Callable[[Any], Any] = np.int64
+u64: Callable[[Any], Any] = np.uint64
 sqrt: Callable[[Real], Real] = np.sqrt
 
 

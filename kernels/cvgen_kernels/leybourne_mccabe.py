@@ -1,6 +1,6 @@
 """The statistic of Leybourne and McCabe (1994, 1999).
 
-An ARIMA(p, 1, q) fitted by maximum likelihood gives the AR filter; q is 1, or p for the full reduced
+An ARIMA(p, 1, q) fitted by likelihood gives the AR filter; q is 1, or p for the full reduced
 form. The statistic is KPSS with no lags on the filtered series. The 1999 variance is the size of
 the MA(1) part's first autocovariance, in place of the residuals' mean square.
 """

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +11,7 @@ from cvgen_kernels.lanes import Integers, Rows, Table
 from cvgen_kernels.process import Process
 from cvgen_kernels.sample import Sample
 
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating[Any]]
 Kernel: TypeAlias = Callable[[Sample, int, Integers, Table, Rows, Rows], None]
 """kernel(sample, nobs, integers, table, work, out) writes one row of `out` for each output."""
 

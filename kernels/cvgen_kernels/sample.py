@@ -1,7 +1,7 @@
 """How a kernel reads its series: from the start, one observation at a time, as often as it likes.
 
 The CPU keeps a block of series in cache. A CUDA thread with independent normal errors stores
-nothing and regenerates the series on each pass: its launcher puts `regenerate` in `observe`'s place.
+nothing and regenerates the series on each pass: its launcher binds `observe` to `regenerate`.
 """
 
 from typing import Any, TypeAlias

@@ -95,7 +95,9 @@ def _onward(_: Any, storage: Any, offset: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if storage != ROWS:
             return builder.gep(values[0], [values[1]])
-        return builder.insert_value(values[0], row_start(context, builder, *values, types.int64), 0)
+        return builder.insert_value(
+            values[0], row_start(context, builder, values[0], values[1], types.int64), 0
+        )
 
     return storage(storage, types.int64), lower
 

@@ -14,7 +14,7 @@ from cvgen.table.file import open_table, write_table
 
 
 def altered(path, name, change, keep=lambda values: True):
-    """Write one distribution of the shipped table, with valid checksums, after changing each cell."""
+    """Write one distribution of the shipped table, changed but with valid checksums."""
     section = open_table(None).section(name)
     write_table(
         path,

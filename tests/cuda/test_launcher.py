@@ -68,7 +68,7 @@ def test_batches_fit_the_memory_and_the_watchdog(launches, monkeypatch):
 
 
 def test_a_fault_stops_the_run_with_its_checkpoint_intact(launches, expected, tmp_path):
-    out, launches.fails_after = tmp_path / "table.h5", 40
+    out, launches.fails_after = tmp_path / "table.h5", 100
     with pytest.raises(cvgen.BackendError, match="ILLEGAL_ADDRESS"):
         generate(out, devices=[0])
     assert not out.exists()

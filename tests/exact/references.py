@@ -47,7 +47,7 @@ def kpss_limit(trend, x):
 
 
 def positive(weights):
-    """Return P(sum weight * chi^2 > 0) by Imhof's formula, in enough digits to survive its cancelling."""
+    """Return P(sum weight * chi^2 > 0) by Imhof's formula, in enough digits for its cancelling."""
     weights = [mp.mpf(w) for w in weights / np.abs(weights).max()]
 
     def integrand(v):

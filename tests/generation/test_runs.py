@@ -168,7 +168,8 @@ def test_memory_does_not_grow_with_replications(tmp_path, monkeypatch):
 def test_a_grid_file_gives_each_distribution_its_own_cells(out, tmp_path):
     grid = tmp_path / "grid.toml"
     grid.write_text(
-        '[kpss]\nnobs = [40]\ntrend = "ct"\nlags = [0, 4]\n[[perron]]\nnobs = 40\nmodel = "B"\nbreak_fraction = 0.5\nar = [0.3, 0.1]\n'
+        '[kpss]\nnobs = [40]\ntrend = "ct"\nlags = [0, 4]\n'
+        '[[perron]]\nnobs = 40\nmodel = "B"\nbreak_fraction = 0.5\nar = [0.3, 0.1]\n'
     )
     cvgen.generate(None, out, grid=grid, replications=20_000)
     table = cvgen.distribution("kpss", method="table", tables=out, nobs=40, trend="ct", lags=4)

@@ -52,6 +52,7 @@ FORMS = {
     "title and footnote": "National accounts\nBillions, 2017 prices\n\n"
     + table()
     + "\nSource: a survey\n",
+    "row of units": table(heading="year,GDP\n,-"),
     "blank rows": table(end="\n\n"),
     "outer gaps": table(heading="year,GDP\n1987,.\n1988,NA\n1989,#N/A") + "1998,\n",
     "newest first": newest_first(table()),

@@ -1,1 +1,1 @@
-"""Slow, obvious versions of the kernels, written from the definitions. They import no cvgen code."""
+"""Slow, obvious versions of the kernels, written from the definitions. They import no cvgen."""

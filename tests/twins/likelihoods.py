@@ -46,7 +46,7 @@ def profile_log_likelihood(x, covariance, with_mean=True):
 
 
 def best_components_fit(y, starts, rng):
-    """Return the highest AR(2) components likelihood that bounded searches from random starts find."""
+    """Return the highest AR(2) components likelihood that searches from random starts find."""
     x = np.diff(y)
 
     def cost(point):

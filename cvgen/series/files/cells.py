@@ -47,7 +47,7 @@ def _decode(contents: bytes, encoding: str | None) -> str:
     except (UnicodeError, LookupError) as error:
         if encoding or marked:
             raise DataError(f"it is not text in {encoding or marked[0]}: set --encoding") from error
-    # Detection is unreliable on a few accented letters among digits, which are nearly always Western.
+    # Detection is unreliable on a few accented letters among digits, which are mostly Western.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", contents):
         return contents.decode("cp1252")
     lines = b"\n".join(line for line in contents[: 2**20].splitlines() if not line.isascii())

@@ -1,4 +1,4 @@
-"""Years, quarters, months and dates in their usual spellings, as points in time with one label each."""
+"""Years, quarters, months and dates in their usual spellings, as labelled points in time."""
 
 import datetime as dt
 import itertools

@@ -20,8 +20,8 @@ from cvgen.series.files.dates import (
 from cvgen.series.files.numbers import is_missing, looks_like_number, number
 
 _TIME_NAMES = re.compile(
-    r"(observation[ _]?)?date|time([ _]?period)?|years?|yr|quarter|qtr|month|period|obs|index|t|n|id"
-    r"|jahr|datum|ann[ée]e|a[ñn]o|anno|fecha|unnamed: 0",
+    r"(observation[ _]?)?date|time([ _]?period)?|years?|yr|quarter|qtr|month|period|obs|index"
+    r"|t|n|id|jahr|datum|ann[ée]e|a[ñn]o|anno|fecha|unnamed: 0",
     re.IGNORECASE,
 )
 
@@ -68,6 +68,8 @@ def _is_data(row: list[Any], places: list[int]) -> bool:
     """Tell a row of data from a title, heading or footnote, by its first cell among the values."""
     cells = [row[j] for j in places if j < len(row) and row[j] != ""]
     if not cells:
+        return False
+    if row[places[0]] == "" and all(map(is_missing, cells)):  # a row of units, with no date
         return False
     if is_missing(cells[0]):
         return all(is_missing(cell) or _is_value(cell) for cell in cells)
@@ -136,8 +138,8 @@ def _require_aligned(sheet: Sheet, rows: list[list[Any]], lines: list[int]) -> N
         )
         if sheet.delimiter and slipped:
             raise DataError(
-                f"line {line} has {len(row)} cells where most have {usual}: quote numbers that hold "
-                f"{sheet.delimiter!r}, mark missing values, or set --delimiter"
+                f"line {line} has {len(row)} cells where most have {usual}: quote numbers that "
+                f"hold {sheet.delimiter!r}, mark missing values, or set --delimiter"
             )
 
 
@@ -215,6 +217,6 @@ def _unreadable_dates(column: Column, lines: list[int]) -> DataError:
     ]
     cause = f"line {odd[0][0]} has {odd[0][1]!r}" if odd else "they do not follow one spelling"
     return DataError(
-        f"cannot read the dates in column {column.name or column.place!r}: {cause}. Pass --index none "
-        "to take the rows in the order they stand"
+        f"cannot read the dates in column {column.name or column.place!r}: {cause}. "
+        "Pass --index none to take the rows in the order they stand"
     )

@@ -47,7 +47,8 @@ _SPACES = " \u00a0\u202f\u2009'\u2019"
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
-    groups = rf"[1-9]\d{{0,2}}(?:[{grouping}{_SPACES}]\d{{3}})+|[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}"
+    lakhs = rf"[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}"
+    groups = rf"[1-9]\d{{0,2}}(?:[{grouping}{_SPACES}]\d{{3}})+|{lakhs}"
     return re.compile(
         rf"[-+]?(?:(?:{groups}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
     )

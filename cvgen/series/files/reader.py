@@ -59,8 +59,8 @@ def _time_order(timeline: Timeline, lines: list[int]) -> tuple[list[int], tuple[
     for a, b in itertools.pairwise(order):
         if timeline.places[a] == timeline.places[b]:
             raise DataError(
-                f"lines {lines[a]} and {lines[b]} are both dated {timeline.labels[a]}: name another "
-                "column of dates with --index, or pass --index none"
+                f"lines {lines[a]} and {lines[b]} are both dated {timeline.labels[a]}: name "
+                "another column of dates with --index, or pass --index none"
             )
     if order == sorted(order):
         return order, ()
@@ -120,7 +120,8 @@ class DataFile:
         value = math.nan if is_missing(cell) else number(cell, mark)
         if value is None:
             raise DataError(
-                f"line {self.lines[row]} has {cell!r}, which is not a number with decimal mark {mark!r}"
+                f"line {self.lines[row]} has {cell!r}, which is not a number "
+                f"with decimal mark {mark!r}"
             )
         return value
 
@@ -153,7 +154,7 @@ def open_data(
     delimiter: str | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
-    date_order: Literal["dmy", "mdy"] | None = None,
+    date_order: str | None = None,
     skip_blank_rows: bool = False,
 ) -> DataFile:
     """Read a file's table; the options are those of `read`."""
@@ -219,8 +220,8 @@ def read(
 def example(column: str, ending: Literal[1970, 1988] = 1970) -> Observations:
     """Return a Nelson-Plosser series as the papers test it: in logs, but for the bond yield.
 
-    The data are those of Nelson and Plosser (1982) and, to 1988, of Schotman and van Dijk (1991), as
-    distributed with the R package urca.
+    The data are those of Nelson and Plosser (1982) and, to 1988, of Schotman and van Dijk (1991),
+    as distributed with the R package urca.
 
     Examples
     --------

@@ -1,0 +1,1 @@
+"""One run that times every kernel beside its opponents, and prints the ratios."""

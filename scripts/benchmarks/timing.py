@@ -1,0 +1,54 @@
+"""Timing contestants in turns, so that a busy machine slows all of them alike."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+Contestant: TypeAlias = tuple[Callable[[], object], float]
+"""A function, and the units of work that one call does."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One measured line. `beats` marks a ratio by which cvgen is faster than an opponent."""
+
+    measure: str
+    value: float
+    unit: str
+    detail: str = ""
+    beats: bool = False
+
+
+def race(contestants: Mapping[str, Contestant], rounds: int = 7) -> dict[str, float]:
+    """Return each contestant's least seconds a unit."""
+    best = dict.fromkeys(contestants, float("inf"))
+    for _ in range(rounds):
+        for name, (function, units) in contestants.items():
+            start = time.perf_counter()
+            function()
+            best[name] = min(best[name], (time.perf_counter() - start) / units)
+    return best
+
+
+def duration(seconds: float) -> str:
+    """Return a time in the unit that suits it."""
+    scale, unit = next(
+        (pair for pair in ((1, "s"), (1e-3, "ms"), (1e-6, "µs")) if seconds >= pair[0]),
+        (1e-9, "ns"),
+    )
+    return f"{seconds / scale:.3g} {unit}"
+
+
+def speedup(measure: str, ours: float, theirs: float) -> Figure:
+    """Return how many times as fast cvgen is."""
+    return Figure(
+        measure, theirs / ours, "times as fast", f"{duration(ours)} / {duration(theirs)}", True
+    )
+
+
+def cost(measure: str, ours: float, baseline: float) -> Figure:
+    """Return how many times as long something takes."""
+    return Figure(
+        measure, ours / baseline, "times as long", f"{duration(ours)} / {duration(baseline)}"
+    )

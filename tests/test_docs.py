@@ -1,0 +1,51 @@
+"""Every example in the README and the manual."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from cvgen.cli import cli, main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+# These need a device, a cluster or minutes, and have tests of their own. Here they are only parsed.
+NOT_RUN = re.compile(r"--preset|--backend cuda|--scheduler|--studies|--resimulate")
+
+
+@each_page
+@pytest.mark.filterwarnings("ignore::ResourceWarning")  # from Dask's sockets
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, block in re.findall(
+        r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
+    ):
+        if language == "toml":
+            Path(block.split()[1]).write_text(block)  # its first line names the file
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            assert (
+                not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+                .run(example, clear_globs=False)
+                .failed
+            )
+            names = example.globs
+        for line in re.findall(r"^(?:cvgen|scripts/run) (.*)", block, re.M):
+            words = shlex.split(line, comments=True)
+            if NOT_RUN.search(line):
+                cli.commands[words[0]].make_context(words[0], words[1:])
+            else:
+                assert main(words) == 0, line
+
+
+@each_page
+def test_links_and_scripts_exist(page):
+    text = page.read_text("utf-8")
+    for target in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", text):
+        assert (page.parent / target).exists(), target
+    for module in re.findall(r"-m (scripts\.\w+)", text):
+        assert list(ROOT.glob(module.replace(".", "/") + "*")), module
