@@ -20,7 +20,7 @@ from cvgen_kernels.lanes import (
     spread,
     sqrt,
 )
-from cvgen_kernels.philox import Stream, random_block
+from cvgen_kernels.philox import Block, Stream, random_block
 
 Four: TypeAlias = tuple[Real, Real, Real, Real]
 
@@ -51,9 +51,9 @@ def box_muller(first: Word, second: Word) -> tuple[Real, Real]:
 
 
 @portable
-def four_normals(stream: Stream, substream: int, position: int) -> Four:
-    """Return normals 4 * position to 4 * position + 3 of a substream, widened to float64."""
-    a, b, c, d = random_block(stream, substream, position)
+def four_normals(block: Block) -> Four:
+    """Return a random block as normals, widened to float64."""
+    a, b, c, d = block
     z0, z1 = box_muller(i32(a), i32(b))
     z2, z3 = box_muller(i32(c), i32(d))
     return f64(z0), f64(z1), f64(z2), f64(z3)
@@ -70,5 +70,5 @@ def no_normals() -> Four:
 def next_normal(stream: Stream, substream: int, index: int, queue: Four) -> tuple[Real, Four]:
     """Return normal number `index` and the new queue. Indices must count up from 0."""
     if index & 3 == 0:
-        queue = four_normals(stream, substream, index >> 2)
+        queue = four_normals(random_block(stream, substream, index >> 2))
     return queue[0], (queue[1], queue[2], queue[3], queue[3])

@@ -59,7 +59,7 @@ class Process:
 
     def rows(self, nobs: int) -> int:
         """Return the rows that either way of filling a path needs."""
-        return nobs + 3 + len(self.ar) + len(self.ma)
+        return nobs + 7 + len(self.ar) + len(self.ma)
 
     def settings(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         """Return the integers and the table that `fill_process` reads."""

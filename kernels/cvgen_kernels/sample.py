@@ -6,9 +6,9 @@ nothing and regenerates the series on each pass: its launcher binds `observe` to
 
 from typing import Any, TypeAlias
 
-from cvgen_kernels.lanes import Integers, Real, Rows, Table, portable, spread
+from cvgen_kernels.lanes import Integers, Real, Rows, Table, onward, portable, spread
 from cvgen_kernels.normals import Four, four_normals, next_normal, no_normals
-from cvgen_kernels.philox import Stream
+from cvgen_kernels.philox import Stream, random_block
 
 Sample: TypeAlias = Any
 """Stored rows, or the stream and root that regenerate them."""
@@ -38,12 +38,22 @@ def regenerate(sample: Sample, t: int, cursor: Cursor) -> tuple[Real, Cursor]:
 
 
 @portable
+def _store(errors: Four, root: float, y: Real, path: Rows) -> Real:
+    path[0] = y = root * y + errors[0]
+    path[1] = y = root * y + errors[1]
+    path[2] = y = root * y + errors[2]
+    path[3] = y = root * y + errors[3]
+    return y
+
+
+@portable
 def fill_plain(stream: Stream, nobs: int, _: Integers, table: Table, path: Rows) -> None:
-    """Store y[t] = root * y[t-1] + e[t] from y = 0, in whole groups of four rows."""
+    """Store y[t] = root * y[t-1] + e[t] from y = 0, in whole groups of eight rows.
+
+    Philox and Box-Muller are long dependent chains; two blocks side by side hide their latency.
+    """
     root, y = table[0], spread(0.0)
-    for position in range((nobs + 3) >> 2):
-        errors = four_normals(stream, 0, position)
-        path[4 * position] = y = root * y + errors[0]
-        path[4 * position + 1] = y = root * y + errors[1]
-        path[4 * position + 2] = y = root * y + errors[2]
-        path[4 * position + 3] = y = root * y + errors[3]
+    for t in range(0, nobs, 8):
+        blocks = random_block(stream, 0, t >> 2), random_block(stream, 0, (t >> 2) + 1)
+        first, second = four_normals(blocks[0]), four_normals(blocks[1])
+        y = _store(second, root, _store(first, root, y, onward(path, t)), onward(path, t + 4))

@@ -27,7 +27,10 @@ def _without(moments: Moments, level: Real, change: Real) -> Moments:
 def _search(
     sample: Sample, nobs: int, ends: Integers, count: int, table: Table, best: Rows
 ) -> None:
-    """Write each model's smallest r |r| in each segment."""
+    """Write each model's smallest r |r| in each segment that wants it.
+
+    After the segments' ends comes a bit for each model wanted there: its division is the main cost.
+    """
     scales = onward(table, 2 * (nobs - 1))
     level_trend, change_trend, moments = regression_sums(sample, nobs, table, 2)
     level_du = change_du = level_dt = change_dt = spread(0.0)
@@ -35,25 +38,25 @@ def _search(
     start = 0
     for segment in range(count):
         best_a = best_b = best_c = spread(math.inf)
+        wanted = ends[count + segment]
         for t in range(start, ends[segment] - 1):  # T_B = t + 2
             y, cursor = observe(sample, t + 1, cursor)
             level_dt, change_dt = level_dt - level_du, change_dt - change_du
             level_du -= detrend(level, level_trend, table, 2, t)
             change_du -= detrend(y - level, change_trend, table, 2, t)
             level = y
-            du, dt, dt_net, overlap = (
-                scales[4 * t],
-                scales[4 * t + 1],
-                scales[4 * t + 2],
-                scales[4 * t + 3],
-            )
+            du, dt = scales[4 * t], scales[4 * t + 1]
             model_a = _without(moments, level_du * du, change_du * du)
-            model_b = _without(moments, level_dt * dt, change_dt * dt)
-            level_net = level_dt * dt_net - level_du * overlap
-            model_c = _without(model_a, level_net, change_dt * dt_net - change_du * overlap)
-            best_a = smaller(signed_square(model_a), best_a)
-            best_b = smaller(signed_square(model_b), best_b)
-            best_c = smaller(signed_square(model_c), best_c)
+            if wanted & 1:
+                best_a = smaller(signed_square(model_a), best_a)
+            if wanted & 2:
+                model_b = _without(moments, level_dt * dt, change_dt * dt)
+                best_b = smaller(signed_square(model_b), best_b)
+            if wanted & 4:
+                dt_net, overlap = scales[4 * t + 2], scales[4 * t + 3]
+                level_net = level_dt * dt_net - level_du * overlap
+                model_c = _without(model_a, level_net, change_dt * dt_net - change_du * overlap)
+                best_c = smaller(signed_square(model_c), best_c)
         best[3 * segment], best[3 * segment + 1], best[3 * segment + 2] = best_a, best_b, best_c
         start = ends[segment] - 1
 
@@ -87,7 +90,10 @@ def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
     """Plan one output for each (model, first T_B, last T_B), with 3 <= T_B <= T - 2."""
     ends, runs = segments([(first, last) for _, first, last in outputs])
     requests = np.column_stack([[MODELS.index(model) for model, _, _ in outputs], runs])
-    integers = np.concatenate([[len(outputs), len(ends)], requests.ravel(), ends])
+    wanted = np.zeros_like(ends)
+    for model, first, stop in requests:
+        wanted[first:stop] |= 1 << model
+    integers = np.concatenate([[len(outputs), len(ends)], requests.ravel(), ends, wanted])
     table = np.concatenate([basis(nobs - 1, 2), _dummy_scales(nobs - 1)])
     return Plan(
         zivot_andrews, nobs, integers, table, outputs=len(outputs), work=3 * len(ends), effort=3

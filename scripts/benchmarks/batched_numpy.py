@@ -44,7 +44,7 @@ def dickey_fuller(normals: Floats) -> Floats:
 
 
 def zivot_andrews(normals: Floats) -> Floats:
-    """Return model A's smallest t with a trim of 0.15. The kernel also does models B and C."""
+    """Return model A's smallest t with a trim of 0.15."""
     (level, change), nobs = _regression(normals), normals.shape[1]
     before = np.arange(int(0.15 * nobs), nobs - int(0.15 * nobs))
     scale, dates = (

@@ -10,7 +10,8 @@ from arch.unitroot import KPSS, ZivotAndrews
 from statsmodels.tsa import stattools
 
 from cvgen.catalogue import CATALOGUE
-from cvgen.generation.jobs import experiment_for
+from cvgen.generation.grid import grid_cells
+from cvgen.generation.jobs import experiment_for, group_into_jobs
 from cvgen_kernels import likelihood_ratio, paths
 from cvgen_kernels.cpu import CpuLauncher
 from cvgen_kernels.lanes import Integers, Rows, Table, portable
@@ -43,6 +44,11 @@ def experiment(name: str, **parameters: Any) -> Experiment:
     return experiment_for(CATALOGUE[name].recipe_for(CATALOGUE[name].resolve(parameters)), 0)
 
 
+def _all_models() -> Experiment:
+    (job,) = group_into_jobs(grid_cells("zivot-andrews", None, {"nobs": NOBS, "trim": 0.15}))
+    return job.experiment(0)
+
+
 def ours(one: Experiment, count: int = COUNT) -> Contestant:
     """Return a kernel as a contestant, compiled; the unit is a draw."""
     CpuLauncher().draws(one, 0, 1)
@@ -71,6 +77,8 @@ def against_numpy() -> Iterator[Figure]:
         times = race({"ours": ours(one), "floor": nothing, **batches})
         yield speedup(f"{name}, against NumPy", times["ours"], min(times[size] for size in batches))
         yield cost(f"{name}, against the floor", times["ours"], times["floor"])
+    times = race({"ours": ours(_all_models()), "floor": nothing})
+    yield cost("zivot-andrews A, B and C, against the floor", times["ours"], times["floor"])
     times = race(
         {
             "ours": ours(experiment("davis-dunsmuir")),
@@ -115,8 +123,8 @@ def against_packages() -> Iterator[Figure]:
 
 def against_c() -> Iterator[Figure]:
     """Yield ratios to the C yardstick at its best number of lanes, if there is a compiler."""
-    for name in ("kpss", "zivot-andrews") if shutil.which("cc") else ():
-        one = experiment(name, nobs=NOBS)
+    both = {"kpss": experiment("kpss", nobs=NOBS), "zivot-andrews A, B and C": _all_models()}
+    for name, one in both.items() if shutil.which("cc") else ():
         builds = {str(lanes): opponents.yardstick(one, COUNT, lanes) for lanes in (8, 16, 32, 64)}
         for build in builds.values():
             _require_same_draws(one, build())

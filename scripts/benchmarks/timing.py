@@ -20,7 +20,7 @@ class Figure:
     beats: bool = False
 
 
-def race(contestants: Mapping[str, Contestant], rounds: int = 7) -> dict[str, float]:
+def race(contestants: Mapping[str, Contestant], rounds: int = 15) -> dict[str, float]:
     """Return each contestant's least seconds a unit."""
     best = dict.fromkeys(contestants, float("inf"))
     for _ in range(rounds):
