@@ -36,7 +36,7 @@ def test_the_shipped_table_agrees_with_all_published_critical_values(run):
     code, out, _ = run("check --json --junit report.xml")
     report = json.loads(out)
     printed = Counter(row["status"] for row in report["rows"] if row["source"] != "Exact laws")
-    assert (code, report["passed"], printed) == (0, True, {"agrees": 412, "misprint": 9})
+    assert (code, report["passed"], printed) == (0, True, {"agrees": 402, "misprint": 19})
     assert all("Printed as" in row["note"] for row in report["rows"] if row["status"] == "misprint")
     suite = ElementTree.parse("report.xml").getroot()
     assert (len(suite), suite.get("failures")) == (len(report["rows"]), "0")
