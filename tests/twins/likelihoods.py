@@ -10,11 +10,10 @@ def ar_covariances(ar, count):
     companion[0, : len(ar)] = ar
     shock = np.eye(len(companion))[:, :1]
     state = np.hstack([linalg.solve_discrete_lyapunov(companion, shock @ shock.T)[:, :1], shock])
-    rows = []
-    for _ in range(count):
-        rows.append(state[0])
-        state = companion @ state
-    return np.array(rows).T
+    states = state[None]
+    while len(states) < count:
+        states = np.vstack([states, np.linalg.matrix_power(companion, len(states)) @ states])
+    return states[:count, 0].T
 
 
 def components_covariance(n, ar, trend_sd, cycle_sd, correlation):
