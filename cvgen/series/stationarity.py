@@ -25,7 +25,7 @@ LAG_RULES = {
     "long": lambda nobs: int(12 * (nobs / 100) ** 0.25),
     "legacy": lambda nobs: math.ceil(12 * (nobs / 100) ** 0.25),
 }
-_PERSISTENT = 0.7  # a first autocorrelation at which a 5% test rejects about 15% of the time
+_PERSISTENT = 0.7  # an AR(1) at which a 5% KPSS test rejects 9 to 18% of the time at T = 100
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -107,10 +107,11 @@ def test_results_say_what_they_assume():
 def test_a_simulated_pvalue_is_that_of_the_procedure_under_the_fitted_arma():
     y = signal.lfilter([1], [1, -0.6], np.random.default_rng(1).standard_normal(400)).cumsum()
     result = series.dickey_fuller(y, lags=0, pvalue="simulate", arma="auto", replications=20_000)
-    truth = cvgen.distribution("dickey-fuller", method="simulate", nobs=400, ar=0.6, seed=1)
-    assert "AR(0.5" in str(result) or "AR(0.6" in str(result)
-    # The estimate of 0.6 has an error of 0.04, which moves this value by about 0.02.
-    assert result.critical_values[0.05] == pytest.approx(truth.critical_value(0.05), abs=0.08)
+    ar = np.corrcoef(np.diff(y)[1:], np.diff(y)[:-1])[0, 1]
+    fitted = cvgen.distribution("dickey-fuller", method="simulate", nobs=400, ar=ar, seed=1)
+    assert f"AR({ar:.3f}"[:-1] in str(result)
+    # The two simulations' 5% values differ with a standard error of 0.015.
+    assert result.critical_values[0.05] == pytest.approx(fitted.critical_value(0.05), abs=0.06)
     assert (
         result.critical_values[0.05] > cvgen.critical_value("dickey-fuller", 0.05, nobs=400) + 0.2
     )
