@@ -18,8 +18,9 @@ from cvgen.table.cells import Cell
 from cvgen_kernels.plan import Floats
 
 LEAST_SIZES = 6
+# Powers of 1 / T in order of need. A fit takes one for every two sizes: more are nearly collinear.
 _SMOOTH = (0.0, 1.0, 2.0, 3.0, 4.0)
-_ROUGH = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
+_ROUGH = (0.0, 0.5, 1.0, 2.0, 3.0, 1.5)
 _UNIT = 20.0  # regressors are powers of _UNIT / T, to keep them near 1
 
 
@@ -88,7 +89,8 @@ def fit_surface(entry: Entry, cells: Sequence[Cell], found: dict[int, Slice]) ->
     """Fit the surface through the slices, if there are enough and the law has a known limit."""
     if len(found) < LEAST_SIZES or process_options(cells[0].values):
         return None
-    exponents = np.array((_ROUGH if entry.rough(cells[0].values) else _SMOOTH)[: len(found) - 3])
+    powers = _ROUGH if entry.rough(cells[0].values) else _SMOOTH
+    exponents = np.sort(powers[: (len(found) + 1) // 2])
     values = np.array([one.curve.values for one in found.values()]).T
     errors = np.array([np.hypot(one.curve.errors, one.gap) for one in found.values()]).T
     errors = np.where(errors > 0, errors, 1.0)  # an unsupported probability stays NaN by its value
