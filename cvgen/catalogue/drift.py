@@ -30,7 +30,12 @@ def _settle(values: Values) -> None:
 
 
 def _recipe(statistic: str, values: Values, nobs: int) -> Recipe:
-    output = statistic, *break_dates(values, nobs)
+    dates = break_dates(values, nobs)
+    if values["nobs"] is None and (fraction := values.get("break_fraction")):
+        # The kink lies at (T_B - 1/2) / T: take the nearby T that puts it closest to the fraction.
+        nobs = min(range(nobs, nobs + 200), key=lambda size: abs(fraction * size % 1 - 0.5))
+        dates = (min(int(fraction * nobs) + 1, nobs - 1),) * 2
+    output = statistic, *dates
     return Recipe(drift.plan, (nobs,), output, simulated_process(values, 1.0, nobs))
 
 

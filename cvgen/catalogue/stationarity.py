@@ -48,8 +48,19 @@ def _settle_kpss(values: Values) -> None:
         raise not_allowed("lags", lags, f"at most {max(nobs - 3, 0)} with nobs={nobs}")
 
 
+def _sample(values: Values, nobs: int, integrated: bool) -> tuple[int, bool]:
+    """Return the size to simulate, and whether white noise stands in for the limit.
+
+    Detrended walks reach their limits like 1/T^2, but a raw one like 1/T, so it is made longer.
+    """
+    limit = values["nobs"] is None
+    longer = limit and integrated and values["trend"] == "n"
+    return nobs * (5 if longer else 1), limit and not integrated
+
+
 def _kpss_recipe(values: Values, nobs: int, integrated: bool) -> Recipe:
-    arguments = nobs, trend_terms(values["trend"]), values.get("lags", 0), integrated
+    nobs, continuous = _sample(values, nobs, integrated)
+    arguments = nobs, trend_terms(values["trend"]), values.get("lags", 0), integrated, continuous
     return Recipe(kpss.plan, arguments, None, simulated_process(values, float(integrated), nobs))
 
 
@@ -109,6 +120,7 @@ def _settle_stock(values: Values) -> None:
 
 def _stock_recipe(values: Values, nobs: int) -> Recipe:
     order, dates = values["integration"], None
+    nobs, continuous = _sample(values, nobs, order == 1)
     process = simulated_process(values, float(order), nobs)
     if values["trend"] == "broken":
         least = STOCK_TRIMS.count(values["trim"], nobs)
@@ -118,7 +130,6 @@ def _stock_recipe(values: Values, nobs: int) -> Recipe:
         process = replace(process, drift_break=values["break_size"] / nobs, break_date=date)
     output = values.get("frequencies", stock.RANGE)
     output = stock.MEAN_SQUARE if values["functional"] == "mean-square" else output
-    continuous = values["nobs"] is None and order == 0
     arguments = nobs, trend_terms(values["trend"]), dates, order, continuous
     return Recipe(stock.plan, arguments, output, process)
 

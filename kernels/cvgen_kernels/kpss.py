@@ -53,10 +53,18 @@ def kpss(sample: Sample, nobs: int, integers: Integers, table: Table, _: Rows, o
     partial_squares, squares = partial_sum_squares(sample, nobs, trend, basis, terms)
     if lags > 0:
         squares = bartlett(sample, nobs, trend, basis, terms, lags)
+    if integers[2]:
+        squares = spread(nobs)
     out[0] = partial_squares / squares * (table[0] / nobs)
 
 
-def plan(nobs: int, terms: int, lags: int, integrated: bool, outputs: Sequence[object]) -> Plan:
-    """Plan the statistic, divided by T if the series is `integrated` (eq. 25)."""
+def plan(
+    nobs: int, terms: int, lags: int, integrated: bool, continuous: bool, outputs: Sequence[object]
+) -> Plan:
+    """Plan the statistic, divided by T if the series is `integrated` (eq. 25).
+
+    `continuous` is for white noise that stands in for the limit. It takes s^2 = 1, since estimating
+    it is what moves the law by O(1/T).
+    """
     table = np.append(1 / nobs if integrated else 1.0, basis(nobs, terms))
-    return Plan(kpss, nobs, [terms, lags], table, effort=1 if lags else 0.5)
+    return Plan(kpss, nobs, [terms, lags, continuous], table, effort=1 if lags else 0.5)

@@ -21,7 +21,6 @@ from cvgen_kernels.lanes import (
     portable,
     smaller,
     spread,
-    sqrt,
     where,
 )
 from cvgen_kernels.plan import Floats, Plan
@@ -112,7 +111,8 @@ def stock(
     if broken:
         fit = _add_break(sample, nobs, fit[0], first, last, basis)
     squares, partial_squares, extent = _extent(sample, nobs, fit, basis, terms, broken)
-    extent += table[1] * sqrt(squares)
+    if table[1] > 0.0:
+        squares, extent = spread(nobs), extent + table[1]
     work[0], work[1], power = partial_squares / nobs, extent * extent, spread(0.0)
     for pair in range(pairs):
         waves = onward(table, integers[4] + 4 * nobs * pair)
@@ -139,11 +139,11 @@ def plan(
 ) -> Plan:
     """Plan the functionals, with a break searched over `dates` (first, last) if given.
 
-    `continuous` adds the range that a Brownian path covers between its observations, for a sample
-    that stands in for the limit.
+    `continuous` is for white noise that stands in for the limit. It takes the variance as known,
+    and adds the range that a Brownian path covers between its observations.
     """
     pairs = (max(*outputs, 0) + 1) // 2
-    scalars = [float(nobs) ** -integration, continuous * 2 * _OVERSHOOT / nobs**0.5]
+    scalars = [float(nobs) ** -integration, continuous * 2 * _OVERSHOOT]
     head = np.concatenate([scalars, basis(nobs, terms), slope_scales(nobs) if dates else []])
     integers = [terms, *(dates or (0, 0)), pairs, len(head), len(outputs), *outputs]
     table = np.concatenate([head, _waves(nobs, pairs)])

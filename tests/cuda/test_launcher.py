@@ -60,7 +60,8 @@ def test_running_out_of_memory_shrinks_the_batch(launches, expected, tmp_path, m
 def test_batches_fit_the_memory_and_the_watchdog(launches, monkeypatch):
     launcher = cuda.launchers([0])[0]
     short, long = (
-        Experiment(kpss.plan(nobs, 1, 0, False, [0]), Process(ar=(0.5,)), 0) for nobs in (20, 1000)
+        Experiment(kpss.plan(nobs, 1, 0, False, False, [0]), Process(ar=(0.5,)), 0)
+        for nobs in (20, 1000)
     )
     assert launcher.batch_size(short) > 10 * launcher.batch_size(long) >= 10 * 64
     monkeypatch.setattr(launcher.device, "free_memory", lambda: 200_000)

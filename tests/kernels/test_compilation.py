@@ -15,7 +15,7 @@ DRAW = """
 from cvgen_kernels import cpu, kpss
 from cvgen_kernels.plan import Experiment
 from cvgen_kernels.process import Process
-experiment = Experiment(kpss.plan(20, 1, 0, False, [0]), Process(), 1)
+experiment = Experiment(kpss.plan(20, 1, 0, False, False, [0]), Process(), 1)
 print(cpu.CpuLauncher().draws(experiment, 0, 1)[0, 0])
 compiled = cpu.entry_point(cpu._simulate, kernel=kpss.kpss, fill=cpu.fill_plain)
 print(sum(compiled.stats.cache_hits.values()))

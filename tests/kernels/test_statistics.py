@@ -23,9 +23,11 @@ def sampled_dates(first, last):
 def test_kpss(terms, nobs):
     nobs = nobs or terms + 2
     for lags in {0, min(3, max(nobs - 3, 0)), min(max(nobs - 3, 0), 150)}:
-        for y, row in series_and_draws(kpss.plan(nobs, terms, lags, False, [None]), NOISE, 5):
+        for y, row in series_and_draws(
+            kpss.plan(nobs, terms, lags, False, False, [None]), NOISE, 5
+        ):
             assert row[0] == pytest.approx(twin.kpss(y, terms, lags), rel=1e-8)
-    for y, row in series_and_draws(kpss.plan(nobs, terms, 0, True, [None]), WALK, 5):
+    for y, row in series_and_draws(kpss.plan(nobs, terms, 0, True, False, [None]), WALK, 5):
         assert row[0] == pytest.approx(twin.kpss(y, terms) / nobs, rel=1e-8)
 
 
@@ -90,7 +92,7 @@ def test_davis_dunsmuir_bands_have_the_variance_of_the_terms_they_replace():
 @pytest.mark.parametrize(
     "plan",
     [
-        kpss.plan(30, 2, 3, False, [None]),
+        kpss.plan(30, 2, 3, False, False, [None]),
         zivot_andrews.plan(30, [("C", 4, 26)]),
         drift.plan(30, [("t", 2, 28)]),
         stock.plan(30, 2, (4, 26), 1, False, [-1, 0, 3]),
