@@ -66,7 +66,7 @@ def _kpss_plan(nobs: int, terms: int, lags: Any) -> tuple[Plan, int | None]:
             return kpss_automatic.plan(nobs, terms), None
         lags = LAG_RULES[lags](nobs)
     lags = integer("lags", lags, 0, max(nobs - 3, 0), f" for a series of {nobs:,} values")
-    return kpss_kernel.plan(nobs, terms, lags, False, [None]), lags
+    return kpss_kernel.plan(nobs, terms, lags, False, False, [None]), lags
 
 
 def kpss(
