@@ -56,7 +56,7 @@ def bootstrap_rejects(plan: Plan, statistic: float, null: Process, seed: int, dr
 def rates(plan: Plan, limit: str, series: Floats, draws: int) -> list[float]:
     """Return the shares rejected by the limit law and by the bootstrap."""
     statistics, nulls = cpu.evaluate(plan, series)[0], [fitted_null(y, 2, 2) for y in series]
-    critical = cvgen.critical_value(limit, 0.05, **({"trend": "ct"} if limit == "kpss" else {}))  # type: ignore[arg-type]
+    critical = cvgen.critical_value(limit, 0.05, **({"trend": "ct"} if limit == "kpss" else {}))
     with ThreadPoolExecutor(available_threads()) as pool:
         rejected = list(
             pool.map(

@@ -1,5 +1,6 @@
 """What a user waits for: generation, lookups and tests on data."""
 
+import functools
 import subprocess
 import sys
 import tempfile
@@ -78,17 +79,10 @@ def cluster() -> Iterator[Figure]:
         distributed.LocalCluster(n_workers=2, **options) as local,
         distributed.Client(local) as client,
     ):
-        where: dict[str, Any] = {"dask": {"client": client}, "threads": {"threads": 2}}
+        run = functools.partial(_generate, "zivot-andrews", nobs=1000, replications=count)
         times = race(
-            {
-                key: (
-                    lambda o=own: _generate("zivot-andrews", nobs=1000, replications=count, **o),
-                    1,
-                )
-                for key, own in where.items()
-            },
-            1,
-        )  # type: ignore[misc]
+            {"dask": (lambda: run(client=client), 1), "threads": (lambda: run(threads=2), 1)}, 1
+        )
     yield cost("generate on two Dask workers, against two threads", times["dask"], times["threads"])
 
 
@@ -122,7 +116,7 @@ def lookups() -> Iterator[Figure]:
         )
     for name in ("zivot-andrews", "kpss"):
         law = cvgen.distribution(name, nobs=62)
-        x = np.random.default_rng(0).uniform(*law.ppf([0.001, 0.999]), 10**6)
+        x = np.random.default_rng(0).uniform(law.ppf(0.001), law.ppf(0.999), 10**6)
         few = x[:1000].tolist()
         yield _seconds(
             f"frozen {law.method} law, one statistic",
