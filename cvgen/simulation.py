@@ -75,7 +75,7 @@ def simulate_cell(
     if entry.sizes and values["nobs"] is None and entry.rough(values) and not entry.corrected:
         warn_caller(
             f"nobs={LIMIT_NOBS} stands in for the limit of {entry.name}, whose critical values are "
-            "about 0.03 further out: give nobs, or use the table for the limit",
+            "about 0.035 further out: give nobs, or use the table for the limit",
             ApproximationWarning,
         )
     return collect_draws(experiment, replications, seed, backend, threads)
