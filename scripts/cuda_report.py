@@ -7,7 +7,7 @@ import re
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, field
 from importlib import metadata
 from pathlib import Path
 from types import SimpleNamespace
@@ -33,13 +33,12 @@ _SIGNATURES = {
 
 @dataclass(frozen=True)
 class Resources:
-    """What the assembler made of a kernel. Instructions are those in the code, not those run."""
+    """What the assembler made of a kernel."""
 
     registers: int
     local_bytes: int
     spilled_bytes: int
-    instructions: int
-    fp64_instructions: int
+    binary: bytes = field(repr=False)
 
 
 def kernels() -> dict[str, tuple[str, Kernel | None]]:
@@ -78,15 +77,19 @@ def assemble(ptx: str, architecture: int) -> Resources:
         log = _tool(
             "nvidia-cuda-nvcc", "ptxas", "-v", f"-arch=sm_{architecture}", source, "-o", binary
         )
-        listing = _tool("nvidia-cuda-nvdisasm", "nvdisasm", "-c", binary)
+        sizes = r"Used (\d+) registers", r"(\d+) bytes stack frame", r"(\d+) bytes spill"
+        registers, stack, spilled = (sum(map(int, re.findall(size, log))) for size in sizes)
+        return Resources(registers, stack, spilled, binary.read_bytes())
+
+
+def count_instructions(binary: bytes) -> tuple[int, int]:
+    """Return all instructions and the FP64 ones: those in the code, not those run."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "kernel.cubin")
+        path.write_bytes(binary)
+        listing = _tool("nvidia-cuda-nvdisasm", "nvdisasm", "-c", path)
     opcodes = re.findall(r"^\s+/\*[0-9a-f]{4,}\*/\s+(?:@\S+ )?([A-Z0-9]+)", listing, re.MULTILINE)
-
-    def total(pattern: str) -> int:
-        return sum(map(int, re.findall(pattern, log)))
-
-    fp64 = sum(opcode in ("DADD", "DMUL", "DFMA", "DSETP", "DMNMX") for opcode in opcodes)
-    stack, spilled = total(r"(\d+) bytes stack frame"), total(r"(\d+) bytes spill")
-    return Resources(total(r"Used (\d+) registers"), stack, spilled, len(opcodes), fp64)
+    return len(opcodes), sum(one in ("DADD", "DMUL", "DFMA", "DSETP", "DMNMX") for one in opcodes)
 
 
 def main(architectures: list[int]) -> None:
@@ -96,8 +99,8 @@ def main(architectures: list[int]) -> None:
     ]
     for name, kernel in kernels().items():
         for architecture in architectures:
-            resources = assemble(compile_ptx(*kernel, architecture), architecture)
-            rows.append((name, architecture, *vars(resources).values()))
+            *sizes, binary = astuple(assemble(compile_ptx(*kernel, architecture), architecture))
+            rows.append((name, architecture, *sizes, *count_instructions(binary)))
     print(columns(rows))
 
 

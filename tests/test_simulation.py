@@ -69,7 +69,7 @@ def test_auto_says_once_that_it_uses_the_cpu_and_cuda_is_an_error(caplog, monkey
     monkeypatch.setitem(sys.modules, "cupy", None)
     with caplog.at_level(logging.INFO, "cvgen"):
         cvgen.simulate("kpss", 10, nobs=10)
-    assert caplog.messages == ["Using the CPU: CuPy and numba-cuda are not installed."]
+    assert caplog.messages == ["Using the CPU: CuPy or numba-cuda is not installed."]
     with pytest.raises(cvgen.BackendError, match=r"pip install.*cuda13"):
         cvgen.simulate("kpss", 10, backend="cuda")
 

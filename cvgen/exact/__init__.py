@@ -7,6 +7,7 @@ modes matter singly and the rest only through their moments, so the cost hardly 
 `brownian_range` has the two classical series. `law` turns any of these into a distribution.
 """
 
+import functools
 import math
 
 from cvgen.exact import bartlett, brownian_range, drift, partial_sums
@@ -15,25 +16,31 @@ from cvgen.laws.law import Law
 from cvgen.scales import REAL_LINE, UNIT_INTERVAL
 
 
+@functools.lru_cache(maxsize=64)
+def _without_lags(terms: int, nobs: int | None, integrated: bool) -> Law:
+    """Return a law that KPSS and Stock's mean square share, with the panels built so far."""
+    ratio = partial_sums.unit_root_ratio if integrated else partial_sums.kpss_ratio
+    return ratio(terms, nobs).law()
+
+
 def kpss(terms: int, nobs: int | None, lags: int) -> Law | None:
     """Return the law of the KPSS statistic."""
     if nobs and lags:
         return (
             bartlett.kpss_ratio(terms, nobs, lags).law() if bartlett.resolves(nobs, lags) else None
         )
-    return partial_sums.kpss_ratio(terms, nobs).law()
+    return _without_lags(terms, nobs, False)
 
 
 def kpss_unit_root(terms: int, nobs: int | None) -> Law:
     """Return the law of the KPSS statistic of a random walk, with no lags, divided by T."""
-    return partial_sums.unit_root_ratio(terms, nobs).law()
+    return _without_lags(terms, nobs, True)
 
 
 def stock(functional: str, integration: int, terms: int, nobs: int | None) -> Law | None:
     """Return the law of one of Stock's functionals, where it is known."""
     if functional == "mean-square":
-        ratio = partial_sums.unit_root_ratio if integration else partial_sums.kpss_ratio
-        return LogarithmOf(ratio(terms, nobs).law())
+        return LogarithmOf(_without_lags(terms, nobs, integration == 1))
     if functional == "range" and integration == 0 and terms <= 1 and nobs is None:
         series = brownian_range.of_bridge if terms else brownian_range.of_motion
         algorithm = "theta series of " + ("Kuiper (1960)" if terms else "Feller (1951)")

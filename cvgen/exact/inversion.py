@@ -16,6 +16,7 @@ from cvgen_kernels.plan import Floats
 # half-width 0.4 around the path, so the rule's error is exp(-2 pi 0.4 / _STEP) = 1e-12.
 _BEND, _STEP = 0.4, 0.09
 _NODES_AT_A_TIME, _MOST_NODES = 32, 1600
+_TWELFTHS = np.linspace(0, 1, 13)
 
 
 def _saddle(weights: Floats, counts: Floats, constant: float) -> float:
@@ -23,7 +24,7 @@ def _saddle(weights: Floats, counts: Floats, constant: float) -> float:
     pole, deviation = 2 * max(weights.max(), 0.0), math.sqrt(2 * counts @ weights**2)
     low, high = -5.0, 34.0 + (math.log(deviation / pole) if pole else 30.0)
     for _ in range(6):
-        trials = np.linspace(low, high, 13)
+        trials = low + (high - low) * _TWELFTHS
         s = 1 / (pole + deviation * np.exp(-trials))
         slopes = constant + (weights / (1 - 2 * s[:, None] * weights)) @ counts - 1 / s
         above = min(max(int(np.sum(slopes < 0)), 1), 12)

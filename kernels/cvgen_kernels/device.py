@@ -26,7 +26,7 @@ def device_count() -> int:
         import cupy
         from numba import cuda
     except ImportError as error:
-        raise DeviceError("CuPy and numba-cuda are not installed") from error
+        raise DeviceError("CuPy or numba-cuda is not installed") from error
     try:
         count = int(cupy.cuda.runtime.getDeviceCount())
     except RuntimeError as error:

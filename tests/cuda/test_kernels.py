@@ -9,6 +9,7 @@ import cvgen
 from cvgen import selftest
 from cvgen_kernels import cuda
 from cvgen_kernels.launcher import DeviceError
+from scripts import cuda_report
 from scripts.cuda_report import ARCHITECTURES, assemble, compile_ptx, kernels
 
 
@@ -16,12 +17,16 @@ from scripts.cuda_report import ARCHITECTURES, assemble, compile_ptx, kernels
 def test_compiles_and_assembles_with_no_spills_or_local_memory(name):
     for architecture in ARCHITECTURES:
         resources = assemble(compile_ptx(*kernels()[name], architecture), architecture)
-        assert resources.instructions > 0 < resources.registers
-        assert (architecture, resources.spilled_bytes, resources.local_bytes) == (
-            architecture,
-            0,
-            0,
-        )
+        assert resources.registers > 0
+        assert (resources.spilled_bytes, resources.local_bytes) == (0, 0), architecture
+
+
+def test_the_report_counts_fp64_instructions(monkeypatch, capsys):
+    chosen = {"kpss": kernels()["kpss"]}
+    monkeypatch.setattr(cuda_report, "kernels", lambda: chosen)
+    cuda_report.main([80])
+    *_, instructions, fp64 = capsys.readouterr().out.split()
+    assert 0 < int(fp64) < int(instructions)
 
 
 def test_the_launch_code_gives_the_cpus_draws_under_the_simulator():
