@@ -17,6 +17,7 @@ COLLINEAR = 1e-11
 """A regressor is dependent if the others leave less than this share of its sum of squares."""
 
 Pair = tuple[Real, Real]
+Shape = tuple[int, int]
 Whitening = tuple[Real, Real, Real]
 """DU's scale, DT's scale, and DT's regression on DU: they make the dummies orthonormal."""
 
@@ -46,14 +47,45 @@ def _variable(series: Rows, basis: Table, terms: int, t: int, index: int) -> Rea
 
 @subroutine
 def add_observation(
-    series: Rows, basis: Table, terms: int, t: int, width: int, row: Rows, products: Rows
+    series: Rows, basis: Table, terms: int, t: int, shape: Shape, row: Rows, products: Rows
 ) -> None:
-    """Add observation t to the cross-products of the first `width` variables."""
+    """Add observation t to the first rows and columns of the cross-products."""
+    width, columns = shape
     for i in range(width):
         row[i] = value = _variable(series, basis, terms, t, i)
         start = packed(i, 0)
-        for j in range(i + 1):
+        for j in range(min(i + 1, columns)):
             products[start + j] += value * row[j]
+
+
+@portable
+def _lagged_products(series: Rows, gap: int, start: int, stop: int) -> Real:
+    total = spread(0.0)
+    for t in range(start, stop):
+        total += (series[t] - series[t - 1]) * (series[t - gap] - series[t - gap - 1])
+    return total
+
+
+@subroutine
+def cross_products(
+    series: Rows, basis: Table, terms: int, nobs: int, lags: int, row: Rows, products: Rows
+) -> None:
+    """Write the cross-products of observations lags + 1 onward, in O(T lags).
+
+    Pairs of lags the same gap apart share all but the ends of their sums. The ends are added and
+    never subtracted, which would cancel after a huge innovation.
+    """
+    width = terms + lags + 2
+    for entry in range(packed(width, 0)):
+        products[entry] = 0.0
+    for t in range(lags + 1, nobs):
+        add_observation(series, basis, terms, t, (width, terms + 2), row, products)
+    for gap in range(lags):
+        shared = _lagged_products(series, gap, lags, nobs - lags)
+        for lag in range(1, lags - gap + 1):
+            head = _lagged_products(series, gap, lags + 1 - lag, lags)
+            tail = _lagged_products(series, gap, nobs - lags, nobs - lag)
+            products[packed(terms + 1 + lag + gap, terms + 1 + lag)] = shared + head + tail
 
 
 @subroutine

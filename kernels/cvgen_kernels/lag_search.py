@@ -20,6 +20,7 @@ from cvgen_kernels.augmented_regression import (
     NO_BREAK,
     add_observation,
     advance_break,
+    cross_products,
     factorise,
     packed,
     solve,
@@ -110,14 +111,11 @@ def _clear(best: Rows, dates: int) -> None:
 def _prepare(sample: Sample, nobs: int, terms: int, most: int, basis: Table, work: Work) -> None:
     """Store the series, detrended to condition it, and the highest order's cross-products."""
     series, products, _, state, _ = work
-    trend, cursor, width = fit_trend(sample, nobs, basis, terms), rewind(), terms + most + 2
+    trend, cursor = fit_trend(sample, nobs, basis, terms), rewind()
     for t in range(nobs):
         y, cursor = observe(sample, t, cursor)
         series[t] = detrend(y, trend, basis, terms, t)
-    for entry in range(packed(width, 0)):
-        products[entry] = 0.0
-    for t in range(most + 1, nobs):
-        add_observation(series, basis, terms, t, width, state, products)
+    cross_products(series, basis, terms, nobs, most, state, products)
 
 
 @portable
@@ -160,7 +158,8 @@ def lag_search(
     rule = table if mode == _EACH_BREAK else onward(table, most + 2)  # zeros: accept any
     for lags in range(most, -1, -1):
         if lags < most:
-            add_observation(work[0], basis, terms, lags + 1, terms + lags + 2, work[3], work[1])
+            width = terms + lags + 2
+            add_observation(work[0], basis, terms, lags + 1, (width, width), work[3], work[1])
         wanted = spread(1.0) if mode == _EACH_BREAK else where(chosen == lags, 1.0, math.nan)
         if any_lane(wanted > 0.0):
             _try_order(work, design, lags + 1, lags, model, wanted, rule)
@@ -197,6 +196,8 @@ def plan(
     dummies = (model + 2) // 2 if mode == _EACH_BREAK else 0
     rule = _rule_table(nobs, terms + 1 + dummies, lags, mode)
     profiled, dates, width = "profile" in outputs, last - first + 1, terms + lags.most + 2
+    # Orders are searched if any lane chose them, and a block of lanes chooses at most 16.
+    orders = {_FIXED: 0, _ONCE: min(lags.most, 16), _EACH_BREAK: lags.most}[mode]
     return Plan(
         lag_search,
         nobs,
@@ -204,5 +205,5 @@ def plan(
         np.concatenate([rule, np.zeros(len(rule)), basis(nobs, terms)]),
         outputs=3 + dates if profiled else 1,
         work=nobs + width * (width + 4) + 3 * dates,
-        effort=(10 + width**2 / 5) * (1 if mode == _FIXED else 1 + lags.most / 2),
+        effort=(10 + width**2 / 5) * (1 + orders / 2),
     )

@@ -167,3 +167,9 @@ def test_the_classifier_tells_the_orders_apart_and_flags_neither():
     doubled = series.classify(WALK, prior_odds=2)
     assert (doubled.posterior_odds, doubled.in_both_tails) == (2 * doubled.bayes_ratio, False)
     assert series.classify(np.diff(noise)).in_both_tails
+
+
+def test_the_default_lag_rule_takes_100_000_observations():
+    y = np.random.default_rng(0).standard_normal(100_000).cumsum()
+    result = series.zivot_andrews(y)
+    assert result.statistic == pytest.approx(series.zivot_andrews(y, lags=result.lags).statistic)
