@@ -8,11 +8,16 @@ import operator
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-WIDTH = 16
-"""Lanes in a block: enough independent chains to hide instruction latency on AVX2 and AVX-512."""
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+WIDTH = 16 if "+avx512f" in _FEATURES else 8
+"""Lanes in a block: two registers a value, which hides latency; with four, AVX2 kernels spill.
+
+Numba keys its cache on the same features, so code of one width never serves the other.
+"""
 
 
 class Lanes(types.Type):

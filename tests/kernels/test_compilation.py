@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import cvgen_kernels
+from cvgen_kernels.simd_types import WIDTH
 
 DRAW = """
 from cvgen_kernels import cpu, kpss
@@ -19,6 +20,13 @@ experiment = Experiment(kpss.plan(20, 1, 0, False, False, [0]), Process(), 1)
 print(cpu.CpuLauncher().draws(experiment, 0, 1)[0, 0])
 compiled = cpu.entry_point(cpu._simulate, kernel=kpss.kpss, fill=cpu.fill_plain)
 print(sum(compiled.stats.cache_hits.values()))
+"""
+SEARCH = """
+from cvgen_kernels import cpu, lag_search
+from cvgen_kernels.plan import Experiment
+from cvgen_kernels.process import Process
+plan = lag_search.plan(60, 2, ("C", 9, 51), lag_search.Lags(4, "aic"), [0])
+draws = cpu.CpuLauncher().draws(Experiment(plan, Process(1.0), 1), 3, 37)[0].tolist()
 """
 
 
@@ -50,6 +58,18 @@ def test_the_cache_is_used_until_any_kernel_source_changes(package):
     helper.write_text(helper.read_text().replace("0xD2511F53", "0xD2511F55"))
     draw, hits = python(package)
     assert (draw != first[0], hits) == (True, "0")
+
+
+def test_draws_are_the_same_at_the_lane_width_of_other_machines(package):
+    width = {8: 16, 16: 8}[WIDTH]
+    source = package / "simd_types.py"
+    source.write_text(re.sub(r"(?m)^WIDTH = .*", f"WIDTH = {width}", source.read_text()))
+    here = {}
+    exec(SEARCH, here)
+    used, *draws = python(package, SEARCH + "print(cpu.WIDTH, *draws)")
+    assert int(used) == width
+    # The compiler may fuse different multiplies, which moves a float32 normal by its last bit.
+    assert list(map(float, draws)) == pytest.approx(here["draws"], rel=1e-5)
 
 
 def test_with_nowhere_to_cache_and_only_avx2_the_kernel_is_still_vector_code(package):
