@@ -15,6 +15,7 @@ from cvgen_kernels.plan import Floats
 from cvgen_kernels.trends import polynomials
 
 _ALL_MODES_UP_TO, _LEADING_MODES = 400, 300
+_MODES_IN_CACHE = 8192
 
 
 def resolves(nobs: int, lags: int) -> bool:
@@ -56,6 +57,16 @@ class _Modes:
             tail_a, tail_b = (_cosine_sum(v, -np.pi / 2, span + 1, nobs - 1) for v in (a, b))
             entries += (self.lags - 1) * end_a * end_b - end_a * tail_b - end_b * tail_a
         return np.asarray(entries * norm / (4 * window * np.sin(a / 2) * np.sin(b / 2)))
+
+    def diagonal(self, angles: Floats) -> Floats:
+        """Return `denominator(angles, angles)`, simplified because there may be a million."""
+        window, length = self.lags + 1, self.nobs + (0 if self.demeaned else 0.5)
+        tangent, phase = np.tan(angles / 2), angles * window
+        entries = length - (length - window) * np.cos(phase)
+        entries += np.sin(phase) * (tangent / 2 - (0.5 if self.demeaned else 1) / tangent)
+        if not self.demeaned:
+            entries += window / (1 + tangent**2)
+        return np.asarray(entries * (1 + 1 / tangent**2) / (2 * length * window))
 
     def total_square(self) -> float:
         """Return the sum of squares of all the denominator's entries."""
@@ -99,6 +110,8 @@ def kpss_ratio(terms: int, nobs: int, lags: int) -> Ratio:
     blocks = [block for block in blocks if block[0].size]
     if kept == len(angles):
         return Ratio(blocks)
-    diagonal = modes.denominator(angles[kept:], angles[kept:])
+    pieces = np.array_split(angles[kept:], 1 + nobs // _MODES_IN_CACHE)
+    numerator = np.concatenate([modes.numerator(piece) for piece in pieces])
+    diagonal = np.concatenate([modes.diagonal(piece) for piece in pieces])
     coupling = max(modes.total_square() - held - float(diagonal @ diagonal), 0.0)
-    return Ratio(blocks, bands_of(modes.numerator(angles[kept:]), diagonal), coupling=(0, coupling))
+    return Ratio(blocks, bands_of(numerator, diagonal), coupling=(0, coupling))

@@ -22,9 +22,9 @@ def bands_of(a: Floats, b: Floats) -> Floats:
     if not len(starts):
         return np.zeros((6, 0))
     counts = np.diff(starts, append=len(a))
-    mean_a, mean_b, aa, ab, bb = (
-        np.add.reduceat(v, starts) / counts for v in (a, b, a * a, a * b, b * b)
-    )
+    bands = zip(np.split(a, starts[1:]), np.split(b, starts[1:]), strict=True)
+    sums = np.array([(u.sum(), v.sum(), u @ u, u @ v, v @ v) for u, v in bands])
+    mean_a, mean_b, aa, ab, bb = sums.T / counts
     return np.array([counts, mean_a, mean_b, aa - mean_a**2, ab - mean_a * mean_b, bb - mean_b**2])
 
 
