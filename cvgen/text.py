@@ -8,6 +8,11 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
+def counted(number: int, noun: str) -> str:
+    """Return "1 cell" or "1,000 cells"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def columns(rows: Iterable[Sequence[object]]) -> str:
     """Return rows as left-aligned columns."""
     cells = [[printable(str(cell)) for cell in row] for row in rows]

@@ -26,6 +26,7 @@ from cvgen.provenance import simulation_record
 from cvgen.simulation import check_effort, checked_seed
 from cvgen.table.cells import Cell, Section
 from cvgen.table.file import Location, write_table
+from cvgen.text import counted
 from cvgen_kernels.philox import GENERATOR
 
 _log = logging.getLogger("cvgen")
@@ -189,11 +190,6 @@ def generate(
         count_all(jobs, seed, replications, checkpoint, workers, progress)
         verb = "Replaced" if output.exists() else "Wrote"
         write_table(output, _sections(jobs, checkpoint, seed, command), run_identity(settings))
-    _log.info(
-        "%s %s: %s cells of %s replications.",
-        verb,
-        out,
-        f"{settings['cells']:,}",
-        f"{replications:,}",
-    )
+    size = f"{counted(settings['cells'], 'cell')} of {replications:,} replications"
+    _log.info("%s %s: %s.", verb, out, size)
     return Path(out)

@@ -6,6 +6,7 @@ import numpy as np
 
 from cvgen.errors import DataError, not_allowed
 from cvgen.series.observations import Observations, position_of
+from cvgen.text import counted
 from cvgen_kernels.breaks import slope_scales
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.trends import polynomials
@@ -33,7 +34,8 @@ def detrended(y: Floats, terms: int) -> Floats:
 def checked_residuals(series: Observations, terms: int) -> Floats:
     """Return a series' standardised residuals, refusing one that the trend fits exactly."""
     if len(series) < terms + 2:
-        raise DataError(f"the series has {len(series)} values, too few for {trend_words(terms)}")
+        size = counted(len(series), "value")
+        raise DataError(f"the series has {size}, too few for {trend_words(terms)}")
     residuals = detrended(series.standardised(terms)[0], terms)
     series.require_variation(residuals, f"exactly {trend_words(terms)}")
     return residuals

@@ -8,6 +8,7 @@ import numpy as np
 
 from cvgen.catalogue.parameters import MOST_NOBS
 from cvgen.errors import DataError, ParameterError
+from cvgen.text import counted
 from cvgen_kernels.plan import Floats
 
 _ROUNDING = 64 * np.finfo(float).eps  # what summing a trend step by step can leave, relative to it
@@ -113,7 +114,7 @@ def observations(y: Any) -> Observations:
         more = f" and {len(bad) - 1} more" if len(bad) > 1 else ""
         raise DataError(f"the series has {kind}, at {series.label(bad[0])}{more}")
     if len(series) < 3:
-        raise DataError(f"the series has only {len(series)} values")
+        raise DataError(f"the series has only {counted(len(series), 'value')}")
     series.require_variation(series.standardised(1)[0], "constant")
     return series
 

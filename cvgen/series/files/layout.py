@@ -18,6 +18,7 @@ from cvgen.series.files.dates import (
     numbered_periods,
 )
 from cvgen.series.files.numbers import is_missing, looks_like_number, number
+from cvgen.text import counted
 
 _TIME_NAMES = re.compile(
     r"(observation[ _]?)?date|time([ _]?period)?|years?|yr|quarter|qtr|month|period|obs|index"
@@ -138,8 +139,8 @@ def _require_aligned(sheet: Sheet, rows: list[list[Any]], lines: list[int]) -> N
         )
         if sheet.delimiter and slipped:
             raise DataError(
-                f"line {line} has {len(row)} cells where most have {usual}: quote numbers that "
-                f"hold {sheet.delimiter!r}, mark missing values, or set --delimiter"
+                f"line {line} has {counted(len(row), 'cell')} where most have {usual}: quote "
+                f"numbers that hold {sheet.delimiter!r}, mark missing values, or set --delimiter"
             )
 
 
