@@ -180,6 +180,8 @@ class TabulatedLaw(LogOddsLaw):
         """Return the error of w; beyond the table, a quarter of the distance is added."""
         held = np.clip(w, self._knots[0], self._knots[-1])
         error = np.interp(held, self._knots, self._errors) + np.abs(w - held) / 4
+        if not self._atom:
+            return np.asarray(error)
         below = expit(np.interp(held, self._knots, self._odds))
         atom_error = (self._atom / (1 - self._atom) / self._replications) ** 0.5
         return np.hypot(error, atom_error / (below * self.slope(held)))

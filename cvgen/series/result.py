@@ -1,12 +1,14 @@
 """What every test on a series returns."""
 
 import dataclasses
+import functools
 import json
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from cvgen.errors import NotCoveredError
 from cvgen.frozen import Distribution
@@ -135,29 +137,40 @@ def levels_text(critical_values: Mapping[float, float]) -> str:
     return ", ".join(f"{value:.4g} ({level:.0%})" for level, value in critical_values.items())
 
 
+# The columns of a file share a law, and finding it again would cost more than the statistic.
+_known_law = functools.lru_cache(maxsize=64, typed=True)(distribution)
+_CRITICAL_VALUES: WeakKeyDictionary[Distribution, dict[float, float]] = WeakKeyDictionary()
+
+
 def null_law(
     name: str, method: str, replications: int, seed: int, **parameters: Any
 ) -> Distribution:
     """Return a null distribution; "auto" simulates what no exact law or table covers."""
     if method != "simulate":
         try:
-            return distribution(name, method=method, **parameters)  # type: ignore[arg-type]
+            return _known_law(name, method=method, **parameters)
         except NotCoveredError:
             if method != "auto":
                 raise
     return distribution(name, method="simulate", replications=replications, seed=seed, **parameters)
 
 
+def _critical_values(law: Distribution) -> dict[float, float]:
+    if law not in _CRITICAL_VALUES:
+        draws = law.provenance.get("replications", math.inf)
+        levels = [level for level in LEVELS if level * (draws + 1) >= 1]
+        _CRITICAL_VALUES[law] = dict(zip(levels, law.critical_value(levels).tolist(), strict=True))
+    return dict(_CRITICAL_VALUES[law])
+
+
 def verdict(law: Distribution, statistic: float) -> dict[str, Any]:
     """Return the fields of a result that come from its null distribution."""
-    draws = law.provenance.get("replications", math.inf)
-    levels = [level for level in LEVELS if level * (draws + 1) >= 1]
     return {
         "statistic": float(statistic),
         "pvalue": law.pvalue(float(statistic)),
         "pvalue_se": law.pvalue_se(statistic),
         "pvalue_method": law.method,
-        "critical_values": dict(zip(levels, law.critical_value(levels).tolist(), strict=True)),
+        "critical_values": _critical_values(law),
     }
 
 

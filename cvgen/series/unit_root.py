@@ -91,7 +91,7 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
     if not abs(outputs[0]) < _PERFECT_FIT:
         raise DataError("the regression fits the series exactly, so the t statistic is undefined")
     law, notes = _law(name, values, residuals, *options)
-    around, picture = trend_words(terms), described(series, residuals, notes)
+    around = trend_words(terms)
     if dates:
         model, first, date = dates[0], dates[1], int(outputs[1])
         around += f" with one break in {_BREAKS[model]}"
@@ -100,6 +100,8 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
         picture = described(
             series, without_break(residuals, date, model), notes, date, profile, first
         )
+    else:
+        picture = described(series, residuals, notes)
     return Result(
         test=_TITLES[name],
         null="the series has a unit root" + (" and no break" if name == "zivot-andrews" else ""),

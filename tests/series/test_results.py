@@ -173,3 +173,12 @@ def test_the_default_lag_rule_takes_100_000_observations():
     y = np.random.default_rng(0).standard_normal(100_000).cumsum()
     result = series.zivot_andrews(y)
     assert result.statistic == pytest.approx(series.zivot_andrews(y, lags=result.lags).statistic)
+
+
+def test_results_that_share_a_law_do_not_share_their_critical_values():
+    y = np.random.default_rng(0).standard_normal(60).cumsum()
+    cvgen.series.zivot_andrews(y, lags=0).critical_values.clear()
+    for model in "AC":
+        expected = cvgen.critical_value("zivot-andrews", [0.01, 0.05, 0.1], model=model, nobs=60)
+        found = cvgen.series.zivot_andrews(y, model, lags=0).critical_values
+        assert list(found.values()) == expected.tolist()
