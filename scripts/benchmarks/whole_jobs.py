@@ -48,7 +48,7 @@ def generation() -> Iterator[Figure]:
         )
         for threads in (1, 2)
     }
-    times = race({"kernel": ours(job.experiment(0), count), **whole}, 3)
+    times = race({"kernel": ours(job.experiment(0), count), **whole}, 8)
     yield cost("generate, against its kernel alone", times["1"], times["kernel"])
     yield Figure("generate, two threads against one", times["1"] / times["2"], "times as fast")
     tiny = "generate kpss --nobs 100 --trend c --replications 1000 --out t.h5"
