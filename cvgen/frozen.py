@@ -96,13 +96,13 @@ class Distribution:
     def pvalue(self, x: ArrayLike) -> Any:
         """Return the probability of a statistic at least as extreme; two-sided, P(|X| >= |x|)."""
         if isinstance(x, float):
-            return self._test.scalar_pvalue(
-                float(abs(x) if self.tail == "both" else x), self._upper
-            )
+            return self._test.scalar_pvalue(self._statistic(x), self._upper)
         return _apply(self._test.pvalue, self._statistics(x), self._upper)
 
     def pvalue_se(self, x: ArrayLike) -> Any:
         """Return the standard error of `pvalue`; 0 when exact."""
+        if isinstance(x, float):
+            return self._test.scalar_pvalue_error(self._statistic(x), self._upper)
         return _apply(self._test.pvalue_error, self._statistics(x), self._upper)
 
     def critical_value(self, alpha: ArrayLike) -> Any:
@@ -112,6 +112,9 @@ class Distribution:
     def critical_value_se(self, alpha: ArrayLike) -> Any:
         """Return its standard error from simulation, fit and interpolation; 0 when exact."""
         return _apply(self._test.quantile_error, probabilities("alpha", alpha), self._upper)
+
+    def _statistic(self, x: float) -> float:
+        return float(abs(x) if self.tail == "both" else x)
 
     def _statistics(self, x: ArrayLike) -> Floats:
         statistics = floats("statistic", x)

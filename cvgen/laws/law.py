@@ -46,6 +46,10 @@ class Law(ABC):
         """Return the standard error of `pvalue`."""
         return np.where(np.isnan(x), np.nan, 0.0)
 
+    def scalar_pvalue_error(self, x: float, upper: bool) -> float:
+        """Do as `pvalue_error` for one value."""
+        return float(self.pvalue_error(np.array([x]), upper)[0])
+
 
 class LogOddsLaw(Law):
     """A law given by the log-odds of its cdf, which keeps both tails relatively accurate.

@@ -199,3 +199,14 @@ class TabulatedLaw(LogOddsLaw):
         with np.errstate(invalid="ignore", under="ignore"):
             error = self._error_at(w) * self.scale.stretch(x) * self.density(x)
         return np.where(np.isinf(w), 0.0, error)
+
+    def scalar_pvalue_error(self, x: float, upper: bool) -> float:
+        """Do as `pvalue_error` for one value, in plain Python where no special case arises."""
+        w, (knots, cubics) = self.scale.forward_scalar(x), self._smooth_log_slopes
+        if self._atom or not knots[0] < w < knots[-1]:
+            return super().scalar_pvalue_error(x, upper)
+        piece = bisect.bisect_left(knots, w) - 1
+        (a, b, c, d), step = cubics[:, piece].tolist(), w - knots[piece]
+        p = self.scalar_pvalue(x, upper)
+        density = p * (1 - p) * math.exp(a + step * (b + step * (c + step * d)))
+        return float(np.interp(w, self._knots, self._errors) * density)
