@@ -8,14 +8,13 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from cvgen.arguments import choice, integer
 from cvgen.errors import BackendError, install_hint, not_allowed
 from cvgen_kernels.launcher import DeviceError, Launcher
 from cvgen_kernels.plan import Experiment
 
-Backend: TypeAlias = Literal["auto", "cpu", "cuda"]
 BACKENDS = ("auto", "cpu", "cuda")
 Label = TypeVar("Label")
 Task: TypeAlias = tuple[Any, ...]
