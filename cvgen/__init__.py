@@ -21,8 +21,8 @@ from cvgen.version import __version__
 
 if TYPE_CHECKING:
     from cvgen import series
-    from cvgen.checks.run import check
-    from cvgen.generation.run import generate
+    from cvgen.checks.check import check
+    from cvgen.generation.generate import generate
     from cvgen.power import rejection_rate
     from cvgen.simulation import simulate
 
@@ -51,8 +51,8 @@ __all__ = [
 
 # Imported on first use, so that a lookup loads nothing it does not need.
 _HOMES = {
-    "check": "cvgen.checks.run",
-    "generate": "cvgen.generation.run",
+    "check": "cvgen.checks.check",
+    "generate": "cvgen.generation.generate",
     "rejection_rate": "cvgen.power",
     "simulate": "cvgen.simulation",
 }

@@ -1,6 +1,9 @@
 """The errors and warnings that cvgen raises."""
 
 import importlib
+import os
+import sys
+import warnings
 from types import ModuleType
 
 
@@ -63,3 +66,14 @@ def require(module: str, extra: str) -> ModuleType:
     except ImportError as error:
         message = f"this needs {module}, from cvgen's '{extra}' extra. {install_hint(extra)}"
         raise MissingExtraError(message) from error
+
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
+
+
+def warn_caller(message: str, category: type[Warning]) -> None:
+    """Warn, pointing at the first line outside cvgen."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -7,10 +7,11 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from cvgen.basics.text import value_text
 from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.grid import combinations
 from cvgen.catalogue.parameters import REQUIRED, Values
 from cvgen.frozen import Distribution
-from cvgen.generation.grid import combinations
 
 _SIZES = (50, 100, 250, 500, 1000, None)
 _FRACTIONS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
@@ -44,13 +45,6 @@ def records(laws: Sequence[Distribution], alphas: Sequence[float]) -> list[Recor
         for law in laws
         for alpha in alphas
     ]
-
-
-def value_text(name: str, value: Any, limit: str = "inf") -> str:
-    """Return a parameter's value for a cell of a table."""
-    if value is None:
-        return limit if name == "nobs" else ""
-    return " ".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
 def _csv(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:

@@ -7,7 +7,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.arguments import floats, probabilities
+from cvgen.basics.arguments import floats, probabilities
 from cvgen.catalogue.entry import Tail, describe
 from cvgen.catalogue.parameters import Values
 from cvgen.laws.law import Law
@@ -107,7 +107,7 @@ class Distribution:
 
     def critical_value(self, alpha: ArrayLike) -> Any:
         """Return the value beyond which a test of size `alpha` rejects; two-sided, the positive."""
-        return _apply(self._test.critical_value, probabilities("alpha", alpha), self._upper)
+        return _apply(self._test.usual_critical_values, probabilities("alpha", alpha), self._upper)
 
     def critical_value_se(self, alpha: ArrayLike) -> Any:
         """Return its standard error from simulation, fit and interpolation; 0 when exact."""

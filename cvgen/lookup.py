@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.arguments import choice
+from cvgen.basics.arguments import Location, choice
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.entry import Entry, describe
 from cvgen.catalogue.parameters import Values
@@ -14,10 +14,10 @@ from cvgen.errors import NotCoveredError, ParameterError
 from cvgen.frozen import Distribution
 from cvgen.laws.empirical import EmpiricalLaw
 from cvgen.laws.law import Law, SymmetricLaw
+from cvgen.laws.scales import REAL_LINE
 from cvgen.laws.tabulated import TabulatedLaw
-from cvgen.scales import REAL_LINE
-from cvgen.table.file import Location, TableFile, open_table
-from cvgen.table.lookup import find_curve
+from cvgen.table.coverage import find_curve
+from cvgen.table.hdf5 import TableFile, open_table
 from cvgen.version import __version__
 
 Method: TypeAlias = Literal["auto", "exact", "table", "simulate"]

@@ -6,15 +6,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cvgen.arguments import choice, integer, real
+from cvgen.basics.arguments import choice, integer, real
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.grid import combinations, is_grid
 from cvgen.catalogue.parameters import LAG_OPTIONS, Values
 from cvgen.catalogue.processes import process_options
 from cvgen.errors import NotCoveredError, ParameterError
-from cvgen.generation.grid import combinations, is_grid
 from cvgen.lookup import distribution
-from cvgen.simulation import MOST_DRAWS, checked_seed, simulate_cell
+from cvgen.running.experiments import checked_seed
+from cvgen.simulation import MOST_DRAWS, simulate_cell
 
 RULES = ("sample", "no-lags", "limit")
 

@@ -2,63 +2,17 @@
 
 from typing import Any
 
-import numpy as np
-
-from cvgen.arguments import integer
+from cvgen.basics.arguments import integer
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.entry import LIMIT_NOBS, Entry
 from cvgen.catalogue.parameters import Values
-from cvgen.errors import ApproximationWarning, ParameterError
-from cvgen.generation.counting import progress_bar
-from cvgen.generation.jobs import experiment_for, stream_name
-from cvgen.generation.workers import choose_launchers, local_workers
-from cvgen.laws.tabulated import warn_caller
-from cvgen.provenance import simulation_record
-from cvgen_kernels.plan import Experiment, Floats
+from cvgen.errors import ApproximationWarning, warn_caller
+from cvgen.running.draws import collect_draws
+from cvgen.running.experiments import checked_seed, experiment_for
+from cvgen_kernels.plan import Floats
 
 MOST_DRAWS = 100_000_000
 """Draws returned at once: 800 MB. `generate` has no such limit."""
-MOST_EFFORT_EACH = 2e9
-"""Work in one replication, which cannot be interrupted: a block of them takes about a minute."""
-
-
-def checked_seed(seed: Any) -> int:
-    """Return a valid seed."""
-    return integer("seed", seed, 0, 2**64 - 1)
-
-
-def check_effort(experiment: Experiment) -> None:
-    """Refuse an experiment whose single replication is out of reach."""
-    if experiment.effort > MOST_EFFORT_EACH:
-        raise ParameterError(
-            f"one replication at nobs={experiment.plan.nobs:,} with so many lags is "
-            f"{experiment.effort / MOST_EFFORT_EACH:.1f} times the limit on work: lower either"
-        )
-
-
-def collect_draws(
-    experiment: Experiment,
-    replications: int,
-    seed: int,
-    backend: str,
-    threads: int | None,
-    progress: bool | None = False,
-) -> tuple[Floats, dict[str, Any]]:
-    """Return the draws of an experiment's first output, and their provenance."""
-    check_effort(experiment)
-    launchers = choose_launchers(backend, threads)
-    draws, backends = np.empty(replications), set()
-    with local_workers(launchers) as workers, progress_bar(replications, "draws", progress) as bar:
-        tasks = (
-            (first, ("draws", experiment, first, count))
-            for first, count in workers.shares(experiment, 0, replications)
-        )
-        for first, batch, used in workers.run(tasks):
-            draws[first : first + batch.shape[1]] = batch[0]
-            backends.add(used)
-            bar.update(batch.shape[1])
-    record = simulation_record(seed, replications, backends)
-    return draws, {**record, "stream": stream_name(experiment.plan)}
 
 
 def simulate_cell(

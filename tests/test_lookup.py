@@ -6,7 +6,7 @@ import pytest
 from statsmodels.tsa.adfvalues import mackinnoncrit
 
 import cvgen
-from scripts.off_grid import deviations, random_cells
+from studies.off_grid import deviations, random_cells
 
 
 def test_a_lookup_loads_no_heavy_library():

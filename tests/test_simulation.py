@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cvgen
-from cvgen_kernels.cpu import CpuLauncher
+from cvgen_kernels.backends.cpu import CpuLauncher
 
 SEARCH = {"nobs": 62, "trim": 0, "lags": "t-stat", "max_lags": 8, "lag_search": "each-break"}
 

@@ -1,6 +1,6 @@
 """The catalogue: every distribution, declared once."""
 
-from cvgen.arguments import choice
+from cvgen.basics.arguments import choice
 from cvgen.catalogue import drift, stationarity, unit_root
 from cvgen.catalogue.entry import Entry
 

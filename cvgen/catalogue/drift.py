@@ -5,8 +5,8 @@ from cvgen.catalogue.axes import DRIFT_BREAKS, TRIMS
 from cvgen.catalogue.entry import Entry, Recipe
 from cvgen.catalogue.parameters import BREAK_FRACTION, NOBS, TRIM, Values, need_nobs
 from cvgen.catalogue.processes import simulated_process
-from cvgen.scales import POSITIVE, UNIT_INTERVAL
-from cvgen_kernels import drift
+from cvgen.laws.scales import POSITIVE, UNIT_INTERVAL
+from cvgen_kernels.statistics import drift
 
 _SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000)
 _TRIM = TRIM.but(default=0.05)

@@ -9,9 +9,9 @@ from cvgen.catalogue.axes import Axis
 from cvgen.catalogue.parameters import REQUIRED, Parameter, Values
 from cvgen.catalogue.processes import PROCESS_OPTIONS, process_options, settle_process
 from cvgen.errors import ParameterError
-from cvgen.scales import REAL_LINE, Scale
+from cvgen.laws.scales import REAL_LINE, Scale
 from cvgen_kernels.plan import Plan
-from cvgen_kernels.process import Process
+from cvgen_kernels.sampling.process import Process
 
 if TYPE_CHECKING:
     from cvgen.laws.law import Law

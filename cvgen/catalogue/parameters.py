@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from cvgen.arguments import choice, integer, real
+from cvgen.basics.arguments import choice, integer, real
 from cvgen.errors import ParameterError, not_allowed
-from cvgen_kernels.lag_search import RULES
-from cvgen_kernels.trends import MOST_TERMS
+from cvgen_kernels.algebra.trends import MOST_TERMS
+from cvgen_kernels.statistics.lag_search import RULES
 
 Values: TypeAlias = dict[str, Any]
 """Checked parameter values by name."""

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.arguments import floats, real
+from cvgen.basics.arguments import floats, real
 from cvgen.catalogue.parameters import REQUIRED, Parameter, Values, between, one_of, whole
 from cvgen.errors import ParameterError, not_allowed
-from cvgen_kernels.process import INNOVATIONS, Process
+from cvgen_kernels.sampling.process import INNOVATIONS, Process
 
 MOST_ORDER = 64
 MOST_BURN_IN = 100_000

@@ -25,9 +25,9 @@ from cvgen.catalogue.parameters import (
 )
 from cvgen.catalogue.processes import simulated_process
 from cvgen.errors import ParameterError, not_allowed
-from cvgen.scales import POSITIVE
-from cvgen_kernels import davis_dunsmuir, kpss, stock
-from cvgen_kernels.process import Process
+from cvgen.laws.scales import POSITIVE
+from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.statistics import davis_dunsmuir, kpss, stock
 
 _SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300)
 _BROKEN = ("trend", ("broken",))

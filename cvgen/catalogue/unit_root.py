@@ -18,8 +18,8 @@ from cvgen.catalogue.parameters import (
 )
 from cvgen.catalogue.processes import simulated_process
 from cvgen.errors import not_allowed
-from cvgen_kernels import dickey_fuller, lag_search, zivot_andrews
-from cvgen_kernels.breaks import MODELS
+from cvgen_kernels.algebra.breaks import MODELS
+from cvgen_kernels.statistics import dickey_fuller, lag_search, zivot_andrews
 
 _SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000, 2000, 4000)
 

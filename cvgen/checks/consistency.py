@@ -12,7 +12,7 @@ from cvgen.errors import NotCoveredError
 from cvgen.frozen import Distribution
 from cvgen.lookup import distribution
 from cvgen.table.cells import Cell, Section
-from cvgen.table.file import TableFile
+from cvgen.table.hdf5 import TableFile
 
 # With up to 2,000 comparisons, 5 standard errors raise a false alarm in 1 check of 1,000.
 _ERRORS_ALLOWED = 5.0

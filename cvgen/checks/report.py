@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 from xml.etree import ElementTree
 
-from cvgen.text import columns
+from cvgen.basics.text import columns
 
 Status: TypeAlias = Literal["agrees", "misprint", "disagrees", "not covered"]
 STATUSES = ("agrees", "misprint", "disagrees", "not covered")

@@ -11,18 +11,19 @@ import numpy as np
 from cvgen.catalogue.axes import STOCK_TRIMS
 from cvgen.catalogue.parameters import trend_terms
 from cvgen.catalogue.stationarity import STOCK
-from cvgen.checks.published import quantile_noise
+from cvgen.checks.printed import against_print
 from cvgen.checks.report import Row
-from cvgen.checks.sources import Figure, figures
-from cvgen.generation.counting import progress_bar
 from cvgen.lookup import distribution
+from cvgen.published import Figure, figures, quantile_noise
+from cvgen.running.progress import progress_bar
 from cvgen.series.classifier import bayes_ratios, functional_plan, order_laws, parzen_corrections
 from cvgen.series.detrending import best_slope_break, detrended, without_break
 from cvgen.simulation import simulate
-from cvgen_kernels import cpu, paths
-from cvgen_kernels.philox import stream_key
+from cvgen_kernels.backends import cpu
 from cvgen_kernels.plan import Experiment, Floats
-from cvgen_kernels.process import Process
+from cvgen_kernels.probes import paths
+from cvgen_kernels.sampling.philox import stream_key
+from cvgen_kernels.sampling.process import Process
 
 _REPLICATIONS = 100_000
 _STOCK_REPLICATIONS = 10_000
@@ -33,7 +34,9 @@ def _rate_row(figure: Figure, rejected: Any) -> Row:
     rate, theirs = float(np.mean(rejected)), figure.about["replications"]
     smoothed = (rate * theirs + 0.5) / (theirs + 1)
     deviation = math.sqrt(smoothed * (1 - smoothed))
-    return figure.compare(rate, deviation / math.sqrt(len(rejected)), deviation / math.sqrt(theirs))
+    return against_print(
+        figure, rate, deviation / math.sqrt(len(rejected)), deviation / math.sqrt(theirs)
+    )
 
 
 def kpss_row(figure: Figure, seed: int) -> Row:
@@ -76,7 +79,7 @@ def zivot_andrews_row(figure: Figure, seed: int) -> Row:
     )
     alpha = float(figure.row["cdf"])
     theirs = quantile_noise(law, alpha, int(figure.row["replications"]))
-    return figure.compare(law.critical_value(alpha), law.critical_value_se(alpha), theirs)
+    return against_print(figure, law.critical_value(alpha), law.critical_value_se(alpha), theirs)
 
 
 @functools.lru_cache(maxsize=1)

@@ -8,7 +8,17 @@ from typing import Any
 
 import click
 
-from cvgen.cli import data, making, queries, reports
+from cvgen.cli import (
+    check_command,
+    contents_commands,
+    export_command,
+    generate_command,
+    lookup_commands,
+    plot_command,
+    power_command,
+    selftest_command,
+    series_command,
+)
 from cvgen.errors import BackendError, CvgenError
 from cvgen.version import __version__
 
@@ -19,7 +29,17 @@ def cli() -> None:
     """Null distributions of unit-root, stationarity and trend tests."""
 
 
-for _module in (queries, making, reports, data):
+for _module in (
+    check_command,
+    contents_commands,
+    export_command,
+    generate_command,
+    lookup_commands,
+    plot_command,
+    power_command,
+    selftest_command,
+    series_command,
+):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             cli.add_command(_command)

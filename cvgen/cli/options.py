@@ -149,3 +149,4 @@ lookup_options = together(
     tables_option,
     simulation_options,
 )
+devices_option = value_option("devices", "CUDA devices, as 0,1; by default all.", type=Value(True))

@@ -4,21 +4,19 @@ Nearly all are ratios of quadratic forms in normals, so P(ratio > x) is the chan
 sum of chi-squares is positive. `inversion` computes that with relative accuracy, and `ratio` holds
 the forms. `partial_sums`, `bartlett` and `drift` build them, each in a basis where a few hundred
 modes matter singly and the rest only through their moments, so the cost hardly grows with T.
-`brownian_range` has the two classical series. `law` turns any of these into a distribution.
+`brownian_range` has the two classical series. `panels` turns any of these into a distribution.
 """
 
-import functools
 import math
 
 from cvgen.exact import bartlett, brownian_range, drift, partial_sums
-from cvgen.exact.law import ExactLaw, LogarithmOf
+from cvgen.exact.panels import ExactLaw, LogarithmOf
 from cvgen.laws.law import Law
-from cvgen.scales import REAL_LINE, UNIT_INTERVAL
+from cvgen.laws.scales import REAL_LINE, UNIT_INTERVAL
 
 
-@functools.lru_cache(maxsize=64)
 def _without_lags(terms: int, nobs: int | None, integrated: bool) -> Law:
-    """Return a law that KPSS and Stock's mean square share, with the panels built so far."""
+    """Return a law that KPSS and Stock's mean square share."""
     ratio = partial_sums.unit_root_ratio if integrated else partial_sums.kpss_ratio
     return ratio(terms, nobs).law()
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cvgen.exact.ratio import Ratio, bands_of
+from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.plan import Floats
-from cvgen_kernels.trends import polynomials
 
 _ALL_MODES_UP_TO, _LEADING_MODES = 400, 300
 _MODES_IN_CACHE = 8192

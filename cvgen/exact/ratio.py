@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cvgen.exact.inversion import log_odds_negative
-from cvgen.exact.law import ExactLaw
-from cvgen.scales import POSITIVE, Scale
+from cvgen.exact.panels import ExactLaw
+from cvgen.laws.scales import POSITIVE, Scale
 from cvgen_kernels.plan import Floats
 
 _ALGORITHM = "saddle-point contour inversion for a ratio of quadratic forms"

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from cvgen.basics.outputs import write_atomically
 from cvgen.errors import OutputError
-from cvgen.files import write_atomically
-from cvgen_kernels.histogram import Counts
+from cvgen_kernels.backends.histogram import Counts
 from cvgen_kernels.plan import Floats
 
 FORMAT_VERSION = 1

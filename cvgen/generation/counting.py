@@ -5,12 +5,11 @@ import logging
 import time
 from collections.abc import Iterator, Sequence
 
-from tqdm import tqdm
-
 from cvgen.errors import OutputError
 from cvgen.generation.checkpoint import Checkpoint, Tally
 from cvgen.generation.jobs import Job
-from cvgen.generation.workers import Task, Workers
+from cvgen.running.progress import progress_bar
+from cvgen.running.workers import Task, Workers
 
 SAVE_EVERY = 5.0
 """Seconds of work that a kill can cost."""
@@ -66,11 +65,3 @@ def count_all(
             with contextlib.suppress(OutputError):  # the error that ended the run matters more
                 for job, tally in unsaved.items():
                     checkpoint.save(job, tally)
-
-
-def progress_bar(total: int, unit: str, progress: bool | None) -> "tqdm[None]":
-    """Return a bar with rate and time left; by default it shows only on a terminal."""
-    disable = None if progress is None else not progress
-    return tqdm(
-        total=total, unit=f" {unit}", unit_scale=True, disable=disable, smoothing=0.02, leave=False
-    )

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cvgen.generation.jobs import Job
-from cvgen.selftest import label, throughput
-from cvgen.simulation import check_effort
-from cvgen_kernels.launcher import Launcher
+from cvgen.running.experiments import check_effort
+from cvgen.running.selftest import label, throughput
+from cvgen_kernels.backends.launcher import Launcher
 
 
 @dataclass(frozen=True)

@@ -7,27 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cvgen.catalogue.entry import Recipe, describe
-from cvgen.generation.grid import Cell
-from cvgen.scales import Scale
-from cvgen_kernels.philox import stream_key
-from cvgen_kernels.plan import Experiment, Floats, Plan
+from cvgen.catalogue.grid import Cell
+from cvgen.laws.scales import Scale
+from cvgen.running.experiments import experiment_for
+from cvgen_kernels.plan import Experiment, Floats
 
 _PILOT = 1024
-
-
-def stream_name(plan: Plan) -> str:
-    """Return the name of a plan's random stream.
-
-    It leaves out all but the kernel and T, so a cell's draws do not depend on the cells beside it,
-    neighbouring fractions share their noise, and different sample sizes are independent.
-    """
-    return f"{plan.kernel.__name__}/{plan.nobs}"
-
-
-def experiment_for(recipe: Recipe, seed: int, outputs: list[Hashable] | None = None) -> Experiment:
-    """Return the experiment that simulates a recipe."""
-    plan = recipe.plan(outputs)
-    return Experiment(plan, recipe.process, stream_key(seed, stream_name(plan)))
 
 
 @dataclass
@@ -49,7 +34,7 @@ class Job:
 
     def binning(self, experiment: Experiment) -> Floats:
         """Return each output's bins, from a pilot on the CPU so that all back ends share them."""
-        from cvgen_kernels.cpu import CpuLauncher
+        from cvgen_kernels.backends.cpu import CpuLauncher
 
         pilot = CpuLauncher().draws(experiment, 0, _PILOT)
         scales = [cells[0][0].scale for cells in self.outputs.values()]

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvgen.laws.curve import PROBABILITIES, Curve, quantile_errors, supported
-from cvgen.scales import Scale
-from cvgen_kernels.histogram import ATOM, UNDEFINED, lower_edges
+from cvgen.laws.scales import Scale
+from cvgen_kernels.backends.histogram import ATOM, UNDEFINED, lower_edges
 from cvgen_kernels.plan import Floats
 
 

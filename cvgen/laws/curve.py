@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cvgen.scales import Scale, expit, logit
+from cvgen.laws.scales import Scale, expit, logit
 from cvgen_kernels.plan import Floats
 
 _TAIL = np.array(

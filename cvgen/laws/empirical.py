@@ -7,8 +7,8 @@ import numpy as np
 from cvgen.errors import NotCoveredError
 from cvgen.laws.curve import PROBABILITIES, Curve, quantile_errors, supported
 from cvgen.laws.law import Law
+from cvgen.laws.scales import Scale
 from cvgen.laws.tabulated import TabulatedLaw
-from cvgen.scales import Scale
 from cvgen_kernels.plan import Floats
 
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from cvgen.scales import Scale, expit, logit
+from cvgen.laws.scales import Scale, expit, logit
 from cvgen_kernels.plan import Floats
 
 
@@ -13,6 +13,7 @@ class Law(ABC):
 
     algorithm = ""
     """How an exact law is computed."""
+    _last_critical_values: tuple[object, Floats] | None = None
 
     @abstractmethod
     def tail(self, x: Floats, upper: bool) -> Floats:
@@ -41,6 +42,15 @@ class Law(ABC):
     def critical_value(self, alpha: Floats, upper: bool) -> Floats:
         """Invert `pvalue`."""
         return self.quantile(alpha, upper)
+
+    def usual_critical_values(self, alpha: Floats, upper: bool) -> Floats:
+        """Do as `critical_value`, keeping the last few sizes from 1 to 10%, which tests repeat."""
+        if len(alpha) > 8 or not all(0.01 <= size <= 0.1 for size in alpha.tolist()):
+            return self.critical_value(alpha, upper)
+        key, last = (alpha.tobytes(), upper), self._last_critical_values
+        if last is None or last[0] != key:
+            last = self._last_critical_values = key, self.critical_value(alpha, upper)
+        return last[1]
 
     def pvalue_error(self, x: Floats, upper: bool) -> Floats:
         """Return the standard error of `pvalue`."""

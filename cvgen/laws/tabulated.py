@@ -2,30 +2,18 @@
 
 import bisect
 import math
-import os
-import sys
-import warnings
 from functools import cached_property
 
 import numpy as np
 
-from cvgen.errors import ExtrapolationWarning, NotCoveredError
+from cvgen.errors import ExtrapolationWarning, NotCoveredError, warn_caller
 from cvgen.laws.curve import PROBABILITIES, Curve
 from cvgen.laws.interpolation import hermite, slopes_at_knots
 from cvgen.laws.law import LogOddsLaw
-from cvgen.scales import expit, logit
+from cvgen.laws.scales import expit, logit
 from cvgen_kernels.plan import Floats
 
 _FAR = 1e50  # the log-odds there are infinite for every purpose, and its cube is finite
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
-
-
-def warn_caller(message: str, category: type[Warning]) -> None:
-    """Warn, pointing at the first line outside cvgen."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
 
 
 def _tail(distances: Floats, drops: Floats) -> tuple[float, float]:

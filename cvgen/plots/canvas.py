@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from cvgen.basics.arguments import Location
+from cvgen.basics.outputs import write_atomically
+from cvgen.basics.text import value_text
 from cvgen.catalogue.parameters import Values
 from cvgen.errors import not_allowed, require
-from cvgen.export import value_text
-from cvgen.files import write_atomically
-from cvgen.table.file import Location
 
 FORMATS = ("png", "svg", "pdf")
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.parameters import Values
-from cvgen.checks.published import critical_values, quantile_noise
 from cvgen.errors import NotCoveredError, ParameterError
 from cvgen.frozen import Distribution
 from cvgen.lookup import distribution
 from cvgen.plots.canvas import caption, panels, varying
+from cvgen.published import critical_values, quantile_noise
 
 _SIZES = np.unique(np.geomspace(20, 5000, 30).round(-1).astype(int)).tolist()
 

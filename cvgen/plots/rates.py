@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from cvgen.export import value_text
+from cvgen.basics.text import value_text
 from cvgen.plots.canvas import caption, panels, varying
 from cvgen.power import RejectionRate
 

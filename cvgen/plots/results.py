@@ -1,18 +1,31 @@
 """A tested series with its fitted trend, and its statistic over break dates."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from cvgen.basics.arguments import Location
+from cvgen.basics.text import label_text, printable
 from cvgen.errors import require
+from cvgen.observations.checked import Observations
 from cvgen.plots.canvas import panels, save
-from cvgen.series.observations import Observations
-from cvgen.series.result import Result, label_text
-from cvgen.table.file import Location
-from cvgen.text import printable
+from cvgen_kernels.plan import Floats
 
 MOST_SERIES = 40
+Tested: TypeAlias = Any
+"""A `cvgen.series.Result`, which lies in the layer above."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """What `Result.plot` draws: the fitted trend, and the statistic from T_B = `first_date` on."""
+
+    series: Observations
+    trend: Floats
+    profile: Floats | None = None
+    first_date: int = 0
 
 
 def _label_dates(axes: Any, series: Observations) -> None:
@@ -25,7 +38,7 @@ def _label_dates(axes: Any, series: Observations) -> None:
     axes.set_xlim(0, len(series) - 1)
 
 
-def _draw(result: Result, row: Sequence[Any]) -> None:
+def _draw(result: Tested, row: Sequence[Any]) -> None:
     picture = result.picture
     row[0].plot(picture.series.values, label="series")
     row[0].plot(picture.trend, label="fitted trend")
@@ -51,7 +64,7 @@ def _draw(result: Result, row: Sequence[Any]) -> None:
         axes.legend(frameon=False)
 
 
-def draw_results(results: Sequence[Result], path: Location | None) -> Any:
+def draw_results(results: Sequence[Tested], path: Location | None) -> Any:
     """Draw one row of panels for each of the first `MOST_SERIES` results of one test."""
     results = results[:MOST_SERIES]
     figure, grid = panels(len(results), 1 if results[0].picture.profile is None else 2, 3.2)

@@ -3,11 +3,13 @@
 Each takes a list, a NumPy array, a pandas or polars series, or what `read` and `example` return.
 """
 
+import sys
+
+from cvgen.observations.checked import Observations
+from cvgen.reading.reader import example, read
 from cvgen.series.classifier import Classification, classify
 from cvgen.series.components import ComponentsFit, LikelihoodRatioResult, likelihood_ratio
-from cvgen.series.drift_test import DriftResult, drift
-from cvgen.series.files.reader import example, read
-from cvgen.series.observations import Observations
+from cvgen.series.r_squared import DriftResult, drift
 from cvgen.series.result import Result
 from cvgen.series.stationarity import StationarityResult, kpss, leybourne_mccabe
 from cvgen.series.unit_root import dickey_fuller, perron, zivot_andrews
@@ -31,3 +33,7 @@ __all__ = [
     "read",
     "zivot_andrews",
 ]
+
+# Programs and pickles name these classes by the modules in which they were released.
+sys.modules[f"{__name__}.drift_test"] = sys.modules[DriftResult.__module__]
+sys.modules[f"{__name__}.observations"] = sys.modules[Observations.__module__]

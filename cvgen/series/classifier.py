@@ -7,18 +7,18 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cvgen.arguments import choice, real
+from cvgen.basics.arguments import choice, real
 from cvgen.catalogue.axes import STOCK_TRIMS
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.catalogue.stationarity import STOCK
 from cvgen.errors import ExtrapolationWarning
 from cvgen.frozen import Distribution
+from cvgen.observations.checked import observations
 from cvgen.series.detrending import best_slope_break, checked_residuals, trend_words, without_break
-from cvgen.series.observations import observations
 from cvgen.series.result import Result, described, null_law, verdict
-from cvgen_kernels import stock
-from cvgen_kernels.interpreter import evaluate
+from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.plan import Floats, Plan
+from cvgen_kernels.statistics import stock
 
 _FAR_TAIL = 0.01
 _REPLICATIONS = 1_000_000
@@ -134,7 +134,7 @@ def classify(
         residuals, around = without_break(residuals, date), "a broken trend"
         series.require_variation(residuals, "exactly a broken trend")
     bandwidth, correction, log_n = parzen_corrections(residuals)
-    statistic = evaluate(functional_plan(values, len(series)), residuals)[0] + correction
+    statistic = evaluate(functional_plan(values, len(series)), residuals).statistics[0] + correction
     ratio, fields = float(bayes_ratios(laws, statistic, log_n)), verdict(laws[0], statistic)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ExtrapolationWarning)

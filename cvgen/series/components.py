@@ -4,17 +4,18 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from cvgen.arguments import choice
+import numpy as np
+
+from cvgen.basics.arguments import choice
 from cvgen.errors import DataError
 from cvgen.lookup import distribution
+from cvgen.observations.checked import observations
 from cvgen.series.detrending import checked_residuals
 from cvgen.series.fitted_nulls import bootstrap_law, checked_order, null_note, stationary_process
-from cvgen.series.observations import observations
 from cvgen.series.result import described, verdict
 from cvgen.series.stationarity import StationarityResult
-from cvgen_kernels import likelihood_ratio as kernel
-from cvgen_kernels.interpreter import evaluate
-from cvgen_kernels.plan import Floats
+from cvgen_kernels.backends.interpreter import evaluate
+from cvgen_kernels.statistics import likelihood_ratio as kernel
 
 _LIMIT_NOTE = (
     "The limit p-value is Davis and Dunsmuir's, for a model with no estimated drift. On series "
@@ -61,9 +62,11 @@ class LikelihoodRatioResult(StationarityResult):
         ]
 
 
-def _fit(outputs: Floats, u: float, v: float, unit: float, differences: int) -> ComponentsFit:
+def _fit(
+    outputs: kernel.Estimates, u: float, v: float, unit: float, differences: int
+) -> ComponentsFit:
     """Put a model's outputs and angles, as `arma_likelihood` defines them, in the series' units."""
-    log_likelihood, drift, variance, *ar = outputs.tolist()
+    log_likelihood, drift, variance, *ar = np.concatenate(outputs).tolist()
     scale = math.sqrt(variance) * unit
     trend, cycle = math.sin(u), math.cos(u)
     correlation = (
@@ -110,10 +113,10 @@ def likelihood_ratio(
     bootstraps = choice("pvalue", pvalue, ("auto", "bootstrap", "asymptotic")) != "asymptotic"
     (scaled, unit), plan = series.standardised(2), kernel.plan(len(series), order)
     outputs = evaluate(plan, scaled)
-    if not all(map(math.isfinite, outputs)):
+    if not np.isfinite(np.concatenate([*outputs.null, *outputs.alternative])).all():
         raise DataError("an AR model fits the series exactly, so the statistic is undefined")
-    statistic = float(outputs[0])
-    null_fit = _fit(outputs[1 : order + 4], 0, 0, unit, len(series) - 1)
+    statistic = float(outputs.statistic[0])
+    null_fit = _fit(outputs.null, 0, 0, unit, len(series) - 1)
     limit = distribution("davis-dunsmuir")
     limit_pvalue = limit.pvalue(statistic)
     fields, notes = {**verdict(limit, statistic), "pvalue_method": "asymptotic"}, [_LIMIT_NOTE]
@@ -130,7 +133,7 @@ def likelihood_ratio(
         asymptotic_pvalue=limit_pvalue,
         null_fit=null_fit,
         alternative_fit=_fit(
-            outputs[order + 4 : -2], outputs[-2], outputs[-1], unit, len(series) - 1
+            outputs.alternative, outputs.u[0], outputs.v[0], unit, len(series) - 1
         ),
         **fields,
         **described(series, residuals, notes),

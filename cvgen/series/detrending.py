@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from cvgen.basics.text import counted
 from cvgen.errors import DataError, not_allowed
-from cvgen.series.observations import Observations, position_of
-from cvgen.text import counted
-from cvgen_kernels.breaks import slope_scales
+from cvgen.observations.checked import Observations, position_of
+from cvgen_kernels.algebra.breaks import slope_scales
+from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.plan import Floats
-from cvgen_kernels.trends import polynomials
 
 TREND_WORDS = ("zero", "a constant", "a linear trend", "a quadratic trend")
 

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.arguments import integer
+from cvgen.basics.arguments import integer
 from cvgen.catalogue.processes import MOST_BURN_IN, largest_root
 from cvgen.errors import DataError, not_allowed
 from cvgen.frozen import Distribution
-from cvgen.generation.jobs import stream_name
 from cvgen.laws.empirical import EmpiricalLaw
-from cvgen.scales import POSITIVE
-from cvgen.simulation import checked_seed, collect_draws
-from cvgen_kernels import arima
-from cvgen_kernels.interpreter import evaluate
-from cvgen_kernels.philox import stream_key
+from cvgen.laws.scales import POSITIVE
+from cvgen.running.draws import collect_draws
+from cvgen.running.experiments import checked_seed, stream_name
+from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.plan import Experiment, Floats, Plan
-from cvgen_kernels.process import Process
+from cvgen_kernels.sampling.philox import stream_key
+from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.statistics import arima
 
 MOST_AR_ORDER = 8
 MOST_FITTED_NOBS = 20_000
@@ -38,12 +38,12 @@ def checked_order(name: str, order: Any, nobs: int, least: int = 0) -> int:
 
 def _arma_fit(y: Floats, ar_order: int, ma_order: int) -> tuple[float, dict[str, Any]]:
     """Return the BIC and the coefficients of an ARMA for the differences."""
-    outputs = evaluate(arima.plan(len(y), 2, ar_order, ma_order), y)[ar_order:]
-    roots = np.roots([1, *outputs[1 + ar_order :]])
+    fit = evaluate(arima.plan(len(y), 2, ar_order, ma_order), y)
+    roots = np.roots([1, *fit.ma])
     roots[np.abs(roots) > 1] = 1 / roots[np.abs(roots) > 1]  # the same process, made invertible
     ma = np.atleast_1d(np.poly(roots)).real[1:]
-    criterion = -2 * outputs[0] + (ar_order + ma_order) * math.log(len(y) - 1)
-    return criterion, {"ar": tuple(outputs[1 : 1 + ar_order].tolist()), "ma": tuple(ma.tolist())}
+    criterion = -2 * fit.log_likelihood[0] + (ar_order + ma_order) * math.log(len(y) - 1)
+    return criterion, {"ar": tuple(fit.ar.tolist()), "ma": tuple(ma.tolist())}
 
 
 def arma_of_differences(y: Floats, arma: Any) -> dict[str, Any]:
@@ -74,7 +74,7 @@ def stationary_process(ar: Any) -> Process:
 
 def fitted_null(y: Floats, terms: int, ar_order: int) -> Process:
     """Return the stationary AR fitted to a series, about a constant or a linear trend."""
-    return stationary_process(evaluate(arima.plan(len(y), terms, ar_order, 0), y)[:ar_order])
+    return stationary_process(evaluate(arima.plan(len(y), terms, ar_order, 0), y).null_ar)
 
 
 def bootstrap_law(

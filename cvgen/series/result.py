@@ -1,34 +1,23 @@
 """What every test on a series returns."""
 
 import dataclasses
-import functools
 import json
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
-from weakref import WeakKeyDictionary
 
+from cvgen.basics.arguments import Location
+from cvgen.basics.text import label_text, printable
 from cvgen.errors import NotCoveredError
 from cvgen.frozen import Distribution
 from cvgen.lookup import distribution
-from cvgen.series.observations import Observations
-from cvgen.table.file import Location
-from cvgen.text import printable
+from cvgen.observations.checked import Observations
+from cvgen.plots.results import Picture, draw_results
 from cvgen_kernels.plan import Floats
 
 LEVELS = (0.01, 0.05, 0.1)
-
-
-@dataclass(frozen=True)
-class Picture:
-    """What `Result.plot` draws: the fitted trend, and the statistic from T_B = `first_date` on."""
-
-    series: Observations
-    trend: Floats
-    profile: Floats | None = None
-    first_date: int = 0
 
 
 def _plain(value: Any) -> Any:
@@ -42,11 +31,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value if value is None or isinstance(value, str | int) else label_text(value)
-
-
-def label_text(label: Any) -> str:
-    """Return a label as text, a date without its midnight."""
-    return str(label).removesuffix(" 00:00:00")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,8 +79,6 @@ class Result:
 
         Returns the Matplotlib figure, after saving it if a path is given. Needs the `plot` extra.
         """
-        from cvgen.plots.results import draw_results
-
         return draw_results([self], path)
 
     def _details(self) -> list[tuple[str, str]]:
@@ -137,18 +119,13 @@ def levels_text(critical_values: Mapping[float, float]) -> str:
     return ", ".join(f"{value:.4g} ({level:.0%})" for level, value in critical_values.items())
 
 
-# The columns of a file share a law, and finding it again would cost more than the statistic.
-_known_law = functools.lru_cache(maxsize=64, typed=True)(distribution)
-_CRITICAL_VALUES: WeakKeyDictionary[Distribution, dict[float, float]] = WeakKeyDictionary()
-
-
 def null_law(
-    name: str, method: str, replications: int, seed: int, **parameters: Any
+    name: str, method: Any, replications: int, seed: int, **parameters: Any
 ) -> Distribution:
     """Return a null distribution; "auto" simulates what no exact law or table covers."""
     if method != "simulate":
         try:
-            return _known_law(name, method=method, **parameters)
+            return distribution(name, method=method, **parameters)
         except NotCoveredError:
             if method != "auto":
                 raise
@@ -156,11 +133,9 @@ def null_law(
 
 
 def _critical_values(law: Distribution) -> dict[float, float]:
-    if law not in _CRITICAL_VALUES:
-        draws = law.provenance.get("replications", math.inf)
-        levels = [level for level in LEVELS if level * (draws + 1) >= 1]
-        _CRITICAL_VALUES[law] = dict(zip(levels, law.critical_value(levels).tolist(), strict=True))
-    return dict(_CRITICAL_VALUES[law])
+    draws = law.provenance.get("replications", math.inf)
+    levels = tuple(level for level in LEVELS if level * (draws + 1) >= 1)
+    return dict(zip(levels, law.critical_value(levels).tolist(), strict=True))
 
 
 def verdict(law: Distribution, statistic: float) -> dict[str, Any]:

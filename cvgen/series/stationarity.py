@@ -4,21 +4,21 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from cvgen.arguments import choice, integer
+from cvgen.basics.arguments import choice, integer
 from cvgen.catalogue.parameters import TREND, trend_terms
 from cvgen.errors import DataError, not_allowed
 from cvgen.frozen import Distribution
 from cvgen.lookup import distribution
+from cvgen.observations.checked import observations
 from cvgen.series.detrending import checked_residuals, trend_words
 from cvgen.series.fitted_nulls import bootstrap_law, checked_order, fitted_null, null_note
-from cvgen.series.observations import observations
 from cvgen.series.result import Result, described, null_law, verdict
-from cvgen_kernels import kpss as kpss_kernel
-from cvgen_kernels import kpss_automatic
-from cvgen_kernels import leybourne_mccabe as leybourne_mccabe_kernel
-from cvgen_kernels.interpreter import evaluate
+from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.plan import Floats, Plan
-from cvgen_kernels.process import Process
+from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.statistics import kpss as kpss_kernel
+from cvgen_kernels.statistics import kpss_automatic
+from cvgen_kernels.statistics import leybourne_mccabe as leybourne_mccabe_kernel
 
 LAG_RULES = {
     "short": lambda nobs: int(4 * (nobs / 100) ** 0.25),
@@ -106,7 +106,7 @@ def kpss(
     residuals = checked_residuals(series, terms)
     plan, fixed = _kpss_plan(nobs, terms, lags)
     outputs = evaluate(plan, residuals)
-    used, notes = int(outputs[1]) if fixed is None else fixed, _persistence_notes(residuals)
+    used, notes = int(outputs.lags[0]) if fixed is None else fixed, _persistence_notes(residuals)
     draws = 99_999 if replications is None else replications
     if choice("pvalue", pvalue, ("auto", "exact", "simulate", "bootstrap")) == "bootstrap":
         if terms not in (1, 2):
@@ -124,8 +124,8 @@ def kpss(
         **_hypotheses(terms),
         specification={"trend": trend, "lags": lags if isinstance(lags, str) else used},
         lags=used,
-        asymptotic_pvalue=distribution("kpss", trend=trend).pvalue(outputs[0]),
-        **verdict(law, outputs[0]),
+        asymptotic_pvalue=distribution("kpss", trend=trend).pvalue(outputs.statistic[0]),
+        **verdict(law, outputs.statistic[0]),
         **described(series, residuals, notes),
     )
 
@@ -176,7 +176,7 @@ def leybourne_mccabe(
         )
     bootstraps = choice("pvalue", pvalue, ("auto", "asymptotic", "bootstrap")) == "bootstrap"
     plan = leybourne_mccabe_kernel.plan(len(series), terms, order, ma_order, variance == 1999)
-    statistic = float(evaluate(plan, residuals)[0])
+    statistic = float(evaluate(plan, residuals).statistic[0])
     if not math.isfinite(statistic):
         raise DataError("the ARIMA model fits the series exactly, so the statistic is undefined")
     limit: Distribution = distribution("kpss", trend=trend)

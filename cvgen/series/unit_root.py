@@ -4,21 +4,22 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from cvgen.arguments import choice
+from cvgen.basics.arguments import choice
+from cvgen.basics.text import label_text
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.parameters import LAG_OPTIONS, Values, trend_terms
 from cvgen.catalogue.unit_root import break_dates, chosen_lags
 from cvgen.errors import DataError, ParameterError, not_allowed
 from cvgen.frozen import Distribution
+from cvgen.observations.checked import Observations, observations
+from cvgen.running.experiments import check_effort
 from cvgen.series.detrending import checked_residuals, known_break, trend_words, without_break
 from cvgen.series.fitted_nulls import arma_of_differences
-from cvgen.series.observations import Observations, observations
-from cvgen.series.result import Result, described, label_text, null_law, verdict
-from cvgen.simulation import check_effort
-from cvgen_kernels import lag_search
-from cvgen_kernels.interpreter import evaluate
+from cvgen.series.result import Result, described, null_law, verdict
+from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.plan import Experiment, Floats
-from cvgen_kernels.process import Process
+from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.statistics import lag_search
 
 Lags: TypeAlias = int | Literal["aic", "bic", "t-stat"]
 LagSearch: TypeAlias = Literal["once", "each-break"]
@@ -88,15 +89,15 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
     plan = lag_search.plan(nobs, terms, dates, chosen_lags(values), ["profile"])
     check_effort(Experiment(plan, Process(), 0))
     outputs = evaluate(plan, residuals)
-    if not abs(outputs[0]) < _PERFECT_FIT:
+    if not abs(outputs.statistic[0]) < _PERFECT_FIT:
         raise DataError("the regression fits the series exactly, so the t statistic is undefined")
     law, notes = _law(name, values, residuals, *options)
     around = trend_words(terms)
     if dates:
-        model, first, date = dates[0], dates[1], int(outputs[1])
+        model, first, date = dates[0], dates[1], int(outputs.date[0])
         around += f" with one break in {_BREAKS[model]}"
-        profile = outputs[3:] if name == "zivot-andrews" else None
-        notes += _narrowing_notes(series, outputs[3:], first)
+        profile = outputs.profile if name == "zivot-andrews" else None
+        notes += _narrowing_notes(series, outputs.profile, first)
         picture = described(
             series, without_break(residuals, date, model), notes, date, profile, first
         )
@@ -107,8 +108,8 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
         null="the series has a unit root" + (" and no break" if name == "zivot-andrews" else ""),
         alternative=f"it is stationary around {around}",
         specification={key: value for key, value in values.items() if key != "nobs"},
-        lags=int(outputs[2]),
-        **verdict(law, outputs[0]),
+        lags=int(outputs.lags[0]),
+        **verdict(law, outputs.statistic[0]),
         **picture,
     )
 

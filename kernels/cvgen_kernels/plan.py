@@ -5,47 +5,31 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from cvgen_kernels.lanes import Integers, Rows, Table
-from cvgen_kernels.process import Process
-from cvgen_kernels.sample import Sample
+from cvgen_kernels.language.declarations import Declared, pack, with_outputs
+from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.sampling.sample import Sample
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
-Kernel: TypeAlias = Callable[[Sample, int, Integers, Table, Rows, Rows], None]
-"""kernel(sample, nobs, integers, table, work, out) writes one row of `out` for each output."""
+Kernel: TypeAlias = Callable[[Sample, int, Any], None]
+"""kernel(sample, nobs, own), where `own` is annotated with the kernel's declaration."""
 
 
 class Plan:
-    """A kernel with everything precomputed for one sample size.
+    """A kernel with its declaration filled for one sample size.
 
-    Parameters
-    ----------
-    kernel, nobs, integers, table
-        The kernel and its arguments.
-    outputs, work
-        Rows of `out` and of `work` that one replication writes.
-    effort
-        Rough cost of an observation, in units of one random normal. It only sizes batches.
+    `effort` is the rough cost of an observation, in random normals. It only sizes batches.
     """
 
-    def __init__(
-        self,
-        kernel: Kernel,
-        nobs: int,
-        integers: ArrayLike,
-        table: ArrayLike,
-        *,
-        outputs: int = 1,
-        work: int = 0,
-        effort: float = 1.0,
-    ) -> None:
-        self.kernel, self.nobs, self.outputs = kernel, nobs, outputs
-        # A spare entry keeps every array non-empty, so that each has an address on a device.
-        self.integers = np.append(np.asarray(integers, np.int64), 0)
-        self.table = np.append(np.asarray(table, np.float64), 0.0)
-        self.work = work + 1
-        self.effort = effort * nobs + 3 * outputs
+    def __init__(self, kernel: Kernel, nobs: int, declared: Declared, effort: float = 1.0) -> None:
+        self.kernel, self.nobs, self.packed = kernel, nobs, pack(declared)
+        self._declared, self.outputs = declared, self.packed.outputs
+        self.effort = effort * nobs + 3 * self.outputs
+
+    def named(self, rows: Floats) -> Declared:
+        """Return the declaration with these rows of results in its `Output` fields."""
+        return with_outputs(self._declared, rows)
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import cvgen
-from cvgen.checks import sources
+from cvgen import published
+from cvgen.checks.printed import against_print
 from cvgen.checks.studies import STUDIES, study_rows
 from cvgen.laws.curve import PROBABILITIES
-from cvgen.table.file import open_table, write_table
+from cvgen.table.hdf5 import open_table, write_table
 
 
 def altered(path, name, change, keep=lambda values: True):
@@ -89,12 +90,12 @@ def test_a_damaged_tail_beyond_all_published_values_fails(tmp_path, name, tail, 
 def test_a_misprint_is_held_to_its_independent_value():
     figure = next(
         one
-        for one in sources.figures("drift-break-t")
-        if (one.source, one.name) in sources.misprints()
+        for one in published.figures("drift-break-t")
+        if (one.source, one.name) in published.misprints()
     )
     exact = cvgen.critical_value("drift-break-t", 0.1, break_fraction=0.6)
     statuses = [
-        figure.compare(value, 0.0005, 0.01).status
+        against_print(figure, value, 0.0005, 0.01).status
         for value in (exact, exact + 0.005, figure.printed)
     ]
     assert statuses == ["misprint", "disagrees", "disagrees"]
@@ -110,7 +111,7 @@ def test_a_check_that_compares_nothing_does_not_pass(run):
 
 @pytest.mark.parametrize("source", STUDIES)
 def test_a_sample_of_the_papers_studies(source):
-    figures = sources.figures(source)
-    chosen = [one for one in figures if (source, one.name) in sources.misprints()][:4]
+    figures = published.figures(source)
+    chosen = [one for one in figures if (source, one.name) in published.misprints()][:4]
     chosen += figures[:: len(figures) // (3 if "zivot" in source else 10)]
     assert [str(row) for row in study_rows(1, False, chosen) if row.status == "disagrees"] == []

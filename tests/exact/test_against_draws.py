@@ -3,7 +3,7 @@ import pytest
 
 import cvgen
 from cvgen.catalogue import CATALOGUE
-from scripts.exact_against_draws import LAWS, largest_deviation
+from studies.exact_against_draws import LAWS, largest_deviation
 from tests.kernels import NOISE, series_and_draws
 from tests.twins import regressions
 

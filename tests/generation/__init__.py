@@ -1,7 +1,7 @@
 import numpy as np
 
 import cvgen
-from cvgen.table.file import open_table
+from cvgen.table.hdf5 import open_table
 
 NAMES = ["kpss", "zivot-andrews"]
 GRID = {"nobs": [30, 200], "trend": "c", "model": "A", "trim": [0.1, 0.15]}

@@ -12,8 +12,8 @@ from filelock import FileLock
 import cvgen
 from cvgen.generation import counting
 from cvgen.generation.checkpoint import Checkpoint, Tally
-from cvgen_kernels.cpu import CpuLauncher
-from cvgen_kernels.histogram import Counts
+from cvgen_kernels.backends.cpu import CpuLauncher
+from cvgen_kernels.backends.histogram import Counts
 from tests.generation import contents, generate
 
 

@@ -1,7 +1,7 @@
-from cvgen_kernels import paths
-from cvgen_kernels.cpu import CpuLauncher
+from cvgen_kernels.backends.cpu import CpuLauncher
 from cvgen_kernels.plan import Experiment
-from cvgen_kernels.process import Process
+from cvgen_kernels.probes import paths
+from cvgen_kernels.sampling.process import Process
 
 KEY = 0x0123456789ABCDEF
 NOISE, WALK = Process(0.0), Process(1.0)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cvgen import series
-from cvgen.checks.sources import read_rows
+from cvgen.published import read_rows
 from cvgen.series import example
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")

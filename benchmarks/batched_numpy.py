@@ -1,0 +1,90 @@
+"""The statistics in batched NumPy, by the kernels' O(T) algorithms. Each row is one series."""
+
+import functools
+
+import numpy as np
+
+from cvgen_kernels.algebra.breaks import dummy_gram, slope_scales
+from cvgen_kernels.algebra.trends import polynomials
+from cvgen_kernels.plan import Floats
+
+_trend = functools.cache(lambda nobs: np.ascontiguousarray(polynomials(nobs, 2)))
+_slope_scales = functools.cache(slope_scales)
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("ij,ij->i", a, b)
+
+
+def _detrended(y: Floats) -> Floats:
+    trend = _trend(y.shape[1])
+    return y - y @ trend @ trend.T
+
+
+def kpss(normals: Floats) -> Floats:
+    """Return KPSS with a constant."""
+    normals -= normals.mean(1, keepdims=True)
+    squares, sums = _dot(normals, normals), normals.cumsum(1, out=normals)
+    return _dot(sums, sums) / squares / normals.shape[1]
+
+
+def _regression(normals: Floats) -> tuple[Floats, Floats]:
+    return _detrended(normals.cumsum(1)[:, :-1]), _detrended(normals[:, 1:])
+
+
+def _t_ratio(correlation: Floats, freedom: int) -> Floats:
+    return correlation * np.sqrt(freedom / (1 - correlation**2))
+
+
+def dickey_fuller(normals: Floats) -> Floats:
+    """Return the t with a linear trend."""
+    level, change = _regression(normals)
+    correlation = _dot(level, change) / np.sqrt(_dot(level, level) * _dot(change, change))
+    return _t_ratio(correlation, normals.shape[1] - 4)
+
+
+def zivot_andrews(normals: Floats) -> Floats:
+    """Return model A's smallest t with a trim of 0.15."""
+    (level, change), nobs = _regression(normals), normals.shape[1]
+    before = np.arange(int(0.15 * nobs), nobs - int(0.15 * nobs))
+    scale, dates = (
+        dummy_gram(1.0 * before, nobs - 1.0 - before)[0] ** -0.5,
+        slice(before[0] - 1, before[-1]),
+    )
+    a, b = level.cumsum(1)[:, dates] * scale, change.cumsum(1)[:, dates] * scale
+    levels, cross, changes = (
+        _dot(*pair)[:, None] for pair in ((level, level), (level, change), (change, change))
+    )
+    return _t_ratio(
+        ((cross - a * b) / np.sqrt((levels - a * a) * (changes - b * b))).min(1), nobs - 5
+    )
+
+
+def drift(normals: Floats) -> Floats:
+    """Return the largest R-squared over break dates, with a trim of 0.05."""
+    y, nobs = normals.cumsum(1, out=normals), normals.shape[1]
+    e, fitted, least = _detrended(y), (y @ _trend(nobs)[:, 1]) ** 2, int(0.05 * nobs)
+    scores = (
+        e.cumsum(1).cumsum(1)[:, least - 2 : nobs - least - 1]
+        * _slope_scales(nobs)[least - 1 : nobs - least]
+    )
+    return (fitted + np.abs(scores).max(1) ** 2) / (fitted + _dot(e, e))
+
+
+def stock(normals: Floats) -> Floats:
+    """Return the range functional with a linear trend, at order 0."""
+    e = _detrended(normals)
+    return np.log(np.ptp(e.cumsum(1), axis=1) ** 2 / _dot(e, e))
+
+
+@functools.cache
+def _davis_dunsmuir_grid(terms: int) -> tuple[Floats, Floats]:
+    b, poles = np.linspace(0, 40, 401) ** 2, (np.pi * np.arange(1, terms + 1))[:, None] ** 2
+    return b / (poles + b), np.log1p(b / poles).sum(0)
+
+
+def davis_dunsmuir(normals: Floats) -> Floats:
+    """Return the first local maximum by the paper's recipe, with beta from 0 to 40 in tenths."""
+    weights, penalty = _davis_dunsmuir_grid(normals.shape[1])
+    z = normals**2 @ weights - penalty
+    return z[np.arange(len(z)), (np.diff(z) < 0).argmax(1)]

@@ -1,0 +1,170 @@
+"""Each kernel on one thread, against NumPy, other packages, the floor and C."""
+
+import functools
+import shutil
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from arch.unitroot import KPSS, ZivotAndrews
+from statsmodels.tsa import stattools
+
+from benchmarks import batched_numpy, opponents
+from benchmarks.timing import Contestant, Figure, cost, duration, race, speedup
+from cvgen.catalogue import CATALOGUE
+from cvgen.catalogue.grid import grid_cells
+from cvgen.generation.jobs import group_into_jobs
+from cvgen.running.experiments import experiment_for
+from cvgen_kernels.backends.cpu import CpuLauncher
+from cvgen_kernels.plan import Experiment, Floats
+from cvgen_kernels.probes import paths
+from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.statistics import likelihood_ratio
+
+NOBS, COUNT = 1000, 8192
+SEARCH = {"trim": 0, "lags": "t-stat", "max_lags": 8, "lag_search": "each-break"}
+_RNG = np.random.default_rng(0)
+_BATCHED: dict[str, tuple[Callable[[Floats], Floats], dict[str, Any]]] = {
+    "kpss": (batched_numpy.kpss, {}),
+    "zivot-andrews": (batched_numpy.zivot_andrews, {}),
+    "dickey-fuller": (batched_numpy.dickey_fuller, {"trend": "ct"}),
+    "drift-r2-sup": (batched_numpy.drift, {}),
+    "stock": (batched_numpy.stock, {"functional": "range", "trend": "ct"}),
+}
+
+
+def experiment(name: str, **parameters: Any) -> Experiment:
+    """Return the experiment of a distribution."""
+    return experiment_for(CATALOGUE[name].recipe_for(CATALOGUE[name].resolve(parameters)), 0)
+
+
+def _all_models() -> Experiment:
+    (job,) = group_into_jobs(grid_cells("zivot-andrews", None, {"nobs": NOBS, "trim": 0.15}))
+    return job.experiment(0)
+
+
+def ours(one: Experiment, count: int = COUNT) -> Contestant:
+    """Return a kernel as a contestant, compiled; the unit is a draw."""
+    CpuLauncher().draws(one, 0, 1)
+    return lambda: CpuLauncher().draws(one, 0, count), count
+
+
+def _numpy(statistic: Callable[[Floats], object], rows: int) -> Contestant:
+    normals, repeats = np.empty((rows, NOBS)), 1024 // rows
+    return lambda: [statistic(_RNG.standard_normal(out=normals)) for _ in range(repeats)], 1024
+
+
+def _require_same_draws(one: Experiment, theirs: Floats) -> None:
+    np.testing.assert_allclose(theirs, CpuLauncher().draws(one, 0, len(theirs))[0], rtol=1e-4)
+
+
+def against_numpy() -> Iterator[Figure]:
+    """Yield ratios to NumPy at its best batch size, and to the floor."""
+    nothing = ours(Experiment(paths.plan(NOBS, kept=1), Process(), 0))
+    times = race({"ours": nothing, "numpy": _numpy(len, 32)})
+    yield speedup("normals, against NumPy", times["ours"] / NOBS, times["numpy"] / NOBS)
+    for name, (statistic, parameters) in _BATCHED.items():
+        one = experiment(name, nobs=NOBS, **parameters)
+        normals = CpuLauncher().draws(Experiment(paths.plan(NOBS), Process(), one.key), 0, 16).T
+        _require_same_draws(one, statistic(normals))
+        batches = {f"numpy {rows}": _numpy(statistic, rows) for rows in (16, 64, 256)}
+        times = race({"ours": ours(one), "floor": nothing, **batches})
+        yield speedup(f"{name}, against NumPy", times["ours"], min(times[size] for size in batches))
+        yield cost(f"{name}, against the floor", times["ours"], times["floor"])
+    times = race({"ours": ours(_all_models()), "floor": nothing})
+    yield cost("zivot-andrews A, B and C, against the floor", times["ours"], times["floor"])
+    times = race(
+        {
+            "ours": ours(experiment("davis-dunsmuir")),
+            "numpy": _numpy(batched_numpy.davis_dunsmuir, 256),
+        }
+    )
+    yield speedup("davis-dunsmuir, against NumPy", times["ours"], times["numpy"])
+
+
+def against_packages() -> Iterator[Figure]:
+    """Yield ratios of one replication to one call of another package."""
+    noise = _RNG.standard_normal(NOBS)
+    y = noise.cumsum()
+    calls: dict[str, dict[str, Callable[[], object]]] = {
+        "kpss": {
+            "arch": lambda: KPSS(noise, lags=0).stat,
+            "statsmodels": lambda: stattools.kpss(noise, nlags=0),
+        },
+        "zivot-andrews": {
+            "arch": lambda: ZivotAndrews(y, lags=0).stat,
+            "statsmodels": lambda: stattools.zivot_andrews(y, maxlag=0),
+        },
+    }
+    in_r = {
+        "kpss": ("ur.kpss(y, use.lag = 0)", NOBS, 500),
+        "zivot-andrews": ("ur.za(y, lag = 0)", NOBS, 1),
+    }
+    for name, theirs in calls.items():
+        times = race(
+            {
+                "ours": ours(experiment(name, nobs=NOBS)),
+                **{key: (call, 1) for key, call in theirs.items()},
+            }
+        )
+        for package, seconds in [
+            *((key, times[key]) for key in theirs),
+            ("urca", opponents.urca_seconds(*in_r[name])),
+        ]:
+            if seconds:
+                yield speedup(f"{name}, against {package}", times["ours"], seconds)
+
+
+def against_c() -> Iterator[Figure]:
+    """Yield ratios to the C yardstick at its best number of lanes, if there is a compiler."""
+    both = {"kpss": experiment("kpss", nobs=NOBS), "zivot-andrews A, B and C": _all_models()}
+    for name, one in both.items() if shutil.which("cc") else ():
+        builds = {str(lanes): opponents.yardstick(one, COUNT, lanes) for lanes in (8, 16, 32, 64)}
+        for build in builds.values():
+            _require_same_draws(one, build())
+        times = race({"ours": ours(one), **{key: (build, COUNT) for key, build in builds.items()}})
+        yield cost(f"{name}, against C", times["ours"], min(times[key] for key in builds))
+
+
+def over_sample_sizes() -> Iterator[Figure]:
+    """Yield the slowest step over the quickest."""
+    usual = 100, 1000, 10_000, 100_000
+    for label, name, options, sizes, steps in [
+        ("kpss", "kpss", {}, usual, 16_000_000),
+        ("zivot-andrews", "zivot-andrews", {}, usual, 16_000_000),
+        ("lag search", "zivot-andrews", SEARCH, usual[:2], 320_000),
+    ]:
+        times = race(
+            {
+                str(n): (ours(experiment(name, nobs=n, **options), steps // n)[0], steps)
+                for n in sizes
+            }
+        )
+        measure, detail = (
+            f"{label}, a step from T = 100 to {sizes[-1]:,}",
+            ", ".join(map(duration, times.values())),
+        )
+        yield Figure(measure, max(times.values()) / min(times.values()), "times as long", detail)
+
+
+def against_refitting() -> Iterator[Figure]:
+    """Yield ratios of the lag search and the likelihood ratio to fitting each model in turn."""
+    search = experiment("zivot-andrews", nobs=100, **SEARCH)
+    walks = CpuLauncher().draws(Experiment(paths.plan(100), search.process, search.key), 0, 8).T
+    loop = functools.partial(np.apply_along_axis, opponents.lag_search_by_fits, 1, walks, 8)
+    _require_same_draws(search, loop())
+    times = race({"ours": ours(search, 2048), "loop": (loop, len(walks))}, 3)
+    yield speedup("lag search at T = 100, against a loop of fits", times["ours"], times["loop"])
+    cycle = Process(ar=(1.317, -0.346), burn_in=500)
+    series = CpuLauncher().draws(Experiment(paths.plan(240), cycle, 0), 0, 8).T
+    starts = _RNG.normal(0, 0.5, (8, 5))
+
+    def fits() -> None:
+        for y, start in zip(series, starts, strict=True):
+            opponents.fit_with_statsmodels(y, start)
+
+    ratio = ours(Experiment(likelihood_ratio.plan(240, 2), cycle, 0), 32)
+    times = race({"ours": ratio, "theirs": (fits, len(series) / likelihood_ratio.STARTS)}, 2)
+    yield speedup(
+        "likelihood ratio at T = 240, against statsmodels", times["ours"], times["theirs"]
+    )

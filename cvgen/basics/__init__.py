@@ -1,0 +1,1 @@
+"""What every layer needs: checked arguments, plain text and safe outputs."""

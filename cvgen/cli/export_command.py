@@ -1,0 +1,38 @@
+"""`cvgen export`: tables of critical values for people."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cvgen.basics.outputs import refuse_to_replace, write_atomically
+from cvgen.catalogue import entry_named
+from cvgen.cli import options as shared
+from cvgen.export import FORMATS, SUFFIXES, export_cells
+from cvgen.lookup import distribution
+
+
+@click.command("export", cls=shared.Spreading)
+@shared.name_argument
+@click.option(
+    "--format", "kind", type=click.Choice(list(FORMATS)), help="By default from --out, else csv."
+)
+@click.option("--out", metavar="FILE", help="By default stdout.")
+@shared.alpha_option
+@shared.parameter_options(grid=True)
+@shared.lookup_options
+def export_command(
+    name: str, kind: str | None, out: str | None, alpha: tuple[float, ...], **options: Any
+) -> None:
+    """Write a table of critical values. Parameters take several values: --nobs 50 100 none."""
+    parameters, chosen = shared.split(options)
+    refuse_to_replace(out, chosen.get("tables"))
+    laws = [
+        distribution(name, **chosen, **values)
+        for values in export_cells(entry_named(name), parameters)
+    ]
+    text = FORMATS[kind or SUFFIXES.get(Path(out or "").suffix.lower(), "csv")](laws, alpha)
+    if out:
+        write_atomically(out, text.encode())
+    else:
+        click.echo(text, nl=False)

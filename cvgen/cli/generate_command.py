@@ -1,0 +1,67 @@
+"""`cvgen generate`: simulate a table."""
+
+import datetime
+from typing import Any
+
+import click
+
+import cvgen
+from cvgen.basics.text import columns
+from cvgen.catalogue import CATALOGUE
+from cvgen.catalogue.grid import PRESETS, grid_cells
+from cvgen.cli import options as shared
+
+
+def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[str, Any]) -> None:
+    from cvgen.generation.estimate import estimate
+    from cvgen.generation.generate import checked_replications
+    from cvgen.generation.jobs import group_into_jobs
+    from cvgen.running.workers import choose_launchers
+
+    replications = checked_replications(options.get("preset", "quick"), options.get("replications"))
+    jobs = group_into_jobs(grid_cells(names, options.get("grid"), parameters))
+    launchers = choose_launchers(
+        options.get("backend", "auto"), options.get("threads"), options.get("devices")
+    )
+    size = estimate(jobs, replications, launchers)
+    time = datetime.timedelta(seconds=round(min(size.seconds, 1e13)))
+    rows = [
+        ("cells", f"{size.cells:,}"),
+        ("replications", f"{replications:,}"),
+        ("steps", f"{size.steps:.3g}"),
+    ]
+    click.echo(columns([*rows, ("estimated time", f"{time} on this machine, from scratch")]))
+
+
+@click.command("generate", cls=shared.Spreading)
+@click.argument("names", nargs=-1, type=click.Choice(list(CATALOGUE)), metavar="[NAME]...")
+@click.option("--out", metavar="FILE", help="The table file to write.")
+@click.option(
+    "--preset", type=click.Choice(list(PRESETS)), help="2e5 (the default) or 2e7 draws a cell."
+)
+@shared.simulation_options
+@shared.devices_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option(
+    "--grid", metavar="FILE", help="A TOML file with a table of parameters for each distribution."
+)
+@click.option("--overwrite", is_flag=True, help="Replace a file that another run wrote.")
+@click.option("--progress/--no-progress", default=None, help="By default only on a terminal.")
+@click.option(
+    "--dry-run", is_flag=True, help="Print the cells, steps and estimated time, and stop."
+)
+@shared.parameter_options(grid=True)
+def generate_command(
+    names: tuple[str, ...], out: str | None, dry_run: bool, **options: Any
+) -> None:
+    """Simulate distributions, by default all, into a table file.
+
+    The same command resumes an interrupted run, and more replications top up a finished one.
+    Parameters take several values: --nobs 50 100 250.
+    """
+    parameters, chosen = shared.split(options)
+    if dry_run:
+        return _dry_run(names, parameters, chosen)
+    if out is None:
+        raise click.UsageError("Missing option '--out'.")
+    cvgen.generate(names, out, **chosen, **parameters)

@@ -1,0 +1,84 @@
+"""`cvgen pvalue` and `cvgen cv`: look a distribution up."""
+
+from typing import Any
+
+import click
+
+from cvgen.basics.text import columns
+from cvgen.cli import options as shared
+from cvgen.frozen import Distribution
+from cvgen.lookup import distribution
+
+
+def _about(law: Distribution) -> dict[str, Any]:
+    return {
+        "distribution": law.name,
+        "parameters": law.parameters,
+        "tail": law.tail,
+        "method": law.method,
+    }
+
+
+def _statistic(word: str) -> float:
+    value = shared.plain_value(word)
+    if isinstance(value, int | float):
+        return float(word.replace("\u2212", "-"))
+    raise (
+        click.NoSuchOption(word)
+        if word.startswith("--")
+        else click.UsageError(f"{word!r} is not a number")
+    )
+
+
+# Unknown options pass as arguments, which lets a statistic be negative.
+@click.command("pvalue", context_settings={"ignore_unknown_options": True})
+@shared.name_argument
+@click.argument("statistics", nargs=-1, required=True, metavar="STATISTIC...")
+@shared.parameter_options()
+@shared.lookup_options
+@shared.json_option
+def pvalue_command(name: str, statistics: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Print the p-value of each statistic, one to a line."""
+    values = [_statistic(word) for word in statistics]
+    law = distribution(name, **shared.given(options))
+    rows = list(
+        zip(values, law.pvalue(values).tolist(), law.pvalue_se(values).tolist(), strict=True)
+    )
+    if as_json:
+        results = [
+            dict(zip(("statistic", "pvalue", "standard_error"), row, strict=True)) for row in rows
+        ]
+        return shared.print_json({**_about(law), "results": results})
+    for _, p, error in rows:
+        click.echo(shared.number_text(p, error))
+    if law.method == "simulate":
+        click.echo("Standard error: " + ", ".join(f"{error:.2g}" for _, _, error in rows), err=True)
+
+
+@click.command("cv", cls=shared.Spreading)
+@shared.name_argument
+@shared.alpha_option
+@shared.parameter_options()
+@shared.lookup_options
+@shared.json_option
+def cv_command(name: str, alpha: tuple[float, ...], as_json: bool, **options: Any) -> None:
+    """Print critical values with their standard errors."""
+    law = distribution(name, **shared.given(options))
+    rows = list(
+        zip(
+            alpha,
+            law.critical_value(alpha).tolist(),
+            law.critical_value_se(alpha).tolist(),
+            strict=True,
+        )
+    )
+    names = "alpha", "critical_value", "standard_error"
+    if as_json:
+        return shared.print_json(
+            {**_about(law), "results": [dict(zip(names, row, strict=True)) for row in rows]}
+        )
+    lines = [
+        (f"{size:g}", shared.number_text(value, error), f"{error:.2g}")
+        for size, value, error in rows
+    ]
+    click.echo(columns([names, *lines]))

@@ -1,0 +1,44 @@
+"""`cvgen plot`: pictures of distributions."""
+
+from typing import Any
+
+import click
+
+from cvgen.catalogue import entry_named
+from cvgen.catalogue.grid import combinations
+from cvgen.cli import options as shared
+from cvgen.lookup import distribution
+
+
+@click.command("plot", cls=shared.Spreading)
+@shared.name_argument
+@click.option("--out", metavar="FILE", required=True, help="A .png, .svg or .pdf file.")
+@click.option("--kind", type=click.Choice(["density", "critical-values"]), default="density")
+@click.option(
+    "--alpha", type=click.FloatRange(0, 1, True, True), multiple=True, help="Sizes of the test."
+)
+@shared.parameter_options(grid=True)
+@shared.lookup_options
+def plot_command(name: str, out: str, kind: str, alpha: tuple[float, ...], **options: Any) -> None:
+    """Draw densities with rejection regions, or critical values against the sample size."""
+    from cvgen.plots.canvas import picture_format, save
+    from cvgen.plots.laws import draw_critical_values, draw_densities
+
+    picture_format(out)
+    parameters, chosen = shared.split(options)
+    cells = list(combinations(entry_named(name), parameters))
+    if len(cells) > 12:
+        raise click.UsageError(f"one picture holds up to 12 distributions, not {len(cells)}")
+    if kind == "density":
+        figure = draw_densities(
+            [distribution(name, **chosen, **cell) for cell in cells], (*alpha, 0.05)[0]
+        )
+    else:
+        cells = [
+            entry_named(name).resolve(
+                {"nobs": 5000, **cell} if "nobs" in entry_named(name).keywords else cell
+            )
+            for cell in cells
+        ]
+        figure = draw_critical_values(name, cells, alpha or (0.1, 0.05, 0.01), chosen)
+    save(figure, out)

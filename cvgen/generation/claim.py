@@ -1,0 +1,80 @@
+"""Claiming an output and its checkpoint for one run, without losing what either holds."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from cvgen.errors import OutputError, TableFileError
+from cvgen.generation.checkpoint import Checkpoint
+from cvgen.generation.jobs import Job
+from cvgen.table.hdf5 import open_table
+
+
+def run_identity(settings: dict[str, Any]) -> str:
+    """Return the text by which a table file is recognised as a checkpoint's own."""
+    return f"seed {settings.get('seed')}, cells {settings.get('grid')}"
+
+
+def _written_by(output: Path, settings: dict[str, Any] | None) -> bool:
+    try:
+        return settings is not None and open_table(output).run == run_identity(settings)
+    except TableFileError:
+        return False
+
+
+def _check(output: Path, checkpoint: Checkpoint, settings: dict[str, Any], overwrite: bool) -> bool:
+    """Raise if the run would lose anything unasked; tell whether it continues the checkpoint."""
+    held = checkpoint.settings()
+    finished = _written_by(output, held)
+    if held is not None and held != settings and not (overwrite and finished):
+        differences = [
+            f"{name} {held.get(name)!r} there, {value!r} here"
+            for name, value in settings.items()
+            if held.get(name) != value
+        ]
+        remedy = "pass --overwrite (overwrite=True)" if finished else "delete the checkpoint"
+        raise OutputError(
+            f"the checkpoint {checkpoint.folder} was made with other settings "
+            f"({'; '.join(differences)}). Repeat its settings, choose another output, or {remedy}"
+        )
+    if output.exists() and not (finished or overwrite):
+        raise OutputError(
+            f"{output} exists: choose another output, or pass --overwrite (overwrite=True)"
+        )
+    return held == settings
+
+
+@contextlib.contextmanager
+def claim(
+    output: Path, settings: dict[str, Any], jobs: Sequence[Job], replications: int, overwrite: bool
+) -> Iterator[Checkpoint]:
+    """Lock the output, and yield its checkpoint, resumed or new."""
+    if output.is_dir() or not output.parent.is_dir():
+        problem = "it is a folder" if output.is_dir() else f"there is no folder {output.parent}"
+        raise OutputError(f"cannot write {output}: {problem}")
+    checkpoint = Checkpoint(output)
+    if not checkpoint.folder.exists():
+        _check(output, checkpoint, settings, overwrite)  # so that a refusal leaves nothing behind
+    with contextlib.ExitStack() as stack:
+        try:
+            checkpoint.folder.mkdir(exist_ok=True)
+            stack.enter_context(FileLock(checkpoint.folder / "lock", timeout=0))
+        except Timeout as error:
+            raise OutputError(f"another run is writing {output}") from error
+        except OSError as error:
+            raise OutputError(f"cannot write {checkpoint.folder}: {error.strerror}") from error
+        checkpoint.remove_partial_files(output)
+        resumes = _check(output, checkpoint, settings, overwrite)
+        most = max(checkpoint.done(job.identity) for job in jobs) if resumes else 0
+        if most > replications and not overwrite:
+            raise OutputError(
+                f"the checkpoint {checkpoint.folder} holds {most:,} replications, more than "
+                f"replications={replications:,}: ask for as many, "
+                "or pass --overwrite (overwrite=True)"
+            )
+        if not resumes or most > replications:
+            checkpoint.start(settings)
+        yield checkpoint

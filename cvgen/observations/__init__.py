@@ -1,0 +1,1 @@
+"""A user's series as checked numbers in time order."""

@@ -1,0 +1,80 @@
+"""The shipped published figures, their designs, and the known misprints among them."""
+
+import csv
+import functools
+import math
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cvgen_tables
+from cvgen.frozen import Distribution
+
+FOLDER = Path(cvgen_tables.__file__).with_name("published")
+
+
+def read_rows(name: str) -> list[dict[str, str]]:
+    """Return the rows of one of the published files."""
+    with (FOLDER / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@functools.cache
+def sources() -> dict[str, dict[str, Any]]:
+    """Return each file's citation and design."""
+    return tomllib.loads((FOLDER / "sources.toml").read_text(encoding="utf-8"))
+
+
+@functools.cache
+def misprints() -> dict[tuple[str, str], dict[str, str]]:
+    """Return the known misprints by file and row."""
+    return {(row["source"], row["row"]): row for row in read_rows("misprints")}
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One printed number: the last column of a row of a published file."""
+
+    source: str
+    row: dict[str, str]
+
+    @property
+    def about(self) -> dict[str, Any]:
+        """Its file's citation and design."""
+        return sources()[self.source]
+
+    @property
+    def name(self) -> str:
+        """The row's other columns."""
+        return " ".join(f"{key}={text}" for key, text in list(self.row.items())[:-1] if text)
+
+    @property
+    def printed(self) -> float:
+        """The number."""
+        return float(list(self.row.values())[-1])
+
+
+def figures(source: str) -> list[Figure]:
+    """Return the figures of a published file."""
+    return [Figure(source, row) for row in read_rows(source)]
+
+
+def critical_values() -> Iterator[tuple[Figure, str, dict[str, Any], float]]:
+    """Yield each figure with its distribution, parameters, and size in the rejecting tail."""
+    for source, about in sources().items():
+        for figure in figures(source) if "distribution" in about else ():
+            parameters: dict[str, Any] = {
+                key: figure.row[key] for key in ("trend", "model") if key in figure.row
+            }
+            if fraction := figure.row.get("break_fraction"):
+                parameters["break_fraction"] = float(fraction)
+            alpha = float(figure.row.get("alpha") or figure.row["cdf"])
+            yield figure, about["distribution"], {**about["design"], **parameters}, alpha
+
+
+def quantile_noise(law: Distribution, alpha: float, replications: int) -> float:
+    """Return the standard error that a critical value has when simulated this many times."""
+    density = law.pdf(law.critical_value(alpha)) * (2 if law.tail == "both" else 1)
+    return float(math.sqrt(alpha * (1 - alpha) / replications) / density)

@@ -1,0 +1,1 @@
+"""Running kernels: threads, devices and clusters, and their self-test."""

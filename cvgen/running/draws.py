@@ -1,0 +1,36 @@
+"""Independent draws of an experiment, on all the workers of this machine."""
+
+from typing import Any
+
+import numpy as np
+
+from cvgen.running.experiments import check_effort, stream_name
+from cvgen.running.progress import progress_bar
+from cvgen.running.provenance import simulation_record
+from cvgen.running.workers import choose_launchers, local_workers
+from cvgen_kernels.plan import Experiment, Floats
+
+
+def collect_draws(
+    experiment: Experiment,
+    replications: int,
+    seed: int,
+    backend: str,
+    threads: int | None,
+    progress: bool | None = False,
+) -> tuple[Floats, dict[str, Any]]:
+    """Return the draws of an experiment's first output, and their provenance."""
+    check_effort(experiment)
+    launchers = choose_launchers(backend, threads)
+    draws, backends = np.empty(replications), set()
+    with local_workers(launchers) as workers, progress_bar(replications, "draws", progress) as bar:
+        tasks = (
+            (first, ("draws", experiment, first, count))
+            for first, count in workers.shares(experiment, 0, replications)
+        )
+        for first, batch, used in workers.run(tasks):
+            draws[first : first + batch.shape[1]] = batch[0]
+            backends.add(used)
+            bar.update(batch.shape[1])
+    record = simulation_record(seed, replications, backends)
+    return draws, {**record, "stream": stream_name(experiment.plan)}

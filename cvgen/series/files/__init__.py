@@ -1,1 +1,0 @@
-"""Reading series from files as people really save them."""

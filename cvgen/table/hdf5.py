@@ -1,0 +1,134 @@
+"""Writing a table file atomically, and reading one with a diagnosis of anything wrong with it."""
+
+import contextlib
+import functools
+import io
+import json
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+import cvgen_tables
+from cvgen.basics.arguments import Location
+from cvgen.basics.outputs import write_atomically
+from cvgen.catalogue import entry_named
+from cvgen.errors import NotCoveredError, TableFileError, not_allowed
+from cvgen.table.arrays import (
+    FORMAT,
+    FORMAT_VERSION,
+    Arrays,
+    checksum,
+    section_arrays,
+    section_from,
+)
+from cvgen.table.cells import Section
+
+SHIPPED = Path(cvgen_tables.__file__).with_name("cvgen.h5")
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def write_table(path: Location, sections: Iterable[Section], run: str) -> None:
+    """Write the sections; `run` identifies the settings that made them."""
+    contents, checksums = io.BytesIO(), {}
+    with h5py.File(contents, "w", libver=("v108", "v108")) as file:  # this has metadata checksums
+        for section in sections:
+            arrays, provenance = section_arrays(section), json.dumps(section.provenance)
+            group = file.create_group(section.entry.name)
+            group.attrs["provenance"] = provenance
+            for name, array in arrays.items():
+                group.create_dataset(name, data=array, compression="gzip", shuffle=True)
+            checksums[section.entry.name] = checksum(arrays, provenance)
+        file.attrs.update(
+            format=FORMAT, format_version=FORMAT_VERSION, run=run, checksums=json.dumps(checksums)
+        )
+    write_atomically(path, contents.getvalue())
+
+
+class TableFile:
+    """A table file, whose distributions are read and verified when first asked for."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._sections: dict[str, Section] = {}
+        with self._open() as file:
+            if str(file.attrs.get("format")) != FORMAT:
+                raise TableFileError(f"{path} is an HDF5 file, but not a cvgen table")
+            self.format_version = int(file.attrs["format_version"])
+            if self.format_version > FORMAT_VERSION:
+                raise TableFileError(
+                    f"{path} has format version {self.format_version}, newer than the "
+                    f"{FORMAT_VERSION} that this cvgen reads: upgrade cvgen"
+                )
+            self.run = str(file.attrs["run"])
+            self._checksums: dict[str, str] = dict(json.loads(file.attrs["checksums"]))
+
+    @property
+    def names(self) -> list[str]:
+        """The distributions that the file holds."""
+        return list(self._checksums)
+
+    def section(self, name: str) -> Section:
+        """Return one distribution's cells."""
+        if name not in self._checksums:
+            raise NotCoveredError(
+                f"{self.path} holds no {name}, only {', '.join(self.names)}. "
+                'Use method="simulate" (--method simulate), or generate a table that does'
+            )
+        if name not in self._sections:
+            with self._open() as file:
+                arrays, provenance = _read_arrays(file[name]), str(file[name].attrs["provenance"])
+            if checksum(arrays, provenance) != self._checksums[name]:
+                raise TableFileError(f"{self.path} was altered: {name} fails its checksum")
+            self._sections[name] = section_from(entry_named(name), arrays, provenance)
+        return self._sections[name]
+
+    @contextlib.contextmanager
+    def _open(self) -> Iterator[Any]:
+        try:
+            with h5py.File(self.path, "r", locking=False) as file:
+                yield file
+        except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError) as error:
+            raise TableFileError(f"{self.path} {self._diagnosis(error)}") from error
+
+    def _diagnosis(self, error: Exception) -> str:
+        try:
+            with self.path.open("rb") as file:
+                start = file.read(64)
+        except OSError as unreadable:
+            return f"cannot be read: {unreadable.strerror}"
+        if not _SIGNATURE.startswith(start[:8]):
+            return "is not a cvgen table: it is not an HDF5 file"
+        if len(start) < 64 or "truncated" in str(error):
+            return "is truncated: copy or generate it again"
+        return f"was altered or damaged: {error}"
+
+
+def _read_arrays(group: Any, prefix: str = "") -> Arrays:
+    arrays: Arrays = {}
+    for name, member in group.items():
+        if isinstance(member, h5py.Group):
+            arrays.update(_read_arrays(member, f"{prefix}{name}/"))
+        else:
+            arrays[prefix + name] = np.asarray(member[()])
+    return arrays
+
+
+@functools.lru_cache(maxsize=8)
+def _cached(path: str, *stamp: int) -> TableFile:
+    return TableFile(Path(path))
+
+
+def open_table(path: Location | None) -> TableFile:
+    """Open a table file, by default the shipped one. It is read again only if it has changed."""
+    if path is not None and not isinstance(path, str | os.PathLike):
+        raise not_allowed("tables", path, "the path of a table file")
+    location = os.path.abspath(os.path.expanduser(SHIPPED if path is None else path))
+    try:
+        status = os.stat(location)
+    except OSError as error:
+        raise TableFileError(f"{location} cannot be read: {error.strerror}") from error
+    return _cached(location, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)

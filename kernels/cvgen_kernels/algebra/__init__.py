@@ -1,0 +1,1 @@
+"""Trends, regressions and likelihoods that several statistics share."""

@@ -1,0 +1,1 @@
+"""Where a plan runs: CPU lanes, CUDA threads or plain Python, and histograms of its draws."""

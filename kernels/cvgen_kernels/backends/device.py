@@ -1,0 +1,100 @@
+"""Every call into CuPy and numba-cuda's runtime.
+
+- CuPy owns all memory; kernels receive its arrays through the CUDA array interface.
+- Both libraries select a device per thread and use its primary context, so `selected` sets both.
+- Either may be configured to use other streams than the default. Synchronising the whole device
+  around each launch orders them regardless, and reports a fault at the launch that caused it.
+- CuPy raises a `MemoryError` when its pool cannot grow. Other failures come as unrelated classes
+  from CuPy, numba-cuda and cuda.core, so any other exception counts as a device error.
+"""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError
+from cvgen_kernels.plan import Kernel
+
+
+def device_count() -> int:
+    """Return the number of devices, or raise with the reason that there is none."""
+    try:
+        import cupy
+        from numba import cuda
+    except ImportError as error:
+        raise DeviceError("CuPy or numba-cuda is not installed") from error
+    try:
+        count = int(cupy.cuda.runtime.getDeviceCount())
+    except RuntimeError as error:
+        raise DeviceError(f"no CUDA device was found ({error})") from None
+    if not count or not cuda.is_available():
+        raise DeviceError("numba-cuda finds no CUDA device, or no NVVM compiler")
+    return count
+
+
+class Device:
+    """One CUDA device. Use its other methods inside `selected`."""
+
+    def __init__(self, number: int) -> None:
+        import cupy
+        from numba import cuda
+
+        self.number, self._cupy, self._cuda = number, cupy, cuda
+        self._kernels: dict[tuple[str, Kernel | None], Any] = {}
+        # The last launch of a run is small, whatever the launcher does.
+        warnings.filterwarnings("ignore", message=r"\W*(1m)?Grid size \d+ will likely result")
+        with self.selected():
+            properties = cupy.cuda.runtime.getDeviceProperties(number)
+        self.multiprocessors = int(properties["multiProcessorCount"])
+        self.description = (
+            f"{properties['name'].decode()}, sm_{properties['major']}{properties['minor']}, "
+            f"{self.multiprocessors} multiprocessors, "
+            f"{properties['totalGlobalMem'] / 2**30:.0f} GiB"
+        )
+
+    @contextlib.contextmanager
+    def selected(self) -> Iterator[None]:
+        """Make this the calling thread's device, and translate the libraries' exceptions."""
+        try:
+            with self._cupy.cuda.Device(self.number), self._cuda.gpus[self.number]:
+                yield
+        except DeviceError:
+            raise
+        except Exception as error:
+            exhausted = isinstance(error, MemoryError) or "OUT_OF_MEMORY" in str(error)
+            kind = DeviceMemoryError if exhausted else DeviceError
+            raise kind(f"device {self.number}: {type(error).__name__}: {error}") from error
+
+    def free_memory(self) -> int:
+        """Return the free bytes, after giving back what CuPy's pool holds unused."""
+        self._cupy.get_default_memory_pool().free_all_blocks()
+        return int(self._cupy.cuda.runtime.memGetInfo()[0])
+
+    def zeros(self, shape: tuple[int, int], dtype: type) -> Any:
+        """Allocate an array on the device."""
+        return self._cupy.zeros(shape, dtype)
+
+    def upload(self, array: NDArray[Any]) -> Any:
+        """Copy an array to the device."""
+        return self._cupy.asarray(np.ascontiguousarray(array))
+
+    def download(self, array: Any) -> NDArray[Any]:
+        """Copy an array from the device, waiting for it."""
+        return np.asarray(self._cupy.asnumpy(array))
+
+    def launch(self, entry: str, statistic: Kernel | None, threads: int, *arguments: Any) -> None:
+        """Run one of the kernels of `cuda_entries`, and wait for it."""
+        from cvgen_kernels.backends.cuda_entries import THREADS_PER_BLOCK, kernel_source
+
+        if (entry, statistic) not in self._kernels:
+            self._kernels[entry, statistic] = self._cuda.jit(
+                kernel_source(entry, statistic, self.number)
+            )
+        self._cupy.cuda.runtime.deviceSynchronize()
+        blocks = -(-threads // THREADS_PER_BLOCK)
+        self._kernels[entry, statistic][blocks, THREADS_PER_BLOCK](np.int64(threads), *arguments)
+        self._cupy.cuda.runtime.deviceSynchronize()

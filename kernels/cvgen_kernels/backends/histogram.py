@@ -1,0 +1,74 @@
+"""Integer histograms whose bins widen with distance from the centre of a law.
+
+A draw is mapped to the real line (identity, log or logit), then to z = (value - centre) / spread.
+Its bin is read from the float64 bits of 1 + |z|: 1,024 equal bins to each doubling, out to 2^32.
+Bins are thus 0.001 spreads wide at the centre and 0.1% of |z| in a heavy tail.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cvgen_kernels.language.elementary import log
+from cvgen_kernels.language.lanes import Real, f64, f64_bits, i32, i64, portable, smaller, where
+
+REAL_LINE, POSITIVE, UNIT_INTERVAL = 0, 1, 2
+
+_PER_DOUBLING = 1024
+_EACH_SIDE = 32 * _PER_DOUBLING
+ATOM = 0
+"""The bin of exact zeros of a law on the positive half-line."""
+UNDEFINED = 2 * _EACH_SIDE + 1
+"""The bin of NaN. The bins next to it and to `ATOM` also take all that lies beyond them."""
+BINS = UNDEFINED + 1
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The occupied bins of several histograms, as ascending indices output * BINS + bin."""
+
+    indices: NDArray[np.int64]
+    counts: NDArray[np.int64]
+
+    @classmethod
+    def from_dense(cls, counts: NDArray[np.int64]) -> "Counts":
+        """Return the occupied bins of an array with one row of `BINS` for each output."""
+        occupied = np.flatnonzero(counts.ravel() != 0)
+        return cls(occupied, counts.ravel()[occupied])
+
+    def __add__(self, other: "Counts") -> "Counts":
+        indices = np.concatenate([self.indices, other.indices])
+        order = np.argsort(indices, kind="stable")  # two sorted runs merge in linear time
+        indices, counts = indices[order], np.concatenate([self.counts, other.counts])[order]
+        starts = np.flatnonzero(np.diff(indices, prepend=-1))
+        return Counts(indices[starts], np.add.reduceat(counts, starts))
+
+    def of(self, output: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Return one output's occupied bins and their counts."""
+        own = slice(*np.searchsorted(self.indices, [output * BINS, (output + 1) * BINS]))
+        return self.indices[own] - output * BINS, self.counts[own]
+
+
+@portable
+def bin_of(draw: Real, support: float, centre: float, spread: float) -> Real:
+    """Return the bin of a draw, as a float."""
+    value = draw
+    if support == POSITIVE:
+        value = log(abs(draw))  # a two-sided statistic is binned by its size
+    elif support == UNIT_INTERVAL:
+        value = log(abs(draw / (1.0 - draw)))
+    z = (value - centre) * (1.0 / spread)
+    steps = f64(i32((f64_bits(1.0 + abs(z)) >> i64(42)) - i64(1023 * _PER_DOUBLING)))
+    steps = smaller(_EACH_SIDE - 1.0, steps)
+    index = where(z < 0.0, _EACH_SIDE - steps, where(z >= 0.0, _EACH_SIDE + 1 + steps, UNDEFINED))
+    if support == POSITIVE:
+        index = where(draw == 0.0, ATOM, index)
+    return index
+
+
+def lower_edges(bins: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Return the z at which each bin starts."""
+    offset = bins - (_EACH_SIDE + 1)
+    doublings, within = np.divmod(np.abs(offset), _PER_DOUBLING)
+    return np.asarray(np.sign(offset) * (2.0**doublings * (1 + within / _PER_DOUBLING) - 1))

@@ -1,0 +1,29 @@
+"""What the CPU and CUDA launchers have in common."""
+
+from typing import Protocol
+
+from cvgen_kernels.backends.histogram import Counts
+from cvgen_kernels.plan import Experiment, Floats
+
+
+class DeviceError(RuntimeError):
+    """No CUDA device can be used, or one failed."""
+
+
+class DeviceMemoryError(DeviceError):
+    """A device has too little free memory for an allocation."""
+
+
+class Launcher(Protocol):
+    """Runs replications first to first + count - 1 of an experiment."""
+
+    name: str
+    description: str
+    task_effort: float
+    """Work worth handing over at a time, in the units of `Experiment.effort`."""
+
+    def draws(self, experiment: Experiment, first: int, count: int) -> Floats:
+        """Return the draws, one row for each output."""
+
+    def counts(self, experiment: Experiment, binning: Floats, first: int, count: int) -> Counts:
+        """Return the draws' histograms; `binning` has (support, centre, spread) for each output."""

@@ -1,0 +1,1 @@
+"""What kernel source may say, and its meaning as scalars and as SIMD lanes."""

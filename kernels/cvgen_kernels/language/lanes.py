@@ -1,0 +1,117 @@
+"""The vocabulary of kernel source, and its meaning for a single replication.
+
+A kernel reads as scalar code for one replication. CUDA compiles it as it stands, one thread a
+replication. On the CPU, `simd` gives the same names a meaning on vectors of replications ("lanes").
+Three rules follow:
+
+- Never branch on a `Real`. Select with `where`, or branch on `any_lane`.
+- Start an accumulator with `spread`, so that it has the lane type from the first iteration.
+- Cast float32 constants and 32-bit integer results, which CUDA would otherwise widen.
+"""
+
+from collections.abc import Callable
+from typing import Annotated, Any, TypeAlias, TypeVar
+
+import numpy as np
+
+Real: TypeAlias = float
+"""A floating-point value in every lane."""
+Word: TypeAlias = int
+"""An integer in every lane."""
+Mask: TypeAlias = bool
+"""A truth value in every lane."""
+Rows: TypeAlias = Any
+"""Storage indexed by one integer, each row a `Real`."""
+Work: TypeAlias = Annotated[Rows, "work"]
+"""In a declaration, rows of scratch."""
+Output: TypeAlias = Annotated[Rows, "output"]
+"""In a declaration, rows of results. A kernel's statistic comes first."""
+Integers: TypeAlias = Annotated[Any, "integers"]
+"""Integer settings shared by all lanes."""
+Table: TypeAlias = Annotated[Any, "table"]
+"""Precomputed float64 values shared by all lanes."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
+
+INLINED: dict[Callable[..., Any], bool] = {}
+"""Every function of kernel source, and whether the CPU compiler must inline it."""
+
+f32: Callable[[Any], Any] = np.float32
+f64: Callable[[Any], Real] = np.float64
+i32: Callable[[Any], Any] = np.int32
+i64: Callable[[Any], Any] = np.int64
+u64: Callable[[Any], Any] = np.uint64
+sqrt: Callable[[Real], Real] = np.sqrt
+
+
+def portable(function: Function) -> Function:
+    """Mark a function as kernel source."""
+    INLINED[function] = True
+    return function
+
+
+def subroutine(function: Function) -> Function:
+    """Mark a function as kernel source that is too long to copy into each caller."""
+    INLINED[function] = False
+    return function
+
+
+@portable
+def spread(value: float) -> Real:
+    """Return a float64 with this value in every lane."""
+    return f64(value)
+
+
+@portable
+def where(condition: Mask, if_true: Value, if_false: Value) -> Value:
+    """Choose lane by lane."""
+    return if_true if condition else if_false
+
+
+@portable
+def any_lane(condition: Mask) -> bool:
+    """Tell whether the condition holds in some lane. Results must not depend on the others."""
+    return condition
+
+
+@portable
+def smaller(new: Real, old: Real) -> Real:
+    """Return the minimum, or `old` if either is NaN."""
+    return where(new < old, new, old)
+
+
+@portable
+def larger(new: Real, old: Real) -> Real:
+    """Return the maximum, or `old` if either is NaN."""
+    return where(new > old, new, old)
+
+
+@portable
+def onward(storage: Rows, offset: int) -> Rows:
+    """Return rows, integers or a table from `offset` on."""
+    return storage[offset:]
+
+
+@portable
+def f32_bits(value: Real) -> Word:
+    """Reinterpret a float32 as an int32."""
+    return np.float32(value).view(np.int32)  # type: ignore[return-value]
+
+
+@portable
+def f32_from_bits(bits: Word) -> Real:
+    """Reinterpret an int32 as a float32."""
+    return np.int32(bits).view(np.float32)  # type: ignore[return-value]
+
+
+@portable
+def f64_bits(value: Real) -> Word:
+    """Reinterpret a float64 as an int64."""
+    return np.float64(value).view(np.int64)  # type: ignore[return-value]
+
+
+@portable
+def f64_from_bits(bits: Word) -> Real:
+    """Reinterpret an int64 as a float64."""
+    return np.int64(bits).view(np.float64)

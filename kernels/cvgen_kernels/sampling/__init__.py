@@ -1,0 +1,1 @@
+"""Random numbers, the processes built from them, and the ways to read a series."""

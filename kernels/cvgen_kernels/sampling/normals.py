@@ -1,0 +1,74 @@
+"""Standard normals by Box-Muller in float32, from polynomials so that no lane calls libm.
+
+The radius takes 31 bits, so |z| <= 6.66 (the normal has mass 3e-11 beyond). Each normal is within
+2e-6 of the exact transform of its float32 uniform. Coefficients are Chebyshev interpolants.
+"""
+
+import math
+from typing import TypeAlias
+
+from cvgen_kernels.language.elementary import LN2
+from cvgen_kernels.language.lanes import (
+    Real,
+    Word,
+    f32,
+    f32_bits,
+    f32_from_bits,
+    f64,
+    i32,
+    portable,
+    spread,
+    sqrt,
+)
+from cvgen_kernels.sampling.philox import Block, Stream, random_block
+
+Four: TypeAlias = tuple[Real, Real, Real, Real]
+
+
+@portable
+def _radius(word: Word) -> Real:
+    """Return sqrt(-2 ln u) for u = (k + 1/2) / 2^31 in (0, 1], k being the word's low 31 bits."""
+    bits = f32_bits(f32(i32(word & i32(0x7FFFFFFF))) * f32(2.0**-31) + f32(2.0**-32))
+    exponent = i32(i32(bits - i32(0x3F3504F3)) >> i32(23))  # leaves m in [sqrt(1/2), sqrt(2))
+    m = f32_from_bits(i32(bits - i32(exponent << i32(23))))
+    s = (m - f32(1)) / (m + f32(1))  # ln m = 2 atanh s
+    s2 = s * s
+    series = f32(-4.00000047) + s2 * (f32(-1.33304533) + s2 * f32(-0.825898184))
+    return sqrt(f32(exponent) * f32(-2 * LN2) + s * series)
+
+
+@portable
+def box_muller(first: Word, second: Word) -> tuple[Real, Real]:
+    """Turn two int32 words into two normals: half a circle, and a sign from the spare bit."""
+    radius = f32_from_bits(i32(f32_bits(_radius(first)) ^ i32(first & i32(-0x80000000))))
+    angle = f32(second) * f32(math.pi * 2.0**-32)
+    a2 = angle * angle
+    sine = f32(-0.000198090174) + a2 * f32(2.60510763e-06)
+    sine = f32(1) + a2 * (f32(-0.166666579) + a2 * (f32(0.00833305017) + a2 * sine))
+    cosine = f32(-0.00138536295) + a2 * f32(2.31524167e-05)
+    cosine = f32(0.999999953) + a2 * (f32(-0.499999048) + a2 * (f32(0.0416635732) + a2 * cosine))
+    return radius * cosine, radius * angle * sine
+
+
+@portable
+def four_normals(block: Block) -> Four:
+    """Return a random block as normals, widened to float64."""
+    a, b, c, d = block
+    z0, z1 = box_muller(i32(a), i32(b))
+    z2, z3 = box_muller(i32(c), i32(d))
+    return f64(z0), f64(z1), f64(z2), f64(z3)
+
+
+@portable
+def no_normals() -> Four:
+    """Return the queue that `next_normal` starts from."""
+    zero = spread(0.0)
+    return zero, zero, zero, zero
+
+
+@portable
+def next_normal(stream: Stream, substream: int, index: int, queue: Four) -> tuple[Real, Four]:
+    """Return normal number `index` and the new queue. Indices must count up from 0."""
+    if index & 3 == 0:
+        queue = four_normals(random_block(stream, substream, index >> 2))
+    return queue[0], (queue[1], queue[2], queue[3], queue[3])

@@ -1,0 +1,164 @@
+"""The series that kernels are run on: ARMA errors, heavy tails, drift and alternatives.
+
+    u[t] = sum ar[i] u[t-i] + e[t] + sum ma[j] e[t-j]
+    x[t] = root x[t-1] + u[t]
+    y[t] = x[t] + drift t + drift_break DT[t] + sqrt(variance_ratio) w[t]
+
+w is an independent Gaussian random walk. x and w start from 0. So do u and e, `burn_in` steps
+before the first observation.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from cvgen_kernels.language.declarations import Packed, pack
+from cvgen_kernels.language.elementary import cos, exp, log, sin
+from cvgen_kernels.language.lanes import (
+    Real,
+    Rows,
+    Table,
+    Word,
+    Work,
+    f64_from_bits,
+    i64,
+    portable,
+    spread,
+    sqrt,
+    subroutine,
+    u64,
+)
+from cvgen_kernels.sampling.normals import next_normal, no_normals
+from cvgen_kernels.sampling.philox import LOW, Stream, random_block
+
+INNOVATIONS = ("normal", "student-t", "stable")
+NORMAL, STUDENT_T, STABLE = range(len(INNOVATIONS))
+
+
+class LagPolynomial(NamedTuple):
+    """Coefficients on lags 1 to `order`, and the values that they multiply, newest first."""
+
+    order: int
+    coefficients: Table
+    history: Work
+
+
+class Equations(NamedTuple):
+    """A `Process` as the functions that fill a path read it."""
+
+    root: float
+    ar: LagPolynomial
+    ma: LagPolynomial
+    innovations: int
+    shape: float
+    burn_in: int
+    drift: float
+    drift_break: float
+    break_date: int
+    walk_scale: float
+
+
+@dataclass(frozen=True)
+class Process:
+    """The parameters of the equations above; `break_date` is the T_B of DT."""
+
+    root: float = 0.0
+    ar: tuple[float, ...] = ()
+    ma: tuple[float, ...] = ()
+    innovations: str = "normal"
+    shape: float = 0.0
+    burn_in: int = 0
+    drift: float = 0.0
+    drift_break: float = 0.0
+    break_date: int = 0
+    variance_ratio: float = 0.0
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether only the root is set, so that `sample.fill_plain` can make the series."""
+        return self == Process(self.root)
+
+    @cached_property
+    def packed(self) -> Packed:
+        """Its `Equations`."""
+        return pack(
+            Equations(
+                root=self.root,
+                ar=LagPolynomial(len(self.ar), self.ar, history=len(self.ar) + 1),
+                ma=LagPolynomial(len(self.ma), self.ma, history=len(self.ma) + 1),
+                innovations=INNOVATIONS.index(self.innovations),
+                shape=self.shape,
+                burn_in=self.burn_in,
+                drift=self.drift,
+                drift_break=self.drift_break,
+                break_date=self.break_date,
+                walk_scale=self.variance_ratio**0.5,
+            )
+        )
+
+
+@portable
+def _uniform(high: Word, low: Word) -> Real:
+    """Return (k + 1/2) / 2^52 for 52 random bits k, so neither 0 nor 1."""
+    mantissa = ((high & LOW) << u64(20)) | ((low & LOW) >> u64(12))
+    return (f64_from_bits(i64(mantissa | u64(0x3FF0000000000000))) - 1.0) + 2.0**-53
+
+
+@subroutine
+def _heavy_tailed(stream: Stream, index: int, kind: int, shape: float) -> Real:
+    """Return Student's t (Bailey, 1994) or a symmetric stable (Chambers, Mallows, Stuck, 1976)."""
+    a, b, c, d = random_block(stream, 1, index)
+    exponential = -log(_uniform(a, b))
+    angle = math.pi * (_uniform(c, d) - 0.5)
+    if kind == STUDENT_T:
+        return sqrt(shape * (exp(exponential * (2.0 / shape)) - 1.0)) * sin(angle)
+    power = (1.0 - shape) * log(cos((1.0 - shape) * angle) / exponential) - log(cos(angle))
+    return sin(shape * angle) * exp(power / shape)
+
+
+@portable
+def _lagged_sum(lags: LagPolynomial) -> Real:
+    """Return the weighted sum of a history, and shift it to free row 0."""
+    total = spread(0.0)
+    for lag in range(lags.order - 1, -1, -1):
+        total += lags.coefficients[lag] * lags.history[lag]
+        if lag > 0:
+            lags.history[lag] = lags.history[lag - 1]
+    return total
+
+
+@portable
+def _forget(lags: LagPolynomial) -> None:
+    for lag in range(lags.order):
+        lags.history[lag] = 0.0
+
+
+@subroutine
+def _fill_errors(stream: Stream, nobs: int, own: Equations, path: Rows) -> None:
+    _forget(own.ar)
+    _forget(own.ma)
+    queue = no_normals()
+    for index in range(own.burn_in + nobs):
+        if own.innovations == NORMAL:
+            e, queue = next_normal(stream, 0, index, queue)
+        else:
+            e = _heavy_tailed(stream, index, own.innovations, own.shape)
+        u = e + _lagged_sum(own.ar)
+        u += _lagged_sum(own.ma)
+        own.ar.history[0], own.ma.history[0] = u, e
+        path[max(index - own.burn_in, 0)] = u
+
+
+@subroutine
+def fill_process(stream: Stream, nobs: int, own: Equations, path: Rows) -> None:
+    """Store the series y of any `Process`."""
+    _fill_errors(stream, nobs, own, path)
+    x, walk, queue = spread(0.0), spread(0.0), no_normals()
+    for t in range(nobs):
+        x = own.root * x + path[t]
+        if own.walk_scale > 0.0:
+            step, queue = next_normal(stream, 2, t, queue)
+            walk += own.walk_scale * step
+        trend = own.drift * (t + 1) + own.drift_break * max(t + 1 - own.break_date, 0)
+        path[t] = x + walk + trend

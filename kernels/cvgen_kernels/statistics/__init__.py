@@ -1,0 +1,1 @@
+"""One kernel for each statistic, with its declaration and its `plan`."""

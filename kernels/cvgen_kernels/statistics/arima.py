@@ -1,0 +1,39 @@
+"""Exact maximum likelihood for a trend-stationary AR(p) and for an ARIMA(p, 1, q)."""
+
+from typing import NamedTuple
+
+from cvgen_kernels.algebra.arma_search import Fits, arima_fits, fit_alternative, fit_null
+from cvgen_kernels.language.lanes import Output, portable
+from cvgen_kernels.plan import Plan
+from cvgen_kernels.sampling.sample import Sample
+
+
+class Arima(NamedTuple):
+    """The null's AR coefficients, then the ARIMA's log-likelihood and coefficients."""
+
+    fits: Fits
+    null_ar: Output
+    log_likelihood: Output
+    ar: Output
+    ma: Output
+
+
+@portable
+def arima(sample: Sample, nobs: int, own: Arima) -> None:
+    """Write both fits."""
+    data, model = own.fits.data, own.fits.alternative.model
+    fit_null(sample, own.fits)
+    for lag in range(model.order):
+        own.null_ar[lag] = data.ar[lag]
+    own.log_likelihood[0] = -fit_alternative(own.fits)
+    for lag in range(model.order):
+        own.ar[lag] = data.ar[lag]
+    for lag in range(model.parameters - model.order):
+        own.ma[lag] = own.fits.alternative.best[model.order + lag]
+
+
+def plan(nobs: int, terms: int, order: int, ma_order: int) -> Plan:
+    """Plan both fits, with a constant (terms = 1) or a linear trend (terms = 2) in the levels."""
+    both, effort = arima_fits(nobs, terms, order, ma_order)
+    own = Arima(both, null_ar=order, log_likelihood=1, ar=order, ma=ma_order)
+    return Plan(arima, nobs, own, effort)

@@ -1,0 +1,86 @@
+"""R-squared of y on 1, t and DT, and t on DT over sqrt(T), at the date that fits best.
+
+These are the statistics of Ventosa-Santaularia and Gomez-Zaldivar (2010). One O(T) pass serves any
+number of ranges of dates. A range of one date is a known break, and an empty range is no break.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cvgen_kernels.algebra.breaks import Segments, segments, slope_scales
+from cvgen_kernels.algebra.trends import basis, detrend, fit_trend
+from cvgen_kernels.language.lanes import (
+    Integers,
+    Output,
+    Real,
+    Table,
+    Work,
+    portable,
+    spread,
+    sqrt,
+    where,
+)
+from cvgen_kernels.plan import Plan
+from cvgen_kernels.sampling.sample import Sample, observe, rewind
+
+
+class Drift(NamedTuple):
+    """One statistic for each range of dates: t where `wants_t`, else R-squared."""
+
+    basis: Table
+    slope_scales: Table
+    segments: Segments
+    wants_t: Integers
+    strongest: Work
+    statistics: Output
+
+
+@portable
+def _stronger(new: Real, old: Real) -> Real:
+    return where(abs(new) > abs(old), new, old)
+
+
+@portable
+def _search(sample: Sample, nobs: int, own: Drift) -> tuple[Real, Real]:
+    """Write each segment's largest product with the unit DT; return the trend's ESS and RSS."""
+    trend = fit_trend(sample, nobs, own.basis, 2)
+    partial, product, squares, cursor, start = spread(0.0), spread(0.0), spread(0.0), rewind(), 0
+    for segment in range(own.segments.number):
+        strongest, end = spread(0.0), own.segments.last_date[segment]
+        for t in range(start, end):  # T_B = t + 1
+            y, cursor = observe(sample, t, cursor)
+            residual = detrend(y, trend, own.basis, 2, t)
+            product += partial
+            partial += residual
+            squares += residual * residual
+            strongest = _stronger(product * own.slope_scales[t], strongest)
+        own.strongest[segment], start = strongest, end
+    return trend[1] * trend[1], squares
+
+
+@portable
+def drift(sample: Sample, nobs: int, own: Drift) -> None:
+    """Write each requested statistic; accurate to about 1e-10."""
+    fitted, squares = _search(sample, nobs, own)
+    for output in range(own.segments.ranges):
+        best = spread(0.0)
+        for segment in range(own.segments.first[output], own.segments.stop[output]):
+            best = _stronger(own.strongest[segment], best)
+        if own.wants_t[output]:
+            own.statistics[output] = best * sqrt((nobs - 3.0) / nobs / (squares - best * best))
+        else:
+            own.statistics[output] = (fitted + best * best) / (fitted + squares)
+
+
+def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
+    """Plan one output for each ("r2" or "t", first T_B, last T_B), with 2 <= T_B <= T - 1."""
+    cut = segments([(first, last) for _, first, last in outputs], reach=nobs)
+    own = Drift(
+        basis(nobs, 2),
+        slope_scales(nobs),
+        cut,
+        wants_t=[name == "t" for name, _, _ in outputs],
+        strongest=cut.number,
+        statistics=len(outputs),
+    )
+    return Plan(drift, nobs, own)

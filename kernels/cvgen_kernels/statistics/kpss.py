@@ -1,0 +1,86 @@
+"""The KPSS statistic (Kwiatkowski, Phillips, Schmidt and Shin, 1992, eq. 13 and 17).
+
+With partial sums S of the residuals, it is sum S^2 / (T^2 s^2). For Bartlett weights,
+T (lags + 1) s^2 is the sum of squared moving sums S[t] - S[t - lags - 1], the residuals being
+padded with zeros at both ends. So any number of lags costs O(T).
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cvgen_kernels.algebra.trends import Trend, basis, detrend, fit_trend
+from cvgen_kernels.language.lanes import (
+    Output,
+    Real,
+    Table,
+    portable,
+    spread,
+)
+from cvgen_kernels.plan import Plan
+from cvgen_kernels.sampling.sample import Sample, observe, rewind
+
+
+@portable
+def partial_sum_squares(
+    sample: Sample, nobs: int, trend: Trend, basis: Table, terms: int
+) -> tuple[Real, Real]:
+    """Return the sums of squares of the residuals' partial sums and of the residuals."""
+    partial, partial_squares, squares, cursor = spread(0.0), spread(0.0), spread(0.0), rewind()
+    for t in range(nobs):
+        y, cursor = observe(sample, t, cursor)
+        residual = detrend(y, trend, basis, terms, t)
+        partial += residual
+        partial_squares += partial * partial
+        squares += residual * residual
+    return partial_squares, squares
+
+
+@portable
+def bartlett(sample: Sample, nobs: int, trend: Trend, basis: Table, terms: int, lags: int) -> Real:
+    """Return T s^2, reading the series at both ends of the moving window."""
+    window, squares, ahead, behind = spread(0.0), spread(0.0), rewind(), rewind()
+    for t in range(nobs + lags):
+        if t < nobs:
+            y, ahead = observe(sample, t, ahead)
+            window += detrend(y, trend, basis, terms, t)
+        if t > lags:
+            y, behind = observe(sample, t - lags - 1, behind)
+            window -= detrend(y, trend, basis, terms, t - lags - 1)
+        squares += window * window
+    return squares / (lags + 1.0)
+
+
+class Kpss(NamedTuple):
+    """The statistic is multiplied by `scale`, and takes s^2 = 1 if `known_variance`."""
+
+    terms: int
+    basis: Table
+    lags: int
+    known_variance: bool
+    scale: float
+    statistic: Output
+
+
+@portable
+def kpss(sample: Sample, nobs: int, own: Kpss) -> None:
+    """Write the statistic; accurate to about 1e-12."""
+    trend = fit_trend(sample, nobs, own.basis, own.terms)
+    partial_squares, squares = partial_sum_squares(sample, nobs, trend, own.basis, own.terms)
+    if own.lags > 0:
+        squares = bartlett(sample, nobs, trend, own.basis, own.terms, own.lags)
+    if own.known_variance:
+        squares = spread(nobs)
+    own.statistic[0] = partial_squares / squares * (own.scale / nobs)
+
+
+def plan(
+    nobs: int, terms: int, lags: int, integrated: bool, continuous: bool, outputs: Sequence[object]
+) -> Plan:
+    """Plan the statistic, divided by T if the series is `integrated` (eq. 25).
+
+    `continuous` is for white noise that stands in for the limit. It takes s^2 = 1, since estimating
+    it is what moves the law by O(1/T).
+    """
+    scale = 1 / nobs if integrated else 1.0
+    own = Kpss(terms, basis(nobs, terms), lags, continuous, scale, statistic=1)
+    return Plan(kpss, nobs, own, effort=1 if lags else 0.5)

@@ -1,0 +1,141 @@
+"""The smallest t over break dates (Zivot and Andrews, 1992, eq. 1' to 3'), with no lags.
+
+One O(T) pass gives models A, B and C over any number of ranges of dates. A range of one date is
+Perron's statistic. Each dummy is removed from the Dickey-Fuller moments by a rank-one update.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cvgen_kernels.algebra.breaks import (
+    MODELS,
+    A,
+    B,
+    C,
+    Segments,
+    dummy_count,
+    dummy_gram,
+    segments,
+    slope_scales,
+)
+from cvgen_kernels.algebra.level_regression import Moments, regression_sums, signed_square, t_ratio
+from cvgen_kernels.algebra.trends import basis, detrend
+from cvgen_kernels.language.lanes import (
+    Integers,
+    Output,
+    Real,
+    Table,
+    Work,
+    onward,
+    portable,
+    smaller,
+    spread,
+)
+from cvgen_kernels.plan import Plan
+from cvgen_kernels.sampling.sample import Sample, observe, rewind
+
+_MODELS = len(MODELS)
+
+
+class DummyScales(NamedTuple):
+    """By date, the factors that make unit regressors of DU, of DT, and of DT net of DU."""
+
+    du: Table
+    dt: Table
+    dt_net: Table
+    overlap: Table
+
+
+class ZivotAndrews(NamedTuple):
+    """One statistic for each range of dates, of the model with the index `models[range]`.
+
+    `wanted` has, for each segment, a bit for each model needed there: its division is the main
+    cost. `least` has a row for each segment and model.
+    """
+
+    basis: Table
+    scales: DummyScales
+    segments: Segments
+    models: Integers
+    wanted: Integers
+    least: Work
+    statistics: Output
+
+
+@portable
+def _without(moments: Moments, level: Real, change: Real) -> Moments:
+    """Remove a unit regressor, given its products with level and change."""
+    levels, cross, changes = moments
+    return Moments(levels - level * level, cross - level * change, changes - change * change)
+
+
+@portable
+def _search(sample: Sample, nobs: int, own: ZivotAndrews) -> None:
+    """Write each model's smallest r |r| in each segment that wants it."""
+    level_trend, change_trend, moments = regression_sums(sample, nobs, own.basis, 2)
+    level_du = change_du = level_dt = change_dt = spread(0.0)
+    level, cursor = observe(sample, 0, rewind())
+    start = 0
+    for segment in range(own.segments.number):
+        best_a = best_b = best_c = spread(math.inf)
+        wanted, end = own.wanted[segment], own.segments.last_date[segment] - 1
+        for t in range(start, end):  # T_B = t + 2
+            y, cursor = observe(sample, t + 1, cursor)
+            level_dt, change_dt = level_dt - level_du, change_dt - change_du
+            level_du -= detrend(level, level_trend, own.basis, 2, t)
+            change_du -= detrend(y - level, change_trend, own.basis, 2, t)
+            level = y
+            du, dt = own.scales.du[t], own.scales.dt[t]
+            model_a = _without(moments, level_du * du, change_du * du)
+            if wanted & (1 << A):
+                best_a = smaller(signed_square(model_a), best_a)
+            if wanted & (1 << B):
+                model_b = _without(moments, level_dt * dt, change_dt * dt)
+                best_b = smaller(signed_square(model_b), best_b)
+            if wanted & (1 << C):
+                dt_net, overlap = own.scales.dt_net[t], own.scales.overlap[t]
+                level_net = level_dt * dt_net - level_du * overlap
+                model_c = _without(model_a, level_net, change_dt * dt_net - change_du * overlap)
+                best_c = smaller(signed_square(model_c), best_c)
+        least, start = onward(own.least, _MODELS * segment), end
+        least[A], least[B], least[C] = best_a, best_b, best_c
+
+
+@portable
+def zivot_andrews(sample: Sample, nobs: int, own: ZivotAndrews) -> None:
+    """Write the smallest t of each requested model and range; accurate to about 1e-10."""
+    _search(sample, nobs, own)
+    for output in range(own.segments.ranges):
+        model, best = own.models[output], spread(math.inf)
+        for segment in range(own.segments.first[output], own.segments.stop[output]):
+            best = smaller(own.least[_MODELS * segment + model], best)
+        own.statistics[output] = t_ratio(best, nobs - 4 - dummy_count(model))
+
+
+def _dummy_scales(n: int) -> DummyScales:
+    before = np.arange(2.0, n - 1)
+    du, cross, dt = dummy_gram(before, n - before)
+    net = (dt - cross**2 / du) ** -0.5
+    scales = du**-0.5, slope_scales(n)[1:-2], net, net * cross / du
+    return DummyScales(*(np.pad(scale, (1, 2)) for scale in scales))
+
+
+def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
+    """Plan one output for each (model, first T_B, last T_B), with 3 <= T_B <= T - 2."""
+    cut = segments([(first, last) for _, first, last in outputs])
+    models, wanted = [MODELS.index(model) for model, _, _ in outputs], np.zeros(cut.number, int)
+    for model, first, stop in zip(models, cut.first, cut.stop, strict=True):
+        wanted[first:stop] |= 1 << model
+    own = ZivotAndrews(
+        basis(nobs - 1, 2),
+        _dummy_scales(nobs - 1),
+        cut,
+        models,
+        wanted,
+        least=_MODELS * cut.number,
+        statistics=len(outputs),
+    )
+    return Plan(zivot_andrews, nobs, own, effort=3)

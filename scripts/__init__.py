@@ -1,1 +1,0 @@
-"""Tools for developers. Run them from the checkout's root as `python -m scripts.NAME`."""

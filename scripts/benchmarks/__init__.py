@@ -1,1 +1,0 @@
-"""One run that times every kernel beside its opponents, and prints the ratios."""

@@ -1,0 +1,68 @@
+"""Compare the shipped table with new simulations at random points off its grid.
+
+Usage: python -m studies.off_grid [POINTS [REPLICATIONS]], by default 200 and 1e7.
+"""
+
+import itertools
+import sys
+from typing import Any
+
+import numpy as np
+
+import cvgen
+from cvgen.catalogue import CATALOGUE
+from cvgen.catalogue.entry import describe
+from cvgen_kernels.plan import Floats
+
+ALPHAS = [0.01, 0.05, 0.1]
+T_STATISTICS = ("zivot-andrews", "perron", "dickey-fuller")
+
+
+def random_cells(count: int, most_nobs: int = 600) -> list[tuple[str, dict[str, Any]]]:
+    """Return cells with T log-uniform from 20; the break searches get a double share."""
+    rng, cells = np.random.default_rng(7), list[tuple[str, dict[str, Any]]]()
+    names = [name for name, entry in CATALOGUE.items() if entry.sizes]
+    for name in itertools.cycle([*names, "zivot-andrews", "perron", "stock"]):
+        entry, nobs = CATALOGUE[name], round(20 * (most_nobs / 20) ** rng.random())
+        fraction = (
+            {entry.axis.parameter: round(rng.uniform(*entry.axis.covered), 3)} if entry.axis else {}
+        )
+        family = entry.families[int(rng.integers(len(entry.families)))]
+        try:
+            values = entry.resolve({**fraction, **family, "nobs": nobs}, lenient=True)
+            cvgen.distribution(name, method="table", **values)
+        except ValueError:  # a break too near an end, or a trim that the table does not claim
+            continue
+        cells += [] if nobs in entry.sizes else [(name, values)]
+        if len(cells) == count:
+            break
+    return cells
+
+
+def deviations(name: str, parameters: dict[str, Any], replications: int) -> tuple[Floats, Floats]:
+    """Return the table's critical values less the simulated ones, and the stated errors of that."""
+    table = cvgen.distribution(name, method="table", **parameters)
+    fresh = cvgen.distribution(
+        name, method="simulate", replications=replications, seed=11, **parameters
+    )
+    errors = np.hypot(table.critical_value_se(ALPHAS), fresh.critical_value_se(ALPHAS))
+    return table.critical_value(ALPHAS) - fresh.critical_value(ALPHAS), errors
+
+
+def main(points: int = 200, replications: int = 10**7) -> None:
+    """Print each point, then the spread of all deviations."""
+    scores, t_gaps = list[float](), list[float]()
+    for name, parameters in random_cells(points):
+        gaps, errors = deviations(name, parameters, replications)
+        print(describe(name, parameters), gaps.round(4), (gaps / errors).round(1), flush=True)
+        scores += list(gaps / errors)
+        t_gaps += list(np.abs(gaps)) if name in T_STATISTICS else []
+    print(
+        f"in standard errors: root mean square {np.sqrt(np.mean(np.square(scores))):.2f}, "
+        f"largest {np.abs(scores).max():.2f}"
+    )
+    print(f"largest gap in a t statistic: {max(t_gaps):.4f}")
+
+
+if __name__ == "__main__":
+    main(*(int(float(word)) for word in sys.argv[1:]))

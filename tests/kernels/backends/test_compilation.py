@@ -1,0 +1,91 @@
+"""The disk cache and the vector code, each in a process of its own."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cvgen_kernels
+from cvgen_kernels.language.simd_types import WIDTH
+
+DRAW = """
+from cvgen_kernels.backends import cpu
+from cvgen_kernels.statistics import kpss
+from cvgen_kernels.plan import Experiment
+from cvgen_kernels.sampling.process import Process
+experiment = Experiment(kpss.plan(20, 1, 0, False, False, [0]), Process(), 1)
+print(cpu.CpuLauncher().draws(experiment, 0, 1)[0, 0])
+compiled = cpu.entry_point(cpu._simulate, kernel=kpss.kpss, fill=cpu.fill_plain)
+print(sum(compiled.stats.cache_hits.values()))
+"""
+SEARCH = """
+from cvgen_kernels.backends import cpu
+from cvgen_kernels.statistics import lag_search
+from cvgen_kernels.plan import Experiment
+from cvgen_kernels.sampling.process import Process
+plan = lag_search.plan(60, 2, ("C", 9, 51), lag_search.Lags(4, "aic"), [0])
+draws = cpu.CpuLauncher().draws(Experiment(plan, Process(1.0), 1), 3, 37)[0].tolist()
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    source = Path(cvgen_kernels.__file__).parent
+    return shutil.copytree(
+        source, tmp_path / "cvgen_kernels", ignore=shutil.ignore_patterns("__pycache__")
+    )
+
+
+def python(package, code=DRAW, **environment):
+    inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=package.parent,
+        env=inherited | environment,
+        text=True,
+        capture_output=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split()
+
+
+def test_the_cache_is_used_until_any_kernel_source_changes(package):
+    first, second = python(package), python(package)
+    assert (first, second) == ([first[0], "0"], [first[0], "1"])
+    helper = package / "sampling/philox.py"  # not the file that Numba watches
+    helper.write_text(helper.read_text().replace("0xD2511F53", "0xD2511F55"))
+    draw, hits = python(package)
+    assert (draw != first[0], hits) == (True, "0")
+
+
+def test_draws_are_the_same_at_the_lane_width_of_other_machines(package):
+    width = {8: 16, 16: 8}[WIDTH]
+    source = package / "language/simd_types.py"
+    source.write_text(re.sub(r"(?m)^WIDTH = .*", f"WIDTH = {width}", source.read_text()))
+    here = {}
+    exec(SEARCH, here)
+    used, *draws = python(package, SEARCH + "print(cpu.WIDTH, *draws)")
+    assert int(used) == width
+    # The compiler may fuse different multiplies, which moves a float32 normal by its last bit.
+    assert list(map(float, draws)) == pytest.approx(here["draws"], rel=1e-5)
+
+
+def test_with_nowhere_to_cache_and_only_avx2_the_kernel_is_still_vector_code(package):
+    blocked = package / "__pycache__"
+    blocked.write_text("")  # a file in a folder's place stops even root from writing there
+    environment = {"HOME": str(blocked), "XDG_CACHE_HOME": str(blocked)}
+    is_avx2 = Path("/proc/cpuinfo").exists() and "avx2" in Path("/proc/cpuinfo").read_text()
+    if is_avx2:
+        environment |= {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma"}
+    draw, _, *code = python(
+        package, DRAW + "print(compiled.inspect_asm(compiled.signatures[0]))", **environment
+    )
+    assert 0 < float(draw) < 2
+    if is_avx2:
+        text = " ".join(code)
+        assert len(re.findall(r"vpmuludq \S+ %ymm", text)) >= 60  # Philox, four lanes at a time
+        assert not re.search(r"%zmm|vfmadd\d+s[sd]|vsqrts[sd]", text)

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from cvgen_kernels.backends import cpu
+from cvgen_kernels.backends.interpreter import interpret
+from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.statistics import lag_search
+from cvgen_kernels.statistics.lag_search import Lags
+from tests.kernels import WALK, series_and_draws
+from tests.twins import regressions as twin
+
+PROCESSES = [
+    Process(1.0, ar=(0.44,)),
+    Process(1.0, ma=(-0.5,), innovations="student-t", shape=3.0, drift=2.0),
+    Process(1.0, ar=(0.3,), innovations="stable", shape=1.0),
+]
+LAGS = [Lags(0), Lags(3)] + [Lags(4, rule, each) for rule in lag_search.RULES for each in (0, 1)]
+
+
+def assert_same(y, row, terms, model, dates, lags):
+    t, date, order = twin.lag_search(y, terms, model, dates, lags.most, lags.rule, lags.each_break)
+    assert (row[1], row[2]) == (date, order)
+    # Cross-products square the condition number, which one huge step can raise to 1e3.
+    assert row[0] == pytest.approx(t, rel=1e-8)
+
+
+@pytest.mark.parametrize("process", PROCESSES)
+@pytest.mark.parametrize("lags", LAGS)
+@pytest.mark.parametrize("model", "ABC")
+def test_statistic_date_and_order_equal_the_twin(model, lags, process):
+    plan = lag_search.plan(30, 2, (model, 3, 28), lags, ["profile"])
+    for y, row in series_and_draws(plan, process, 6):
+        assert_same(y, row, 2, model, range(3, 29), lags)
+
+
+@pytest.mark.parametrize("lags", LAGS)
+@pytest.mark.parametrize("terms", [0, 1, 2, 4])
+def test_no_break(terms, lags):
+    for y, row in series_and_draws(
+        lag_search.plan(40, terms, None, lags, ["profile"]), PROCESSES[0], 8
+    ):
+        assert_same(y, row, terms, None, [0], lags)
+
+
+@pytest.mark.parametrize("date", [5, 5000, 9998])
+def test_long_sample_near_its_ends(date):
+    plan = lag_search.plan(10_000, 2, ("C", date, date), Lags(2), ["profile"])
+    for y, row in series_and_draws(plan, WALK, 2):
+        assert_same(y, row, 2, "C", [date], Lags(2))
+
+
+@pytest.mark.parametrize(("model", "first_usable"), [("A", 10), ("B", 11), ("C", 11)])
+def test_dates_without_enough_observations_are_left_out(model, first_usable):
+    plan = lag_search.plan(62, 2, (model, 3, 60), Lags(8), ["profile"])
+    ((_, row),) = series_and_draws(plan, WALK, 1)
+    assert list(np.isfinite(row[3:])) == [date >= first_usable for date in range(3, 61)]
+
+
+def test_given_series_and_plain_python_give_the_simulated_results():
+    plan = lag_search.plan(40, 2, ("C", 3, 38), Lags(3, "aic", True), ["profile"])
+    series, rows = map(np.array, zip(*series_and_draws(plan, WALK, 18), strict=True))
+    np.testing.assert_allclose(cpu.evaluate(plan, series).T, rows, rtol=1e-10)
+    np.testing.assert_allclose(interpret(plan, series[0]), rows[0], rtol=1e-10)

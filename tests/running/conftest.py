@@ -1,0 +1,1 @@
+from tests.generation.conftest import expected, out  # noqa: F401
