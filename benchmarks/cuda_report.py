@@ -16,7 +16,7 @@ from unittest import mock
 from numba import cuda
 
 from cvgen.basics.text import columns
-from cvgen.running.selftest import label, sample_experiments
+from cvgen.running.selftest import sample_experiments
 from cvgen_kernels.backends.cuda_entries import kernel_source
 from cvgen_kernels.plan import Kernel
 from cvgen_kernels.probes import known_answers
@@ -48,7 +48,7 @@ def kernels() -> dict[str, tuple[str, Kernel | None]]:
         "fill": ("fill", None),
         "known_answer": ("regenerated", known_answers.known_answer),
         **{
-            label(one): ("regenerated" if one.process.is_plain else "stored", one.plan.kernel)
+            one.label: ("regenerated" if one.process.is_plain else "stored", one.plan.kernel)
             for one in sample_experiments()
         },
     }

@@ -1,13 +1,13 @@
 """Tables of critical values as CSV, JSON, Markdown and LaTeX."""
 
 import csv
+import functools
 import io
 import itertools
-import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from cvgen.basics.text import value_text
+from cvgen.basics.text import json_text, value_text
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.grid import combinations
 from cvgen.catalogue.parameters import REQUIRED, Values
@@ -47,7 +47,7 @@ def records(laws: Sequence[Distribution], alphas: Sequence[float]) -> list[Recor
     ]
 
 
-def _csv(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
+def _csv(laws: Sequence[Distribution], alphas: Sequence[float], delimiter: str = ",") -> str:
     rows, text = records(laws, alphas), io.StringIO()
     names = [
         "distribution",
@@ -59,7 +59,7 @@ def _csv(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
     ]
     # "Inf" reads as a number in R, pandas and Julia.
     cells = ([value_text(name, row.get(name), "Inf") for name in names] for row in rows)
-    csv.writer(text, lineterminator="\n").writerows([names, *cells])
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows([names, *cells])
     return text.getvalue()
 
 
@@ -105,8 +105,8 @@ def _latex(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
 
 FORMATS: dict[str, Callable[[Sequence[Distribution], Sequence[float]], str]] = {
     "csv": _csv,
-    "json": lambda laws, alphas: json.dumps(records(laws, alphas), indent=1) + "\n",
+    "tsv": functools.partial(_csv, delimiter="\t"),
+    "json": lambda laws, alphas: json_text(records(laws, alphas), 1) + "\n",
     "markdown": _markdown,
     "latex": _latex,
 }
-SUFFIXES = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}

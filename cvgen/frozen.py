@@ -113,6 +113,10 @@ class Distribution:
         """Return its standard error from simulation, fit and interpolation; 0 when exact."""
         return _apply(self._test.quantile_error, probabilities("alpha", alpha), self._upper)
 
+    def extrapolates(self, x: float) -> bool:
+        """Tell whether the p-value of a statistic lies beyond a table's last quantile."""
+        return self._test.extrapolates(self._statistic(x))
+
     def _statistic(self, x: float) -> float:
         return float(abs(x) if self.tail == "both" else x)
 

@@ -10,6 +10,7 @@ from cvgen.basics.arguments import Location, choice
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.entry import Entry, describe
 from cvgen.catalogue.parameters import Values
+from cvgen.catalogue.processes import process_options
 from cvgen.errors import NotCoveredError, ParameterError
 from cvgen.frozen import Distribution
 from cvgen.laws.empirical import EmpiricalLaw
@@ -35,8 +36,10 @@ def _exact(name: str, items: tuple[tuple[str, Any], ...]) -> Found | None:
 
 @functools.lru_cache(maxsize=256)
 def _tabulated(table: TableFile, name: str, items: tuple[tuple[str, Any], ...]) -> Found:
-    curve, provenance = find_curve(table.section(name), dict(items))
-    return TabulatedLaw(curve), {"file": str(table.path), **provenance}
+    section, values = table.section(name), dict(items)
+    curve, provenance = find_curve(section, values)
+    law = TabulatedLaw(curve, section.entry.freedom(values), not process_options(values))
+    return law, {"file": str(table.path), **provenance}
 
 
 def _simulated(entry: Entry, values: Values, **options: Any) -> Distribution:

@@ -57,7 +57,7 @@ def simulate(
     backend
         "cpu", "cuda", or "auto" for CUDA where there is a device.
     threads
-        CPU threads; by default one for each core.
+        CPU threads; by default one for each core, within a container's CPU quota.
 
     Examples
     --------

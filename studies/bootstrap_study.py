@@ -12,7 +12,7 @@ from scipy import signal
 
 import cvgen
 from cvgen.basics.text import columns
-from cvgen.running.workers import available_threads
+from cvgen.running.cores import available_threads
 from cvgen.series.fitted_nulls import fitted_null
 from cvgen_kernels.backends import cpu
 from cvgen_kernels.language.simd_types import WIDTH

@@ -1,8 +1,10 @@
+import pickle
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+from scipy import signal, special
 from statsmodels.tsa.adfvalues import mackinnoncrit
 
 import cvgen
@@ -142,3 +144,50 @@ def test_bad_parameters_are_named(name, keywords, message):
 def test_bad_arguments_are_refused(call):
     with pytest.raises(cvgen.ParameterError):
         call(cvgen.distribution("kpss"))
+
+
+def log10_tail_by_importance_sampling(nobs, t, draws=4000):
+    """Weigh AR(1) series, whose Dickey-Fuller t is near the given one, back to random walks."""
+    rng, rows = np.random.default_rng(0), nobs - 1
+    root = (rows - 2 - t * t) / (rows - 2 + t * t)
+    intercept = (1 - root) / (1 + root)  # its variance, which lets the mean lie away from y[0]
+    shocks = rng.normal(size=(draws, rows)) + intercept**0.5 * rng.normal(size=(draws, 1))
+    y = np.pad(signal.lfilter([1], [1, -root], shocks), ((0, 0), (1, 0)))
+    level, change = (v - v.mean(1, keepdims=True) for v in (y[:, :-1], np.diff(y)))
+    r = (level * change).sum(1) / np.linalg.norm(level, axis=1) / np.linalg.norm(change, axis=1)
+    proposed = (shocks**2).sum(1) - shocks.sum(1) ** 2 / (rows + 1 / intercept)
+    weights = (
+        rows / 2 * np.log(proposed / (np.diff(y) ** 2).sum(1)) + np.log1p(rows * intercept) / 2
+    )
+    hits = r * np.sqrt((rows - 2) / (1 - r * r)) <= t
+    return (special.logsumexp(weights[hits]) - np.log(draws)) / np.log(10)
+
+
+@pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+@pytest.mark.parametrize(
+    ("nobs", "t"), [(1492, -36.5), (1492, -8), (200, -14), (50, -12), (400, -6)]
+)
+def test_far_unit_root_tails_have_the_right_order_of_magnitude(nobs, t):
+    law, right = (
+        cvgen.distribution("dickey-fuller", nobs=nobs),
+        log10_tail_by_importance_sampling(nobs, t),
+    )
+    assert np.log10(law.pvalue(float(t))) == pytest.approx(right, abs=0.2 - right / 50)
+    assert law.pvalue_se(t) > 0
+    assert law.critical_value(law.pvalue(t)) == pytest.approx(t)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("kpss", {"nobs": 50, "lags": 2}),
+        ("stock", {"functional": "range"}),
+        ("stock", {}),
+        ("drift-break-t", {"break_fraction": 0.3}),
+        ("zivot-andrews", {}),
+        ("kpss", {"nobs": 30, "method": "simulate"}),
+    ],
+)
+def test_distributions_can_be_pickled(name, parameters):
+    law = cvgen.distribution(name, **parameters)
+    assert pickle.loads(pickle.dumps(law)).critical_value(0.07) == law.critical_value(0.07)

@@ -1,5 +1,7 @@
 """Plain text for people."""
 
+import json
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -31,3 +33,23 @@ def value_text(name: str, value: Any, limit: str = "inf") -> str:
 def label_text(label: Any) -> str:
     """Return a label as text, a date without its midnight."""
     return str(label).removesuffix(" 00:00:00")
+
+
+def number_text(value: float, error: float) -> str:
+    """Return a number with the digits that its error supports, or seven if it is exact."""
+    if not (error > 0 and math.isfinite(value) and value):
+        return f"{value:.7g}"
+    digits = 2 + math.floor(math.log10(abs(value))) - math.floor(math.log10(error))
+    return f"{value:.{min(max(digits, 2), 7)}g}"
+
+
+def extrapolated_text(pvalue: float) -> str:
+    """Return a p-value from beyond a table: one digit near it, and further out the power of ten."""
+    if not pvalue:
+        return "0"
+    return f"{pvalue:.1g}" if pvalue > 1e-10 else f"1e{round(math.log10(pvalue))}"
+
+
+def json_text(value: Any, indent: int = 2) -> str:
+    """Return strict JSON, in which NaN and infinities are null."""
+    return json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None), indent=indent)

@@ -66,6 +66,8 @@ class Entry:
         Whether the kernel removes that slow term when a sample stands in for the limit.
     exact
         The exact law for Gaussian white noise, if there is one.
+    freedom
+        For a unit-root t statistic, its degrees of freedom, which shape its far tail.
     """
 
     name: str
@@ -81,6 +83,7 @@ class Entry:
     rough: Callable[[Values], bool] = lambda _: False
     corrected: bool = False
     exact: Callable[[Values], "Law | None"] = lambda _: None
+    freedom: Callable[[Values], float | None] = lambda _: None
 
     @cached_property
     def keywords(self) -> dict[str, Parameter]:

@@ -63,25 +63,39 @@ def _with_fractions(entry: Entry, fixed: Values) -> list[Values]:
     return [{**fixed, axis.parameter: fraction} for fraction in axis.fractions(nobs)]
 
 
+def _completions(entry: Entry, chosen: Values) -> list[Values]:
+    """Return the cells that the presets' values make of these, less those that do not fit them."""
+    if (
+        entry.sizes
+        and "nobs" in chosen
+        and entry.keywords["nobs"].check("nobs", chosen["nobs"]) is None
+    ):
+        raise not_allowed("nobs", None, "finite in a grid; six sizes or more give the limit")
+    sizes = [{"nobs": size} for size in entry.sizes] or [{}]
+    presets = ({**family, **size, **chosen} for family in entry.families for size in sizes)
+    cells, errors = [], []
+    for fixed in {str(one): one for one in presets}.values():
+        for cell in _with_fractions(entry, fixed):
+            try:
+                cells.append(entry.resolve(cell, lenient=True))
+            except ParameterError as error:
+                errors.append(error)
+    if not cells:  # the user's own values are at fault
+        raise next((one for one in errors if str(one).startswith(tuple(chosen))), errors[0])
+    return cells
+
+
 def _entry_cells(entry: Entry, given: Mapping[str, Any]) -> Iterator[Values]:
-    sizes = {"nobs": entry.sizes} if entry.sizes else {}
     used: set[str] = set()
-    rests = ({key: one[key] for key in one if key not in given} for one in entry.families)
-    for family in {str(rest): rest for rest in rests}.values():
-        for chosen in combinations(entry, {**sizes, **given}):
-            if sizes and entry.keywords["nobs"].check("nobs", chosen["nobs"]) is None:
-                raise not_allowed(
-                    "nobs", None, "finite in a grid; six sizes or more give the limit"
+    for chosen in combinations(entry, given):
+        for values in _completions(entry, chosen):
+            if "drift_break" in values and entry.tail(values) == "both":
+                raise ParameterError(
+                    f"tables of {entry.name} assume a symmetric law, which drift_break "
+                    "does not give: use method='simulate'"
                 )
-            for cell in _with_fractions(entry, {**family, **chosen}):
-                values = entry.resolve(cell, lenient=True)
-                if "drift_break" in values and entry.tail(values) == "both":
-                    raise ParameterError(
-                        f"tables of {entry.name} assume a symmetric law, which drift_break "
-                        "does not give: use method='simulate'"
-                    )
-                used.update(name for name in given if entry.keywords[name].applies(values))
-                yield values
+            used.update(name for name in given if entry.keywords[name].applies(values))
+            yield values
     for name in given.keys() - used:
         raise entry.keywords[name].misplaced(given[name])
 

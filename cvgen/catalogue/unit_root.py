@@ -79,6 +79,12 @@ def _settle(values: Values) -> None:
         raise not_allowed(name, values[name], f"at most {most} for this regression at nobs={nobs}")
 
 
+def _freedom(values: Values) -> float:
+    lags = values.get("lags", 0)
+    used = 2 * lags if isinstance(lags, int) else 0
+    return float((values["nobs"] or math.inf) - 2 - deterministic_terms(values) - used)
+
+
 def _recipe(values: Values, nobs: int) -> Recipe:
     process, dates = simulated_process(values, 1.0, nobs), break_dates(values, nobs)
     terms = 2 if dates else trend_terms(values["trend"])
@@ -97,6 +103,7 @@ ZIVOT_ANDREWS = Entry(
     tail=lambda _: "lower",
     recipe=_recipe,
     settle=_settle,
+    freedom=_freedom,
     families=[{"model": model} for model in MODELS],
     sizes=_SIZES,
     axis=TRIMS,
@@ -110,6 +117,7 @@ PERRON = Entry(
     tail=lambda _: "lower",
     recipe=_recipe,
     settle=_settle,
+    freedom=_freedom,
     families=ZIVOT_ANDREWS.families,
     sizes=_SIZES,
     axis=PERRON_BREAKS,
@@ -122,6 +130,7 @@ DICKEY_FULLER = Entry(
     tail=lambda _: "lower",
     recipe=_recipe,
     settle=_settle,
+    freedom=_freedom,
     families=[{"trend": trend} for trend in TRENDS],
     sizes=_SIZES[:10],
 )

@@ -1,12 +1,10 @@
 """`check`: every comparison, as one report."""
 
-import warnings
-
 from cvgen.basics.arguments import Location
 from cvgen.checks.consistency import exact_rows, resimulated_rows
 from cvgen.checks.printed import published_rows
 from cvgen.checks.report import Report
-from cvgen.errors import ExtrapolationWarning
+from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.running.experiments import checked_seed
 from cvgen.table.hdf5 import open_table
 
@@ -37,8 +35,7 @@ def check(
     (True, 'agrees')
     """
     table, seed = open_table(tables), None if seed is None else checked_seed(seed)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ExtrapolationWarning)  # the errors allow for it
+    with extrapolating_quietly():  # the errors allow for it
         rows = [*published_rows(tables), *exact_rows(table)]
         if resimulate:
             rows += resimulated_rows(table, seed)

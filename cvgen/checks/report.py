@@ -1,14 +1,12 @@
 """The outcome of a check, as rows, text, JSON and JUnit XML."""
 
 import dataclasses
-import json
-import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 from xml.etree import ElementTree
 
-from cvgen.basics.text import columns
+from cvgen.basics.text import columns, json_text
 
 Status: TypeAlias = Literal["agrees", "misprint", "disagrees", "not covered"]
 STATUSES = ("agrees", "misprint", "disagrees", "not covered")
@@ -90,14 +88,8 @@ class Report:
 
     def to_json(self) -> str:
         """Return the verdict, the counts and the rows as JSON."""
-        rows = [
-            {
-                key: None if isinstance(v, float) and not math.isfinite(v) else v
-                for key, v in dataclasses.asdict(row).items()
-            }
-            for row in self.rows
-        ]
-        return json.dumps({"passed": self.passed, "counts": self.counts(), "rows": rows}, indent=1)
+        rows = [dataclasses.asdict(row) for row in self.rows]
+        return json_text({"passed": self.passed, "counts": self.counts(), "rows": rows}, 1)
 
     def to_junit(self) -> bytes:
         """Return one test case for each row; those not covered are skipped."""

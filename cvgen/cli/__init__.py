@@ -74,6 +74,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("always", category=UserWarning)
+            # About parts of a workbook that are not read, and letters in a column's name.
+            warnings.filterwarnings("ignore", module="openpyxl")
+            warnings.filterwarnings("ignore", "Glyph .* missing")
             warnings.showwarning = messages.warn
             return int(cli.main(arguments, "cvgen", standalone_mode=False) or 0)
     except click.ClickException as error:
@@ -85,8 +88,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except CvgenError as error:
         messages.say(f"Error: {error}")
         return 1 if isinstance(error, BackendError) else 2
-    except (MemoryError, OSError) as error:
-        messages.say(f"Error: {error or 'out of memory'}")
+    except MemoryError as error:
+        messages.say(f"Error: out of memory. {error}".rstrip())
+        return 1
+    except OSError as error:
+        messages.say(f"Error: {error}")
         return 1
     finally:
         log.removeHandler(messages)

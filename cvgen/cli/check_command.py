@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import cvgen
-from cvgen.basics.outputs import refuse_to_replace, write_atomically
+from cvgen.basics.outputs import check_output, write_atomically
 from cvgen.cli import options as shared
 
 
@@ -22,7 +22,8 @@ def check_command(detail: bool, junit: str | None, as_json: bool, **options: Any
 
     Exits with 0 if it agrees, 1 if it disagrees or nothing could be compared, and 2 on bad use.
     """
-    refuse_to_replace(junit, options["tables"])
+    if junit:
+        check_output(junit, "xml", options["tables"])
     report = cvgen.check(**shared.given(options))
     click.echo(report.to_json() if as_json else report.summary(detail))
     if junit:

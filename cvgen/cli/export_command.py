@@ -1,14 +1,17 @@
 """`cvgen export`: tables of critical values for people."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
-from cvgen.basics.outputs import refuse_to_replace, write_atomically
+from cvgen.basics.outputs import (
+    check_output,
+    format_named_by,
+    write_atomically,
+)
 from cvgen.catalogue import entry_named
 from cvgen.cli import options as shared
-from cvgen.export import FORMATS, SUFFIXES, export_cells
+from cvgen.export import FORMATS, export_cells
 from cvgen.lookup import distribution
 
 
@@ -26,12 +29,15 @@ def export_command(
 ) -> None:
     """Write a table of critical values. Parameters take several values: --nobs 50 100 none."""
     parameters, chosen = shared.split(options)
-    refuse_to_replace(out, chosen.get("tables"))
+    named = format_named_by(out or "")
+    kind = kind or (named if named in FORMATS else None) or "csv"
+    if out:
+        check_output(out, kind, chosen.get("tables"))
     laws = [
         distribution(name, **chosen, **values)
         for values in export_cells(entry_named(name), parameters)
     ]
-    text = FORMATS[kind or SUFFIXES.get(Path(out or "").suffix.lower(), "csv")](laws, alpha)
+    text = FORMATS[kind](laws, alpha)
     if out:
         write_atomically(out, text.encode())
     else:

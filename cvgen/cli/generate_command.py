@@ -1,6 +1,5 @@
 """`cvgen generate`: simulate a table."""
 
-import datetime
 from typing import Any
 
 import click
@@ -13,22 +12,26 @@ from cvgen.cli import options as shared
 
 
 def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[str, Any]) -> None:
-    from cvgen.generation.estimate import estimate
     from cvgen.generation.generate import checked_replications
     from cvgen.generation.jobs import group_into_jobs
-    from cvgen.running.workers import choose_launchers
+    from cvgen.running.estimate import duration_text, seconds_for
+    from cvgen.running.experiments import check_effort
+    from cvgen.running.workers import choose_launchers, local_workers
 
     replications = checked_replications(options.get("preset", "quick"), options.get("replications"))
-    jobs = group_into_jobs(grid_cells(names, options.get("grid"), parameters))
+    cells = grid_cells(names, options.get("grid"), parameters)
+    work = [(job.experiment(0), replications) for job in group_into_jobs(cells)]
+    for experiment, _ in work:
+        check_effort(experiment)
     launchers = choose_launchers(
         options.get("backend", "auto"), options.get("threads"), options.get("devices")
     )
-    size = estimate(jobs, replications, launchers)
-    time = datetime.timedelta(seconds=round(min(size.seconds, 1e13)))
+    with local_workers(launchers) as workers:
+        time = duration_text(seconds_for(work, workers))
     rows = [
-        ("cells", f"{size.cells:,}"),
+        ("cells", f"{len(cells):,}"),
         ("replications", f"{replications:,}"),
-        ("steps", f"{size.steps:.3g}"),
+        ("steps", f"{replications * sum(one.plan.nobs for one, _ in work):.3g}"),
     ]
     click.echo(columns([*rows, ("estimated time", f"{time} on this machine, from scratch")]))
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from cvgen.basics.text import columns
+from cvgen.basics.text import columns, extrapolated_text, number_text
 from cvgen.cli import options as shared
 from cvgen.frozen import Distribution
 from cvgen.lookup import distribution
@@ -49,8 +49,8 @@ def pvalue_command(name: str, statistics: tuple[str, ...], as_json: bool, **opti
             dict(zip(("statistic", "pvalue", "standard_error"), row, strict=True)) for row in rows
         ]
         return shared.print_json({**_about(law), "results": results})
-    for _, p, error in rows:
-        click.echo(shared.number_text(p, error))
+    for x, p, error in rows:
+        click.echo(extrapolated_text(p) if law.extrapolates(x) else number_text(p, error))
     if law.method == "simulate":
         click.echo("Standard error: " + ", ".join(f"{error:.2g}" for _, _, error in rows), err=True)
 
@@ -78,7 +78,6 @@ def cv_command(name: str, alpha: tuple[float, ...], as_json: bool, **options: An
             {**_about(law), "results": [dict(zip(names, row, strict=True)) for row in rows]}
         )
     lines = [
-        (f"{size:g}", shared.number_text(value, error), f"{error:.2g}")
-        for size, value, error in rows
+        (f"{size:g}", number_text(value, error), f"{error:.2g}") for size, value, error in rows
     ]
     click.echo(columns([names, *lines]))

@@ -1,13 +1,12 @@
 """Options that several commands share. Those for parameters come from the catalogue."""
 
 import contextlib
-import json
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
 
+from cvgen.basics.text import json_text
 from cvgen.catalogue import CATALOGUE
 from cvgen.lookup import METHODS
 
@@ -110,17 +109,8 @@ def split(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def print_json(value: Any) -> None:
-    """Print strict JSON, in which NaN and infinities are null."""
-    finite = json.loads(json.dumps(value), parse_constant=lambda _: None)
-    click.echo(json.dumps(finite, indent=2))
-
-
-def number_text(value: float, error: float) -> str:
-    """Return a number with the digits that its error supports, or seven if it is exact."""
-    if not (error > 0 and math.isfinite(value) and value):
-        return f"{value:.7g}"
-    digits = 2 + math.floor(math.log10(abs(value))) - math.floor(math.log10(error))
-    return f"{value:.{min(max(digits, 2), 7)}g}"
+    """Print strict JSON."""
+    click.echo(json_text(value))
 
 
 name_argument = click.argument("name", type=click.Choice(list(CATALOGUE)), metavar="NAME")

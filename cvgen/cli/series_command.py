@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 import cvgen
-from cvgen.basics.outputs import refuse_to_replace
 from cvgen.cli import options as shared
 from cvgen.errors import DataError, ParameterError
 
@@ -39,7 +38,8 @@ _KEYWORDS = {
 }
 _READING = {
     "index": "The column of dates, or none.",
-    "sheet": "The sheet of an xlsx file.",
+    "header": "The line of the headings, or none.",
+    "sheet": "The sheet of a workbook, or the file in a zip archive.",
     "delimiter": "One character, tab, space or none.",
     "decimal": "The decimal mark: . or ,",
     "encoding": "Such as cp1251.",
@@ -51,7 +51,7 @@ def _keywords(name: str, test: Any, chosen: dict[str, Any]) -> dict[str, Any]:
     taken = [
         keyword
         for keyword in inspect.signature(test).parameters
-        if keyword not in ("y", "progress")
+        if keyword not in ("y", "progress", "missing")
     ]
     for keyword in chosen.keys() - taken:
         flags = [f"--{one.replace('_', '-')}" for one in (keyword, *taken)]
@@ -63,6 +63,8 @@ def _keywords(name: str, test: Any, chosen: dict[str, Any]) -> dict[str, Any]:
 @click.argument("name", type=click.Choice(TESTS), metavar="NAME")
 @click.argument("file")
 @click.option("--column", help="A name in any letter case, or a place from 1; by default all.")
+@click.option("--by", multiple=True, metavar="COLUMN", help="Test each group of a long panel.")
+@click.option("--drop-missing", is_flag=True, help="Close the gaps inside a series.")
 @click.option("--log", is_flag=True, help="Take natural logarithms.")
 @shared.together(*(shared.value_option(name, help) for name, help in _KEYWORDS.items()))
 @shared.value_option(
@@ -78,12 +80,13 @@ def test_command(
     name: str,
     file: str,
     column: str | None,
+    drop_missing: bool,
     log: bool,
     plot: str | None,
     as_json: bool,
     **options: Any,
 ) -> int:
-    """Test the series in a CSV, TSV, text, xlsx or Stata FILE, or on stdin for -.
+    """Test the series in a text, Excel, Parquet or Stata FILE, or on stdin for -.
 
     NAME is kpss, leybourne-mccabe, likelihood-ratio, zivot-andrews, perron, dickey-fuller, drift or
     classify. FILE may be nelson-plosser-1970 or nelson-plosser-1988-logs, the shipped examples.
@@ -93,17 +96,23 @@ def test_command(
     from cvgen.reading.reader import open_data
 
     chosen, test = shared.given(options), getattr(cvgen.series, name.replace("-", "_"))
-    reading = {key: chosen.pop(key) for key in (*_READING, "skip_blank_rows") if key in chosen}
+    reading = {
+        key: chosen.pop(key) for key in (*_READING, "by", "skip_blank_rows") if key in chosen
+    }
+    if reading.get("header", "").isdecimal():
+        reading["header"] = int(reading["header"])
     keywords = _keywords(name, test, chosen)
     if plot:
-        picture_format(plot)
-        refuse_to_replace(plot, file)
-    data, results = open_data(file, **reading), []
+        picture_format(plot, file)
+    data, results = (
+        open_data(file, column, missing="drop" if drop_missing else "refuse", **reading),
+        [],
+    )
     columns = data.choose(column)
     for one in columns:
         try:
             with data.naming(one):
-                results.append(test(data.series(one, log), **keywords))
+                results.append(test(data.observations(one, log), **keywords))
         except (DataError, ParameterError) as error:
             click.echo(f"Error: {error}", err=True)
     if results and as_json:

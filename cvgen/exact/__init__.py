@@ -7,7 +7,9 @@ modes matter singly and the rest only through their moments, so the cost hardly 
 `brownian_range` has the two classical series. `panels` turns any of these into a distribution.
 """
 
+import functools
 import math
+from collections.abc import Callable
 
 from cvgen.exact import bartlett, brownian_range, drift, partial_sums
 from cvgen.exact.panels import ExactLaw, LogarithmOf
@@ -35,6 +37,10 @@ def kpss_unit_root(terms: int, nobs: int | None) -> Law:
     return _without_lags(terms, nobs, True)
 
 
+def _of_log_square(log_odds: Callable[[float], float], w: float) -> float:
+    return log_odds(math.exp(w / 2))
+
+
 def stock(functional: str, integration: int, terms: int, nobs: int | None) -> Law | None:
     """Return the law of one of Stock's functionals, where it is known."""
     if functional == "mean-square":
@@ -42,7 +48,7 @@ def stock(functional: str, integration: int, terms: int, nobs: int | None) -> La
     if functional == "range" and integration == 0 and terms <= 1 and nobs is None:
         series = brownian_range.of_bridge if terms else brownian_range.of_motion
         algorithm = "theta series of " + ("Kuiper (1960)" if terms else "Feller (1951)")
-        return ExactLaw(REAL_LINE, lambda w: series(math.exp(w / 2)), 0, algorithm)
+        return ExactLaw(REAL_LINE, functools.partial(_of_log_square, series), 0, algorithm)
     return None
 
 

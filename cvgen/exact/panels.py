@@ -7,6 +7,7 @@ coefficients fall below 1e-8. A value therefore does not depend on what was aske
 import functools
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -51,8 +52,12 @@ class ExactLaw(LogOddsLaw):
     ) -> None:
         self.scale, self.algorithm, self._centre = scale, algorithm, round(centre)
         self._ends = self._centre - reach, self._centre + reach
+        self._arguments = scale, function, centre, algorithm, reach
         self._exact = functools.cache(lambda w: min(max(function(w), -_HELD), _HELD))
         self._panel = functools.cache(self._fit_panel)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ExactLaw, self._arguments  # the copy builds its panels anew
 
     def _fit_panel(self, start: float, width: float) -> list[float] | None:
         """Return power coefficients on [-1, 1], or None if the panel must be halved."""

@@ -1,5 +1,6 @@
 """A ratio z'Az / z'Bz of quadratic forms in independent normals."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -66,6 +67,12 @@ class Ratio:
         freedom = np.concatenate([np.ones(len(weights) - 2 * len(counts)), counts / 2, counts / 2])
         return log_odds_negative(weights, freedom, self.constants[0] - x * self.constants[1])
 
+    def _on_scale(self, scale: Scale, w: float) -> float:
+        return self.log_odds(float(scale.back(np.array(w))))
+
+    def _of_log_root(self, w: float) -> float:
+        return self.log_odds(math.exp(2 * w))
+
     def _typical(self) -> float:
         """Return E z'Az / E z'Bz."""
         a, b = (
@@ -99,13 +106,9 @@ class Ratio:
         """Return the ratio's law."""
         bounds = scale or self.support()
         centre = bounds.forward_scalar(self._typical())
-        return ExactLaw(
-            bounds, lambda w: self.log_odds(float(bounds.back(np.array(w)))), centre, _ALGORITHM
-        )
+        return ExactLaw(bounds, functools.partial(self._on_scale, bounds), centre, _ALGORITHM)
 
     def law_of_root(self) -> ExactLaw:
         """Return the law of the ratio's square root, for a ratio with no upper bound."""
         centre = math.log(self._typical()) / 2
-        return ExactLaw(
-            POSITIVE, lambda w: self.log_odds(math.exp(2 * w)), centre, _ALGORITHM, reach=8
-        )
+        return ExactLaw(POSITIVE, self._of_log_root, centre, _ALGORITHM, reach=8)

@@ -7,10 +7,11 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from cvgen.basics.outputs import check_extension, check_replaceable
 from cvgen.errors import OutputError, TableFileError
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.jobs import Job
-from cvgen.table.hdf5 import open_table
+from cvgen.table.hdf5 import ForeignFileError, open_table
 
 
 def run_identity(settings: dict[str, Any]) -> str:
@@ -20,7 +21,9 @@ def run_identity(settings: dict[str, Any]) -> str:
 
 def _written_by(output: Path, settings: dict[str, Any] | None) -> bool:
     try:
-        return settings is not None and open_table(output).run == run_identity(settings)
+        return open_table(output).run == run_identity(settings or {})
+    except ForeignFileError as error:
+        raise OutputError(f"{error}, so it is not replaced: choose another output") from None
     except TableFileError:
         return False
 
@@ -52,11 +55,10 @@ def claim(
     output: Path, settings: dict[str, Any], jobs: Sequence[Job], replications: int, overwrite: bool
 ) -> Iterator[Checkpoint]:
     """Lock the output, and yield its checkpoint, resumed or new."""
-    if output.is_dir() or not output.parent.is_dir():
-        problem = "it is a folder" if output.is_dir() else f"there is no folder {output.parent}"
-        raise OutputError(f"cannot write {output}: {problem}")
+    check_replaceable(output, "HDF5")
     checkpoint = Checkpoint(output)
     if not checkpoint.folder.exists():
+        check_extension(output, "HDF5")
         _check(output, checkpoint, settings, overwrite)  # so that a refusal leaves nothing behind
     with contextlib.ExitStack() as stack:
         try:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from cvgen.errors import OutputError
 from cvgen.generation.checkpoint import Checkpoint, Tally
 from cvgen.generation.jobs import Job
+from cvgen.running.estimate import announce_if_long
 from cvgen.running.progress import progress_bar
 from cvgen.running.workers import Task, Workers
 
@@ -45,6 +46,7 @@ def count_all(
         logging.getLogger("cvgen").info(
             "Resuming: the checkpoint holds %s of the replications.", share
         )
+    announce_if_long([(job.experiment(seed), count) for job, count in left if count], workers)
     tasks = _tasks([job for job, count in left if count], seed, replications, checkpoint, workers)
     unsaved: dict[str, Tally] = {}
     saved_at = time.monotonic()

@@ -6,12 +6,14 @@ import json
 import logging
 import os
 import shlex
+import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 from cvgen.basics.arguments import Location, choice, integer
+from cvgen.basics.outputs import is_stream
 from cvgen.basics.text import counted
 from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import describe
@@ -185,10 +187,13 @@ def generate(
         workers = stack.enter_context(
             _workers(jobs, backend, threads, devices, scheduler or client)
         )
+        if is_stream(out):  # there is nowhere beside a pipe for a checkpoint
+            output = Path(stack.enter_context(tempfile.TemporaryDirectory()), "table.h5")
         checkpoint = stack.enter_context(claim(output, settings, jobs, replications, overwrite))
         count_all(jobs, seed, replications, checkpoint, workers, progress)
         verb = "Replaced" if output.exists() else "Wrote"
-        write_table(output, _sections(jobs, checkpoint, seed, command), run_identity(settings))
+        sections = _sections(jobs, checkpoint, seed, command)
+        write_table(out if is_stream(out) else output, sections, run_identity(settings))
     size = f"{counted(settings['cells'], 'cell')} of {replications:,} replications"
     _log.info("%s %s: %s.", verb, out, size)
     return Path(out)

@@ -27,6 +27,10 @@ class Law(ABC):
     def density(self, x: Floats) -> Floats:
         """Return the density, which leaves out any atom."""
 
+    def extrapolates(self, x: float) -> bool:
+        """Tell whether a value lies beyond what was simulated."""
+        return False
+
     def quantile_error(self, p: Floats, upper: bool) -> Floats:
         """Return the standard error of `quantile`."""
         return p * 0.0

@@ -1,7 +1,10 @@
-"""A law interpolated from quantiles: a monotone cubic for the log-odds, with parabolic tails."""
+"""A law interpolated from quantiles: a monotone cubic for the log-odds, and tails beyond it."""
 
 import bisect
+import contextlib
 import math
+from collections.abc import Iterator
+from contextvars import ContextVar
 from functools import cached_property
 
 import numpy as np
@@ -11,28 +14,31 @@ from cvgen.laws.curve import PROBABILITIES, Curve
 from cvgen.laws.interpolation import hermite, slopes_at_knots
 from cvgen.laws.law import LogOddsLaw
 from cvgen.laws.scales import expit, logit
+from cvgen.laws.tails import Parabola, UnitRootTail
 from cvgen_kernels.plan import Floats
 
-_FAR = 1e50  # the log-odds there are infinite for every purpose, and its cube is finite
+_SLACK = 1e-9  # for rounding on the way from a probability to a quantile and back
+_WARNS = ContextVar("warns of extrapolation", default=True)
 
 
-def _tail(distances: Floats, drops: Floats) -> tuple[float, float]:
-    """Return the outward slope and curvature at an end, from knots about one and two decades in.
-
-    Curvature is kept only if it thins the tail, so the parabola stays monotone.
-    """
-    far = min(max(int(np.searchsorted(drops, 4.5)), 2), len(drops) - 1)
-    near = max(far // 2, 1)
-    outer = drops[near] / distances[near]
-    inner = (drops[far] - drops[near]) / (distances[far] - distances[near])
-    curvature = max(0.0, (outer - inner) / distances[far])
-    return outer + curvature * distances[near], curvature
+@contextlib.contextmanager
+def extrapolating_quietly() -> Iterator[None]:
+    """Give no `ExtrapolationWarning` in this thread. Warning filters are the whole process's."""
+    token = _WARNS.set(False)
+    try:
+        yield
+    finally:
+        _WARNS.reset(token)
 
 
 class TabulatedLaw(LogOddsLaw):
-    """The law of a `Curve`, including any atom at zero."""
+    """The law of a `Curve`, including any atom at zero.
 
-    def __init__(self, curve: Curve) -> None:
+    A unit-root t statistic gives its degrees of `freedom`, and whether its errors are `gaussian`
+    white noise. They shape its lower tail beyond the table.
+    """
+
+    def __init__(self, curve: Curve, freedom: float | None = None, gaussian: bool = True) -> None:
         kept = np.isfinite(curve.values + curve.errors)
         # Sorting undoes any crossing of separately fitted quantiles, and never adds error.
         self._knots, distinct = np.unique(np.sort(curve.values[kept]), return_index=True)
@@ -43,10 +49,15 @@ class TabulatedLaw(LogOddsLaw):
             curve.errors[kept][distinct],
         )
         self.scale, self._atom, self._replications = curve.scale, curve.atom, curve.replications
-        self._origins = np.append(self._knots[0], self._knots)
+        knots, odds = self._knots, self._odds
+        low = knots - knots[0], odds - odds[0]
+        self._low: Parabola | UnitRootTail = Parabola(*low)
+        if freedom and UnitRootTail.fits(*low, -knots[0]):
+            self._low = UnitRootTail(*low, -knots[0], freedom, gaussian)
+        self._high = Parabola(knots[-1] - knots[::-1], odds[-1] - odds[::-1])
         self._pieces = self._fit_pieces()
-        self._knot_list = self._knots.tolist()
-        self._piece_list = np.vstack([self._origins, self._pieces]).T.tolist()
+        self._knot_list = knots.tolist()
+        self._piece_list = np.vstack([knots[:-1], self._pieces]).T.tolist()
 
     def _fit_pieces(self) -> Floats:
         knots, odds = self._knots, self._odds
@@ -54,54 +65,61 @@ class TabulatedLaw(LogOddsLaw):
         least = np.minimum(np.append(secants[0], secants), np.append(secants, secants[-1]))
         # Slopes within a factor 2 of the smaller secant keep every cubic strictly increasing.
         slopes = 1 / np.clip(slopes_at_knots(odds, knots), 0.5 / least, 2 / least)
-        low = _tail(knots - knots[0], odds - odds[0])
-        high = _tail(knots[-1] - knots[::-1], odds[-1] - odds[::-1])
-        below, above = [odds[0], low[0], -low[1], 0], [odds[-1], high[0], high[1], 0]
-        return np.column_stack([below, hermite(knots, odds, slopes), above])
+        return hermite(knots, odds, slopes)
 
-    def _warn(self) -> None:
-        reach = min(expit(self._odds[0]), expit(-self._odds[-1]))
-        message = f"extrapolated beyond the table's last quantile, at tail probability {reach:.0e}"
-        warn_caller(message, ExtrapolationWarning)
+    def extrapolates(self, x: float) -> bool:
+        """Tell whether a value lies beyond the last quantile."""
+        w = self.scale.forward_scalar(x)
+        return math.isfinite(w) and not self._knots[0] - _SLACK <= w <= self._knots[-1] + _SLACK
 
     def _warn_if_beyond(self, values: Floats, ends: Floats) -> None:
-        slack = 1e-9  # for rounding on the way from a probability to a quantile and back
-        beyond = (values < ends[0] - slack) | (values > ends[-1] + slack)
-        if beyond.any() and np.isfinite(values[beyond]).any():
-            self._warn()
+        beyond = (values < ends[0] - _SLACK) | (values > ends[-1] + _SLACK)
+        if beyond.any() and np.isfinite(values[beyond]).any() and _WARNS.get():
+            reach = min(expit(self._odds[0]), expit(-self._odds[-1]))
+            warn_caller(
+                f"extrapolated beyond the table's last quantile, at tail probability {reach:.0e}",
+                ExtrapolationWarning,
+            )
 
     def log_odds(self, w: Floats) -> Floats:
         """Return logit P(W <= w), apart from the atom."""
         self._warn_if_beyond(w, self._knots)
-        piece = np.zeros(len(w), np.uint8)
+        held = np.clip(w, self._knots[0], self._knots[-1])
         if len(w) < 1000:
-            piece = np.searchsorted(self._knots, w, "right").astype(np.uint8)
+            index = np.searchsorted(self._knots[1:-1], held, "right")
         else:  # counting has no branches to mispredict, and is three times as fast
-            for knot in self._knot_list:
-                piece += (w >= knot).view(np.uint8)
-        index = piece.astype(np.intp)
+            piece = np.zeros(len(w), np.uint8)
+            for knot in self._knot_list[1:-1]:
+                piece += (held >= knot).view(np.uint8)
+            index = piece.astype(np.intp)
         a, b, c, d = (row.take(index) for row in self._pieces)
-        step = np.clip(w, -_FAR, _FAR) - self._origins.take(index)
-        return a + step * (b + step * (c + step * d))
+        step = held - self._knots.take(index)
+        odds = a + step * (b + step * (c + step * d))
+        for tail, beyond, sign in ((self._low, w < held, -1), (self._high, w > held, 1)):
+            if beyond.any():
+                odds[beyond] += sign * tail.drop(np.abs(w - held)[beyond])
+        return odds
 
     def invert(self, odds: Floats) -> Floats:
-        """Invert `log_odds`: the tails' parabolas exactly, the cubics by Newton's method."""
+        """Invert `log_odds`, the cubics by Newton's method."""
         self._warn_if_beyond(odds, self._odds)
-        piece = np.searchsorted(self._odds, odds, "right")
-        a, b, c, d = self._pieces[:, piece]
-        inner = (piece > 0) & (piece < len(self._knots))
-        widths = np.append(np.diff(self._origins), 0.0)[piece]
-        step = 2 * (odds - a) / (b + np.sqrt(b * b + 4 * np.where(inner, 0, c) * (odds - a)))
+        held = np.clip(odds, self._odds[0], self._odds[-1])
+        piece = np.searchsorted(self._odds[1:-1], held, "right")
+        (a, b, c, d), widths = self._pieces[:, piece], np.diff(self._knots)[piece]
         # From a cubic's inflection point, Newton's method converges without overshooting twice.
         with np.errstate(all="ignore"):
-            step = np.where(inner, np.nan_to_num(-c / (3 * d)), step)
+            step = np.nan_to_num(-c / (3 * d))
         for _ in range(60):
-            step = np.where(inner, np.clip(step, 0, widths), step)
-            miss = a + step * (b + step * (c + step * d)) - odds
+            step = np.clip(step, 0, widths)
+            miss = a + step * (b + step * (c + step * d)) - held
             step -= miss / (b + step * (2 * c + 3 * step * d))
-            if not (np.abs(miss[inner]) > 1e-11).any():
+            if not (np.abs(miss) > 1e-11).any():
                 break
-        return self._origins[piece] + step
+        w = self._knots[piece] + step
+        for tail, beyond, sign in ((self._low, odds < held, -1), (self._high, odds > held, 1)):
+            if beyond.any():
+                w[beyond] += sign * tail.distance(np.abs(odds - held)[beyond])
+        return w
 
     @cached_property
     def _smooth_log_slopes(self) -> tuple[Floats, Floats]:
@@ -121,14 +139,16 @@ class TabulatedLaw(LogOddsLaw):
         return knots, hermite(knots, smooth, slopes_at_knots(knots, smooth))
 
     def slope(self, w: Floats) -> Floats:
-        """Return the smoothed slope, carried on beyond the table as the tails' parabolas are."""
+        """Return the smoothed slope, carried on beyond the table as the tails' own are."""
         knots, cubics = self._smooth_log_slopes
         held = np.clip(w, knots[0], knots[-1])
         piece = np.clip(np.searchsorted(knots, held) - 1, 0, len(knots) - 2)
         (a, b, c, d), step = cubics[:, piece], held - knots[piece]
-        curvature = np.where(w < held, self._pieces[2, 0], self._pieces[2, -1])
-        beyond = 2 * curvature * (np.clip(w, -_FAR, _FAR) - held)
-        return np.exp(a + step * (b + step * (c + step * d))) + beyond
+        slope = np.exp(a + step * (b + step * (c + step * d)))
+        for tail, beyond in ((self._low, w < held), (self._high, w > held)):
+            if beyond.any():
+                slope[beyond] *= tail.slope(np.abs(w - held)[beyond]) / tail.slope(np.zeros(1))
+        return slope
 
     def _without_atom(self, p: Floats, upper: bool) -> Floats:
         return np.clip((p if upper else p - self._atom) / (1 - self._atom), 0, 1)
@@ -150,7 +170,7 @@ class TabulatedLaw(LogOddsLaw):
         w = self.scale.forward_scalar(x)
         if not self._knot_list[0] < w < self._knot_list[-1]:
             return super().scalar_pvalue(x, upper)
-        origin, a, b, c, d = self._piece_list[bisect.bisect_right(self._knot_list, w)]
+        origin, a, b, c, d = self._piece_list[bisect.bisect_right(self._knot_list, w) - 1]
         step = w - origin
         odds = a + step * (b + step * (c + step * d))
         tail = (1 - self._atom) / (1 + math.exp(odds if upper else -odds))

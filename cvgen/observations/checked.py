@@ -2,26 +2,36 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from cvgen.basics.text import counted
+from cvgen.basics.arguments import choice
+from cvgen.basics.text import counted, label_text
 from cvgen.catalogue.parameters import MOST_NOBS
 from cvgen.errors import DataError, ParameterError
+from cvgen.observations.arrays import index_of, index_timeline, numbers_of
+from cvgen.observations.timeline import Timeline, time_order
 from cvgen_kernels.plan import Floats
 
-_ROUNDING = 64 * np.finfo(float).eps  # what summing a trend step by step can leave, relative to it
+Missing: TypeAlias = Literal["refuse", "drop"]
+_DROP = "To close it, pass missing='drop' or --drop-missing"
+ROUNDING = 64 * np.finfo(float).eps  # what summing a trend step by step can leave, relative to it
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """A series in time order: values, their labels (dates or positions), and remarks."""
+    """A series in time order: values, their labels (dates or positions), and remarks.
+
+    `frequency` and `dates_from` are None if no dates were read, and the rows stand as given.
+    """
 
     values: Floats = field(repr=False)
     labels: Sequence[Any] = field(repr=False)
     name: str | None = None
     notes: tuple[str, ...] = ()
+    frequency: str | None = None
+    dates_from: str | None = None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -32,7 +42,7 @@ class Observations:
     def label(self, position: int) -> Any:
         """Return a label as a plain Python object."""
         label = self.labels[position]
-        return label.item() if isinstance(label, np.number) else label
+        return label.item() if isinstance(label, np.number | np.str_) else label
 
     def logarithm(self) -> "Observations":
         """Return the natural logarithm of the series."""
@@ -53,45 +63,12 @@ class Observations:
 
     def require_variation(self, residuals: Floats, fitted: str) -> None:
         """Refuse a series that is `fitted` to rounding error, given its standardised residuals."""
-        if np.sqrt(np.mean(residuals**2)) <= _ROUNDING:
+        if np.sqrt(np.mean(residuals**2)) <= ROUNDING:
             raise DataError(f"the series is {fitted}, so there is nothing left to test")
 
 
-def _numbers(y: Any) -> Floats:
-    if np.ma.isMaskedArray(y):
-        y = np.where(np.ma.getmaskarray(y), np.nan, y.data)
-    elif hasattr(y, "isna") and hasattr(y, "to_numpy") and y.isna().to_numpy().any():
-        y = y.astype(object).where(y.notna(), np.nan)
-    try:
-        array = np.asarray(y)
-        if array.dtype.kind not in "fiubO" or (
-            array.dtype == object and any(isinstance(v, str) for v in array.flat)
-        ):
-            raise TypeError("it holds text, dates or complex numbers")
-        array = array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise DataError(f"y must be a series of real numbers: {error}") from error
-    if array.ndim == 2 and array.shape[1] == 1:
-        return array[:, 0]
-    if array.ndim != 1:
-        raise DataError(f"y must be one series, but has shape {array.shape}")
-    return array
-
-
-def _labelled(y: Any) -> Observations:
-    values, name = _numbers(y), getattr(y, "name", None)
-    name = None if name in (None, "") else str(name)
-    index = getattr(y, "index", None)
-    if index is None or callable(index):
-        return Observations(values, range(len(values)), name)
-    dated = index.inferred_type in ("datetime64", "datetime", "date", "period")
-    if dated and not index.is_monotonic_increasing and not index.hasnans:
-        order = np.argsort(index, kind="stable")
-        return Observations(values[order], index[order], name, ("The dates were put in order.",))
-    return Observations(values, index, name)
-
-
-def _without_outer_gaps(series: Observations) -> Observations:
+def _without_gaps(series: Observations, missing: str) -> tuple[Observations, Any]:
+    """Trim the missing values at the ends, and drop or refuse the others; return the rows kept."""
     present = np.flatnonzero(~np.isnan(series.values))
     if not len(present):
         raise DataError("the series has no values")
@@ -100,23 +77,71 @@ def _without_outer_gaps(series: Observations) -> Observations:
         notes += (
             f"Missing values were trimmed: {start} leading and {len(series) - stop} trailing.",
         )
-    return Observations(series.values[start:stop], series.labels[start:stop], series.name, notes)
+    rows, labels, inside = (
+        slice(start, stop),
+        series.labels[start:stop],
+        stop - start - len(present),
+    )
+    if inside:
+        first = label_text(series.label(start + np.isnan(series.values[rows]).argmax()))
+        if missing != "drop":
+            more = f" and {inside - 1:,} more" * int(inside > 1)
+            raise DataError(f"the series has a gap inside it, at {first}{more}. {_DROP}")
+        notes += (
+            f"Dropped {counted(inside, 'missing value')} inside the series, from {first} on.",
+        )
+        plain = isinstance(series.labels, list | tuple | range)
+        labels = [series.labels[row] for row in present] if plain else series.labels[present]  # type: ignore[call-overload]
+    values = series.values[present]
+    return replace(series, values=values, labels=labels, notes=notes), rows
 
 
-def observations(y: Any) -> Observations:
-    """Return a series with outer gaps trimmed, refusing inner gaps, infinities and constants."""
-    series = _without_outer_gaps(y if isinstance(y, Observations) else _labelled(y))
+def checked(
+    series: Observations, missing: str, timeline: Timeline | None = None, every_period: bool = False
+) -> Observations:
+    """Return a series that is in time order as one that can be tested, or say why it is not.
+
+    Periods with no row get a note. With `every_period` they count as missing values.
+    """
+    series, rows = _without_gaps(series, choice("missing", missing, ("refuse", "drop")))
     if len(series) > MOST_NOBS:
         raise DataError(f"the series has {len(series):,} values; the limit is {MOST_NOBS:,}")
-    bad = np.flatnonzero(~np.isfinite(series.values)).tolist()
-    if bad:
-        kind = "a gap inside it" if np.isnan(series.values[bad[0]]) else "an infinite value"
-        more = f" and {len(bad) - 1} more" if len(bad) > 1 else ""
-        raise DataError(f"the series has {kind}, at {series.label(bad[0])}{more}")
+    for position in np.flatnonzero(np.isinf(series.values))[:1].tolist():
+        raise DataError(
+            f"the series has an infinite value, at {label_text(series.label(position))}"
+        )
     if len(series) < 3:
         raise DataError(f"the series has only {counted(len(series), 'value')}")
     series.require_variation(series.standardised(1)[0], "constant")
-    return series
+    if timeline is None:
+        return series
+    timeline, notes = timeline[rows], series.notes
+    if gaps := timeline.gaps():
+        if every_period and timeline.keeps_calendar and missing != "drop":
+            raise DataError(
+                f"the series has a gap inside it: {gaps}. {_DROP}, or --index none if its dates "
+                "are uneven on purpose"
+            )
+        notes += (f"Periods are missing: there is {gaps}. The rows were treated as consecutive.",)
+    return replace(series, frequency=timeline.frequency, notes=notes)
+
+
+def observations(y: Any, missing: str = "refuse") -> Observations:
+    """Return any series in time order, with outer gaps trimmed, if it can be tested."""
+    if isinstance(y, Observations):
+        return checked(y, missing)
+    values, index, name = numbers_of(y), index_of(y), getattr(y, "name", None)
+    name = None if name is None else str(name) or None
+    if index is None:
+        return checked(Observations(values, range(len(values)), name), missing)
+    timeline, notes = index_timeline(index)
+    if timeline is None:
+        return checked(Observations(values, index, name, notes), missing)
+    remedy = "test one series at a time, or pass its values alone to take them as they stand"
+    order, notes = time_order(timeline, "positions {} and {}".format, remedy)
+    timeline = timeline[order]
+    series = Observations(values[order], timeline.labels, name, notes, dates_from="the index")
+    return checked(series, missing, timeline)
 
 
 def position_of(series: Observations, label: Any) -> int:
@@ -124,7 +149,7 @@ def position_of(series: Observations, label: Any) -> int:
     labels = [series.label(position) for position in range(len(series))]
     for matches in (
         lambda one: one == label,
-        lambda one: str(one).removesuffix(" 00:00:00").lower() == str(label).lower(),
+        lambda one: label_text(one).lower() == str(label).lower(),
     ):
         if found := [position for position, one in enumerate(labels) if matches(one)]:
             return found[0]

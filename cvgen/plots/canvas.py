@@ -1,13 +1,11 @@
 """Figures that need no display, and saving them."""
 
 import io
-import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from cvgen.basics.arguments import Location
-from cvgen.basics.outputs import write_atomically
+from cvgen.basics.outputs import check_output, format_named_by, is_stream, write_atomically
 from cvgen.basics.text import value_text
 from cvgen.catalogue.parameters import Values
 from cvgen.errors import not_allowed, require
@@ -15,13 +13,14 @@ from cvgen.errors import not_allowed, require
 FORMATS = ("png", "svg", "pdf")
 
 
-def picture_format(path: Location) -> str:
-    """Return the format that a path's suffix names, once Matplotlib is known to be there."""
+def picture_format(path: Location, source: Location | None = None) -> str:
+    """Return the format that a path's suffix names, once the picture is known to be writable."""
     require("matplotlib", "plot")
-    suffix = Path(path).suffix.lower().lstrip(".")
-    if suffix not in FORMATS:
+    kind = format_named_by(path) or ("png" if is_stream(path) else None)
+    if kind not in FORMATS:
         raise not_allowed("path", str(path), "a file name ending in ." + ", .".join(FORMATS))
-    return suffix
+    check_output(path, kind, source)
+    return kind
 
 
 def panels(rows: int, columns: int = 1, height: float = 3.6) -> tuple[Any, Any]:
@@ -39,9 +38,7 @@ def save(figure: Any, path: Location | None) -> Any:
     """Write the figure if there is a path, and return it."""
     if path is not None:
         contents = io.BytesIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # from a user's column name
-            figure.savefig(contents, format=picture_format(path), dpi=130)
+        figure.savefig(contents, format=picture_format(path), dpi=130)
         write_atomically(path, contents.getvalue())
     return figure
 

@@ -1,25 +1,31 @@
 """Series from a file's columns, in time order."""
 
 import contextlib
-import itertools
 import math
 import os
-import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 import numpy as np
 
 import cvgen_tables
-from cvgen.basics.arguments import Location, choice
+from cvgen.basics.arguments import Location, choice, integer
 from cvgen.errors import DataError, ParameterError
-from cvgen.observations.checked import Observations, observations
-from cvgen.observations.dates import DATE_ORDERS, Timeline
-from cvgen.reading.layout import Column, find_dates, find_layout
-from cvgen.reading.numbers import decimal_mark, is_missing, number
-from cvgen.reading.sheets import read_sheet
+from cvgen.observations.checked import Missing, Observations, checked
+from cvgen.observations.dating import Column, Dating
+from cvgen.observations.numerals import Unsaved, decimal_mark, is_missing, number, quick_numbers
+from cvgen.observations.spellings import DATE_ORDERS
+from cvgen.observations.timeline import Timeline, Whole, time_order
+from cvgen.reading.binary import binary_sheet
+from cvgen.reading.containers import contents_of
+from cvgen.reading.delimited import text_sheet
+from cvgen.reading.layout import Layout, find_layout
+from cvgen.reading.roles import Group, column_named, take_dates, take_groups
+from cvgen.reading.sheets import MOST_ROWS, Sheet
+from cvgen.reading.wide import upright
+from cvgen_kernels.plan import Floats
 
 _DATA = Path(cvgen_tables.__file__).with_name("data")
 EXAMPLES = {
@@ -28,113 +34,103 @@ EXAMPLES = {
 }
 
 
-def _key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+@dataclass(frozen=True)
+class Series:
+    """One column in one group of rows."""
 
+    column: Column
+    group: Group
 
-def _named(columns: list[Column], wanted: str | int) -> Column:
-    """Find a column by its name, by its name in any case, by another heading, or by its place."""
-    text = str(wanted)
-    for matches in (
-        lambda column: column.name == text,
-        lambda column: _key(column.name) == _key(text),
-        lambda column: _key(text) in map(_key, column.headings),
-        lambda column: str(column.place) == text,
-    ):
-        found = [column for column in columns if matches(column)]
-        if len(found) > 1:
-            places = " or ".join(str(column.place) for column in found)
-            raise DataError(
-                f"{len(found)} columns are named {text!r}: choose one as --column {places}"
-            )
-        if found:
-            return found[0]
-    names = ", ".join(repr(column.name or column.place) for column in columns[:40])
-    raise DataError(f"it has no column {text!r}; its columns are {names}")
-
-
-def _time_order(timeline: Timeline, lines: list[int]) -> tuple[list[int], tuple[str, ...]]:
-    order = sorted(range(len(lines)), key=timeline.places.__getitem__)
-    for a, b in itertools.pairwise(order):
-        if timeline.places[a] == timeline.places[b]:
-            raise DataError(
-                f"lines {lines[a]} and {lines[b]} are both dated {timeline.labels[a]}: name "
-                "another column of dates with --index, or pass --index none"
-            )
-    if order == sorted(order):
-        return order, ()
-    return order, (
-        "The newest row came first, so the rows were reversed."
-        if order == sorted(order, reverse=True)
-        else "The rows were put in order of date.",
-    )
+    @property
+    def name(self) -> str | None:
+        """What a result calls it."""
+        return ", ".join(filter(None, [self.column.name, self.group.label])) or None
 
 
 @dataclass(frozen=True)
 class DataFile:
-    """A file's table, with its rows in time order."""
+    """A file's table: the columns that are not dates, and the rows of each series."""
 
     name: str
-    columns: list[Column]
-    lines: list[int]
-    order: list[int]
-    timeline: Timeline | None
-    delimiter: str
+    layout: Layout
+    sheet: Sheet
+    dating: Dating | None
+    groups: list[Group]
     decimal: str | None
-    notes: tuple[str, ...]
+    missing: str
+    _values: dict[Column, Floats] = field(default_factory=dict)
 
-    def choose(self, column: str | int | None) -> list[Column]:
-        """Return the named column, or all that hold numbers."""
+    def choose(self, column: str | int | None) -> list[Series]:
+        """Return the series of the named column, or of all that hold numbers."""
+        columns = self.layout.columns
         with _naming(self.name):
             chosen = (
-                [one for one in self.columns if one.numeric]
+                [one for one in columns if one.numeric]
                 if column is None
-                else [_named(self.columns, column)]
+                else [column_named(columns, column)]
             )
             if not chosen:
                 raise DataError(
                     "it holds no column of numbers but the dates; if that is one, pass --index none"
                 )
-        return chosen
+        return [Series(one, group) for one in chosen for group in self.groups]
 
-    def naming(self, column: Column) -> contextlib.AbstractContextManager[None]:
-        """Return a context whose errors say which file and column they concern."""
-        return _naming(f"{self.name}, column {column.name or column.place!r}")
+    def naming(self, series: Series) -> contextlib.AbstractContextManager[None]:
+        """Return a context whose errors say which file and series they concern."""
+        group = "" if series.group.label is None else f", group {series.group.label!r}"
+        return _naming(f"{self.name}, column {series.column.title}{group}")
 
-    def series(self, column: Column, log: bool) -> Observations:
-        """Return a column as a series that can be tested."""
-        others = (cell for one in self.columns for cell in one.cells[:1000])
-        mark = self.decimal or decimal_mark(column.cells, others, self.delimiter)
-        values = np.array([self._value(column.cells[row], mark, row) for row in self.order])
-        labels = (
-            [self.timeline.labels[row] for row in self.order]
-            if self.timeline
-            else range(len(values))
+    def observations(self, series: Series, log: bool) -> Observations:
+        """Return a series in time order, if it can be tested."""
+        rows, notes, timeline, source = series.group.rows, self.layout.notes, None, None
+        labels: Sequence[Any] = range(len(rows))
+        if self.dating:
+            order, moved = self._time_order(self.dating.timeline[rows], rows)
+            rows, notes, timeline = rows[order], notes + moved, self.dating.timeline[rows[order]]
+            labels, titles = timeline.labels.tolist(), [one.title for one in self.dating.columns]
+            source = f"column{'s' * (len(titles) > 1)} {', '.join(titles)}"
+            source = "the top row" if self.sheet.labels else source
+        given = Observations(
+            self._numbers(series.column)[rows], labels, series.name, notes, None, source
         )
-        self._require_every_period(values)
-        series = observations(Observations(values, labels, column.name or None, self.notes))
-        return series.logarithm() if log else series
+        found = checked(given, self.missing, timeline, every_period=True)
+        return found.logarithm() if log else found
+
+    def _time_order(self, timeline: Timeline, rows: Whole) -> tuple[Whole, tuple[str, ...]]:
+        def named(a: int, b: int) -> str:
+            lines = self.layout.lines
+            return f"{self.sheet.line_word}s {lines[rows[a]]} and {lines[rows[b]]}"
+
+        remedy = (
+            "for a panel, name the column of its groups with --by; else name another column of "
+            "dates with --index, or pass --index none"
+        )
+        return time_order(timeline, named, remedy)
+
+    def _numbers(self, column: Column) -> Floats:
+        if column not in self._values:
+            others = (cell for one in self.layout.columns for cell in one.cells[:1000])
+            mark = self.decimal or decimal_mark(column.cells, others, self.sheet.delimiter)
+            values = quick_numbers(column.cells, mark)
+            if values is None:
+                values = np.array(
+                    [self._value(cell, mark, row) for row, cell in enumerate(column.cells)]
+                )
+            self._values[column] = values
+        return self._values[column]
 
     def _value(self, cell: Any, mark: str, row: int) -> float:
-        value = math.nan if is_missing(cell) else number(cell, mark)
-        if value is None:
-            raise DataError(
-                f"line {self.lines[row]} has {cell!r}, which is not a number "
-                f"with decimal mark {mark!r}"
-            )
-        return value
-
-    def _require_every_period(self, values: Any) -> None:
-        present = np.flatnonzero(~np.isnan(values))
-        if self.timeline and self.timeline.regular and len(present) > 2:
-            rows = self.order[present[0] : present[-1] + 1]
-            steps = np.diff([self.timeline.places[row] for row in rows])
-            for gap in np.flatnonzero(steps > steps.min())[:1]:
-                before, after = (self.timeline.labels[row] for row in rows[gap : gap + 2])
+        value = number(cell, mark)
+        if value is None and not is_missing(cell):
+            place = f"{self.sheet.line_word} {self.layout.lines[row]}"
+            if isinstance(cell, Unsaved):
                 raise DataError(
-                    f"the series has a gap inside it: no row between {before} and {after}. Pass "
-                    "--index none if its dates are uneven on purpose"
+                    f"{place} has a formula with no saved value: open the workbook and save it"
                 )
+            raise DataError(
+                f"{place} has {cell!r}, which is not a number with decimal mark {mark!r}"
+            )
+        return math.nan if value is None else value
 
 
 @contextlib.contextmanager
@@ -147,8 +143,12 @@ def _naming(source: str) -> Iterator[None]:
 
 def open_data(
     path: Location,
+    column: str | int | None = None,
     *,
+    by: str | int | Sequence[str | int] = (),
+    missing: Missing = "refuse",
     index: str | int | None = None,
+    header: int | Literal["none"] | None = None,
     sheet: str | None = None,
     delimiter: str | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -157,39 +157,45 @@ def open_data(
     skip_blank_rows: bool = False,
 ) -> DataFile:
     """Read a file's table; the options are those of `read`."""
-    name = os.fspath(path)
+    name, by = os.fspath(path), [by] if isinstance(by, str | int) else by
     mark = decimal and choice("decimal", decimal, (".", ","))
     order = date_order and choice("date_order", date_order, DATE_ORDERS)
-    source = str(EXAMPLES[name]) if name in EXAMPLES and not os.path.exists(name) else name
-    name = "stdin" if name == "-" else name
-    with _naming(name):
-        contents = read_sheet(source, encoding, delimiter, sheet)
-        layout, timeline = find_layout(contents, skip_blank_rows), None
-        if str(index).lower() != "none" or index is None:
-            timeline, layout = find_dates(
-                layout, None if index is None else _named(layout.columns, index), order
-            )
-        rows, notes = (
-            _time_order(timeline, layout.lines)
-            if timeline
-            else (list(range(len(layout.lines))), ())
-        )
-    return DataFile(
-        name,
-        layout.columns,
-        layout.lines,
-        rows,
-        timeline,
-        contents.delimiter,
-        mark,
-        layout.notes + notes,
+    line = (
+        0 if header == "none" else header and integer("header", header, 1, MOST_ROWS, ", or 'none'")
     )
+    source = str(EXAMPLES[name]) if name in EXAMPLES and not os.path.exists(name) else name
+    name, most_rows = "stdin" if name == "-" else name, MOST_ROWS * (3 if by else 1)
+    with _naming(name):
+        contents = contents_of(source, sheet)
+        cells = binary_sheet(contents, sheet, most_rows) or text_sheet(
+            contents, encoding, delimiter, most_rows
+        )
+        cells = cells if line is None else replace(cells, heading=line)
+        cells = upright(cells, order) if index is None and line != 0 and not by else cells
+        groups, layout = take_groups(find_layout(cells, skip_blank_rows or missing == "drop"), by)
+        dating = None
+        if index is None or str(index).lower() != "none":
+            dating, layout = take_dates(layout, index, column, order, cells.line_word)
+    return DataFile(name, layout, cells, dating, groups, mark, missing)
 
 
+@overload
+def read(
+    path: Location,
+    column: str | int | None = None,
+    *,
+    by: str | int | Sequence[str | int],
+    log: bool = False,
+    **options: Any,
+) -> dict[str, Observations]: ...
+@overload
 def read(
     path: Location, column: str | int | None = None, *, log: bool = False, **options: Any
-) -> Observations:
-    """Read one series from a CSV, TSV, text, xlsx or Stata file, or from stdin for "-".
+) -> Observations: ...
+def read(
+    path: Location, column: str | int | None = None, *, log: bool = False, **options: Any
+) -> Any:
+    """Read one series from a text, Excel, Parquet or Stata file, or from stdin for "-".
 
     Parameters
     ----------
@@ -198,22 +204,27 @@ def read(
     log
         Take natural logarithms.
     **options
-        What to assume where a file is ambiguous: `index` (the column of dates, or "none"), `sheet`,
-        `delimiter`, `decimal`, `encoding`, `date_order` ("dmy" or "mdy") and `skip_blank_rows`.
+        `missing="drop"` closes gaps inside the series. `by` names the column of a long panel's
+        groups, and the result is then a dict of series. The rest say what to assume where a file is
+        ambiguous: `index` (the column of dates, or "none"), `header` (its line, or "none"),
+        `sheet`, `delimiter`, `decimal`, `encoding`, `date_order` ("dmy" or "mdy") and
+        `skip_blank_rows`.
 
     Examples
     --------
     >>> series = read("nelson-plosser-1970", "Real_GNP", log=True)
-    >>> len(series), series.labels[0]
-    (62, 1909)
+    >>> len(series), series.labels[0], series.frequency
+    (62, 1909, 'annual')
     """
-    data = open_data(path, **options)
+    data, found = open_data(path, column, **options), {}
     chosen = data.choose(column)
-    if len(chosen) > 1:
-        names = ", ".join(repr(one.name or one.place) for one in chosen[:40])
+    if len(chosen) > len(data.groups):
+        names = ", ".join(one.column.title for one in chosen[:: len(data.groups)][:40])
         raise DataError(f"{data.name} holds several series: choose a column among {names}")
-    with data.naming(chosen[0]):
-        return data.series(chosen[0], log)
+    for series in chosen:
+        with data.naming(series):
+            found[series.group.label] = data.observations(series, log)
+    return found.get(None, found)
 
 
 def example(column: str, ending: Literal[1970, 1988] = 1970) -> Observations:

@@ -8,7 +8,7 @@ from typing import Any
 
 from cvgen.basics.arguments import choice
 from cvgen.errors import BackendError, require
-from cvgen.running.selftest import label, require_agreement
+from cvgen.running.selftest import require_agreement
 from cvgen.running.workers import BACKENDS, Task, Workers, choose_launchers, perform
 from cvgen.version import __version__
 from cvgen_kernels.backends.launcher import Launcher
@@ -33,9 +33,9 @@ def _work(backend: str, task: Task) -> tuple[Any, str]:
     if launcher.name == "cpu":
         return perform(launcher, task)
     with _ON_DEVICE:
-        if label(task[1]) not in _TESTED:
+        if task[1].label not in _TESTED:
             require_agreement(launcher, [task[1]])
-            _TESTED.add(label(task[1]))
+            _TESTED.add(task[1].label)
         return perform(launcher, task)
 
 

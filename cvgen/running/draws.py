@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from cvgen.running.estimate import announce_if_long
 from cvgen.running.experiments import check_effort, stream_name
 from cvgen.running.progress import progress_bar
 from cvgen.running.provenance import simulation_record
@@ -24,6 +25,7 @@ def collect_draws(
     launchers = choose_launchers(backend, threads)
     draws, backends = np.empty(replications), set()
     with local_workers(launchers) as workers, progress_bar(replications, "draws", progress) as bar:
+        announce_if_long([(experiment, replications)], workers)
         tasks = (
             (first, ("draws", experiment, first, count))
             for first, count in workers.shares(experiment, 0, replications)

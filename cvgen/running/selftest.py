@@ -1,6 +1,5 @@
 """A back end's proof of itself: Philox's known answers, and each kernel against the CPU."""
 
-import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -9,7 +8,8 @@ import numpy as np
 from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.grid import grid_cells
 from cvgen.errors import BackendError
-from cvgen.running.workers import perform
+from cvgen.running.estimate import throughput
+from cvgen.running.workers import local_workers, perform
 from cvgen_kernels.backends.cpu import CpuLauncher
 from cvgen_kernels.backends.histogram import Counts
 from cvgen_kernels.backends.interpreter import interpret
@@ -63,13 +63,6 @@ def sample_experiments(nobs: int = 50) -> list[Experiment]:
     ]
 
 
-def label(experiment: Experiment) -> str:
-    """Return the name of the compiled kernel that an experiment runs."""
-    return experiment.plan.kernel.__name__ + (
-        "" if experiment.process.is_plain else ", stored series"
-    )
-
-
 def _draws(launcher: Launcher, experiment: Experiment, count: int) -> Floats:
     return np.asarray(perform(launcher, ("draws", experiment, _FIRST, count))[0])
 
@@ -107,7 +100,7 @@ def check_kernel(launcher: Launcher, experiment: Experiment, count: int) -> Outc
     differences = np.abs(actual - expected) / (1 + np.abs(expected))
     share = np.mean(differences <= _TOLERANCE)
     detail = f"{share:.0%} of {count} agree, median difference {np.median(differences):.0e}"
-    return Outcome(label(experiment), bool(share >= _LEAST_SHARE), detail)
+    return Outcome(experiment.label, bool(share >= _LEAST_SHARE), detail)
 
 
 def check_histogram(launcher: Launcher, count: int) -> Outcome:
@@ -126,18 +119,6 @@ def check_histogram(launcher: Launcher, count: int) -> Outcome:
     return Outcome("histograms", bool(passed), f"{moved:.0f} of {3 * count} draws in another bin")
 
 
-def throughput(launcher: Launcher, experiment: Experiment, seconds: float = 0.2) -> float:
-    """Return replications a second, histograms included."""
-    binning = np.tile([0, 0.0, 1.0], (experiment.plan.outputs, 1))
-    count, elapsed = 4, 0.0
-    perform(launcher, ("counts", experiment, binning, 0, count))  # compiles
-    while elapsed < seconds:
-        count, start = count * 4, time.perf_counter()
-        perform(launcher, ("counts", experiment, binning, 0, count))
-        elapsed = time.perf_counter() - start
-    return count / elapsed
-
-
 def full_selftest(launcher: Launcher) -> Iterator[Outcome]:
     """Check and time every kernel."""
     yield check_known_answers(launcher)
@@ -145,9 +126,9 @@ def full_selftest(launcher: Launcher) -> Iterator[Outcome]:
     for experiment in sample_experiments():
         count = 256 if launcher.name != "cpu" else max(1, min(64, int(3e4 / experiment.effort)))
         outcome = check_kernel(launcher, experiment, count)
-        rate = (
-            f"; {throughput(launcher, experiment, 0.1):,.0f} draws/s at T = {experiment.plan.nobs}"
-        )
+        with local_workers([launcher]) as workers:
+            speed = throughput(workers, experiment, 0.1)
+        rate = f"; {speed:,.0f} draws/s at T = {experiment.plan.nobs}"
         yield Outcome(outcome.name, outcome.passed, outcome.detail + rate)
 
 
@@ -157,7 +138,7 @@ def require_agreement(
     """Raise unless a device passes a short self-test of the kernels that the experiments run."""
     if launcher.name == "cpu":
         return
-    smallest = {label(one): one for one in sorted(experiments, key=lambda one: -one.effort)}
+    smallest = {one.label: one for one in sorted(experiments, key=lambda one: -one.effort)}
     outcomes = [check_known_answers(launcher), check_histogram(launcher, count)]
     outcomes += [check_kernel(launcher, experiment, count) for experiment in smallest.values()]
     if failed := [f"{one.name} ({one.detail})" for one in outcomes if not one.passed]:

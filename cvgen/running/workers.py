@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import os
 import queue
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -12,6 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from cvgen.basics.arguments import choice, integer
 from cvgen.errors import BackendError, install_hint, not_allowed
+from cvgen.running.cores import available_threads
 from cvgen_kernels.backends.launcher import DeviceError, Launcher
 from cvgen_kernels.plan import Experiment
 
@@ -69,16 +69,15 @@ def perform(launcher: Launcher, task: Task) -> tuple[Any, str]:
         raise BackendError(f"the CUDA device failed: {error}") from error
 
 
-def available_threads() -> int:
-    """Return the cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def choose_launchers(
     backend: str, threads: int | None = None, devices: Sequence[int] | None = None
 ) -> list[Launcher]:
     """Return one launcher for each CUDA device or CPU thread."""
+    from cvgen_kernels.backends.cpu import COMPILES, CpuLauncher
+
     backend = choice("backend", backend, BACKENDS)
+    if not COMPILES:
+        raise BackendError("simulation needs Numba's compiler: unset NUMBA_DISABLE_JIT")
     threads = available_threads() if threads is None else integer("threads", threads, 1, 1024)
     if devices is not None and backend == "cpu":
         raise not_allowed("devices", devices, "left out with backend='cpu'")
@@ -96,8 +95,6 @@ def choose_launchers(
                 )
                 raise BackendError(f"backend='cuda' is not available: {error}{hint}") from error
             _log.info("Using the CPU: %s.", error)
-    from cvgen_kernels.backends.cpu import CpuLauncher
-
     return [CpuLauncher()] * threads
 
 

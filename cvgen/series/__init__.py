@@ -1,6 +1,7 @@
 """Tests on a series, with p-values for its own sample size.
 
 Each takes a list, a NumPy array, a pandas or polars series, or what `read` and `example` return.
+A missing value inside the series is refused, unless `missing="drop"` closes the gap.
 """
 
 import sys

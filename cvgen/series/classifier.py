@@ -1,7 +1,6 @@
 """Stock's (1994) Bayesian classification of a series as I(0) or I(1)."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,9 +10,9 @@ from cvgen.basics.arguments import choice, real
 from cvgen.catalogue.axes import STOCK_TRIMS
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.catalogue.stationarity import STOCK
-from cvgen.errors import ExtrapolationWarning
 from cvgen.frozen import Distribution
-from cvgen.observations.checked import observations
+from cvgen.laws.tabulated import extrapolating_quietly
+from cvgen.observations.checked import Missing, observations
 from cvgen.series.detrending import best_slope_break, checked_residuals, trend_words, without_break
 from cvgen.series.result import Result, described, null_law, verdict
 from cvgen_kernels.backends.interpreter import evaluate
@@ -29,12 +28,13 @@ class Classification(Result):
     """A `Result` for the null of I(0), with the odds of I(1) against I(0).
 
     `lags` is the Parzen bandwidth. `in_both_tails` says that the statistic is unlikely under either
-    order, so that the odds compare two poor descriptions.
+    order, so that the odds compare two poor descriptions. The classification is then
+    "inconclusive", and a note gives the likely cause.
     """
 
     bayes_ratio: float
     posterior_odds: float
-    classification: Literal["I(0)", "I(1)"]
+    classification: Literal["I(0)", "I(1)", "inconclusive"]
     in_both_tails: bool
 
     def _details(self) -> list[tuple[str, str]]:
@@ -76,12 +76,33 @@ def order_laws(values: Values, seed: int = 0) -> list[Distribution]:
 
 def bayes_ratios(laws: list[Distribution], statistic: Floats, log_n: Floats) -> Floats:
     """Return f1(statistic - ln N_T) / f0(statistic)."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", ExtrapolationWarning)  # the ratio is then far from 1
+    with extrapolating_quietly(), np.errstate(all="ignore"):  # the ratio is then far from 1
         stationary, integrated = laws[0].pdf(statistic), laws[1].pdf(statistic - log_n)
         # Where both underflow, the side that the statistic lies on decides.
         side = np.where(statistic > laws[0].ppf(0.5), np.inf, 0.0)
         return np.where(stationary + integrated > 0, np.divide(integrated, stationary), side)
+
+
+def _misfit(shares: tuple[float, float], favoured: str, trend: str | int) -> str | None:
+    """Say why neither order fits, given the statistic's place in the law of each.
+
+    A series beyond a random walk is no evidence for I(0), though that density may be the larger
+    there; nor is one short of white noise evidence for I(1).
+    """
+    unlikely = [min(share, 1 - share) < _FAR_TAIL for share in shares]
+    if shares[1] > 1 - _FAR_TAIL and (unlikely[0] or favoured == "I(0)"):
+        cause = "is smoother than a random walk. It may have " + (
+            "a drift or trend: try trend='ct'"
+            if trend_terms(trend) < 2
+            else "a broken or curved trend, or be I(2)"
+        )
+    elif shares[0] < _FAR_TAIL and (unlikely[1] or favoured == "I(1)"):
+        cause = "reverts faster than white noise. It may be over-differenced, or seasonal"
+    elif all(unlikely):
+        cause = "lies between the two. It may have a root near 1, long memory or a break"
+    else:
+        return None
+    return f"Neither order fits: the series {cause}."
 
 
 def classify(
@@ -96,6 +117,7 @@ def classify(
     break_size: float = 0.0,
     break_fraction: float = 0.5,
     seed: int = 0,
+    missing: Missing = "refuse",
 ) -> Classification:
     """Give the odds that a series is I(1) and not I(0) (Stock, 1994).
 
@@ -116,7 +138,7 @@ def classify(
     >>> classify(example("velocity"), trend="ct", densities="paper").classification
     'I(1)'
     """
-    series, prior_odds = observations(y), real("prior_odds", prior_odds, 0, math.inf, "()")
+    series, prior_odds = observations(y, missing), real("prior_odds", prior_odds, 0, math.inf, "()")
     sizes = {"sample": len(series), "limit": None, "paper": 100}
     given = {"functional": functional, "trend": trend, "frequencies": frequencies, "trim": trim}
     values = STOCK.resolve(
@@ -136,11 +158,11 @@ def classify(
     bandwidth, correction, log_n = parzen_corrections(residuals)
     statistic = evaluate(functional_plan(values, len(series)), residuals).statistics[0] + correction
     ratio, fields = float(bayes_ratios(laws, statistic, log_n)), verdict(laws[0], statistic)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ExtrapolationWarning)
+    with extrapolating_quietly():
         shares = laws[0].cdf(statistic), laws[1].cdf(statistic - log_n)
     in_both_tails = all(min(share, 1 - share) < _FAR_TAIL for share in shares)
-    note = "The statistic lies in the far tails of both densities: neither order fits well."
+    verdict_on_order: Any = "I(1)" if prior_odds * ratio > 1 else "I(0)"
+    misfit = _misfit(shares, verdict_on_order, values["trend"])
     shown = {key: value for key, value in values.items() if key not in ("nobs", "integration")}
     return Classification(
         test="Stock's classifier",
@@ -150,8 +172,8 @@ def classify(
         lags=int(bandwidth),
         bayes_ratio=ratio,
         posterior_odds=prior_odds * ratio,
-        classification="I(1)" if prior_odds * ratio > 1 else "I(0)",
+        classification="inconclusive" if misfit else verdict_on_order,
         in_both_tails=in_both_tails,
         **fields,
-        **described(series, residuals, [note] if in_both_tails else [], date),
+        **described(series, residuals, [misfit] if misfit else [], date),
     )

@@ -9,7 +9,7 @@ import numpy as np
 from cvgen.basics.arguments import choice
 from cvgen.errors import DataError
 from cvgen.lookup import distribution
-from cvgen.observations.checked import observations
+from cvgen.observations.checked import Missing, observations
 from cvgen.series.detrending import checked_residuals
 from cvgen.series.fitted_nulls import bootstrap_law, checked_order, null_note, stationary_process
 from cvgen.series.result import described, verdict
@@ -87,6 +87,7 @@ def likelihood_ratio(
     seed: int = 0,
     backend: str = "auto",
     progress: bool | None = None,
+    missing: Missing = "refuse",
 ) -> LikelihoodRatioResult:
     """Test a trend-stationary AR(p) against one plus a random walk (Morley et al., 2011).
 
@@ -105,7 +106,7 @@ def likelihood_ratio(
     >>> result.pvalue > 0.1, len(result.null_fit.ar)
     (True, 2)
     """
-    series = observations(y)
+    series = observations(y, missing)
     order, residuals = (
         checked_order("ar_order", ar_order, len(series), 2),
         checked_residuals(series, 2),

@@ -9,7 +9,7 @@ from cvgen.basics.arguments import choice
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.drift import break_dates
 from cvgen.errors import ParameterError
-from cvgen.observations.checked import observations
+from cvgen.observations.checked import Missing, observations
 from cvgen.series.detrending import (
     best_slope_break,
     checked_residuals,
@@ -18,7 +18,7 @@ from cvgen.series.detrending import (
     slope_break_scores,
     without_break,
 )
-from cvgen.series.result import Result, described, levels_text, null_law, verdict
+from cvgen.series.result import Result, described, levels_text, null_law, pvalue_text, verdict
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,15 +28,18 @@ class DriftResult(Result):
     break_t: float | None = None
     break_t_pvalue: float | None = None
     break_t_critical_values: dict[float, float] | None = None
+    break_t_extrapolated: bool = False
 
     def _details(self) -> list[tuple[str, str]]:
         if self.break_t_critical_values is None:
             return []
         levels = levels_text(self.break_t_critical_values)
+        pvalue = pvalue_text(self.break_t_pvalue or 0.0, self.break_t_extrapolated)
+        pvalue += " (extrapolated)" * self.break_t_extrapolated
         return [
             (
                 "break t/sqrt(T)",
-                f"{self.break_t:.4g}, p-value {self.break_t_pvalue:.4g}; |t| beyond {levels}",
+                f"{self.break_t:.4g}, p-value {pvalue}; |t| beyond {levels}",
             )
         ]
 
@@ -50,6 +53,7 @@ def drift(
     pvalue: Literal["auto", "table", "simulate"] = "auto",
     replications: int = 99_999,
     seed: int = 0,
+    missing: Missing = "refuse",
 ) -> DriftResult:
     """Test a driftless random walk against drift (Ventosa-Santaulària and Gómez-Zaldívar, 2010).
 
@@ -68,7 +72,7 @@ def drift(
     >>> round(result.statistic, 3), result.last_before_break
     (0.978, 1973)
     """
-    series = observations(y)
+    series = observations(y, missing)
     nobs, searched = len(series), isinstance(break_fraction, str)
     fraction = known_break(series, break_fraction, last_before_break)  # type: ignore[arg-type]
     given: dict[str, Any]
@@ -99,7 +103,10 @@ def drift(
         tested = verdict(null_law(f"drift-break-t{suffix}", *options, **values), t)
         extra = {
             "break_t": tested["statistic"],
-            **{f"break_t_{key}": tested[key] for key in ("pvalue", "critical_values")},
+            **{
+                f"break_t_{key}": tested[key]
+                for key in ("pvalue", "critical_values", "extrapolated")
+            },
         }
         profile = (
             1 - (linear @ linear - scores[first - 1 : last] ** 2) / total if searched else None

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cvgen.basics.arguments import Location
-from cvgen.basics.text import label_text, printable
+from cvgen.basics.text import extrapolated_text, label_text, printable
 from cvgen.errors import NotCoveredError
 from cvgen.frozen import Distribution
 from cvgen.lookup import distribution
@@ -18,6 +18,7 @@ from cvgen.plots.results import Picture, draw_results
 from cvgen_kernels.plan import Floats
 
 LEVELS = (0.01, 0.05, 0.1)
+_EXTRAPOLATED = "The p-value is extrapolated beyond the table: trust only its order of magnitude."
 
 
 def _plain(value: Any) -> Any:
@@ -43,6 +44,10 @@ class Result:
         The options that were used, with defaults filled in.
     pvalue_method, pvalue_se
         "exact", "table", "asymptotic", "simulate" or "bootstrap", and the Monte Carlo error.
+    extrapolated
+        Whether the p-value lies beyond a table's last quantile.
+    first_label, last_label, frequency, dates_from
+        What was read. The last two are None if there were no dates, and the rows stand as given.
     critical_values
         By size: 0.01, 0.05 and 0.1.
     last_before_break, first_after_break
@@ -64,7 +69,16 @@ class Result:
     last_before_break: Any = None
     first_after_break: Any = None
     notes: tuple[str, ...] = ()
+    extrapolated: bool = False
+    first_label: Any = None
+    last_label: Any = None
+    frequency: str | None = None
+    dates_from: str | None = None
     picture: Picture = field(repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.extrapolated and _EXTRAPOLATED not in self.notes:
+            object.__setattr__(self, "notes", (*self.notes, _EXTRAPOLATED))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as numbers, text, lists and dicts."""
@@ -85,6 +99,12 @@ class Result:
         """Return a subclass's own lines of the summary."""
         return []
 
+    def _sample(self) -> str:
+        span = f"{label_text(self.first_label)} to {label_text(self.last_label)}"
+        if self.dates_from is None:
+            return f"{span}, rows taken as they stand, with no dates"
+        return f"{span}, {self.frequency}, dated by {self.dates_from}"
+
     def __str__(self) -> str:
         error = (
             f" +- {self.pvalue_se:.1g}" if self.pvalue_method in ("simulate", "bootstrap") else ""
@@ -93,10 +113,14 @@ class Result:
         lines = [
             ("null", self.null),
             ("alternative", self.alternative),
+            ("sample", self._sample()),
             ("specification", ", ".join(f"{name}={value}" for name, value in options.items())),
             *([] if self.lags is None else [("lags used", str(self.lags))]),
             ("statistic", f"{self.statistic:.7g}"),
-            ("p-value", f"{self.pvalue:.4g}{error} ({self.pvalue_method})"),
+            (
+                "p-value",
+                f"{pvalue_text(self.pvalue, self.extrapolated)}{error} ({self.pvalue_method})",
+            ),
             ("critical values", levels_text(self.critical_values)),
         ]
         if self.last_before_break is not None:
@@ -112,6 +136,13 @@ class Result:
         return "\n".join(
             [printable(self.test + (f": {self.series}" if self.series else "")), *body]
         )
+
+
+def pvalue_text(pvalue: float, extrapolated: bool) -> str:
+    """Return a p-value with no more digits than it deserves."""
+    if pvalue < 1e-300:
+        return "below 1e-300"
+    return f"about {extrapolated_text(pvalue)}" if extrapolated else f"{pvalue:.4g}"
 
 
 def levels_text(critical_values: Mapping[float, float]) -> str:
@@ -145,6 +176,7 @@ def verdict(law: Distribution, statistic: float) -> dict[str, Any]:
         "pvalue": law.pvalue(float(statistic)),
         "pvalue_se": law.pvalue_se(statistic),
         "pvalue_method": law.method,
+        "extrapolated": law.extrapolates(statistic),
         "critical_values": _critical_values(law),
     }
 
@@ -162,6 +194,10 @@ def described(
     return {
         "series": series.name,
         "nobs": len(series),
+        "first_label": series.label(0),
+        "last_label": series.label(-1),
+        "frequency": series.frequency,
+        "dates_from": series.dates_from,
         "last_before_break": series.label(date - 1) if date else None,
         "first_after_break": series.label(date) if date else None,
         "notes": (*series.notes, *notes),

@@ -9,7 +9,7 @@ from cvgen.catalogue.parameters import TREND, trend_terms
 from cvgen.errors import DataError, not_allowed
 from cvgen.frozen import Distribution
 from cvgen.lookup import distribution
-from cvgen.observations.checked import observations
+from cvgen.observations.checked import Missing, observations
 from cvgen.series.detrending import checked_residuals, trend_words
 from cvgen.series.fitted_nulls import bootstrap_law, checked_order, fitted_null, null_note
 from cvgen.series.result import Result, described, null_law, verdict
@@ -80,6 +80,7 @@ def kpss(
     seed: int = 0,
     backend: str = "auto",
     progress: bool | None = None,
+    missing: Missing = "refuse",
 ) -> StationarityResult:
     """Test stationarity against a unit root (Kwiatkowski, Phillips, Schmidt and Shin, 1992).
 
@@ -101,7 +102,7 @@ def kpss(
     >>> round(result.statistic, 7), result.lags, round(result.pvalue, 4)
     (0.1976005, 3, 0.0067)
     """
-    series, trend = observations(y), TREND.check("trend", trend)
+    series, trend = observations(y, missing), TREND.check("trend", trend)
     terms, nobs = trend_terms(trend), len(series)
     residuals = checked_residuals(series, terms)
     plan, fixed = _kpss_plan(nobs, terms, lags)
@@ -142,6 +143,7 @@ def leybourne_mccabe(
     seed: int = 0,
     backend: str = "auto",
     progress: bool | None = None,
+    missing: Missing = "refuse",
 ) -> StationarityResult:
     """Test a stationary AR(p) against an ARIMA(p, 1, 1) (Leybourne and McCabe, 1994, 1999).
 
@@ -162,7 +164,7 @@ def leybourne_mccabe(
     2
     """
     series, terms = (
-        observations(y),
+        observations(y, missing),
         trend_terms(choice("trend", TREND.check("trend", trend), ("c", "ct"))),
     )
     order, residuals = (

@@ -9,17 +9,14 @@ from cvgen.basics.text import label_text
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.parameters import LAG_OPTIONS, Values, trend_terms
 from cvgen.catalogue.unit_root import break_dates, chosen_lags
-from cvgen.errors import DataError, ParameterError, not_allowed
+from cvgen.errors import ParameterError, not_allowed
 from cvgen.frozen import Distribution
-from cvgen.observations.checked import Observations, observations
-from cvgen.running.experiments import check_effort
+from cvgen.observations.checked import Missing, Observations, observations
 from cvgen.series.detrending import checked_residuals, known_break, trend_words, without_break
 from cvgen.series.fitted_nulls import arma_of_differences
+from cvgen.series.lag_choice import choose
 from cvgen.series.result import Result, described, null_law, verdict
-from cvgen_kernels.backends.interpreter import evaluate
-from cvgen_kernels.plan import Experiment, Floats
-from cvgen_kernels.sampling.process import Process
-from cvgen_kernels.statistics import lag_search
+from cvgen_kernels.plan import Floats
 
 Lags: TypeAlias = int | Literal["aic", "bic", "t-stat"]
 LagSearch: TypeAlias = Literal["once", "each-break"]
@@ -32,7 +29,6 @@ _TITLES = {
     "dickey-fuller": "Dickey-Fuller test",
 }
 _BREAKS = {"A": "level", "B": "slope", "C": "level and slope"}
-_PERFECT_FIT = 1e6
 
 
 def _law(
@@ -80,24 +76,29 @@ def _narrowing_notes(series: Observations, profile: Floats, first: int) -> list[
     ]
 
 
+def _dropped_notes(orders: list[int]) -> list[str]:
+    if not orders:
+        return []
+    which = f"{orders[0]} to {orders[-1]}" if len(orders) > 1 else str(orders[0])
+    return [f"The rule did not try {which} lags, with which the regressors are collinear."]
+
+
 def _test(name: str, series: Observations, parameters: Values, *options: Any) -> Result:
     nobs = len(series)
     values = entry_named(name).resolve({**parameters, "nobs": nobs})
     dates = break_dates(values, nobs)
     terms = 2 if dates else trend_terms(values["trend"])
     residuals = checked_residuals(series, terms)
-    plan = lag_search.plan(nobs, terms, dates, chosen_lags(values), ["profile"])
-    check_effort(Experiment(plan, Process(), 0))
-    outputs = evaluate(plan, residuals)
-    if not abs(outputs.statistic[0]) < _PERFECT_FIT:
-        raise DataError("the regression fits the series exactly, so the t statistic is undefined")
+    chosen = choose(residuals, terms, dates, chosen_lags(values))
+    best = int(np.nanargmin(chosen.t))
     law, notes = _law(name, values, residuals, *options)
+    notes += _dropped_notes(chosen.dropped)
     around = trend_words(terms)
     if dates:
-        model, first, date = dates[0], dates[1], int(outputs.date[0])
+        model, first, date = dates[0], dates[1], dates[1] + best
         around += f" with one break in {_BREAKS[model]}"
-        profile = outputs.profile if name == "zivot-andrews" else None
-        notes += _narrowing_notes(series, outputs.profile, first)
+        profile = chosen.t if name == "zivot-andrews" else None
+        notes += _narrowing_notes(series, chosen.t, first)
         picture = described(
             series, without_break(residuals, date, model), notes, date, profile, first
         )
@@ -108,8 +109,8 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
         null="the series has a unit root" + (" and no break" if name == "zivot-andrews" else ""),
         alternative=f"it is stationary around {around}",
         specification={key: value for key, value in values.items() if key != "nobs"},
-        lags=int(outputs.lags[0]),
-        **verdict(law, outputs.statistic[0]),
+        lags=int(chosen.lags[best]),
+        **verdict(law, chosen.t[best]),
         **picture,
     )
 
@@ -126,6 +127,7 @@ def zivot_andrews(
     arma: Arma = None,
     replications: int = 99_999,
     seed: int = 0,
+    missing: Missing = "refuse",
 ) -> Result:
     """Test a unit root against stationarity with a break at an unknown date (Zivot, Andrews, 1992).
 
@@ -156,7 +158,9 @@ def zivot_andrews(
         "max_lags": max_lags,
         "lag_search": lag_search,
     }
-    return _test("zivot-andrews", observations(y), parameters, pvalue, arma, replications, seed)
+    return _test(
+        "zivot-andrews", observations(y, missing), parameters, pvalue, arma, replications, seed
+    )
 
 
 def perron(
@@ -172,6 +176,7 @@ def perron(
     arma: Arma = None,
     replications: int = 99_999,
     seed: int = 0,
+    missing: Missing = "refuse",
 ) -> Result:
     """Run the regression of `zivot_andrews` at a known break, given as a fraction or a label.
 
@@ -181,7 +186,7 @@ def perron(
     >>> round(perron(example("real_gnp"), last_before_break=1929, lags=8).statistic, 2)
     -5.58
     """
-    series = observations(y)
+    series = observations(y, missing)
     fraction = known_break(series, break_fraction, last_before_break)
     if fraction is None:
         raise not_allowed("break_fraction", None, "given, or else last_before_break")
@@ -206,6 +211,7 @@ def dickey_fuller(
     arma: Arma = None,
     replications: int = 99_999,
     seed: int = 0,
+    missing: Missing = "refuse",
 ) -> Result:
     """Run the augmented Dickey-Fuller test; the options are those of `zivot_andrews`.
 
@@ -216,4 +222,6 @@ def dickey_fuller(
     -2.99
     """
     parameters = {"trend": trend, "lags": lags, "max_lags": max_lags, "lag_search": lag_search}
-    return _test("dickey-fuller", observations(y), parameters, pvalue, arma, replications, seed)
+    return _test(
+        "dickey-fuller", observations(y, missing), parameters, pvalue, arma, replications, seed
+    )

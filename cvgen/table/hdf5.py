@@ -31,6 +31,10 @@ SHIPPED = Path(cvgen_tables.__file__).with_name("cvgen.h5")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
+class ForeignFileError(TableFileError):
+    """A sound HDF5 file that some other program wrote."""
+
+
 def write_table(path: Location, sections: Iterable[Section], run: str) -> None:
     """Write the sections; `run` identifies the settings that made them."""
     contents, checksums = io.BytesIO(), {}
@@ -56,7 +60,7 @@ class TableFile:
         self._sections: dict[str, Section] = {}
         with self._open() as file:
             if str(file.attrs.get("format")) != FORMAT:
-                raise TableFileError(f"{path} is an HDF5 file, but not a cvgen table")
+                raise ForeignFileError(f"{path} is an HDF5 file, but not a cvgen table")
             self.format_version = int(file.attrs["format_version"])
             if self.format_version > FORMAT_VERSION:
                 raise TableFileError(

@@ -41,6 +41,11 @@ class Experiment:
     key: int
 
     @property
+    def label(self) -> str:
+        """The name of the compiled kernel that it runs."""
+        return self.plan.kernel.__name__ + ("" if self.process.is_plain else ", stored series")
+
+    @property
     def effort(self) -> float:
         """Rough cost of a replication, in units of one random normal."""
         each = 1 if self.process.is_plain else 4 if self.process.innovations == "normal" else 25

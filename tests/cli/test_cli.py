@@ -4,6 +4,7 @@ import json
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import cvgen
@@ -161,6 +162,7 @@ def test_one_bad_column_does_not_hide_the_others_and_names_stay_text(run):
         ("info absent.h5", "No such file"),
         ("plot kpss --out picture.doc", "png"),
         ("export kpss --out absent/table.csv", "cannot write"),
+        ("generate zivot-andrews --nobs 5 --out mine.h5", "nobs=5"),
         ("power kpss", "nobs"),
         ("test kpss absent.csv", "No such file"),
         ("test kpss nelson-plosser-1970 --model A", "no option --model"),
@@ -182,7 +184,19 @@ def test_a_mistake_exits_with_2_and_a_message(run, command, message):
 def test_a_missing_extra_gives_the_command_that_installs_it(
     run, monkeypatch, module, command, extra
 ):
-    Path("book.xlsx").write_bytes(b"PK\x03\x04")
+    pd.DataFrame({"y": [1, 3, 2]}).to_excel("book.xlsx")
     for name in [module, *(name for name in sys.modules if name.startswith(f"{module}."))]:
         monkeypatch.setitem(sys.modules, name, None)
     assert f'pip install ".[{extra}]"' in run(command)[2]
+
+
+def test_running_out_of_memory_is_named(run, monkeypatch):
+    def exhausted(*_, **__):
+        raise MemoryError
+
+    monkeypatch.setattr("cvgen.reading.reader.open_data", exhausted)
+    assert run("test kpss data.csv") == (1, "", "Error: out of memory.\n")
+
+
+def test_an_extrapolated_pvalue_is_printed_roughly(run):
+    assert run("pvalue dickey-fuller -36.5 -6 --nobs 1492")[1].split() == ["1e-206", "1e-07"]

@@ -1,15 +1,19 @@
 import errno
 import os
 import random
+import re
+import shutil
 import signal
 import tracemalloc
 import warnings
 
+import h5py
 import numpy as np
 import pytest
 from filelock import FileLock
 
 import cvgen
+from cvgen.catalogue.grid import grid_cells
 from cvgen.generation import counting
 from cvgen.generation.checkpoint import Checkpoint, Tally
 from cvgen_kernels.backends.cpu import CpuLauncher
@@ -114,9 +118,43 @@ def test_other_settings_are_refused_by_name(out, change, message):
 
 def test_a_file_that_is_not_the_runs_own_is_kept(out):
     out.write_text("a thesis")
+    for overwrite in (False, True):
+        with pytest.raises(cvgen.OutputError, match="exists, and is another kind of file"):
+            generate(out, overwrite=overwrite)
+    assert [(path, path.read_text()) for path in out.parent.iterdir()] == [(out, "a thesis")]
+
+
+def test_another_runs_table_needs_overwrite_and_another_programs_hdf5_is_kept(out, tmp_path):
+    shutil.copy(generate(tmp_path / "other.h5", 1000), out)
     with pytest.raises(cvgen.OutputError, match=r"exists.*--overwrite"):
         generate(out)
-    assert [(path, path.read_text()) for path in out.parent.iterdir()] == [(out, "a thesis")]
+    with h5py.File(out, "w") as file:
+        file["measurements"] = [1, 2, 3]
+    with pytest.raises(cvgen.OutputError, match="not a cvgen table"):
+        generate(out, overwrite=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "varied", "held"),
+    [
+        ("zivot-andrews", {"nobs": 10, "model": "A"}, "trim", [0.2, 0.3, 0.4]),
+        ("kpss", {"lags": 90, "trend": "c"}, "nobs", [100, 160, 300]),
+    ],
+)
+def test_a_presets_values_that_do_not_fit_the_users_are_left_out(name, given, varied, held):
+    assert [values[varied] for _, values in grid_cells(name, None, given)] == held
+
+
+def test_a_run_of_over_an_hour_says_so_as_it_starts(out, monkeypatch, caplog):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    generate(out, 1000)
+    assert "will take" not in caplog.text
+    monkeypatch.setattr(Tally, "plus", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        generate(out, 10**13)
+    assert re.search(r"This will take about \d+ days", caplog.text)
 
 
 def test_two_runs_do_not_share_an_output(out):

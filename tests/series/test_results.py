@@ -1,4 +1,7 @@
+import functools
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +12,7 @@ from statsmodels.datasets import macrodata
 
 import cvgen
 from cvgen import series
+from tests.twins import regressions as twin
 
 WALK = np.random.default_rng(0).standard_normal(80).cumsum()
 TESTS = {
@@ -169,10 +173,56 @@ def test_the_classifier_tells_the_orders_apart_and_flags_neither():
     assert series.classify(np.diff(noise)).in_both_tails
 
 
-def test_the_default_lag_rule_takes_100_000_observations():
-    y = np.random.default_rng(0).standard_normal(100_000).cumsum()
+def test_trending_series_are_never_called_stationary():
+    rng = np.random.default_rng(4)
+    walks = [
+        rng.normal(drift, 1, nobs).cumsum() for drift in (0.5, 2) for nobs in (25, 60, 200) * 5
+    ]
+    assert {series.classify(y).classification for y in walks} == {"I(1)", "inconclusive"}
+    gnp = series.classify(series.example("real_gnp"))
+    assert (gnp.classification, "trend='ct'" in gnp.notes[0]) == ("inconclusive", True)
+    assert "over-differenced" in str(series.classify(np.diff(rng.normal(size=400))))
+
+
+def test_default_calls_take_long_series():
+    y = np.random.default_rng(0).standard_normal(200_000).cumsum()
     result = series.zivot_andrews(y)
-    assert result.statistic == pytest.approx(series.zivot_andrews(y, lags=result.lags).statistic)
+    at_break = twin.unit_root_fit(y, 2, result.lags, "A", result.last_before_break + 1)
+    assert result.statistic == pytest.approx(at_break.t[0], rel=1e-9)
+    with pytest.raises(cvgen.ParameterError, match="lower max_lags"):
+        series.zivot_andrews(y, lag_search="each-break")
+
+
+@pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+def test_an_extrapolated_pvalue_is_noted_and_printed_roughly():
+    noise = np.random.default_rng(0).standard_normal(5000)
+    result = series.dickey_fuller(noise[:500], lags=0)
+    assert (result.extrapolated, series.dickey_fuller(WALK).extrapolated) == (True, False)
+    assert re.search(r"p-value +about 1e-\d\d \(table\).*extrapolated", str(result), re.S)
+    assert "below 1e-300" in str(series.dickey_fuller(noise, lags=0))
+
+
+@each_test
+def test_every_test_can_drop_missing_values(test, monkeypatch):
+    for name in series.__all__:
+        if "missing" in getattr(getattr(series, name), "__annotations__", ()):
+            monkeypatch.setattr(
+                series, name, functools.partial(getattr(series, name), missing="drop")
+            )
+    result = test(np.insert(WALK, [10, 30], np.nan))
+    assert (result.statistic, result.last_label) == (test(WALK).statistic, 81)
+    assert "Dropped 2 missing values" in result.notes[0]
+
+
+def test_only_the_command_line_touches_the_warning_filters_which_all_threads_share():
+    sources = [
+        path.read_text("utf-8")
+        for path in Path(cvgen.__file__).parent.rglob("*.py")
+        if path.parent.name != "cli"
+    ]
+    assert not [
+        text for text in sources if re.search("catch_warnings|simplefilter|filterwarnings", text)
+    ]
 
 
 def test_results_that_share_a_law_do_not_share_their_critical_values():

@@ -1,10 +1,8 @@
 """The CPU launcher: blocks of SIMD lanes, without the GIL, compiled once and cached on disk."""
 
 import functools
-import hashlib
 import math
 import threading
-from pathlib import Path
 from typing import Any
 
 import numba
@@ -12,16 +10,18 @@ import numpy as np
 from llvmlite.binding import get_host_cpu_name
 from numpy.typing import NDArray
 
+from cvgen_kernels.backends.compiling import announced, cache_on_disk, source_digest
 from cvgen_kernels.backends.histogram import BINS, Counts, bin_of
 from cvgen_kernels.language.binding import Binder
 from cvgen_kernels.language.declarations import Packed, unpacker, unpacker_for
 from cvgen_kernels.language.lanes import onward
 from cvgen_kernels.language.simd import MEANINGS, address, consecutive, rows_of
 from cvgen_kernels.language.simd_types import WIDTH
-from cvgen_kernels.plan import Experiment, Floats, Kernel, Plan
+from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.process import Equations, fill_process
 from cvgen_kernels.sampling.sample import fill_plain
 
+COMPILES = not numba.config.DISABLE_JIT
 _BATCH = 8192  # draws binned at a time: enough to reuse each histogram while it is in cache
 _COMPILING = threading.Lock()
 
@@ -74,32 +74,25 @@ def _count(draws: Floats, used: int, binning: Floats, counts: NDArray[np.int64])
 
 
 @functools.cache
-def _source_digest() -> str:
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
-
-
-@functools.cache
-def _compile(template: Any, **meanings: Any) -> Any:
+def _dispatcher(template: Any, **meanings: Any) -> Any:
     declared = {"unpack": unpacker_for(meanings["kernel"])} if meanings else {}
     function = _BINDER.copy(template, **meanings, **declared)
-    # Numba names its cache files after the function and watches only the function's own file.
-    # With a digest of the whole package in the name, no edit can be served stale code.
     parts = [template.__name__, *(meaning.__name__ for meaning in meanings.values())]
-    function.__qualname__ = "_".join([*parts, _source_digest()])
+    function.__qualname__ = "_".join([*parts, source_digest()])
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     if all(meaning.__module__.startswith("cvgen_kernels.") for meaning in meanings.values()):
-        try:
-            compiled.enable_caching()
-        except RuntimeError:  # nowhere to write, so each process compiles for itself
-            return compiled
+        cache_on_disk(compiled)
     return compiled
 
 
-def entry_point(template: Any, **meanings: Kernel | Any) -> Any:
-    """Return the compiled form of a template in this module."""
+def _call(template: Any, *arguments: Any, **meanings: Any) -> None:
+    """Run the compiled form of a template in this module."""
     with _COMPILING:
-        return _compile(template, **meanings)
+        compiled = _dispatcher(template, **meanings)
+        if not compiled.overloads:
+            with announced(meanings.get("kernel", template).__name__.strip("_")):
+                compiled.compile(tuple(map(numba.typeof, arguments)))
+    compiled(*arguments)
 
 
 def _aligned(*shape: int) -> Floats:
@@ -127,7 +120,7 @@ def _runner(experiment: Experiment) -> Any:
     """Return run(first, out), which fills `out` with the draws from replication `first` on."""
     plan, process = experiment.plan, experiment.process
     filler = fill_plain if process.is_plain else fill_process
-    simulate = entry_point(_simulate, kernel=plan.kernel, fill=filler)
+    simulate = functools.partial(_call, _simulate, kernel=plan.kernel, fill=filler)
     path = _aligned(plan.nobs + 7, WIDTH)
     arguments = plan.nobs, _buffers(process.packed), _buffers(plan.packed), path
     return lambda first, out: simulate(np.uint64(experiment.key), np.uint64(first), *arguments, out)
@@ -154,7 +147,7 @@ class CpuLauncher:
         out = _blocks(min(count, _BATCH), outputs)
         for done in range(0, count, _BATCH):
             run(first + done, out)
-            entry_point(_count)(out, min(_BATCH, count - done), binning, counts)
+            _call(_count, out, min(_BATCH, count - done), binning, counts)
         return Counts.from_dense(counts)
 
 
@@ -164,5 +157,5 @@ def evaluate(plan: Plan, series: Floats) -> Floats:
     blocks, out = _blocks(count, plan.nobs), _blocks(count, plan.outputs)
     padded = np.pad(series, ((0, -count % WIDTH), (0, 0)), "edge")
     blocks[:] = padded.reshape(-1, WIDTH, plan.nobs).transpose(0, 2, 1)
-    entry_point(_evaluate, kernel=plan.kernel)(blocks, _buffers(plan.packed), out)
+    _call(_evaluate, blocks, _buffers(plan.packed), out, kernel=plan.kernel)
     return _by_output(out, count)

@@ -23,4 +23,6 @@ def evaluate(plan: Plan, series: Floats) -> Declared:
         return plan.named(interpret(plan, series))
     from cvgen_kernels.backends import cpu
 
+    if not cpu.COMPILES:
+        return plan.named(interpret(plan, series))
     return plan.named(cpu.evaluate(plan, series[None, :])[:, 0])

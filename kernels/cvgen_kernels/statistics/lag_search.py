@@ -7,13 +7,14 @@ break and on the sample common to all orders, or at each date, each order on all
 A pair of date and order whose regressors are collinear is left out. That is always so when fewer
 than 1 (model A) or 2 (B and C) of the order's observations precede the break.
 
-The error is about 1e-15 times the square of the regressors' condition number.
+The error is about 1e-15 times the square of the regressors' condition number, which suits simulated
+series. Tests on data use QR instead.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,7 @@ from cvgen_kernels.language.lanes import (
     any_lane,
     i64,
     portable,
+    smaller,
     spread,
     subroutine,
     where,
@@ -48,7 +50,6 @@ from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 RULES = ("t-stat", "aic", "bic")
 _FIXED, _ONCE, _EACH_BREAK = 0, 1, 2
-_THRESHOLDS = {_ONCE: 1.6448536269514722, _EACH_BREAK: 1.6}  # statsmodels'; Zivot and Andrews'
 
 
 class Rule(NamedTuple):
@@ -67,10 +68,7 @@ class Best(NamedTuple):
 
 
 class LagSearch(NamedTuple):
-    """A search over the dates `first` to `last`; `any_order` accepts whichever order is tried.
-
-    The outputs after the statistic have rows only if `profiled`.
-    """
+    """A search over the dates `first` to `last`; `any_order` accepts whichever order is tried."""
 
     regression: Regression
     model: int
@@ -80,12 +78,8 @@ class LagSearch(NamedTuple):
     mode: int
     rule: Rule
     any_order: Rule
-    profiled: bool
     best: Best
     statistic: Output
-    date: Output
-    lags: Output
-    profile: Output
 
 
 @portable
@@ -145,22 +139,8 @@ def _prepare(sample: Sample, nobs: int, most: int, own: Regression) -> None:
 
 
 @portable
-def _report(own: LagSearch, dates: int) -> None:
-    t, date, lags = spread(math.inf), spread(math.nan), spread(math.nan)
-    for index in range(dates):
-        lower = own.best.t[index] < t
-        t, lags = where(lower, own.best.t[index], t), where(lower, own.best.lags[index], lags)
-        date = where(lower, 1.0 * (own.first + index), date)
-    own.statistic[0] = where(t < math.inf, t, math.nan)
-    if own.profiled:
-        own.date[0], own.lags[0] = date, lags
-        for index in range(dates):
-            own.profile[index] = own.best.t[index]
-
-
-@portable
 def lag_search(sample: Sample, nobs: int, own: LagSearch) -> None:
-    """Write the smallest t and, if asked, its date, its order and the t at each date."""
+    """Write the smallest t over the dates."""
     most, dates, each_break = own.most, own.last - own.first + 1, own.mode == _EACH_BREAK
     _prepare(sample, nobs, most, own.regression)
     chosen = spread(most)
@@ -178,7 +158,10 @@ def lag_search(sample: Sample, nobs: int, own: LagSearch) -> None:
         wanted = spread(1.0) if each_break else where(chosen == lags, 1.0, math.nan)
         if any_lane(wanted > 0.0):
             _try_order(own, nobs, lags + 1, lags, own.model, wanted, rule)
-    _report(own, dates)
+    t = spread(math.inf)
+    for date in range(dates):
+        t = smaller(own.best.t[date], t)
+    own.statistic[0] = where(t < math.inf, t, math.nan)
 
 
 @dataclass(frozen=True)
@@ -189,27 +172,31 @@ class Lags:
     rule: str | None = None
     each_break: bool = False
 
+    @property
+    def threshold(self) -> float:
+        """The |t| that keeps a last lag: Zivot and Andrews' at each break, else statsmodels'."""
+        return 1.6 if self.each_break else 1.6448536269514722
+
+    def penalty(self, rows: Any) -> Any:
+        """Return what an information criterion charges for a regressor."""
+        return np.log(rows) if self.rule == "bic" else 2.0
+
 
 def _rule(nobs: int, regressors: int, lags: Lags, mode: int) -> Rule:
     orders = np.arange(lags.most + 1)
     n = nobs - 1 - (orders if mode == _EACH_BREAK else lags.most)
-    penalty = np.log(n) if lags.rule == "bic" else 2.0
-    threshold = _THRESHOLDS[mode] ** 2 if lags.rule == "t-stat" else 0.0
-    return Rule(threshold, np.exp(penalty * (regressors + orders) / n) / n)
+    threshold = lags.threshold**2 if lags.rule == "t-stat" else 0.0
+    return Rule(threshold, np.exp(lags.penalty(n) * (regressors + orders) / n) / n)
 
 
 def plan(
     nobs: int, terms: int, search: tuple[str, int, int] | None, lags: Lags, outputs: Sequence[str]
 ) -> Plan:
-    """Plan a search over (model, first T_B, last T_B), which needs terms = 2, or no break.
-
-    With "profile" among the outputs, the statistic is followed by its date, its order, and the
-    statistic at each date.
-    """
+    """Plan a search over (model, first T_B, last T_B), which needs terms = 2, or no break."""
     model, first, last = (MODELS.index(search[0]), *search[1:]) if search else (NO_BREAK, 0, 0)
     mode = _FIXED if lags.rule is None else _EACH_BREAK if lags.each_break else _ONCE
     dummies = dummy_count(model) if mode == _EACH_BREAK else 0
-    profiled, dates, width = "profile" in outputs, last - first + 1, terms + lags.most + 2
+    dates, width = last - first + 1, terms + lags.most + 2
     # Orders are searched if any lane chose them, and a block of lanes chooses at most 16.
     orders = {_FIXED: 0, _ONCE: min(lags.most, 16), _EACH_BREAK: lags.most}[mode]
     own = LagSearch(
@@ -221,11 +208,7 @@ def plan(
         mode,
         _rule(nobs, terms + 1 + dummies, lags, mode),
         any_order=Rule(0.0, np.zeros(lags.most + 1)),
-        profiled=profiled,
         best=Best(dates, dates, dates),
         statistic=1,
-        date=profiled,
-        lags=profiled,
-        profile=profiled * dates,
     )
     return Plan(lag_search, nobs, own, effort=(10 + width**2 / 5) * (1 + orders / 2))

@@ -67,7 +67,7 @@ class HostLaunches:
             draws, binning, counts = arguments
             padded = np.pad(draws, ((0, 0), (0, -draws.shape[1] % cpu.WIDTH)))
             blocks = padded.reshape(len(draws), -1, cpu.WIDTH).transpose(1, 0, 2).copy()
-            return cpu.entry_point(cpu._count)(blocks, threads, binning, counts)
+            return cpu._call(cpu._count, blocks, threads, binning, counts)
         nobs, key, first, root, integers, table, work, out = arguments
         packed = Packed(integers, table, len(work), len(out))
         plan = SimpleNamespace(kernel=statistic, nobs=int(nobs), packed=packed, outputs=len(out))

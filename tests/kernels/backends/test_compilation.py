@@ -5,11 +5,15 @@ import re
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import cvgen
 import cvgen_kernels
+from cvgen_kernels.backends import compiling
 from cvgen_kernels.language.simd_types import WIDTH
 
 DRAW = """
@@ -19,7 +23,7 @@ from cvgen_kernels.plan import Experiment
 from cvgen_kernels.sampling.process import Process
 experiment = Experiment(kpss.plan(20, 1, 0, False, False, [0]), Process(), 1)
 print(cpu.CpuLauncher().draws(experiment, 0, 1)[0, 0])
-compiled = cpu.entry_point(cpu._simulate, kernel=kpss.kpss, fill=cpu.fill_plain)
+compiled = cpu._dispatcher(cpu._simulate, kernel=kpss.kpss, fill=cpu.fill_plain)
 print(sum(compiled.stats.cache_hits.values()))
 """
 SEARCH = """
@@ -89,3 +93,36 @@ def test_with_nowhere_to_cache_and_only_avx2_the_kernel_is_still_vector_code(pac
         text = " ".join(code)
         assert len(re.findall(r"vpmuludq \S+ %ymm", text)) >= 60  # Philox, four lanes at a time
         assert not re.search(r"%zmm|vfmadd\d+s[sd]|vsqrts[sd]", text)
+
+
+def test_a_truncated_or_unwritable_cache_is_done_without(package):
+    first = python(package)
+    for pattern in ("*.nbc", "*.nbi"):
+        for file in package.rglob(pattern):
+            os.truncate(file, 100)
+        assert python(package) == first
+    assert python(package)[1] == "1"
+    full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))"
+    assert python(package, full_disk + DRAW, NUMBA_CACHE_DIR=str(package / "other")) == first
+
+
+def test_a_long_compile_is_announced_on_a_terminal_only(monkeypatch, capsys):
+    monkeypatch.setattr(compiling, "_PATIENCE", 0.0)
+    for terminal in (False, True):
+        monkeypatch.setattr(sys.stderr, "isatty", lambda answer=terminal: answer)
+        with compiling.announced("kpss"):
+            for timer in threading.enumerate():
+                timer.join() if isinstance(timer, threading.Timer) and not timer.interval else None
+        assert ("Compiling kpss" in capsys.readouterr().err) == terminal
+
+
+def test_with_the_compiler_disabled_data_are_tested_and_simulation_is_refused(package):
+    code = """
+import cvgen, numpy
+print(cvgen.series.kpss(numpy.random.default_rng(0).normal(size=4000)).statistic)
+try: cvgen.simulate("kpss", 10)
+except cvgen.BackendError as error: print(error)
+"""
+    statistic, *message = python(package, code, NUMBA_DISABLE_JIT="1")
+    expected = cvgen.series.kpss(np.random.default_rng(0).normal(size=4000)).statistic
+    assert (float(statistic), message[-1]) == (pytest.approx(expected), "NUMBA_DISABLE_JIT")

@@ -18,8 +18,7 @@ LAGS = [Lags(0), Lags(3)] + [Lags(4, rule, each) for rule in lag_search.RULES fo
 
 
 def assert_same(y, row, terms, model, dates, lags):
-    t, date, order = twin.lag_search(y, terms, model, dates, lags.most, lags.rule, lags.each_break)
-    assert (row[1], row[2]) == (date, order)
+    t, _, _ = twin.lag_search(y, terms, model, dates, lags.most, lags.rule, lags.each_break)
     # Cross-products square the condition number, which one huge step can raise to 1e3.
     assert row[0] == pytest.approx(t, rel=1e-8)
 
@@ -27,8 +26,8 @@ def assert_same(y, row, terms, model, dates, lags):
 @pytest.mark.parametrize("process", PROCESSES)
 @pytest.mark.parametrize("lags", LAGS)
 @pytest.mark.parametrize("model", "ABC")
-def test_statistic_date_and_order_equal_the_twin(model, lags, process):
-    plan = lag_search.plan(30, 2, (model, 3, 28), lags, ["profile"])
+def test_the_statistic_equals_the_twin(model, lags, process):
+    plan = lag_search.plan(30, 2, (model, 3, 28), lags, [0])
     for y, row in series_and_draws(plan, process, 6):
         assert_same(y, row, 2, model, range(3, 29), lags)
 
@@ -36,28 +35,28 @@ def test_statistic_date_and_order_equal_the_twin(model, lags, process):
 @pytest.mark.parametrize("lags", LAGS)
 @pytest.mark.parametrize("terms", [0, 1, 2, 4])
 def test_no_break(terms, lags):
-    for y, row in series_and_draws(
-        lag_search.plan(40, terms, None, lags, ["profile"]), PROCESSES[0], 8
-    ):
+    for y, row in series_and_draws(lag_search.plan(40, terms, None, lags, [0]), PROCESSES[0], 8):
         assert_same(y, row, terms, None, [0], lags)
 
 
 @pytest.mark.parametrize("date", [5, 5000, 9998])
 def test_long_sample_near_its_ends(date):
-    plan = lag_search.plan(10_000, 2, ("C", date, date), Lags(2), ["profile"])
+    plan = lag_search.plan(10_000, 2, ("C", date, date), Lags(2), [0])
     for y, row in series_and_draws(plan, WALK, 2):
         assert_same(y, row, 2, "C", [date], Lags(2))
 
 
 @pytest.mark.parametrize(("model", "first_usable"), [("A", 10), ("B", 11), ("C", 11)])
 def test_dates_without_enough_observations_are_left_out(model, first_usable):
-    plan = lag_search.plan(62, 2, (model, 3, 60), Lags(8), ["profile"])
-    ((_, row),) = series_and_draws(plan, WALK, 1)
-    assert list(np.isfinite(row[3:])) == [date >= first_usable for date in range(3, 61)]
+    for last in (first_usable - 1, first_usable):
+        ((_, row),) = series_and_draws(
+            lag_search.plan(62, 2, (model, 3, last), Lags(8), [0]), WALK, 1
+        )
+        assert np.isfinite(row[0]) == (last == first_usable)
 
 
 def test_given_series_and_plain_python_give_the_simulated_results():
-    plan = lag_search.plan(40, 2, ("C", 3, 38), Lags(3, "aic", True), ["profile"])
+    plan = lag_search.plan(40, 2, ("C", 3, 38), Lags(3, "aic", True), [0])
     series, rows = map(np.array, zip(*series_and_draws(plan, WALK, 18), strict=True))
     np.testing.assert_allclose(cpu.evaluate(plan, series).T, rows, rtol=1e-10)
     np.testing.assert_allclose(interpret(plan, series[0]), rows[0], rtol=1e-10)

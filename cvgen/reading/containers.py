@@ -1,0 +1,86 @@
+"""A file's bytes, unpacked if they are compressed, and never more than the limit."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import sys
+import zipfile
+import zlib
+from pathlib import Path
+from typing import IO, Any
+
+from cvgen.errors import DataError, not_allowed
+
+MOST_BYTES = 200 * 2**20
+_OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh91AY": bz2.open, b"\xfd7zXZ": lzma.open}
+_NOT_DATA = re.compile(r"(^|/)(__MACOSX/|\.|meta ?data|read ?me|licen[cs]e)|\.pdf$", re.IGNORECASE)
+
+
+def too_large(unpacked: bool) -> DataError:
+    """Return the error for contents past the limit."""
+    size = f"larger than {MOST_BYTES >> 20} MB{' once unpacked' * unpacked}"
+    return DataError(f"it is {size}, the most that is read")
+
+
+def _limited(stream: IO[bytes], unpacked: bool) -> bytes:
+    contents = stream.read(MOST_BYTES + 1)
+    if len(contents) > MOST_BYTES:
+        raise too_large(unpacked)
+    return contents
+
+
+def _member(archive: zipfile.ZipFile, wanted: str | None) -> str:
+    names = [one.filename for one in archive.infolist() if not one.is_dir()]
+    chosen = [name for name in names if wanted in (name, Path(name).name, Path(name).stem)]
+    chosen = chosen or [name for name in names if not _NOT_DATA.search(name)] or names
+    if len(chosen) == 1:
+        return chosen[0]
+    listed = ", ".join(map(repr, chosen[:20]))
+    if wanted is not None:
+        raise not_allowed("sheet", wanted, f"one of {listed}")
+    raise DataError(
+        f"it holds several files: choose among {listed} with --sheet" if chosen else "it is empty"
+    )
+
+
+def _unpacked(contents: bytes, member: str | None) -> bytes:
+    for signature, opener in _OPENERS.items():
+        if contents.startswith(signature):
+            with opener(io.BytesIO(contents)) as stream:
+                return _limited(stream, True)
+    if not contents.startswith(b"PK\x03\x04"):
+        return contents
+    with zipfile.ZipFile(io.BytesIO(contents)) as archive:
+        if "mimetype" in archive.namelist():
+            raise DataError("it is an OpenDocument file: save it as xlsx or CSV")
+        if "[Content_Types].xml" not in archive.namelist():
+            with archive.open(_member(archive, member)) as stream:
+                return _limited(stream, True)
+        if sum(one.file_size for one in archive.infolist()) > MOST_BYTES:
+            raise too_large(True)
+    return contents
+
+
+def contents_of(path: str, member: str | None) -> bytes:
+    """Return the bytes of a file, or of stdin for "-". `member` chooses among a zip's files."""
+    try:
+        if path == "-":
+            contents = _limited(sys.stdin.buffer, False)
+        else:
+            with Path(path).expanduser().open("rb") as file:
+                contents = _limited(file, False)
+    except OSError as error:
+        raise DataError(error.strerror or str(error)) from error
+    try:
+        return _unpacked(_unpacked(contents, member), member)  # a workbook may be zipped again
+    except (
+        OSError,
+        EOFError,
+        RuntimeError,
+        zipfile.BadZipFile,
+        zlib.error,
+        lzma.LZMAError,
+    ) as error:
+        raise DataError(f"it is not a readable archive or workbook: {error}") from error

@@ -1,0 +1,99 @@
+"""Choosing the lags and the break date of a unit-root regression on data."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cvgen.catalogue.unit_root import least_before_break
+from cvgen.errors import DataError, ParameterError
+from cvgen.series.least_squares import Fit, Regression
+from cvgen_kernels.plan import Floats
+from cvgen_kernels.statistics.lag_search import Lags
+
+Dates = tuple[str, int, int] | None
+"""The model and the first and last T_B, if there is a break."""
+
+_TRUSTED = 1e-8  # an update with a larger relative error is fitted afresh
+_MOST_WORK = 3e11  # rows times columns squared, over all regressions: about a minute
+
+
+@dataclass(frozen=True)
+class Choice:
+    """For each date, t and its lags; t is NaN if no order is usable. `dropped` lists orders."""
+
+    t: Floats
+    lags: Floats
+    dropped: list[int]
+
+
+def _best_order(lags: Lags, lag_t: Floats, squares: Floats, rows: Floats, fixed: int) -> Any:
+    """Apply the rule to fits that have one row for each order from 0; NaN is never chosen."""
+    orders = np.arange(len(squares))[:, None]
+    if lags.rule == "t-stat":
+        kept = (np.abs(lag_t) >= lags.threshold) | ((orders == 0) & np.isfinite(squares))
+        return np.where(kept, orders, 0).max(axis=0)
+    criterion = np.log(squares / rows) + lags.penalty(rows) * (fixed + orders) / rows
+    return np.nan_to_num(criterion, nan=np.inf).argmin(axis=0)
+
+
+def _over_dates(y: Floats, terms: int, order: int, dates: Dates, only_least: bool) -> Fit:
+    """Fit one order at each date. With `only_least`, only a t that may be the least is exact."""
+    plain = Regression(y, terms, order, order + 1)
+    if dates is None:
+        return Fit(*np.array(plain.fit())[:, None])
+    model, first, last = dates
+    fits = np.full((3, last - first + 1), np.nan)
+    usable = np.arange(max(first, plain.start + least_before_break(model)), last + 1)
+    if len(usable) > 1:
+        if plain.usable_lags < order:
+            return Fit(*fits)
+        scanned, errors = plain.scan(model)
+        fits[:, usable - first] = np.array(scanned)[:, usable - plain.start - 1]
+        t, errors = fits[0, usable - first], errors[usable - plain.start - 1]
+        slack = errors * (1 + np.abs(t))
+        above = (errors < 1e-3) & (t - slack > np.min(t + slack, where=errors < 1, initial=np.inf))
+        usable = usable[(errors > _TRUSTED) & ~(only_least & above)]
+    for date in usable.tolist():
+        fits[:, date - first] = replace(plain, model=model, date=date).fit()
+    return Fit(*fits)
+
+
+def _at_each_break(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
+    orders = np.arange(lags.most + 1)
+    if len(y) * np.sum((orders + 30.0) ** 2) * 4 > _MOST_WORK:
+        raise ParameterError(
+            f"choosing among {lags.most + 1} orders at each break of {len(y):,} values would take "
+            "minutes: lower max_lags, or use lag_search='once'"
+        )
+    t, lag_t, squares = np.stack(
+        [_over_dates(y, terms, k, dates, False) for k in orders.tolist()], axis=1
+    )
+    fixed = Regression(y, terms, 0, 1, dates[0] if dates else None).level + 1
+    chosen = _best_order(lags, lag_t, squares, len(y) - 1.0 - orders[:, None], fixed)
+    dropped = np.flatnonzero(np.isnan(t).all(axis=1)).tolist()
+    return Choice(np.take_along_axis(t, chosen[None], 0)[0], chosen, dropped)
+
+
+def _once(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
+    order, dropped = lags.most, []
+    if lags.rule:
+        common = Regression(y, terms, lags.most, lags.most + 1)
+        lag_t, squares = (fits[:, None] for fits in common.nested())
+        dropped = list(range(len(squares), lags.most + 1))
+        if not len(squares):
+            return Choice(np.array([np.nan]), np.array([0]), dropped)
+        order = int(_best_order(lags, lag_t, squares, np.array(common.rows), terms + 1)[0])
+    t = _over_dates(y, terms, order, dates, True).t
+    return Choice(t, np.full(len(t), order), dropped)
+
+
+def choose(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
+    """Return the t at each date, by the conventions of the `lag_search` kernel."""
+    choice = (_at_each_break if lags.each_break else _once)(y, terms, dates, lags)
+    if np.isnan(choice.t).all():
+        raise DataError(
+            "the regressors are collinear, so the t statistic is undefined: the series follows "
+            "its trend or its own lags exactly" + (". Try fewer lags" if lags.most else "")
+        )
+    return choice

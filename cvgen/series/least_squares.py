@@ -1,0 +1,186 @@
+"""The augmented Dickey-Fuller regression of one series, by Householder QR.
+
+Simulation sums cross-products, which squares the condition number. Real series can be far smoother
+than any random walk, so here the error grows only with the condition number itself. Rows are
+factored a block at a time, and memory does not grow with T times the lags.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cvgen.errors import DataError
+from cvgen.observations.checked import ROUNDING
+from cvgen_kernels.algebra.breaks import dummy_gram
+from cvgen_kernels.algebra.trends import polynomials
+from cvgen_kernels.plan import Floats
+
+_BLOCK = 1024
+_EPSILON = np.finfo(float).eps
+
+
+class Fit(NamedTuple):
+    """t on the level, t on the last lag, and the RSS: numbers, or arrays over break dates."""
+
+    t: Floats
+    lag_t: Floats
+    squares: Floats
+
+
+def exact_fit() -> DataError:
+    """Return the error for a regression that leaves only rounding error."""
+    return DataError("the regression fits the series exactly, so the t statistic is undefined")
+
+
+@dataclass(frozen=True)
+class Regression:
+    """dy[t] on the trend, a break's dummies, y[t-1] and the lags, in that order, from t = `start`.
+
+    `y` is in units of the series' largest value, and t counts from 0.
+    """
+
+    y: Floats
+    terms: int
+    lags: int
+    start: int
+    model: str | None = None
+    date: int = 0
+
+    @property
+    def rows(self) -> int:
+        """The number of observations."""
+        return len(self.y) - self.start
+
+    @property
+    def level(self) -> int:
+        """The column of y[t-1]."""
+        return self.terms + _dummy_count(self.model)
+
+    def _blocks(self) -> Iterator[Floats]:
+        trend, change = polynomials(self.rows, self.terms), np.diff(self.y, prepend=0.0)
+        for first in range(self.start, len(self.y), _BLOCK):
+            stop = min(first + _BLOCK, len(self.y))
+            after = np.arange(first + 1.0 - self.date, stop + 1.0 - self.date).clip(0)
+            dummies = {"A": [after > 0], "B": [after / self.rows], None: []}
+            columns = [
+                *trend[first - self.start : stop - self.start].T * math.sqrt(self.rows),
+                *dummies.get(self.model, [*dummies["A"], *dummies["B"]]),
+                self.y[first - 1 : stop - 1],
+                *(change[first - lag : stop - lag] for lag in range(1, self.lags + 1)),
+                change[first:stop],
+            ]
+            yield np.array(columns).T
+
+    @cached_property
+    def _block_factors(self) -> list[Floats]:
+        return [np.asarray(np.linalg.qr(block, "r")) for block in self._blocks()]
+
+    @cached_property
+    def factor(self) -> Floats:
+        """R of the regressors and, last, dy[t]."""
+        factors = self._block_factors
+        return (
+            factors[0] if len(factors) == 1 else np.asarray(np.linalg.qr(np.vstack(factors), "r"))
+        )
+
+    def _coordinates(self) -> Iterator[Floats]:
+        """Yield Q, a block of rows at a time."""
+        factors, start = self._block_factors, 0
+        mixing = np.linalg.qr(np.vstack(factors))[0] if len(factors) > 1 else None
+        for block, factor in zip(self._blocks(), factors, strict=True):
+            q = np.linalg.qr(block)[0]
+            yield q if mixing is None else q @ mixing[start : start + len(factor)]
+            start += len(factor)
+
+    @cached_property
+    def _inverse(self) -> Floats:
+        """The inverse of R, as far as the columns are independent.
+
+        A column depends on those before it if they leave no more than the rounding of the data,
+        magnified by their coefficients: its column of the inverse measures just that.
+        """
+        noise = ROUNDING * math.sqrt(self.rows)
+        size = int(np.logical_and.accumulate(np.abs(np.diag(self.factor)) > noise).sum())
+        inverse = np.linalg.inv(self.factor[:size, :size])
+        size = int(np.logical_and.accumulate(np.hypot.reduce(inverse, initial=0) * noise < 1).sum())
+        return inverse[:size, :size]
+
+    @property
+    def usable_lags(self) -> int:
+        """The most lags with which the regressors are independent; negative if there is none."""
+        if len(self._inverse) == self.level + self.lags + 1:
+            raise exact_fit()
+        return min(len(self._inverse) - self.level - 1, self.lags)
+
+    def nested(self) -> tuple[Floats, Floats]:
+        """Return t on the last regressor and the RSS, for each usable number of lags."""
+        effects = self.factor[:, -1]
+        last = self.level + np.arange(self.usable_lags + 1)
+        squares = np.cumsum(effects[::-1] ** 2)[::-1][last + 1]
+        if (squares <= self.rows * ROUNDING**2).any():
+            raise exact_fit()
+        return effects[last] * np.sqrt((self.rows - last - 1) / squares), squares
+
+    def _tested(self) -> Floats:
+        """Return the directions, in Q's coordinates, of the level's and the last lag's t."""
+        rows = self._inverse[[self.level, -2], :-1]
+        return np.pad(rows / np.hypot.reduce(rows, axis=1, keepdims=True), ((0, 0), (0, 1)))
+
+    def fit(self) -> Fit:
+        """Return the fit, which is NaN if the regressors are collinear."""
+        if self.usable_lags < self.lags:
+            return Fit(*np.full(3, np.nan))
+        residual, freedom = abs(self.factor[-1, -1]), self.rows - len(self.factor) + 1
+        t, lag_t = self._tested() @ self.factor[:, -1] * (math.sqrt(freedom) / residual)
+        return Fit(t, lag_t, residual**2)
+
+    def scan(self, model: str) -> tuple[Fit, Floats]:
+        """Return the fits with a model's dummies added at T_B = start + 1..T, and their errors.
+
+        Each date is an update of this regression, which must be on (1, t) and have full rank. An
+        update cancels where a dummy nearly lies among the other columns: the error is relative.
+        """
+        size, residual = len(self.factor), self.factor[-1, -1]
+        directions = np.vstack([self._tested(), np.eye(size)[-1] * np.sign(residual)])
+        effects, du, dt, pieces = directions @ self.factor[:, -1], 0.0, 0.0, []
+        for q in self._coordinates():
+            # Past the trend, Q's products with DU and DT are running sums: see `breaks`.
+            sums = du - np.cumsum(q[:, 2:], axis=0)
+            double_sums = dt - np.cumsum(sums + q[:, 2:], axis=0)
+            du, dt, u, v = sums[-1], double_sums[-1], sums[:, :-1], double_sums[:, :-1]
+            grams = [np.einsum("ij,ij->i", a, b) for a, b in ((u, u), (u, v), (v, v))]
+            pieces.append([grams, directions[:, 2:] @ sums.T, directions[:, 2:] @ double_sums.T])
+        with np.errstate(all="ignore"):
+            loadings, error = _whitened(model, *np.concatenate(pieces, axis=-1))
+            tested, change = loadings[:, :2], loadings[:, 2:]
+            left = 1 - np.sum(change**2, axis=(0, 1))
+            freedom = self.rows - size + 1 - len(loadings)
+            t = effects[:2, None] / abs(residual) - np.sum(tested * change, axis=0)
+            t *= np.sqrt(freedom / (left * (1 + np.sum(tested**2, axis=0))))
+            error = np.where((left > 0) & (error > 0), error / left, np.inf)
+        return Fit(t[0], t[1], left * residual**2), error
+
+
+def _dummy_count(model: str | None) -> int:
+    return 0 if model is None else 2 if model == "C" else 1
+
+
+def _whitened(model: str, explained: Floats, on_du: Floats, on_dt: Floats) -> tuple[Floats, Floats]:
+    """Return the products with the dummies, orthonormal net of the regressors, and their error."""
+    rows = on_du.shape[-1]
+    before = np.arange(1.0, rows + 1)
+    raw = np.array(dummy_gram(before, rows - before))
+    du, cross, dt = raw - explained
+    loadings, error = [], np.zeros(rows)
+    if model != "B":
+        loadings.append(on_du / np.sqrt(du))
+        error += np.sqrt(rows * raw[0]) / du.clip(0)
+        on_dt, dt = on_dt - cross / du * on_du, dt - cross**2 / du
+    if model != "A":
+        loadings.append(on_dt / np.sqrt(dt))
+        error += np.sqrt(float(rows) ** 3 * raw[2]) / dt.clip(0)
+    return np.array(loadings), 8 * _EPSILON * error

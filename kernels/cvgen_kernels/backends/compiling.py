@@ -1,0 +1,65 @@
+"""Compiling on any back end: a cache that cannot fail a run, and a word of patience."""
+
+import contextlib
+import functools
+import hashlib
+import sys
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+_PATIENCE = 2.0  # seconds
+
+
+@functools.cache
+def source_digest() -> str:
+    """Return a digest of the whole kernel package.
+
+    Numba names its cache files after a function, and watches only that function's own file. With
+    this in the name, no edit can be served stale code.
+    """
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
+
+
+class _Forgiving:
+    """A disk cache that is missed where it is damaged, and left alone where it is unwritable."""
+
+    def __init__(self, cache: Any) -> None:
+        self._cache = cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return self._cache.load_overload(*arguments)
+        except Exception:  # unpickling a damaged file raises anything at all
+            with contextlib.suppress(OSError):
+                self._cache.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with contextlib.suppress(Exception):
+            self._cache.save_overload(*arguments)
+
+
+def cache_on_disk(dispatcher: Any) -> None:
+    """Keep a function's compiled code between processes, if there is somewhere to write it."""
+    with contextlib.suppress(RuntimeError, OSError):
+        dispatcher.enable_caching()
+        dispatcher._cache = _Forgiving(dispatcher._cache)
+
+
+@contextlib.contextmanager
+def announced(name: str) -> Iterator[None]:
+    """Tell a person at a terminal if compiling takes long."""
+    message = f"Compiling {name}; later runs reuse it."
+    timer = threading.Timer(_PATIENCE, print, [message], {"file": sys.stderr})
+    if sys.stderr is not None and sys.stderr.isatty():
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()

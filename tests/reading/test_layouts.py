@@ -1,0 +1,372 @@
+"""Files as agencies and spreadsheets lay them out: the clean series, or a clear refusal."""
+
+import bz2
+import csv
+import gzip
+import io
+import json
+import lzma
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cvgen
+from cvgen.reading import containers
+from cvgen.series import read
+from tests.observations.test_time_order import CASES, DAYS, MONTHS, QUARTERS, spelled
+
+Y = (1000 + np.random.default_rng(2).normal(2, 30, 60).cumsum()).round(2).tolist()
+YEARS = list(range(1960, 2020))
+OTHER = np.random.default_rng(3).permutation(np.arange(500, 9000))[:60].tolist()
+
+
+def lines(form, *columns):
+    return "".join(form.format(*row) + "\n" for row in zip(*columns, strict=True))
+
+
+BODY, ACROSS = lines("{},{}", YEARS, Y), ",".join(map(str, Y))
+CLEAN = "year,gdp\n" + BODY
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(contents):
+        (tmp_path / "data").write_bytes(
+            contents if isinstance(contents, bytes) else contents.encode()
+        )
+        return tmp_path / "data"
+
+    return save
+
+
+# The contents, the column, and words that a note must hold.
+LAYOUTS = {
+    "a column named n": ("gdp,n\n" + lines("{},{}", Y, OTHER), "gdp", None),
+    "a first column named Index": ("Index,gdp\n" + lines("{},{}", OTHER, Y), "gdp", None),
+    "a series named Index": ("date,Index\n" + lines("{:%F},{}", QUARTERS, Y), "Index", None),
+    "a download date": (
+        "realtime_start,date,gdp\n" + lines("2020-06-15,{:%F},{}", MONTHS, Y),
+        "gdp",
+        None,
+    ),
+    "a time of update": (
+        "LAST UPDATE,geo,TIME_PERIOD,gdp\n"
+        + lines("19/07/24 23:00:00,DE,{0.year}-Q{0.quarter},{1}", QUARTERS, Y),
+        "gdp",
+        None,
+    ),
+    "year and month": (
+        "Year,Month,gdp\n" + lines("{0.year},{0:%B},{1}", MONTHS[::-1], Y[::-1]),
+        "gdp",
+        "newest",
+    ),
+    "a year written once": (
+        "Year,Quarter,gdp\n"
+        + re.sub(r"\d+(,Q[234])", r"\1", lines("{0.year},Q{0.quarter},{1}", QUARTERS, Y)),
+        "gdp",
+        None,
+    ),
+    "year, month and day": (
+        "day,month,year,gdp\n" + lines("{0.day},{0.month},{0.year},{1}", DAYS[::-1], Y[::-1]),
+        "gdp",
+        "newest",
+    ),
+    "date and time": (
+        "Date,Time,gdp\n"
+        + lines("{0:%F},{0:%H:%M},{1}", pd.date_range("2020", periods=60, freq="h")[::-1], Y[::-1]),
+        "gdp",
+        "newest",
+    ),
+    "unknown labels": ("wave,gdp\n" + lines("W{}-b,{}", range(60), Y), "gdp", "not read as dates"),
+    "World Bank": (
+        '"Data Source","WDI",\n\n"Last Updated Date","2024-01-01",\n\n'
+        + f"Country Name,Country Code,{','.join(map(str, YEARS))},\n"
+        + f"Aruba,ABW,{'5,' * 60}\nChad,TCD,{ACROSS},\n",
+        "Chad",
+        "across the top",
+    ),
+    "Eurostat, newest first": (
+        "unit,geo\\time\t"
+        + "\t".join(map(str, [2020, *YEARS[::-1]]))
+        + "\nPC,DE\t: \t"
+        + " p\t".join(map(str, Y[::-1])),
+        "PC,DE",
+        "across the top",
+    ),
+    "one row of quarters": (
+        ",".join(map(str, QUARTERS.to_period())) + "\n" + ACROSS,
+        None,
+        "across the top",
+    ),
+    "pandas' numbered columns": (
+        "0,1\n" + lines("{},{}", Y, OTHER),
+        "0",
+        "headings, not data: line 1",
+    ),
+    "pandas' lone column": ("0\n" + lines("{}", Y), "0", "headings, not data: line 1"),
+    "maturities": ("date,3,12\n" + lines("{:%F},{},{}", MONTHS, OTHER, Y), "12", "line 1"),
+    "numbers over an index": (",101,102\n" + lines("{},{},{}", YEARS, OTHER, Y), "102", "line 1"),
+    "footnote marks": (
+        CLEAN.replace("1960", "1960 (a)")
+        .replace("1961", "1961¹")
+        .replace("2019", "2019p")
+        .replace("2018", "2018*"),
+        "gdp",
+        None,
+    ),
+    "codes under the names": (
+        "sasdate,gdp,cpi\nTransform:,5,5\n" + lines("{:%F},{},{}", MONTHS, Y, OTHER),
+        "gdp",
+        "line 2",
+    ),
+    "tickers under the names": (
+        "Price,Close,High\nTicker,XYZ,XYZ\nDate,,\n" + lines("{:%F},{},{}", MONTHS, Y, OTHER),
+        "Close",
+        None,
+    ),
+    "names and tickers that both repeat": (
+        "Price,Close,Close,High,High\nTicker,A,B,A,B\nDate,,,,\n"
+        + lines("{0:%F},{1},{2},{1},{1}", MONTHS, OTHER, Y),
+        "Close B",
+        None,
+    ),
+    "a list of facts above": (
+        "Title,gdp\nCDID,ABMI\nRelease date,12-05-2020\nNext release,30 June 2020\n"
+        + "Important notes,\n"
+        + BODY,
+        "gdp",
+        None,
+    ),
+    "a list of numbers above": (
+        "Latitude,52.1\nLongitude,4.3\nHeight,12\n\n" + CLEAN,
+        "gdp",
+        "line 1, 2, 3",
+    ),
+    "a total below": (
+        CLEAN + "Total,61234.5\n",
+        "gdp",
+        "with numbers below the table was left out, from line 62",
+    ),
+    "stars": (CLEAN + "2020,***\n", "gdp", "1 trailing"),
+    "a second table": (
+        CLEAN + "\nTable 2\nyear,a,b\n" + lines("{0},{1},{1}", YEARS, OTHER) * 2,
+        "gdp",
+        "second table",
+    ),
+    "a second table with later dates": (
+        CLEAN + "year,forecast\n2020,1\n2021,5\n2022,3\n",
+        "gdp",
+        "second table",
+    ),
+    "a second lone column": (
+        "gdp\n" + lines("{}", Y) + "\ncpi\n" + lines("{}", OTHER),
+        "gdp",
+        "second table",
+    ),
+    "a heading on each page": (CLEAN.replace("1990,", "year,gdp\n1990,"), "gdp", None),
+    "a note over two lines": (
+        "year,gdp,note\n"
+        + BODY.replace("\n1990,", ',"revised,\nsee the annex"\n1990,')
+        .replace("\n1", ",\n1")
+        .replace("\n2", ",\n2"),
+        "gdp",
+        None,
+    ),
+}
+
+
+@pytest.mark.parametrize(("contents", "column", "note"), LAYOUTS.values(), ids=LAYOUTS)
+def test_layouts(saved, contents, column, note):
+    found = read(saved(contents), column)
+    assert (found.values.tolist(), found.name) == (Y, column)
+    assert note in " ".join(found.notes) if note else not found.notes
+
+
+NOTED = "year,gdp,note\n" + lines("{},{},", YEARS, Y)
+REFUSALS = {
+    "an unclosed quote": (NOTED.replace(",\n1991", ',"break\n1991'), "line 32 opens a quote"),
+    "two stray quotes": (
+        NOTED.replace(",\n1991", ',"break\n1991').replace(",\n1995", ',5"\n1995'),
+        "line 32 opens a quote",
+    ),
+    "thousands in a tab file": ("year\tgdp\n1990\t987\n1991\t1.034\n1992\t1.102\n", "--decimal"),
+    "a long panel": (
+        "id,year,gdp\n" + lines("A,{},{}", YEARS, Y) + lines("B,{},{}", YEARS, Y),
+        "both dated 1960.*--by",
+    ),
+    "a panel under another name": ("when,gdp\n" + BODY * 2, "both dated 1960"),
+    "an empty series": ("year,gdp\n" + lines("{},", YEARS), "no column of numbers but the dates"),
+    "a heading that may be data": (
+        "0\n" + lines("{}", np.diff(Y).round(2)),
+        "--header 1 or --header none",
+    ),
+    "two orders": (
+        "a,b,gdp\n" + lines("{:%F},{:%F},{}", MONTHS, np.roll(DAYS.date, 9), Y),
+        "different orders",
+    ),
+    "a word amid a lone column": (
+        "gdp\n" + lines("{}", [*Y[:9], "oops", *Y[9:]]),
+        "line 11 has 'oops'",
+    ),
+    "a word amid the dates": (CLEAN.replace("1990,", "oops,"), "line 32 has 'oops'"),
+    "holidays": (CLEAN.replace(str(Y[12]), "."), "--drop-missing"),
+    "ten million rows": (b"1\n" * 10**7, "more than 1,100,000 rows"),
+}
+
+
+@pytest.mark.parametrize(("contents", "message"), REFUSALS.values(), ids=REFUSALS)
+def test_refusals(saved, contents, message):
+    with pytest.raises(cvgen.DataError, match=message):
+        read(saved(contents))
+
+
+def test_the_options_that_settle_them(saved, run):
+    path = saved(REFUSALS["a heading that may be data"][0])
+    assert [len(read(path, header=header)) for header in (1, "none")] == [59, 60]
+    path = saved(
+        "date,gdp\n"
+        + lines("{:%F},{}", pd.bdate_range("2020", periods=61), [*Y[:12], ".", *Y[12:]])
+    )
+    result = json.loads(run("test kpss --drop-missing --json", path)[1])
+    assert (result["statistic"], result["frequency"]) == (
+        cvgen.series.kpss(Y).statistic,
+        "business daily",
+    )
+    path = saved("id,year,gdp\n" + lines("A,{0},{1}\nB,{0},{2}", YEARS[::-1], Y[::-1], OTHER[::-1]))
+    assert {name: one.values.tolist() for name, one in read(path, by="id").items()} == {
+        "A": Y,
+        "B": OTHER,
+    }
+    assert [one["series"] for one in json.loads(run("test kpss --by id --json", path)[1])] == [
+        "gdp, A",
+        "gdp, B",
+    ]
+
+
+def zipped(files):
+    contents = io.BytesIO()
+    with zipfile.ZipFile(contents, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return contents.getvalue()
+
+
+def workbook(values):
+    book, contents = openpyxl.Workbook(), io.BytesIO()
+    for row in [("year", "gdp"), *zip(YEARS, values, strict=True)]:
+        book.active.append(row)
+    book.save(contents)
+    return contents.getvalue()
+
+
+def old_workbook():
+    book, contents = xlwt.Workbook(), io.BytesIO()
+    page = book.add_sheet("data")
+    for row, (date, value) in enumerate([("date", "gdp"), *zip(MONTHS.date, Y, strict=True)]):
+        page.write(row, 0, date, xlwt.easyxf(num_format_str="YYYY-MM-DD"))
+        page.write(row, 1, value)
+    book.save(contents)
+    return contents.getvalue()
+
+
+FORMATS = {
+    "gzip": lambda: gzip.compress(CLEAN.encode()),
+    "bzip2": lambda: bz2.compress(CLEAN.encode()),
+    "xz": lambda: lzma.compress(CLEAN.encode()),
+    "zip": lambda: zipped({"Metadata_Country.csv": "a,b", "API.csv": CLEAN, "__MACOSX/x": ""}),
+    "xlsx": lambda: workbook(Y),
+    "zipped xlsx": lambda: zipped({"book.xlsx": workbook(Y)}),
+    "xls": old_workbook,
+    "Parquet": lambda: (
+        pd.DataFrame({"gdp": np.float32(Y)}, QUARTERS.to_period()).iloc[::-1].to_parquet()
+    ),
+}
+
+
+@pytest.mark.parametrize("write", FORMATS.values(), ids=FORMATS)
+def test_formats(saved, write):
+    found = read(saved(write()))
+    assert (found.values.tolist(), found.name, found.frequency is None) == (Y, "gdp", False)
+    with pytest.raises(cvgen.DataError, match="not a readable"):
+        read(saved(write()[:150]))
+
+
+@pytest.mark.parametrize("name", ["gzip", "zip", "xlsx"])
+def test_the_size_limit_is_on_the_contents(saved, monkeypatch, name):
+    contents = FORMATS[name]()
+    monkeypatch.setattr(containers, "MOST_BYTES", len(contents))
+    with pytest.raises(cvgen.DataError, match="once unpacked"):
+        read(saved(contents))
+
+
+def test_an_archive_of_several_files_asks_which(saved):
+    path = saved(zipped({"a.csv": "x\n1\n", "b.csv": CLEAN}))
+    with pytest.raises(cvgen.DataError, match=r"'a.csv', 'b.csv' with --sheet"):
+        read(path)
+    assert read(path, sheet="b.csv").values.tolist() == Y
+
+
+@pytest.mark.parametrize("values", [["=A2*2"] * 60, [*Y[:-1], "=B60*1.02"]])
+def test_a_formula_with_no_saved_value_is_refused(saved, values):
+    with pytest.raises(cvgen.DataError, match="formula with no saved value"):
+        read(saved(workbook(values)))
+
+
+NUMBER_STYLES = [
+    str,
+    "{:,.2f}".format,
+    "{:.6e}".format,
+    "${:,.2f}".format,
+    lambda value: str(value).replace(".", ","),
+    lambda value: f"{value:,.2f}".translate(str.maketrans(",.", ".,")),
+    lambda value: f"{value:,.2f}".replace(",", "\u00a0"),
+]
+
+
+@st.composite
+def written(draw):
+    """Draw the series in some layout, date spelling, order and number style."""
+    style, dates = draw(st.sampled_from(NUMBER_STYLES)), spelled(*draw(st.sampled_from(CASES)))
+    columns = [
+        [draw(st.sampled_from(["date", "when", "", "Period", "Index"])), *dates],
+        ["gdp", *map(style, Y)],
+    ]
+    extras = [["n", *OTHER], ["downloaded", *["2024-05-06"] * 60], ["unit", *["EUR"] * 60]]
+    extras = draw(st.lists(st.sampled_from(extras), max_size=2, unique_by=str))
+    across = draw(st.integers(0, 4)) == 0
+    columns = [*columns, *extras] if across else draw(st.permutations([*columns, *extras]))
+    heading, *rows = zip(*columns, strict=True)
+    rows = [heading, *draw(st.sampled_from([rows, rows[::-1]]) | st.permutations(rows))]
+    rows = list(zip(*rows, strict=True)) if across else rows
+    above = draw(
+        st.sampled_from([[], [["National accounts"], []], [["Table 3: output, 2017 prices"]]])
+    )
+    below = draw(st.sampled_from([[], [[], ["Source: a survey"]], [["* provisional"]]]))
+    text = io.StringIO()
+    csv.writer(text, delimiter=draw(st.sampled_from(",;\t|"))).writerows([*above, *rows, *below])
+    contents = text.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16"])))
+    return draw(st.sampled_from([bytes, gzip.compress]))(contents)
+
+
+def test_one_series_in_random_forms_is_read_or_refused_with_the_cause(tmp_path):
+    refused = []
+
+    @settings(max_examples=400)
+    @given(written())
+    def check(contents):
+        (tmp_path / "data").write_bytes(contents)
+        try:
+            assert read(tmp_path / "data", "gdp").values.tolist() == Y
+        except cvgen.DataError as error:
+            refused.append(str(error))
+
+    check()
+    assert [one for one in refused if not re.search(r"--[a-z]+|line \d", one)] == []
+    assert len(refused) < 20  # refusing everything would also never be wrong
