@@ -56,6 +56,17 @@ class Figure:
         return float(list(self.row.values())[-1])
 
 
+def their_error(figure: Figure, law: Distribution, alpha: float) -> float:
+    """Return a critical value's standard error: as stated, or from its source's replications."""
+    about = figure.about
+    if "standard_error" in about:
+        return float(about["standard_error"])
+    draws = about["replications"]
+    if not figure.row.get("break_fraction"):
+        draws = about.get("replications_without_break", draws)
+    return quantile_noise(law, alpha, draws)
+
+
 def figures(source: str) -> list[Figure]:
     """Return the figures of a published file."""
     return [Figure(source, row) for row in read_rows(source)]
@@ -70,6 +81,8 @@ def critical_values() -> Iterator[tuple[Figure, str, dict[str, Any], float]]:
             }
             if fraction := figure.row.get("break_fraction"):
                 parameters["break_fraction"] = float(fraction)
+            if rows := figure.row.get("rows"):
+                parameters["nobs"] = None if rows == "inf" else int(rows) + 1
             alpha = float(figure.row.get("alpha") or figure.row["cdf"])
             yield figure, about["distribution"], {**about["design"], **parameters}, alpha
 

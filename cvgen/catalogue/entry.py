@@ -64,8 +64,8 @@ class Entry:
         Whether quantiles converge like T^(-1/2) and not like 1/T.
     corrected
         Whether the kernel removes that slow term when a sample stands in for the limit.
-    exact
-        The exact law for Gaussian white noise, if there is one.
+    exact, atom
+        The exact law for Gaussian white noise, or the exact mass at zero, if there is one.
     freedom
         For a unit-root t statistic, its degrees of freedom, which shape its far tail.
     """
@@ -83,6 +83,7 @@ class Entry:
     rough: Callable[[Values], bool] = lambda _: False
     corrected: bool = False
     exact: Callable[[Values], "Law | None"] = lambda _: None
+    atom: Callable[[Values], float | None] = lambda _: None
     freedom: Callable[[Values], float | None] = lambda _: None
 
     @cached_property

@@ -103,6 +103,7 @@ DAVIS_DUNSMUIR = Entry(
     ),
     scale=POSITIVE,
     families=[{"statistic": name, "maximizer": kind} for name, kind in davis_dunsmuir.OUTPUTS],
+    atom=lambda values: exact.davis_dunsmuir_atom() if values["maximizer"] == "local" else None,
 )
 
 

@@ -1,12 +1,22 @@
-"""`check`: every comparison, as one report."""
+"""`check`: every comparison of every cell, as one report."""
 
 from cvgen.basics.arguments import Location
-from cvgen.checks.consistency import exact_rows, resimulated_rows
-from cvgen.checks.printed import published_rows
-from cvgen.checks.report import Report
+from cvgen.checks.cells import faults
+from cvgen.checks.neighbours import against_neighbours
+from cvgen.checks.printed import against_published, published_rows
+from cvgen.checks.references import Finding, against_exact_laws, against_new_draws, against_table
+from cvgen.checks.report import Coverage, Report
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.running.experiments import checked_seed
+from cvgen.table.cells import Section
 from cvgen.table.hdf5 import open_table
+
+
+def _coverage(section: Section, independent: list[Finding], near: list[Finding]) -> Coverage:
+    referenced = {id(cell) for cell, _ in independent}
+    return Coverage(
+        len(section.cells), len(referenced), len({id(cell) for cell, _ in near} - referenced)
+    )
 
 
 def check(
@@ -17,12 +27,14 @@ def check(
     seed: int | None = None,
     progress: bool | None = None,
 ) -> Report:
-    """Compare a table, by default the shipped one, with published values and exact laws.
+    """Compare every cell of a table, by default the shipped one, with all that is known of it.
+
+    That is its exact law, published values, the shipped table and its neighbours.
 
     Parameters
     ----------
     resimulate
-        Also compare each family of cells with new draws.
+        Also compare each cell with new draws.
     studies
         Also repeat the papers' size, power and finite-sample experiments.
     seed
@@ -35,12 +47,22 @@ def check(
     (True, 'agrees')
     """
     table, seed = open_table(tables), None if seed is None else checked_seed(seed)
+    shipped, coverage = open_table(None), {}
     with extrapolating_quietly():  # the errors allow for it
-        rows = [*published_rows(tables), *exact_rows(table)]
-        if resimulate:
-            rows += resimulated_rows(table, seed)
+        rows = list(published_rows(table))
+        for section in map(table.section, table.names):
+            name, found = section.entry.name, list(against_exact_laws(section))
+            near = list(against_neighbours(section, {id(cell) for cell, _ in found}))
+            found += against_published(section)
+            if not table.path.samefile(shipped.path) and name in shipped.names:
+                found += against_table(section, shipped.section(name))
+            if resimulate:
+                found += against_new_draws(section, seed, progress)
+            rows += [row for cell in section.cells for row in faults(section, cell)]
+            rows += [row for _, row in found + near]
+            coverage[name] = _coverage(section, found, near)
         if studies:
             from cvgen.checks.studies import study_rows
 
             rows += study_rows(1 if seed is None else seed, progress)
-    return Report(tuple(rows))
+    return Report(tuple(rows), coverage)

@@ -1,8 +1,9 @@
 """The outcome of a check, as rows, text, JSON and JUnit XML."""
 
 import dataclasses
+import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 from xml.etree import ElementTree
 
@@ -35,7 +36,7 @@ class Row:
                 f"computed {self.computed:.5g}, "
                 f"expected {self.expected:.5g} +- {self.allowed:.2g}. "
             )
-        return f"{self.status}: {self.value}: {numbers}{self.note}".rstrip()
+        return f"{self.status}: {self.value}: {numbers}{self.note or f'({self.source})'}".rstrip()
 
 
 def compared(source: str, value: str, expected: float, computed: float, allowed: float) -> Row:
@@ -45,10 +46,33 @@ def compared(source: str, value: str, expected: float, computed: float, allowed:
 
 
 @dataclass(frozen=True)
+class Coverage:
+    """A distribution's cells, those with an independent reference, and with neighbours only."""
+
+    cells: int
+    independent: int
+    neighbours_only: int
+
+    def counts(self) -> dict[str, int]:
+        """Return these counts, and that of the cells which were compared with nothing."""
+        unchecked = self.cells - self.independent - self.neighbours_only
+        return {**dataclasses.asdict(self), "unchecked": unchecked}
+
+
+def _excess(row: Row) -> float:
+    """Return how many times its tolerance a row is out."""
+    if row.computed is None or row.expected is None or not row.allowed:
+        return math.inf
+    excess = abs(row.computed - row.expected) / row.allowed
+    return math.inf if math.isnan(excess) else excess
+
+
+@dataclass(frozen=True)
 class Report:
     """All rows of a check. Iterating gives the rows, and printing a summary by source."""
 
     rows: tuple[Row, ...]
+    coverage: dict[str, Coverage] = field(default_factory=dict, hash=False)
 
     @property
     def passed(self) -> bool:
@@ -70,26 +94,46 @@ class Report:
         return counts
 
     def summary(self, detail: bool = False) -> str:
-        """Return the counts and every disagreement or, with `detail`, every row."""
+        """Return the counts and the worst disagreements or, with `detail`, every row."""
         counts = [
             (source, *(held[status] for status in STATUSES))
             for source, held in self.counts().items()
         ]
-        listed = [str(row) for row in self.rows if detail or row.status == "disagrees"]
+        cells = [(name, *one.counts().values()) for name, one in self.coverage.items()]
+        heading = (
+            "distribution",
+            "cells",
+            "independent reference",
+            "neighbours only",
+            "no reference",
+        )
+        failed = sorted((row for row in self.rows if row.status == "disagrees"), key=_excess)
+        listed = list(map(str, self.rows if detail else failed[::-1]))
         if not detail and len(listed) > 20:
             listed[20:] = [f"... and {len(listed) - 20} more; --detail lists all"]
         ending = "PASSED" if self.passed else "FAILED"
         if all(row.status == "not covered" for row in self.rows):
             ending += ": nothing could be compared; --resimulate checks any table"
-        return "\n".join([columns([("source", *STATUSES), *counts]), *listed, ending])
+        return "\n".join(
+            [
+                columns([("source", *STATUSES), *counts]),
+                "",
+                columns([heading, *cells]),
+                *listed,
+                ending,
+            ]
+        )
 
     def __str__(self) -> str:
         return self.summary()
 
     def to_json(self) -> str:
-        """Return the verdict, the counts and the rows as JSON."""
+        """Return the verdict, the counts, the coverage and the rows as JSON."""
         rows = [dataclasses.asdict(row) for row in self.rows]
-        return json_text({"passed": self.passed, "counts": self.counts(), "rows": rows}, 1)
+        coverage = {name: one.counts() for name, one in self.coverage.items()}
+        return json_text(
+            {"passed": self.passed, "counts": self.counts(), "coverage": coverage, "rows": rows}, 1
+        )
 
     def to_junit(self) -> bytes:
         """Return one test case for each row; those not covered are skipped."""
@@ -100,13 +144,17 @@ class Report:
         totals = {
             "tests": len(rows),
             "failures": counts["disagrees"],
+            "errors": 0,
+            "time": 0,
             "skipped": counts["not covered"],
         }
         suite = ElementTree.Element(
             "testsuite", {k: str(v) for k, v in totals.items()}, name="cvgen check"
         )
         for row in rows:
-            case = ElementTree.SubElement(suite, "testcase", classname=row.source, name=row.value)
+            case = ElementTree.SubElement(
+                suite, "testcase", classname=row.source, name=row.value, time="0"
+            )
             if row.status == "misprint":
                 ElementTree.SubElement(case, "system-out").text = str(row)
             elif row.status != "agrees":

@@ -11,7 +11,7 @@ import numpy as np
 from cvgen.catalogue.axes import STOCK_TRIMS
 from cvgen.catalogue.parameters import trend_terms
 from cvgen.catalogue.stationarity import STOCK
-from cvgen.checks.printed import against_print
+from cvgen.checks.printed import ERRORS_ALLOWED, against_print
 from cvgen.checks.report import Row
 from cvgen.lookup import distribution
 from cvgen.published import Figure, figures, quantile_noise
@@ -29,13 +29,17 @@ _REPLICATIONS = 100_000
 _STOCK_REPLICATIONS = 10_000
 
 
+def _beside(our_error: float) -> Callable[[float], float]:
+    return lambda theirs: ERRORS_ALLOWED * math.hypot(our_error, theirs)
+
+
 def _rate_row(figure: Figure, rejected: Any) -> Row:
     """Compare rates; half a draw each way keeps the error from vanishing at 0 and 1."""
     rate, theirs = float(np.mean(rejected)), figure.about["replications"]
     smoothed = (rate * theirs + 0.5) / (theirs + 1)
     deviation = math.sqrt(smoothed * (1 - smoothed))
     return against_print(
-        figure, rate, deviation / math.sqrt(len(rejected)), deviation / math.sqrt(theirs)
+        figure, rate, _beside(deviation / math.sqrt(len(rejected))), deviation / math.sqrt(theirs)
     )
 
 
@@ -79,7 +83,9 @@ def zivot_andrews_row(figure: Figure, seed: int) -> Row:
     )
     alpha = float(figure.row["cdf"])
     theirs = quantile_noise(law, alpha, int(figure.row["replications"]))
-    return against_print(figure, law.critical_value(alpha), law.critical_value_se(alpha), theirs)
+    return against_print(
+        figure, law.critical_value(alpha), _beside(law.critical_value_se(alpha)), theirs
+    )
 
 
 @functools.lru_cache(maxsize=1)

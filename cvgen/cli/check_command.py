@@ -18,7 +18,7 @@ from cvgen.cli import options as shared
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML.")
 @shared.json_option
 def check_command(detail: bool, junit: str | None, as_json: bool, **options: Any) -> int:
-    """Compare a table with published values and exact laws.
+    """Compare every cell of a table with exact laws, print, the shipped table and its neighbours.
 
     Exits with 0 if it agrees, 1 if it disagrees or nothing could be compared, and 2 on bad use.
     """

@@ -21,7 +21,6 @@ _FROM_CATALOGUE = (
     "lag_search",
     "functional",
     "frequencies",
-    "break_size",
 )
 _KEYWORDS = {
     **{name: shared.PARAMETERS[name].help for name in _FROM_CATALOGUE},
@@ -29,6 +28,7 @@ _KEYWORDS = {
     "break_fraction": "Share of the sample before a known break; for drift also search.",
     "last_before_break": "The date before a known break.",
     "pvalue": "simulate, bootstrap, asymptotic or table, where the test offers it.",
+    "break_size": "T times a true change of slope, or estimate (classify).",
     "ar_order": "Order of the fitted AR.",
     "variance": "1994 or 1999 (leybourne-mccabe).",
     "prior_odds": "Of I(1) against I(0) (classify).",

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from cvgen.exact import bartlett, brownian_range, drift, partial_sums
 from cvgen.exact.panels import ExactLaw, LogarithmOf
 from cvgen.laws.law import Law
-from cvgen.laws.scales import REAL_LINE, UNIT_INTERVAL
+from cvgen.laws.scales import REAL_LINE, UNIT_INTERVAL, expit
 
 
 def _without_lags(terms: int, nobs: int | None, integrated: bool) -> Law:
@@ -35,6 +35,11 @@ def kpss(terms: int, nobs: int | None, lags: int) -> Law | None:
 def kpss_unit_root(terms: int, nobs: int | None) -> Law:
     """Return the law of the KPSS statistic of a random walk, with no lags, divided by T."""
     return _without_lags(terms, nobs, True)
+
+
+def davis_dunsmuir_atom() -> float:
+    """Return the chance that the first maximum is at 0: that the KPSS limit is below 1/6."""
+    return float(expit(_without_lags(1, None, False).log_odds_at(1 / 6)))
 
 
 def _of_log_square(log_odds: Callable[[float], float], w: float) -> float:

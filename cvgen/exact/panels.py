@@ -109,6 +109,15 @@ class ExactLaw(LogOddsLaw):
         """Return logit P(W <= w)."""
         return self._evaluate(w, False)
 
+    def log_odds_at(self, x: float) -> float:
+        """Return logit P(X <= x) from the function itself, building no panel."""
+        w = self.scale.forward_scalar(x)
+        held = min(max(w, self._ends[0]), self._ends[1])
+        if held == w or math.isinf(w):
+            return w if math.isinf(w) else self._exact(w)
+        inward = math.copysign(1, held - w)
+        return self._exact(held) + abs(w - held) * (self._exact(held) - self._exact(held + inward))
+
     def slope(self, w: Floats) -> Floats:
         """Return the derivative of `log_odds`."""
         return np.maximum(self._evaluate(w, True), 0)
@@ -169,6 +178,10 @@ class LogarithmOf(Law):
     def scalar_pvalue(self, x: float, upper: bool) -> float:
         """Do as `pvalue` for one value."""
         return self._law.scalar_pvalue(math.inf if x > 700 else math.exp(x), upper)
+
+    def log_odds_at(self, x: float) -> float:
+        """Return logit P(ln X <= x)."""
+        return self._law.log_odds_at(math.exp(min(x, 700)))
 
     def quantile(self, p: Floats, upper: bool) -> Floats:
         """Invert `tail`."""

@@ -78,6 +78,12 @@ class Checkpoint:
         histograms = Counts(np.cumsum(gaps, dtype=np.int64), counts.astype(np.int64))
         return Tally(binning, int(done), histograms, frozenset(backends.tolist()))
 
+    def finished(self, job: str) -> Tally:
+        """Return the tally of a job that has been counted."""
+        tally = self.load(job)
+        assert tally is not None
+        return tally
+
     def done(self, job: str) -> int:
         """Return the replications that a job has finished."""
         stored = self._read(job, "done")

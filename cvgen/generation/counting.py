@@ -2,15 +2,21 @@
 
 import contextlib
 import logging
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
+from cvgen.catalogue.entry import describe
+from cvgen.catalogue.grid import Cell
 from cvgen.errors import OutputError
 from cvgen.generation.checkpoint import Checkpoint, Tally
-from cvgen.generation.jobs import Job
+from cvgen.generation.jobs import Job, group_into_jobs
+from cvgen.generation.quantiles import job_curves
+from cvgen.laws.curve import Curve
 from cvgen.running.estimate import announce_if_long
 from cvgen.running.progress import progress_bar
-from cvgen.running.workers import Task, Workers
+from cvgen.running.workers import Task, Workers, choose_launchers, local_workers
 
 SAVE_EVERY = 5.0
 """Seconds of work that a kill can cost."""
@@ -67,3 +73,18 @@ def count_all(
             with contextlib.suppress(OutputError):  # the error that ended the run matters more
                 for job, tally in unsaved.items():
                     checkpoint.save(job, tally)
+
+
+def independent_curves(
+    cells: Sequence[Cell], seed: int, replications: int, progress: bool | None
+) -> list[Curve]:
+    """Return each cell's curve from independent draws on the CPU, keeping nothing on disk."""
+    jobs, curves = group_into_jobs(cells), {}
+    with tempfile.TemporaryDirectory() as folder, local_workers(choose_launchers("cpu")) as workers:
+        checkpoint = Checkpoint(Path(folder, "draws"))
+        checkpoint.folder.mkdir()
+        count_all(jobs, seed, replications, checkpoint, workers, progress)
+        for job in jobs:
+            for (entry, values), curve in job_curves(job, checkpoint.finished(job.identity)):
+                curves[describe(entry.name, values)] = curve
+    return [curves[describe(entry.name, values)] for entry, values in cells]

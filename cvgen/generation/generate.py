@@ -23,7 +23,7 @@ from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.claim import claim, run_identity
 from cvgen.generation.counting import count_all
 from cvgen.generation.jobs import Job, group_into_jobs
-from cvgen.generation.quantiles import histogram_curve
+from cvgen.generation.quantiles import job_curves
 from cvgen.running.experiments import check_effort, checked_seed, stream_name
 from cvgen.running.provenance import simulation_record
 from cvgen.running.selftest import require_agreement
@@ -61,14 +61,10 @@ def _sections(
     cells: dict[str, list[Cell]] = {name: [] for name in CATALOGUE}
     backends: set[str] = set()
     for job in jobs:
-        tally, stream = checkpoint.load(job.identity), stream_name(job.recipe.plan())
-        assert tally is not None
+        tally, stream = checkpoint.finished(job.identity), stream_name(job.recipe.plan())
         backends |= tally.backends
-        for output, members in enumerate(job.outputs.values()):
-            scale = members[0][0].scale
-            curve = histogram_curve(*tally.counts.of(output), tally.binning[output], scale)
-            for entry, values in members:
-                cells[entry.name].append(Cell(values, curve, stream))
+        for (entry, values), curve in job_curves(job, tally):
+            cells[entry.name].append(Cell(values, curve, stream))
         done = tally.done
     provenance = {**simulation_record(seed, done, backends), "command": command}
     return [Section(CATALOGUE[name], held, provenance) for name, held in cells.items() if held]

@@ -1,8 +1,13 @@
 """Quantiles and their standard errors from a histogram."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
+from cvgen.catalogue.grid import Cell
+from cvgen.generation.checkpoint import Tally
+from cvgen.generation.jobs import Job
 from cvgen.laws.curve import PROBABILITIES, Curve, quantile_errors, supported
 from cvgen.laws.scales import Scale
 from cvgen_kernels.backends.histogram import ATOM, UNDEFINED, lower_edges
@@ -34,3 +39,12 @@ def histogram_curve(
         values[kept] = quantile(PROBABILITIES[kept])
         errors[kept] = quantile_errors(quantile, PROBABILITIES[kept], size)
     return Curve(scale, values, errors, at_atom / max(total, 1), total)
+
+
+def job_curves(job: Job, tally: Tally) -> Iterator[tuple[Cell, Curve]]:
+    """Yield each of a job's cells with its curve."""
+    for output, members in enumerate(job.outputs.values()):
+        curve = histogram_curve(
+            *tally.counts.of(output), tally.binning[output], members[0][0].scale
+        )
+        yield from ((cell, curve) for cell in members)

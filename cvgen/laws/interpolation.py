@@ -1,20 +1,21 @@
 """Local polynomial interpolation. SciPy's takes longer to import than a lookup may take in all."""
 
+import math
+
 import numpy as np
 
 from cvgen_kernels.plan import Floats
 
 
-def local_weights(knots: Floats, at: float, points: int, derivative: int = 0) -> Floats:
-    """Return weights on the knots for the polynomial through the nearest, or for its slope."""
+def local_weights(knots: Floats, at: float, points: int) -> Floats:
+    """Return Lagrange's weights on the knots, for the polynomial through the nearest."""
     points = min(points, len(knots))
     start = min(max(int(np.searchsorted(knots, at)) - points // 2, 0), len(knots) - points)
-    offsets = knots[start : start + points] - at
-    span = np.abs(offsets).max() or 1.0
-    weights = np.zeros(len(knots))
-    powers = np.vander(offsets / span, increasing=True).T
-    weights[start : start + points] = np.linalg.solve(powers, np.eye(points)[derivative])
-    return weights / span**derivative
+    near, weights = knots[start : start + points].tolist(), np.zeros(len(knots))
+    weights[start : start + points] = [
+        math.prod((at - other) / (own - other) for other in near if other != own) for own in near
+    ]
+    return weights
 
 
 def slopes_at_knots(knots: Floats, values: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """What every law offers. Arguments are float64 arrays of one dimension, already checked."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,10 @@ class Law(ABC):
     @abstractmethod
     def density(self, x: Floats) -> Floats:
         """Return the density, which leaves out any atom."""
+
+    def log_odds_at(self, x: float) -> float:
+        """Return logit P(X <= x), in the quickest way if only a few values are wanted."""
+        return float(logit(self.tail(np.array([x]), False))[0])
 
     def extrapolates(self, x: float) -> bool:
         """Tell whether a value lies beyond what was simulated."""
@@ -125,9 +130,19 @@ class SymmetricLaw(Law):
 
     def density(self, x: Floats) -> Floats:
         """Return the density."""
-        return self._size.density(np.maximum(np.abs(x), self._least)) / 2
+        least, level = self._centre
+        return (
+            np.where(np.abs(x) < least, level, self._size.density(np.maximum(np.abs(x), least))) / 2
+        )
 
-    @property
-    def _least(self) -> float:
-        """A size at which the density has its value at 0, where the log scale cannot reach."""
-        return float(self._size.quantile(np.array([1e-3]), False)[0])
+    @cached_property
+    def _centre(self) -> tuple[float, float]:
+        """Return a size below which the density is flat, and its level there.
+
+        The log scale cannot reach 0. A law with mass there has a cdf that starts like x; one whose
+        cdf starts like a higher power has density 0 at 0, and needs no flat part.
+        """
+        share = 1e-3
+        size = self._size.quantile(np.array([share]), False)
+        power = float((size * self._size.density(size))[0]) / share
+        return (float(size[0]), share / float(size[0])) if power < 1.5 else (0.0, 0.0)

@@ -11,7 +11,7 @@ from cvgen.errors import NotCoveredError, ParameterError
 from cvgen.frozen import Distribution
 from cvgen.lookup import distribution
 from cvgen.plots.canvas import caption, panels, varying
-from cvgen.published import critical_values, quantile_noise
+from cvgen.published import critical_values, their_error
 
 _SIZES = np.unique(np.geomspace(20, 5000, 30).round(-1).astype(int)).tolist()
 
@@ -54,9 +54,7 @@ def _mark_published(axes: Any, name: str, values: Values, alpha: float, colour: 
             continue
         design = entry_named(name).resolve(parameters)
         if all(design.get(key) == values[key] for key in values.keys() - {"nobs", "trim"}):
-            noise = quantile_noise(
-                distribution(name, **design), alpha, figure.about["replications"]
-            )
+            noise = their_error(figure, distribution(name, **design), alpha)
             label = "published, ± 2 s.e." + (
                 f" (trim = {design['trim']:g})" if "trim" in design else ""
             )

@@ -10,10 +10,17 @@ from cvgen.basics.arguments import choice, real
 from cvgen.catalogue.axes import STOCK_TRIMS
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.catalogue.stationarity import STOCK
+from cvgen.errors import ParameterError
 from cvgen.frozen import Distribution
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.checked import Missing, observations
-from cvgen.series.detrending import best_slope_break, checked_residuals, trend_words, without_break
+from cvgen.series.detrending import (
+    best_slope_break,
+    checked_residuals,
+    slope_change,
+    trend_words,
+    without_break,
+)
 from cvgen.series.result import Result, described, null_law, verdict
 from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.plan import Floats, Plan
@@ -29,17 +36,24 @@ class Classification(Result):
 
     `lags` is the Parzen bandwidth. `in_both_tails` says that the statistic is unlikely under either
     order, so that the odds compare two poor descriptions. The classification is then
-    "inconclusive", and a note gives the likely cause.
+    "inconclusive", and a note gives the likely cause. With a broken trend, the estimated size is T
+    times the change of slope, over the residuals' standard error.
     """
 
     bayes_ratio: float
     posterior_odds: float
     classification: Literal["I(0)", "I(1)", "inconclusive"]
     in_both_tails: bool
+    estimated_break_size: float | None = None
+    estimated_break_fraction: float | None = None
 
     def _details(self) -> list[tuple[str, str]]:
         odds = f"{self.posterior_odds:.3g} on I(1), from a Bayes ratio of {self.bayes_ratio:.3g}"
-        return [("posterior odds", odds), ("classification", self.classification)]
+        lines = [("posterior odds", odds), ("classification", self.classification)]
+        if self.estimated_break_size is None:
+            return lines
+        size, fraction = self.estimated_break_size, self.estimated_break_fraction
+        return [("estimated break", f"of size {size:.4g}, at fraction {fraction:.3f}"), *lines]
 
 
 def parzen_corrections(residuals: Floats) -> tuple[Floats, Floats, Floats]:
@@ -66,12 +80,12 @@ def functional_plan(values: Values, nobs: int) -> Plan:
     return stock.plan(nobs, 0, None, 0, False, [STOCK.recipe(values, nobs).output])  # type: ignore[list-item]
 
 
-def order_laws(values: Values, seed: int = 0) -> list[Distribution]:
-    """Return the functional's laws at orders 0 and 1."""
-    return [
-        null_law("stock", "auto", _REPLICATIONS, seed, **{**values, "integration": order})
-        for order in (0, 1)
-    ]
+def order_laws(
+    values: Values, seed: int = 0, stationary: Values | None = None
+) -> list[Distribution]:
+    """Return the functional's laws at orders 0 and 1; `stationary` holds for the first alone."""
+    orders = {**values, **(stationary or {}), "integration": 0}, {**values, "integration": 1}
+    return [null_law("stock", "auto", _REPLICATIONS, seed, **order) for order in orders]
 
 
 def bayes_ratios(laws: list[Distribution], statistic: Floats, log_n: Floats) -> Floats:
@@ -114,7 +128,7 @@ def classify(
     densities: Literal["sample", "limit", "paper"] = "sample",
     frequencies: int | None = None,
     trim: float = 0.15,
-    break_size: float = 0.0,
+    break_size: float | Literal["estimate"] = 0.0,
     break_fraction: float = 0.5,
     seed: int = 0,
     missing: Missing = "refuse",
@@ -131,6 +145,8 @@ def classify(
         The sample size of the two densities: the series' own, the limit, or the paper's T = 100.
     frequencies, trim, break_size, break_fraction
         As in the "stock" distribution. Densities that no table holds are simulated with `seed`.
+        `break_size="estimate"` is Stock's own procedure for a broken trend: the I(0) density is
+        that of a true break of the estimated size, at the estimated date.
 
     Examples
     --------
@@ -141,10 +157,12 @@ def classify(
     series, prior_odds = observations(y, missing), real("prior_odds", prior_odds, 0, math.inf, "()")
     sizes = {"sample": len(series), "limit": None, "paper": 100}
     given = {"functional": functional, "trend": trend, "frequencies": frequencies, "trim": trim}
-    values = STOCK.resolve(
-        {**given, "break_size": break_size, "break_fraction": break_fraction, "nobs": len(series)}
-    )
-    laws = order_laws({**values, "nobs": sizes[choice("densities", densities, tuple(sizes))]}, seed)
+    plugs_in = isinstance(break_size, str) and bool(choice("break_size", break_size, ("estimate",)))
+    if plugs_in and (trend != "broken" or break_fraction != 0.5):
+        raise ParameterError("break_size='estimate' needs trend='broken', and no break_fraction")
+    given |= {} if plugs_in else {"break_size": break_size, "break_fraction": break_fraction}
+    values, estimate = STOCK.resolve({**given, "nobs": len(series)}), {}
+    sample_size = {"nobs": sizes[choice("densities", densities, tuple(sizes))]}
     residuals, date, around = (
         checked_residuals(series, trend_terms(values["trend"])),
         None,
@@ -153,8 +171,14 @@ def classify(
     if values["trend"] == "broken":
         least = STOCK_TRIMS.count(values["trim"], len(series))
         date = int(best_slope_break(residuals, least, len(series) - least))
-        residuals, around = without_break(residuals, date), "a broken trend"
+        change, around = slope_change(residuals, date), "a broken trend"
+        residuals, nobs = without_break(residuals, date), len(series)
         series.require_variation(residuals, "exactly a broken trend")
+        size = nobs * change / math.sqrt(residuals @ residuals / (nobs - 3))
+        estimate = {"break_size": size, "break_fraction": date / nobs}
+    # Beyond this size the date is never missed, so the law no longer changes.
+    held = {**estimate, "break_size": min(abs(estimate["break_size"]), 1e6)} if plugs_in else {}
+    laws = order_laws(values | sample_size, seed, held)
     bandwidth, correction, log_n = parzen_corrections(residuals)
     statistic = evaluate(functional_plan(values, len(series)), residuals).statistics[0] + correction
     ratio, fields = float(bayes_ratios(laws, statistic, log_n)), verdict(laws[0], statistic)
@@ -164,6 +188,7 @@ def classify(
     verdict_on_order: Any = "I(1)" if prior_odds * ratio > 1 else "I(0)"
     misfit = _misfit(shares, verdict_on_order, values["trend"])
     shown = {key: value for key, value in values.items() if key not in ("nobs", "integration")}
+    shown |= {"break_size": "estimate"} if plugs_in else {}
     return Classification(
         test="Stock's classifier",
         null=f"the series is I(0) around {around}",
@@ -174,6 +199,8 @@ def classify(
         posterior_odds=prior_odds * ratio,
         classification="inconclusive" if misfit else verdict_on_order,
         in_both_tails=in_both_tails,
+        estimated_break_size=estimate.get("break_size"),
+        estimated_break_fraction=estimate.get("break_fraction"),
         **fields,
         **described(series, residuals, [misfit] if misfit else [], date),
     )

@@ -77,3 +77,8 @@ def known_break(
     if fraction is not None:
         raise not_allowed("break_fraction", fraction, "left out when last_before_break is given")
     return (position_of(series, last_before_break) + 1) / len(series)
+
+
+def slope_change(residuals: Floats, date: int) -> float:
+    """Return the least-squares coefficient on DT at T_B = date, given linear-trend residuals."""
+    return float((slope_break_scores(residuals) * slope_scales(len(residuals)))[date - 1])

@@ -10,7 +10,7 @@ from cvgen.catalogue.parameters import Values
 from cvgen.errors import NotCoveredError
 from cvgen.laws.curve import Curve
 from cvgen.table.cells import Cell, Section, values_text
-from cvgen.table.surface import Surface, fit_surface, slices
+from cvgen.table.surface import Surface, axis_position, fit_surface, slices
 
 
 def _not_covered(section: Section, values: Values, covered: str) -> NotCoveredError:
@@ -58,7 +58,7 @@ def find_curve(section: Section, values: Values) -> tuple[Curve, dict[str, Any]]
     if cells is None:
         raise _not_covered(section, values, "it has no cell with these options")
     axis = entry.axis_of(values)
-    found = slices(entry, cells, axis.position(values[axis.parameter], nobs) if axis else 0.0)
+    found = slices(entry, cells, axis_position(entry, values))
     surface = fit_surface(entry, cells, found)
     limits = _limits(section, values, cells, surface) if entry.sizes else None
     candidates: list[tuple[Curve, dict[str, Any]]] = []

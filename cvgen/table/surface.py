@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.processes import process_options
 from cvgen.laws.curve import Curve
 from cvgen.laws.interpolation import local_weights
@@ -32,7 +33,8 @@ class Slice:
     gap: Floats
 
 
-def _interpolate(points: dict[float, Curve], position: float) -> Slice | None:
+def slice_at(points: dict[float, Curve], position: float) -> Slice | None:
+    """Return one size's curve at a position, if its cells reach there."""
     positions = np.array(sorted(points))
     nearest = positions[np.abs(positions - position).argmin()]
     if abs(nearest - position) < 1e-12:
@@ -50,15 +52,25 @@ def _interpolate(points: dict[float, Curve], position: float) -> Slice | None:
     )
 
 
-def slices(entry: Entry, cells: Sequence[Cell], position: float) -> dict[int, Slice]:
-    """Return the slice of each simulated size that reaches this position."""
-    axis = entry.axis_of(cells[0].values)
+def axis_position(entry: Entry, values: Values) -> float:
+    """Return a cell's position on its axis, or 0 if it has none."""
+    axis = entry.axis_of(values)
+    return axis.position(values[axis.parameter], values.get("nobs")) if axis else 0.0
+
+
+def by_size(entry: Entry, cells: Sequence[Cell]) -> dict[int, dict[float, Curve]]:
+    """Return a family's curves by sample size, ascending, and by position."""
     sizes: dict[int, dict[float, Curve]] = {}
     for cell in cells:
-        nobs = cell.values.get("nobs", 0)
-        place = axis.position(cell.values[axis.parameter], nobs) if axis else 0.0
-        sizes.setdefault(nobs, {})[place] = cell.curve
-    found = {nobs: _interpolate(sizes[nobs], position) for nobs in sorted(sizes)}
+        sizes.setdefault(cell.values.get("nobs", 0), {})[axis_position(entry, cell.values)] = (
+            cell.curve
+        )
+    return dict(sorted(sizes.items()))
+
+
+def slices(entry: Entry, cells: Sequence[Cell], position: float) -> dict[int, Slice]:
+    """Return the slice of each simulated size that reaches this position."""
+    found = {nobs: slice_at(points, position) for nobs, points in by_size(entry, cells).items()}
     return {nobs: one for nobs, one in found.items() if one is not None}
 
 

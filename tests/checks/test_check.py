@@ -1,4 +1,5 @@
 import json
+import re
 from collections import Counter
 from dataclasses import replace
 from xml.etree import ElementTree
@@ -8,9 +9,12 @@ import pytest
 
 import cvgen
 from cvgen import published
+from cvgen.catalogue import CATALOGUE
+from cvgen.catalogue.entry import describe
 from cvgen.checks.printed import against_print
 from cvgen.checks.studies import STUDIES, study_rows
 from cvgen.laws.curve import PROBABILITIES
+from cvgen.table import hdf5
 from cvgen.table.hdf5 import open_table, write_table
 
 
@@ -33,58 +37,157 @@ def scaled(cell, factor):
     )
 
 
-def test_the_shipped_table_agrees_with_all_published_critical_values(run):
+def test_the_shipped_table_passes_and_says_what_each_cell_was_held_to(run):
     code, out, _ = run("check --json --junit report.xml")
     report = json.loads(out)
-    printed = Counter(row["status"] for row in report["rows"] if row["source"] != "Exact laws")
-    assert (code, report["passed"], printed) == (0, True, {"agrees": 402, "misprint": 19})
+    printed = Counter(
+        row["status"] for row in report["rows"] if re.search(r"\(\d{4}\)", row["source"])
+    )
+    assert (code, report["passed"], printed) == (0, True, {"agrees": 474, "misprint": 19})
     assert all("Printed as" in row["note"] for row in report["rows"] if row["status"] == "misprint")
+    for name, held in report["coverage"].items():
+        section = open_table(None).section(name)
+        exact = sum(section.entry.exact_law(cell.values) is not None for cell in section.cells[::9])
+        assert held["cells"] == len(section.cells) == sum(held.values()) / 2
+        assert held["independent"] >= exact
+    assert report["coverage"]["kpss"]["independent"] == 36
+    assert report["coverage"]["drift-r2-sup"]["independent"] == 0
     suite = ElementTree.parse("report.xml").getroot()
-    assert (len(suite), suite.get("failures")) == (len(report["rows"]), "0")
+    assert (len(suite), suite.get("failures"), suite.get("errors")) == (
+        len(report["rows"]),
+        "0",
+        "0",
+    )
+
+
+def place_of(kind, section, rng):
+    """Return the parameters that a random part of a distribution shares."""
+    values, axis = section.cells[rng.integers(len(section.cells))].values, section.entry.axis
+    names = {
+        "cell": list(values),
+        "size": ["nobs"],
+        "trim": [axis.parameter] if axis else list(values),
+        "family": [name for name in values if name not in ("nobs", axis and axis.parameter)],
+        "distribution": [],
+    }
+    return values, {name: values[name] for name in names[kind] if name in values}
+
+
+@pytest.mark.parametrize("kind", ["cell", "size", "trim", "family", "distribution"])
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_damage_of_one_percent_fails_and_is_named(tmp_path, name, kind):
+    rng, section = (
+        np.random.default_rng(list(f"{name}{kind}".encode())),
+        open_table(None).section(name),
+    )
+    (values, place), factor = place_of(kind, section, rng), rng.choice([0.99, 1.01])
+    factor = (
+        min(factor, 0.99) if section.entry.scale.bounds == 2 else factor
+    )  # R-squared stays below 1
+
+    def hit(cell):
+        return place.items() <= cell.values.items()
+
+    def kept(other):  # a part of the table is enough, and quicker
+        related = section.entry.family_of(other) == section.entry.family_of(values)
+        return related and (
+            not section.entry.exact_law(other) or other.get("nobs") == values.get("nobs")
+        )
+
+    path = altered(
+        tmp_path / "t.h5", name, lambda cell: scaled(cell, factor) if hit(cell) else cell, kept
+    )
+    report = cvgen.check(path)
+    named = {row.value.partition(")")[0] + ")" for row in report if row.status == "disagrees"}
+    damaged = {
+        describe(name, cell.values) for cell in open_table(path).section(name).cells if hit(cell)
+    }
+    assert not report.passed
+    assert named >= damaged
+    assert any(one in report.summary() for one in damaged)
+
+
+@pytest.mark.parametrize("factor", [1.01, 2])
+@pytest.mark.parametrize(
+    ("name", "family", "place"),
+    [
+        ("zivot-andrews", {"model": "A"}, {"nobs": 100}),
+        ("zivot-andrews", {"model": "C"}, {"nobs": 300, "trim": 0.157}),
+        ("perron", {"model": "B"}, {"break_fraction": 0.5}),
+        ("drift-break-t-sup", {}, {"nobs": 70}),
+        ("dickey-fuller", {"trend": "ct"}, {}),
+        ("kpss", {}, {"nobs": 100}),
+    ],
+)
+def test_damage_to_the_shipped_table_itself_fails(
+    tmp_path, monkeypatch, name, family, place, factor
+):
+    def change(cell):  # and its errors plead for it
+        wide = replace(cell, curve=replace(cell.curve, errors=cell.curve.errors * 1.2))
+        return scaled(wide, factor) if place.items() <= cell.values.items() else cell
+
+    path = altered(tmp_path / "t.h5", name, change, lambda values: family.items() <= values.items())
+    monkeypatch.setattr(hdf5, "SHIPPED", path)
+    worst = re.search("disagrees: .*", cvgen.check().summary())[0]
+    assert all(f"{key}={value}" in worst for key, value in place.items())
 
 
 @pytest.mark.parametrize(
-    ("name", "family", "resimulate"),
+    ("change", "message"),
     [
-        ("kpss", {"trend": "ct"}, False),
-        ("drift-r2", {"break_fraction": None}, False),
-        ("zivot-andrews", {"model": "B"}, True),
-        ("dickey-fuller", {"trend": "c"}, True),
-        ("davis-dunsmuir", {"statistic": "lr", "maximizer": "global"}, True),
+        (lambda curve: {"errors": 100 * curve.errors}, "standard errors do not fit"),
+        (
+            lambda curve: {"values": np.where(PROBABILITIES == 0.05, np.nan, curve.values)},
+            "missing",
+        ),
+        (lambda curve: {"replications": 2000}, "other replications"),
+        (
+            lambda curve: {"values": curve.values * np.where(PROBABILITIES < 0.002, 1.05, 1)},
+            "cdf=0.0",
+        ),
+        (lambda curve: {"atom": 0.01}, "mass at 0"),
     ],
 )
-def test_a_family_shifted_by_one_percent_fails(tmp_path, name, family, resimulate):
-    for factor, passes in ((1.0, True), (0.99, False)):
-        path = altered(
-            tmp_path / f"{factor}.h5",
-            name,
-            lambda cell, by=factor: scaled(cell, by),
-            lambda values: family.items() <= values.items(),
-        )
-        assert cvgen.check(path, resimulate=resimulate).passed == passes
+def test_a_cell_cannot_excuse_itself(tmp_path, change, message):
+    def changed(cell):
+        return replace(cell, curve=replace(cell.curve, **change(cell.curve)))
+
+    path = altered(tmp_path / "t.h5", "dickey-fuller", changed, lambda values: values["nobs"] == 20)
+    assert re.search(
+        f"disagrees: dickey-fuller.*{message}.*FAILED", cvgen.check(path).summary(), re.S
+    )
 
 
 def test_swapped_models_fail(run, tmp_path):
     def swap(cell):
-        return replace(
-            cell,
-            values={**cell.values, "model": {"A": "C", "B": "B", "C": "A"}[cell.values["model"]]},
-        )
+        model = {"A": "C", "B": "B", "C": "A"}[cell.values["model"]]
+        return replace(cell, values={**cell.values, "model": model})
 
-    code, out, _ = run(
-        "check --junit report.xml --tables", altered(tmp_path / "swapped.h5", "zivot-andrews", swap)
-    )
+    path = altered(tmp_path / "swapped.h5", "zivot-andrews", swap)
+    code, out, _ = run("check --detail --junit report.xml --tables", path)
     assert (code, out.count("disagrees: zivot-andrews-inf-t"), out.split()[-1]) == (1, 18, "FAILED")
-    assert len(ElementTree.parse("report.xml").findall("*/failure")) == 18
+    assert len(ElementTree.parse("report.xml").findall("*/failure")) == out.count("disagrees:")
+
+
+def test_new_draws_are_compared_with_each_cell(tmp_path):
+    options = {"nobs": [30, 100], "model": "A", "trim": 0.4, "replications": 500_000}
+    honest = cvgen.generate("zivot-andrews", tmp_path / "honest.h5", **options)
+    section = open_table(honest).section("zivot-andrews")
+    cells = [scaled(cell, 1.01) if cell.values["nobs"] == 100 else cell for cell in section.cells]
+    write_table(tmp_path / "bad.h5", [replace(section, cells=cells)], "")
+    assert cvgen.check(honest, resimulate=True).coverage["zivot-andrews"].independent == 2
+    report = cvgen.check(tmp_path / "bad.h5", resimulate=True)
+    assert [
+        (row.status, "nobs=100" in row.value) for row in report if row.source == "Fresh simulation"
+    ] == [("disagrees", True), ("agrees", False)]
 
 
 @pytest.mark.parametrize(
-    ("name", "tail", "resimulate"),
-    [("kpss", PROBABILITIES > 0.998, False), ("zivot-andrews", PROBABILITIES < 0.002, True)],
+    "seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 21))]
 )
-def test_a_damaged_tail_beyond_all_published_values_fails(tmp_path, name, tail, resimulate):
-    path = altered(tmp_path / "tail.h5", name, lambda cell: scaled(cell, np.where(tail, 1.05, 1)))
-    assert not cvgen.check(path, resimulate=resimulate).passed
+def test_an_honest_quick_table_passes(tmp_path, seed):
+    report = cvgen.check(cvgen.generate(None, tmp_path / "quick.h5", seed=seed))
+    assert report.passed, report.summary()
 
 
 def test_a_misprint_is_held_to_its_independent_value():
@@ -95,14 +198,14 @@ def test_a_misprint_is_held_to_its_independent_value():
     )
     exact = cvgen.critical_value("drift-break-t", 0.1, break_fraction=0.6)
     statuses = [
-        against_print(figure, value, 0.0005, 0.01).status
+        against_print(figure, value, lambda theirs: 4 * theirs + 0.002, 0.01).status
         for value in (exact, exact + 0.005, figure.printed)
     ]
     assert statuses == ["misprint", "disagrees", "disagrees"]
 
 
 def test_a_check_that_compares_nothing_does_not_pass(run):
-    cvgen.generate("dickey-fuller", "mine.h5", nobs=30, trend="c")
+    cvgen.generate("dickey-fuller", "mine.h5", nobs=30, trend=4)
     code, out, _ = run("check --tables mine.h5")
     assert (code, "nothing could be compared" in out) == (1, True)
     assert run("check --tables mine.h5 --resimulate")[0] == 0

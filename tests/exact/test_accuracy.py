@@ -134,3 +134,14 @@ def test_davis_dunsmuir_atoms():
     assert local.cdf(0) == pytest.approx(0.657442, abs=4.3e-4)  # 4 errors of 2e7 draws
     assert highest.cdf(0) == pytest.approx(0.650, abs=1e-3)  # as stated, to three digits
     assert (local.pvalue(0), local.pvalue(0.0), local.ppf(0.6), local.cdf(-1e-9)) == (1, 1, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("terms", "lags"), [(0, 300), (0, 800), (1, 800), (3, 50), (3, 800), (6, 50), (6, 500)]
+)
+def test_kpss_with_many_lags_against_all_eigenvalues(terms, lags):
+    design = "kpss", 1000, terms, lags, None
+    weights = dense_weights(*design, exact_law(*design).critical_value(0.05))
+    weights = weights[np.abs(weights) > 1e-11]
+    odds = log_odds_negative(weights, np.ones(len(weights)), 0.0)
+    assert 1 / (1 + math.exp(odds)) == pytest.approx(0.05, rel=1e-5)

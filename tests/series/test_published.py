@@ -112,3 +112,28 @@ def test_stocks_linear_trend_classifications(row):
         assert 1 / 2 < odds < 2
     else:
         assert (odds > 1) == (printed > 1)
+
+
+def test_stocks_estimated_break_sizes_and_his_own_odds():
+    """Table 2, the size and column c. His densities are kernel estimates from 4,000 draws."""
+    printed = {
+        "real_gnp": (12.67, 0.90),
+        "employment": (-17.51, 1.08),
+        "stock_prices": (30.98, 1.07),
+    }
+    for name, (size, odds) in printed.items():
+        result = series.classify(example(name), "broken", break_size="estimate", densities="paper")
+        assert result.estimated_break_size == pytest.approx(size, abs=0.011)
+        assert result.posterior_odds == pytest.approx(odds, rel=0.25)
+
+
+def test_the_applications_that_disagree_with_print():
+    for name, searched, known in [("gnp_deflator", 0.26, 0.05), ("real_wages", 0.46, 0.09)]:
+        found = series.drift(example(name, 1988), "search")
+        at_date = series.drift(example(name, 1988), last_before_break=found.last_before_break)
+        assert (round(found.break_t_pvalue, 2), round(at_date.break_t_pvalue, 2)) == (
+            searched,
+            known,
+        )
+    velocity = series.classify(example("velocity"), "ct", "range", densities="paper")
+    assert (round(velocity.bayes_ratio, 1), velocity.classification) == (0.2, "inconclusive")

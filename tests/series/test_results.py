@@ -180,7 +180,7 @@ def test_trending_series_are_never_called_stationary():
     ]
     assert {series.classify(y).classification for y in walks} == {"I(1)", "inconclusive"}
     gnp = series.classify(series.example("real_gnp"))
-    assert (gnp.classification, "trend='ct'" in gnp.notes[0]) == ("inconclusive", True)
+    assert (gnp.classification, "trend='ct'" in gnp.notes[-1]) == ("inconclusive", True)
     assert "over-differenced" in str(series.classify(np.diff(rng.normal(size=400))))
 
 

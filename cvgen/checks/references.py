@@ -1,0 +1,75 @@
+"""Every cell against what is known apart from its table: exact laws, another table, new draws."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cvgen.checks.cells import (
+    ERRORS_ALLOWED,
+    ODDS,
+    against_curve,
+    atom_row,
+    odds_noise,
+    slopes,
+    worst_row,
+)
+from cvgen.checks.report import Row
+from cvgen.errors import NotCoveredError
+from cvgen.laws.curve import PROBABILITIES
+from cvgen.table.cells import Cell, Section, values_text
+from cvgen.table.coverage import find_curve
+
+Finding = tuple[Cell, Row]
+
+# An exact law takes a millisecond a value, so it is asked at these, and at the outermost two.
+_PROBED = np.isin(PROBABILITIES.round(6), [0.01, 0.05, 0.5, 0.95, 0.99])
+
+
+def against_exact_laws(section: Section) -> Iterator[Finding]:
+    """Compare each cell that has an exact law, or an exact mass at zero, with that."""
+    for cell in section.cells:
+        curve, noise = cell.curve, odds_noise(cell.curve)
+        if (atom := section.entry.atom(cell.values)) is not None:
+            yield cell, atom_row("Exact laws", section, cell, atom, math.inf)
+        law, held = (
+            section.entry.exact_law(cell.values),
+            np.flatnonzero(np.isfinite(noise + curve.values)),
+        )
+        if law is None or not len(held):
+            continue
+        probed, odds = np.union1d(held[_PROBED[held]], held[[0, -1]]), np.full(len(ODDS), np.nan)
+        odds[probed] = [law.log_odds_at(x) for x in curve.scale.back(curve.values[probed]).tolist()]
+        # The verdict is on the log-odds. The slope only puts it in the units of the statistic.
+        slope = np.maximum(slopes(curve.values), 1e-9)
+        expected = curve.values - (odds.clip(-50, 50) - ODDS) * slope
+        for row in worst_row("Exact laws", section, cell, expected, ERRORS_ALLOWED * noise * slope):
+            yield cell, row
+
+
+def against_table(section: Section, shipped: Section) -> Iterator[Finding]:
+    """Compare each cell that the shipped table covers with that."""
+    same = {values_text(cell.values): cell.curve for cell in shipped.cells}
+    for cell in section.cells:
+        try:
+            curve = same.get(values_text(cell.values)) or find_curve(shipped, cell.values)[0]
+        except NotCoveredError:
+            continue
+        for row in against_curve("The shipped table", section, cell, curve):
+            yield cell, row
+
+
+def against_new_draws(
+    section: Section, seed: int | None, progress: bool | None
+) -> Iterator[Finding]:
+    """Compare each cell with new draws; the default seed is the table's plus 1."""
+    from cvgen.generation.counting import independent_curves
+
+    # Enough to see a shift of 1%: in Davis and Dunsmuir's quantiles, that takes 2e7 draws.
+    draws = 500_000 if section.entry.sizes else 20_000_000
+    seed = (section.provenance["seed"] + 1) % 2**64 if seed is None else seed
+    cells = [(section.entry, section.entry.resolve(cell.values)) for cell in section.cells]
+    curves = independent_curves(cells, seed, draws, progress)
+    for cell, curve in zip(section.cells, curves, strict=True):
+        for row in against_curve("Fresh simulation", section, cell, curve):
+            yield cell, row

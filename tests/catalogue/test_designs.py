@@ -1,0 +1,155 @@
+"""Each entry's draws against a twin that is told the documented design, on the same series."""
+
+import numpy as np
+import pytest
+
+import cvgen
+from cvgen.catalogue import CATALOGUE
+from cvgen_kernels.probes import paths
+from cvgen_kernels.sampling.philox import stream_key
+from cvgen_kernels.sampling.process import Process
+from tests.kernels import draws
+from tests.twins import regressions as twin
+
+T = 23  # m = int(trim T) is 3 at 0.15, and held at 2 for a trim of 0 or 0.05
+NOISE, WALK = Process(0.0), Process(1.0)
+
+
+def least_t(*design):
+    return lambda y: twin.lag_search(y, *design)[0]
+
+
+# The distribution, its parameters, its tail, the stream's kernel, the process and the statistic.
+DESIGNS = [
+    ("kpss", {}, "upper", "kpss", NOISE, lambda y: twin.kpss(y, 1)),
+    ("kpss", {"trend": "ctt", "lags": 4}, "upper", "kpss", NOISE, lambda y: twin.kpss(y, 3, 4)),
+    ("kpss-unit-root", {"trend": 3}, "lower", "kpss", WALK, lambda y: twin.kpss(y, 4) / T),
+    ("dickey-fuller", {"trend": "n"}, "lower", "dickey_fuller", WALK, least_t(0, None, [0], 0)),
+    (
+        "dickey-fuller",
+        {"lags": "bic"},
+        "lower",
+        "lag_search",
+        WALK,
+        least_t(1, None, [0], 9, "bic"),
+    ),
+    ("zivot-andrews", {}, "lower", "zivot_andrews", WALK, least_t(2, "A", range(4, 21), 0)),
+    (
+        "zivot-andrews",
+        {"model": "C", "trim": 0},
+        "lower",
+        "zivot_andrews",
+        WALK,
+        least_t(2, "C", range(3, 22), 0),
+    ),
+    (
+        "zivot-andrews",
+        {"model": "B", "trim": 0.3, "lags": "t-stat", "max_lags": 2, "lag_search": "each-break"},
+        *("lower", "lag_search", WALK, least_t(2, "B", range(7, 18), 2, "t-stat", True)),
+    ),
+    (
+        "perron",
+        {"break_fraction": 0.3, "lags": 2},
+        "lower",
+        "lag_search",
+        WALK,
+        least_t(2, "A", [7], 2),
+    ),
+    (
+        "perron",
+        {"break_fraction": 0.62, "model": "B"},
+        "lower",
+        "zivot_andrews",
+        WALK,
+        least_t(2, "B", [14], 0),
+    ),
+    ("drift-r2", {}, "upper", "drift", WALK, lambda y: twin.drift(y, [None])[0]),
+    ("drift-r2", {"break_fraction": 0.3}, "upper", "drift", WALK, lambda y: twin.drift(y, [7])[0]),
+    (
+        "drift-break-t",
+        {"break_fraction": 0.8},
+        "both",
+        "drift",
+        WALK,
+        lambda y: twin.drift(y, [18])[1],
+    ),
+    ("drift-r2-sup", {}, "upper", "drift", WALK, lambda y: twin.drift(y, range(2, 22))[0]),
+    (
+        "drift-break-t-sup",
+        {"trim": 0.3},
+        "both",
+        "drift",
+        WALK,
+        lambda y: twin.drift(y, range(6, 18))[1],
+    ),
+    ("stock", {}, "upper", "stock", NOISE, lambda y: twin.stock(y, 1, 0, 1)[0]),
+    (
+        "stock",
+        {"functional": "range", "integration": 1},
+        "lower",
+        "stock",
+        WALK,
+        lambda y: twin.stock(y, 1, 1, 1)[1],
+    ),
+    (
+        "stock",
+        {
+            "functional": "spectral",
+            "frequencies": 3,
+            "trend": "broken",
+            "break_size": 46,
+            "break_fraction": 0.3,
+        },
+        *(
+            "upper",
+            "stock",
+            Process(drift_break=2.0, break_date=7),
+            lambda y: twin.stock(y, 2, 0, 3, range(3, 21))[2],
+        ),
+    ),
+    (
+        "kpss",
+        {"root": 0.5, "drift": 0.1, "drift_break": 0.3, "drift_break_fraction": 0.8},
+        *(
+            "upper",
+            "kpss",
+            Process(0.5, drift=0.1, drift_break=0.3, break_date=18),
+            lambda y: twin.kpss(y, 1),
+        ),
+    ),
+]
+
+
+@pytest.mark.parametrize(("name", "parameters", "tail", "kernel", "process", "statistic"), DESIGNS)
+def test_draws_are_the_documented_statistic(name, parameters, tail, kernel, process, statistic):
+    count = 120  # enough for the first and the last date each to be the best one somewhere
+    simulated = draws(paths.plan(T), process, count, key=stream_key(9, f"{kernel}/{T}"))
+    law = cvgen.distribution(name, method="simulate", replications=count, nobs=T, **parameters)
+    ours = cvgen.simulate(name, count, seed=9, nobs=T, **parameters)
+    np.testing.assert_allclose(ours, list(map(statistic, simulated)), rtol=1e-7)  # cross-products
+    assert law.tail == tail
+
+
+def test_every_statistic_of_a_sample_has_a_design():
+    assert {name for name, *_ in DESIGNS} == {
+        name for name, entry in CATALOGUE.items() if entry.sizes
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "least"),
+    [
+        ("kpss", {"trend": "ct"}, 4),
+        ("stock", {"trend": "broken"}, 5),
+        ("stock", {"functional": "spectral", "frequencies": 4}, 8),
+        ("dickey-fuller", {"trend": "ct"}, 5),
+        ("dickey-fuller", {"lags": 3}, 10),
+        ("zivot-andrews", {"model": "A"}, 6),
+        ("zivot-andrews", {"model": "C"}, 7),
+        ("drift-r2-sup", {}, 4),
+    ],
+)
+def test_the_least_sample_gives_finite_draws_and_one_less_is_refused(name, parameters, least):
+    assert np.isfinite(cvgen.simulate(name, 50, nobs=least, **parameters)).all()
+    with pytest.raises(cvgen.ParameterError, match="nobs"):
+        cvgen.simulate(name, 50, nobs=least - 1, **parameters)
