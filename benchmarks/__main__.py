@@ -1,16 +1,21 @@
 """Print each figure as a row of a Markdown table, and draw the speed-ups."""
 
+import functools
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import click
 
-from benchmarks import kernels, whole_jobs
+from benchmarks import devices, kernels, whole_jobs
 from benchmarks.timing import Figure, duration
+from cvgen.errors import BackendError
 from cvgen.plots.canvas import panels, save
+from cvgen.running.placement import choose_launchers
+from cvgen.running.provenance import library_versions
 from cvgen_kernels.backends.cpu import CpuLauncher
 
-PARTS = {
+PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
     "numpy": kernels.against_numpy,
     "packages": kernels.against_packages,
     "c": kernels.against_c,
@@ -34,7 +39,7 @@ def draw(figures: Sequence[Figure], path: str) -> None:
     figure, ((axes,),) = panels(1, height=1 + 0.25 * len(shown))
     bars = axes.barh([one.measure for one in shown], [one.value for one in shown], log=True)
     axes.bar_label(bars, [_ratio(one.value) for one in shown], padding=3)
-    axes.set(xlim=(1, 8 * max(one.value for one in shown)), xlabel="times as fast, on one thread")
+    axes.set(xlim=(1, 8 * max(one.value for one in shown)), xlabel="times as fast")
     axes.yaxis.grid(False)
     save(figure, path)
 
@@ -42,13 +47,29 @@ def draw(figures: Sequence[Figure], path: str) -> None:
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
 @click.option("--chart", default="benchmark.png", show_default=True)
-def main(parts: tuple[str, ...], chart: str) -> None:
+@click.option(
+    "--backend",
+    type=click.Choice(["cpu", "cuda"]),
+    default="cpu",
+    help="cuda measures the first device instead.",
+)
+def main(parts: tuple[str, ...], chart: str, backend: str) -> None:
     """Run these parts of the benchmark, by default all."""
     warnings.simplefilter("ignore")  # the other packages warn of clipped p-values
-    click.echo(f"{CpuLauncher.description}\n\n| Measure | Result | Times |\n|---|---|---|")
-    figures = []
-    for part in parts or PARTS:
-        for one in PARTS[part]():
+    measures, figures = [PARTS[part] for part in parts or PARTS], []
+    versions = library_versions(backend == "cuda")
+    click.echo(", ".join(f"{name} {version}" for name, version in versions.items()))
+    click.echo(CpuLauncher.description)
+    if backend == "cuda":
+        try:
+            device: Any = choose_launchers("cuda", most_devices=1)[0]
+        except BackendError as error:
+            raise click.ClickException(str(error)) from None
+        measures = [functools.partial(devices.against_cpu_and_cupy, device)]
+        click.echo(device.description)
+    click.echo("\n| Measure | Result | Times |\n|---|---|---|")
+    for measure in measures:
+        for one in measure():
             result = duration(one.value) if one.unit == "s" else f"{_ratio(one.value)} {one.unit}"
             click.echo(f"| {one.measure} | {result} | {one.detail} |")
             figures.append(one)

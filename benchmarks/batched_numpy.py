@@ -1,6 +1,12 @@
-"""The statistics in batched NumPy, by the kernels' O(T) algorithms. Each row is one series."""
+"""The statistics in batched NumPy, by the kernels' O(T) algorithms. Each row is one series.
+
+Given CuPy's arrays, the same code is the statistic in plain CuPy.
+"""
 
 import functools
+import sys
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -8,8 +14,25 @@ from cvgen_kernels.algebra.breaks import dummy_gram, slope_scales
 from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.plan import Floats
 
-_trend = functools.cache(lambda nobs: np.ascontiguousarray(polynomials(nobs, 2)))
-_slope_scales = functools.cache(slope_scales)
+
+@functools.cache
+def _placed(module: Any, build: Callable[[int], Floats], nobs: int) -> Floats:
+    return module.asarray(np.ascontiguousarray(build(nobs)))
+
+
+def _beside(y: Floats, build: Callable[[int], Floats]) -> Floats:
+    """Return a constant for series of this length, in the memory that holds them."""
+    module = sys.modules["cupy"].get_array_module(y) if sys.modules.get("cupy") else np
+    return _placed(module, build, y.shape[1])
+
+
+def _trend(nobs: int) -> Floats:
+    return polynomials(nobs, 2)
+
+
+def _level_scales(nobs: int) -> Floats:
+    before = np.arange(int(0.15 * nobs), nobs - int(0.15 * nobs))
+    return dummy_gram(1.0 * before, nobs - 1.0 - before)[0] ** -0.5
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
@@ -17,7 +40,7 @@ def _dot(a: Floats, b: Floats) -> Floats:
 
 
 def _detrended(y: Floats) -> Floats:
-    trend = _trend(y.shape[1])
+    trend = _beside(y, _trend)
     return y - y @ trend @ trend.T
 
 
@@ -46,11 +69,8 @@ def dickey_fuller(normals: Floats) -> Floats:
 def zivot_andrews(normals: Floats) -> Floats:
     """Return model A's smallest t with a trim of 0.15."""
     (level, change), nobs = _regression(normals), normals.shape[1]
-    before = np.arange(int(0.15 * nobs), nobs - int(0.15 * nobs))
-    scale, dates = (
-        dummy_gram(1.0 * before, nobs - 1.0 - before)[0] ** -0.5,
-        slice(before[0] - 1, before[-1]),
-    )
+    least = int(0.15 * nobs)
+    scale, dates = _beside(normals, _level_scales), slice(least - 1, nobs - least - 1)
     a, b = level.cumsum(1)[:, dates] * scale, change.cumsum(1)[:, dates] * scale
     levels, cross, changes = (
         _dot(*pair)[:, None] for pair in ((level, level), (level, change), (change, change))
@@ -63,10 +83,10 @@ def zivot_andrews(normals: Floats) -> Floats:
 def drift(normals: Floats) -> Floats:
     """Return the largest R-squared over break dates, with a trim of 0.05."""
     y, nobs = normals.cumsum(1, out=normals), normals.shape[1]
-    e, fitted, least = _detrended(y), (y @ _trend(nobs)[:, 1]) ** 2, int(0.05 * nobs)
+    e, fitted, least = _detrended(y), (y @ _beside(y, _trend)[:, 1]) ** 2, int(0.05 * nobs)
     scores = (
         e.cumsum(1).cumsum(1)[:, least - 2 : nobs - least - 1]
-        * _slope_scales(nobs)[least - 1 : nobs - least]
+        * _beside(y, slope_scales)[least - 1 : nobs - least]
     )
     return (fitted + np.abs(scores).max(1) ** 2) / (fitted + _dot(e, e))
 

@@ -1,8 +1,9 @@
-"""Each kernel on one thread, against NumPy, other packages, the floor and C."""
+"""Each kernel on one thread, against NumPy, other packages and C."""
 
 import functools
 import shutil
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,18 +14,21 @@ from benchmarks import batched_numpy, opponents
 from benchmarks.timing import Contestant, Figure, cost, duration, race, speedup
 from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.grid import grid_cells
+from cvgen.generation.dependence import inflation
 from cvgen.generation.jobs import group_into_jobs
+from cvgen.laws.curve import PROBABILITIES
 from cvgen.running.experiments import experiment_for
 from cvgen_kernels.backends.cpu import CpuLauncher
 from cvgen_kernels.plan import Experiment, Floats
 from cvgen_kernels.probes import paths
+from cvgen_kernels.sampling.groups import INDEPENDENT
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import likelihood_ratio
 
 NOBS, COUNT = 1000, 8192
 SEARCH = {"trim": 0, "lags": "t-stat", "max_lags": 8, "lag_search": "each-break"}
 _RNG = np.random.default_rng(0)
-_BATCHED: dict[str, tuple[Callable[[Floats], Floats], dict[str, Any]]] = {
+BATCHED: dict[str, tuple[Callable[[Floats], Floats], dict[str, Any]]] = {
     "kpss": (batched_numpy.kpss, {}),
     "zivot-andrews": (batched_numpy.zivot_andrews, {}),
     "dickey-fuller": (batched_numpy.dickey_fuller, {"trend": "ct"}),
@@ -38,15 +42,29 @@ def experiment(name: str, **parameters: Any) -> Experiment:
     return experiment_for(CATALOGUE[name].recipe_for(CATALOGUE[name].resolve(parameters)), 0)
 
 
+def both_samplers(name: str, **parameters: Any) -> dict[str, Experiment]:
+    """Return a distribution's experiment as `generate` draws it, and as `simulate` does."""
+    one = experiment(name, **parameters)
+    return {"table draws": replace(one, sampler=one.plan.sampler), "independent draws": one}
+
+
+def effective_share(one: Experiment) -> float:
+    """Return what a draw is worth: 1 over its largest variance inflation from 1 to 99%."""
+    if one.sampler.group == 1:
+        return 1.0
+    factors = inflation(CpuLauncher().draws(one, 0, 2**18)[0], one.sampler.group)
+    return float(1 / factors[np.abs(PROBABILITIES - 0.5) <= 0.49].max())
+
+
 def _all_models() -> Experiment:
     (job,) = group_into_jobs(grid_cells("zivot-andrews", None, {"nobs": NOBS, "trim": 0.15}))
-    return job.experiment(0)
+    return replace(job.experiment(0), sampler=INDEPENDENT)
 
 
 def ours(one: Experiment, count: int = COUNT) -> Contestant:
-    """Return a kernel as a contestant, compiled; the unit is a draw."""
+    """Return a kernel as a contestant, compiled; the unit is a draw over its inflation."""
     CpuLauncher().draws(one, 0, 1)
-    return lambda: CpuLauncher().draws(one, 0, count), count
+    return lambda: CpuLauncher().draws(one, 0, count), count * effective_share(one)
 
 
 def _numpy(statistic: Callable[[Floats], object], rows: int) -> Contestant:
@@ -59,20 +77,21 @@ def _require_same_draws(one: Experiment, theirs: Floats) -> None:
 
 
 def against_numpy() -> Iterator[Figure]:
-    """Yield ratios to NumPy at its best batch size, and to the floor."""
+    """Yield ratios to NumPy at its best batch size."""
     nothing = ours(Experiment(paths.plan(NOBS, kept=1), Process(), 0))
     times = race({"ours": nothing, "numpy": _numpy(len, 32)})
     yield speedup("normals, against NumPy", times["ours"] / NOBS, times["numpy"] / NOBS)
-    for name, (statistic, parameters) in _BATCHED.items():
-        one = experiment(name, nobs=NOBS, **parameters)
+    for name, (statistic, parameters) in BATCHED.items():
+        samplers = both_samplers(name, nobs=NOBS, **parameters)
+        one = samplers["independent draws"]
         normals = CpuLauncher().draws(Experiment(paths.plan(NOBS), Process(), one.key), 0, 16).T
         _require_same_draws(one, statistic(normals))
         batches = {f"numpy {rows}": _numpy(statistic, rows) for rows in (16, 64, 256)}
-        times = race({"ours": ours(one), "floor": nothing, **batches})
-        yield speedup(f"{name}, against NumPy", times["ours"], min(times[size] for size in batches))
-        yield cost(f"{name}, against the floor", times["ours"], times["floor"])
-    times = race({"ours": ours(_all_models()), "floor": nothing})
-    yield cost("zivot-andrews A, B and C, against the floor", times["ours"], times["floor"])
+        times = race({**{kind: ours(one) for kind, one in samplers.items()}, **batches})
+        for kind in samplers:
+            yield speedup(
+                f"{name}, {kind}, against NumPy", times[kind], min(times[size] for size in batches)
+            )
     times = race(
         {
             "ours": ours(experiment("davis-dunsmuir")),
@@ -101,9 +120,10 @@ def against_packages() -> Iterator[Figure]:
         "zivot-andrews": ("ur.za(y, lag = 0)", NOBS, 1),
     }
     for name, theirs in calls.items():
+        samplers = both_samplers(name, nobs=NOBS)
         times = race(
             {
-                "ours": ours(experiment(name, nobs=NOBS)),
+                **{kind: ours(one) for kind, one in samplers.items()},
                 **{key: (call, 1) for key, call in theirs.items()},
             }
         )
@@ -111,8 +131,8 @@ def against_packages() -> Iterator[Figure]:
             *((key, times[key]) for key in theirs),
             ("urca", opponents.urca_seconds(*in_r[name])),
         ]:
-            if seconds:
-                yield speedup(f"{name}, against {package}", times["ours"], seconds)
+            for kind in samplers if seconds else ():
+                yield speedup(f"{name}, {kind}, against {package}", times[kind], seconds or 0.0)
 
 
 def against_c() -> Iterator[Figure]:

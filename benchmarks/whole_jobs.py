@@ -40,7 +40,7 @@ def _python(code: str) -> str:
 
 def generation() -> Iterator[Figure]:
     """Yield the overhead of `generate`, its gain from a second thread, and its start."""
-    count, (job,) = 300_000, group_into_jobs(grid_cells("zivot-andrews", None, {"nobs": 1000}))
+    count, (job,) = 2_000_000, group_into_jobs(grid_cells("zivot-andrews", None, {"nobs": 1000}))
     whole = {
         str(threads): (
             lambda n=threads: _generate("zivot-andrews", nobs=1000, replications=count, threads=n),
@@ -48,7 +48,7 @@ def generation() -> Iterator[Figure]:
         )
         for threads in (1, 2)
     }
-    times = race({"kernel": ours(job.experiment(0), count), **whole}, 8)
+    times = race({"kernel": (ours(job.experiment(0), count // 20)[0], count // 20), **whole}, 4)
     yield cost("generate, against its kernel alone", times["1"], times["kernel"])
     yield Figure("generate, two threads against one", times["1"] / times["2"], "times as fast")
     tiny = "generate kpss --nobs 100 --trend c --replications 1000 --out t.h5"
@@ -72,8 +72,8 @@ def cluster() -> Iterator[Figure]:
     import distributed
 
     start = time.perf_counter()
-    _generate("zivot-andrews", nobs=1000, replications=500_000, threads=2)
-    count = int(500_000 * 60 / (time.perf_counter() - start))
+    _generate("zivot-andrews", nobs=1000, replications=3_000_000, threads=2)
+    count = int(3_000_000 * 60 / (time.perf_counter() - start))
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with (
         distributed.LocalCluster(n_workers=2, **options) as local,

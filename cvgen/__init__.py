@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from cvgen.generation.generate import generate
     from cvgen.power import rejection_rate
     from cvgen.simulation import simulate
+    from cvgen.table.merging import merge
 
 __all__ = [
     "ApproximationWarning",
@@ -43,6 +44,7 @@ __all__ = [
     "critical_value",
     "distribution",
     "generate",
+    "merge",
     "pvalue",
     "rejection_rate",
     "series",
@@ -53,6 +55,7 @@ __all__ = [
 _HOMES = {
     "check": "cvgen.checks.check",
     "generate": "cvgen.generation.generate",
+    "merge": "cvgen.table.merging",
     "rejection_rate": "cvgen.power",
     "simulate": "cvgen.simulation",
 }

@@ -55,7 +55,7 @@ def simulate(
     seed
         The draws depend on it and the parameters alone, not on threads or batches.
     backend
-        "cpu", "cuda", or "auto" for CUDA where there is a device.
+        "cpu", "cuda", or "auto" for CUDA where there is a device and enough work for it.
     threads
         CPU threads; by default one for each core, within a container's CPU quota.
 

@@ -15,7 +15,7 @@ from cvgen.basics.text import columns
 from cvgen.running.cores import available_threads
 from cvgen.series.fitted_nulls import fitted_null
 from cvgen_kernels.backends import cpu
-from cvgen_kernels.language.simd_types import WIDTH
+from cvgen_kernels.backends.cpu import WIDTH
 from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process

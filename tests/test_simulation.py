@@ -1,4 +1,3 @@
-import logging
 import sys
 import tracemalloc
 
@@ -6,6 +5,7 @@ import numpy as np
 import pytest
 
 import cvgen
+from cvgen.running import placement
 from cvgen_kernels.backends.cpu import CpuLauncher
 
 SEARCH = {"nobs": 62, "trim": 0, "lags": "t-stat", "max_lags": 8, "lag_search": "each-break"}
@@ -65,11 +65,14 @@ def test_the_limit_of_a_rough_search_warns():
         cvgen.simulate("zivot-andrews", 10)
 
 
-def test_auto_says_once_that_it_uses_the_cpu_and_cuda_is_an_error(caplog, monkeypatch):
+def test_auto_mentions_cuda_only_to_the_owner_of_a_card(caplog, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "cupy", None)
-    with caplog.at_level(logging.INFO, "cvgen"):
-        cvgen.simulate("kpss", 10, nobs=10)
-    assert caplog.messages == ["Using the CPU: CuPy or numba-cuda is not installed."]
+    for card in (tmp_path / "absent", tmp_path):
+        monkeypatch.setattr(placement, "_CARD", card)
+        assert placement.choose_launchers("auto", 1)[0].name == "cpu"
+        assert (
+            "Using the CPU: CuPy or numba-cuda is not installed" in caplog.text
+        ) == card.exists()
     with pytest.raises(cvgen.BackendError, match=r"pip install.*cuda13"):
         cvgen.simulate("kpss", 10, backend="cuda")
 

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from cvgen.basics.arguments import Location
 from cvgen.catalogue import CATALOGUE, entry_named
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Parameter, Values
@@ -17,7 +18,7 @@ from cvgen.errors import ParameterError, not_allowed
 
 Cell: TypeAlias = tuple[Entry, Values]
 MOST_CELLS = 50_000
-PRESETS = {"quick": 200_000, "reference": 20_000_000}
+PRESETS = {"quick": 200_000, "reference": 30_000_000}
 """Replications a cell. The presets share one grid."""
 
 
@@ -100,7 +101,10 @@ def _entry_cells(entry: Entry, given: Mapping[str, Any]) -> Iterator[Values]:
         raise entry.keywords[name].misplaced(given[name])
 
 
-def _read_grid(path: str | os.PathLike[str]) -> dict[str, Any]:
+def read_grid(path: Mapping[str, Any] | Location | None) -> Mapping[str, Any]:
+    """Return the parameters of each distribution, given them or their TOML file."""
+    if path is None or isinstance(path, Mapping):
+        return path or {}
     try:
         return tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
@@ -126,8 +130,9 @@ def grid_cells(
     parameters: Mapping[str, Any],
 ) -> list[Cell]:
     """Return the distinct cells of a run. A parameter goes to each distribution that takes it."""
-    grid = grid if isinstance(grid, Mapping) else {} if grid is None else _read_grid(grid)
-    blocks = list(_blocks([names] if isinstance(names, str) else list(names or ()), grid))
+    blocks = list(
+        _blocks([names] if isinstance(names, str) else list(names or ()), read_grid(grid))
+    )
     if not blocks:
         raise ParameterError("the grid holds no cells")
     taken = {name for entry, _ in blocks for name in entry.keywords}

@@ -131,8 +131,8 @@ def _stock_recipe(values: Values, nobs: int) -> Recipe:
         process = replace(process, drift_break=values["break_size"] / nobs, break_date=date)
     output = values.get("frequencies", stock.RANGE)
     output = stock.MEAN_SQUARE if values["functional"] == "mean-square" else output
-    arguments = nobs, trend_terms(values["trend"]), dates, order, continuous
-    return Recipe(stock.plan, arguments, output, process)
+    arguments = nobs, trend_terms(values["trend"]), bool(dates), order, continuous
+    return Recipe(stock.plan, arguments, (output, dates), process)
 
 
 _FUNCTIONALS: list[Values] = [

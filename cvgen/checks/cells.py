@@ -20,6 +20,7 @@ from cvgen_kernels.plan import Floats
 ERRORS_ALLOWED = 6.5
 """A check makes 500,000 comparisons, so 6.5 standard errors raise a false alarm in 1 of 25,000."""
 _LEAST_DRAWS = 400  # beyond a quantile, for its error to be near normal that far out
+_MOST_INFLATION = 1.5  # the table sampler chooses its groups to stay below this
 ODDS = logit(PROBABILITIES)
 
 
@@ -27,7 +28,8 @@ def odds_noise(curve: Curve) -> Floats:
     """Return the standard error of the log-odds at each quantile; NaN where draws are too few."""
     draws = curve.replications * (1 - curve.atom)
     variance = draws * PROBABILITIES * (1 - PROBABILITIES)
-    return np.where(variance >= _LEAST_DRAWS, variance, np.nan) ** -0.5
+    inflation = np.clip(curve.inflation, 1, _MOST_INFLATION)
+    return np.asarray(np.sqrt(inflation / np.where(variance >= _LEAST_DRAWS, variance, np.nan)))
 
 
 def slopes(values: Floats) -> Floats:
@@ -88,7 +90,7 @@ def faults(section: Section, cell: Cell) -> Iterator[Row]:
         "quantiles are missing or out of order": not np.isfinite(curve.values[held]).all()
         or (np.diff(curve.values[held]) < 0).any(),
         "it claims other replications than its table": not 0.5
-        <= curve.replications / section.provenance["replications"]
+        <= curve.replications / cell.provenance["replications"]
         <= 1,
     }
     # Where the slope changes fast, as at the edge of a support, one ratio may be far from 1.

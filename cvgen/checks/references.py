@@ -67,7 +67,7 @@ def against_new_draws(
 
     # Enough to see a shift of 1%: in Davis and Dunsmuir's quantiles, that takes 2e7 draws.
     draws = 500_000 if section.entry.sizes else 20_000_000
-    seed = (section.provenance["seed"] + 1) % 2**64 if seed is None else seed
+    seed = (max(run["seed"] for run in section.runs) + 1) % 2**64 if seed is None else seed
     cells = [(section.entry, section.entry.resolve(cell.values)) for cell in section.cells]
     curves = independent_curves(cells, seed, draws, progress)
     for cell, curve in zip(section.cells, curves, strict=True):

@@ -9,6 +9,7 @@ from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import REQUIRED
 from cvgen.cli import options as shared
+from cvgen.table.cells import runs_of
 from cvgen.table.hdf5 import open_table
 
 
@@ -43,16 +44,20 @@ def info_command(file: str | None, as_json: bool) -> None:
     for name in table.names:
         section = table.section(name)
         sizes = sorted({cell.values["nobs"] for cell in section.cells if "nobs" in cell.values})
-        held[name] = {"cells": len(section.cells), "nobs": sizes, "provenance": section.provenance}
+        held[name] = {
+            "cells": len(section.cells),
+            "nobs": sizes,
+            "provenance": section.provenance,
+            "runs": section.runs,
+        }
     if as_json:
         return shared.print_json(
             {"file": str(table.path), "format_version": table.format_version, "distributions": held}
         )
-    provenance: dict[str, Any] = table.section(table.names[0]).provenance
-    versions = ", ".join(
-        f"{library} {version}" for library, version in provenance["versions"].items()
-    )
     click.echo(printable(f"{table.path}, format version {table.format_version}"))
-    click.echo(columns({**provenance, "versions": versions}.items()) + "\n")
+    for run in runs_of(cell for name in table.names for cell in table.section(name).cells):
+        versions = ", ".join(f"{library} {version}" for library, version in run["versions"].items())
+        made = ", ".join(name for name in table.names if run in table.section(name).runs)
+        click.echo(columns({**run, "versions": versions, "distributions": made}.items()) + "\n")
     rows = [(name, one["cells"], " ".join(map(str, one["nobs"]))) for name, one in held.items()]  # type: ignore[call-overload]
     click.echo(columns([("distribution", "cells", "nobs"), *rows]))

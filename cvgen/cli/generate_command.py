@@ -16,7 +16,8 @@ def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[s
     from cvgen.generation.jobs import group_into_jobs
     from cvgen.running.estimate import duration_text, seconds_for
     from cvgen.running.experiments import check_effort
-    from cvgen.running.workers import choose_launchers, local_workers
+    from cvgen.running.placement import choose_launchers
+    from cvgen.running.workers import local_workers
 
     replications = checked_replications(options.get("preset", "quick"), options.get("replications"))
     cells = grid_cells(names, options.get("grid"), parameters)
@@ -24,7 +25,7 @@ def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[s
     for experiment, _ in work:
         check_effort(experiment)
     launchers = choose_launchers(
-        options.get("backend", "auto"), options.get("threads"), options.get("devices")
+        options.get("backend", "auto"), options.get("threads"), options.get("devices"), work
     )
     with local_workers(launchers) as workers:
         time = duration_text(seconds_for(work, workers))
@@ -40,7 +41,7 @@ def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[s
 @click.argument("names", nargs=-1, type=click.Choice(list(CATALOGUE)), metavar="[NAME]...")
 @click.option("--out", metavar="FILE", help="The table file to write.")
 @click.option(
-    "--preset", type=click.Choice(list(PRESETS)), help="2e5 (the default) or 2e7 draws a cell."
+    "--preset", type=click.Choice(list(PRESETS)), help="2e5 (the default) or 3e7 draws a cell."
 )
 @shared.simulation_options
 @shared.devices_option

@@ -12,9 +12,9 @@ from cvgen.cli import options as shared
 @shared.devices_option
 def selftest_command(backend: str | None, devices: tuple[int, ...] | None) -> int:
     """Check and time every kernel on this machine, in a form fit for a bug report."""
+    from cvgen.running.placement import choose_launchers
     from cvgen.running.provenance import library_versions
     from cvgen.running.selftest import full_selftest
-    from cvgen.running.workers import choose_launchers
 
     launchers, passed = choose_launchers(backend or "auto", 1, devices), True
     versions = ", ".join(

@@ -16,7 +16,7 @@ from cvgen.errors import OutputError
 from cvgen_kernels.backends.histogram import Counts
 from cvgen_kernels.plan import Floats
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass
@@ -43,6 +43,14 @@ class Checkpoint:
 
     def settings(self) -> dict[str, Any] | None:
         """Return the settings that the counts were made under, if there are any."""
+        stored = self._stored()
+        return stored and {name: value for name, value in stored.items() if name != "run"}
+
+    def record(self) -> dict[str, Any] | None:
+        """Return the request and the jobs of the run, which format 1 did not keep."""
+        return (self._stored() or {}).get("run")
+
+    def _stored(self) -> dict[str, Any] | None:
         if not self._settings.exists():
             return None
         try:
@@ -56,11 +64,11 @@ class Checkpoint:
             )
         return dict(settings)
 
-    def start(self, settings: dict[str, Any]) -> None:
+    def start(self, settings: dict[str, Any], record: dict[str, Any]) -> None:
         """Drop all counts and record new settings."""
         for counts in self.folder.glob("*.npz"):
             counts.unlink()
-        text = json.dumps({"format_version": FORMAT_VERSION, **settings}, indent=1)
+        text = json.dumps({"format_version": FORMAT_VERSION, **settings, "run": record})
         write_atomically(self._settings, text.encode() + b"\n")
 
     def remove_partial_files(self, output: Path) -> None:

@@ -1,17 +1,17 @@
 """Claiming an output and its checkpoint for one run, without losing what either holds."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
 from cvgen.basics.outputs import check_extension, check_replaceable
-from cvgen.errors import OutputError, TableFileError
+from cvgen.errors import OutputError
 from cvgen.generation.checkpoint import Checkpoint
-from cvgen.generation.jobs import Job
-from cvgen.table.hdf5 import ForeignFileError, open_table
+from cvgen.generation.resuming import Run
+from cvgen.table.hdf5 import run_of
 
 
 def run_identity(settings: dict[str, Any]) -> str:
@@ -19,19 +19,10 @@ def run_identity(settings: dict[str, Any]) -> str:
     return f"seed {settings.get('seed')}, cells {settings.get('grid')}"
 
 
-def _written_by(output: Path, settings: dict[str, Any] | None) -> bool:
-    try:
-        return open_table(output).run == run_identity(settings or {})
-    except ForeignFileError as error:
-        raise OutputError(f"{error}, so it is not replaced: choose another output") from None
-    except TableFileError:
-        return False
-
-
 def _check(output: Path, checkpoint: Checkpoint, settings: dict[str, Any], overwrite: bool) -> bool:
     """Raise if the run would lose anything unasked; tell whether it continues the checkpoint."""
-    held = checkpoint.settings()
-    finished = _written_by(output, held)
+    held, written = checkpoint.settings(), run_of(output)
+    finished = held is not None and written == run_identity(held)
     if held is not None and held != settings and not (overwrite and finished):
         differences = [
             f"{name} {held.get(name)!r} there, {value!r} here"
@@ -51,12 +42,10 @@ def _check(output: Path, checkpoint: Checkpoint, settings: dict[str, Any], overw
 
 
 @contextlib.contextmanager
-def claim(
-    output: Path, settings: dict[str, Any], jobs: Sequence[Job], replications: int, overwrite: bool
-) -> Iterator[Checkpoint]:
+def claim(output: Path, run: Run, replications: int, overwrite: bool) -> Iterator[Checkpoint]:
     """Lock the output, and yield its checkpoint, resumed or new."""
     check_replaceable(output, "HDF5")
-    checkpoint = Checkpoint(output)
+    checkpoint, settings = Checkpoint(output), run.settings
     if not checkpoint.folder.exists():
         check_extension(output, "HDF5")
         _check(output, checkpoint, settings, overwrite)  # so that a refusal leaves nothing behind
@@ -70,7 +59,7 @@ def claim(
             raise OutputError(f"cannot write {checkpoint.folder}: {error.strerror}") from error
         checkpoint.remove_partial_files(output)
         resumes = _check(output, checkpoint, settings, overwrite)
-        most = max(checkpoint.done(job.identity) for job in jobs) if resumes else 0
+        most = max(checkpoint.done(job.identity) for job in run.jobs) if resumes else 0
         if most > replications and not overwrite:
             raise OutputError(
                 f"the checkpoint {checkpoint.folder} holds {most:,} replications, more than "
@@ -78,5 +67,5 @@ def claim(
                 "or pass --overwrite (overwrite=True)"
             )
         if not resumes or most > replications:
-            checkpoint.start(settings)
+            checkpoint.start(settings, run.record())
         yield checkpoint

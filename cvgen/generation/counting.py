@@ -5,6 +5,7 @@ import logging
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from cvgen.catalogue.entry import describe
@@ -15,8 +16,10 @@ from cvgen.generation.jobs import Job, group_into_jobs
 from cvgen.generation.quantiles import job_curves
 from cvgen.laws.curve import Curve
 from cvgen.running.estimate import announce_if_long
+from cvgen.running.placement import choose_launchers
 from cvgen.running.progress import progress_bar
-from cvgen.running.workers import Task, Workers, choose_launchers, local_workers
+from cvgen.running.workers import Task, Workers, local_workers
+from cvgen_kernels.sampling.groups import INDEPENDENT
 
 SAVE_EVERY = 5.0
 """Seconds of work that a kill can cost."""
@@ -79,12 +82,12 @@ def independent_curves(
     cells: Sequence[Cell], seed: int, replications: int, progress: bool | None
 ) -> list[Curve]:
     """Return each cell's curve from independent draws on the CPU, keeping nothing on disk."""
-    jobs, curves = group_into_jobs(cells), {}
+    jobs, curves = [replace(job, sampler=INDEPENDENT) for job in group_into_jobs(cells)], {}
     with tempfile.TemporaryDirectory() as folder, local_workers(choose_launchers("cpu")) as workers:
         checkpoint = Checkpoint(Path(folder, "draws"))
         checkpoint.folder.mkdir()
         count_all(jobs, seed, replications, checkpoint, workers, progress)
         for job in jobs:
-            for (entry, values), curve in job_curves(job, checkpoint.finished(job.identity)):
+            for (entry, values), curve in job_curves(job, seed, checkpoint.finished(job.identity)):
                 curves[describe(entry.name, values)] = curve
     return [curves[describe(entry.name, values)] for entry, values in cells]

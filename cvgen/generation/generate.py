@@ -1,13 +1,13 @@
 """`generate`: simulate a grid of cells into a table file."""
 
 import contextlib
-import hashlib
 import json
 import logging
 import os
 import shlex
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -16,58 +16,55 @@ from cvgen.basics.arguments import Location, choice, integer
 from cvgen.basics.outputs import is_stream
 from cvgen.basics.text import counted
 from cvgen.catalogue import CATALOGUE
-from cvgen.catalogue.entry import describe
-from cvgen.catalogue.grid import PRESETS, grid_cells
+from cvgen.catalogue.grid import PRESETS, grid_cells, read_grid
 from cvgen.errors import not_allowed
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.claim import claim, run_identity
 from cvgen.generation.counting import count_all
-from cvgen.generation.jobs import Job, group_into_jobs
+from cvgen.generation.jobs import Job
 from cvgen.generation.quantiles import job_curves
+from cvgen.generation.resuming import Run, plan_run, request_text
+from cvgen.running.cores import available_threads
+from cvgen.running.estimate import Work
 from cvgen.running.experiments import check_effort, checked_seed, stream_name
+from cvgen.running.placement import choose_launchers
 from cvgen.running.provenance import simulation_record
-from cvgen.running.selftest import require_agreement
-from cvgen.running.workers import Workers, choose_launchers, local_workers
+from cvgen.running.workers import Workers, local_workers
 from cvgen.table.cells import Cell, Section
 from cvgen.table.hdf5 import write_table
-from cvgen_kernels.sampling.philox import GENERATOR
+from cvgen_kernels.sampling.groups import INDEPENDENT
 
 _log = logging.getLogger("cvgen")
 
 
-def checked_replications(preset: str, replications: int | None) -> int:
+def checked_replications(
+    preset: str, replications: int | None, presets: Mapping[str, int] = PRESETS
+) -> int:
     """Return the replications for each cell."""
-    default = PRESETS[choice("preset", preset, tuple(PRESETS))]
+    default = presets[choice("preset", preset, tuple(presets))]
     return default if replications is None else integer("replications", replications, 1000, 2**62)
 
 
-def _settings(jobs: Sequence[Job], seed: int) -> dict[str, Any]:
-    cells = [cell for job in jobs for cells in job.outputs.values() for cell in cells]
-    digest = hashlib.sha256(
-        "".join(describe(entry.name, values) for entry, values in cells).encode()
-    )
-    return {
-        "seed": seed,
-        "generator": GENERATOR,
-        "distributions": sorted({entry.name for entry, _ in cells}),
-        "cells": len(cells),
-        "grid": digest.hexdigest()[:16],
-    }
-
-
 def _sections(
-    jobs: Sequence[Job], checkpoint: Checkpoint, seed: int, command: str
+    run: Run, checkpoint: Checkpoint, replications: int, command: str, threads: int
 ) -> list[Section]:
+    def finish(job: Job) -> tuple[frozenset[str], list[Any]]:
+        tally = checkpoint.finished(job.identity)
+        return tally.backends, list(job_curves(job, run.seed, tally))
+
+    with ThreadPoolExecutor(threads) as pool:
+        backends, curves = zip(*pool.map(finish, run.jobs), strict=True)
+    shared = any(job.sampler != INDEPENDENT for job in run.jobs)
+    provenance = {
+        **simulation_record(run.seed, replications, frozenset().union(*backends), shared),
+        "command": command,
+    }
     cells: dict[str, list[Cell]] = {name: [] for name in CATALOGUE}
-    backends: set[str] = set()
-    for job in jobs:
-        tally, stream = checkpoint.finished(job.identity), stream_name(job.recipe.plan())
-        backends |= tally.backends
-        for (entry, values), curve in job_curves(job, tally):
-            cells[entry.name].append(Cell(values, curve, stream))
-        done = tally.done
-    provenance = {**simulation_record(seed, done, backends), "command": command}
-    return [Section(CATALOGUE[name], held, provenance) for name, held in cells.items() if held]
+    for job, own in zip(run.jobs, curves, strict=True):
+        stream = stream_name(job.recipe.plan())
+        for (entry, values), curve in own:
+            cells[entry.name].append(Cell(values, curve, stream, provenance, job.sampler))
+    return [Section(CATALOGUE[name], held) for name, held in cells.items() if held]
 
 
 def _command(names: Sequence[str], out: Path, options: Mapping[str, Any]) -> str:
@@ -97,7 +94,7 @@ def _command(names: Sequence[str], out: Path, options: Mapping[str, Any]) -> str
 
 
 def _workers(
-    jobs: Sequence[Job],
+    work: Work,
     backend: str,
     threads: int | None,
     devices: Sequence[int] | None,
@@ -110,10 +107,7 @@ def _workers(
             name, value = ("threads", threads) if devices is None else ("devices", devices)
             raise not_allowed(name, value, "left out on a cluster, whose workers have their own")
         return cluster_workers(cluster, backend)
-    launchers = choose_launchers(backend, threads, devices)
-    for launcher in launchers:
-        require_agreement(launcher, (job.experiment(0) for job in jobs))
-    return local_workers(launchers)
+    return local_workers(choose_launchers(backend, threads, devices, work))
 
 
 def generate(
@@ -143,7 +137,7 @@ def generate(
     names
         The distributions; None for those of `grid`, or else for all.
     preset, replications
-        Replications a cell: 200,000 for "quick" and 20,000,000 for "reference", unless given.
+        Replications a cell: 200,000 for "quick" and 30,000,000 for "reference", unless given.
     seed, backend, threads
         As in `simulate`.
     devices
@@ -171,24 +165,29 @@ def generate(
         raise not_allowed("out", out, "a path")
     if scheduler is not None and client is not None:
         raise not_allowed("scheduler", scheduler, "left out when a client is given")
-    output = Path(os.path.realpath(os.path.expanduser(out)))
-    replications, seed = checked_replications(preset, replications), checked_seed(seed)
-    jobs = group_into_jobs(grid_cells(names, grid, parameters))
-    for job in jobs:
-        check_effort(job.experiment(seed))
-    settings = _settings(jobs, seed)
+    output, seed = Path(os.path.realpath(os.path.expanduser(out))), checked_seed(seed)
+    names, blocks = [names] if isinstance(names, str) else list(names or ()), read_grid(grid)
+    cells = grid_cells(names, blocks, parameters)
+    request = request_text(sorted(names), blocks, parameters)
+    run = plan_run(cells, seed, request, Checkpoint(output), named=bool(names or blocks))
+    replications, settings = checked_replications(preset, replications, run.presets), run.settings
+    work = [(job.experiment(seed), replications) for job in run.jobs]
+    for experiment, _ in work:
+        check_effort(experiment)
     options = {"preset": preset, "replications": replications, "seed": seed, "grid": grid}
     command = _command(settings["distributions"], output, {**options, **parameters})
     with contextlib.ExitStack() as stack:
         workers = stack.enter_context(
-            _workers(jobs, backend, threads, devices, scheduler or client)
+            _workers(work, backend, threads, devices, scheduler or client)
         )
         if is_stream(out):  # there is nowhere beside a pipe for a checkpoint
             output = Path(stack.enter_context(tempfile.TemporaryDirectory()), "table.h5")
-        checkpoint = stack.enter_context(claim(output, settings, jobs, replications, overwrite))
-        count_all(jobs, seed, replications, checkpoint, workers, progress)
+        checkpoint = stack.enter_context(claim(output, run, replications, overwrite))
+        count_all(run.jobs, seed, replications, checkpoint, workers, progress)
         verb = "Replaced" if output.exists() else "Wrote"
-        sections = _sections(jobs, checkpoint, seed, command)
+        sections = _sections(
+            run, checkpoint, replications, command, int(threads or available_threads())
+        )
         write_table(out if is_stream(out) else output, sections, run_identity(settings))
     size = f"{counted(settings['cells'], 'cell')} of {replications:,} replications"
     _log.info("%s %s: %s.", verb, out, size)

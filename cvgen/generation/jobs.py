@@ -1,16 +1,18 @@
 """Cells grouped into jobs: one kernel pass each, with one random stream."""
 
 import hashlib
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from cvgen.catalogue.entry import Recipe, describe
 from cvgen.catalogue.grid import Cell
+from cvgen.catalogue.processes import process_options
 from cvgen.laws.scales import Scale
 from cvgen.running.experiments import experiment_for
 from cvgen_kernels.plan import Experiment, Floats
+from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 
 _PILOT = 1024
 
@@ -20,6 +22,7 @@ class Job:
     """Cells that come out of one pass. Cells with the same dates share an output."""
 
     recipe: Recipe
+    sampler: Sampler
     outputs: dict[Hashable, list[Cell]] = field(default_factory=dict)
 
     @property
@@ -30,7 +33,7 @@ class Job:
 
     def experiment(self, seed: int) -> Experiment:
         """Return the experiment with one output for each group of cells."""
-        return experiment_for(self.recipe, seed, list(self.outputs))
+        return replace(experiment_for(self.recipe, seed, list(self.outputs)), sampler=self.sampler)
 
     def binning(self, experiment: Experiment) -> Floats:
         """Return each output's bins, from a pilot on the CPU so that all back ends share them."""
@@ -50,11 +53,17 @@ def _bins(scale: Scale, draws: Floats) -> tuple[float, float, float]:
     return scale.bounds, np.round(centre / spread * 4) * spread / 4, spread
 
 
-def group_into_jobs(cells: Iterable[Cell]) -> list[Job]:
+def group_into_jobs(
+    cells: Iterable[Cell], apart: Callable[[Recipe], Hashable] = lambda _: None
+) -> list[Job]:
     """Return the fewest jobs that cover the cells, in an order that does not depend on theirs."""
     jobs: dict[Hashable, Job] = {}
     for entry, values in sorted(cells, key=lambda cell: describe(cell[0].name, cell[1])):
         recipe = entry.recipe_for(values)
-        job = jobs.setdefault((recipe.planner, recipe.arguments, recipe.process), Job(recipe))
-        job.outputs.setdefault(recipe.output, []).append((entry, values))
+        key = recipe.planner, recipe.arguments, recipe.process, apart(recipe)
+        if key not in jobs:  # only on its null process is it known what a kernel bears
+            null = entry.recipe_for(dict(values.items() - process_options(values).items()))
+            is_null = recipe.process.is_plain and recipe.process == null.process
+            jobs[key] = Job(recipe, recipe.plan().sampler if is_null else INDEPENDENT)
+        jobs[key].outputs.setdefault(recipe.output, []).append((entry, values))
     return list(jobs.values())

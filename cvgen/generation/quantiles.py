@@ -1,12 +1,14 @@
 """Quantiles and their standard errors from a histogram."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cvgen.catalogue.grid import Cell
 from cvgen.generation.checkpoint import Tally
+from cvgen.generation.dependence import inflation, measured_draws
 from cvgen.generation.jobs import Job
 from cvgen.laws.curve import PROBABILITIES, Curve, quantile_errors, supported
 from cvgen.laws.scales import Scale
@@ -41,10 +43,19 @@ def histogram_curve(
     return Curve(scale, values, errors, at_atom / max(total, 1), total)
 
 
-def job_curves(job: Job, tally: Tally) -> Iterator[tuple[Cell, Curve]]:
-    """Yield each of a job's cells with its curve."""
-    for output, members in enumerate(job.outputs.values()):
-        curve = histogram_curve(
-            *tally.counts.of(output), tally.binning[output], members[0][0].scale
+def job_curves(job: Job, seed: int, tally: Tally) -> Iterator[tuple[Cell, Curve]]:
+    """Yield each of a job's cells with its curve, whose errors count the dependence in groups."""
+    from cvgen_kernels.backends.cpu import CpuLauncher
+
+    group, experiment = job.sampler.group, job.experiment(seed)
+    if group > 1:
+        draws = CpuLauncher().draws(
+            experiment, 0, measured_draws(tally.done, group, experiment.plan.nobs)
         )
+    for output, members in enumerate(job.outputs.values()):
+        scale = members[0][0].scale
+        curve = histogram_curve(*tally.counts.of(output), tally.binning[output], scale)
+        if group > 1:
+            factors = inflation(np.abs(draws[output]) if scale.bounds else draws[output], group)
+            curve = replace(curve, errors=curve.errors * np.sqrt(factors), inflation=factors)
         yield from ((cell, curve) for cell in members)

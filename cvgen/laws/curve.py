@@ -24,7 +24,8 @@ class Curve:
     """Quantiles at `PROBABILITIES`, and their standard errors, on the law's `scale`.
 
     NaN marks a probability that the replications do not support. If the law has an `atom` at zero,
-    the quantiles are those of the rest.
+    the quantiles are those of the rest. `inflation` is the factor by which dependence between the
+    draws raises the quantiles' variances; the errors include it.
     """
 
     scale: Scale
@@ -32,6 +33,7 @@ class Curve:
     errors: Floats
     atom: float
     replications: int
+    inflation: Floats | float = 1.0
 
 
 def supported(replications: int) -> NDArray[np.bool_]:

@@ -2,55 +2,109 @@
 
 import contextlib
 import functools
+import logging
+import pickle
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from cvgen.basics.arguments import choice
 from cvgen.errors import BackendError, require
+from cvgen.running.placement import BACKENDS, choose_launchers, suits_a_device
 from cvgen.running.selftest import require_agreement
-from cvgen.running.workers import BACKENDS, Task, Workers, choose_launchers, perform
+from cvgen.running.workers import Task, Workers, perform
 from cvgen.version import __version__
 from cvgen_kernels.backends.launcher import Launcher
 
 CONNECT_SECONDS = 10.0
+POLL_SECONDS = 2.0
+PATIENCE = 600.0
+"""Seconds for which a run waits with no workers."""
 _ON_DEVICE = threading.Lock()
-_TESTED: set[str] = set()
 
 
 @functools.cache
 def _own_launcher(backend: str) -> Launcher:
-    """Return the first visible device, which dask-cuda makes each worker's own, or the CPU."""
-    return choose_launchers(backend, 1)[0]
+    """Return the CPU, or the first visible device, which dask-cuda makes each worker's own."""
+    return choose_launchers(backend, 1, most_devices=1)[0]
 
 
-def _introduce(backend: str) -> tuple[str, float]:
-    return __version__, _own_launcher(backend).task_effort
+def _task_effort(backend: str) -> float:
+    return _own_launcher(backend).task_effort
 
 
 def _work(backend: str, task: Task) -> tuple[Any, str]:
     launcher = _own_launcher(backend)
-    if launcher.name == "cpu":
-        return perform(launcher, task)
+    if launcher.name == "cpu" or not suits_a_device([(task[1], 1)]):
+        return perform(_own_launcher("cpu"), task)
     with _ON_DEVICE:
-        if task[1].label not in _TESTED:
-            require_agreement(launcher, [task[1]])
-            _TESTED.add(task[1].label)
+        require_agreement(launcher, [task[1]])
         return perform(launcher, task)
 
 
-def _workers_of(client: Any, backend: str) -> Workers:
-    client.wait_for_workers(1, timeout=60)
-    versions, efforts = zip(*client.run(_introduce, backend).values(), strict=True)
-    if set(versions) != {__version__}:
-        raise BackendError(f"workers run cvgen {sorted(set(versions))}, but this is {__version__}")
-    # Larger tasks than a thread's, to cover the round trip through the scheduler.
-    slots, effort = sum(client.nthreads().values()), 2 * min(efforts)
-    return Workers(
-        slots,
-        effort,
-        lambda task: client.submit(functools.partial(_work, backend, task), pure=False),
-    )
+def _on_this_version(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+    """Return a call that any worker, early or late, makes only if it has this version of cvgen.
+
+    The closure travels by value, and its contents stay packed until the version is known.
+    """
+    packed, wanted = pickle.dumps(functools.partial(function, *arguments)), __version__
+
+    def cvgen_task() -> Any:
+        import cvgen
+
+        if cvgen.__version__ != wanted:
+            raise cvgen.BackendError(
+                f"a worker runs cvgen {cvgen.__version__}, but this is {wanted}"
+            )
+        return pickle.loads(packed)()
+
+    return cvgen_task
+
+
+class ClusterWorkers(Workers):
+    """As many slots as the cluster has threads, from moment to moment."""
+
+    def __init__(self, client: Any, backend: str) -> None:
+        self._client, self._backend = client, backend
+        self._threads, self._counted_at = 0, -POLL_SECONDS
+        first = self.result(client.submit(_on_this_version(_task_effort, backend), pure=False))
+        efforts = client.run(_on_this_version(_task_effort, backend)).values()
+        # Larger tasks than a thread's, to cover the round trip through the scheduler.
+        self.task_effort = 2 * min([first, *efforts])
+
+    def _count(self) -> int:
+        if time.monotonic() - self._counted_at >= POLL_SECONDS:
+            self._threads, self._counted_at = (
+                sum(self._client.nthreads().values()),
+                time.monotonic(),
+            )
+        return self._threads
+
+    @property
+    def slots(self) -> int:
+        """The threads of the workers that are there now."""
+        return max(self._count(), 1)
+
+    def submit(self, task: Task) -> Any:
+        """Hand a task to the scheduler."""
+        return self._client.submit(_on_this_version(_work, self._backend, task), pure=False)
+
+    def result(self, future: Any) -> Any:
+        """Wait for a task. With no workers left, say so, and give up in the end."""
+        alone_since = None
+        while True:
+            with contextlib.suppress(TimeoutError):
+                return future.result(timeout=POLL_SECONDS)
+            if self._count():
+                alone_since = None
+            elif alone_since is None:
+                alone_since = time.monotonic()
+                logging.getLogger("cvgen").warning(
+                    "The Dask cluster has no workers: waiting up to %g s for one.", PATIENCE
+                )
+            elif time.monotonic() - alone_since > PATIENCE:
+                raise BackendError("the Dask cluster has no workers; the same command resumes")
 
 
 @contextlib.contextmanager
@@ -63,7 +117,7 @@ def cluster_workers(cluster: Any, backend: str) -> Iterator[Workers]:
                 cluster = stack.enter_context(
                     distributed.Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
                 )
-            workers = _workers_of(cluster, backend)
+            workers = ClusterWorkers(cluster, backend)
         except (OSError, ValueError, ImportError) as error:
             raise BackendError(f"cannot use the Dask cluster {cluster}: {error}") from error
         lost = (

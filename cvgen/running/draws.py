@@ -6,9 +6,10 @@ import numpy as np
 
 from cvgen.running.estimate import announce_if_long
 from cvgen.running.experiments import check_effort, stream_name
+from cvgen.running.placement import choose_launchers
 from cvgen.running.progress import progress_bar
 from cvgen.running.provenance import simulation_record
-from cvgen.running.workers import choose_launchers, local_workers
+from cvgen.running.workers import local_workers
 from cvgen_kernels.plan import Experiment, Floats
 
 
@@ -22,7 +23,7 @@ def collect_draws(
 ) -> tuple[Floats, dict[str, Any]]:
     """Return the draws of an experiment's first output, and their provenance."""
     check_effort(experiment)
-    launchers = choose_launchers(backend, threads)
+    launchers = choose_launchers(backend, threads, work=[(experiment, replications)])
     draws, backends = np.empty(replications), set()
     with local_workers(launchers) as workers, progress_bar(replications, "draws", progress) as bar:
         announce_if_long([(experiment, replications)], workers)

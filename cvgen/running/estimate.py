@@ -21,10 +21,10 @@ def throughput(workers: Workers, experiment: Experiment, seconds: float = 0.2) -
     """Return one worker's replications a second, histograms included."""
     binning = np.tile([0, 0.0, 1.0], (experiment.plan.outputs, 1))
     count, elapsed = 4, 0.0
-    workers.submit(("counts", experiment, binning, 0, count)).result()  # compiles
+    workers.result(workers.submit(("counts", experiment, binning, 0, count)))  # compiles
     while elapsed < seconds:
         count, start = count * 4, time.perf_counter()
-        workers.submit(("counts", experiment, binning, 0, count)).result()
+        workers.result(workers.submit(("counts", experiment, binning, 0, count)))
         elapsed = time.perf_counter() - start
     return count / elapsed
 

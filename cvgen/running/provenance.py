@@ -23,12 +23,15 @@ def library_versions(cuda: bool = False) -> dict[str, str]:
     return versions
 
 
-def simulation_record(seed: int, replications: int, backends: Iterable[str]) -> dict[str, Any]:
+def simulation_record(
+    seed: int, replications: int, backends: Iterable[str], shared: bool = False
+) -> dict[str, Any]:
     """Return the provenance common to tables and direct simulations."""
     backend = "+".join(sorted(set(backends)))
     return {
         "seed": seed,
         "generator": GENERATOR,
+        "sampler": "groups with shared normals and random signs" if shared else "independent",
         "replications": replications,
         "backend": backend,
         "versions": dict(library_versions("cuda" in backend)),

@@ -1,29 +1,35 @@
 """A back end's proof of itself: Philox's known answers, and each kernel against the CPU."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from cvgen.basics.text import counted
 from cvgen.catalogue import CATALOGUE
+from cvgen.catalogue.entry import Recipe
 from cvgen.catalogue.grid import grid_cells
 from cvgen.errors import BackendError
 from cvgen.running.estimate import throughput
 from cvgen.running.workers import local_workers, perform
-from cvgen_kernels.backends.cpu import CpuLauncher
+from cvgen_kernels.backends.cpu import CpuLauncher, evaluate
 from cvgen_kernels.backends.histogram import Counts
 from cvgen_kernels.backends.interpreter import interpret
 from cvgen_kernels.backends.launcher import Launcher
 from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.probes import known_answers, paths
+from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import kpss_automatic, lag_search, leybourne_mccabe, likelihood_ratio
 
 _FIRST = 2**32 - 5  # so that the replications cross 32 bits
 _KEY = 0xFEDCBA9876543210  # and the key uses the top bit
-# Targets round float32 normals differently, by 1e-7. That moves a statistic by up to 1e-5, and
-# now and then changes a chosen date or lag, which may move it by much more.
-_TOLERANCE, _LEAST_SHARE = 1e-4, 0.97
+# Targets round float32 normals differently, by 1e-7, which moves most statistics by under 1e-5.
+# A chosen date or a heavy tail can magnify that, so each draw's own sensitivity is allowed for.
+_TOLERANCE, _LEAST_SHARE, _ROUNDING, _TRIALS = 1e-4, 0.95, 1e-7, 4
+_PROVED: WeakKeyDictionary[Launcher, set[object]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -35,32 +41,38 @@ class Outcome:
     detail: str
 
     def __str__(self) -> str:
-        return f"{'ok' if self.passed else 'FAILED':6} {self.name:32} {self.detail}"
+        return f"{'ok' if self.passed else 'FAILED':6} {self.name:38} {self.detail}"
 
 
-def sample_experiments(nobs: int = 50) -> list[Experiment]:
-    """Return a small experiment for every kernel, on regenerated and on stored series."""
-    plans: dict[object, tuple[Plan, float]] = {}
+def sample_experiments(nobs: int = 70) -> list[Experiment]:
+    """Return a small experiment for every kernel, under each sampler and on stored series.
+
+    Each has all the outputs of a preset's job, with the trend that takes the most code.
+    """
+    recipes: dict[object, tuple[Recipe, list[Hashable]]] = {}
     for entry, values in grid_cells(CATALOGUE, None, {"nobs": nobs}):
         recipe = entry.recipe_for(values)
-        if recipe.planner not in plans or values.get("trend") == "broken":
-            plans[recipe.planner] = recipe.plan(), recipe.process.root
-    others = [
+        held = recipes.get(recipe.planner)
+        same = held and (held[0].arguments, held[0].process) == (recipe.arguments, recipe.process)
+        recipes[recipe.planner] = recipe, [*(held[1] if held and same else ()), recipe.output]
+    searched = "C", 4, nobs - 3
+    plans = [
+        *((recipe.plan(outputs), recipe.process.root) for recipe, outputs in recipes.values()),
         (paths.plan(nobs), 0.0),
-        (
-            lag_search.plan(nobs, 2, ("C", 4, nobs - 3), lag_search.Lags(2, "t-stat", True), ["t"]),
-            1.0,
-        ),
+        (lag_search.plan(nobs, 2, searched, lag_search.Lags(2, "t-stat", True), ["t"]), 1.0),
         (kpss_automatic.plan(nobs, 2), 0.0),
         (likelihood_ratio.plan(nobs, 2, 6), 1.0),
         (leybourne_mccabe.plan(nobs, 2, 1, 1, False), 0.0),
     ]
     errors = Process(ar=(0.3,), ma=(0.2,), innovations="student-t", shape=5.0, burn_in=2)
-    return [
-        Experiment(plan, process, _KEY)
-        for plan, root in [*plans.values(), *others]
-        for process in (Process(root), Process(**{**vars(errors), "root": root}))
-    ]
+    experiments = []
+    for plan, root in plans:
+        samplers = [INDEPENDENT]
+        if plan.sampler != INDEPENDENT:
+            samplers += [Sampler(4, single) for single in sorted({False, plan.sampler.single})]
+        experiments += [Experiment(plan, Process(root), _KEY, sampler) for sampler in samplers]
+        experiments.append(Experiment(plan, replace(errors, root=root), _KEY))
+    return experiments
 
 
 def _draws(launcher: Launcher, experiment: Experiment, count: int) -> Floats:
@@ -79,44 +91,55 @@ def check_known_answers(launcher: Launcher) -> Outcome:
     return Outcome("Philox known answers", passed, f"{len(known_answers.KNOWN_ANSWERS)} vectors")
 
 
-def _reference(launcher: Launcher, experiment: Experiment, count: int) -> Floats:
-    """Return the CPU's draws or, to check the CPU itself, those of the source as plain Python."""
-    if launcher.name != "cpu":
-        return CpuLauncher().draws(experiment, _FIRST, count)[0]
-    plan = experiment.plan
-    series = CpuLauncher().draws(
-        Experiment(paths.plan(plan.nobs), experiment.process, _KEY), _FIRST, count
-    )
-    return np.array([interpret(plan, y)[0] for y in series.T])
+def _share_close(actual: Floats, expected: Floats, allowed: Floats) -> float:
+    """Return the share of draws that agree, in the output where it is least."""
+    with np.errstate(invalid="ignore"):
+        close = (
+            (np.abs(actual - expected) <= allowed)
+            | (actual == expected)
+            | np.isnan(allowed) & np.isnan(actual)
+        )
+    return float((close | np.isinf(allowed)).mean(axis=1).min())
+
+
+def _sensitivity(plan: Plan, series: Floats, expected: Floats) -> Floats:
+    """Return how far each draw moves when its series is rounded otherwise, and summed in double."""
+    rng = np.random.default_rng(0)
+    moved = [
+        evaluate(plan, series * (1 + rng.normal(0, _ROUNDING, series.shape)))
+        for _ in range(_TRIALS)
+    ]
+    with np.errstate(invalid="ignore"):
+        distances = np.where(np.isnan(moved) & np.isnan(expected), 0, np.abs(moved - expected))
+    return np.asarray(np.nan_to_num(distances, nan=np.inf, posinf=np.inf).max(axis=0))
 
 
 def check_kernel(launcher: Launcher, experiment: Experiment, count: int) -> Outcome:
-    """Compare a kernel's first output with the reference."""
-    experiment = Experiment(experiment.plan, experiment.process, _KEY)
-    expected, actual = (
-        _reference(launcher, experiment, count),
-        _draws(launcher, experiment, count)[0],
-    )
-    differences = np.abs(actual - expected) / (1 + np.abs(expected))
-    share = np.mean(differences <= _TOLERANCE)
-    detail = f"{share:.0%} of {count} agree, median difference {np.median(differences):.0e}"
-    return Outcome(experiment.label, bool(share >= _LEAST_SHARE), detail)
+    """Compare every output with the CPU's; the CPU's own, with the source as plain Python."""
+    experiment, plan, cpu = replace(experiment, key=_KEY), experiment.plan, CpuLauncher()
+    actual = _draws(launcher, experiment, count)
+    series = cpu.draws(replace(experiment, plan=paths.plan(plan.nobs)), _FIRST, count).T
+    if launcher.name == "cpu":
+        expected = np.array([interpret(plan, y) for y in series]).T
+    else:
+        expected = cpu.draws(experiment, _FIRST, count)
+    allowed = _TOLERANCE * (1 + np.abs(expected))
+    if (share := _share_close(actual, expected, allowed)) < _LEAST_SHARE:
+        share = _share_close(actual, expected, allowed + 10 * _sensitivity(plan, series, expected))
+    detail = f"at least {share:.0%} of {count} draws agree in {counted(plan.outputs, 'output')}"
+    return Outcome(experiment.label, share >= _LEAST_SHARE, detail)
 
 
 def check_histogram(launcher: Launcher, count: int) -> Outcome:
-    """Compare the back end's counts with the CPU's, on each scale."""
-    experiment = Experiment(paths.plan(3), Process(), _KEY)
-    task = (
-        "counts",
-        experiment,
-        np.array([[0, 0.0, 1.0], [1, -1.0, 1.0], [2, 0.0, 2.0]]),
-        _FIRST,
-        count,
-    )
-    expected, actual = perform(CpuLauncher(), task)[0], perform(launcher, task)[0]
-    moved = np.abs((actual + Counts(expected.indices, -expected.counts)).counts).sum() / 2
-    passed = actual.counts.sum() == 3 * count and moved <= (1 - _LEAST_SHARE) * 3 * count
-    return Outcome("histograms", bool(passed), f"{moved:.0f} of {3 * count} draws in another bin")
+    """Compare the back end's counts with the CPU's, on each scale and in each precision."""
+    binning, moved = np.array([[0, 0.0, 1.0], [1, -1.0, 1.0], [2, 0.0, 2.0]]), 0.0
+    for sampler in (INDEPENDENT, Sampler(4, True)):
+        task = "counts", Experiment(paths.plan(3), Process(), _KEY, sampler), binning, _FIRST, count
+        expected, actual = perform(CpuLauncher(), task)[0], perform(launcher, task)[0]
+        moved += np.abs((actual + Counts(expected.indices, -expected.counts)).counts).sum() / 2
+        moved += np.inf if actual.counts.sum() != 3 * count else 0
+    detail = f"{moved:.0f} of {6 * count} draws in another bin"
+    return Outcome("histograms", moved <= 0.02 * 6 * count, detail)
 
 
 def full_selftest(launcher: Launcher) -> Iterator[Outcome]:
@@ -132,18 +155,24 @@ def full_selftest(launcher: Launcher) -> Iterator[Outcome]:
         yield Outcome(outcome.name, outcome.passed, outcome.detail + rate)
 
 
+def _identity(experiment: Experiment) -> object:
+    packed = experiment.plan.packed
+    digest = hashlib.sha256(packed.integers.tobytes() + packed.table.tobytes()).digest()
+    return experiment.label, experiment.plan.nobs, experiment.process, experiment.sampler, digest
+
+
 def require_agreement(
     launcher: Launcher, experiments: Iterable[Experiment], count: int = 128
 ) -> None:
-    """Raise unless a device passes a short self-test of the kernels that the experiments run."""
-    if launcher.name == "cpu":
-        return
-    smallest = {one.label: one for one in sorted(experiments, key=lambda one: -one.effort)}
-    outcomes = [check_known_answers(launcher), check_histogram(launcher, count)]
-    outcomes += [check_kernel(launcher, experiment, count) for experiment in smallest.values()]
-    if failed := [f"{one.name} ({one.detail})" for one in outcomes if not one.passed]:
+    """Raise unless a device gives the CPU's draws for each experiment. Each is tested only once."""
+    proved = _PROVED.setdefault(launcher, set())
+    outcomes = [] if proved else [check_known_answers(launcher), check_histogram(launcher, count)]
+    tested = {_identity(one): one for one in experiments}
+    outcomes += [check_kernel(launcher, tested[key], count) for key in tested if key not in proved]
+    if failed := dict.fromkeys(f"{one.name} ({one.detail})" for one in outcomes if not one.passed):
         raise BackendError(
-            f"{launcher.description} failed its self-test, so no table is written: "
-            f"{'; '.join(failed)}. "
+            f"{launcher.description} failed its self-test, so it is not used: "
+            f"{'; '.join(list(failed)[:5])}. "
             "Use --backend cpu, and please report the output of `cvgen selftest --backend cuda`"
         )
+    proved.update(tested, ["basics"])

@@ -77,7 +77,8 @@ def parzen_corrections(residuals: Floats) -> tuple[Floats, Floats, Floats]:
 
 def functional_plan(values: Values, nobs: int) -> Plan:
     """Return the plan that takes residuals to the functional, scaled by their variance."""
-    return stock.plan(nobs, 0, None, 0, False, [STOCK.recipe(values, nobs).output])  # type: ignore[list-item]
+    output: Any = STOCK.recipe(values, nobs).output
+    return stock.plan(nobs, 0, False, 0, False, [(output[0], None)])
 
 
 def order_laws(

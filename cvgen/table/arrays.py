@@ -12,9 +12,10 @@ from cvgen.catalogue.entry import Entry
 from cvgen.laws.curve import PROBABILITIES, Curve
 from cvgen.table.cells import Cell, Section, values_text
 from cvgen.table.surface import fit_surface, slices
+from cvgen_kernels.sampling.groups import Sampler
 
 FORMAT = "cvgen table"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -36,6 +37,13 @@ def _cell_arrays(section: Section) -> Arrays:
         "probabilities": atoms[:, None] + (1 - atoms[:, None]) * PROBABILITIES,
         "quantiles": quantiles,
         "standard_errors": errors.astype(np.float32),
+        "inflation": np.array(
+            [curve.inflation + 0 * PROBABILITIES for curve in curves], np.float16
+        ),
+        "group": np.array([cell.sampler.group for cell in section.cells], np.int32),
+        "precision": _texts([cell.sampler.precision for cell in section.cells]),
+        "run": np.array([section.runs.index(cell.provenance) for cell in section.cells], np.int32),
+        "runs": _texts([json.dumps(run) for run in section.runs]),
     }
 
 
@@ -76,14 +84,31 @@ def section_from(entry: Entry, arrays: Arrays, provenance: str) -> Section:
     with np.errstate(divide="ignore", invalid="ignore"):
         errors = arrays["standard_errors"] / entry.scale.stretch(quantiles)
     parameters = json.loads(b"[" + b",".join(arrays["parameters"]) + b"]")
-    atoms, counts, streams = (arrays[name].tolist() for name in ("atom", "replications", "streams"))
+    # Format 1 had one run of independent draws in double precision.
+    defaults = {"inflation": 1.0, "group": 1, "precision": b"double", "run": 0}
+    arrays = {name: np.full(len(parameters), value) for name, value in defaults.items()} | arrays
+    runs = [json.loads(run) for run in arrays.get("runs", [provenance])]
+    inflation = arrays["inflation"].astype(np.float64)
+    names = "atom", "replications", "streams", "run", "group", "precision"
+    rows = zip(
+        parameters,
+        values,
+        errors,
+        inflation,
+        *(arrays[name].tolist() for name in names),
+        strict=True,
+    )
     cells = [
         Cell(
-            cell, Curve(entry.scale, values[i], errors[i], atoms[i], counts[i]), streams[i].decode()
+            cell,
+            Curve(entry.scale, value, error, atom, count, factor),
+            stream.decode(),
+            runs[run],
+            Sampler(group, precision == b"single"),
         )
-        for i, cell in enumerate(parameters)
+        for cell, value, error, factor, atom, count, stream, run, group, precision in rows
     ]
-    return Section(entry, cells, json.loads(provenance))
+    return Section(entry, cells)
 
 
 def checksum(arrays: Mapping[str, NDArray[Any]], provenance: str) -> str:

@@ -1,7 +1,7 @@
 """The simulated cells of one distribution."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Values
 from cvgen.laws.curve import Curve
+from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 
 
 def values_text(values: Mapping[str, Any]) -> str:
@@ -18,11 +19,22 @@ def values_text(values: Mapping[str, Any]) -> str:
 
 @dataclass(frozen=True)
 class Cell:
-    """One simulated law, and the name of the random stream behind it."""
+    """One simulated law, the name of its random stream, its run's provenance, and its sampler."""
 
     values: Values
     curve: Curve
     stream: str
+    provenance: dict[str, Any]
+    sampler: Sampler = INDEPENDENT
+
+
+def runs_of(cells: Iterable[Cell]) -> list[dict[str, Any]]:
+    """Return the different provenances of some cells."""
+    runs: list[dict[str, Any]] = []
+    for cell in cells:
+        if cell.provenance not in runs:
+            runs.append(cell.provenance)
+    return runs
 
 
 @dataclass(frozen=True)
@@ -31,7 +43,16 @@ class Section:
 
     entry: Entry
     cells: list[Cell]
-    provenance: dict[str, Any]
+
+    @cached_property
+    def runs(self) -> list[dict[str, Any]]:
+        """The different provenances of its cells: one, unless tables were merged."""
+        return runs_of(self.cells)
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """The provenance of its first cell."""
+        return self.cells[0].provenance
 
     @cached_property
     def families(self) -> dict[str, list[Cell]]:

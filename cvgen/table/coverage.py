@@ -9,7 +9,7 @@ from cvgen.catalogue.entry import describe
 from cvgen.catalogue.parameters import Values
 from cvgen.errors import NotCoveredError
 from cvgen.laws.curve import Curve
-from cvgen.table.cells import Cell, Section, values_text
+from cvgen.table.cells import Cell, Section, runs_of, values_text
 from cvgen.table.surface import Surface, axis_position, fit_surface, slices
 
 
@@ -65,11 +65,25 @@ def find_curve(section: Section, values: Values) -> tuple[Curve, dict[str, Any]]
     inside = not axis or axis.covered[0] <= values[axis.parameter] <= axis.covered[1]
     if nobs in found and (inside or not found[nobs].gap.any()):
         curve, gap = found[nobs].curve, found[nobs].gap
-        stream = next(cell.stream for cell in cells if cell.values.get("nobs", 0) == nobs)
-        candidates.append((replace(curve, errors=np.hypot(curve.errors, gap)), {"stream": stream}))
+        place, own = (
+            axis_position(entry, values),
+            [one for one in cells if one.values.get("nobs", 0) == nobs],
+        )
+        cell = min(own, key=lambda one: abs(axis_position(entry, one.values) - place))
+        about = {
+            **cell.provenance,
+            "stream": cell.stream,
+            "group": cell.sampler.group,
+            "precision": cell.sampler.precision,
+        }
+        candidates.append((replace(curve, errors=np.hypot(curve.errors, gap)), about))
     if surface and not limits:
-        candidates.append((surface.at(nobs), {"surface_through_nobs": list(surface.slices)}))
+        runs = runs_of(cell for cell in cells if cell.values["nobs"] in surface.slices)
+        about = {**runs[0], **({"runs": runs} if len(runs) > 1 else {})}
+        candidates.append(
+            (surface.at(nobs), {**about, "surface_through_nobs": list(surface.slices)})
+        )
     if not candidates:
         raise _not_covered(section, values, limits or "")
     curve, source = min(candidates, key=lambda one: np.nansum(one[0].errors[10:-10]))
-    return curve, {**section.provenance, "replications": curve.replications, **source}
+    return curve, {**source, "replications": curve.replications}

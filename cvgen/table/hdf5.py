@@ -16,7 +16,7 @@ import cvgen_tables
 from cvgen.basics.arguments import Location
 from cvgen.basics.outputs import write_atomically
 from cvgen.catalogue import entry_named
-from cvgen.errors import NotCoveredError, TableFileError, not_allowed
+from cvgen.errors import NotCoveredError, OutputError, TableFileError, not_allowed
 from cvgen.table.arrays import (
     FORMAT,
     FORMAT_VERSION,
@@ -26,13 +26,9 @@ from cvgen.table.arrays import (
     section_from,
 )
 from cvgen.table.cells import Section
+from cvgen.table.seal import ForeignFileError, sealed, verified_contents
 
 SHIPPED = Path(cvgen_tables.__file__).with_name("cvgen.h5")
-_SIGNATURE = b"\x89HDF\r\n\x1a\n"
-
-
-class ForeignFileError(TableFileError):
-    """A sound HDF5 file that some other program wrote."""
 
 
 def write_table(path: Location, sections: Iterable[Section], run: str) -> None:
@@ -49,7 +45,7 @@ def write_table(path: Location, sections: Iterable[Section], run: str) -> None:
         file.attrs.update(
             format=FORMAT, format_version=FORMAT_VERSION, run=run, checksums=json.dumps(checksums)
         )
-    write_atomically(path, contents.getvalue())
+    write_atomically(path, sealed(contents.getvalue()))
 
 
 class TableFile:
@@ -58,6 +54,7 @@ class TableFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._sections: dict[str, Section] = {}
+        self._contents, is_sealed = verified_contents(path)
         with self._open() as file:
             if str(file.attrs.get("format")) != FORMAT:
                 raise ForeignFileError(f"{path} is an HDF5 file, but not a cvgen table")
@@ -67,6 +64,8 @@ class TableFile:
                     f"{path} has format version {self.format_version}, newer than the "
                     f"{FORMAT_VERSION} that this cvgen reads: upgrade cvgen"
                 )
+            if self.format_version > 1 and not is_sealed:
+                raise TableFileError(f"{path} is truncated or was altered: its checksum is missing")
             self.run = str(file.attrs["run"])
             self._checksums: dict[str, str] = dict(json.loads(file.attrs["checksums"]))
 
@@ -93,22 +92,10 @@ class TableFile:
     @contextlib.contextmanager
     def _open(self) -> Iterator[Any]:
         try:
-            with h5py.File(self.path, "r", locking=False) as file:
+            with h5py.File(io.BytesIO(self._contents), "r") as file:
                 yield file
         except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError) as error:
-            raise TableFileError(f"{self.path} {self._diagnosis(error)}") from error
-
-    def _diagnosis(self, error: Exception) -> str:
-        try:
-            with self.path.open("rb") as file:
-                start = file.read(64)
-        except OSError as unreadable:
-            return f"cannot be read: {unreadable.strerror}"
-        if not _SIGNATURE.startswith(start[:8]):
-            return "is not a cvgen table: it is not an HDF5 file"
-        if len(start) < 64 or "truncated" in str(error):
-            return "is truncated: copy or generate it again"
-        return f"was altered or damaged: {error}"
+            raise TableFileError(f"{self.path} was altered or damaged: {error}") from error
 
 
 def _read_arrays(group: Any, prefix: str = "") -> Arrays:
@@ -136,3 +123,13 @@ def open_table(path: Location | None) -> TableFile:
     except OSError as error:
         raise TableFileError(f"{location} cannot be read: {error.strerror}") from error
     return _cached(location, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+def run_of(path: Path) -> str | None:
+    """Return the run that wrote an output, if that can be read. Refuse another program's file."""
+    try:
+        return open_table(path).run
+    except ForeignFileError as error:
+        raise OutputError(f"{error}, so it is not replaced: choose another output") from None
+    except TableFileError:
+        return None

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvgen_kernels.language.declarations import Declared, pack, with_outputs
+from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.sampling.sample import Sample
 
@@ -20,9 +21,19 @@ class Plan:
     """A kernel with its declaration filled for one sample size.
 
     `effort` is the rough cost of an observation, in random normals. It only sizes batches.
+    `sampler` is the quickest that the kernel bears for tables, on its null process. It may depend
+    on all but the outputs, so that a cell does not depend on the cells beside it.
     """
 
-    def __init__(self, kernel: Kernel, nobs: int, declared: Declared, effort: float = 1.0) -> None:
+    def __init__(
+        self,
+        kernel: Kernel,
+        nobs: int,
+        declared: Declared,
+        effort: float = 1.0,
+        sampler: Sampler = INDEPENDENT,
+    ) -> None:
+        self.sampler = sampler
         self.kernel, self.nobs, self.packed = kernel, nobs, pack(declared)
         self._declared, self.outputs = declared, self.packed.outputs
         self.effort = effort * nobs + 3 * self.outputs
@@ -34,19 +45,28 @@ class Plan:
 
 @dataclass(frozen=True)
 class Experiment:
-    """A plan, the process it is run on, and the key of its random stream."""
+    """A plan, the process it is run on, the key of its random stream, and how that is drawn."""
 
     plan: Plan
     process: Process
     key: int
+    sampler: Sampler = INDEPENDENT
+
+    @property
+    def dtype(self) -> Any:
+        """The type of its sums and draws."""
+        return np.float32 if self.sampler.single else np.float64
 
     @property
     def label(self) -> str:
         """The name of the compiled kernel that it runs."""
+        if self.sampler != INDEPENDENT:
+            return f"{self.plan.kernel.__name__}, groups in {self.sampler.precision}"
         return self.plan.kernel.__name__ + ("" if self.process.is_plain else ", stored series")
 
     @property
     def effort(self) -> float:
         """Rough cost of a replication, in units of one random normal."""
         each = 1 if self.process.is_plain else 4 if self.process.innovations == "normal" else 25
-        return self.plan.effort + each * (self.plan.nobs + self.process.burn_in)
+        series = each * (self.plan.nobs + self.process.burn_in) / self.sampler.group
+        return self.plan.effort / (3 if self.sampler.single else 1) + series

@@ -14,7 +14,7 @@ from filelock import FileLock
 
 import cvgen
 from cvgen.catalogue.grid import grid_cells
-from cvgen.generation import counting
+from cvgen.generation import counting, dependence
 from cvgen.generation.checkpoint import Checkpoint, Tally
 from cvgen_kernels.backends.cpu import CpuLauncher
 from cvgen_kernels.backends.histogram import Counts
@@ -187,6 +187,7 @@ def test_counts_past_32_bits_survive_a_checkpoint(out):
 
 def test_memory_does_not_grow_with_replications(tmp_path, monkeypatch):
     monkeypatch.setattr(CpuLauncher, "task_effort", 1e7)
+    monkeypatch.setattr(dependence, "_MOST_MEASURED", 16_384)  # so that both runs reach the cap
     peaks = []
     for replications in (1000, 10**6, 10**7):  # the first loads what is loaded once
         tracemalloc.start()

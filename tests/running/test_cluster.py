@@ -1,13 +1,19 @@
 import os
 import signal
 import socket
+import time
 
 import distributed
 import pytest
 
 import cvgen
 from cvgen.generation.checkpoint import Tally
+from cvgen.running import cluster
+from cvgen.running.cluster import cluster_workers
 from cvgen_kernels.backends.cpu import CpuLauncher
+from cvgen_kernels.plan import Experiment
+from cvgen_kernels.probes import paths
+from cvgen_kernels.sampling.process import Process
 from tests.generation import contents, generate
 
 # Dask leaves sockets and coroutines to the garbage collector when a worker dies.
@@ -20,8 +26,8 @@ pytestmark = pytest.mark.filterwarnings(
 def client():
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with (
-        distributed.LocalCluster(n_workers=2, **options) as cluster,
-        distributed.Client(cluster) as client,
+        distributed.LocalCluster(n_workers=2, **options) as local,
+        distributed.Client(local) as client,
     ):
         client.run(setattr, CpuLauncher, "task_effort", 3e5)
         yield client
@@ -50,3 +56,31 @@ def test_an_address_with_no_scheduler_is_a_clear_error(out, monkeypatch):
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(cvgen.BackendError, match="cannot use the Dask cluster"):
             generate(out, scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
+
+
+def test_workers_that_join_are_given_work_and_held_to_the_version(client):
+    with cluster_workers(client, "cpu") as workers:
+        client.wait_for_workers(2)
+        before = set(client.nthreads())
+        client.cluster.scale(3)
+        client.wait_for_workers(3)
+        time.sleep(cluster.POLL_SECONDS)
+        assert workers.slots == 3
+        (late,) = set(client.nthreads()) - before
+        client.run(exec, "import cvgen; cvgen.__version__ = '0.9'", workers=[late])
+        tasks = [
+            (task, ("draws", Experiment(paths.plan(9), Process(), 0), 0, 9)) for task in range(200)
+        ]
+        with pytest.raises(cvgen.BackendError, match=r"a worker runs cvgen 0\.9"):
+            list(workers.run(tasks))
+
+
+def test_a_cluster_with_no_workers_left_says_so(client, out, monkeypatch, caplog):
+    monkeypatch.setattr(cluster, "POLL_SECONDS", 0.1)
+    monkeypatch.setattr(cluster, "PATIENCE", 0.3)
+    client.cluster.scale(0)
+    while client.nthreads():
+        time.sleep(0.1)
+    with pytest.raises(cvgen.BackendError, match="no workers; the same command resumes"):
+        generate(out, client=client, backend="cpu")
+    assert "no workers: waiting" in caplog.text

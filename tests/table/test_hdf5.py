@@ -1,6 +1,7 @@
 import json
-import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -13,9 +14,9 @@ from cvgen.table.hdf5 import SHIPPED, open_table
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
-@pytest.fixture
-def copy(tmp_path):
-    return Path(shutil.copy(FIXTURES / "format-1.h5", tmp_path))
+@pytest.fixture(params=["format-1.h5", "format-2.h5"])
+def copy(tmp_path, request):
+    return Path(shutil.copy(FIXTURES / request.param, tmp_path))
 
 
 def look_up(path):
@@ -38,22 +39,39 @@ def test_format_1_opens_whole():
     assert look_up(table.path) == pytest.approx(look_up(None), abs=0.015)  # 3 errors of 2,000 draws
 
 
-def test_a_format_1_checkpoint_tops_up_to_a_fresh_run(run, tmp_path):
-    shutil.copytree(FIXTURES, tmp_path, dirs_exist_ok=True)
-    command = open_table("format-1.h5").section("zivot-andrews").provenance["command"]
-    command = " ".join(shlex.split(command)[1:]).replace(
-        "--replications 2000", "--replications 4000"
+def test_format_2_opens_whole_and_plain_h5py_reads_it():
+    table = open_table(FIXTURES / "format-2.h5")
+    (cell,) = table.section("zivot-andrews").cells
+    assert (table.names, cell.sampler.single, cell.provenance["seed"]) == (
+        ["kpss", "zivot-andrews"],
+        True,
+        0,
     )
-    assert "holds 50%" in run(command)[2]
-    assert run(command.replace("format-1", "fresh"))[0] == 0
-    for name in ("zivot-andrews", "davis-dunsmuir"):
-        topped, fresh = (
-            open_table(path).section(name).cells for path in ("format-1.h5", "fresh.h5")
-        )
-        # Another processor may round a draw into the next bin.
-        np.testing.assert_allclose(
-            [one.curve.values for one in topped], [one.curve.values for one in fresh], atol=2e-3
-        )
+    with h5py.File(table.path) as file:
+        group = file["zivot-andrews"]
+        assert (group["group"][0], group["precision"][0]) == (cell.sampler.group, b"single")
+        np.testing.assert_array_equal(group["quantiles"][0], cell.curve.values)
+        assert 1 < group["inflation"][0, 24] < 1.5
+
+
+def test_no_zeroed_block_hangs_or_gives_another_answer(copy):
+    """In a process of its own, since nothing interrupts the HDF5 library."""
+    code = """
+import pathlib, sys, cvgen
+whole, refusals = pathlib.Path(sys.argv[1]).read_bytes(), 0
+expected = cvgen.pvalue("zivot-andrews", -4.9, nobs=62, tables=sys.argv[1])
+for size in (16, 512, 4096):
+    for start in range(0, len(whole), max(size, 48)):
+        path = pathlib.Path(f"{sys.argv[1]}.{size}.{start}")
+        path.write_bytes((whole[:start] + bytes(size) + whole[start + size :])[: len(whole)])
+        try:
+            assert cvgen.pvalue("zivot-andrews", -4.9, nobs=62, tables=path) == expected
+        except cvgen.TableFileError:
+            refusals += 1
+        path.unlink()
+assert refusals > 50
+"""
+    subprocess.run([sys.executable, "-c", code, copy], check=True, timeout=120)
 
 
 @pytest.mark.parametrize("kept", [0, 5, 100, 0.5, -1])
@@ -78,8 +96,8 @@ def edit_provenance(file):
         (edit_quantile, "was altered"),
         (edit_provenance, "was altered"),
         (lambda file: file.pop("zivot-andrews"), "was altered"),
-        (lambda file: file.attrs.pop("format"), "not a cvgen table"),
-        (lambda file: file.attrs.modify("format_version", 2), "version 2, newer.*upgrade"),
+        (lambda file: file.attrs.pop("format"), "not a cvgen table|was altered"),
+        (lambda file: file.attrs.modify("format_version", 3), "version 3, newer.*upgrade"),
     ],
 )
 def test_an_edited_file_is_diagnosed_even_after_it_was_read(copy, edit, message):

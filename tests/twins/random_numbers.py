@@ -54,3 +54,14 @@ def series(key, replication, nobs, p):
     walk = np.sqrt(p.variance_ratio) * np.cumsum(normals(key, replication, nobs, substream=2))
     trend = p.drift * t + p.drift_break * np.maximum(t - p.break_date, 0)
     return signal.lfilter([1], [1, -p.root], u) + walk + trend
+
+
+def signed_series(key, replication, size, nobs, root):
+    """Return a replication of the table sampler, with groups of this size."""
+    group, member = divmod(replication, size)
+    y, series = 0.0, []
+    for t, normal in enumerate(normals(key, group, nobs)):
+        word = member * math.ceil(nobs / 32) + t // 32
+        is_flipped = words(key, group, 3, word // 4)[word % 4] >> (31 - t % 32) & 1
+        series.append(y := root * y + (-normal if is_flipped else normal))
+    return series

@@ -46,18 +46,28 @@ class Segments(NamedTuple):
     """Dates cut so that each of several ranges is a run of segments, from `first` up to `stop`.
 
     A kernel keeps its best value in every segment, so one pass serves all ranges.
+
+    Near the end of the sample the running sums are small remainders of large ones, and in single
+    precision little but rounding. So a segment marked `afresh` first sums the observations to come.
     """
 
     number: int
     last_date: Integers
+    afresh: Integers
     ranges: int
     first: Integers
     stop: Integers
 
 
-def segments(ranges: Sequence[tuple[int, int]], reach: int = 0) -> Segments:
-    """Return the segments for ranges of dates (first, last), going on to date `reach` at least."""
+def segments(ranges: Sequence[tuple[int, int]], nobs: int, to_the_end: bool = False) -> Segments:
+    """Return the segments for ranges of dates (first, last)."""
     edges = np.array(ranges, np.int64).reshape(-1, 2) - [1, 0]
-    ends = np.unique([*edges.ravel(), max(reach, edges.max())])
+    reach = nobs if to_the_end else edges.max()
+    marks = [
+        nobs - left
+        for left in (nobs >> 3, nobs >> 6, nobs >> 9)
+        if left >= 4 and nobs - left < reach
+    ]
+    ends = np.unique([*edges.ravel(), reach, *marks])
     first, stop = np.searchsorted(ends, edges.T) + 1
-    return Segments(len(ends), ends, len(ranges), first, stop)
+    return Segments(len(ends), ends, np.isin([-1, *ends[:-1]], marks), len(ranges), first, stop)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cvgen_kernels.algebra.trends import Trend, accumulate, explained, no_trend
-from cvgen_kernels.language.lanes import Real, Table, portable, spread, sqrt
+from cvgen_kernels.language.lanes import SINGLE, Real, Table, portable, spread, sqrt
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 
@@ -13,6 +13,15 @@ class Moments(NamedTuple):
     levels: Real
     cross: Real
     changes: Real
+
+
+@portable
+def _net(raw: Moments, level_trend: Trend, change_trend: Trend) -> Moments:
+    return Moments(
+        raw.levels - explained(level_trend, level_trend),
+        raw.cross - explained(level_trend, change_trend),
+        raw.changes - explained(change_trend, change_trend),
+    )
 
 
 @portable
@@ -32,10 +41,40 @@ def regression_sums(
         cross += level * change
         changes += change * change
         level = y
-    levels -= explained(level_trend, level_trend)
-    cross -= explained(level_trend, change_trend)
-    changes -= explained(change_trend, change_trend)
-    return level_trend, change_trend, Moments(levels, cross, changes)
+    return (
+        level_trend,
+        change_trend,
+        _net(Moments(levels, cross, changes), level_trend, change_trend),
+    )
+
+
+@portable
+def linear_regression_sums(
+    sample: Sample, nobs: int, basis: Table, step: float
+) -> tuple[Trend, Trend, Moments]:
+    """Do as `regression_sums` up to a linear trend, whose basis rises by `step`, with fewer sums.
+
+    Changes telescope: their sums against 1, t and the level follow from the ends and the rest.
+    It gives up a digit in long samples, so only table draws use it.
+    """
+    total = tilt = levels = changes = zero = spread(0.0)
+    first, cursor = observe(sample, 0, rewind())
+    level = first
+    for t in range(nobs - 1):
+        y, cursor = observe(sample, t + 1, cursor)
+        total, tilt, levels = total + level, tilt + level * basis[2 * t + 1], levels + level * level
+        changes += (y - level) * (y - level)
+        level = y
+    constant, edge = basis[0], basis[2 * nobs - 3]
+    level_trend = total * constant, tilt, zero, zero, zero, zero
+    change_tilt = (level + first) * edge - (total - first) * step
+    change_trend = (level - first) * constant, change_tilt, zero, zero, zero, zero
+    cross = 0.5 * ((level - first) * (level + first) - changes)
+    return (
+        level_trend,
+        change_trend,
+        _net(Moments(levels, cross, changes), level_trend, change_trend),
+    )
 
 
 @portable
@@ -48,4 +87,4 @@ def signed_square(moments: Moments) -> Real:
 def t_ratio(signed_square: Real, freedom: int) -> Real:
     """Return t = r sqrt(freedom / (1 - r^2))."""
     square = abs(signed_square)
-    return signed_square * sqrt(freedom / (square * (1.0 - square) + 1e-300))
+    return signed_square * sqrt(freedom / (square * (1.0 - square) + (1e-30 if SINGLE else 1e-300)))

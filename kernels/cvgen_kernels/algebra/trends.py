@@ -42,6 +42,11 @@ def basis(nobs: int, terms: int) -> Floats:
     return table.ravel()
 
 
+def linear_step(nobs: int) -> float:
+    """Return what the linear polynomial gains from one observation to the next."""
+    return float((12 / (nobs * (nobs**2 - 1.0))) ** 0.5)
+
+
 @portable
 def no_trend() -> Trend:
     """Return zero inner products."""
@@ -59,6 +64,7 @@ def accumulate(trend: Trend, y: Real, basis: Table, terms: int, t: int) -> Trend
         c1 += y * basis[row + 1]
     if terms > 2:
         c2 += y * basis[row + 2]
+    if terms > 3:
         c3 += y * basis[row + 3]
         c4 += y * basis[row + 4]
         c5 += y * basis[row + 5]
@@ -73,7 +79,9 @@ def detrend(y: Real, trend: Trend, basis: Table, terms: int, t: int) -> Real:
     if terms > 1:
         y -= trend[1] * basis[row + 1]
     if terms > 2:
-        y = y - trend[2] * basis[row + 2] - trend[3] * basis[row + 3]
+        y -= trend[2] * basis[row + 2]
+    if terms > 3:
+        y -= trend[3] * basis[row + 3]
         y = y - trend[4] * basis[row + 4] - trend[5] * basis[row + 5]
     return y
 
@@ -88,7 +96,7 @@ def explained(a: Trend, b: Trend) -> Real:
 def fit_trend(sample: Sample, nobs: int, basis: Table, terms: int) -> Trend:
     """Fit the trend in one pass."""
     trend, cursor = no_trend(), rewind()
-    for t in range(nobs):
+    for t in range(nobs if terms else 0):
         y, cursor = observe(sample, t, cursor)
         trend = accumulate(trend, y, basis, terms, t)
     return trend

@@ -9,6 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from cvgen_kernels.language.binding import Binder
+from cvgen_kernels.language.declarations import unpacker_for
+
 _PATIENCE = 2.0  # seconds
 
 
@@ -21,6 +24,17 @@ def source_digest() -> str:
     """
     sources = sorted(Path(__file__).parents[1].rglob("*.py"))
     return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
+
+
+def entry_source(
+    binder: Binder, entry: Any, single: bool, bound: dict[str, Any]
+) -> tuple[Any, bool]:
+    """Return an entry bound to these functions under a name of its own, and if all are ours."""
+    declared = {"unpack": unpacker_for(bound["kernel"])} if "kernel" in bound else {}
+    function = binder.copy(entry, **bound, **declared)
+    names = [one.__name__ for one in (entry, *bound.values())]
+    function.__qualname__ = "_".join([*names, "single" if single else "double", source_digest()])
+    return function, all(one.__module__.startswith("cvgen_kernels.") for one in bound.values())
 
 
 class _Forgiving:

@@ -3,33 +3,39 @@
 import functools
 import math
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
-from numpy.typing import NDArray
+from numba.core.codegen import get_host_cpu_features
 
-from cvgen_kernels.backends.compiling import announced, cache_on_disk, source_digest
-from cvgen_kernels.backends.histogram import BINS, Counts, bin_of
+from cvgen_kernels.backends import cpu_entries
+from cvgen_kernels.backends.blocks import Span
+from cvgen_kernels.backends.compiling import announced, cache_on_disk, entry_source
+from cvgen_kernels.backends.histogram import BINS, Counts
 from cvgen_kernels.language.binding import Binder
-from cvgen_kernels.language.declarations import Packed, unpacker, unpacker_for
-from cvgen_kernels.language.lanes import onward
-from cvgen_kernels.language.simd import MEANINGS, address, consecutive, rows_of
-from cvgen_kernels.language.simd_types import WIDTH
+from cvgen_kernels.language.declarations import Packed
+from cvgen_kernels.language.targets import Target
 from cvgen_kernels.plan import Experiment, Floats, Plan
-from cvgen_kernels.sampling.process import Equations, fill_process
-from cvgen_kernels.sampling.sample import fill_plain
+from cvgen_kernels.sampling.groups import INDEPENDENT, group_rows
+from cvgen_kernels.sampling.process import fill_process
+from cvgen_kernels.sampling.sample import TILE, fill_plain
 
 COMPILES = not numba.config.DISABLE_JIT
-_BATCH = 8192  # draws binned at a time: enough to reuse each histogram while it is in cache
+_FEATURES = numba.config.CPU_FEATURES or get_host_cpu_features()
+WIDTH = 16 if "+avx512f" in _FEATURES else 8
+"""Float64 lanes in a block: two registers a value, which hides latency; with four, kernels spill.
+
+Numba keys its cache on the same features, so code of one width never serves the other.
+"""
+_BATCH = 4096  # draws binned at a time: enough to reuse each histogram while it is in cache
 _COMPILING = threading.Lock()
 
-# Bound to a kernel, its declaration and a way to fill its path when an entry point is compiled.
-kernel: Any = None
-unpack: Any = None
-fill: Any = None
-unpack_process = unpacker(Equations)
+
+def _width(single: bool) -> int:
+    return 2 * WIDTH if single else WIDTH
 
 
 def _jit(function: Any, inline: bool) -> Any:
@@ -38,92 +44,79 @@ def _jit(function: Any, inline: bool) -> Any:
     )(function)
 
 
-_BINDER = Binder(_jit, MEANINGS)
-
-
-def _simulate(
-    key: int, first: int, nobs: int, process: Any, plan: Any, path: Any, out: Any
-) -> None:
-    series = rows_of(path)
-    errors = unpack_process(address(process[0]), address(process[1]), rows_of(process[2]), series)
-    for block in range(len(out)):
-        fill((key, consecutive(first + np.uint64(block * WIDTH))), nobs, errors, series)
-        draws = onward(rows_of(out), block * out.shape[1])
-        kernel(series, nobs, unpack(address(plan[0]), address(plan[1]), rows_of(plan[2]), draws))
-
-
-def _evaluate(series: Floats, plan: Any, out: Floats) -> None:
-    nobs = series.shape[1]
-    for block in range(len(out)):
-        path, values = (
-            onward(rows_of(series), block * nobs),
-            onward(rows_of(out), block * out.shape[1]),
-        )
-        kernel(path, nobs, unpack(address(plan[0]), address(plan[1]), rows_of(plan[2]), values))
-
-
-def _count(draws: Floats, used: int, binning: Floats, counts: NDArray[np.int64]) -> None:
-    rows, outputs = rows_of(draws), draws.shape[1]
-    for output in range(outputs):
-        support, centre, spread = binning[output, 0], binning[output, 1], binning[output, 2]
-        for row in range(output, len(draws) * outputs, outputs):
-            rows[row] = bin_of(rows[row], support, centre, spread)
-        for draw in range(np.uint64(used)):
-            block, lane = divmod(draw, np.uint64(WIDTH))
-            counts[output, np.uint64(np.int64(draws[block, output, lane]))] += 1
+@functools.cache
+def _binder(single: bool) -> Binder:
+    target = Target(single, _width(single), _width(single))
+    return Binder(_jit, {**target.meanings, "WIDTH": target.width})
 
 
 @functools.cache
-def _dispatcher(template: Any, **meanings: Any) -> Any:
-    declared = {"unpack": unpacker_for(meanings["kernel"])} if meanings else {}
-    function = _BINDER.copy(template, **meanings, **declared)
-    parts = [template.__name__, *(meaning.__name__ for meaning in meanings.values())]
-    function.__qualname__ = "_".join([*parts, source_digest()])
+def _dispatcher(entry: Any, single: bool, **bound: Any) -> Any:
+    function, is_ours = entry_source(_binder(single), entry, single, bound)
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    if all(meaning.__module__.startswith("cvgen_kernels.") for meaning in meanings.values()):
+    if is_ours:
         cache_on_disk(compiled)
     return compiled
 
 
-def _call(template: Any, *arguments: Any, **meanings: Any) -> None:
-    """Run the compiled form of a template in this module."""
+def _call(entry: Any, single: bool, *arguments: Any, **bound: Any) -> None:
+    """Run the compiled form of one of `cpu_entries`."""
     with _COMPILING:
-        compiled = _dispatcher(template, **meanings)
+        compiled = _dispatcher(entry, single, **bound)
         if not compiled.overloads:
-            with announced(meanings.get("kernel", template).__name__.strip("_")):
+            with announced(bound.get("kernel", entry).__name__):
                 compiled.compile(tuple(map(numba.typeof, arguments)))
     compiled(*arguments)
 
 
-def _aligned(*shape: int) -> Floats:
+def _aligned(dtype: Any, *shape: int) -> Floats:
     """Return an empty array that starts on a cache line."""
-    size = math.prod(shape)
-    padded = np.empty(size + 8)
-    start = -padded.ctypes.data % 64 // 8
-    return padded[start : start + size].reshape(shape)
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    padded = np.empty(size + 64, np.uint8)
+    start = -padded.ctypes.data % 64
+    return padded[start : start + size].view(dtype).reshape(shape)
 
 
-def _blocks(count: int, rows: int) -> Floats:
-    """Return room for `count` replications, as blocks of rows of lanes."""
-    return _aligned(-(-count // WIDTH), rows, WIDTH)
+def _buffers(packed: Packed, dtype: Any, width: int) -> tuple[Any, ...]:
+    return (
+        packed.integers,
+        packed.table.astype(dtype, copy=False),
+        _aligned(dtype, packed.work, width),
+    )
 
 
-def _by_output(blocks: Floats, count: int) -> Floats:
-    return blocks.transpose(1, 0, 2).reshape(blocks.shape[1], -1)[:, :count]
+def _runner(experiment: Experiment, span: Span) -> Callable[[Span], Floats]:
+    """Return a function that gives the blocks of draws of any span up to this one's size."""
+    plan, process, sampler = experiment.plan, experiment.process, experiment.sampler
+    dtype, width = experiment.dtype, span.width
+    out = _aligned(dtype, span.blocks, plan.outputs, width)
+    shared = plan.nobs, _buffers(plan.packed, dtype, width), _aligned(dtype, plan.nobs + 7, width)
+    entry: Any
+    own: tuple[Any, ...]
+    if sampler == INDEPENDENT:
+        entry, own = (
+            cpu_entries.independent,
+            (_buffers(process.packed, dtype, width), _aligned(np.int32, TILE, width)),
+        )
+        bound = {"fill": fill_plain if process.is_plain else fill_process}
+    else:
+        normals, signs = group_rows(plan.nobs, sampler.group)
+        stores = _aligned(np.int32, normals, width), _aligned(np.int32, signs, width)
+        entry, own, bound = (
+            cpu_entries.grouped,
+            ((sampler.group, dtype(process.root), *stores),),
+            {},
+        )
 
+    def run(piece: Span) -> Floats:
+        stream, blocks = (
+            (np.uint64(experiment.key), np.uint64(piece.first_group)),
+            out[: piece.blocks],
+        )
+        _call(entry, sampler.single, *stream, *shared, *own, blocks, kernel=plan.kernel, **bound)
+        return blocks
 
-def _buffers(packed: Packed) -> tuple[Any, ...]:
-    return packed.integers, packed.table, _aligned(packed.work, WIDTH)
-
-
-def _runner(experiment: Experiment) -> Any:
-    """Return run(first, out), which fills `out` with the draws from replication `first` on."""
-    plan, process = experiment.plan, experiment.process
-    filler = fill_plain if process.is_plain else fill_process
-    simulate = functools.partial(_call, _simulate, kernel=plan.kernel, fill=filler)
-    path = _aligned(plan.nobs + 7, WIDTH)
-    arguments = plan.nobs, _buffers(process.packed), _buffers(plan.packed), path
-    return lambda first, out: simulate(np.uint64(experiment.key), np.uint64(first), *arguments, out)
+    return run
 
 
 class CpuLauncher:
@@ -136,26 +129,31 @@ class CpuLauncher:
 
     def draws(self, experiment: Experiment, first: int, count: int) -> Floats:
         """Return replications first to first + count - 1, one row for each output."""
-        out = _blocks(count, experiment.plan.outputs)
-        _runner(experiment)(first, out)
-        return _by_output(out, count)
+        span = Span(first, count, experiment.sampler.group, _width(experiment.sampler.single))
+        return span.in_order(_runner(experiment, span)(span))
 
     def counts(self, experiment: Experiment, binning: Floats, first: int, count: int) -> Counts:
         """Return histograms of those draws; `binning` has (support, centre, spread) rows."""
-        run, outputs = _runner(experiment), experiment.plan.outputs
-        counts = np.zeros((outputs, BINS), np.int64)
-        out = _blocks(min(count, _BATCH), outputs)
-        for done in range(0, count, _BATCH):
-            run(first + done, out)
-            _call(_count, out, min(_BATCH, count - done), binning, counts)
+        group, single = experiment.sampler.group, experiment.sampler.single
+        pieces = Span(first, count, group, _width(single)).pieces(_BATCH)
+        run, bins = _runner(experiment, pieces[0]), binning.astype(experiment.dtype)
+        # Narrow counts keep a histogram in the nearest cache.
+        counts = np.zeros((experiment.plan.outputs, BINS), np.int32 if count < 2**31 else np.int64)
+        places = _aligned(np.int32, pieces[0].blocks, pieces[0].width)
+        for piece in pieces:
+            kept = group, piece.skipped, piece.skipped + piece.count
+            _call(cpu_entries.count, single, run(piece), *kept, bins, places, counts)
         return Counts.from_dense(counts)
 
 
 def evaluate(plan: Plan, series: Floats) -> Floats:
     """Run a kernel on given series, one to a row; return one row for each output."""
-    count = len(series)
-    blocks, out = _blocks(count, plan.nobs), _blocks(count, plan.outputs)
-    padded = np.pad(series, ((0, -count % WIDTH), (0, 0)), "edge")
+    span = Span(0, len(series), 1, WIDTH)
+    blocks, out = (
+        _aligned(np.float64, span.blocks, rows, WIDTH) for rows in (plan.nobs, plan.outputs)
+    )
+    padded = np.pad(series, ((0, -len(series) % WIDTH), (0, 0)), "edge")
     blocks[:] = padded.reshape(-1, WIDTH, plan.nobs).transpose(0, 2, 1)
-    _call(_evaluate, blocks, _buffers(plan.packed), out, kernel=plan.kernel)
-    return _by_output(out, count)
+    buffers = _buffers(plan.packed, np.float64, WIDTH)
+    _call(cpu_entries.given, False, blocks, buffers, out, kernel=plan.kernel)
+    return span.in_order(out)

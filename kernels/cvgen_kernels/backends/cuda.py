@@ -1,22 +1,26 @@
 """The CUDA launcher: batches sized for a device, with histograms that stay on it."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
 
-from cvgen_kernels.backends import device as devices
+from cvgen_kernels.backends.blocks import Span
+from cvgen_kernels.backends.device import WARP, Device
 from cvgen_kernels.backends.histogram import BINS, Counts
-from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError
+from cvgen_kernels.backends.launcher import DeviceMemoryError
 from cvgen_kernels.plan import Experiment, Floats
+from cvgen_kernels.sampling.groups import INDEPENDENT, group_rows
 
 Result = TypeVar("Result")
+Batches = Iterator[tuple[Span, Any]]
 
 # A unit of effort is about 12 FP64 instructions, and a consumer card's multiprocessor issues 2 a
 # cycle. By that estimate a launch takes 0.1 s there, against a display watchdog's 2 s.
 _LAUNCH_EFFORT_PER_MULTIPROCESSOR = 2.5e7
-_WARP = 32
+MOST_EFFORT_A_THREAD = 2e6
+"""One warp of longer replications could outlast that watchdog, so they stay on the CPU."""
 
 
 class CudaLauncher:
@@ -24,7 +28,7 @@ class CudaLauncher:
 
     name = "cuda"
 
-    def __init__(self, device: devices.Device) -> None:
+    def __init__(self, device: Device) -> None:
         self.device = device
         self.description = f"CUDA device {device.number}: {device.description}"
         self.task_effort = 50 * _LAUNCH_EFFORT_PER_MULTIPROCESSOR * device.multiprocessors
@@ -32,90 +36,116 @@ class CudaLauncher:
     def draws(self, experiment: Experiment, first: int, count: int) -> Floats:
         """Return replications first to first + count - 1, one row for each output."""
 
-        def collect(batches: Iterator[tuple[Any, int]]) -> Floats:
-            return np.hstack([self.device.download(out)[:, :used] for out, used in batches])
+        def collect(batches: Batches) -> Floats:
+            return np.hstack([span.in_order(self.device.download(out)) for span, out in batches])
 
         return self._shrinking(collect, experiment, first, count)
 
     def counts(self, experiment: Experiment, binning: Floats, first: int, count: int) -> Counts:
         """Return histograms of those draws, which never leave the device."""
 
-        def accumulate(batches: Iterator[tuple[Any, int]]) -> Counts:
+        def accumulate(batches: Batches) -> Counts:
             counts = self.device.zeros((experiment.plan.outputs, BINS), np.int64)
-            bins = self.device.upload(binning)
-            for out, used in batches:
-                self.device.launch("count", None, used, out, bins, counts)
+            bins, single = (
+                self.device.upload(binning.astype(experiment.dtype)),
+                experiment.sampler.single,
+            )
+            for span, out in batches:
+                kept = _shift(span), span.skipped, span.skipped + span.count
+                self.device.launch(
+                    "count", None, single, span.blocks * WARP, *kept, out, bins, counts
+                )
             return Counts.from_dense(self.device.download(counts))
 
         return self._shrinking(accumulate, experiment, first, count)
 
     def batch_size(self, experiment: Experiment) -> int:
         """Return the threads of a launch: whole warps on every multiprocessor, if memory allows."""
-        wave = _WARP * self.device.multiprocessors
-        waves = int(_LAUNCH_EFFORT_PER_MULTIPROCESSOR / experiment.effort / _WARP)
-        room = self.device.free_memory() // 2 // (8 * sum(_rows(experiment)))
-        return max(1, min(max(waves, 1) * wave, room))
+        wave = WARP * self.device.multiprocessors
+        waves = int(_LAUNCH_EFFORT_PER_MULTIPROCESSOR / experiment.effort / WARP)
+        plan, group = experiment.plan, experiment.sampler.group
+        series = 0 if experiment.process.is_plain else plan.nobs + experiment.process.packed.work
+        shared = (
+            0
+            if experiment.sampler == INDEPENDENT
+            else 4 * sum(group_rows(plan.nobs, group)) / group
+        )
+        each = (
+            np.dtype(experiment.dtype).itemsize * (series + plan.packed.work + plan.outputs)
+            + shared
+        )
+        return max(1, min(max(waves, 1) * wave, int(self.device.free_memory() / 2 / each)))
 
     def _shrinking(
-        self,
-        consume: Callable[[Iterator[tuple[Any, int]]], Result],
-        experiment: Experiment,
-        first: int,
-        count: int,
+        self, consume: Callable[[Batches], Result], experiment: Experiment, first: int, count: int
     ) -> Result:
         """Feed batches to `consume`, starting again with half the batch when memory runs out."""
+        span = Span(first, count, experiment.sampler.group, WARP)
         with self.device.selected():
-            batch = min(self.batch_size(experiment), count)
+            batch = min(self.batch_size(experiment), span.blocks * WARP)
         while True:
             try:
                 with self.device.selected():
-                    return consume(self._batches(experiment, first, count, batch))
+                    return consume(self._batches(experiment, span.pieces(batch)))
             except DeviceMemoryError:
-                if batch == 1:
+                if batch <= span.group * WARP:
                     raise
                 batch //= 2
 
-    def _batches(
-        self, experiment: Experiment, first: int, count: int, batch: int
-    ) -> Iterator[tuple[Any, int]]:
-        plan, process, device = experiment.plan, experiment.process, self.device
-        errors = [device.upload(array) for array in (process.packed.integers, process.packed.table)]
-        settings = device.upload(plan.packed.integers), device.upload(plan.packed.table)
-        paths, work, out = (device.zeros((rows, batch), np.float64) for rows in _rows(experiment))
-        nobs, root = np.int64(plan.nobs), np.float64(process.root)
-        for done in range(0, count, batch):
-            used, stream = (
-                min(batch, count - done),
-                (np.uint64(experiment.key), np.uint64(first + done)),
+    def _batches(self, experiment: Experiment, pieces: list[Span]) -> Batches:
+        plan, device, dtype = experiment.plan, self.device, experiment.dtype
+        work, out = (
+            device.zeros((pieces[0].blocks, rows, WARP), dtype)
+            for rows in (plan.packed.work, plan.outputs)
+        )
+        own = (
+            device.upload(plan.packed.integers),
+            device.upload(plan.packed.table.astype(dtype)),
+            work,
+            out,
+        )
+        prepare = self._series(experiment, pieces[0])
+        for span in pieces:
+            entry, threads, *series = prepare(
+                span, np.uint64(experiment.key), np.uint64(span.first_group)
             )
-            if process.is_plain:
-                device.launch(
-                    "regenerated", plan.kernel, used, nobs, *stream, root, *settings, work, out
-                )
-            else:
-                device.launch("fill", None, used, nobs, *stream, *errors, paths)
-                device.launch("stored", plan.kernel, used, nobs, paths, *settings, work, out)
-            yield out, used
+            device.launch(
+                entry, plan.kernel, experiment.sampler.single, threads, plan.nobs, *series, *own
+            )
+            yield span, out
+
+    def _series(self, experiment: Experiment, largest: Span) -> Callable[..., tuple[Any, ...]]:
+        """Return what readies a span's series, and gives their entry, threads and arguments."""
+        nobs, process, device = experiment.plan.nobs, experiment.process, self.device
+        root, tiles = experiment.dtype(process.root), largest.blocks // largest.group
+        if experiment.sampler != INDEPENDENT:
+            stores = [
+                device.zeros((tiles, rows, WARP), np.int32)
+                for rows in group_rows(nobs, largest.group)
+            ]
+
+            def shared(span: Span, *stream: Any) -> tuple[Any, ...]:
+                device.launch("share", None, True, span.groups, nobs, *stream, span.group, *stores)
+                return "grouped", span.blocks * WARP, _shift(span), span.groups, root, *stores
+
+            return shared
+        if process.is_plain:
+            return lambda span, *stream: ("regenerated", span.count, *stream, root)
+        errors = device.upload(process.packed.integers), device.upload(process.packed.table)
+        paths = device.zeros((tiles, nobs + process.packed.work, WARP), np.float64)
+
+        def filled(span: Span, *stream: Any) -> tuple[Any, ...]:
+            device.launch("fill", None, False, span.count, nobs, *stream, *errors, paths)
+            return "stored", span.count, paths
+
+        return filled
 
 
-def _rows(experiment: Experiment) -> tuple[int, int, int]:
-    """Return each thread's rows of stored series, workspace and output."""
-    plan, process = experiment.plan, experiment.process
-    return (
-        1 if process.is_plain else plan.nobs + process.packed.work,
-        plan.packed.work,
-        plan.outputs,
-    )
+def _shift(span: Span) -> int:
+    return span.group.bit_length() - 1
 
 
 @functools.cache
-def _launcher(number: int) -> CudaLauncher:
-    return CudaLauncher(devices.Device(number))
-
-
-def launchers(numbers: Sequence[int] | None = None) -> list[CudaLauncher]:
-    """Return a launcher for each of these devices, by default for all."""
-    present = range(devices.device_count())
-    for number in set(numbers or ()) - set(present):
-        raise DeviceError(f"there is no device {number}: the devices are 0 to {present[-1]}")
-    return [_launcher(number) for number in numbers or present]
+def launcher(number: int) -> CudaLauncher:
+    """Return one device's launcher, opening no other device."""
+    return CudaLauncher(Device(number))

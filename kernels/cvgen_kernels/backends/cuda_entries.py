@@ -1,121 +1,154 @@
 """The CUDA kernels: one thread a replication, running the same source as the CPU's lanes.
 
-Arrays have one column a thread, so that a warp's accesses coalesce. A series with independent
-normal errors is regenerated on each pass and never stored. Any other is stored by `fill`.
+Arrays have the CPU's layout with a warp for a block, (warps, rows, 32), so accesses coalesce. A
+series with independent normal errors is regenerated on each pass and never stored. Under the table
+sampler a group's normals are stored, and its members regenerate from them.
 """
 
 import functools
-import math
 from typing import Any
 
-from llvmlite import ir
-from numba import config, cuda, types
+from numba import cuda
 
+from cvgen_kernels.backends.compiling import entry_source
+from cvgen_kernels.backends.device import WARP
 from cvgen_kernels.backends.histogram import bin_of
 from cvgen_kernels.language.binding import Binder
-from cvgen_kernels.language.declarations import unpacker, unpacker_for
-from cvgen_kernels.language.lanes import Integers, Table, i64, onward, u64
+from cvgen_kernels.language.declarations import unpacker
+from cvgen_kernels.language.lanes import Rows, onward, portable, u64
+from cvgen_kernels.language.targets import Target, address, only_lane
 from cvgen_kernels.plan import Kernel
+from cvgen_kernels.sampling.groups import fill_group, regenerate_signed, sign_words
+from cvgen_kernels.sampling.philox import Stream
 from cvgen_kernels.sampling.process import Equations, fill_process
 from cvgen_kernels.sampling.sample import regenerate
 
-THREADS_PER_BLOCK = 128
-
-# Bound when an entry point is made.
+# Bound when an entry is compiled: to a target, a kernel and its declaration.
+rows_of: Any = None
+consecutive: Any = None
 kernel: Any = None
 unpack: Any = None
 unpack_process = unpacker(Equations)
 
 
-def _regenerated(
-    count: int,
+@portable
+def _rows(array: Any, thread: int) -> Rows:
+    return rows_of(array, (thread >> 5) * array.shape[1] * WARP + (thread & 31))
+
+
+@portable
+def _stream(key: int, first: int, thread: int) -> Stream:
+    return key, consecutive(first + u64(thread))
+
+
+@portable
+def _owner(thread: int, shift: int) -> tuple[int, int]:
+    """Return a thread's group and its place in it, for groups of 2^shift."""
+    warp = thread >> 5
+    return (warp >> shift) * WARP + (thread & 31), warp & ((1 << shift) - 1)
+
+
+def regenerated(
+    threads: int,
     nobs: int,
     key: int,
     first: int,
     root: float,
-    integers: Integers,
-    table: Table,
+    integers: Any,
+    table: Any,
     work: Any,
     out: Any,
 ) -> None:
+    """Run the kernel on white noise or a plain autoregression."""
     thread = cuda.grid(1)
-    if thread < count:
-        sample = (key, u64(first + u64(thread))), root
-        own_work, own_out = onward(work[:, thread], 0), onward(out[:, thread], 0)
-        kernel(sample, nobs, unpack(onward(integers, 0), onward(table, 0), own_work, own_out))
+    if thread < threads:
+        own = unpack(address(integers), address(table), _rows(work, thread), _rows(out, thread))
+        kernel((_stream(key, first, thread), root), nobs, own)
 
 
-def _fill(
-    count: int, nobs: int, key: int, first: int, integers: Integers, table: Table, paths: Any
+def fill(
+    threads: int, nobs: int, key: int, first: int, integers: Any, table: Any, paths: Any
 ) -> None:
+    """Store series of any process, whose workspace follows each."""
     thread = cuda.grid(1)
-    if thread < count:
-        stream, path = (key, u64(first + u64(thread))), onward(paths[:, thread], 0)
-        errors = unpack_process(onward(integers, 0), onward(table, 0), onward(path, nobs), path)
-        fill_process(stream, nobs, errors, path)
+    if thread < threads:
+        path = _rows(paths, thread)
+        errors = unpack_process(address(integers), address(table), onward(path, nobs), path)
+        fill_process(_stream(key, first, thread), nobs, errors, path, path)
 
 
-def _stored(
-    count: int, nobs: int, paths: Any, integers: Integers, table: Table, work: Any, out: Any
+def stored(
+    threads: int, nobs: int, paths: Any, integers: Any, table: Any, work: Any, out: Any
 ) -> None:
+    """Run the kernel on stored series."""
     thread = cuda.grid(1)
-    if thread < count:
-        path = onward(paths[:, thread], 0)
-        own_work, own_out = onward(work[:, thread], 0), onward(out[:, thread], 0)
-        kernel(path, nobs, unpack(onward(integers, 0), onward(table, 0), own_work, own_out))
+    if thread < threads:
+        own = unpack(address(integers), address(table), _rows(work, thread), _rows(out, thread))
+        kernel(_rows(paths, thread), nobs, own)
 
 
-def _count(count: int, draws: Any, binning: Any, counts: Any) -> None:
+def share(
+    threads: int, nobs: int, key: int, first: int, size: int, normals: Any, signs: Any
+) -> None:
+    """Store the normals and signs of one group a thread."""
     thread = cuda.grid(1)
-    if thread < count:
-        for output in range(draws.shape[0]):
+    if thread < threads:
+        stream = _stream(key, first, thread)
+        fill_group(stream, nobs, size, _rows(normals, thread), _rows(signs, thread))
+
+
+def grouped(
+    threads: int,
+    nobs: int,
+    shift: int,
+    groups: int,
+    root: float,
+    normals: Any,
+    signs: Any,
+    integers: Any,
+    table: Any,
+    work: Any,
+    out: Any,
+) -> None:
+    """Run the kernel on the members of stored groups."""
+    thread = cuda.grid(1)
+    group, member = _owner(thread, shift)
+    if thread < threads and group < groups:
+        own = unpack(address(integers), address(table), _rows(work, thread), _rows(out, thread))
+        own_signs = onward(_rows(signs, group), member * sign_words(nobs))
+        kernel((_rows(normals, group), own_signs, root), nobs, own)
+
+
+def count(
+    threads: int, shift: int, start: int, stop: int, draws: Any, binning: Any, counts: Any
+) -> None:
+    """Add the draws of replications `start` up to `stop`, counted from the first tile's."""
+    thread = cuda.grid(1)
+    group, member = _owner(thread, shift)
+    if thread < threads and start <= (group << shift) + member < stop:
+        rows = _rows(draws, thread)
+        for output in range(draws.shape[1]):
             support, centre, spread = binning[output, 0], binning[output, 1], binning[output, 2]
-            index = i64(bin_of(draws[output, thread], support, centre, spread))
-            cuda.atomic.add(counts, (output, index), 1)
+            place = only_lane(bin_of(rows[output], int(support), centre, spread))
+            cuda.atomic.add(counts, (output, place), 1)
 
 
-ENTRIES = {"regenerated": _regenerated, "fill": _fill, "stored": _stored, "count": _count}
-
-
-def _onward(_: Any, array: Any, offset: Any) -> Any:
-    """Move an array's start. With its length set to 0, negative-index handling compiles to nothing.
-
-    A slice would keep its own length in registers, and the largest kernels would spill. So
-    would they if every multiple of the stride were hoisted out of all loops: it is made opaque.
-    """
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        view = context.make_array(array)(context, builder, values[0])
-        steps = context.cast(builder, values[1], offset, types.int64)
-        if array.layout != "C":
-            opaque = ir.FunctionType(steps.type, [steps.type])
-            stride = builder.extract_value(view.strides, 0)
-            stride = builder.asm(opaque, "mov.b64 $0, $1;", "=l,l", [stride], True)
-            view.strides = builder.insert_value(view.strides, stride, 0)
-            steps = builder.mul(steps, builder.ashr(stride, steps.type(3)))
-        view.data, view.shape = builder.gep(view.data, [steps]), view.shape.type(None)
-        return view._getvalue()
-
-    return array(array, offset), lower
+_READERS = {"regenerated": regenerate, "grouped": regenerate_signed}
 
 
 @functools.cache
-def _binder(regenerating: bool, device: int) -> Binder:
-    """Return a binder for each device, because compiled code belongs to one architecture."""
-    meanings: dict[str, Any] = {"observe": regenerate} if regenerating else {}
-    options = {"device": True}
-    if not config.ENABLE_CUDASIM:  # the simulator runs plain Python
-        from numba.cuda.extending import intrinsic
-
-        meanings |= {"sqrt": math.sqrt, "onward": intrinsic(_onward)}
-        options["forceinline"] = True  # a call would return its result through local memory
-    return Binder(lambda function, _: cuda.jit(function, **options), meanings)
+def _binder(reader: Any, single: bool, capability: tuple[int, int]) -> Binder:
+    """Return a binder for each architecture, because compiled code belongs to one."""
+    meanings = {**Target(single, 1, WARP).meanings, **({"observe": reader} if reader else {})}
+    # A call would return its result through local memory.
+    return Binder(lambda function, _: cuda.jit(function, device=True, forceinline=True), meanings)
 
 
-def kernel_source(entry: str, statistic: Kernel | None = None, device: int = 0) -> Any:
-    """Return one of `ENTRIES`, uncompiled; "regenerated" and "stored" need a statistic."""
-    binder, declared = (
-        _binder(entry == "regenerated", device),
-        statistic and unpacker_for(statistic),
+def kernel_source(
+    entry: str, statistic: Kernel | None, single: bool, capability: tuple[int, int]
+) -> tuple[Any, bool]:
+    """Return one of the entries above, uncompiled, and whether it may be cached on disk."""
+    binder = _binder(_READERS.get(entry), single, capability)
+    return entry_source(
+        binder, globals()[entry], single, {"kernel": statistic} if statistic else {}
     )
-    return binder.copy(ENTRIES[entry], kernel=statistic, unpack=declared)

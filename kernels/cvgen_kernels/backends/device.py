@@ -1,6 +1,6 @@
 """Every call into CuPy and numba-cuda's runtime.
 
-- CuPy owns all memory; kernels receive its arrays through the CUDA array interface.
+- CuPy owns all memory; kernels receive its arrays by DLPack.
 - Both libraries select a device per thread and use its primary context, so `selected` sets both.
 - Either may be configured to use other streams than the default. Synchronising the whole device
   around each launch orders them regardless, and reports a fault at the launch that caused it.
@@ -9,15 +9,20 @@
 """
 
 import contextlib
-import warnings
+import threading
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError
+from cvgen_kernels.backends.compiling import announced, cache_on_disk
+from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError, ToolkitError
 from cvgen_kernels.plan import Kernel
+
+WARP = 32
+_MOST_WARPS_A_BLOCK = 4
+_CONFIGURING = threading.Lock()
 
 
 def device_count() -> int:
@@ -42,19 +47,25 @@ class Device:
     def __init__(self, number: int) -> None:
         import cupy
         from numba import cuda
+        from numba.cuda.cudadrv import nvrtc
 
         self.number, self._cupy, self._cuda = number, cupy, cuda
-        self._kernels: dict[tuple[str, Kernel | None], Any] = {}
-        # The last launch of a run is small, whatever the launcher does.
-        warnings.filterwarnings("ignore", message=r"\W*(1m)?Grid size \d+ will likely result")
+        self._kernels: dict[tuple[str, Kernel | None, bool], Any] = {}
         with self.selected():
             properties = cupy.cuda.runtime.getDeviceProperties(number)
+            oldest = min(nvrtc.get_supported_ccs())
+        self.capability = int(properties["major"]), int(properties["minor"])
         self.multiprocessors = int(properties["multiProcessorCount"])
         self.description = (
             f"{properties['name'].decode()}, sm_{properties['major']}{properties['minor']}, "
             f"{self.multiprocessors} multiprocessors, "
             f"{properties['totalGlobalMem'] / 2**30:.0f} GiB"
         )
+        if self.capability < oldest:
+            raise ToolkitError(
+                f"device {number} ({self.description}) is older than sm_{oldest[0]}{oldest[1]}, "
+                "the first that the installed CUDA toolkit compiles for"
+            )
 
     @contextlib.contextmanager
     def selected(self) -> Iterator[None]:
@@ -74,7 +85,7 @@ class Device:
         self._cupy.get_default_memory_pool().free_all_blocks()
         return int(self._cupy.cuda.runtime.memGetInfo()[0])
 
-    def zeros(self, shape: tuple[int, int], dtype: type) -> Any:
+    def zeros(self, shape: tuple[int, ...], dtype: type) -> Any:
         """Allocate an array on the device."""
         return self._cupy.zeros(shape, dtype)
 
@@ -86,15 +97,36 @@ class Device:
         """Copy an array from the device, waiting for it."""
         return np.asarray(self._cupy.asnumpy(array))
 
-    def launch(self, entry: str, statistic: Kernel | None, threads: int, *arguments: Any) -> None:
-        """Run one of the kernels of `cuda_entries`, and wait for it."""
-        from cvgen_kernels.backends.cuda_entries import THREADS_PER_BLOCK, kernel_source
+    def _configured(self, kernel: Any, threads: int) -> Any:
+        """Return a kernel with blocks small enough to reach every multiprocessor."""
+        from numba.cuda.core import config
 
-        if (entry, statistic) not in self._kernels:
-            self._kernels[entry, statistic] = self._cuda.jit(
-                kernel_source(entry, statistic, self.number)
+        warps = -(-threads // WARP)
+        each = min(max(warps // (2 * self.multiprocessors), 1), _MOST_WARPS_A_BLOCK)
+        # The last launch of a run is small, whatever the launcher does, and needs no warning.
+        with _CONFIGURING:
+            warns, config.CUDA_LOW_OCCUPANCY_WARNINGS = config.CUDA_LOW_OCCUPANCY_WARNINGS, 0
+            try:
+                return kernel[-(-warps // each), each * WARP]
+            finally:
+                config.CUDA_LOW_OCCUPANCY_WARNINGS = warns
+
+    def launch(
+        self, entry: str, statistic: Kernel | None, single: bool, threads: int, *arguments: Any
+    ) -> None:
+        """Run one of the kernels of `cuda_entries`, and wait for it."""
+        from cvgen_kernels.backends.cuda_entries import kernel_source
+
+        key, patience = (entry, statistic, single), contextlib.ExitStack()
+        if key not in self._kernels:
+            source, is_ours = kernel_source(*key, self.capability)
+            self._kernels[key] = self._cuda.jit(source)
+            if is_ours:
+                cache_on_disk(self._kernels[key])
+            patience.enter_context(
+                announced(f"{statistic.__name__ if statistic else entry} for CUDA")
             )
         self._cupy.cuda.runtime.deviceSynchronize()
-        blocks = -(-threads // THREADS_PER_BLOCK)
-        self._kernels[entry, statistic][blocks, THREADS_PER_BLOCK](np.int64(threads), *arguments)
+        with patience:
+            self._configured(self._kernels[key], threads)(threads, *arguments)
         self._cupy.cuda.runtime.deviceSynchronize()

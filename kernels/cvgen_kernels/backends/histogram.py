@@ -1,7 +1,7 @@
 """Integer histograms whose bins widen with distance from the centre of a law.
 
 A draw is mapped to the real line (identity, log or logit), then to z = (value - centre) / spread.
-Its bin is read from the float64 bits of 1 + |z|: 1,024 equal bins to each doubling, out to 2^32.
+Its bin is read from the bits of 1 + |z|: 1,024 equal bins to each doubling, out to 2^32.
 Bins are thus 0.001 spreads wide at the centre and 0.1% of |z| in a heavy tail.
 """
 
@@ -10,8 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cvgen_kernels.language.elementary import log
-from cvgen_kernels.language.lanes import Real, f64, f64_bits, i32, i64, portable, smaller, where
+from cvgen_kernels.language.elementary import log, octave_steps
+from cvgen_kernels.language.lanes import (
+    SINGLE,
+    Real,
+    Word,
+    f32,
+    i32,
+    portable,
+    smaller,
+    where,
+)
 
 REAL_LINE, POSITIVE, UNIT_INTERVAL = 0, 1, 2
 
@@ -35,7 +44,7 @@ class Counts:
     def from_dense(cls, counts: NDArray[np.int64]) -> "Counts":
         """Return the occupied bins of an array with one row of `BINS` for each output."""
         occupied = np.flatnonzero(counts.ravel() != 0)
-        return cls(occupied, counts.ravel()[occupied])
+        return cls(occupied, counts.ravel()[occupied].astype(np.int64))
 
     def __add__(self, other: "Counts") -> "Counts":
         indices = np.concatenate([self.indices, other.indices])
@@ -51,20 +60,19 @@ class Counts:
 
 
 @portable
-def bin_of(draw: Real, support: float, centre: float, spread: float) -> Real:
-    """Return the bin of a draw, as a float."""
+def bin_of(draw: Real, support: int, centre: float, spread: float) -> Word:
+    """Return the bin of a draw. In single precision a zero is mere rounding, and no atom."""
     value = draw
     if support == POSITIVE:
         value = log(abs(draw))  # a two-sided statistic is binned by its size
     elif support == UNIT_INTERVAL:
         value = log(abs(draw / (1.0 - draw)))
-    z = (value - centre) * (1.0 / spread)
-    steps = f64(i32((f64_bits(1.0 + abs(z)) >> i64(42)) - i64(1023 * _PER_DOUBLING)))
-    steps = smaller(_EACH_SIDE - 1.0, steps)
-    index = where(z < 0.0, _EACH_SIDE - steps, where(z >= 0.0, _EACH_SIDE + 1 + steps, UNDEFINED))
-    if support == POSITIVE:
-        index = where(draw == 0.0, ATOM, index)
-    return index
+    z = (value - centre) * (f32(1) / spread)
+    steps = smaller(octave_steps(1.0 + abs(z)), i32(_EACH_SIDE - 1))
+    index = where(z < 0.0, i32(_EACH_SIDE) - steps, i32(_EACH_SIDE + 1) + steps)
+    if support == POSITIVE and not SINGLE:
+        index = where(draw == 0.0, i32(ATOM), index)
+    return where(z == z, index, i32(UNDEFINED))
 
 
 def lower_edges(bins: NDArray[np.int64]) -> NDArray[np.float64]:

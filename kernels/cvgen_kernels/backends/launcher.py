@@ -14,6 +14,10 @@ class DeviceMemoryError(DeviceError):
     """A device has too little free memory for an allocation."""
 
 
+class ToolkitError(DeviceError):
+    """A card is too old for the installed toolkit."""
+
+
 class Launcher(Protocol):
     """Runs replications first to first + count - 1 of an experiment."""
 

@@ -7,6 +7,7 @@ import math
 
 from cvgen_kernels.language.lanes import (
     Real,
+    Word,
     f64,
     f64_bits,
     f64_from_bits,
@@ -64,3 +65,9 @@ def sin(x: Real) -> Real:
 def cos(x: Real) -> Real:
     """Return cos x, as accurately as `sin`."""
     return sin(math.pi / 2 - abs(x))
+
+
+@portable
+def octave_steps(x: Real) -> Word:
+    """Return x >= 1 in whole steps from 1, with 1,024 equal steps to each doubling."""
+    return i32((f64_bits(x) >> i64(42)) - i64(1023 << 10))

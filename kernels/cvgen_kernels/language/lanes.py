@@ -1,12 +1,12 @@
 """The vocabulary of kernel source, and its meaning for a single replication.
 
-A kernel reads as scalar code for one replication. CUDA compiles it as it stands, one thread a
-replication. On the CPU, `simd` gives the same names a meaning on vectors of replications ("lanes").
-Three rules follow:
+A kernel reads as scalar code for one replication, and runs so as plain Python. `targets` gives the
+same names a meaning on vectors of replications ("lanes") on the CPU, and on one CUDA thread, in
+single or double precision. Three rules follow:
 
 - Never branch on a `Real`. Select with `where`, or branch on `any_lane`.
 - Start an accumulator with `spread`, so that it has the lane type from the first iteration.
-- Cast float32 constants and 32-bit integer results, which CUDA would otherwise widen.
+- Arithmetic on plain numbers alone is in double precision. `spread` one first to avoid that.
 """
 
 from collections.abc import Callable
@@ -29,7 +29,7 @@ Output: TypeAlias = Annotated[Rows, "output"]
 Integers: TypeAlias = Annotated[Any, "integers"]
 """Integer settings shared by all lanes."""
 Table: TypeAlias = Annotated[Any, "table"]
-"""Precomputed float64 values shared by all lanes."""
+"""Precomputed values shared by all lanes."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Value = TypeVar("Value")
@@ -37,11 +37,16 @@ Value = TypeVar("Value")
 INLINED: dict[Callable[..., Any], bool] = {}
 """Every function of kernel source, and whether the CPU compiler must inline it."""
 
+SINGLE = False
+"""Whether a `Real` is a float32."""
+
 f32: Callable[[Any], Any] = np.float32
 f64: Callable[[Any], Real] = np.float64
 i32: Callable[[Any], Any] = np.int32
 i64: Callable[[Any], Any] = np.int64
 u64: Callable[[Any], Any] = np.uint64
+real: Callable[[Any], Real] = np.float64
+"""Converts lanes to the kernel's precision."""
 sqrt: Callable[[Real], Real] = np.sqrt
 
 
@@ -59,7 +64,7 @@ def subroutine(function: Function) -> Function:
 
 @portable
 def spread(value: float) -> Real:
-    """Return a float64 with this value in every lane."""
+    """Return a `Real` with this value in every lane."""
     return f64(value)
 
 
@@ -91,6 +96,24 @@ def larger(new: Real, old: Real) -> Real:
 def onward(storage: Rows, offset: int) -> Rows:
     """Return rows, integers or a table from `offset` on."""
     return storage[offset:]
+
+
+@portable
+def gather(table: Table, index: Word) -> Real:
+    """Return each lane's own entry of a table."""
+    return table[index]
+
+
+@portable
+def deal(words: Word) -> Word:
+    """Put uint64 lanes in the order from which `low_halves` narrows them most cheaply."""
+    return words
+
+
+@portable
+def low_halves(words: Word) -> Word:
+    """Return dealt uint64 lanes as int32, in their first order."""
+    return i32(words)
 
 
 @portable

@@ -10,6 +10,7 @@ from typing import TypeAlias
 from cvgen_kernels.language.elementary import LN2
 from cvgen_kernels.language.lanes import (
     Real,
+    Rows,
     Word,
     f32,
     f32_bits,
@@ -20,7 +21,7 @@ from cvgen_kernels.language.lanes import (
     spread,
     sqrt,
 )
-from cvgen_kernels.sampling.philox import Block, Stream, random_block
+from cvgen_kernels.sampling.philox import Block, Stream, random_block, store_words
 
 Four: TypeAlias = tuple[Real, Real, Real, Real]
 
@@ -38,9 +39,15 @@ def _radius(word: Word) -> Real:
 
 
 @portable
-def box_muller(first: Word, second: Word) -> tuple[Real, Real]:
-    """Turn two int32 words into two normals: half a circle, and a sign from the spare bit."""
-    radius = f32_from_bits(i32(f32_bits(_radius(first)) ^ i32(first & i32(-0x80000000))))
+def signed_radius(word: Word) -> Word:
+    """Return the float32 bits of a word's radius, with a sign from its spare bit."""
+    return i32(f32_bits(_radius(word)) ^ i32(word & i32(-0x80000000)))
+
+
+@portable
+def on_half_circle(radius_bits: Word, second: Word) -> tuple[Real, Real]:
+    """Return two float32 normals, given a `signed_radius` and an int32 word for the angle."""
+    radius = f32_from_bits(radius_bits)
     angle = f32(second) * f32(math.pi * 2.0**-32)
     a2 = angle * angle
     sine = f32(-0.000198090174) + a2 * f32(2.60510763e-06)
@@ -54,9 +61,29 @@ def box_muller(first: Word, second: Word) -> tuple[Real, Real]:
 def four_normals(block: Block) -> Four:
     """Return a random block as normals, widened to float64."""
     a, b, c, d = block
-    z0, z1 = box_muller(i32(a), i32(b))
-    z2, z3 = box_muller(i32(c), i32(d))
+    z0, z1 = on_half_circle(signed_radius(i32(a)), i32(b))
+    z2, z3 = on_half_circle(signed_radius(i32(c)), i32(d))
     return f64(z0), f64(z1), f64(z2), f64(z3)
+
+
+@portable
+def store_polar(stream: Stream, start: int, stop: int, words: Rows) -> None:
+    """Store a radius and an angle for each pair of normals `start` up to `stop`, in whole fours.
+
+    Philox, the radius and the circle are each a long dependent chain. In short loops of their own,
+    the CPU overlaps several at a time.
+    """
+    store_words(stream, 0, start, stop, words)
+    for row in range(0, stop - start, 4):
+        words[row], words[row + 2] = signed_radius(words[row]), signed_radius(words[row + 2])
+
+
+@portable
+def stored_normals(words: Rows, row: int) -> Four:
+    """Return four float32 normals from what `store_polar` left."""
+    z0, z1 = on_half_circle(words[row], words[row + 1])
+    z2, z3 = on_half_circle(words[row + 2], words[row + 3])
+    return z0, z1, z2, z3
 
 
 @portable

@@ -7,7 +7,7 @@ replication low, replication high), so replications count in 64 bits.
 import hashlib
 from typing import TypeAlias
 
-from cvgen_kernels.language.lanes import Word, portable, u64
+from cvgen_kernels.language.lanes import Rows, Word, deal, low_halves, portable, u64
 
 GENERATOR = "Philox4x32-10, Box-Muller in float32"
 
@@ -53,3 +53,13 @@ def random_block(stream: Stream, substream: int, position: int) -> Block:
     zero = replication & u64(0)
     counter = zero | u64(position), zero | u64(substream), replication, replication >> HALF
     return philox(counter, key)
+
+
+@portable
+def store_words(stream: Stream, substream: int, start: int, stop: int, words: Rows) -> None:
+    """Store a substream's words `start` up to `stop` as int32, in whole fours."""
+    dealt = stream[0], deal(stream[1])
+    for row in range(0, stop - start, 4):
+        a, b, c, d = random_block(dealt, substream, (start + row) >> 2)
+        words[row], words[row + 1] = low_halves(a), low_halves(b)
+        words[row + 2], words[row + 3] = low_halves(c), low_halves(d)

@@ -151,8 +151,8 @@ def _fill_errors(stream: Stream, nobs: int, own: Equations, path: Rows) -> None:
 
 
 @subroutine
-def fill_process(stream: Stream, nobs: int, own: Equations, path: Rows) -> None:
-    """Store the series y of any `Process`."""
+def fill_process(stream: Stream, nobs: int, own: Equations, path: Rows, _: Rows) -> None:
+    """Store the series y of any `Process`. It takes the arguments of `fill_plain`."""
     _fill_errors(stream, nobs, own, path)
     x, walk, queue = spread(0.0), spread(0.0), no_normals()
     for t in range(nobs):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from cvgen_kernels.algebra.breaks import Segments, segments, slope_scales
 from cvgen_kernels.algebra.trends import basis, detrend, fit_trend
 from cvgen_kernels.language.lanes import (
+    SINGLE,
     Integers,
     Output,
     Real,
@@ -21,6 +22,7 @@ from cvgen_kernels.language.lanes import (
     where,
 )
 from cvgen_kernels.plan import Plan
+from cvgen_kernels.sampling.groups import table_sampler
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 
@@ -47,6 +49,13 @@ def _search(sample: Sample, nobs: int, own: Drift) -> tuple[Real, Real]:
     partial, product, squares, cursor, start = spread(0.0), spread(0.0), spread(0.0), rewind(), 0
     for segment in range(own.segments.number):
         strongest, end = spread(0.0), own.segments.last_date[segment]
+        if SINGLE and own.segments.afresh[segment]:
+            partial = product = weight = spread(0.0)
+            ahead = cursor
+            for t in range(start, nobs):
+                y, ahead = observe(sample, t, ahead)
+                residual, weight = detrend(y, trend, own.basis, 2, t), weight + 1.0
+                partial, product = partial - residual, product + weight * residual
         for t in range(start, end):  # T_B = t + 1
             y, cursor = observe(sample, t, cursor)
             residual = detrend(y, trend, own.basis, 2, t)
@@ -67,14 +76,14 @@ def drift(sample: Sample, nobs: int, own: Drift) -> None:
         for segment in range(own.segments.first[output], own.segments.stop[output]):
             best = _stronger(own.strongest[segment], best)
         if own.wants_t[output]:
-            own.statistics[output] = best * sqrt((nobs - 3.0) / nobs / (squares - best * best))
+            own.statistics[output] = best * sqrt(spread(nobs - 3) / nobs / (squares - best * best))
         else:
             own.statistics[output] = (fitted + best * best) / (fitted + squares)
 
 
 def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
     """Plan one output for each ("r2" or "t", first T_B, last T_B), with 2 <= T_B <= T - 1."""
-    cut = segments([(first, last) for _, first, last in outputs], reach=nobs)
+    cut = segments([(first, last) for _, first, last in outputs], nobs, to_the_end=True)
     own = Drift(
         basis(nobs, 2),
         slope_scales(nobs),
@@ -83,4 +92,10 @@ def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
         strongest=cut.number,
         statistics=len(outputs),
     )
-    return Plan(drift, nobs, own)
+    return Plan(
+        drift,
+        nobs,
+        own,
+        1,
+        table_sampler(nobs, dependence=3.8, cost=0.4, single=20 <= nobs <= 5000),
+    )

@@ -17,6 +17,7 @@ from cvgen_kernels.language.lanes import (
     spread,
 )
 from cvgen_kernels.plan import Plan
+from cvgen_kernels.sampling.groups import table_sampler
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 
@@ -47,7 +48,7 @@ def bartlett(sample: Sample, nobs: int, trend: Trend, basis: Table, terms: int, 
             y, behind = observe(sample, t - lags - 1, behind)
             window -= detrend(y, trend, basis, terms, t - lags - 1)
         squares += window * window
-    return squares / (lags + 1.0)
+    return squares / (lags + 1)
 
 
 class Kpss(NamedTuple):
@@ -70,7 +71,7 @@ def kpss(sample: Sample, nobs: int, own: Kpss) -> None:
         squares = bartlett(sample, nobs, trend, own.basis, own.terms, own.lags)
     if own.known_variance:
         squares = spread(nobs)
-    own.statistic[0] = partial_squares / squares * (own.scale / nobs)
+    own.statistic[0] = partial_squares / squares * (spread(own.scale) / nobs)
 
 
 def plan(
@@ -83,4 +84,7 @@ def plan(
     """
     scale = 1 / nobs if integrated else 1.0
     own = Kpss(terms, basis(nobs, terms), lags, continuous, scale, statistic=1)
-    return Plan(kpss, nobs, own, effort=1 if lags else 0.5)
+    # With lags near T, or a high order of trend in a walk, the statistic cancels too much.
+    single = 20 <= nobs <= 5000 and terms <= 3 and lags <= nobs // 4
+    sampler = table_sampler(nobs, 1.8 if integrated else 0.5 + lags / 2, 0.2, single)
+    return Plan(kpss, nobs, own, 1 if lags else 0.5, sampler)

@@ -21,9 +21,16 @@ from cvgen_kernels.algebra.breaks import (
     segments,
     slope_scales,
 )
-from cvgen_kernels.algebra.level_regression import Moments, regression_sums, signed_square, t_ratio
-from cvgen_kernels.algebra.trends import basis, detrend
+from cvgen_kernels.algebra.level_regression import (
+    Moments,
+    linear_regression_sums,
+    regression_sums,
+    signed_square,
+    t_ratio,
+)
+from cvgen_kernels.algebra.trends import Trend, basis, detrend, linear_step
 from cvgen_kernels.language.lanes import (
+    SINGLE,
     Integers,
     Output,
     Real,
@@ -35,7 +42,8 @@ from cvgen_kernels.language.lanes import (
     spread,
 )
 from cvgen_kernels.plan import Plan
-from cvgen_kernels.sampling.sample import Sample, observe, rewind
+from cvgen_kernels.sampling.groups import table_sampler
+from cvgen_kernels.sampling.sample import Cursor, Sample, observe, rewind
 
 _MODELS = len(MODELS)
 
@@ -57,6 +65,7 @@ class ZivotAndrews(NamedTuple):
     """
 
     basis: Table
+    step: float
     scales: DummyScales
     segments: Segments
     models: Integers
@@ -73,20 +82,56 @@ def _without(moments: Moments, level: Real, change: Real) -> Moments:
 
 
 @portable
+def _sums_to_come(
+    sample: Sample,
+    nobs: int,
+    start: int,
+    level: Real,
+    cursor: Cursor,
+    trends: tuple[Trend, Trend],
+    basis: Table,
+) -> tuple[Real, Real, Real, Real]:
+    """Return the products of level and change with DU, then with DT, for a break before `start`."""
+    level_du = change_du = level_dt = change_dt = weight = spread(0.0)
+    for t in range(start, nobs - 1):
+        y, cursor = observe(sample, t + 1, cursor)
+        of_level = detrend(level, trends[0], basis, 2, t)
+        of_change = detrend(y - level, trends[1], basis, 2, t)
+        level, weight = y, weight + 1.0
+        level_du, level_dt = level_du + of_level, level_dt + weight * of_level
+        change_du, change_dt = change_du + of_change, change_dt + weight * of_change
+    return level_du, change_du, level_dt, change_dt
+
+
+@portable
 def _search(sample: Sample, nobs: int, own: ZivotAndrews) -> None:
     """Write each model's smallest r |r| in each segment that wants it."""
-    level_trend, change_trend, moments = regression_sums(sample, nobs, own.basis, 2)
+    if SINGLE:
+        fitted = linear_regression_sums(sample, nobs, own.basis, own.step)
+    else:
+        fitted = regression_sums(sample, nobs, own.basis, 2)
+    level_trend, change_trend, moments = fitted
     level_du = change_du = level_dt = change_dt = spread(0.0)
     level, cursor = observe(sample, 0, rewind())
+    level_mean, change_mean = level_trend[0] * own.basis[0], change_trend[0] * own.basis[0]
     start = 0
     for segment in range(own.segments.number):
         best_a = best_b = best_c = spread(math.inf)
         wanted, end = own.wanted[segment], own.segments.last_date[segment] - 1
+        if SINGLE and own.segments.afresh[segment]:
+            trends = level_trend, change_trend
+            sums = _sums_to_come(sample, nobs, start, level, cursor, trends, own.basis)
+            level_du, change_du, level_dt, change_dt = sums
         for t in range(start, end):  # T_B = t + 2
             y, cursor = observe(sample, t + 1, cursor)
             level_dt, change_dt = level_dt - level_du, change_dt - change_du
-            level_du -= detrend(level, level_trend, own.basis, 2, t)
-            change_du -= detrend(y - level, change_trend, own.basis, 2, t)
+            if SINGLE:
+                line = own.basis[2 * t + 1]
+                level_du += level_trend[1] * line + (level_mean - level)
+                change_du += change_trend[1] * line + (change_mean - (y - level))
+            else:
+                level_du -= detrend(level, level_trend, own.basis, 2, t)
+                change_du -= detrend(y - level, change_trend, own.basis, 2, t)
             level = y
             du, dt = own.scales.du[t], own.scales.dt[t]
             model_a = _without(moments, level_du * du, change_du * du)
@@ -125,12 +170,13 @@ def _dummy_scales(n: int) -> DummyScales:
 
 def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
     """Plan one output for each (model, first T_B, last T_B), with 3 <= T_B <= T - 2."""
-    cut = segments([(first, last) for _, first, last in outputs])
+    cut = segments([(first, last) for _, first, last in outputs], nobs)
     models, wanted = [MODELS.index(model) for model, _, _ in outputs], np.zeros(cut.number, int)
     for model, first, stop in zip(models, cut.first, cut.stop, strict=True):
         wanted[first:stop] |= 1 << model
     own = ZivotAndrews(
         basis(nobs - 1, 2),
+        linear_step(nobs - 1),
         _dummy_scales(nobs - 1),
         cut,
         models,
@@ -138,4 +184,10 @@ def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
         least=_MODELS * cut.number,
         statistics=len(outputs),
     )
-    return Plan(zivot_andrews, nobs, own, effort=3)
+    return Plan(
+        zivot_andrews,
+        nobs,
+        own,
+        3,
+        table_sampler(nobs, dependence=2.5, cost=0.8, single=20 <= nobs <= 5000),
+    )

@@ -14,7 +14,7 @@ import pytest
 import cvgen
 import cvgen_kernels
 from cvgen_kernels.backends import compiling
-from cvgen_kernels.language.simd_types import WIDTH
+from cvgen_kernels.backends.cpu import WIDTH
 
 DRAW = """
 from cvgen_kernels.backends import cpu
@@ -23,7 +23,8 @@ from cvgen_kernels.plan import Experiment
 from cvgen_kernels.sampling.process import Process
 experiment = Experiment(kpss.plan(20, 1, 0, False, False, [0]), Process(), 1)
 print(cpu.CpuLauncher().draws(experiment, 0, 1)[0, 0])
-compiled = cpu._dispatcher(cpu._simulate, kernel=kpss.kpss, fill=cpu.fill_plain)
+entry = cpu.cpu_entries.independent
+compiled = cpu._dispatcher(entry, False, kernel=kpss.kpss, fill=cpu.fill_plain)
 print(sum(compiled.stats.cache_hits.values()))
 """
 SEARCH = """
@@ -68,7 +69,7 @@ def test_the_cache_is_used_until_any_kernel_source_changes(package):
 
 def test_draws_are_the_same_at_the_lane_width_of_other_machines(package):
     width = {8: 16, 16: 8}[WIDTH]
-    source = package / "language/simd_types.py"
+    source = package / "backends/cpu.py"
     source.write_text(re.sub(r"(?m)^WIDTH = .*", f"WIDTH = {width}", source.read_text()))
     here = {}
     exec(SEARCH, here)

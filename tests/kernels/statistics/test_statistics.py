@@ -72,11 +72,23 @@ def test_stock(order, terms, nobs):
     nobs = nobs or (5 if terms == "broken" else terms + 2)
     dates = ((2, nobs - 2) if nobs < 200 else (20, 40)) if terms == "broken" else None
     terms, frequencies = 2 if dates else terms, min(3, nobs // 2)
-    outputs = [stock.MEAN_SQUARE, stock.RANGE, frequencies]
-    plan = stock.plan(nobs, terms, dates, order, False, outputs)
+    outputs = [(one, dates) for one in (stock.MEAN_SQUARE, stock.RANGE, frequencies)]
+    plan = stock.plan(nobs, terms, bool(dates), order, False, outputs)
     for y, row in series_and_draws(plan, WALK if order else NOISE, 3):
         searched = dates and range(dates[0], dates[1] + 1)
         assert row == pytest.approx(twin.stock(y, terms, order, frequencies, searched), **CLOSE)
+
+
+@pytest.mark.parametrize("order", [0, 1])
+def test_stock_at_several_trims_from_one_pass(order):
+    outputs = [
+        (functional, (least, 70 - least)) for least in (10, 2, 21) for functional in (-1, 0, 5)
+    ]
+    for y, row in series_and_draws(
+        stock.plan(70, 2, True, order, False, outputs), WALK if order else NOISE, 9
+    ):
+        expected = [twin.stock(y, 2, order, 5, range(least, 71 - least)) for least in (10, 2, 21)]
+        assert row == pytest.approx(np.ravel(expected), **CLOSE)
 
 
 def test_davis_dunsmuir():
@@ -102,7 +114,7 @@ def test_davis_dunsmuir_bands_have_the_variance_of_the_terms_they_replace():
         kpss.plan(30, 2, 3, False, False, [None]),
         zivot_andrews.plan(30, [("C", 4, 26)]),
         drift.plan(30, [("t", 2, 28)]),
-        stock.plan(30, 2, (4, 26), 1, False, [-1, 0, 3]),
+        stock.plan(30, 2, True, 1, False, [(-1, (4, 26)), (0, (9, 21)), (3, (2, 28))]),
     ],
 )
 def test_source_run_as_plain_python_equals_the_compiled_kernel(plan):

@@ -1,64 +1,65 @@
-"""Numba types that hold one value for each of `WIDTH` replications, and their operators.
+"""Numba types that hold one value for each of several replications, and their operators.
 
-Each operator is one LLVM vector instruction, so kernels are vectorised by construction, on any
-instruction set, and their state stays in registers. A scalar operand takes the lanes' type.
+Each operator is one LLVM instruction, so CPU kernels are vectorised by construction, on any
+instruction set, and their state stays in registers. A scalar operand takes the lanes' type. CUDA
+uses the same types with one lane, so that a Python float never widens single precision there.
 """
 
 import operator
 from typing import Any
 
 from llvmlite import ir
-from numba import config, types
-from numba.core.codegen import get_host_cpu_features
+from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
-
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-WIDTH = 16 if "+avx512f" in _FEATURES else 8
-"""Lanes in a block: two registers a value, which hides latency; with four, AVX2 kernels spill.
-
-Numba keys its cache on the same features, so code of one width never serves the other.
-"""
 
 
 class Lanes(types.Type):
-    """`WIDTH` values of one scalar type."""
+    """`width` values of one scalar type."""
 
-    def __init__(self, scalar: Any) -> None:
-        self.scalar = scalar
-        super().__init__(name=f"Lanes({scalar})")
+    def __init__(self, scalar: Any, width: int) -> None:
+        self.scalar, self.width = scalar, width
+        super().__init__(name=f"Lanes({scalar}, {width})")
+
+    def of(self, scalar: Any) -> "Lanes":
+        """Return as many lanes of another type."""
+        return Lanes(scalar, self.width)
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         element = manager.lookup(lanes.scalar).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+        super().__init__(
+            manager, lanes, ir.VectorType(element, lanes.width) if lanes.width > 1 else element
+        )
 
 
 class LaneRows(types.Type):
-    """Consecutive rows of `WIDTH` float64 values."""
+    """Rows of lanes, which start `stride` values apart."""
 
-    def __init__(self) -> None:
-        super().__init__(name="LaneRows")
+    def __init__(self, lanes: Lanes, stride: int) -> None:
+        self.lanes, self.stride = lanes, stride
+        super().__init__(name=f"LaneRows({lanes}, {stride})")
 
 
 @register_model(LaneRows)
 class _LaneRowsModel(models.PrimitiveModel):
     def __init__(self, manager: Any, rows: LaneRows) -> None:
-        super().__init__(manager, rows, ir.VectorType(ir.DoubleType(), WIDTH).as_pointer())
-
-
-REALS, MASKS, ROWS = Lanes(types.float64), Lanes(types.boolean), LaneRows()
+        super().__init__(
+            manager, rows, manager.lookup(rows.lanes.scalar).get_value_type().as_pointer()
+        )
 
 
 def broadcast(context: Any, builder: Any, value: Any, source: Any, target: Lanes) -> Any:
     """Return `value` as lanes, converting and repeating it if it is a scalar."""
     if isinstance(source, Lanes):
         return value
-    blank = ir.Constant(context.get_value_type(target), ir.Undefined)
     scalar = context.cast(builder, value, source, target.scalar)
+    if target.width == 1:
+        return scalar
+    blank = ir.Constant(context.get_value_type(target), ir.Undefined)
     first = builder.insert_element(blank, scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, blank, ir.VectorType(ir.IntType(32), WIDTH)(None))
+    return builder.shuffle_vector(first, blank, ir.VectorType(ir.IntType(32), target.width)(None))
 
 
 def common_lanes(*operands: Any) -> Lanes | None:
@@ -68,10 +69,14 @@ def common_lanes(*operands: Any) -> Lanes | None:
     return lanes.pop() if valid and len(lanes) == 1 else None
 
 
-def call_llvm(builder: Any, name: str, value: Any) -> Any:
-    """Call a one-argument LLVM floating-point intrinsic on a vector."""
-    suffix = "f32" if isinstance(value.type.element, ir.FloatType) else "f64"
-    symbol = f"llvm.{name}.v{WIDTH}{suffix}"
+def call_llvm(builder: Any, name: str, lanes: Lanes, value: Any) -> Any:
+    """Call a one-argument floating-point intrinsic: LLVM's on a vector, else NVIDIA's."""
+    bits = lanes.scalar.bitwidth
+    symbol = (
+        f"llvm.{name}.v{lanes.width}f{bits}"
+        if lanes.width > 1
+        else f"__nv_{name}{'f' * (bits == 32)}"
+    )
     function = builder.module.globals.get(symbol) or ir.Function(
         builder.module, ir.FunctionType(value.type, [value.type]), symbol
     )
@@ -108,7 +113,7 @@ def _emit(builder: Any, name: str, scalar: Any, left: Any, right: Any) -> Any:
 def _register_binary(function: Any, name: str) -> None:
     def result_type(left: Any, right: Any) -> Lanes | None:
         lanes = common_lanes(left, right)
-        return MASKS if lanes is not None and name in _COMPARISONS else lanes
+        return lanes.of(types.boolean) if lanes is not None and name in _COMPARISONS else lanes
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         lanes: Any = common_lanes(*signature.args)
@@ -135,34 +140,49 @@ for _function in (operator.neg, abs):
 
 @lower_builtin(operator.neg, Lanes)
 def _negate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.fneg(values[0])
+    zero = broadcast(context, builder, ir.DoubleType()(-0.0), types.float64, signature.args[0])
+    return builder.fsub(zero, values[0])  # NVIDIA's compiler has no fneg
 
 
 @lower_builtin(abs, Lanes)
 def _magnitude(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return call_llvm(builder, "fabs", values[0])
+    return call_llvm(builder, "fabs", signature.args[0], values[0])
+
+
+def row_start(builder: Any, rows: LaneRows, start: Any, index: Any) -> Any:
+    """Return the address of a row's first lane, given an int64 index."""
+    return builder.gep(start, [builder.mul(index, index.type(rows.stride))])
 
 
 def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.gep(
-        values[0], [context.cast(builder, values[1], signature.args[1], types.int64)]
+    rows, index = (
+        signature.args[0],
+        context.cast(builder, values[1], signature.args[1], types.int64),
     )
+    start = row_start(builder, rows, values[0], index)
+    return builder.bitcast(start, context.get_value_type(rows.lanes).as_pointer())
 
 
-type_callable(operator.getitem)(lambda _: lambda rows, index: REALS if rows == ROWS else None)
+type_callable(operator.getitem)(
+    lambda _: lambda rows, index: rows.lanes if isinstance(rows, LaneRows) else None
+)
 type_callable(operator.setitem)(
-    lambda _: lambda rows, index, value: types.none if rows == ROWS else None
+    lambda _: lambda rows, index, value: types.none if isinstance(rows, LaneRows) else None
 )
 
 
 @lower_builtin(operator.getitem, LaneRows, types.Integer)
 def _load_row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.load(_row_pointer(context, builder, signature, values), align=8)
+    size = signature.args[0].lanes.scalar.bitwidth // 8
+    return builder.load(_row_pointer(context, builder, signature, values), align=size)
 
 
-@lower_builtin(operator.setitem, LaneRows, types.Integer, REALS)
+@lower_builtin(operator.setitem, LaneRows, types.Integer, Lanes)
 @lower_builtin(operator.setitem, LaneRows, types.Integer, types.Number)
 def _store_row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    row = broadcast(context, builder, values[2], signature.args[2], REALS)
-    builder.store(row, _row_pointer(context, builder, signature, values), align=8)
+    lanes = signature.args[0].lanes
+    row = broadcast(context, builder, values[2], signature.args[2], lanes)
+    builder.store(
+        row, _row_pointer(context, builder, signature, values), lanes.scalar.bitwidth // 8
+    )
     return context.get_dummy_value()

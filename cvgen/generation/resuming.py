@@ -1,0 +1,108 @@
+"""Which jobs a run has: new ones, or those that its checkpoint began in any release."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from cvgen.catalogue import entry_named
+from cvgen.catalogue.entry import describe
+from cvgen.catalogue.grid import PRESETS, Cell
+from cvgen.generation.checkpoint import Checkpoint
+from cvgen.generation.jobs import Job, group_into_jobs
+from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
+from cvgen_kernels.sampling.philox import GENERATOR
+from cvgen_kernels.statistics import stock
+
+_FORMAT_1_NAMES = (
+    *("kpss", "kpss-unit-root", "davis-dunsmuir", "stock", "zivot-andrews", "perron"),
+    *("dickey-fuller", "drift-r2", "drift-break-t", "drift-r2-sup", "drift-break-t-sup"),
+)
+_FORMAT_1_PRESETS = {"quick": 200_000, "reference": 20_000_000}
+
+
+@dataclass(frozen=True)
+class Run:
+    """Jobs, their seed, the text of the request that led to them, and the presets' replications."""
+
+    jobs: Sequence[Job]
+    seed: int
+    request: str
+    presets: dict[str, int]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What counts must share, if they are to be added."""
+        cells = [cell for job in self.jobs for cells in job.outputs.values() for cell in cells]
+        digest = hashlib.sha256(
+            "".join(describe(entry.name, values) for entry, values in cells).encode()
+        )
+        return {
+            "seed": self.seed,
+            "generator": GENERATOR,
+            "distributions": sorted({entry.name for entry, _ in cells}),
+            "cells": len(cells),
+            "grid": digest.hexdigest()[:16],
+        }
+
+    def record(self) -> dict[str, Any]:
+        """Return the request and the jobs, for the checkpoint to keep."""
+        jobs = [
+            {
+                **asdict(job.sampler),
+                "cells": [
+                    [entry.name, values]
+                    for cells in job.outputs.values()
+                    for entry, values in cells
+                ],
+            }
+            for job in self.jobs
+        ]
+        return {"request": self.request, "jobs": jobs}
+
+
+def request_text(*parts: Any) -> str:
+    """Return text that is the same whenever the same cells are asked for in the same words."""
+    return json.dumps(
+        parts,
+        sort_keys=True,
+        default=lambda one: one.tolist() if hasattr(one, "tolist") else list(one),
+    )
+
+
+def _recorded_job(record: dict[str, Any]) -> Job:
+    cells = [
+        (entry_named(name), entry_named(name).resolve(values)) for name, values in record["cells"]
+    ]
+    (job,) = group_into_jobs(cells)
+    return replace(job, sampler=Sampler(record["group"], record["single"]))
+
+
+def _format_1_jobs(cells: Sequence[Cell], names: Sequence[str]) -> list[Job]:
+    """Return the jobs of release 1.0, which made a pass of its own for each of Stock's trims."""
+
+    def stock_dates(recipe: Any) -> Any:
+        return recipe.output[1] if recipe.planner is stock.plan else None
+
+    jobs = group_into_jobs([cell for cell in cells if cell[0].name in names], apart=stock_dates)
+    return [replace(job, sampler=INDEPENDENT) for job in jobs]
+
+
+def plan_run(
+    cells: Sequence[Cell], seed: int, request: str, checkpoint: Checkpoint, named: bool
+) -> Run:
+    """Return the checkpoint's own run if it answers this request, and otherwise a new one.
+
+    Unless distributions were `named`, a checkpoint keeps to those that there were when it began.
+    """
+    fresh, held = Run(group_into_jobs(cells), seed, request, PRESETS), checkpoint.settings()
+    if held is None:
+        return fresh
+    if (record := checkpoint.record()) is None:
+        names = fresh.settings["distributions"] if named else _FORMAT_1_NAMES
+        old = Run(_format_1_jobs(cells, names), seed, request, _FORMAT_1_PRESETS)
+        return old if old.settings == held else fresh
+    if (record["request"] == request and held.get("seed") == seed) or fresh.settings == held:
+        return replace(fresh, jobs=list(map(_recorded_job, record["jobs"])))
+    return fresh

@@ -1,0 +1,99 @@
+"""Choosing where work runs. A device is used only if it is worth it, and has proved itself."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from cvgen.basics.arguments import choice, integer
+from cvgen.errors import BackendError, install_hint, not_allowed
+from cvgen.running.cores import available_threads
+from cvgen.running.estimate import Work
+from cvgen_kernels.backends import cuda, device
+from cvgen_kernels.backends.launcher import DeviceError, Launcher, ToolkitError
+
+BACKENDS = ("auto", "cpu", "cuda")
+# Compiling and testing a kernel for a device takes about 10 s, and a core does this much in that.
+_EFFORT_WORTH_A_KERNEL = 1e10
+_CARD = Path("/dev/nvidiactl")
+
+_log = logging.getLogger("cvgen")
+
+
+def _device_numbers(devices: Sequence[int] | None) -> list[int]:
+    if devices is None:
+        return list(range(device.device_count()))
+    if not isinstance(devices, Sequence) or not devices:
+        raise not_allowed("devices", devices, "a list of device numbers")
+    numbers = list(dict.fromkeys(integer("devices", number, 0, 1023) for number in devices))
+    if max(numbers) >= (count := device.device_count()):
+        raise DeviceError(f"there is no device {max(numbers)}: the devices are 0 to {count - 1}")
+    return numbers
+
+
+def _reason(error: DeviceError) -> str:
+    """Return why a device cannot be used, with the extra that would help."""
+    if isinstance(error, ToolkitError):
+        return f"{error}. CUDA 12 reaches back to sm_50. {install_hint('cuda12')}, not cuda13"
+    if isinstance(error.__cause__, ImportError):
+        return f"{error}. {install_hint('cuda13')}, or cuda12 for an older card or driver"
+    return str(error)
+
+
+def _devices(devices: Sequence[int] | None, required: bool, most: int | None) -> list[Launcher]:
+    """Return the launchers of the devices that can be used, and say why any other cannot."""
+    found: list[Launcher] = []
+    errors: list[DeviceError] = []
+    try:
+        for number in _device_numbers(devices)[:most]:
+            try:
+                found.append(cuda.launcher(number))
+            except DeviceError as error:
+                errors.append(error)
+    except DeviceError as error:
+        errors += [error] if required or _CARD.exists() else []
+    if errors and required and (devices is not None or not found):
+        raise BackendError(f"backend='cuda' is not available: {_reason(errors[0])}") from errors[0]
+    for unusable in errors:
+        _log.warning(
+            "%s: %s.", "Leaving out a device" if found else "Using the CPU", _reason(unusable)
+        )
+    return found
+
+
+def suits_a_device(work: Work) -> bool:
+    """Tell whether every replication is short enough for one CUDA thread."""
+    return all(experiment.effort <= cuda.MOST_EFFORT_A_THREAD for experiment, _ in work)
+
+
+def _worth_a_device(work: Work, threads: int) -> bool:
+    kernels = {experiment.label for experiment, _ in work}
+    effort = sum(experiment.effort * count for experiment, count in work)
+    return suits_a_device(work) and effort > _EFFORT_WORTH_A_KERNEL * threads * len(kernels)
+
+
+def choose_launchers(
+    backend: str,
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    work: Work | None = None,
+    most_devices: int | None = None,
+) -> list[Launcher]:
+    """Return one launcher for each CUDA device or CPU thread. A device is tested on `work`."""
+    from cvgen.running.selftest import require_agreement
+    from cvgen_kernels.backends.cpu import COMPILES, CpuLauncher
+
+    backend = choice("backend", backend, BACKENDS)
+    threads = available_threads() if threads is None else integer("threads", threads, 1, 1024)
+    if not COMPILES:
+        raise BackendError("simulation needs Numba's compiler: unset NUMBA_DISABLE_JIT")
+    if devices is not None and backend == "cpu":
+        raise not_allowed("devices", devices, "left out with backend='cpu'")
+    required, launchers = backend == "cuda" or devices is not None, []
+    if required or (backend == "auto" and (work is None or _worth_a_device(work, threads))):
+        launchers = _devices(devices, required, most_devices)
+    if launchers and not suits_a_device(work or ()):
+        _log.warning("Using the CPU: one replication could outlast a device's display watchdog.")
+        launchers = []
+    for launcher in launchers:
+        require_agreement(launcher, [experiment for experiment, _ in work or ()])
+    return launchers or [CpuLauncher()] * threads
