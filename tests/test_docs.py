@@ -47,5 +47,5 @@ def test_links_and_scripts_exist(page):
     text = page.read_text("utf-8")
     for target in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", text):
         assert (page.parent / target).exists(), target
-    for module in re.findall(r"-m ((?:studies|benchmarks)\.\w+)", text):
+    for module in re.findall(r"-m ((?:studies|benchmarks|tests)[.\w]+)", text):
         assert list(ROOT.glob(module.replace(".", "/") + "*")), module

@@ -51,12 +51,10 @@ def _on_this_version(function: Callable[..., Any], *arguments: Any) -> Callable[
     packed, wanted = pickle.dumps(functools.partial(function, *arguments)), __version__
 
     def cvgen_task() -> Any:
-        import cvgen
+        from cvgen.version import __version__ as found
 
-        if cvgen.__version__ != wanted:
-            raise cvgen.BackendError(
-                f"a worker runs cvgen {cvgen.__version__}, but this is {wanted}"
-            )
+        if found != wanted:
+            raise BackendError(f"a worker runs cvgen {found}, but this is {wanted}")
         return pickle.loads(packed)()
 
     return cvgen_task

@@ -67,7 +67,7 @@ def test_workers_that_join_are_given_work_and_held_to_the_version(client):
         time.sleep(cluster.POLL_SECONDS)
         assert workers.slots == 3
         (late,) = set(client.nthreads()) - before
-        client.run(exec, "import cvgen; cvgen.__version__ = '0.9'", workers=[late])
+        client.run(exec, "import cvgen; cvgen.version.__version__ = '0.9'", workers=[late])
         tasks = [
             (task, ("draws", Experiment(paths.plan(9), Process(), 0), 0, 9)) for task in range(200)
         ]
