@@ -92,8 +92,8 @@ def test_with_nowhere_to_cache_and_only_avx2_the_kernel_is_still_vector_code(pac
     assert 0 < float(draw) < 2
     if is_avx2:
         text = " ".join(code)
-        # Philox has two products a round, in two registers of four lanes; the first round's may fold.
-    assert len(re.findall(r"vpmuludq \S+ %ymm", text)) >= 9 * 2 * 2
+        # Philox: two products a round, each in two registers. The first round may fold.
+        assert len(re.findall(r"vpmuludq \S+ %ymm", text)) >= 9 * 2 * 2
         assert not re.search(r"%zmm|vfmadd\d+s[sd]|vsqrts[sd]", text)
 
 
