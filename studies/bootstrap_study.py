@@ -1,7 +1,8 @@
 """Repeat the GDP panel of Morley, Panovska and Sinclair's (2011) Table 3.
 
-Usage: python -m studies.bootstrap_study [NULL_SAMPLES [ALTERNATIVE_SAMPLES [DRAWS]]], by default
-1000, 1000 and 199 as in the paper. A bootstrap stops once it can no longer reject.
+Usage: python -m studies.bootstrap_study [NULL_SAMPLES [ALTERNATIVE_SAMPLES [DRAWS [TEST...]]]], by
+default 1000, 1000 and 199 as in the paper. A bootstrap stops once it can no longer reject. The test
+"LMC-ARIMA" bootstraps from the AR part of the ARIMA fit, in place of the fitted stationary AR.
 """
 
 import sys
@@ -13,7 +14,7 @@ from scipy import signal
 import cvgen
 from cvgen.basics.text import columns
 from cvgen.running.cores import available_threads
-from cvgen.series.fitted_nulls import fitted_null
+from cvgen.series.fitted_nulls import fitted_null, stationary_process
 from cvgen_kernels.backends import cpu
 from cvgen_kernels.backends.cpu import WIDTH
 from cvgen_kernels.plan import Experiment, Floats, Plan
@@ -30,6 +31,7 @@ TESTS = {
     "LMC": (leybourne_mccabe.plan(NOBS, 2, 2, 2, False), "kpss", (25.2, 9.0), (95.6, 51.4)),
     "LR": (likelihood_ratio.plan(NOBS, 2), "davis-dunsmuir", (18.4, 4.8), (93.7, 77.0)),
 }
+TESTS["LMC-ARIMA"] = TESTS["LMC"]
 
 
 def samples(
@@ -54,9 +56,15 @@ def bootstrap_rejects(plan: Plan, statistic: float, null: Process, seed: int, dr
     return True
 
 
-def rates(plan: Plan, limit: str, series: Floats, draws: int) -> list[float]:
+def rates(test: str, series: Floats, draws: int) -> list[float]:
     """Return the shares rejected by the limit law and by the bootstrap."""
-    statistics, nulls = cpu.evaluate(plan, series)[0], [fitted_null(y, 2, 2) for y in series]
+    plan, limit, *_ = TESTS[test]
+    outputs = cpu.evaluate(plan, series)
+    if test == "LMC-ARIMA":
+        nulls = list(map(stationary_process, plan.named(outputs).ar.T))
+    else:
+        nulls = [fitted_null(y, 2, 2) for y in series]
+    statistics = outputs[0]
     critical = cvgen.critical_value(limit, 0.05, **({"trend": "ct"} if limit == "kpss" else {}))
     with ThreadPoolExecutor(available_threads()) as pool:
         rejected = list(
@@ -68,21 +76,24 @@ def rates(plan: Plan, limit: str, series: Floats, draws: int) -> list[float]:
     return [float(np.mean(statistics > critical)), float(np.mean(rejected))]
 
 
-def main(null_samples: int = 1000, alternative_samples: int = 1000, draws: int = 199) -> None:
+def main(
+    null_samples: int = 1000, alternative_samples: int = 1000, draws: int = 199, *tests: str
+) -> None:
     """Print each rate in percent, with its standard error and the printed one."""
     rows = [["test", "rate", "asymptotic", "printed", "bootstrap", "printed"]]
     designs = {
         "size": samples(null_samples, *NULL),
         "power": samples(alternative_samples, *ALTERNATIVE),
     }
-    for test, (plan, limit, *printed) in TESTS.items():
+    for test in tests or TESTS:
+        printed = TESTS[test][2:]
         for (name, series), theirs in zip(designs.items(), printed, strict=True):
             rows.append([test, name])
-            for rate, figure in zip(rates(plan, limit, series, draws), theirs, strict=True):
+            for rate, figure in zip(rates(test, series, draws), theirs, strict=True):
                 error = np.sqrt(rate * (1 - rate) / len(series))
                 rows[-1] += [f"{100 * rate:.1f} ({100 * error:.1f})", str(figure)]
     print(columns(rows))
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*map(int, sys.argv[1:4]), *sys.argv[4:])  # type: ignore[arg-type]

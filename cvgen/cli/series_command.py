@@ -27,7 +27,7 @@ _KEYWORDS = {
     "lags": "A number; auto, short, long or legacy (kpss); aic, bic or t-stat.",
     "break_fraction": "Share of the sample before a known break; for drift also search.",
     "last_before_break": "The date before a known break.",
-    "pvalue": "simulate, bootstrap, asymptotic or table, where the test offers it.",
+    "pvalue": "simulate, bootstrap, wild, asymptotic or table, where the test offers it.",
     "break_size": "T times a true change of slope, or estimate (classify).",
     "ar_order": "Order of the fitted AR.",
     "variance": "1994 or 1999 (leybourne-mccabe).",

@@ -65,13 +65,15 @@ def sample_experiments(nobs: int = 70) -> list[Experiment]:
         (leybourne_mccabe.plan(nobs, 2, 1, 1, False), 0.0),
     ]
     errors = Process(ar=(0.3,), ma=(0.2,), innovations="student-t", shape=5.0, burn_in=2)
+    wild = Process(1.0, ar=(0.3,), level=2.0, residuals=tuple(np.linspace(3, 1, nobs).tolist()))
     experiments = []
     for plan, root in plans:
         samplers = [INDEPENDENT]
         if plan.sampler != INDEPENDENT:
             samplers += [Sampler(4, single) for single in sorted({False, plan.sampler.single})]
         experiments += [Experiment(plan, Process(root), _KEY, sampler) for sampler in samplers]
-        experiments.append(Experiment(plan, replace(errors, root=root), _KEY))
+        process = wild if plan.kernel is lag_search.lag_search else replace(errors, root=root)
+        experiments.append(Experiment(plan, process, _KEY))
     return experiments
 
 

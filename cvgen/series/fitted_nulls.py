@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from cvgen.basics.arguments import integer
+from cvgen.catalogue.entry import Tail
 from cvgen.catalogue.processes import MOST_BURN_IN, largest_root
 from cvgen.errors import DataError, not_allowed
 from cvgen.frozen import Distribution
 from cvgen.laws.empirical import EmpiricalLaw
-from cvgen.laws.scales import POSITIVE
+from cvgen.laws.scales import POSITIVE, REAL_LINE
 from cvgen.running.draws import collect_draws
 from cvgen.running.experiments import checked_seed, stream_name
 from cvgen_kernels.backends.interpreter import evaluate
@@ -78,17 +79,24 @@ def fitted_null(y: Floats, terms: int, ar_order: int) -> Process:
 
 
 def bootstrap_law(
-    plan: Plan, null: Process, replications: int, seed: int, backend: str, progress: bool | None
+    plan: Plan,
+    null: Process,
+    replications: int,
+    seed: int,
+    backend: str = "auto",
+    progress: bool | None = False,
+    tail: Tail = "upper",
 ) -> Distribution:
     """Return the law of a plan's first output on series simulated from the fitted null.
 
-    Every statistic here ignores the null's level, trend and scale, so those are not simulated.
+    A trend that the statistic removes is not simulated.
     """
     replications = integer("replications", replications, 19, MOST_BOOTSTRAP_DRAWS)
     experiment = Experiment(plan, null, stream_key(checked_seed(seed), stream_name(plan)))
     draws, record = collect_draws(experiment, replications, seed, backend, None, progress)
+    law = EmpiricalLaw(draws, POSITIVE if tail == "upper" else REAL_LINE)
     return Distribution(
-        plan.kernel.__name__, {}, "upper", "bootstrap", record, EmpiricalLaw(draws, POSITIVE)
+        plan.kernel.__name__, {}, tail, "wild" if null.residuals else "bootstrap", record, law
     )
 
 

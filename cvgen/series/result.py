@@ -43,7 +43,7 @@ class Result:
     specification
         The options that were used, with defaults filled in.
     pvalue_method, pvalue_se
-        "exact", "table", "asymptotic", "simulate" or "bootstrap", and the Monte Carlo error.
+        "exact", "table", "asymptotic", "simulate", "bootstrap" or "wild"; the Monte Carlo error.
     extrapolated
         Whether the p-value lies beyond a table's last quantile.
     first_label, last_label, frequency, dates_from
@@ -107,7 +107,9 @@ class Result:
 
     def __str__(self) -> str:
         error = (
-            f" +- {self.pvalue_se:.1g}" if self.pvalue_method in ("simulate", "bootstrap") else ""
+            f" +- {self.pvalue_se:.1g}"
+            if self.pvalue_method in ("simulate", "bootstrap", "wild")
+            else ""
         )
         options = {**self.specification, "nobs": self.nobs}
         lines = [

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from cvgen.basics.arguments import choice
-from cvgen.basics.text import label_text
+from cvgen.basics.text import counted, label_text
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.parameters import LAG_OPTIONS, Values, trend_terms
 from cvgen.catalogue.unit_root import break_dates, chosen_lags
@@ -13,14 +13,16 @@ from cvgen.errors import ParameterError, not_allowed
 from cvgen.frozen import Distribution
 from cvgen.observations.checked import Missing, Observations, observations
 from cvgen.series.detrending import checked_residuals, known_break, trend_words, without_break
-from cvgen.series.fitted_nulls import arma_of_differences
+from cvgen.series.fitted_nulls import arma_of_differences, bootstrap_law
 from cvgen.series.lag_choice import choose
 from cvgen.series.result import Result, described, null_law, verdict
+from cvgen.series.wild import volatility_changes, wild_null
 from cvgen_kernels.plan import Floats
+from cvgen_kernels.statistics import lag_search
 
 Lags: TypeAlias = int | Literal["aic", "bic", "t-stat"]
 LagSearch: TypeAlias = Literal["once", "each-break"]
-PValue: TypeAlias = Literal["auto", "table", "simulate"]
+PValue: TypeAlias = Literal["auto", "table", "simulate", "wild"]
 Arma: TypeAlias = tuple[int, int] | Literal["auto"] | None
 
 _TITLES = {
@@ -29,18 +31,24 @@ _TITLES = {
     "dickey-fuller": "Dickey-Fuller test",
 }
 _BREAKS = {"A": "level", "B": "slope", "C": "level and slope"}
+_VOLATILITY_NOTE = (
+    "The residuals' variance changes over the sample, which can make this p-value far too small. "
+    "Use pvalue='wild'."
+)
 
 
 def _law(
     name: str,
     values: Values,
     residuals: Floats,
+    terms: int,
+    lags: int,
     pvalue: str,
     arma: Arma,
     replications: int,
     seed: int,
 ) -> tuple[Distribution, list[str]]:
-    if choice("pvalue", pvalue, ("auto", "table", "simulate")) == "simulate":
+    if choice("pvalue", pvalue, ("auto", "table", "simulate", "wild")) == "simulate":
         errors = {} if arma is None else arma_of_differences(residuals, arma)
         law = null_law(name, pvalue, replications, seed, **values, **errors)
         fitted = " and ".join(
@@ -54,6 +62,14 @@ def _law(
         ]
     if arma is not None:
         raise ParameterError("arma applies only with pvalue='simulate'")
+    if pvalue == "wild":
+        nobs = len(residuals)
+        plan = lag_search.plan(nobs, terms, break_dates(values, nobs), chosen_lags(values), ["t"])
+        null = wild_null(residuals, terms, lags)
+        return bootstrap_law(plan, null, replications, seed, tail="lower"), [
+            f"Wild bootstrap: {replications:,} draws with seed {seed}, which repeat this procedure "
+            f"on the residuals with random signs, recoloured by {counted(lags, 'fitted lag')}."
+        ]
     plain = {
         key: value for key, value in values.items() if key not in {one.name for one in LAG_OPTIONS}
     }
@@ -91,7 +107,10 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
     residuals = checked_residuals(series, terms)
     chosen = choose(residuals, terms, dates, chosen_lags(values))
     best = int(np.nanargmin(chosen.t))
-    law, notes = _law(name, values, residuals, *options)
+    lags = int(chosen.lags[best])
+    law, notes = _law(name, values, residuals, terms, lags, *options)
+    if law.method != "wild" and volatility_changes(residuals, terms, lags):
+        notes.append(_VOLATILITY_NOTE)
     notes += _dropped_notes(chosen.dropped)
     around = trend_words(terms)
     if dates:
@@ -109,7 +128,7 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
         null="the series has a unit root" + (" and no break" if name == "zivot-andrews" else ""),
         alternative=f"it is stationary around {around}",
         specification={key: value for key, value in values.items() if key != "nobs"},
-        lags=int(chosen.lags[best]),
+        lags=lags,
         **verdict(law, chosen.t[best]),
         **picture,
     )
@@ -139,7 +158,8 @@ def zivot_andrews(
         "once" chooses with no break, as statsmodels and arch do; "each-break" is the paper's way.
     pvalue
         "table" is for this T and trim with no lags, and "auto" simulates that where the table ends.
-        "simulate" repeats the very procedure, lag rule included, `replications` times.
+        "simulate" repeats the very procedure, lag rule included, `replications` times. "wild"
+        repeats it on the series' own residuals with random signs, for volatility that changes.
     arma
         With "simulate", give the random walks ARMA(p, q) steps fitted to the differences. "auto"
         takes the orders up to (2, 2) with the least BIC.

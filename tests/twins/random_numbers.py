@@ -45,14 +45,17 @@ def heavy_tailed(key, replication, position, kind, shape):
 
 def series(key, replication, nobs, p):
     count = nobs + p.burn_in
-    if p.innovations == "normal":
+    if p.residuals:
+        signs = [1 if words(key, replication, 1, t)[0] >= 2**31 else -1 for t in range(count)]
+        e = np.multiply(signs, p.residuals)
+    elif p.innovations == "normal":
         e = normals(key, replication, count)
     else:
         e = [heavy_tailed(key, replication, t, p.innovations, p.shape) for t in range(count)]
     u = signal.lfilter([1, *p.ma], [1, *np.negative(p.ar)], e)[p.burn_in :]
     t = np.arange(1, nobs + 1)
     walk = np.sqrt(p.variance_ratio) * np.cumsum(normals(key, replication, nobs, substream=2))
-    trend = p.drift * t + p.drift_break * np.maximum(t - p.break_date, 0)
+    trend = p.level + p.drift * t + p.drift_break * np.maximum(t - p.break_date, 0)
     return signal.lfilter([1], [1, -p.root], u) + walk + trend
 
 

@@ -2,10 +2,10 @@
 
     u[t] = sum ar[i] u[t-i] + e[t] + sum ma[j] e[t-j]
     x[t] = root x[t-1] + u[t]
-    y[t] = x[t] + drift t + drift_break DT[t] + sqrt(variance_ratio) w[t]
+    y[t] = x[t] + level + drift t + drift_break DT[t] + sqrt(variance_ratio) w[t]
 
 w is an independent Gaussian random walk. x and w start from 0. So do u and e, `burn_in` steps
-before the first observation.
+before the first observation. In a wild bootstrap, e[t] is `residuals`[t] with a random sign.
 """
 
 import math
@@ -28,12 +28,13 @@ from cvgen_kernels.language.lanes import (
     sqrt,
     subroutine,
     u64,
+    where,
 )
 from cvgen_kernels.sampling.normals import next_normal, no_normals
 from cvgen_kernels.sampling.philox import LOW, Stream, random_block
 
 INNOVATIONS = ("normal", "student-t", "stable")
-NORMAL, STUDENT_T, STABLE = range(len(INNOVATIONS))
+NORMAL, STUDENT_T, STABLE, WILD = range(len(INNOVATIONS) + 1)
 
 
 class LagPolynomial(NamedTuple):
@@ -52,7 +53,9 @@ class Equations(NamedTuple):
     ma: LagPolynomial
     innovations: int
     shape: float
+    residuals: Table
     burn_in: int
+    level: float
     drift: float
     drift_break: float
     break_date: int
@@ -73,6 +76,8 @@ class Process:
     drift_break: float = 0.0
     break_date: int = 0
     variance_ratio: float = 0.0
+    level: float = 0.0
+    residuals: tuple[float, ...] = ()
 
     @property
     def is_plain(self) -> bool:
@@ -87,9 +92,11 @@ class Process:
                 root=self.root,
                 ar=LagPolynomial(len(self.ar), self.ar, history=len(self.ar) + 1),
                 ma=LagPolynomial(len(self.ma), self.ma, history=len(self.ma) + 1),
-                innovations=INNOVATIONS.index(self.innovations),
+                innovations=WILD if self.residuals else INNOVATIONS.index(self.innovations),
                 shape=self.shape,
+                residuals=self.residuals,
                 burn_in=self.burn_in,
+                level=self.level,
                 drift=self.drift,
                 drift_break=self.drift_break,
                 break_date=self.break_date,
@@ -142,6 +149,9 @@ def _fill_errors(stream: Stream, nobs: int, own: Equations, path: Rows) -> None:
     for index in range(own.burn_in + nobs):
         if own.innovations == NORMAL:
             e, queue = next_normal(stream, 0, index, queue)
+        elif own.innovations == WILD:
+            high, low, _, _ = random_block(stream, 1, index)
+            e = where(_uniform(high, low) < 0.5, spread(-1.0), spread(1.0)) * own.residuals[index]
         else:
             e = _heavy_tailed(stream, index, own.innovations, own.shape)
         u = e + _lagged_sum(own.ar)
@@ -161,4 +171,4 @@ def fill_process(stream: Stream, nobs: int, own: Equations, path: Rows, _: Rows)
             step, queue = next_normal(stream, 2, t, queue)
             walk += own.walk_scale * step
         trend = own.drift * (t + 1) + own.drift_break * max(t + 1 - own.break_date, 0)
-        path[t] = x + walk + trend
+        path[t] = x + walk + trend + own.level
