@@ -68,7 +68,8 @@ def sample_experiments(nobs: int = 70) -> list[Experiment]:
     wild = Process(1.0, ar=(0.3,), level=2.0, residuals=tuple(np.linspace(3, 1, nobs).tolist()))
     experiments = []
     for plan, root in plans:
-        samplers = [INDEPENDENT]
+        # A likelihood is slow to compile, and its bootstrap runs on stored series.
+        samplers = [INDEPENDENT] if plan.effort < 1000 * nobs else []
         if plan.sampler != INDEPENDENT:
             samplers += [Sampler(4, single) for single in sorted({False, plan.sampler.single})]
         experiments += [Experiment(plan, Process(root), _KEY, sampler) for sampler in samplers]

@@ -134,7 +134,7 @@ def likelihood_ratio(
         asymptotic_pvalue=limit_pvalue,
         null_fit=null_fit,
         alternative_fit=_fit(
-            outputs.alternative, outputs.u[0], outputs.v[0], unit, len(series) - 1
+            outputs.alternative, outputs.angles[0], outputs.angles[1], unit, len(series) - 1
         ),
         **fields,
         **described(series, residuals, notes),

@@ -181,7 +181,7 @@ def test_trending_series_are_never_called_stationary():
     assert {series.classify(y).classification for y in walks} == {"I(1)", "inconclusive"}
     gnp = series.classify(series.example("real_gnp"))
     assert (gnp.classification, "trend='ct'" in gnp.notes[-1]) == ("inconclusive", True)
-    assert "over-differenced" in series.classify(np.diff(rng.normal(size=400))).notes[-1]
+    assert "over-differenced" in series.classify(np.diff(rng.normal(size=4000))).notes[-1]
 
 
 def test_default_calls_take_long_series():

@@ -19,29 +19,27 @@ STARTS = 96
 
 
 class Estimates(NamedTuple):
-    """One model's log-likelihood, the mean of the differences, the scale squared, and the AR."""
+    """One model's log-likelihood, the differences' mean and the scale squared, and the AR."""
 
     log_likelihood: Output
-    mean: Output
-    variance: Output
+    moments: Output
     ar: Output
 
 
 class LikelihoodRatio(NamedTuple):
-    """The ratio, both models, and the alternative's angles as `arma_likelihood` defines them."""
+    """The ratio, both models, and the alternative's angles u and v of `arma_likelihood`."""
 
     fits: Fits
     statistic: Output
     null: Estimates
     alternative: Estimates
-    u: Output
-    v: Output
+    angles: Output
 
 
 @portable
 def _report(value: Real, centre: Real, data: Data, order: int, out: Estimates) -> None:
     out.log_likelihood[0] = -value
-    out.mean[0], out.variance[0] = data.mean[0] + centre, data.variance[0]
+    out.moments[0], out.moments[1] = data.mean[0] + centre, data.variance[0]
     for lag in range(order):
         out.ar[lag] = data.ar[lag]
 
@@ -55,7 +53,7 @@ def likelihood_ratio(sample: Sample, nobs: int, own: LikelihoodRatio) -> None:
     alternative = fit_alternative(own.fits)
     _report(alternative, centre, own.fits.data, order, own.alternative)
     own.statistic[0] = larger(spread(0.0), 2.0 * (null - alternative))
-    own.u[0], own.v[0] = best[order], best[order + 1]
+    own.angles[0], own.angles[1] = best[order], best[order + 1]
 
 
 def _starts(order: int, number: int) -> tuple[Floats, Floats]:
@@ -73,6 +71,6 @@ def _starts(order: int, number: int) -> tuple[Floats, Floats]:
 def plan(nobs: int, order: int, starts: int = STARTS) -> Plan:
     """Plan the test with an AR(order) cycle, order >= 2, from at least 6 starts."""
     both = fits(nobs, Model(COMPONENTS, order, order + 2, with_mean=True), *_starts(order, starts))
-    estimates = Estimates(log_likelihood=1, mean=1, variance=1, ar=order)
-    own = LikelihoodRatio(both, statistic=1, null=estimates, alternative=estimates, u=1, v=1)
+    estimates = Estimates(log_likelihood=1, moments=2, ar=order)
+    own = LikelihoodRatio(both, statistic=1, null=estimates, alternative=estimates, angles=2)
     return Plan(likelihood_ratio, nobs, own, effort=35 * starts * (order + 5) * (order + 1))

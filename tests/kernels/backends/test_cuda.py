@@ -74,7 +74,7 @@ def kpss_experiment(nobs, process=None):
 
 def test_a_dask_worker_opens_only_its_first_device(driver, cupy, out):  # first: a context stays
     cupy.devices = 2
-    options = {"processes": False, "n_workers": 1, "threads_per_worker": 1}
+    options = {"processes": False, "n_workers": 1, "threads_per_worker": 1, "protocol": "tcp://"}
     with distributed.Client(dashboard_address="127.0.0.1:0", host="127.0.0.1", **options) as client:
         generate(out, client=client, backend="cuda")
     cluster._own_launcher.cache_clear()
@@ -90,14 +90,16 @@ def test_random_numbers_and_histograms(driver):
 
 @pytest.mark.parametrize("label", EXPERIMENTS)
 def test_every_output_of_the_linked_code_is_the_cpus_and_nothing_spills(driver, label):
-    experiment = EXPERIMENTS[label]
+    experiment, plain = EXPERIMENTS[label], label.partition(",")[0]
     outcome = selftest.check_kernel(
         cuda.launcher(0), experiment, 150 if experiment.effort < 1e5 else 20
     )
     assert outcome.passed, outcome
     # A statistic's code differs little between its readers, so only one is linked for all cards.
     for kernel in {one.kernel for one in driver.launches}:
-        for architecture in ARCHITECTURES if experiment.process.is_plain else [80]:
+        for architecture in (
+            [80] if label.endswith("series") and plain in EXPERIMENTS else ARCHITECTURES
+        ):
             used = resources(driver.code[kernel], architecture)
             assert used.local == 0, architecture
             assert used.fp64 == 0 or not experiment.sampler.single, architecture
