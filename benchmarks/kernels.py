@@ -52,7 +52,8 @@ def effective_share(one: Experiment) -> float:
     """Return what a draw is worth: 1 over its largest variance inflation from 1 to 99%."""
     if one.sampler.group == 1:
         return 1.0
-    factors = inflation(CpuLauncher().draws(one, 0, 2**18)[0], one.sampler.group)
+    # With fewer draws the largest of the estimates is mostly their noise.
+    factors = inflation(CpuLauncher().draws(one, 0, 2**21)[0], one.sampler.group)
     return float(1 / factors[np.abs(PROBABILITIES - 0.5) <= 0.49].max())
 
 

@@ -66,6 +66,7 @@ class ZivotAndrews(NamedTuple):
 
     basis: Table
     step: float
+    slopes: bool
     scales: DummyScales
     segments: Segments
     models: Integers
@@ -104,7 +105,7 @@ def _sums_to_come(
 
 
 @portable
-def _search(sample: Sample, nobs: int, own: ZivotAndrews) -> None:
+def _search(sample: Sample, nobs: int, own: ZivotAndrews, slopes: bool) -> None:
     """Write each model's smallest r |r| in each segment that wants it."""
     if SINGLE:
         fitted = linear_regression_sums(sample, nobs, own.basis, own.step)
@@ -137,10 +138,10 @@ def _search(sample: Sample, nobs: int, own: ZivotAndrews) -> None:
             model_a = _without(moments, level_du * du, change_du * du)
             if wanted & (1 << A):
                 best_a = smaller(signed_square(model_a), best_a)
-            if wanted & (1 << B):
+            if slopes and wanted & (1 << B):
                 model_b = _without(moments, level_dt * dt, change_dt * dt)
                 best_b = smaller(signed_square(model_b), best_b)
-            if wanted & (1 << C):
+            if slopes and wanted & (1 << C):
                 dt_net, overlap = own.scales.dt_net[t], own.scales.overlap[t]
                 level_net = level_dt * dt_net - level_du * overlap
                 model_c = _without(model_a, level_net, change_dt * dt_net - change_du * overlap)
@@ -152,7 +153,10 @@ def _search(sample: Sample, nobs: int, own: ZivotAndrews) -> None:
 @portable
 def zivot_andrews(sample: Sample, nobs: int, own: ZivotAndrews) -> None:
     """Write the smallest t of each requested model and range; accurate to about 1e-10."""
-    _search(sample, nobs, own)
+    if own.slopes:
+        _search(sample, nobs, own, True)
+    else:  # without the sums of B and C, those of A fit in registers
+        _search(sample, nobs, own, False)
     for output in range(own.segments.ranges):
         model, best = own.models[output], spread(math.inf)
         for segment in range(own.segments.first[output], own.segments.stop[output]):
@@ -177,6 +181,7 @@ def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
     own = ZivotAndrews(
         basis(nobs - 1, 2),
         linear_step(nobs - 1),
+        set(models) != {A},
         _dummy_scales(nobs - 1),
         cut,
         models,
