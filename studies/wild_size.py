@@ -11,6 +11,7 @@ import numpy as np
 
 from cvgen import series
 from cvgen.basics.text import columns
+from cvgen.laws.tabulated import extrapolating_quietly
 
 NOBS = 100
 TESTS: dict[str, Callable[..., series.Result]] = {
@@ -30,7 +31,8 @@ def main(samples: int = 2000) -> None:
             walks = np.cumsum(steps * np.where(np.arange(NOBS) < date, before, after), axis=1)
             found = []
             for seed, y in enumerate(walks):
-                default, wild = test(y), test(y, pvalue="wild", replications=99, seed=seed)
+                with extrapolating_quietly():
+                    default, wild = test(y), test(y, pvalue="wild", replications=99, seed=seed)
                 suggested = any("'wild'" in note for note in default.notes)
                 found.append([default.pvalue <= 0.05, suggested, wild.pvalue <= 0.05])
             rates = (f"{100 * rate:.1f}" for rate in np.mean(found, axis=0))

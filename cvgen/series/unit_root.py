@@ -42,7 +42,6 @@ def _law(
     values: Values,
     residuals: Floats,
     terms: int,
-    lags: int,
     pvalue: str,
     arma: Arma,
     replications: int,
@@ -63,12 +62,12 @@ def _law(
     if arma is not None:
         raise ParameterError("arma applies only with pvalue='simulate'")
     if pvalue == "wild":
-        nobs = len(residuals)
-        plan = lag_search.plan(nobs, terms, break_dates(values, nobs), chosen_lags(values), ["t"])
-        null = wild_null(residuals, terms, lags)
+        nobs, lags = len(residuals), chosen_lags(values)
+        plan = lag_search.plan(nobs, terms, break_dates(values, nobs), lags, ["t"])
+        null = wild_null(residuals, terms, lags.most)
         return bootstrap_law(plan, null, replications, seed, tail="lower"), [
             f"Wild bootstrap: {replications:,} draws with seed {seed}, which repeat this procedure "
-            f"on the residuals with random signs, recoloured by {counted(lags, 'fitted lag')}."
+            f"on the residuals with random signs, recoloured by {counted(len(null.ar), 'lag')}."
         ]
     plain = {
         key: value for key, value in values.items() if key not in {one.name for one in LAG_OPTIONS}
@@ -108,7 +107,7 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
     chosen = choose(residuals, terms, dates, chosen_lags(values))
     best = int(np.nanargmin(chosen.t))
     lags = int(chosen.lags[best])
-    law, notes = _law(name, values, residuals, terms, lags, *options)
+    law, notes = _law(name, values, residuals, terms, *options)
     if law.method != "wild" and volatility_changes(residuals, terms, lags):
         notes.append(_VOLATILITY_NOTE)
     notes += _dropped_notes(chosen.dropped)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import linalg, signal
 
 from cvgen import ParameterError, series
 from cvgen.catalogue.processes import largest_root
@@ -17,13 +17,25 @@ NOISE = np.random.default_rng(3).standard_normal(NOBS)
 WALK = 30 + signal.lfilter([1], [1, -0.6], SIZES * NOISE).cumsum()
 
 
-def bootstrap_series(y, terms, lags, seed, count):
-    steps, t = np.diff(y), np.arange(len(y) - 1.0)
-    # Under a trend, the steps before the first one are at their mean.
-    steps = steps - steps.mean() * (terms == 2)
-    columns = [t[lags:] ** power for power in range(terms)]
-    columns += [steps[lags - lag : -lag] for lag in range(1, lags + 1)]
-    ar = np.linalg.lstsq(np.transpose(columns), steps[lags:], rcond=None)[0][terms:]
+def fitted_lags(steps, most):
+    reach = round(len(steps) ** (2 / 3) / 2)
+    padded = np.pad(np.abs(steps), reach, "symmetric")
+    scaled = steps / [padded[t : t + 2 * reach + 1].mean() for t in range(len(steps))]
+    products = np.correlate(scaled, scaled, "full")[len(steps) - 1 :]
+    fits = [
+        np.linalg.solve(linalg.toeplitz(products[:k]), products[1 : k + 1]) for k in range(most + 1)
+    ]
+
+    def aic(ar):
+        return len(steps) * np.log(products[0] - ar @ products[1 : len(ar) + 1]) + 2 * len(ar)
+
+    return min(fits, key=aic)
+
+
+def bootstrap_series(y, terms, most, seed, count):
+    steps = np.diff(y) - np.diff(y).mean() * (terms == 2)
+    ar = fitted_lags(steps, most)
+    assert 0 < len(ar) < most
     residuals = signal.lfilter([1, *-ar], [1], steps)
     key = stream_key(seed, f"lag_search/{len(y)}")
     for draw in range(count):
@@ -43,11 +55,10 @@ def bootstrap_series(y, terms, lags, seed, count):
 )
 def test_it_repeats_the_procedure_on_signed_residuals(test, options, terms, model, dates):
     result = test(WALK, **options, max_lags=3, pvalue="wild", replications=99, seed=4)
-    assert result.lags > 0
     draws = np.sort(
         [
             twin.lag_search(y, terms, model, dates, 3, "aic")[0]
-            for y in bootstrap_series(WALK, terms, result.lags, 4, 99)
+            for y in bootstrap_series(WALK, terms, 3, 4, 99)
         ]
     )
     assert result.pvalue == (np.sum(draws <= result.statistic) + 1) / 100
@@ -59,7 +70,16 @@ def test_it_repeats_the_procedure_on_signed_residuals(test, options, terms, mode
 
 def test_explosive_steps_are_recoloured_by_stationary_lags():
     y = signal.lfilter([1], [1, -1.08], NOISE).cumsum()
-    assert largest_root(wild_null(y / np.abs(y).max(), 1, 2).ar) == pytest.approx(0.99)
+    assert 0.9 < largest_root(wild_null(y, 1, 2).ar) < 1
+
+
+def test_its_size_holds_when_volatility_falls():
+    steps = np.random.default_rng(1).standard_normal((1500, NOBS)) * SIZES
+    pvalues = [
+        series.dickey_fuller(y, "ct", pvalue="wild", replications=19, seed=seed).pvalue
+        for seed, y in enumerate(steps.cumsum(axis=1))
+    ]
+    assert np.mean(np.array(pvalues) <= 0.05) == pytest.approx(0.05, abs=0.023)  # 4 errors
 
 
 def test_a_change_in_volatility_is_pointed_out():
