@@ -47,8 +47,8 @@ def _simulated(entry: Entry, values: Values, **options: Any) -> Distribution:
 
     draws, provenance = simulate_cell(entry, values, **options)
     tail = entry.tail(values)
-    law = EmpiricalLaw(draws, REAL_LINE if tail == "both" else entry.scale)
-    size_law = EmpiricalLaw(np.abs(draws), entry.scale) if tail == "both" else None
+    law = EmpiricalLaw(draws, REAL_LINE if tail == "both" else entry.scale(values))
+    size_law = EmpiricalLaw(np.abs(draws), entry.scale(values)) if tail == "both" else None
     return Distribution(entry.name, values, tail, "simulate", provenance, law, size_law)
 
 

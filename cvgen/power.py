@@ -10,7 +10,8 @@ from cvgen.basics.arguments import choice, integer, real
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.grid import combinations, is_grid
-from cvgen.catalogue.parameters import LAG_OPTIONS, Values
+from cvgen.catalogue.lags import LAG_OPTIONS
+from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.processes import process_options
 from cvgen.errors import NotCoveredError, ParameterError
 from cvgen.lookup import distribution

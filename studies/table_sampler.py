@@ -64,7 +64,7 @@ def precision_shifts(job: Job, count: int, seed: int) -> Floats:
     shifts = []
     both = (CpuLauncher().draws(one, 0, count) for one in (single, double))
     for cells, *pair in zip(job.outputs.values(), *both, strict=True):
-        scale = cells[0][0].scale
+        scale = cells[0][0].scale(cells[0][1])
         rounded, exact = (
             np.sort(scale.forward(np.abs(one) if scale.bounds else one)) for one in pair
         )
@@ -100,7 +100,7 @@ def scatter(job: Job, seeds: int, replications: int) -> tuple[float, float, floa
     for output, cells in list(enumerate(job.outputs.values()))[::8]:
         entry, cell = cells[0]
         if law := entry.exact_law(cell):
-            exact = entry.scale.forward(law.quantile(PROBABILITIES[_SCATTERED], False))
+            exact = entry.scale(cell).forward(law.quantile(PROBABILITIES[_SCATTERED], False))
             biases.append(np.abs(mean[output] - exact) / np.sqrt(variance[output] / seeds))
     return (
         float(np.sqrt(np.mean(variance / np.mean(errors**2, axis=0)))),

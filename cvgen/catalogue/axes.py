@@ -6,6 +6,7 @@ every T, so the law at a fixed position is smooth in T, and tends to the law at 
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cvgen.errors import not_allowed
@@ -21,6 +22,8 @@ class Axis(ABC):
         Positions at which response surfaces are fitted.
     covered
         The fractions that tables serve.
+    lag_nodes
+        The fewer positions at which cells with lags are simulated.
     limit_from
         The least fraction served for samples longer than any that was simulated.
     """
@@ -28,6 +31,7 @@ class Axis(ABC):
     parameter: str
     nodes: tuple[float, ...]
     covered: tuple[float, float]
+    lag_nodes: tuple[float, ...] = ()
     limit_from: float = 0.0
 
     @abstractmethod
@@ -37,17 +41,18 @@ class Axis(ABC):
     @abstractmethod
     def _origin_and_span(self, nobs: int) -> tuple[int, int]: ...
 
-    def position(self, fraction: float, nobs: int | None) -> float:
-        """Return the coordinate of a fraction."""
+    def position(self, fraction: float, nobs: int | None, lost: int = 0) -> float:
+        """Return the coordinate of a fraction, if lags rule out the first `lost` dates."""
         if nobs is None:
             return fraction
         origin, span = self._origin_and_span(nobs)
-        return (self.count(fraction, nobs) - origin) / max(span, 1)
+        return (self.count(fraction, nobs) - origin - lost) / max(span - lost, 1)
 
-    def fractions(self, nobs: int) -> list[float]:
+    def fractions(self, nobs: int, nodes: Sequence[float], lost: int = 0) -> list[float]:
         """Return short decimals for the dates nearest the nodes, spanning all of them."""
         origin, span = self._origin_and_span(nobs)
-        steps = {round(node * span) for node in self.nodes} | {math.ceil(self.nodes[-1] * span)}
+        origin, span = origin + lost, span - lost
+        steps = {round(node * span) for node in nodes} | {math.ceil(nodes[-1] * span)}
         return [self.fraction_of(origin + step, nobs) for step in sorted(steps)]
 
     def fraction_of(self, count: int, nobs: int) -> float:
@@ -94,10 +99,17 @@ class BreakAxis(Axis):
 _TRIMS = (0, 0.005, 0.01, 0.02, 0.035, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3)
 _EDGE = (0, 0.015, 0.03, 0.05, 0.075)
 _BREAKS = (*_EDGE, *(step / 20 for step in range(2, 19)), *(1 - edge for edge in _EDGE[::-1]))
+_LAG_BREAKS = (0, 0.04, 0.11, 0.19, 0.28, 0.39, 0.5, 0.61, 0.72, 0.81, 0.89, 0.96, 1)
 
-TRIMS = TrimAxis("trim", _TRIMS, (0.0, 0.3))
+TRIMS = TrimAxis("trim", _TRIMS, (0.0, 0.3), (0, 0.05, 0.11, 0.19, 0.3))
 # Each trim is a simulation of its own here, hence fewer nodes. In white noise the best date drifts
 # to the ends like ln ln T, which no surface follows, so small trims stop at the simulated sizes.
 STOCK_TRIMS = TrimAxis("trim", (0, 0.015, 0.04, 0.08, 0.13, 0.2, 0.3), (0.0, 0.3), limit_from=0.05)
 DRIFT_BREAKS = BreakAxis("break_fraction", _BREAKS, (0.05, 0.95))
-PERRON_BREAKS = BreakAxis("break_fraction", _BREAKS, (0.05, 0.95), margin=1)
+PERRON_BREAKS = BreakAxis(
+    "break_fraction",
+    _BREAKS,
+    (0.05, 0.95),
+    _LAG_BREAKS,
+    margin=1,
+)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from cvgen.catalogue.axes import Axis
+from cvgen.catalogue.lags import LagGrid
 from cvgen.catalogue.parameters import REQUIRED, Parameter, Values
 from cvgen.catalogue.processes import PROCESS_OPTIONS, process_options, settle_process
 from cvgen.errors import ParameterError
@@ -60,6 +61,12 @@ class Entry:
         The support. Tables and exact laws of a two-sided statistic are those of its size |X|.
     families, sizes, axis
         The presets' grid: each family at each sample size and each of the axis' fractions.
+    lag_grid
+        The presets' cells with lags.
+    divisor
+        By how much the presets cut a cell's replications, if it is slow; 0 leaves it out.
+    used
+        Observations that do not count towards the T of a response surface.
     rough
         Whether quantiles converge like T^(-1/2) and not like 1/T.
     corrected
@@ -76,10 +83,13 @@ class Entry:
     tail: Callable[[Values], Tail]
     recipe: Callable[[Values, int], Recipe]
     settle: Callable[[Values], None] = lambda _: None
-    scale: Scale = REAL_LINE
+    scale: Callable[[Values], Scale] = lambda _: REAL_LINE
     families: Sequence[Values] = field(default_factory=lambda: [{}])
     sizes: tuple[int, ...] = ()
     axis: Axis | None = None
+    lag_grid: LagGrid | None = None
+    divisor: Callable[[Values], int] = lambda _: 1
+    used: Callable[[Values], int] = lambda _: 0
     rough: Callable[[Values], bool] = lambda _: False
     corrected: bool = False
     exact: Callable[[Values], "Law | None"] = lambda _: None
@@ -135,6 +145,17 @@ class Entry:
     def axis_of(self, values: Values) -> Axis | None:
         """Return the axis, if the cell has a fraction on it."""
         return self.axis if self.axis and values.get(self.axis.parameter) is not None else None
+
+    def position(self, values: Values) -> float:
+        """Return a cell's position on its axis, or 0 if it has none."""
+        if (axis := self.axis_of(values)) is None:
+            return 0.0
+        lost = self.lag_grid.lost(values) if self.lag_grid else 0
+        return axis.position(values[axis.parameter], values.get("nobs"), lost)
+
+    def has_lags(self, values: Values) -> bool:
+        """Tell whether a cell has a lag option, of the kind that a `lag_grid` covers."""
+        return self.lag_grid is not None and "lags" in values
 
     def family_of(self, values: Values) -> Values:
         """Return what cells on one response surface have in common."""

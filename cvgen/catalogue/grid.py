@@ -1,5 +1,6 @@
 """Which cells a run simulates: the presets' grid, with the user's values in place of its own."""
 
+import contextlib
 import itertools
 import math
 import os
@@ -13,6 +14,7 @@ import numpy as np
 from cvgen.basics.arguments import Location
 from cvgen.catalogue import CATALOGUE, entry_named
 from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.lags import LagGrid
 from cvgen.catalogue.parameters import Parameter, Values
 from cvgen.errors import ParameterError, not_allowed
 
@@ -61,7 +63,7 @@ def _with_fractions(entry: Entry, fixed: Values) -> list[Values]:
     if axis is None or axis.parameter in fixed or not entry.keywords[axis.parameter].applies(fixed):
         return [fixed]
     nobs = entry.keywords["nobs"].check("nobs", fixed["nobs"])
-    return [{**fixed, axis.parameter: fraction} for fraction in axis.fractions(nobs)]
+    return [{**fixed, axis.parameter: fraction} for fraction in axis.fractions(nobs, axis.nodes)]
 
 
 def _completions(entry: Entry, chosen: Values) -> list[Values]:
@@ -124,12 +126,12 @@ def _blocks(
             yield entry_named(name), block
 
 
-def grid_cells(
+def _requests(
     names: str | Iterable[str] | None,
-    grid: Mapping[str, Any] | str | os.PathLike[str] | None,
+    grid: Mapping[str, Any] | Location | None,
     parameters: Mapping[str, Any],
-) -> list[Cell]:
-    """Return the distinct cells of a run. A parameter goes to each distribution that takes it."""
+) -> list[tuple[Entry, Mapping[str, Any]]]:
+    """Return the blocks of a run. A parameter goes to each distribution that takes it."""
     blocks = list(
         _blocks([names] if isinstance(names, str) else list(names or ()), read_grid(grid))
     )
@@ -137,14 +139,57 @@ def grid_cells(
         raise ParameterError("the grid holds no cells")
     taken = {name for entry, _ in blocks for name in entry.keywords}
     blocks[0][0].refuse_unknown(parameters.keys() - taken)
-    blocks = [
+    return [
         (entry, {**block, **{key: one for key, one in parameters.items() if key in entry.keywords}})
         for entry, block in blocks
     ]
+
+
+def _lag_grid_cells(entry: Entry, grid: LagGrid) -> Iterator[Values]:
+    for design in itertools.chain(*map(grid.designs, entry.families)):
+        placed = [design]
+        if axis := entry.axis:
+            fractions = axis.fractions(design["nobs"], axis.lag_nodes, grid.lost(design))
+            placed = [{**design, axis.parameter: fraction} for fraction in fractions]
+        for values in placed:
+            with contextlib.suppress(ParameterError):  # more lags than this size allows
+                yield entry.resolve(values)
+
+
+def _preset_cells(entry: Entry) -> Iterator[tuple[Values, int]]:
+    yield from ((values, entry.divisor(values)) for values in _entry_cells(entry, {}))
+    if grid := entry.lag_grid:
+        yield from ((values, grid.divisor(values)) for values in _lag_grid_cells(entry, grid))
+
+
+def run_cells(
+    names: str | Iterable[str] | None,
+    grid: Mapping[str, Any] | Location | None,
+    parameters: Mapping[str, Any],
+) -> dict[int, list[Cell]]:
+    """Return the distinct cells of a run, by the divisor of their replications.
+
+    That is 1, except in a distribution that was given no parameter and so has the presets' cells.
+    """
+    blocks = _requests(names, grid, parameters)
     _check_size(sum(math.prod(map(len, _lists(*block))) for block in blocks))
-    cells: dict[str, Cell] = {}
-    for entry, block in blocks:
+    asked: dict[str, Cell] = {}
+    for entry, block in (one for one in blocks if one[1]):
         for values in _entry_cells(entry, block):
-            cells[f"{entry.name}{values}"] = entry, values
-            _check_size(len(cells))
-    return list(cells.values())
+            asked[f"{entry.name}{values}"] = entry, values
+            _check_size(len(asked))
+    cells = {1: list(asked.values())}
+    for entry in {entry.name: entry for entry, block in blocks if not block}.values():
+        for values, divisor in _preset_cells(entry):
+            if divisor and f"{entry.name}{values}" not in asked:
+                cells.setdefault(divisor, []).append((entry, values))
+    return dict(sorted(cells.items()))
+
+
+def grid_cells(
+    names: str | Iterable[str] | None,
+    grid: Mapping[str, Any] | Location | None,
+    parameters: Mapping[str, Any],
+) -> list[Cell]:
+    """Return the cells of a run that get all its replications."""
+    return run_cells(names, grid, parameters)[1]

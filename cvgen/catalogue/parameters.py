@@ -8,14 +8,12 @@ from typing import Any, TypeAlias
 from cvgen.basics.arguments import choice, integer, real
 from cvgen.errors import ParameterError, not_allowed
 from cvgen_kernels.algebra.trends import MOST_TERMS
-from cvgen_kernels.statistics.lag_search import RULES
 
 Values: TypeAlias = dict[str, Any]
 """Checked parameter values by name."""
 
 REQUIRED: Any = object()
 MOST_NOBS = 1_000_000
-MOST_LAGS = 128
 TRENDS = ("n", "c", "ct", "ctt")
 _MODELS = {
     **dict.fromkeys(["A", "a", "intercept"], "A"),
@@ -111,12 +109,6 @@ def _nobs(name: str, value: Any) -> int | None:
     return integer(name, value, 2, MOST_NOBS, ", or None for the limit")
 
 
-def _lags(name: str, value: Any) -> int | str:
-    if isinstance(value, str) and value in RULES:
-        return value
-    return integer(name, value, 0, MOST_LAGS, " or one of " + ", ".join(map(repr, RULES)))
-
-
 def need_nobs(values: Values, least: int, reason: str) -> None:
     """Refuse a sample size below `least`."""
     if values["nobs"] is not None and values["nobs"] < least:
@@ -129,16 +121,4 @@ MODEL = Parameter("model", "A", _model, "Break in A level, B slope, or C both.")
 TRIM = Parameter("trim", 0.15, between(0, 0.5, "[)"), "Least share of the sample in a regime.")
 BREAK_FRACTION = Parameter(
     "break_fraction", REQUIRED, between(0, 1, "()"), "Share of the sample before the break."
-)
-LAGS_HELP = "Bartlett lags (kpss); else lagged differences, or t-stat, aic or bic."
-LAG_OPTIONS = (
-    Parameter("lags", 0, _lags, LAGS_HELP, optional=True),
-    Parameter("max_lags", None, whole(0, MOST_LAGS), "Most lags a rule tries.", ("lags", RULES)),
-    Parameter(
-        "lag_search",
-        "once",
-        one_of("once", "each-break"),
-        "Choose lags once, or at each-break.",
-        ("lags", RULES),
-    ),
 )

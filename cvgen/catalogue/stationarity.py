@@ -5,9 +5,9 @@ from dataclasses import replace
 from cvgen import exact
 from cvgen.catalogue.axes import STOCK_TRIMS
 from cvgen.catalogue.entry import Entry, Recipe
+from cvgen.catalogue.lags import LAGS_HELP
 from cvgen.catalogue.parameters import (
     BREAK_FRACTION,
-    LAGS_HELP,
     MOST_NOBS,
     NOBS,
     REQUIRED,
@@ -71,7 +71,7 @@ KPSS = Entry(
     tail=lambda _: "upper",
     recipe=lambda values, nobs: _kpss_recipe(values, nobs, False),
     settle=_settle_kpss,
-    scale=POSITIVE,
+    scale=lambda _: POSITIVE,
     families=[{"trend": trend} for trend in TRENDS],
     sizes=_SIZES,
     exact=lambda values: exact.kpss(trend_terms(values["trend"]), values["nobs"], values["lags"]),
@@ -84,7 +84,7 @@ KPSS_UNIT_ROOT = Entry(
     tail=lambda _: "lower",
     recipe=lambda values, nobs: _kpss_recipe(values, nobs, True),
     settle=_settle_trend,
-    scale=POSITIVE,
+    scale=lambda _: POSITIVE,
     families=KPSS.families,
     sizes=_SIZES,
     exact=lambda values: exact.kpss_unit_root(trend_terms(values["trend"]), values["nobs"]),
@@ -101,7 +101,7 @@ DAVIS_DUNSMUIR = Entry(
     recipe=lambda values, _: Recipe(
         davis_dunsmuir.plan, (), (values["statistic"], values["maximizer"]), Process()
     ),
-    scale=POSITIVE,
+    scale=lambda _: POSITIVE,
     families=[{"statistic": name, "maximizer": kind} for name, kind in davis_dunsmuir.OUTPUTS],
     atom=lambda values: exact.davis_dunsmuir_atom() if values["maximizer"] == "local" else None,
 )

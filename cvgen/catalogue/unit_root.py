@@ -4,9 +4,9 @@ import math
 
 from cvgen.catalogue.axes import PERRON_BREAKS, TRIMS
 from cvgen.catalogue.entry import Entry, Recipe
+from cvgen.catalogue.lags import LAG_OPTIONS, LAG_SIZES, LagGrid, chosen_lags, most_lags, schwert
 from cvgen.catalogue.parameters import (
     BREAK_FRACTION,
-    LAG_OPTIONS,
     MODEL,
     NOBS,
     TREND,
@@ -18,10 +18,12 @@ from cvgen.catalogue.parameters import (
 )
 from cvgen.catalogue.processes import simulated_process
 from cvgen.errors import not_allowed
-from cvgen_kernels.algebra.breaks import MODELS
-from cvgen_kernels.statistics import dickey_fuller, lag_search, zivot_andrews
+from cvgen_kernels.algebra.breaks import MODELS, least_before_break
+from cvgen_kernels.algebra.lag_rules import RULES
+from cvgen_kernels.statistics import dickey_fuller, each_break, lag_search, zivot_andrews
 
 _SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000, 2000, 4000)
+_BREAK_RULES = ("t-stat", "aic", "bic")
 
 
 def deterministic_terms(values: Values) -> int:
@@ -31,12 +33,7 @@ def deterministic_terms(values: Values) -> int:
     return trend_terms(values["trend"])
 
 
-def least_before_break(model: str) -> int:
-    """Return the observations that a regression needs before the break to have full rank."""
-    return 1 if model == "A" else 2
-
-
-def break_dates(values: Values, nobs: int) -> tuple[str, int, int] | None:
+def break_dates(values: Values, nobs: int) -> lag_search.Dates:
     """Return the model and the first and last T_B, or None if there is no break."""
     if "trim" in values:
         least = TRIMS.count(values["trim"], nobs)
@@ -47,19 +44,25 @@ def break_dates(values: Values, nobs: int) -> tuple[str, int, int] | None:
     return None
 
 
-def chosen_lags(values: Values) -> lag_search.Lags:
-    """Return the lag options in the kernel's form."""
-    if "max_lags" in values:
-        each_break = values["lag_search"] == "each-break"
-        return lag_search.Lags(values["max_lags"], values["lags"], each_break)
-    return lag_search.Lags(values.get("lags", 0))
+def _rows_before_break(values: Values) -> int:
+    return least_before_break(MODELS.index(values["model"]))
 
 
-def _most_lags(values: Values, nobs: int) -> int:
+def _possible_lags(values: Values, nobs: int) -> int:
     """Return the most lags that leave one degree of freedom and one usable date."""
     most = (nobs - 3 - deterministic_terms(values)) // 2
     dates = break_dates(values, nobs)
-    return min(most, dates[2] - 1 - least_before_break(dates[0])) if dates else most
+    return min(most, dates[2] - 1 - _rows_before_break(values)) if dates else most
+
+
+def _usual_lags(values: Values) -> int:
+    """Return Schwert's rule, capped as in statsmodels and arch."""
+    nobs: int = values["nobs"]
+    return min(schwert(nobs), (nobs - 1) // 2 - 1 - deterministic_terms(values))
+
+
+def _lost_dates(values: Values) -> int:
+    return max(0, most_lags(values) + _rows_before_break(values) - 2)
 
 
 def _settle(values: Values) -> None:
@@ -68,29 +71,30 @@ def _settle(values: Values) -> None:
         for option in LAG_OPTIONS:
             values.pop(option.name, None)
         return
+    if values.get("lag_search") == "each-break" and values["lags"] == "maic":
+        raise not_allowed("lag_search", "each-break", "'once' with lags='maic'")
     need_nobs(values, deterministic_terms(values) + 3, "for this regression")
-    most = _most_lags(values, nobs)
+    most = _possible_lags(values, nobs)
     name = "max_lags" if "max_lags" in values else "lags"
     if name == "max_lags" and values[name] is None:
-        # Schwert's rule, capped as in statsmodels and arch.
-        schwert, cap = math.ceil(12 * (nobs / 100) ** 0.25), (nobs - 1) // 2 - 1
-        values[name] = max(0, min(schwert, cap - deterministic_terms(values), most))
+        values[name] = max(0, min(_usual_lags(values), most))
     if values.get(name, 0) > most:
         raise not_allowed(name, values[name], f"at most {most} for this regression at nobs={nobs}")
 
 
 def _freedom(values: Values) -> float:
-    lags = values.get("lags", 0)
-    used = 2 * lags if isinstance(lags, int) else 0
+    used = 2 * most_lags(values)
     return float((values["nobs"] or math.inf) - 2 - deterministic_terms(values) - used)
 
 
 def _recipe(values: Values, nobs: int) -> Recipe:
     process, dates = simulated_process(values, 1.0, nobs), break_dates(values, nobs)
     terms = 2 if dates else trend_terms(values["trend"])
+    if (lags := chosen_lags(values)).each_break:
+        return Recipe(each_break.plan, (nobs, terms, dates, lags), None, process)
     # The quick kernels do not detrend before they sum, and stop at no lags.
     if "lags" in values or values.get("innovations") or abs(process.drift) > 10:
-        return Recipe(lag_search.plan, (nobs, terms, dates, chosen_lags(values)), "t", process)
+        return Recipe(lag_search.plan, (nobs, terms), (dates, lags), process)
     if dates:
         return Recipe(zivot_andrews.plan, (nobs,), dates, process)
     return Recipe(dickey_fuller.plan, (nobs, terms), None, process)
@@ -107,6 +111,7 @@ ZIVOT_ANDREWS = Entry(
     families=[{"model": model} for model in MODELS],
     sizes=_SIZES,
     axis=TRIMS,
+    lag_grid=LagGrid(_usual_lags, _freedom, _BREAK_RULES),
     rough=lambda values: values["model"] != "B",
 )
 
@@ -121,6 +126,7 @@ PERRON = Entry(
     families=ZIVOT_ANDREWS.families,
     sizes=_SIZES,
     axis=PERRON_BREAKS,
+    lag_grid=LagGrid(_usual_lags, _freedom, _BREAK_RULES, _lost_dates),
 )
 
 DICKEY_FULLER = Entry(
@@ -133,4 +139,6 @@ DICKEY_FULLER = Entry(
     freedom=_freedom,
     families=[{"trend": trend} for trend in TRENDS],
     sizes=_SIZES[:10],
+    # The usual lags leave so few degrees of freedom below T = 25 that each T needs its own cells.
+    lag_grid=LagGrid(_usual_lags, _freedom, RULES, sizes=tuple(sorted((21, 23, 24, *LAG_SIZES)))),
 )

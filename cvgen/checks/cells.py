@@ -5,8 +5,7 @@ states for itself.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -18,18 +17,25 @@ from cvgen.table.cells import Cell, Section
 from cvgen_kernels.plan import Floats
 
 ERRORS_ALLOWED = 6.5
-"""A check makes 500,000 comparisons, so 6.5 standard errors raise a false alarm in 1 of 25,000."""
+"""A check makes 2 million comparisons, so 6.5 standard errors raise a false alarm in 1 of 6,000."""
 _LEAST_DRAWS = 400  # beyond a quantile, for its error to be near normal that far out
 _MOST_INFLATION = 1.5  # the table sampler chooses its groups to stay below this
-ODDS = logit(PROBABILITIES)
+ODDS, _ZEROS = logit(PROBABILITIES), 0 * PROBABILITIES
+
+Finding = tuple[Cell, Row]
+
+
+def odds_noises(curves: Sequence[Curve]) -> Floats:
+    """Return the standard error of the log-odds at each quantile; NaN where draws are too few."""
+    draws = np.array([curve.replications * (1 - curve.atom) for curve in curves])
+    variance = draws[:, None] * PROBABILITIES * (1 - PROBABILITIES)
+    inflation = np.clip([curve.inflation + _ZEROS for curve in curves], 1, _MOST_INFLATION)
+    return np.asarray(np.sqrt(inflation / np.where(variance >= _LEAST_DRAWS, variance, np.nan)))
 
 
 def odds_noise(curve: Curve) -> Floats:
-    """Return the standard error of the log-odds at each quantile; NaN where draws are too few."""
-    draws = curve.replications * (1 - curve.atom)
-    variance = draws * PROBABILITIES * (1 - PROBABILITIES)
-    inflation = np.clip(curve.inflation, 1, _MOST_INFLATION)
-    return np.asarray(np.sqrt(inflation / np.where(variance >= _LEAST_DRAWS, variance, np.nan)))
+    """Do as `odds_noises` for one curve."""
+    return np.asarray(odds_noises([curve])[0])
 
 
 def slopes(values: Floats) -> Floats:
@@ -47,22 +53,29 @@ def cell_name(section: Section, cell: Cell) -> str:
     return describe(section.entry.name, cell.values)
 
 
-def worst_row(
-    source: str, section: Section, cell: Cell, expected: Floats, allowed: Floats
-) -> Iterator[Row]:
-    """Yield the row of the quantile that is furthest out, if any has an expected value."""
-    curve, usable = cell.curve, np.flatnonzero(np.isfinite(expected + allowed))
-    if not len(usable):
-        return
+def worst_rows(
+    source: str, section: Section, cells: Sequence[Cell], expected: Floats, allowed: Floats
+) -> Iterator[Finding]:
+    """Yield for each cell the row of the quantile that is furthest out, if any has a reference.
+
+    The cells have one scale.
+    """
+    scale, values = cells[0].curve.scale, np.array([cell.curve.values for cell in cells])
+    expected, allowed = np.reshape(expected, values.shape), np.reshape(allowed, values.shape)
     with np.errstate(all="ignore"):
-        excess = np.nan_to_num(
-            np.abs(curve.values - expected)[usable] / allowed[usable], nan=np.inf
-        )
-    at = usable[excess.argmax()]
-    theirs, ours = curve.scale.back(np.array([expected[at], curve.values[at]]))
-    name = f"{cell_name(section, cell)} cdf={curve.atom + (1 - curve.atom) * PROBABILITIES[at]:.4g}"
-    row = compared(source, name, theirs, ours, float(allowed[at] * curve.scale.stretch(theirs)))
-    yield replace(row, status="agrees" if excess.max() <= 1 else "disagrees")
+        excess = np.nan_to_num(np.abs(values - expected) / allowed, nan=np.inf)
+        excess[~np.isfinite(expected + allowed)] = -1
+        worst = np.arange(len(cells)), excess.argmax(axis=1)
+        theirs, ours = scale.back(expected[worst]), scale.back(values[worst])
+        numbers = np.column_stack([theirs, ours, allowed[worst] * scale.stretch(theirs)]).tolist()
+    for cell, p, out, row in zip(
+        cells, PROBABILITIES[worst[1]], excess[worst], numbers, strict=True
+    ):
+        if out >= 0:
+            name = (
+                f"{cell_name(section, cell)} cdf={cell.curve.atom + (1 - cell.curve.atom) * p:.4g}"
+            )
+            yield cell, Row(source, name, "agrees" if out <= 1 else "disagrees", *row)
 
 
 def atom_row(source: str, section: Section, cell: Cell, expected: float, draws: float) -> Row:
@@ -73,31 +86,46 @@ def atom_row(source: str, section: Section, cell: Cell, expected: float, draws: 
     return compared(source, name, expected, cell.curve.atom, ERRORS_ALLOWED * error)
 
 
-def against_curve(source: str, section: Section, cell: Cell, other: Curve) -> Iterator[Row]:
-    """Yield the rows of a cell against a trusted curve, whose own errors count."""
-    ours = odds_noise(cell.curve) * slopes(other.values)
-    allowed = ERRORS_ALLOWED * np.hypot(ours, other.errors + 0 * odds_noise(other))
-    yield from worst_row(source, section, cell, other.values, allowed)
-    if other.atom or cell.curve.atom:
-        yield atom_row(source, section, cell, other.atom, other.replications)
-
-
-def faults(section: Section, cell: Cell) -> Iterator[Row]:
-    """Yield a row for each way in which a cell contradicts itself."""
-    curve, noise = cell.curve, odds_noise(cell.curve)
-    held, implied = np.isfinite(noise), noise * slopes(curve.values)
-    found = {
-        "quantiles are missing or out of order": not np.isfinite(curve.values[held]).all()
-        or (np.diff(curve.values[held]) < 0).any(),
-        "it claims other replications than its table": not 0.5
-        <= curve.replications / cell.provenance["replications"]
-        <= 1,
-    }
-    # Where the slope changes fast, as at the edge of a support, one ratio may be far from 1.
-    ratios = curve.errors[held & (implied > 0)] / implied[held & (implied > 0)]
-    if len(ratios) >= 5:
-        found["its standard errors do not fit its replications"] = (
-            not 2 / 3 < np.median(ratios) < 3 / 2
+def against_curves(
+    source: str, section: Section, cells: Sequence[Cell], others: Sequence[Curve]
+) -> Iterator[Finding]:
+    """Compare each cell with a trusted curve, whose own errors count."""
+    for scale in {cell.curve.scale: None for cell in cells}:
+        own, curves = zip(
+            *(pair for pair in zip(cells, others, strict=True) if pair[0].curve.scale == scale),
+            strict=True,
         )
-    for note in (note for note, is_so in found.items() if is_so):
-        yield Row("The cell itself", cell_name(section, cell), "disagrees", note=note)
+        values, errors = np.array([(one.values, one.errors) for one in curves]).swapaxes(0, 1)
+        ours = odds_noises([cell.curve for cell in own]) * slopes(values)
+        allowed = ERRORS_ALLOWED * np.hypot(ours, errors + 0 * odds_noises(curves))
+        yield from worst_rows(source, section, own, values, allowed)
+    for cell, other in zip(cells, others, strict=True):
+        if other.atom or cell.curve.atom:
+            yield cell, atom_row(source, section, cell, other.atom, other.replications)
+
+
+def faults(section: Section) -> Iterator[Row]:
+    """Yield a row for each way in which a cell contradicts itself."""
+    cells, curves = section.cells, [cell.curve for cell in section.cells]
+    values, errors = np.array([(curve.values, curve.errors) for curve in curves]).swapaxes(0, 1)
+    noise = odds_noises(curves)
+    held, implied = np.isfinite(noise), noise * slopes(values)
+    missing = (held & ~np.isfinite(values)).any(axis=1)
+    descending = (held[:, 1:] & held[:, :-1] & (np.diff(values) < 0)).any(axis=1)
+    shares = np.array([cell.curve.replications / cell.provenance["replications"] for cell in cells])
+    # Where the slope changes fast, as at the edge of a support, one ratio may be far from 1.
+    judged = held & (implied > 0)
+    too_small, too_large = (
+        ~(errors > implied * 2 / 3) & judged,
+        (errors >= implied * 3 / 2) & judged,
+    )
+    unfit = np.maximum(too_small.sum(axis=1), too_large.sum(axis=1))
+    found = {
+        "quantiles are missing or out of order": missing | descending,
+        "it claims other replications than its table": (shares < 0.5) | (shares > 1),
+        "its standard errors do not fit its replications": (judged.sum(axis=1) >= 5)
+        & (2 * unfit > judged.sum(axis=1)),
+    }
+    for note, is_so in found.items():
+        for row in np.flatnonzero(is_so).tolist():
+            yield Row("The cell itself", cell_name(section, cells[row]), "disagrees", note=note)

@@ -1,10 +1,11 @@
 """`check`: every comparison of every cell, as one report."""
 
 from cvgen.basics.arguments import Location
-from cvgen.checks.cells import faults
+from cvgen.checks.cells import Finding, faults
+from cvgen.checks.lag_neighbours import against_lag_neighbours
 from cvgen.checks.neighbours import against_neighbours
 from cvgen.checks.printed import against_published, published_rows
-from cvgen.checks.references import Finding, against_exact_laws, against_new_draws, against_table
+from cvgen.checks.references import against_exact_laws, against_new_draws, against_table
 from cvgen.checks.report import Coverage, Report
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.running.experiments import checked_seed
@@ -53,12 +54,13 @@ def check(
         for section in map(table.section, table.names):
             name, found = section.entry.name, list(against_exact_laws(section))
             near = list(against_neighbours(section, {id(cell) for cell, _ in found}))
+            near += against_lag_neighbours(section)
             found += against_published(section)
             if not table.path.samefile(shipped.path) and name in shipped.names:
                 found += against_table(section, shipped.section(name))
             if resimulate:
                 found += against_new_draws(section, seed, progress)
-            rows += [row for cell in section.cells for row in faults(section, cell)]
+            rows += faults(section)
             rows += [row for _, row in found + near]
             coverage[name] = _coverage(section, found, near)
         if studies:

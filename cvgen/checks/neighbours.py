@@ -10,22 +10,42 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from cvgen.catalogue.processes import process_options
-from cvgen.checks.cells import ERRORS_ALLOWED, odds_noise, slopes, worst_row
-from cvgen.checks.references import Finding
-from cvgen.laws.curve import Curve
+from cvgen.checks.cells import ERRORS_ALLOWED, Finding, odds_noises, slopes, worst_rows
+from cvgen.laws.curve import PROBABILITIES, Curve
 from cvgen.laws.interpolation import local_weights
 from cvgen.table.cells import Cell, Section
-from cvgen.table.surface import axis_position, by_size, slice_at
+from cvgen.table.surface import by_size, slice_at
 from cvgen_kernels.plan import Floats
 
-_POINTS, _NEARBY = 4, 8
+POINTS = 4
+_MEDIAN = len(PROBABILITIES) // 2
+_WINDOWS = np.add.outer(np.arange(len(PROBABILITIES)), np.arange(-8, 9)).clip(0, 2 * _MEDIAN)
 _FLOOR, _CEILING = 0.002, 0.25
 """The polynomial's allowed error, in units of the quantile's change over one unit of log-odds."""
-_LEAST_NOBS, _WIDEST_RATIO, _WIDEST_STEP = 20, 2.5, 0.11
+_LEAST_NOBS, WIDEST_RATIO, _WIDEST_STEP = 20, 2.5, 0.11
 """Neighbours further apart than the presets' say too little about a cell."""
+
+
+def prediction(
+    at: float, knots: Floats, values: Floats, noise: Floats, gaps: Floats, own_noise: Floats
+) -> tuple[Floats, Floats]:
+    """Return the expected quantiles at a point between or beside four knots, and their tolerance.
+
+    Quantiles, their noise in the log-odds and their interpolation errors have a row for each knot.
+    """
+    weights = local_weights(knots, at, POINTS)
+    closest = np.sort(np.argsort(np.abs(knots - at))[:-1])
+    expected = np.tensordot(weights, values, 1)
+    rougher = np.tensordot(local_weights(knots[closest], at, POINTS - 1), values[closest], 1)
+    slope = np.sort(slopes(values), axis=0)[1:3].mean(axis=0)  # the median of four
+    error = np.sqrt(own_noise**2 + np.tensordot(weights**2, noise**2, 1)) * slope
+    model = 4 * (np.abs(expected - rougher) + np.tensordot(np.abs(weights), gaps, 1))
+    slope = np.fmax(slope, slope[..., [_MEDIAN]])  # it vanishes at the edge of a support
+    # The two polynomials cross at some probability, so the allowance is the largest nearby.
+    model = np.fmax(model / np.maximum(slope, 1e-9), _FLOOR)[..., _WINDOWS].max(axis=-1)
+    return expected, ERRORS_ALLOWED * error + slope * np.minimum(model, _CEILING)
 
 
 def _predicted(
@@ -37,25 +57,10 @@ def _predicted(
     curves: Sequence[Curve],
     gaps: Floats,
 ) -> Iterator[Finding]:
-    values, noise = (
-        np.array([one.values for one in curves]),
-        np.array(list(map(odds_noise, curves))),
+    values, noise = np.array([one.values for one in curves]), odds_noises([cell.curve, *curves])
+    return worst_rows(
+        source, section, [cell], *prediction(at, knots, values, noise[1:], gaps, noise[0])
     )
-    weights = local_weights(knots, at, _POINTS)
-    near = np.flatnonzero(weights)
-    closest = near[np.sort(np.argsort(np.abs(knots[near] - at))[:-1])]
-    expected = weights[near] @ values[near]
-    rougher = local_weights(knots[closest], at, _POINTS - 1) @ values[closest]
-    slope = np.median(slopes(values[near]), axis=0)
-    error = np.sqrt(odds_noise(cell.curve) ** 2 + weights[near] ** 2 @ noise[near] ** 2) * slope
-    model = 4 * (np.abs(expected - rougher) + np.abs(weights[near]) @ gaps[near])
-    slope = np.fmax(slope, slope[len(slope) // 2])  # it vanishes at the edge of a support
-    # The two polynomials cross at some probability, so the allowance is the largest nearby.
-    model = np.pad(np.nan_to_num(model / np.maximum(slope, 1e-9)), _NEARBY)
-    model = sliding_window_view(model, 2 * _NEARBY + 1).max(axis=1)
-    allowed = ERRORS_ALLOWED * error + slope * np.clip(model, _FLOOR, _CEILING)
-    for row in worst_row(source, section, cell, expected, allowed):
-        yield cell, row
 
 
 def _in_sample_size(
@@ -67,33 +72,32 @@ def _in_sample_size(
         key=lambda size: abs(math.log(size / nobs)),
     )
     reached = ((size, one) for size in others if (one := slice_at(rows[size], place)))
-    found = dict(itertools.islice(reached, _POINTS))
+    found = dict(itertools.islice(reached, POINTS))
     sizes = np.array(list(found))
-    if len(sizes) < _POINTS:
+    if len(sizes) < POINTS:
         return
     spread = np.sort([nobs, *sizes])
-    if (spread[1:] / spread[:-1]).max() <= _WIDEST_RATIO:
+    if (spread[1:] / spread[:-1]).max() <= WIDEST_RATIO:
         sizes, power = np.sort(sizes)[::-1], -0.5 if section.entry.rough(cell.values) else -1.0
         curves, gaps = (
             [found[size].curve for size in sizes],
             np.array([found[size].gap for size in sizes]),
         )
-        yield from _predicted(
-            "Neighbours in T", section, cell, nobs**power, sizes**power, curves, gaps
-        )
+        at, *knots = (np.array([nobs, *sizes]) - section.entry.used(cell.values)) ** power
+        yield from _predicted("Neighbours in T", section, cell, at, np.array(knots), curves, gaps)
 
 
 def _along_axis(
     section: Section, cell: Cell, place: float, row: dict[float, Curve]
 ) -> Iterator[Finding]:
     knots = np.array(sorted(row.keys() - {place}))
-    if len(knots) < _POINTS or not knots[0] < place < knots[-1]:
+    if len(knots) < POINTS or not knots[0] < place < knots[-1]:
         return
-    used = knots[np.flatnonzero(local_weights(knots, place, _POINTS))]
+    start = min(max(int(np.searchsorted(knots, place)) - POINTS // 2, 0), len(knots) - POINTS)
+    used = knots[start : start + POINTS]
     if np.diff(np.sort([place, *used])).max() <= _WIDEST_STEP:
-        curves = [row[knot] for knot in knots]
-        gaps = np.zeros((len(knots), len(cell.curve.values)))
-        yield from _predicted("Neighbours on the axis", section, cell, place, knots, curves, gaps)
+        curves, gaps = [row[knot] for knot in used], np.zeros((POINTS, len(PROBABILITIES)))
+        yield from _predicted("Neighbours on the axis", section, cell, place, used, curves, gaps)
 
 
 def against_neighbours(section: Section, exact: set[int]) -> Iterator[Finding]:
@@ -105,9 +109,11 @@ def against_neighbours(section: Section, exact: set[int]) -> Iterator[Finding]:
         entry, axis = section.entry, section.entry.axis_of(cells[0].values)
         if process_options(cells[0].values):  # such a law need have no limit, nor be smooth
             continue
+        if entry.has_lags(cells[0].values):  # see `lag_neighbours`
+            continue
         rows = by_size(entry, cells)
         for cell in (one for one in cells if one.values["nobs"] >= _LEAST_NOBS):
-            place, is_exact = axis_position(entry, cell.values), id(cell) in exact
+            place, is_exact = entry.position(cell.values), id(cell) in exact
             # At the very ends of its axis a law may be singular. An exact one has a better check.
             if not is_exact or not axis or axis.covered[0] <= place <= axis.covered[1]:
                 yield from _in_sample_size(section, cell, place, rows)

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cvgen.checks.cells import cell_name
-from cvgen.checks.references import Finding
+from cvgen.checks.cells import Finding, cell_name
 from cvgen.checks.report import Row, compared
 from cvgen.errors import NotCoveredError
 from cvgen.laws.tabulated import TabulatedLaw

@@ -1,5 +1,6 @@
 """Every cell against what is known apart from its table: exact laws, another table, new draws."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 
@@ -8,19 +9,17 @@ import numpy as np
 from cvgen.checks.cells import (
     ERRORS_ALLOWED,
     ODDS,
-    against_curve,
+    Finding,
+    against_curves,
     atom_row,
     odds_noise,
     slopes,
-    worst_row,
+    worst_rows,
 )
-from cvgen.checks.report import Row
 from cvgen.errors import NotCoveredError
 from cvgen.laws.curve import PROBABILITIES
-from cvgen.table.cells import Cell, Section, values_text
+from cvgen.table.cells import Section, values_text
 from cvgen.table.coverage import find_curve
-
-Finding = tuple[Cell, Row]
 
 # An exact law takes a millisecond a value, so it is asked at these, and at the outermost two.
 _PROBED = np.isin(PROBABILITIES.round(6), [0.01, 0.05, 0.5, 0.95, 0.99])
@@ -43,20 +42,20 @@ def against_exact_laws(section: Section) -> Iterator[Finding]:
         # The verdict is on the log-odds. The slope only puts it in the units of the statistic.
         slope = np.maximum(slopes(curve.values), 1e-9)
         expected = curve.values - (odds.clip(-50, 50) - ODDS) * slope
-        for row in worst_row("Exact laws", section, cell, expected, ERRORS_ALLOWED * noise * slope):
-            yield cell, row
+        yield from worst_rows(
+            "Exact laws", section, [cell], expected, ERRORS_ALLOWED * noise * slope
+        )
 
 
 def against_table(section: Section, shipped: Section) -> Iterator[Finding]:
     """Compare each cell that the shipped table covers with that."""
     same = {values_text(cell.values): cell.curve for cell in shipped.cells}
+    cells, curves = [], []
     for cell in section.cells:
-        try:
-            curve = same.get(values_text(cell.values)) or find_curve(shipped, cell.values)[0]
-        except NotCoveredError:
-            continue
-        for row in against_curve("The shipped table", section, cell, curve):
-            yield cell, row
+        with contextlib.suppress(NotCoveredError):
+            curves.append(same.get(values_text(cell.values)) or find_curve(shipped, cell.values)[0])
+            cells.append(cell)
+    return against_curves("The shipped table", section, cells, curves)
 
 
 def against_new_draws(
@@ -70,6 +69,4 @@ def against_new_draws(
     seed = (max(run["seed"] for run in section.runs) + 1) % 2**64 if seed is None else seed
     cells = [(section.entry, section.entry.resolve(cell.values)) for cell in section.cells]
     curves = independent_curves(cells, seed, draws, progress)
-    for cell, curve in zip(section.cells, curves, strict=True):
-        for row in against_curve("Fresh simulation", section, cell, curve):
-            yield cell, row
+    return against_curves("Fresh simulation", section, section.cells, curves)

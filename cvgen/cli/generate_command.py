@@ -7,21 +7,21 @@ import click
 import cvgen
 from cvgen.basics.text import columns
 from cvgen.catalogue import CATALOGUE
-from cvgen.catalogue.grid import PRESETS, grid_cells
+from cvgen.catalogue.grid import PRESETS, run_cells
 from cvgen.cli import options as shared
 
 
 def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[str, Any]) -> None:
     from cvgen.generation.generate import checked_replications
-    from cvgen.generation.jobs import group_into_jobs
+    from cvgen.generation.jobs import run_jobs
     from cvgen.running.estimate import duration_text, seconds_for
     from cvgen.running.experiments import check_effort
     from cvgen.running.placement import choose_launchers
     from cvgen.running.workers import local_workers
 
     replications = checked_replications(options.get("preset", "quick"), options.get("replications"))
-    cells = grid_cells(names, options.get("grid"), parameters)
-    work = [(job.experiment(0), replications) for job in group_into_jobs(cells)]
+    jobs = run_jobs(run_cells(names, options.get("grid"), parameters))
+    work = [(job.experiment(0), job.share(replications)) for job in jobs]
     for experiment, _ in work:
         check_effort(experiment)
     launchers = choose_launchers(
@@ -30,9 +30,9 @@ def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[s
     with local_workers(launchers) as workers:
         time = duration_text(seconds_for(work, workers))
     rows = [
-        ("cells", f"{len(cells):,}"),
+        ("cells", f"{sum(len(cells) for job in jobs for cells in job.outputs.values()):,}"),
         ("replications", f"{replications:,}"),
-        ("steps", f"{replications * sum(one.plan.nobs for one, _ in work):.3g}"),
+        ("steps", f"{sum(count * one.plan.nobs for one, count in work):.3g}"),
     ]
     click.echo(columns([*rows, ("estimated time", f"{time} on this machine, from scratch")]))
 

@@ -101,7 +101,7 @@ class Checkpoint:
         """Store a job's tally, in the narrowest integers that hold it."""
         gaps, counts = np.diff(tally.counts.indices, prepend=0), tally.counts.counts
         contents = io.BytesIO()
-        np.savez(
+        np.savez_compressed(
             contents,
             binning=tally.binning,
             done=np.int64(tally.done),

@@ -59,7 +59,11 @@ def claim(output: Path, run: Run, replications: int, overwrite: bool) -> Iterato
             raise OutputError(f"cannot write {checkpoint.folder}: {error.strerror}") from error
         checkpoint.remove_partial_files(output)
         resumes = _check(output, checkpoint, settings, overwrite)
-        most = max(checkpoint.done(job.identity) for job in run.jobs) if resumes else 0
+        done = [(checkpoint.done(job.identity), job) for job in run.jobs if resumes]
+        most = max(
+            (count * job.divisor for count, job in done if count > job.share(replications)),
+            default=0,
+        )
         if most > replications and not overwrite:
             raise OutputError(
                 f"the checkpoint {checkpoint.folder} holds {most:,} replications, more than "

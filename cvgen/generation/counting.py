@@ -24,18 +24,18 @@ from cvgen_kernels.sampling.groups import INDEPENDENT
 SAVE_EVERY = 5.0
 """Seconds of work that a kill can cost."""
 
-Piece = tuple[str, Tally, int, int]
-"""A job's identity, its tally at the start, and this piece's replications and steps."""
+Piece = tuple[str, Tally, int, int, int]
+"""A job's identity, its first tally and its goal, and this piece's replications and steps."""
 
 
 def _tasks(
     jobs: Sequence[Job], seed: int, replications: int, checkpoint: Checkpoint, workers: Workers
 ) -> Iterator[tuple[Piece, Task]]:
     for job in jobs:
-        experiment, identity = job.experiment(seed), job.identity
+        experiment, identity, goal = job.experiment(seed), job.identity, job.share(replications)
         tally = checkpoint.load(identity) or Tally(job.binning(experiment))
-        for first, count in workers.shares(experiment, tally.done, replications):
-            piece = identity, tally, count, count * experiment.plan.nobs
+        for first, count in workers.shares(experiment, tally.done, goal):
+            piece = identity, tally, goal, count, count * experiment.plan.nobs
             yield piece, ("counts", experiment, tally.binning, first, count)
 
 
@@ -47,11 +47,11 @@ def count_all(
     workers: Workers,
     progress: bool | None,
 ) -> None:
-    """Bring every job's checkpoint up to `replications`."""
-    left = [(job, replications - checkpoint.done(job.identity)) for job in jobs]
+    """Bring every job's checkpoint up to its share of `replications`."""
+    left = [(job, job.share(replications) - checkpoint.done(job.identity)) for job in jobs]
     steps = sum(count * job.recipe.plan().nobs for job, count in left if count)
-    if done := sum(replications - count for _, count in left):
-        share = f"{done / (replications * len(jobs)):.0%}"
+    if done := sum(job.share(replications) - count for job, count in left):
+        share = f"{done / sum(job.share(replications) for job in jobs):.0%}"
         logging.getLogger("cvgen").info(
             "Resuming: the checkpoint holds %s of the replications.", share
         )
@@ -64,12 +64,12 @@ def count_all(
         contextlib.closing(workers.run(tasks)) as results,
     ):
         try:
-            for (job, start, count, piece_steps), counts, backend in results:
+            for (job, start, goal, count, piece_steps), counts, backend in results:
                 unsaved[job] = tally = unsaved.get(job, start).plus(counts, count, backend)
-                if tally.done == replications or time.monotonic() - saved_at > SAVE_EVERY:
+                if tally.done == goal or time.monotonic() - saved_at > SAVE_EVERY:
                     checkpoint.save(job, tally)
                     saved_at = time.monotonic()
-                if tally.done == replications:
+                if tally.done == goal:
                     del unsaved[job]
                 bar.update(piece_steps)
         finally:

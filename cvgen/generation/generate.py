@@ -6,6 +6,7 @@ import logging
 import os
 import shlex
 import tempfile
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
@@ -16,7 +17,7 @@ from cvgen.basics.arguments import Location, choice, integer
 from cvgen.basics.outputs import is_stream
 from cvgen.basics.text import counted
 from cvgen.catalogue import CATALOGUE
-from cvgen.catalogue.grid import PRESETS, grid_cells, read_grid
+from cvgen.catalogue.grid import PRESETS, read_grid, run_cells
 from cvgen.errors import not_allowed
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.claim import claim, run_identity
@@ -54,17 +55,24 @@ def _sections(
 
     with ThreadPoolExecutor(threads) as pool:
         backends, curves = zip(*pool.map(finish, run.jobs), strict=True)
-    shared = any(job.sampler != INDEPENDENT for job in run.jobs)
-    provenance = {
-        **simulation_record(run.seed, replications, frozenset().union(*backends), shared),
-        "command": command,
-    }
+    used = frozenset[str]().union(*backends)
+    shared = {job.divisor for job in run.jobs if job.sampler != INDEPENDENT}
     cells: dict[str, list[Cell]] = {name: [] for name in CATALOGUE}
     for job, own in zip(run.jobs, curves, strict=True):
         stream = stream_name(job.recipe.plan())
+        record = simulation_record(run.seed, job.share(replications), used, job.divisor in shared)
+        provenance = {**record, "command": command}
         for (entry, values), curve in own:
             cells[entry.name].append(Cell(values, curve, stream, provenance, job.sampler))
     return [Section(CATALOGUE[name], held) for name, held in cells.items() if held]
+
+
+def _size_text(jobs: Sequence[Job], replications: int) -> str:
+    cells = Counter[bool]()
+    for job in jobs:
+        cells[job.share(replications) < replications] += sum(map(len, job.outputs.values()))
+    fewer = f", and {cells[True]:,} of fewer" if cells[True] else ""
+    return f"{counted(cells[False], 'cell')} of {replications:,} replications{fewer}"
 
 
 def _command(names: Sequence[str], out: Path, options: Mapping[str, Any]) -> str:
@@ -138,6 +146,8 @@ def generate(
         The distributions; None for those of `grid`, or else for all.
     preset, replications
         Replications a cell: 200,000 for "quick" and 30,000,000 for "reference", unless given.
+        A distribution that is given no parameter gets all the presets' cells, of which those with
+        lags or many series have fewer.
     seed, backend, threads
         As in `simulate`.
     devices
@@ -167,11 +177,11 @@ def generate(
         raise not_allowed("scheduler", scheduler, "left out when a client is given")
     output, seed = Path(os.path.realpath(os.path.expanduser(out))), checked_seed(seed)
     names, blocks = [names] if isinstance(names, str) else list(names or ()), read_grid(grid)
-    cells = grid_cells(names, blocks, parameters)
+    cells = run_cells(names, blocks, parameters)
     request = request_text(sorted(names), blocks, parameters)
     run = plan_run(cells, seed, request, Checkpoint(output), named=bool(names or blocks))
     replications, settings = checked_replications(preset, replications, run.presets), run.settings
-    work = [(job.experiment(seed), replications) for job in run.jobs]
+    work = [(job.experiment(seed), job.share(replications)) for job in run.jobs]
     for experiment, _ in work:
         check_effort(experiment)
     options = {"preset": preset, "replications": replications, "seed": seed, "grid": grid}
@@ -189,6 +199,5 @@ def generate(
             run, checkpoint, replications, command, int(threads or available_threads())
         )
         write_table(out if is_stream(out) else output, sections, run_identity(settings))
-    size = f"{counted(settings['cells'], 'cell')} of {replications:,} replications"
-    _log.info("%s %s: %s.", verb, out, size)
+    _log.info("%s %s: %s.", verb, out, _size_text(run.jobs, replications))
     return Path(out)

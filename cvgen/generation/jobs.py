@@ -1,7 +1,7 @@
 """Cells grouped into jobs: one kernel pass each, with one random stream."""
 
 import hashlib
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,25 +11,42 @@ from cvgen.catalogue.grid import Cell
 from cvgen.catalogue.processes import process_options
 from cvgen.laws.scales import Scale
 from cvgen.running.experiments import experiment_for
+from cvgen_kernels.backends.histogram import DOUBLINGS
 from cvgen_kernels.plan import Experiment, Floats
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 
 _PILOT = 1024
+_LEAST_THINNED = 1000
+_COARSER = 16  # coarse bins are 1/64 of the spread at the centre
+_BEYOND_PILOT = 128  # times its range, which holds all but 1e-5 even of a Cauchy law
 
 
 @dataclass
 class Job:
-    """Cells that come out of one pass. Cells with the same dates share an output."""
+    """Cells that come out of one pass. Cells with the same dates share an output.
+
+    It takes `divisor` times fewer replications than its run.
+    """
 
     recipe: Recipe
     sampler: Sampler
     outputs: dict[Hashable, list[Cell]] = field(default_factory=dict)
+    divisor: int = 1
 
     @property
     def identity(self) -> str:
         """A digest of the cells, which names the job in a checkpoint."""
         cells = [describe(cells[0][0].name, cells[0][1]) for cells in self.outputs.values()]
         return hashlib.sha256("".join(cells).encode()).hexdigest()[:20]
+
+    @property
+    def scales(self) -> list[Scale]:
+        """The scale of each output."""
+        return [cells[0][0].scale(cells[0][1]) for cells in self.outputs.values()]
+
+    def share(self, replications: int) -> int:
+        """Return its replications in a run of so many."""
+        return min(replications, max(replications // self.divisor, _LEAST_THINNED))
 
     def experiment(self, seed: int) -> Experiment:
         """Return the experiment with one output for each group of cells."""
@@ -40,17 +57,22 @@ class Job:
         from cvgen_kernels.backends.cpu import CpuLauncher
 
         pilot = CpuLauncher().draws(experiment, 0, _PILOT)
-        scales = [cells[0][0].scale for cells in self.outputs.values()]
-        return np.array([_bins(scale, draws) for scale, draws in zip(scales, pilot, strict=True)])
+        rows = np.array([_bins(*pair) for pair in zip(self.scales, pilot, strict=True)])
+        if not experiment.plan.coarse:
+            return rows[:, :3]
+        rows[:, 2] *= _COARSER
+        doublings = np.ceil(np.log2(2 + _BEYOND_PILOT * np.max(rows[:, 3] / rows[:, 2])))
+        rows[:, 3] = min(doublings, DOUBLINGS)
+        return rows
 
 
-def _bins(scale: Scale, draws: Floats) -> tuple[float, float, float]:
-    """Return (support, centre, spread), rounded so that rounding errors in draws do not show."""
+def _bins(scale: Scale, draws: Floats) -> tuple[float, float, float, float]:
+    """Return the support, centre and spread, rounded to hide rounding in draws, and the range."""
     mapped = np.sort(scale.forward(np.abs(draws) if scale.bounds else draws))
-    mapped = mapped[np.isfinite(mapped)]
-    low, centre, high = mapped[np.array([1, 2, 3]) * len(mapped) // 4] if len(mapped) else (0, 0, 0)
+    mapped = mapped[np.isfinite(mapped)] if np.isfinite(mapped).any() else np.zeros(1)
+    low, centre, high = mapped[np.array([1, 2, 3]) * len(mapped) // 4]
     spread = 2.0 ** np.floor(np.log2(max((high - low) / 1.35, 1e-12)))
-    return scale.bounds, np.round(centre / spread * 4) * spread / 4, spread
+    return scale.code, np.round(centre / spread * 4) * spread / 4, spread, mapped[-1] - mapped[0]
 
 
 def group_into_jobs(
@@ -67,3 +89,12 @@ def group_into_jobs(
             jobs[key] = Job(recipe, recipe.plan().sampler if is_null else INDEPENDENT)
         jobs[key].outputs.setdefault(recipe.output, []).append((entry, values))
     return list(jobs.values())
+
+
+def run_jobs(cells: Mapping[int, Sequence[Cell]]) -> list[Job]:
+    """Return the jobs of `run_cells`."""
+    return [
+        replace(job, divisor=divisor)
+        for divisor, own in cells.items()
+        for job in group_into_jobs(own)
+    ]

@@ -26,7 +26,7 @@ def histogram_curve(
     total, at_atom = int(counts[bins != UNDEFINED].sum()), int(counts[bins == ATOM].sum())
     inside = (bins != ATOM) & (bins != UNDEFINED)
     bins, counts, size = bins[inside], counts[inside], total - at_atom
-    ends, (_, centre, spread) = np.cumsum(counts), binning
+    ends, (centre, spread) = np.cumsum(counts), binning[1:3]
 
     def quantile(p: Floats) -> Floats:
         index = np.minimum(np.searchsorted(ends, p * size), len(ends) - 1)
@@ -43,6 +43,13 @@ def histogram_curve(
     return Curve(scale, values, errors, at_atom / max(total, 1), total)
 
 
+def _rounded(curve: Curve) -> Curve:
+    """Drop the digits below a sixteenth of the standard error, which would treble a file's size."""
+    step = 2.0 ** (np.frexp(curve.errors)[1] - 5)
+    values, errors = (np.round(one / step) * step for one in (curve.values, curve.errors))
+    return replace(curve, values=values, errors=errors)
+
+
 def job_curves(job: Job, seed: int, tally: Tally) -> Iterator[tuple[Cell, Curve]]:
     """Yield each of a job's cells with its curve, whose errors count the dependence in groups."""
     from cvgen_kernels.backends.cpu import CpuLauncher
@@ -52,10 +59,11 @@ def job_curves(job: Job, seed: int, tally: Tally) -> Iterator[tuple[Cell, Curve]
         draws = CpuLauncher().draws(
             experiment, 0, measured_draws(tally.done, group, experiment.plan.nobs)
         )
-    for output, members in enumerate(job.outputs.values()):
-        scale = members[0][0].scale
+    for output, (members, scale) in enumerate(zip(job.outputs.values(), job.scales, strict=True)):
         curve = histogram_curve(*tally.counts.of(output), tally.binning[output], scale)
         if group > 1:
             factors = inflation(np.abs(draws[output]) if scale.bounds else draws[output], group)
             curve = replace(curve, errors=curve.errors * np.sqrt(factors), inflation=factors)
+        if tally.binning.shape[1] > 3:
+            curve = _rounded(curve)
         yield from ((cell, curve) for cell in members)

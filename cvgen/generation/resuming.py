@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -10,10 +10,10 @@ from cvgen.catalogue import entry_named
 from cvgen.catalogue.entry import describe
 from cvgen.catalogue.grid import PRESETS, Cell
 from cvgen.generation.checkpoint import Checkpoint
-from cvgen.generation.jobs import Job, group_into_jobs
+from cvgen.generation.jobs import Job, group_into_jobs, run_jobs
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 from cvgen_kernels.sampling.philox import GENERATOR
-from cvgen_kernels.statistics import stock
+from cvgen_kernels.statistics import lag_search, stock
 
 _FORMAT_1_NAMES = (
     *("kpss", "kpss-unit-root", "davis-dunsmuir", "stock", "zivot-andrews", "perron"),
@@ -51,6 +51,7 @@ class Run:
         jobs = [
             {
                 **asdict(job.sampler),
+                "divisor": job.divisor,
                 "cells": [
                     [entry.name, values]
                     for cells in job.outputs.values()
@@ -76,32 +77,40 @@ def _recorded_job(record: dict[str, Any]) -> Job:
         (entry_named(name), entry_named(name).resolve(values)) for name, values in record["cells"]
     ]
     (job,) = group_into_jobs(cells)
-    return replace(job, sampler=Sampler(record["group"], record["single"]))
+    return replace(
+        job, sampler=Sampler(record["group"], record["single"]), divisor=record.get("divisor", 1)
+    )
 
 
 def _format_1_jobs(cells: Sequence[Cell], names: Sequence[str]) -> list[Job]:
-    """Return the jobs of release 1.0, which made a pass of its own for each of Stock's trims."""
+    """Return the jobs of release 1.0: a pass for each of Stock's trims, and each cell with lags."""
 
-    def stock_dates(recipe: Any) -> Any:
-        return recipe.output[1] if recipe.planner is stock.plan else None
+    def apart(recipe: Any) -> Any:
+        if recipe.planner is stock.plan:
+            return recipe.output[1]
+        return recipe.output if recipe.planner is lag_search.plan else None
 
-    jobs = group_into_jobs([cell for cell in cells if cell[0].name in names], apart=stock_dates)
+    jobs = group_into_jobs([cell for cell in cells if cell[0].name in names], apart)
     return [replace(job, sampler=INDEPENDENT) for job in jobs]
 
 
 def plan_run(
-    cells: Sequence[Cell], seed: int, request: str, checkpoint: Checkpoint, named: bool
+    cells: Mapping[int, Sequence[Cell]],
+    seed: int,
+    request: str,
+    checkpoint: Checkpoint,
+    named: bool,
 ) -> Run:
     """Return the checkpoint's own run if it answers this request, and otherwise a new one.
 
     Unless distributions were `named`, a checkpoint keeps to those that there were when it began.
     """
-    fresh, held = Run(group_into_jobs(cells), seed, request, PRESETS), checkpoint.settings()
+    fresh, held = Run(run_jobs(cells), seed, request, PRESETS), checkpoint.settings()
     if held is None:
         return fresh
     if (record := checkpoint.record()) is None:
         names = fresh.settings["distributions"] if named else _FORMAT_1_NAMES
-        old = Run(_format_1_jobs(cells, names), seed, request, _FORMAT_1_PRESETS)
+        old = Run(_format_1_jobs(cells[1], names), seed, request, _FORMAT_1_PRESETS)
         return old if old.settings == held else fresh
     if (record["request"] == request and held.get("seed") == seed) or fresh.settings == held:
         return replace(fresh, jobs=list(map(_recorded_job, record["jobs"])))

@@ -30,8 +30,13 @@ class Scale:
 
     @property
     def bounds(self) -> int:
-        """The number of finite bounds, which is also the histogram kernel's code for the map."""
+        """The number of finite bounds."""
         return math.isfinite(self.low) + math.isfinite(self.high)
+
+    @property
+    def code(self) -> int:
+        """The histogram kernel's number for the map."""
+        return self.bounds
 
     def forward(self, x: Floats) -> Floats:
         """Map to the real line; values outside the support go to its ends."""
@@ -64,4 +69,23 @@ class Scale:
         return x - self.low if self.bounds else np.ones_like(x)
 
 
-REAL_LINE, POSITIVE, UNIT_INTERVAL = Scale(), Scale(0.0), Scale(0.0, 1.0)
+class _Asinh(Scale):
+    """The real line, for a law whose tails fall like a power."""
+
+    code = 3
+
+    def forward(self, x: Floats) -> Floats:
+        return np.arcsinh(x)
+
+    def forward_scalar(self, x: float) -> float:
+        return math.asinh(x)
+
+    def back(self, w: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.sinh(w)
+
+    def stretch(self, x: Floats) -> Floats:
+        return np.hypot(x, 1)
+
+
+REAL_LINE, POSITIVE, UNIT_INTERVAL, HEAVY_TAILED = Scale(), Scale(0.0), Scale(0.0, 1.0), _Asinh()

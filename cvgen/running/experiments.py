@@ -33,7 +33,7 @@ def stream_name(plan: Plan) -> str:
     It leaves out all but the kernel and T, so a cell's draws do not depend on the cells beside it,
     neighbouring fractions share their noise, and different sample sizes are independent.
     """
-    return f"{plan.kernel.__name__}/{plan.nobs}"
+    return f"{plan.stream}/{plan.nobs}"
 
 
 def experiment_for(recipe: Recipe, seed: int, outputs: list[Hashable] | None = None) -> Experiment:

@@ -14,6 +14,7 @@ from cvgen.catalogue.grid import grid_cells
 from cvgen.errors import BackendError
 from cvgen.running.estimate import throughput
 from cvgen.running.workers import local_workers, perform
+from cvgen_kernels.algebra.lag_rules import RULES, Lags
 from cvgen_kernels.backends.cpu import CpuLauncher, evaluate
 from cvgen_kernels.backends.histogram import Counts
 from cvgen_kernels.backends.interpreter import interpret
@@ -22,7 +23,13 @@ from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.probes import known_answers, paths
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 from cvgen_kernels.sampling.process import Process
-from cvgen_kernels.statistics import kpss_automatic, lag_search, leybourne_mccabe, likelihood_ratio
+from cvgen_kernels.statistics import (
+    each_break,
+    kpss_automatic,
+    lag_search,
+    leybourne_mccabe,
+    likelihood_ratio,
+)
 
 _FIRST = 2**32 - 5  # so that the replications cross 32 bits
 _KEY = 0xFEDCBA9876543210  # and the key uses the top bit
@@ -55,11 +62,13 @@ def sample_experiments(nobs: int = 70) -> list[Experiment]:
         held = recipes.get(recipe.planner)
         same = held and (held[0].arguments, held[0].process) == (recipe.arguments, recipe.process)
         recipes[recipe.planner] = recipe, [*(held[1] if held and same else ()), recipe.output]
-    searched = "C", 4, nobs - 3
+    searches = [None, *((model, 4, nobs - 3) for model in "ABC")]
+    lagged = [(dates, Lags(2, rule)) for dates in searches for rule in (None, *RULES)]
     plans = [
         *((recipe.plan(outputs), recipe.process.root) for recipe, outputs in recipes.values()),
         (paths.plan(nobs), 0.0),
-        (lag_search.plan(nobs, 2, searched, lag_search.Lags(2, "t-stat", True), ["t"]), 1.0),
+        (lag_search.plan(nobs, 2, lagged), 1.0),
+        (each_break.plan(nobs, 2, searches[-1], Lags(2, "t-stat", True), [None]), 1.0),
         (kpss_automatic.plan(nobs, 2), 0.0),
         (likelihood_ratio.plan(nobs, 2, 6), 1.0),
         (leybourne_mccabe.plan(nobs, 2, 1, 1, False), 0.0),

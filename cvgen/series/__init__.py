@@ -13,7 +13,7 @@ from cvgen.series.components import ComponentsFit, LikelihoodRatioResult, likeli
 from cvgen.series.r_squared import DriftResult, drift
 from cvgen.series.result import Result
 from cvgen.series.stationarity import StationarityResult, kpss, leybourne_mccabe
-from cvgen.series.unit_root import dickey_fuller, perron, zivot_andrews
+from cvgen.series.unit_root import UnitRootResult, dickey_fuller, perron, zivot_andrews
 
 __all__ = [
     "Classification",
@@ -23,6 +23,7 @@ __all__ = [
     "Observations",
     "Result",
     "StationarityResult",
+    "UnitRootResult",
     "classify",
     "dickey_fuller",
     "drift",

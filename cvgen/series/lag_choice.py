@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.catalogue.unit_root import least_before_break
 from cvgen.errors import DataError, ParameterError
 from cvgen.series.least_squares import Fit, Regression
+from cvgen_kernels.algebra.breaks import MODELS, least_before_break
+from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.plan import Floats
-from cvgen_kernels.statistics.lag_search import Lags
-
-Dates = tuple[str, int, int] | None
-"""The model and the first and last T_B, if there is a break."""
+from cvgen_kernels.statistics.lag_search import Dates
 
 _TRUSTED = 1e-8  # an update with a larger relative error is fitted afresh
 _MOST_WORK = 3e11  # rows times columns squared, over all regressions: about a minute
@@ -27,7 +25,7 @@ class Choice:
     dropped: list[int]
 
 
-def _best_order(lags: Lags, lag_t: Floats, squares: Floats, rows: Floats, fixed: int) -> Any:
+def _best_order(lags: Lags, lag_t: Floats, squares: Floats, rows: Floats, fixed: Any) -> Any:
     """Apply the rule to fits that have one row for each order from 0; NaN is never chosen."""
     orders = np.arange(len(squares))[:, None]
     if lags.rule == "t-stat":
@@ -44,7 +42,7 @@ def _over_dates(y: Floats, terms: int, order: int, dates: Dates, only_least: boo
         return Fit(*np.array(plain.fit())[:, None])
     model, first, last = dates
     fits = np.full((3, last - first + 1), np.nan)
-    usable = np.arange(max(first, plain.start + least_before_break(model)), last + 1)
+    usable = np.arange(max(first, plain.start + least_before_break(MODELS.index(model))), last + 1)
     if len(usable) > 1:
         if plain.usable_lags < order:
             return Fit(*fits)
@@ -75,25 +73,36 @@ def _at_each_break(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
     return Choice(np.take_along_axis(t, chosen[None], 0)[0], chosen, dropped)
 
 
+def order_by_rule(y: Floats, terms: int, lags: Lags) -> tuple[int, list[int]]:
+    """Return the order that is fixed or chosen once, and the orders that were collinear."""
+    if not lags.rule:
+        return lags.most, []
+    common = Regression(y, terms, lags.most, lags.most + 1)
+    lag_t, squares, tau = (fits[:, None] for fits in common.nested())
+    if not len(squares):
+        raise collinear(lags)
+    charged = terms + 1 + tau * (lags.rule == "maic")
+    order = int(_best_order(lags, lag_t, squares, np.array(common.rows), charged)[0])
+    return order, list(range(len(squares), lags.most + 1))
+
+
 def _once(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
-    order, dropped = lags.most, []
-    if lags.rule:
-        common = Regression(y, terms, lags.most, lags.most + 1)
-        lag_t, squares = (fits[:, None] for fits in common.nested())
-        dropped = list(range(len(squares), lags.most + 1))
-        if not len(squares):
-            return Choice(np.array([np.nan]), np.array([0]), dropped)
-        order = int(_best_order(lags, lag_t, squares, np.array(common.rows), terms + 1)[0])
+    order, dropped = order_by_rule(y, terms, lags)
     t = _over_dates(y, terms, order, dates, True).t
     return Choice(t, np.full(len(t), order), dropped)
+
+
+def collinear(lags: Lags) -> DataError:
+    """Return the error for a regression that no usable order is left for."""
+    return DataError(
+        "the regressors are collinear, so the t statistic is undefined: the series follows "
+        "its trend or its own lags exactly" + (". Try fewer lags" if lags.most else "")
+    )
 
 
 def choose(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
     """Return the t at each date, by the conventions of the `lag_search` kernel."""
     choice = (_at_each_break if lags.each_break else _once)(y, terms, dates, lags)
     if np.isnan(choice.t).all():
-        raise DataError(
-            "the regressors are collinear, so the t statistic is undefined: the series follows "
-            "its trend or its own lags exactly" + (". Try fewer lags" if lags.most else "")
-        )
+        raise collinear(lags)
     return choice

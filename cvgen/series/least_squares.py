@@ -116,14 +116,23 @@ class Regression:
             raise exact_fit()
         return min(len(self._inverse) - self.level - 1, self.lags)
 
-    def nested(self) -> tuple[Floats, Floats]:
-        """Return t on the last regressor and the RSS, for each usable number of lags."""
+    def nested(self) -> tuple[Floats, Floats, Floats]:
+        """Return t on the last regressor, the RSS and MAIC's tau, for each usable order."""
         effects = self.factor[:, -1]
         last = self.level + np.arange(self.usable_lags + 1)
         squares = np.cumsum(effects[::-1] ** 2)[::-1][last + 1]
         if (squares <= self.rows * ROUNDING**2).any():
             raise exact_fit()
-        return effects[last] * np.sqrt((self.rows - last - 1) / squares), squares
+        weights = self._inverse[self.level, last] * self.factor[self.level, self.level]
+        tau = self.rows * np.cumsum(weights * effects[last]) ** 2 / squares
+        return effects[last] * np.sqrt((self.rows - last - 1) / squares), squares, tau
+
+    def long_run_variance(self) -> float:
+        """Return (RSS / rows) / (1 - the sum of the lags' coefficients)^2."""
+        coefficients = self._inverse[:-1, :-1] @ self.factor[:-1, -1]
+        return (
+            self.factor[-1, -1] ** 2 / self.rows / (1 - coefficients[self.level + 1 :].sum()) ** 2
+        )
 
     def _tested(self) -> Floats:
         """Return the directions, in Q's coordinates, of the level's and the last lag's t."""

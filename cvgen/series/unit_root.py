@@ -1,29 +1,27 @@
 """The Zivot-Andrews, Perron and Dickey-Fuller tests, whose null is a unit root."""
 
+from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from cvgen.basics.arguments import choice
-from cvgen.basics.text import counted, label_text
+from cvgen.basics.text import label_text
 from cvgen.catalogue import entry_named
-from cvgen.catalogue.parameters import LAG_OPTIONS, Values, trend_terms
-from cvgen.catalogue.unit_root import break_dates, chosen_lags
-from cvgen.errors import ParameterError, not_allowed
-from cvgen.frozen import Distribution
+from cvgen.catalogue.lags import chosen_lags
+from cvgen.catalogue.parameters import Values, trend_terms
+from cvgen.catalogue.unit_root import break_dates
+from cvgen.errors import not_allowed
+from cvgen.laws.curve import PROBABILITIES
 from cvgen.observations.checked import Missing, Observations, observations
 from cvgen.series.detrending import checked_residuals, known_break, trend_words, without_break
-from cvgen.series.fitted_nulls import arma_of_differences, bootstrap_law
 from cvgen.series.lag_choice import choose
-from cvgen.series.result import Result, described, null_law, verdict
-from cvgen.series.wild import volatility_changes, wild_null
+from cvgen.series.result import Result, described, pvalue_text, verdict
+from cvgen.series.unit_root_laws import Arma, Method, PValue, pvalue_without_lags, unit_root_law
+from cvgen.series.wild import volatility_changes
 from cvgen_kernels.plan import Floats
-from cvgen_kernels.statistics import lag_search
 
-Lags: TypeAlias = int | Literal["aic", "bic", "t-stat"]
+Lags: TypeAlias = int | Literal["aic", "bic", "maic", "t-stat"]
 LagSearch: TypeAlias = Literal["once", "each-break"]
-PValue: TypeAlias = Literal["auto", "table", "simulate", "wild"]
-Arma: TypeAlias = tuple[int, int] | Literal["auto"] | None
 
 _TITLES = {
     "zivot-andrews": "Zivot-Andrews test",
@@ -37,46 +35,17 @@ _VOLATILITY_NOTE = (
 )
 
 
-def _law(
-    name: str,
-    values: Values,
-    residuals: Floats,
-    terms: int,
-    pvalue: str,
-    arma: Arma,
-    replications: int,
-    seed: int,
-) -> tuple[Distribution, list[str]]:
-    if choice("pvalue", pvalue, ("auto", "table", "simulate", "wild")) == "simulate":
-        errors = {} if arma is None else arma_of_differences(residuals, arma)
-        law = null_law(name, pvalue, replications, seed, **values, **errors)
-        fitted = " and ".join(
-            f"{part.upper()}({', '.join(f'{v:.3f}' for v in errors[part])})"
-            for part in ("ar", "ma")
-            if errors.get(part)
-        )
-        steps = f"steps fitted to the differences: {fitted}" if fitted else "independent steps"
-        return law, [
-            f"The p-value repeats this procedure on {replications:,} random walks with {steps}."
-        ]
-    if arma is not None:
-        raise ParameterError("arma applies only with pvalue='simulate'")
-    if pvalue == "wild":
-        nobs, lags = len(residuals), chosen_lags(values)
-        plan = lag_search.plan(nobs, terms, break_dates(values, nobs), lags, ["t"])
-        null = wild_null(residuals, terms, lags.most)
-        return bootstrap_law(plan, null, replications, seed, tail="lower"), [
-            f"Wild bootstrap: {replications:,} draws with seed {seed}, which repeat this procedure "
-            f"on the residuals with random signs, recoloured by {counted(len(null.ar), 'lag')}."
-        ]
-    plain = {
-        key: value for key, value in values.items() if key not in {one.name for one in LAG_OPTIONS}
-    }
-    note = (
-        "The p-value assumes no lags, and rejects too often in short samples when they are chosen. "
-        "pvalue='simulate' repeats the lag rule."
-    )
-    return null_law(name, pvalue, replications, seed, **plain), [note] if plain != values else []
+@dataclass(frozen=True, kw_only=True)
+class UnitRootResult(Result):
+    """A `Result` with the textbook p-value beside its own: that of the table for no lags."""
+
+    no_lags_pvalue: float | None
+
+    def _details(self) -> list[tuple[str, str]]:
+        if self.no_lags_pvalue is None or self.no_lags_pvalue == self.pvalue:
+            return []
+        beyond = min(self.no_lags_pvalue, 1 - self.no_lags_pvalue) < PROBABILITIES[0]
+        return [("no-lags p-value", pvalue_text(self.no_lags_pvalue, beyond))]
 
 
 def _narrowing_notes(series: Observations, profile: Floats, first: int) -> list[str]:
@@ -98,16 +67,16 @@ def _dropped_notes(orders: list[int]) -> list[str]:
     return [f"The rule did not try {which} lags, with which the regressors are collinear."]
 
 
-def _test(name: str, series: Observations, parameters: Values, *options: Any) -> Result:
-    nobs = len(series)
-    values = entry_named(name).resolve({**parameters, "nobs": nobs})
+def _test(name: str, series: Observations, parameters: Values, *options: Any) -> UnitRootResult:
+    entry, nobs, method = entry_named(name), len(series), Method(*options)
+    values = entry.resolve({**parameters, "nobs": nobs})
     dates = break_dates(values, nobs)
     terms = 2 if dates else trend_terms(values["trend"])
     residuals = checked_residuals(series, terms)
     chosen = choose(residuals, terms, dates, chosen_lags(values))
     best = int(np.nanargmin(chosen.t))
     lags = int(chosen.lags[best])
-    law, notes = _law(name, values, residuals, terms, *options)
+    law, notes = unit_root_law(entry, values, residuals, terms, method)
     if law.method != "wild" and volatility_changes(residuals, terms, lags):
         notes.append(_VOLATILITY_NOTE)
     notes += _dropped_notes(chosen.dropped)
@@ -122,12 +91,13 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
         )
     else:
         picture = described(series, residuals, notes)
-    return Result(
+    return UnitRootResult(
         test=_TITLES[name],
         null="the series has a unit root" + (" and no break" if name == "zivot-andrews" else ""),
         alternative=f"it is stationary around {around}",
         specification={key: value for key, value in values.items() if key != "nobs"},
         lags=lags,
+        no_lags_pvalue=pvalue_without_lags(entry, values, float(chosen.t[best])),
         **verdict(law, chosen.t[best]),
         **picture,
     )
@@ -146,7 +116,7 @@ def zivot_andrews(
     replications: int = 99_999,
     seed: int = 0,
     missing: Missing = "refuse",
-) -> Result:
+) -> UnitRootResult:
     """Test a unit root against stationarity with a break at an unknown date (Zivot, Andrews, 1992).
 
     Parameters
@@ -156,7 +126,8 @@ def zivot_andrews(
     lag_search
         "once" chooses with no break, as statsmodels and arch do; "each-break" is the paper's way.
     pvalue
-        "table" is for this T and trim with no lags, and "auto" simulates that where the table ends.
+        "table" is for this T, trim and lag option. Where the table ends, "auto" simulates if that
+        takes a few seconds, and otherwise both take the nearest table, with a note.
         "simulate" repeats the very procedure, lag rule included, `replications` times. "wild"
         repeats it on the series' own residuals with random signs, for volatility that changes.
     arma
@@ -196,7 +167,7 @@ def perron(
     replications: int = 99_999,
     seed: int = 0,
     missing: Missing = "refuse",
-) -> Result:
+) -> UnitRootResult:
     """Run the regression of `zivot_andrews` at a known break, given as a fraction or a label.
 
     Examples
@@ -231,7 +202,7 @@ def dickey_fuller(
     replications: int = 99_999,
     seed: int = 0,
     missing: Missing = "refuse",
-) -> Result:
+) -> UnitRootResult:
     """Run the augmented Dickey-Fuller test; the options are those of `zivot_andrews`.
 
     Examples

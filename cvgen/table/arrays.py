@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cvgen.catalogue.entry import Entry
 from cvgen.laws.curve import PROBABILITIES, Curve
-from cvgen.table.cells import Cell, Section, values_text
+from cvgen.table.cells import Cell, Section, StoredCells, values_text
 from cvgen.table.surface import fit_surface, slices
 from cvgen_kernels.sampling.groups import Sampler
 
@@ -18,6 +18,8 @@ FORMAT = "cvgen table"
 FORMAT_VERSION = 2
 
 Arrays = dict[str, NDArray[Any]]
+DERIVED = ("probabilities", "surfaces")
+"""What a file holds for other readers, and a lookup does not need."""
 
 
 def _texts(texts: list[str]) -> NDArray[np.bytes_]:
@@ -25,9 +27,11 @@ def _texts(texts: list[str]) -> NDArray[np.bytes_]:
 
 
 def _cell_arrays(section: Section) -> Arrays:
-    scale, curves = section.entry.scale, [cell.curve for cell in section.cells]
-    quantiles = scale.back(np.array([curve.values for curve in curves]))
-    errors = np.array([curve.errors for curve in curves]) * scale.stretch(quantiles)
+    curves = [cell.curve for cell in section.cells]
+    quantiles = np.array([curve.scale.back(curve.values) for curve in curves])
+    errors = np.array(
+        [one.errors * one.scale.stretch(x) for one, x in zip(curves, quantiles, strict=True)]
+    )
     atoms = np.array([curve.atom for curve in curves])
     return {
         "parameters": _texts([values_text(cell.values) for cell in section.cells]),
@@ -50,6 +54,8 @@ def _cell_arrays(section: Section) -> Arrays:
 def _surface_arrays(section: Section) -> Arrays:
     entry, rows = section.entry, []
     for family, cells in section.families.items():
+        if entry.has_lags(cells[0].values):
+            continue
         axis = entry.axis_of(cells[0].values)
         for node in axis.nodes if axis else (0.0,):
             if surface := fit_surface(entry, cells, slices(entry, cells, node)):
@@ -65,9 +71,18 @@ def _surface_arrays(section: Section) -> Arrays:
                         coefficients,
                         chi_square,
                         surface.freedom,
+                        surface.used,
                     )
                 )
-    names = "family", "position", "exponents", "coefficients", "chi_square", "degrees_of_freedom"
+    names = (
+        "family",
+        "position",
+        "exponents",
+        "coefficients",
+        "chi_square",
+        "degrees_of_freedom",
+        "used",
+    )
     columns = zip(names, zip(*rows, strict=True), strict=False)
     return {f"surfaces/{name}": np.array(column) for name, column in columns}
 
@@ -79,36 +94,30 @@ def section_arrays(section: Section) -> Arrays:
 
 def section_from(entry: Entry, arrays: Arrays, provenance: str) -> Section:
     """Invert `section_arrays`. A lookup fits its surface afresh, at the position it needs."""
-    quantiles = arrays["quantiles"]
-    values = entry.scale.forward(quantiles)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        errors = arrays["standard_errors"] / entry.scale.stretch(quantiles)
-    parameters = json.loads(b"[" + b",".join(arrays["parameters"]) + b"]")
+    texts = arrays["parameters"]
     # Format 1 had one run of independent draws in double precision.
     defaults = {"inflation": 1.0, "group": 1, "precision": b"double", "run": 0}
-    arrays = {name: np.full(len(parameters), value) for name, value in defaults.items()} | arrays
+    arrays = {name: np.full(len(texts), value) for name, value in defaults.items()} | arrays
     runs = [json.loads(run) for run in arrays.get("runs", [provenance])]
-    inflation = arrays["inflation"].astype(np.float64)
-    names = "atom", "replications", "streams", "run", "group", "precision"
-    rows = zip(
-        parameters,
-        values,
-        errors,
-        inflation,
-        *(arrays[name].tolist() for name in names),
-        strict=True,
-    )
-    cells = [
-        Cell(
-            cell,
-            Curve(entry.scale, value, error, atom, count, factor),
-            stream.decode(),
-            runs[run],
-            Sampler(group, precision == b"single"),
+
+    def cell(row: int) -> Cell:
+        values, quantiles = json.loads(texts[row].decode()), arrays["quantiles"][row]
+        scale = entry.scale(values)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            errors = arrays["standard_errors"][row] / scale.stretch(quantiles)
+        curve = Curve(
+            scale,
+            scale.forward(quantiles),
+            errors,
+            float(arrays["atom"][row]),
+            int(arrays["replications"][row]),
+            arrays["inflation"][row].astype(np.float64),
         )
-        for cell, value, error, factor, atom, count, stream, run, group, precision in rows
-    ]
-    return Section(entry, cells)
+        sampler = Sampler(int(arrays["group"][row]), bool(arrays["precision"][row] == b"single"))
+        stream, run = arrays["streams"][row].decode(), runs[arrays["run"][row]]
+        return Cell(values, curve, stream, run, sampler)
+
+    return Section(entry, StoredCells(texts, cell))
 
 
 def checksum(arrays: Mapping[str, NDArray[Any]], provenance: str) -> str:
@@ -117,5 +126,5 @@ def checksum(arrays: Mapping[str, NDArray[Any]], provenance: str) -> str:
     for name in sorted(arrays):
         array = arrays[name]
         digest.update(f"{name}{array.shape}".encode())
-        digest.update(array.astype(array.dtype.newbyteorder("<")).tobytes())
+        digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
     return digest.hexdigest()

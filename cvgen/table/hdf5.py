@@ -18,6 +18,7 @@ from cvgen.basics.outputs import write_atomically
 from cvgen.catalogue import entry_named
 from cvgen.errors import NotCoveredError, OutputError, TableFileError, not_allowed
 from cvgen.table.arrays import (
+    DERIVED,
     FORMAT,
     FORMAT_VERSION,
     Arrays,
@@ -54,7 +55,7 @@ class TableFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._sections: dict[str, Section] = {}
-        self._contents, is_sealed = verified_contents(path)
+        self._contents, self._is_sealed = verified_contents(path)
         with self._open() as file:
             if str(file.attrs.get("format")) != FORMAT:
                 raise ForeignFileError(f"{path} is an HDF5 file, but not a cvgen table")
@@ -64,7 +65,7 @@ class TableFile:
                     f"{path} has format version {self.format_version}, newer than the "
                     f"{FORMAT_VERSION} that this cvgen reads: upgrade cvgen"
                 )
-            if self.format_version > 1 and not is_sealed:
+            if self.format_version > 1 and not self._is_sealed:
                 raise TableFileError(f"{path} is truncated or was altered: its checksum is missing")
             self.run = str(file.attrs["run"])
             self._checksums: dict[str, str] = dict(json.loads(file.attrs["checksums"]))
@@ -83,8 +84,9 @@ class TableFile:
             )
         if name not in self._sections:
             with self._open() as file:
-                arrays, provenance = _read_arrays(file[name]), str(file[name].attrs["provenance"])
-            if checksum(arrays, provenance) != self._checksums[name]:
+                arrays = _read_arrays(file[name], DERIVED if self._is_sealed else ())
+                provenance = str(file[name].attrs["provenance"])
+            if not self._is_sealed and checksum(arrays, provenance) != self._checksums[name]:
                 raise TableFileError(f"{self.path} was altered: {name} fails its checksum")
             self._sections[name] = section_from(entry_named(name), arrays, provenance)
         return self._sections[name]
@@ -98,11 +100,11 @@ class TableFile:
             raise TableFileError(f"{self.path} was altered or damaged: {error}") from error
 
 
-def _read_arrays(group: Any, prefix: str = "") -> Arrays:
+def _read_arrays(group: Any, skipped: tuple[str, ...], prefix: str = "") -> Arrays:
     arrays: Arrays = {}
-    for name, member in group.items():
+    for name, member in ((name, group[name]) for name in group if name not in skipped):
         if isinstance(member, h5py.Group):
-            arrays.update(_read_arrays(member, f"{prefix}{name}/"))
+            arrays.update(_read_arrays(member, (), f"{prefix}{name}/"))
         else:
             arrays[prefix + name] = np.asarray(member[()])
     return arrays

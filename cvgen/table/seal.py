@@ -14,16 +14,20 @@ from cvgen.errors import TableFileError
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _SEAL = b"\ncvgen sha256 %s\n"
 _SEAL_SIZE = len(_SEAL % bytes(64))
-_MOST_BYTES = 2**30  # 20 times the largest grid's table
+_MOST_BYTES = 2**30  # several times the largest grid's table
 
 
 class ForeignFileError(TableFileError):
     """A sound HDF5 file that some other program wrote."""
 
 
+def _seal(contents: bytes | memoryview) -> bytes:
+    return _SEAL % hashlib.sha256(contents).hexdigest().encode()
+
+
 def sealed(contents: bytes) -> bytes:
     """Return HDF5 data with their seal."""
-    return contents + _SEAL % hashlib.sha256(contents).hexdigest().encode()
+    return contents + _seal(contents)
 
 
 def _heaps_are_whole(contents: bytes) -> bool:
@@ -57,7 +61,7 @@ def verified_contents(path: Path) -> tuple[bytes, bool]:
     except OSError as error:
         raise TableFileError(f"{path} cannot be read: {error.strerror}") from error
     if contents[-_SEAL_SIZE:].startswith(_SEAL[:-3]):
-        if sealed(contents[:-_SEAL_SIZE]) != contents:
+        if _seal(memoryview(contents)[:-_SEAL_SIZE]) != contents[-_SEAL_SIZE:]:
             raise TableFileError(f"{path} was altered or damaged: it fails its checksum")
         return contents, True
     # A superblock of version 2 or 3 gives the end of the data.

@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cvgen.catalogue.entry import Entry
-from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.processes import process_options
 from cvgen.laws.curve import Curve
 from cvgen.laws.interpolation import local_weights
@@ -52,19 +51,11 @@ def slice_at(points: dict[float, Curve], position: float) -> Slice | None:
     )
 
 
-def axis_position(entry: Entry, values: Values) -> float:
-    """Return a cell's position on its axis, or 0 if it has none."""
-    axis = entry.axis_of(values)
-    return axis.position(values[axis.parameter], values.get("nobs")) if axis else 0.0
-
-
 def by_size(entry: Entry, cells: Sequence[Cell]) -> dict[int, dict[float, Curve]]:
     """Return a family's curves by sample size, ascending, and by position."""
     sizes: dict[int, dict[float, Curve]] = {}
     for cell in cells:
-        sizes.setdefault(cell.values.get("nobs", 0), {})[axis_position(entry, cell.values)] = (
-            cell.curve
-        )
+        sizes.setdefault(cell.values.get("nobs", 0), {})[entry.position(cell.values)] = cell.curve
     return dict(sorted(sizes.items()))
 
 
@@ -76,18 +67,19 @@ def slices(entry: Entry, cells: Sequence[Cell], position: float) -> dict[int, Sl
 
 @dataclass(frozen=True)
 class Surface:
-    """Each quantile as sum of coefficient * (20 / T)^exponent; arrays run over probabilities."""
+    """Each quantile as sum of coefficient * (20 / (T - used))^exponent, at each probability."""
 
     exponents: Floats
     coefficients: Floats
     covariance: Floats
     chi_square: Floats
     freedom: int
+    used: int
     slices: dict[int, Slice]
 
     def at(self, nobs: int | None) -> Curve:
         """Return the fitted curve at a sample size, or in the limit."""
-        regressors = (_UNIT / (nobs or np.inf)) ** self.exponents
+        regressors = (_UNIT / ((nobs or np.inf) - self.used)) ** self.exponents
         variance = self.covariance @ regressors @ regressors
         variance *= np.maximum(1, self.chi_square / self.freedom)
         nearest = self.slices[
@@ -106,10 +98,11 @@ def fit_surface(entry: Entry, cells: Sequence[Cell], found: dict[int, Slice]) ->
     values = np.array([one.curve.values for one in found.values()]).T
     errors = np.array([np.hypot(one.curve.errors, one.gap) for one in found.values()]).T
     errors = np.where(errors > 0, errors, 1.0)  # an unsupported probability stays NaN by its value
-    design = (_UNIT / np.array(list(found)))[:, None] ** exponents / errors[..., None]
+    used = entry.used(cells[0].values)
+    design = (_UNIT / (np.array(list(found)) - used))[:, None] ** exponents / errors[..., None]
     solver, targets = np.linalg.pinv(design), (values / errors)[..., None]
     coefficients = solver @ targets
     chi_square = ((design @ coefficients - targets) ** 2).sum(axis=(1, 2))
     covariance = solver @ solver.transpose(0, 2, 1)
     freedom = len(found) - len(exponents)
-    return Surface(exponents, coefficients[..., 0], covariance, chi_square, freedom, found)
+    return Surface(exponents, coefficients[..., 0], covariance, chi_square, freedom, used, found)

@@ -23,6 +23,8 @@ class Plan:
     `effort` is the rough cost of an observation, in random normals. It only sizes batches.
     `sampler` is the quickest that the kernel bears for tables, on its null process. It may depend
     on all but the outputs, so that a cell does not depend on the cells beside it.
+    A kernel that may have thousands of outputs asks for `coarse` histograms.
+    `stream` names its random numbers, by default after the kernel.
     """
 
     def __init__(
@@ -32,8 +34,10 @@ class Plan:
         declared: Declared,
         effort: float = 1.0,
         sampler: Sampler = INDEPENDENT,
+        coarse: bool = False,
+        stream: str = "",
     ) -> None:
-        self.sampler = sampler
+        self.sampler, self.coarse, self.stream = sampler, coarse, stream or kernel.__name__
         self.kernel, self.nobs, self.packed = kernel, nobs, pack(declared)
         self._declared, self.outputs = declared, self.packed.outputs
         self.effort = effort * nobs + 3 * self.outputs

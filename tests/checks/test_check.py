@@ -82,7 +82,7 @@ def test_damage_of_one_percent_fails_and_is_named(tmp_path, name, kind):
     )
     (values, place), factor = place_of(kind, section, rng), rng.choice([0.99, 1.01])
     factor = (
-        min(factor, 0.99) if section.entry.scale.bounds == 2 else factor
+        min(factor, 0.99) if section.entry.scale(values).bounds == 2 else factor
     )  # R-squared stays below 1
 
     def hit(cell):

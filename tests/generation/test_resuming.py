@@ -10,7 +10,7 @@ import pytest
 
 import cvgen
 from cvgen.catalogue import CATALOGUE
-from cvgen.catalogue.grid import grid_cells
+from cvgen.catalogue.grid import run_cells
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.counting import independent_curves
 from cvgen.generation.resuming import plan_run
@@ -67,7 +67,7 @@ def test_a_format_1_run_of_a_whole_preset_keeps_its_jobs(tmp_path):
     checkpoint = Checkpoint(tmp_path / "reference.h5")
     checkpoint.folder.mkdir()
     shutil.copy(FIXTURES / "format-1-preset.json", checkpoint.folder / "settings.json")
-    run = plan_run(grid_cells(None, None, {}), 0, "", checkpoint, named=False)
+    run = plan_run(run_cells(None, None, {}), 0, "", checkpoint, named=False)
     names = "".join(sorted(job.identity for job in run.jobs))
     assert (run.settings, run.presets["reference"]) == (checkpoint.settings(), 20_000_000)
     assert hashlib.sha256(names.encode()).hexdigest()[:16] == "6cefed969363d087"

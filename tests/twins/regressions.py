@@ -2,13 +2,13 @@ from collections import namedtuple
 
 import numpy as np
 
-Fit = namedtuple("Fit", "t residuals")
+Fit = namedtuple("Fit", "t residuals coefficients")
 
 
 def ols(y, columns):
     """Return t ratios and residuals, or None if the columns are dependent."""
     if not len(columns):
-        return Fit(np.array([]), y)
+        return Fit(np.array([]), y, np.array([]))
     x = np.column_stack(columns).astype(float)
     norms = np.linalg.norm(x, axis=0)
     if not norms.all() or np.linalg.matrix_rank(x / norms, tol=1e-10) < x.shape[1]:
@@ -17,7 +17,8 @@ def ols(y, columns):
     residuals = y - q @ (q.T @ y)
     variance = residuals @ residuals / (len(y) - x.shape[1])
     errors = np.sqrt(variance * (np.linalg.inv(r) ** 2).sum(axis=1))
-    return Fit(np.linalg.solve(r, q.T @ y) / errors, residuals)
+    coefficients = np.linalg.solve(r, q.T @ y)
+    return Fit(coefficients / errors, residuals, coefficients / norms)
 
 
 def powers(t, terms):
@@ -49,15 +50,16 @@ def unit_root_fit(y, terms, lags=0, model=None, date=0, skip=0):
     )
 
 
-def choose_lags(fits, rule, threshold):
+def choose_lags(fits, rule, threshold, levels=None):
     fits = {lags: fit for lags, fit in fits.items() if fit is not None}
     if rule == "t-stat":
         return max(lags for lags, fit in fits.items() if lags == 0 or abs(fit.t[-1]) >= threshold)
 
     def criterion(lags):
         n, fit = len(fits[lags].residuals), fits[lags]
-        penalty = 2 if rule == "aic" else np.log(n)
-        return np.log(np.mean(fit.residuals**2)) + penalty * len(fit.t) / n
+        penalty, variance = np.log(n) if rule == "bic" else 2, np.mean(fit.residuals**2)
+        tau = fit.coefficients[0] ** 2 * levels / variance if rule == "maic" else 0
+        return np.log(variance) + penalty * (len(fit.t) + tau) / n
 
     return min(fits, key=criterion)
 
@@ -67,7 +69,9 @@ def lag_search(y, terms, model, dates, most, rule=None, each_break=False):
     lags, orders, found = most, range(most + 1), []
     if rule and not each_break:
         fits = {k: unit_root_fit(y, terms, k, skip=most) for k in orders}
-        lags = choose_lags(fits, rule, 1.6448536269514722)
+        lags = choose_lags(
+            fits, rule, 1.6448536269514722, np.sum(detrended(y[most:-1], terms) ** 2)
+        )
     for date in dates:
         if each_break:
             lags = choose_lags(

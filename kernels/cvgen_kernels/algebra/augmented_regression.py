@@ -4,18 +4,22 @@ Cross-products are kept in the order change, level, trend, lag 1, lag 2, ..., so
 last lag truncates them. They are factored in the order trend, lags, level, change, which turns each
 observation into orthonormal coordinates. Break dummies then enter by a 2 x 2 update. Matrices are
 packed lower triangles.
+
+The error is about 1e-15 times the square of the regressors' condition number, which suits simulated
+series. Tests on data use QR instead.
 """
 
 import math
 from typing import NamedTuple
 
 from cvgen_kernels.algebra.breaks import A, B, dummy_gram
-from cvgen_kernels.algebra.trends import basis, basis_width
+from cvgen_kernels.algebra.trends import basis, basis_width, detrend, fit_trend
 from cvgen_kernels.language.lanes import (
     Real,
     Rows,
     Table,
     Work,
+    i64,
     larger,
     portable,
     spread,
@@ -23,11 +27,10 @@ from cvgen_kernels.language.lanes import (
     subroutine,
     where,
 )
+from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 COLLINEAR = 1e-11
 """A regressor is dependent if the others leave less than this share of its sum of squares."""
-
-Pair = tuple[Real, Real]
 
 
 class Regression(NamedTuple):
@@ -47,12 +50,23 @@ class Regression(NamedTuple):
     with_dt: Work
 
 
-class Whitening(NamedTuple):
-    """DU's scale, DT's scale, and DT's regression on DU: they make the dummies orthonormal."""
+class Gram(NamedTuple):
+    """The products of DU and DT net of all regressors, and the least that are not collinear."""
 
     du: Real
+    cross: Real
     dt: Real
-    overlap: Real
+    least_du: float
+    least_dt: float
+
+
+class Inverse(NamedTuple):
+    """The inverse Gram matrix of a model's dummies, times its determinant: NaN if collinear."""
+
+    determinant: Real
+    du: Real
+    cross: Real
+    dt: Real
 
 
 def regression(nobs: int, terms: int, lags: int) -> Regression:
@@ -70,9 +84,9 @@ def packed(row: int, column: int) -> int:
 
 
 @portable
-def _stored(position: int, width: int) -> int:
+def _stored(position: int, width: int, late: int) -> int:
     """Return where the variable factored in this position stands among the cross-products."""
-    return position + 2 if position < width - 2 else width - 1 - position
+    return position + late if position < width - late else width - 1 - position
 
 
 @portable
@@ -124,25 +138,61 @@ def cross_products(own: Regression, nobs: int, lags: int) -> None:
             products[packed(terms + 1 + lag + gap, terms + 1 + lag)] = shared + head + tail
 
 
-@subroutine
-def factorise(products: Rows, width: int, factor: Rows) -> None:
-    """Write the Cholesky factor with its diagonal inverted; NaN if the columns are dependent."""
-    for i in range(width):
-        own = packed(i, 0)
-        for j in range(i + 1):
-            other = packed(j, 0)
-            raw = total = products[packed(_stored(i, width), _stored(j, width))]
-            for k in range(j):
-                total -= factor[own + k] * factor[other + k]
-            if j < i:
-                factor[own + j] = total * factor[other + j]
-            else:
-                factor[own + j] = _unit_scale(total, raw)
+@portable
+def store_detrended(sample: Sample, nobs: int, own: Regression) -> None:
+    """Store the series without its trend, which conditions the cross-products."""
+    trend, cursor = fit_trend(sample, nobs, own.basis, own.terms), rewind()
+    for t in range(nobs):
+        y, cursor = observe(sample, t, cursor)
+        own.series[t] = detrend(y, trend, own.basis, own.terms, t)
 
 
 @portable
-def _unit_scale(squares: Real, raw_squares: Real) -> Real:
-    return where(squares > COLLINEAR * raw_squares, 1.0 / sqrt(abs(squares)), math.nan)
+def drop_to(own: Regression, lags: int) -> None:
+    """Turn the cross-products for one lag more into those for `lags`, which have one row more."""
+    width = own.terms + lags + 2
+    add_observation(own, lags + 1, width, width)
+
+
+@subroutine
+def factorise(own: Regression, width: int, late: int) -> None:
+    """Write the Cholesky factor with its diagonal inverted; NaN if the columns are dependent.
+
+    The change comes last. With `late` = 2 the level comes just before it, and with 1 first.
+    """
+    factor = own.factor
+    for i in range(width):
+        start = packed(i, 0)
+        for j in range(i + 1):
+            other = packed(j, 0)
+            raw = total = own.products[packed(_stored(i, width, late), _stored(j, width, late))]
+            for k in range(j):
+                total -= factor[start + k] * factor[other + k]
+            if j < i:
+                factor[start + j] = total * factor[other + j]
+            else:
+                factor[start + j] = where(total > COLLINEAR * raw, 1.0 / sqrt(abs(total)), math.nan)
+
+
+@portable
+def whiten_sum(own: Regression, first: int, stop: int, width: int) -> None:
+    """Write to `row` the coordinates of the sum of the coefficients `first` up to `stop`.
+
+    Their products with the change's coordinates add up to that sum.
+    """
+    for i in range(width - 1):
+        start, total = packed(i, 0), spread(1.0 if first <= i < stop else 0.0)
+        for k in range(i):
+            total -= own.factor[start + k] * own.row[k]
+        own.row[i] = total * own.factor[start + i]
+
+
+@portable
+def start_fit(own: Regression, width: int) -> None:
+    """Factor for the t on the level, with no observation before the break."""
+    factorise(own, width, i64(2))
+    for i in range(width):
+        own.with_du[i] = own.with_dt[i] = 0.0
 
 
 @portable
@@ -150,7 +200,7 @@ def advance_break(own: Regression, t: int, width: int) -> None:
     """Move observation t to before the break."""
     for i in range(width):
         start = packed(i, 0)
-        total = _variable(own, t, _stored(i, width))
+        total = _variable(own, t, _stored(i, width, 2))
         for k in range(i):
             total -= own.factor[start + k] * own.row[k]
         own.row[i] = total = total * own.factor[start + i]
@@ -159,55 +209,90 @@ def advance_break(own: Regression, t: int, width: int) -> None:
 
 
 @portable
-def whiten(own: Regression, width: int, model: int, before: int, after: int) -> Whitening:
-    """Return the factors that make the model's dummies orthonormal net of all regressors."""
+def net_gram(own: Regression, width: int, before: int, after: int) -> Gram:
+    """Return the dummies' products, given the rows on each side of the break."""
     raw_du, raw_cross, raw_dt = dummy_gram(float(before), float(after))
     du, cross, dt = spread(raw_du), spread(raw_cross), spread(raw_dt)
     for i in range(2, width - 1):
         du -= own.with_du[i] * own.with_du[i]
         cross -= own.with_du[i] * own.with_dt[i]
         dt -= own.with_dt[i] * own.with_dt[i]
-    du_scale = dt_scale = overlap = spread(0.0)
-    if model != B:
-        du_scale = _unit_scale(du, spread(raw_du))
-        overlap = cross * du_scale * du_scale
-    if model != A:
-        dt_scale = _unit_scale(dt - overlap * cross, spread(raw_dt))
-    return Whitening(du_scale, dt_scale, overlap)
+    return Gram(du, cross, dt, COLLINEAR * raw_du, COLLINEAR * raw_dt)
 
 
 @portable
-def _loadings(own: Regression, i: int, whitening: Whitening) -> Pair:
-    du = own.with_du[i]
-    return du * whitening.du, (own.with_dt[i] - whitening.overlap * du) * whitening.dt
+def no_dummies() -> Inverse:
+    """Return the `Inverse` of a regression with no break."""
+    return Inverse(spread(1.0), spread(0.0), spread(0.0), spread(0.0))
 
 
 @portable
-def _dot(a: Pair, b: Pair) -> Real:
-    return a[0] * b[0] + a[1] * b[1]
+def invert(gram: Gram, model: int) -> Inverse:
+    """Return the `Inverse` of model A, B or C."""
+    zero, one = spread(0.0), spread(1.0)
+    du = where(gram.du > gram.least_du, gram.du, math.nan)
+    if model == A:
+        return Inverse(du, one, zero, zero)
+    if model == B:
+        return Inverse(where(gram.dt > gram.least_dt, gram.dt, math.nan), zero, zero, one)
+    both = du * gram.dt - gram.cross * gram.cross
+    return Inverse(where(both > du * gram.least_dt, both, math.nan), gram.dt, -gram.cross, du)
 
 
 @portable
-def solve(
-    own: Regression, width: int, whitening: Whitening, freedom: int
-) -> tuple[Real, Real, Real]:
-    """Return t on the level, t^2 on the regressor before it (the last lag), and the RSS."""
-    factor = own.factor
-    lag, level, change = max(width - 3, 0), width - 2, width - 1
-    on_level, on_change = _loadings(own, level, whitening), _loadings(own, change, whitening)
-    unit = factor[packed(change, change)]
-    # One huge innovation can make the fit perfect to rounding; t then stays finite and extreme.
-    left = larger(spread(1e-15), 1.0 - _dot(on_change, on_change))
-    level_effect = factor[packed(change, level)] * unit - _dot(on_level, on_change)
-    t = level_effect * sqrt(freedom / (left * (1.0 + _dot(on_level, on_level))))
+def _through(own: Regression, inverse: Inverse, i: int, j: int) -> Real:
+    """Return the product of two coordinates' projections on the dummies, times the determinant."""
+    du, dt = own.with_du[j], own.with_dt[j]
+    on_du, on_dt = inverse.du * du + inverse.cross * dt, inverse.cross * du + inverse.dt * dt
+    return own.with_du[i] * on_du + own.with_dt[i] * on_dt
 
-    shared = factor[packed(level, lag)] * factor[packed(level, level)]
-    on_lag = _loadings(own, lag, whitening)
-    lag_effect = (
-        factor[packed(change, lag)] * unit - _dot(on_lag, on_change) - shared * level_effect
-    )
-    net = on_lag[0] - shared * on_level[0], on_lag[1] - shared * on_level[1]
-    lag_square = (
-        lag_effect * lag_effect * freedom / (left * (1.0 + shared * shared + _dot(net, net)))
-    )
-    return t, lag_square, left / (unit * unit)
+
+@portable
+def _effect(own: Regression, width: int, inverse: Inverse, i: int) -> Real:
+    """Return a coordinate's coefficient, in units of the residuals' norm, times the determinant."""
+    change = width - 1
+    plain = own.factor[packed(change, i)] * own.factor[packed(change, change)]
+    return plain * inverse.determinant - _through(own, inverse, i, change)
+
+
+@portable
+def _left(own: Regression, width: int, inverse: Inverse) -> Real:
+    """Return the share of the RSS that the dummies leave, times the determinant.
+
+    One huge innovation can make the fit perfect to rounding; t then stays finite and extreme.
+    """
+    left = inverse.determinant - _through(own, inverse, width - 1, width - 1)
+    return larger(1e-15 * inverse.determinant, left)
+
+
+@portable
+def level_square(own: Regression, width: int, inverse: Inverse) -> Real:
+    """Return t |t| on the level, over its degrees of freedom."""
+    effect = _effect(own, width, inverse, width - 2)
+    variance = inverse.determinant + _through(own, inverse, width - 2, width - 2)
+    return effect * abs(effect) / (_left(own, width, inverse) * variance)
+
+
+@portable
+def t_from(square: Real, freedom: int) -> Real:
+    """Invert `level_square`; NaN if that is not finite."""
+    size = sqrt(abs(square) * freedom)
+    return where(size < math.inf, where(square < 0.0, -size, size), math.nan)
+
+
+@portable
+def last_lag_square(own: Regression, width: int, inverse: Inverse) -> Real:
+    """Return t^2 on the regressor before the level, over its degrees of freedom."""
+    lag, level = max(width - 3, 0), width - 2
+    shared = own.factor[packed(level, lag)] * own.factor[packed(level, level)]
+    effect = _effect(own, width, inverse, lag) - shared * _effect(own, width, inverse, level)
+    mixed = shared * _through(own, inverse, level, level) - 2.0 * _through(own, inverse, lag, level)
+    variance = (1.0 + shared * shared) * inverse.determinant + _through(own, inverse, lag, lag)
+    return effect * effect / (_left(own, width, inverse) * (variance + shared * mixed))
+
+
+@portable
+def residual_squares(own: Regression, width: int, inverse: Inverse) -> Real:
+    """Return the RSS."""
+    unit = own.factor[packed(width - 1, width - 1)]
+    return _left(own, width, inverse) / (inverse.determinant * unit * unit)

@@ -24,6 +24,12 @@ def dummy_count(model: int) -> int:
 
 
 @portable
+def least_before_break(model: int) -> int:
+    """Return the rows that a regression needs before the break to have full rank."""
+    return 1 if model == A else 2
+
+
+@portable
 def dummy_gram(before: Any, after: Any) -> tuple[Any, Any, Any]:
     """Return DU'DU, DU'DT and DT'DT net of (1, t), given each regime's length as a float.
 

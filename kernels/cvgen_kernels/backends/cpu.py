@@ -14,7 +14,7 @@ from numba.core.codegen import get_host_cpu_features
 from cvgen_kernels.backends import cpu_entries
 from cvgen_kernels.backends.blocks import Span
 from cvgen_kernels.backends.compiling import announced, cache_on_disk, entry_source
-from cvgen_kernels.backends.histogram import BINS, Counts
+from cvgen_kernels.backends.histogram import Counts, dense_shape
 from cvgen_kernels.language.binding import Binder
 from cvgen_kernels.language.declarations import Packed
 from cvgen_kernels.language.targets import Target
@@ -138,7 +138,7 @@ class CpuLauncher:
         pieces = Span(first, count, group, _width(single)).pieces(_BATCH)
         run, bins = _runner(experiment, pieces[0]), binning.astype(experiment.dtype)
         # Narrow counts keep a histogram in the nearest cache.
-        counts = np.zeros((experiment.plan.outputs, BINS), np.int32 if count < 2**31 else np.int64)
+        counts = np.zeros(dense_shape(binning), np.int32 if count < 2**31 else np.int64)
         places = _aligned(np.int32, pieces[0].blocks, pieces[0].width)
         for piece in pieces:
             kept = group, piece.skipped, piece.skipped + piece.count

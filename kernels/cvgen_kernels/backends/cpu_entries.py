@@ -76,11 +76,12 @@ def count(
     for output in range(outputs):
         support, centre, spread = binning[output, 0], binning[output, 1], binning[output, 2]
         for block in range(blocks):
-            bins[block] = bin_of(rows[block * outputs + output], int(support), centre, spread)
+            draw = rows[block * outputs + output]
+            bins[block] = bin_of(draw, int(support), centre, spread, counts.shape[1])
         histogram = address(counts[output])
         if stop - start == blocks * WIDTH:
-            for draw in range(blocks * WIDTH):
-                histogram[place[draw]] += 1
+            for index in range(blocks * WIDTH):
+                histogram[place[index]] += 1
             continue
         for replication in range(start, stop):
             tile, lane = divmod(replication // group, WIDTH)

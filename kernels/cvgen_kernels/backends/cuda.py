@@ -8,7 +8,7 @@ import numpy as np
 
 from cvgen_kernels.backends.blocks import Span
 from cvgen_kernels.backends.device import WARP, Device
-from cvgen_kernels.backends.histogram import BINS, Counts
+from cvgen_kernels.backends.histogram import Counts, dense_shape
 from cvgen_kernels.backends.launcher import DeviceMemoryError
 from cvgen_kernels.plan import Experiment, Floats
 from cvgen_kernels.sampling.groups import INDEPENDENT, group_rows
@@ -45,7 +45,7 @@ class CudaLauncher:
         """Return histograms of those draws, which never leave the device."""
 
         def accumulate(batches: Batches) -> Counts:
-            counts = self.device.zeros((experiment.plan.outputs, BINS), np.int64)
+            counts = self.device.zeros(dense_shape(binning), np.int64)
             bins, single = (
                 self.device.upload(binning.astype(experiment.dtype)),
                 experiment.sampler.single,

@@ -129,7 +129,7 @@ def count(
         rows = _rows(draws, thread)
         for output in range(draws.shape[1]):
             support, centre, spread = binning[output, 0], binning[output, 1], binning[output, 2]
-            place = only_lane(bin_of(rows[output], int(support), centre, spread))
+            place = only_lane(bin_of(rows[output], int(support), centre, spread, counts.shape[1]))
             cuda.atomic.add(counts, (output, place), 1)
 
 

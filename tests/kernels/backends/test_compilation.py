@@ -32,7 +32,7 @@ from cvgen_kernels.backends import cpu
 from cvgen_kernels.statistics import lag_search
 from cvgen_kernels.plan import Experiment
 from cvgen_kernels.sampling.process import Process
-plan = lag_search.plan(60, 2, ("C", 9, 51), lag_search.Lags(4, "aic"), [0])
+plan = lag_search.plan(60, 2, [(("C", 9, 51), lag_search.Lags(4, "aic"))])
 draws = cpu.CpuLauncher().draws(Experiment(plan, Process(1.0), 1), 3, 37)[0].tolist()
 """
 

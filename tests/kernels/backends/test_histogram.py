@@ -16,10 +16,10 @@ from cvgen_kernels.sampling.process import Process
 def test_every_value_lies_between_its_bins_edges():
     values = np.random.default_rng(0).standard_cauchy(500) ** 3
     values = np.append(values[np.abs(values) < 1e9], [0.0, 1.0, 3.0])
-    bins = np.array([int(bin_of(value, 0, 0.0, 1.0)) for value in values])
+    bins = np.array([int(bin_of(value, 0, 0.0, 1.0, BINS)) for value in values])
     assert (lower_edges(bins) <= values).all()
     assert (values < lower_edges(bins + 1)).all()
-    assert [bin_of(np.float64(v), 0, 0.0, 1.0) for v in (np.nan, np.inf, -np.inf)] == [
+    assert [bin_of(np.float64(v), 0, 0.0, 1.0, BINS) for v in (np.nan, np.inf, -np.inf)] == [
         UNDEFINED,
         BINS - 2,
         1,
@@ -46,6 +46,7 @@ def assert_binning_is_negligible(experiment, binning, scale, count):
     [
         ("kpss", {"trend": "c", "nobs": 20}),
         ("zivot-andrews", {"model": "C", "trim": 0, "nobs": 8}),
+        ("dickey-fuller", {"trend": "c", "lags": 2, "nobs": 20}),
         ("drift-r2", {"break_fraction": None, "nobs": 20}),
         ("drift-break-t-sup", {"trim": 0.05, "nobs": 20}),
         ("davis-dunsmuir", {"statistic": "lr", "maximizer": "global"}),
@@ -53,8 +54,8 @@ def assert_binning_is_negligible(experiment, binning, scale, count):
 )
 def test_binning_adds_under_a_tenth_of_the_monte_carlo_error(name, block):
     (job,) = group_into_jobs(grid_cells([name], None, block))
-    experiment, (((entry, _),),) = job.experiment(0), job.outputs.values()
-    assert_binning_is_negligible(experiment, job.binning(experiment), entry.scale, 2_000_000)
+    experiment = job.experiment(0)
+    assert_binning_is_negligible(experiment, job.binning(experiment), job.scales[0], 2_000_000)
 
 
 def test_binning_a_cauchy():
@@ -69,3 +70,16 @@ def test_counts_past_32_bits_merge_exactly():
     )
     assert (a + b).indices.tolist() == [1, 3, 9]
     assert (a + b).counts.tolist() == [7, 2**40 + 2**32 + 1, 5]
+
+
+def test_fewer_doublings_only_gather_the_far_bins_at_the_ends():
+    experiment = Experiment(paths.plan(2), Process(innovations="stable", shape=1.0), 1)
+    full, narrow = (
+        CpuLauncher().counts(experiment, np.array([[0, 0.0, 1.0, *more]] * 2), 0, 5000).of(1)
+        for more in ((), (2,))
+    )
+    middle, reach = BINS // 2, 2 * 1024 - 1
+    expected = np.repeat(*full)
+    expected[expected >= middle + reach], expected[expected <= middle - 1 - reach] = BINS - 2, 1
+    assert {1, BINS - 2} < set(expected)
+    assert np.repeat(*narrow).tolist() == expected.tolist()

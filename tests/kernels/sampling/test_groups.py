@@ -42,7 +42,7 @@ def test_counts_are_those_of_just_the_replications_asked_for(first, count):
     experiment = Experiment(paths.plan(2), Process(), KEY, Sampler(8, False))
     binning, dense = np.array([[0, 0.0, 1.0], [1, 0.0, 1.0]]), np.zeros((2, BINS), int)
     for output, draws in enumerate(CpuLauncher().draws(experiment, first, count)):
-        np.add.at(dense[output], [bin_of(draw, *binning[output]) for draw in draws], 1)
+        np.add.at(dense[output], [bin_of(draw, *binning[output], BINS) for draw in draws], 1)
     counts, expected = (
         CpuLauncher().counts(experiment, binning, first, count),
         Counts.from_dense(dense),

@@ -1,0 +1,99 @@
+"""Lag options, and how the presets cover them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from cvgen.basics.arguments import integer
+from cvgen.catalogue.parameters import Parameter, Values, one_of, whole
+from cvgen_kernels.algebra.lag_rules import RULES, Lags
+
+MOST_LAGS = 128
+LAGS_HELP = "Bartlett lags, or lagged differences: a number, t-stat, aic, bic or maic."
+LAG_SIZES = (20, 22, 25, 28, 32, 38, 46, 58, 76, 110, 170, 320)
+
+
+def _lags(name: str, value: Any) -> int | str:
+    if isinstance(value, str) and value in RULES:
+        return value
+    return integer(name, value, 0, MOST_LAGS, " or one of " + ", ".join(map(repr, RULES)))
+
+
+LAG_OPTIONS = (
+    Parameter("lags", 0, _lags, LAGS_HELP, optional=True),
+    Parameter("max_lags", None, whole(0, MOST_LAGS), "Most lags a rule tries.", ("lags", RULES)),
+    Parameter(
+        "lag_search",
+        "once",
+        one_of("once", "each-break"),
+        "Choose lags once, or at each-break.",
+        ("lags", RULES),
+    ),
+)
+
+
+def schwert(nobs: int) -> int:
+    """Return the usual largest number of lags, rounded up as in statsmodels and arch."""
+    return math.ceil(12 * math.pow(nobs / 100, 0.25))
+
+
+def most_lags(values: Values) -> int:
+    """Return the fixed lags, or the most that a rule tries."""
+    return int(values["max_lags"] if "max_lags" in values else values.get("lags", 0))
+
+
+def with_most_lags(values: Values, most: int) -> Values:
+    """Return the same lag option with another `most_lags`."""
+    return {**values, "max_lags" if "max_lags" in values else "lags": most}
+
+
+def without_lags(values: Values) -> Values:
+    """Return the values that are no lag option."""
+    return {
+        key: one for key, one in values.items() if key not in ("lags", "max_lags", "lag_search")
+    }
+
+
+def chosen_lags(values: Values) -> Lags:
+    """Return the lag options in the kernels' form."""
+    if "max_lags" in values:
+        return Lags(values["max_lags"], values["lags"], values.get("lag_search") == "each-break")
+    return Lags(values.get("lags", 0))
+
+
+@dataclass(frozen=True)
+class LagGrid:
+    """The presets' cells with lags: every number of them, fixed and as each rule's maximum.
+
+    Lags must leave the law's limit as it is.
+
+    Attributes
+    ----------
+    usual
+        The most lags that tables serve, given the other values.
+    spare
+        The observations that the lags and all else leave over. The effect of lags is smooth in its
+        inverse.
+    lost
+        The first dates of the axis that the lags rule out.
+    divisor
+        As in `Entry`.
+    """
+
+    usual: Callable[[Values], int]
+    spare: Callable[[Values], float]
+    rules: tuple[str, ...] = ()
+    lost: Callable[[Values], int] = lambda _: 0
+    divisor: Callable[[Values], int] = lambda _: 30
+    sizes: tuple[int, ...] = LAG_SIZES
+
+    def designs(self, family: Values) -> list[Values]:
+        """Return each size with the lag options that any T up to the next size can need."""
+        options: list[Values] = [{"lags": 0}, *({"lags": one, "max_lags": 0} for one in self.rules)]
+        return [
+            with_most_lags({**family, "nobs": nobs, **option}, most)
+            for nobs, reach in zip(self.sizes, [*self.sizes[1:], 2 * self.sizes[-1]], strict=True)
+            for most in range(1, self.usual({**family, "nobs": reach}) + 1)
+            for option in options
+        ]

@@ -1,0 +1,90 @@
+"""Cells with lags against their neighbours, as in `neighbours` but a whole axis at a time.
+
+The neighbours have the same lag option at other sizes. Unless there are some on both sides, they
+have the same size and the nearest even or odd numbers of lags, whichever the cell's is.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.lags import LagGrid, most_lags, with_most_lags
+from cvgen.catalogue.processes import process_options
+from cvgen.checks.cells import Finding, odds_noises, worst_rows
+from cvgen.checks.neighbours import POINTS, WIDEST_RATIO, prediction
+from cvgen.laws.interpolation import local_weights
+from cvgen.table.cells import Cell, Section, values_text
+from cvgen_kernels.plan import Floats
+
+_LEAST_SPARE = 6  # with fewer degrees of freedom a law changes too fast for a polynomial
+_LONG = 8  # observations a lag, from which a polynomial may go beyond the last number of lags
+
+
+@dataclass(frozen=True)
+class _Line:
+    """The cells of one size and lag option, in order along the axis."""
+
+    cells: list[Cell]
+    positions: Floats
+    values: Floats
+    noise: Floats
+    inverse_spare: float
+
+    def at(self, places: Floats) -> Floats:
+        """Return quantiles, noise and interpolation errors at these places; NaN if out of reach."""
+        if np.array_equal(places, self.positions):
+            return np.array([self.values, self.noise, 0 * self.values])
+        cubic, quartic = (
+            np.array([local_weights(self.positions, place, points) for place in places.tolist()])
+            for points in (4, 5)
+        )
+        reached = (len(self.positions) > 4) & (np.abs(cubic).sum(axis=1, keepdims=True) < 3)
+        values = np.where(reached, cubic @ self.values, np.nan)
+        return np.array(
+            [values, self.noise[[0] * len(places)], np.abs((cubic - quartic) @ self.values)]
+        )
+
+
+def _line(entry: Entry, grid: LagGrid, cells: list[Cell]) -> _Line:
+    placed = dict(sorted({entry.position(cell.values): cell for cell in cells}.items()))
+    curves = [cell.curve for cell in placed.values()]
+    values, spare = np.array([curve.values for curve in curves]), grid.spare(cells[0].values)
+    return _Line([*placed.values()], np.array([*placed]), values, odds_noises(curves), 1 / spare)
+
+
+def _neighbours(lines: dict[tuple[int, int], _Line], nobs: int, most: int) -> list[_Line]:
+    sizes = [size for size, count in lines if count == most]
+    sizes = sorted(sorted(sizes, key=lambda size: abs(math.log(size / nobs)))[: POINTS + 1])
+    close = len(sizes) > POINTS and np.divide(sizes[1:], sizes[:-1]).max() <= WIDEST_RATIO
+    if close and sizes[0] < nobs < sizes[-1]:
+        return [lines[size, most] for size in sizes if size != nobs]
+    steps = [step for step in (2, -2, 4, -4, 6, -6, 8, -8) if (nobs, most + step) in lines]
+    if len(steps) >= POINTS and (2 in steps or nobs > _LONG * most):
+        return [lines[nobs, most + step] for step in steps[:POINTS]]
+    return [lines[size, most] for size in sizes[:-1]] if close and nobs == sizes[-1] else []
+
+
+def against_lag_neighbours(section: Section) -> Iterator[Finding]:
+    """Compare each cell with lags that has enough neighbours with them."""
+    entry, grid = section.entry, section.entry.lag_grid
+    groups: dict[str, dict[tuple[int, int], list[Cell]]] = defaultdict(lambda: defaultdict(list))
+    if grid is None:
+        return
+    for cells in section.families.values():
+        if entry.has_lags(cells[0].values) and not process_options(cells[0].values):
+            group = groups[values_text(with_most_lags(entry.family_of(cells[0].values), 0))]
+            for cell in (one for one in cells if grid.spare(one.values) >= _LEAST_SPARE):
+                group[cell.values["nobs"], most_lags(cell.values)].append(cell)
+    for group in groups.values():
+        lines = {key: _line(entry, grid, cells) for key, cells in group.items()}
+        for (nobs, most), line in lines.items():
+            near = sorted(_neighbours(lines, nobs, most), key=lambda one: one.inverse_spare)
+            if near:
+                knots = np.array([one.inverse_spare for one in near])
+                values, noise, gaps = np.stack([one.at(line.positions) for one in near], axis=1)
+                predicted = prediction(line.inverse_spare, knots, values, noise, gaps, line.noise)
+                yield from worst_rows("Neighbours with lags", section, line.cells, *predicted)

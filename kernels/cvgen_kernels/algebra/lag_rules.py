@@ -1,0 +1,163 @@
+"""Lag options, and how one pass over the orders serves any number of them.
+
+A kernel visits the orders from the highest down, each on all its rows. Those rows are also the
+sample on which a rule with that maximum compares the orders below it. So the rule has made its
+choice before the kernel reaches any order that it could choose.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cvgen_kernels.algebra.augmented_regression import (
+    COLLINEAR,
+    Regression,
+    factorise,
+    packed,
+    whiten_sum,
+)
+from cvgen_kernels.language.elementary import exp
+from cvgen_kernels.language.lanes import (
+    Integers,
+    Output,
+    Real,
+    Rows,
+    Table,
+    Work,
+    any_lane,
+    i64,
+    portable,
+    spread,
+    subroutine,
+    where,
+)
+
+RULES = ("t-stat", "aic", "bic", "maic")
+_FIXED, _T_STAT, _MAIC = -1, RULES.index("t-stat"), RULES.index("maic")
+
+
+@dataclass(frozen=True)
+class Lags:
+    """`most` lagged differences or, with a rule of `RULES`, a choice among 0..most."""
+
+    most: int
+    rule: str | None = None
+    each_break: bool = False
+
+    @property
+    def threshold(self) -> float:
+        """The |t| that keeps a last lag: Zivot and Andrews' at each break, else statsmodels'."""
+        return 1.6 if self.each_break else 1.6448536269514722
+
+    def penalty(self, rows: Any) -> Any:
+        """Return what an information criterion charges for a regressor."""
+        return np.log(rows) if self.rule == "bic" else 2.0
+
+
+class Options(NamedTuple):
+    """Lag options, and the statistics that depend on them.
+
+    An option's `price` is the t^2 that keeps a last lag, or the factor that one more lag puts on
+    the RSS. Its outputs run from its `first` up to the next option's. Each has a `place` among the
+    statistics, and a `source` among the values that the kernel computes for an order.
+    """
+
+    number: int
+    most: Integers
+    rule: Integers
+    price: Table
+    chosen: Work
+    first: Integers
+    place: Integers
+    source: Integers
+    statistics: Output
+
+
+def options(nobs: int, outputs: Sequence[tuple[int, Lags]]) -> Options:
+    """Declare outputs, each a source and a lag option."""
+    places: dict[Lags, list[int]] = {}
+    for place, (_, lags) in enumerate(outputs):
+        places.setdefault(lags, []).append(place)
+    rows = [nobs - 1 - lags.most for lags in places]
+    ordered = [place for own in places.values() for place in own]
+    return Options(
+        len(places),
+        [lags.most for lags in places],
+        [RULES.index(lags.rule) if lags.rule else _FIXED for lags in places],
+        [
+            lags.threshold**2 if lags.rule == "t-stat" else math.exp(lags.penalty(n) / n)
+            for lags, n in zip(places, rows, strict=True)
+        ],
+        len(places),
+        np.cumsum([0, *map(len, places.values())]),
+        ordered,
+        [outputs[place][0] for place in ordered],
+        statistics=len(outputs),
+    )
+
+
+@portable
+def _by_rule(regression: Regression, rows: int, most: int, rule: int, price: float) -> Real:
+    """Return a rule's order, the smaller in a tie, from the factor that has the lags last.
+
+    Ng and Perron's (2001) criterion charges, as if it were more lags, the squared coefficient on
+    the level times the level's sum of squares over the residual variance.
+    """
+    change, total = packed(regression.terms + most + 1, 0), regression.products[0]
+    squares, least, chosen, charge = total, spread(math.inf), spread(math.nan), 1.0
+    coefficient = inverse_levels = spread(0.0)
+    if rule == _MAIC:
+        whiten_sum(regression, 0, 1, regression.terms + most + 2)
+    for column in range(regression.terms + most + 1):
+        effect, lags = regression.factor[change + column], column - regression.terms
+        squares -= effect * effect
+        score = squares * charge
+        if rule == _MAIC:
+            coefficient += regression.row[column] * effect
+            if lags <= 0:
+                inverse_levels += regression.row[column] * regression.row[column]
+            score *= exp(2.0 * coefficient * coefficient / (inverse_levels * squares))
+        if lags >= 0:
+            better = squares > COLLINEAR * total
+            if rule != _T_STAT:
+                better = better & (score < least)
+                least, charge = where(better, score, least), charge * price
+            elif lags > 0:
+                better = better & (effect * effect * (rows - column - 1.0) >= price * squares)
+            chosen = where(better, 1.0 * lags, chosen)
+    return chosen
+
+
+@subroutine
+def is_chosen(own: Options, regression: Regression, nobs: int, lags: int) -> bool:
+    """Make the choices whose maximum this order is, and tell whether any choice so far is it."""
+    factored = wanted = False
+    for option in range(own.number):
+        if own.most[option] == lags:
+            for output in range(own.first[option], own.first[option + 1]):
+                own.statistics[own.place[output]] = math.nan
+            own.chosen[option] = 1.0 * lags
+            if own.rule[option] != _FIXED:
+                if not factored:
+                    factorise(regression, regression.terms + lags + 2, i64(1))
+                rule, price, factored = own.rule[option], own.price[option], True
+                own.chosen[option] = _by_rule(regression, nobs - 1 - lags, lags, rule, price)
+        if own.most[option] >= lags and any_lane(own.chosen[option] == lags):
+            wanted = True
+    return wanted
+
+
+@portable
+def record(own: Options, lags: int, values: Rows) -> None:
+    """Give an order's values to the outputs whose option chose it."""
+    for option in range(own.number):
+        chose = own.chosen[option] == lags
+        if own.most[option] >= lags and any_lane(chose):
+            for output in range(own.first[option], own.first[option + 1]):
+                place = own.place[output]
+                own.statistics[place] = where(
+                    chose, values[own.source[output]], own.statistics[place]
+                )
