@@ -18,6 +18,7 @@ from cvgen_kernels.backends.cpu import CpuLauncher
 PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
     "numpy": kernels.against_numpy,
     "packages": kernels.against_packages,
+    "cointegration": kernels.against_cointegration_packages,
     "c": kernels.against_c,
     "sizes": kernels.over_sample_sizes,
     "refitting": kernels.against_refitting,

@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from arch.unitroot import KPSS, ZivotAndrews
+from arch.unitroot import DFGLS, KPSS, PhillipsPerron, ZivotAndrews
 from statsmodels.tsa import stattools
+from statsmodels.tsa.vector_ar import vecm
 
 from benchmarks import batched_numpy, opponents
 from benchmarks.timing import Contestant, Figure, cost, duration, race, speedup
@@ -134,6 +135,22 @@ def against_packages() -> Iterator[Figure]:
         ]:
             for kind in samplers if seconds else ():
                 yield speedup(f"{name}, {kind}, against {package}", times[kind], seconds or 0.0)
+
+
+def against_cointegration_packages(nobs: int = 400) -> Iterator[Figure]:
+    """Yield ratios of one table draw with no lags to one call of another package."""
+    z = _RNG.standard_normal((nobs, 4)).cumsum(axis=0)
+    y, x = z[:, 0], z[:, 1]
+    calls: list[tuple[str, dict[str, Any], str, Callable[[], object]]] = [
+        ("phillips-perron", {}, "arch", lambda: PhillipsPerron(y, 0).stat),
+        ("df-gls", {}, "arch", lambda: DFGLS(y, 0).stat),
+        ("engle-granger", {}, "statsmodels", lambda: stattools.coint(y, x, maxlag=0, autolag=None)),
+        ("johansen", {"dimension": 4}, "statsmodels", lambda: vecm.coint_johansen(z, 0, 0)),
+    ]
+    for name, parameters, package, call in calls:
+        table = both_samplers(name, nobs=nobs, **parameters)["table draws"]
+        times = race({"ours": ours(table), "theirs": (call, 1)})
+        yield speedup(f"{name} at T = {nobs}, against {package}", times["ours"], times["theirs"])
 
 
 def against_c() -> Iterator[Figure]:

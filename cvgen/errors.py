@@ -1,9 +1,11 @@
 """The errors and warnings that cvgen raises."""
 
+import contextlib
 import importlib
 import os
 import sys
 import warnings
+from collections.abc import Iterator
 from types import ModuleType
 
 
@@ -45,6 +47,15 @@ class ExtrapolationWarning(UserWarning):
 
 class ApproximationWarning(UserWarning):
     """A finite sample stands in for a limit that it approaches slowly."""
+
+
+@contextlib.contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Make errors in the data or the options say which file or series they concern."""
+    try:
+        yield
+    except (DataError, ParameterError) as error:
+        raise type(error)(f"{source}: {error}") from None
 
 
 def not_allowed(name: str, value: object, allowed: str) -> ParameterError:

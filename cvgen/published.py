@@ -4,7 +4,7 @@ import csv
 import functools
 import math
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,11 @@ import cvgen_tables
 from cvgen.frozen import Distribution
 
 FOLDER = Path(cvgen_tables.__file__).with_name("published")
+_PARAMETERS: dict[str, Callable[[str], Any]] = {
+    **dict.fromkeys(["trend", "model", "statistic"], str),
+    **dict.fromkeys(["variables", "dimension", "lags"], int),
+    **dict.fromkeys(["break_fraction", "nobs", "rows"], float),
+}
 
 
 def read_rows(name: str) -> list[dict[str, str]]:
@@ -76,13 +81,13 @@ def critical_values() -> Iterator[tuple[Figure, str, dict[str, Any], float]]:
     """Yield each figure with its distribution, parameters, and size in the rejecting tail."""
     for source, about in sources().items():
         for figure in figures(source) if "distribution" in about else ():
-            parameters: dict[str, Any] = {
-                key: figure.row[key] for key in ("trend", "model") if key in figure.row
+            parameters = {
+                key: read(figure.row[key])
+                for key, read in _PARAMETERS.items()
+                if figure.row.get(key)
             }
-            if fraction := figure.row.get("break_fraction"):
-                parameters["break_fraction"] = float(fraction)
-            if rows := figure.row.get("rows"):
-                parameters["nobs"] = None if rows == "inf" else int(rows) + 1
+            if "rows" in parameters:
+                parameters["nobs"] = parameters.pop("rows") + 1
             alpha = float(figure.row.get("alpha") or figure.row["cdf"])
             yield figure, about["distribution"], {**about["design"], **parameters}, alpha
 

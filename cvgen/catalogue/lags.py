@@ -7,6 +7,7 @@ from typing import Any
 
 from cvgen.basics.arguments import integer
 from cvgen.catalogue.parameters import Parameter, Values, one_of, whole
+from cvgen.errors import not_allowed
 from cvgen_kernels.algebra.lag_rules import RULES, Lags
 
 MOST_LAGS = 128
@@ -31,6 +32,8 @@ LAG_OPTIONS = (
         ("lags", RULES),
     ),
 )
+ONCE_OPTIONS = LAG_OPTIONS[:2]
+FIXED_LAGS = Parameter("lags", 0, whole(0, MOST_LAGS), LAGS_HELP, optional=True)
 
 
 def schwert(nobs: int) -> int:
@@ -53,6 +56,24 @@ def without_lags(values: Values) -> Values:
     return {
         key: one for key, one in values.items() if key not in ("lags", "max_lags", "lag_search")
     }
+
+
+def settle_lags(values: Values, possible: int, usual: int) -> None:
+    """Give a rule its `usual` maximum, and refuse more lags than are `possible`."""
+    name = "max_lags" if "max_lags" in values else "lags"
+    if name == "max_lags" and values[name] is None:
+        values[name] = max(0, min(usual, possible))
+    if values.get(name, 0) > possible:
+        allowed = f"at most {possible} for this regression at nobs={values['nobs']}"
+        raise not_allowed(name, values[name], allowed)
+
+
+def in_limit(values: Values) -> bool:
+    """Tell whether the sample size is the limit, and if so drop the lags, which do not alter it."""
+    if values["nobs"] is None:
+        for option in LAG_OPTIONS:
+            values.pop(option.name, None)
+    return values["nobs"] is None
 
 
 def chosen_lags(values: Values) -> Lags:
@@ -79,6 +100,8 @@ class LagGrid:
         The first dates of the axis that the lags rule out.
     divisor
         As in `Entry`.
+    ahead
+        Each size has the lags that are usual so many sizes on, as knots for a polynomial there.
     """
 
     usual: Callable[[Values], int]
@@ -87,13 +110,15 @@ class LagGrid:
     lost: Callable[[Values], int] = lambda _: 0
     divisor: Callable[[Values], int] = lambda _: 30
     sizes: tuple[int, ...] = LAG_SIZES
+    ahead: int = 1
 
     def designs(self, family: Values) -> list[Values]:
-        """Return each size with the lag options that any T up to the next size can need."""
+        """Return each size with its lag options."""
+        reaches = [*self.sizes[self.ahead :], *[2 * self.sizes[-1]] * self.ahead]
         options: list[Values] = [{"lags": 0}, *({"lags": one, "max_lags": 0} for one in self.rules)]
         return [
             with_most_lags({**family, "nobs": nobs, **option}, most)
-            for nobs, reach in zip(self.sizes, [*self.sizes[1:], 2 * self.sizes[-1]], strict=True)
+            for nobs, reach in zip(self.sizes, reaches, strict=True)
             for most in range(1, self.usual({**family, "nobs": reach}) + 1)
             for option in options
         ]

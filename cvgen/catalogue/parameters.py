@@ -109,6 +109,11 @@ def _nobs(name: str, value: Any) -> int | None:
     return integer(name, value, 2, MOST_NOBS, ", or None for the limit")
 
 
+def statistic(*names: str) -> Parameter:
+    """Return the parameter that chooses among a test's statistics; the first is the default."""
+    return Parameter("statistic", names[0], one_of(*names), "Which of the test's statistics.")
+
+
 def need_nobs(values: Values, least: int, reason: str) -> None:
     """Refuse a sample size below `least`."""
     if values["nobs"] is not None and values["nobs"] < least:
@@ -116,7 +121,9 @@ def need_nobs(values: Values, least: int, reason: str) -> None:
 
 
 NOBS = Parameter("nobs", None, _nobs, "Length T of the series; none is the limit.")
-TREND = Parameter("trend", "c", trends(), "n, c, ct, ctt, a polynomial order, or broken (stock).")
+TREND = Parameter(
+    "trend", "c", trends(), "n, c, ct, ctt, an order, broken (stock), rc or rt (johansen)."
+)
 MODEL = Parameter("model", "A", _model, "Break in A level, B slope, or C both.")
 TRIM = Parameter("trim", 0.15, between(0, 0.5, "[)"), "Least share of the sample in a regime.")
 BREAK_FRACTION = Parameter(

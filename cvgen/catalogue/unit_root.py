@@ -4,7 +4,16 @@ import math
 
 from cvgen.catalogue.axes import PERRON_BREAKS, TRIMS
 from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.lags import LAG_OPTIONS, LAG_SIZES, LagGrid, chosen_lags, most_lags, schwert
+from cvgen.catalogue.lags import (
+    LAG_OPTIONS,
+    LAG_SIZES,
+    LagGrid,
+    chosen_lags,
+    in_limit,
+    most_lags,
+    schwert,
+    settle_lags,
+)
 from cvgen.catalogue.parameters import (
     BREAK_FRACTION,
     MODEL,
@@ -66,20 +75,12 @@ def _lost_dates(values: Values) -> int:
 
 
 def _settle(values: Values) -> None:
-    nobs = values["nobs"]
-    if nobs is None:  # lags leave the limit as it is
-        for option in LAG_OPTIONS:
-            values.pop(option.name, None)
+    if in_limit(values):
         return
     if values.get("lag_search") == "each-break" and values["lags"] == "maic":
         raise not_allowed("lag_search", "each-break", "'once' with lags='maic'")
     need_nobs(values, deterministic_terms(values) + 3, "for this regression")
-    most = _possible_lags(values, nobs)
-    name = "max_lags" if "max_lags" in values else "lags"
-    if name == "max_lags" and values[name] is None:
-        values[name] = max(0, min(_usual_lags(values), most))
-    if values.get(name, 0) > most:
-        raise not_allowed(name, values[name], f"at most {most} for this regression at nobs={nobs}")
+    settle_lags(values, _possible_lags(values, values["nobs"]), _usual_lags(values))
 
 
 def _freedom(values: Values) -> float:

@@ -1,7 +1,7 @@
 """`cvgen test`: test the series in a file."""
 
 import inspect
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,9 +9,13 @@ import cvgen
 from cvgen.cli import options as shared
 from cvgen.errors import DataError, ParameterError
 
+if TYPE_CHECKING:
+    from cvgen.reading.reader import DataFile, Series
+
+_SYSTEMS = ("engle-granger", "phillips-ouliaris", "johansen")
 TESTS = (
-    *("kpss", "leybourne-mccabe", "likelihood-ratio"),
-    *("zivot-andrews", "perron", "dickey-fuller", "drift", "classify"),
+    *("kpss", "leybourne-mccabe", "likelihood-ratio", "zivot-andrews", "perron", "dickey-fuller"),
+    *("phillips-perron", "df-gls", "ng-perron", "drift", "classify", *_SYSTEMS),
 )
 _FROM_CATALOGUE = (
     "trend",
@@ -21,10 +25,13 @@ _FROM_CATALOGUE = (
     "lag_search",
     "functional",
     "frequencies",
+    "statistic",
+    "seasons",
 )
 _KEYWORDS = {
     **{name: shared.PARAMETERS[name].help for name in _FROM_CATALOGUE},
-    "lags": "A number; auto, short, long or legacy (kpss); aic, bic or t-stat.",
+    "lags": "A number; auto, short, long or legacy (kpss); aic, bic, maic or t-stat.",
+    "alpha": "Size of the tests that choose the rank (johansen).",
     "break_fraction": "Share of the sample before a known break; for drift also search.",
     "last_before_break": "The date before a known break.",
     "pvalue": "simulate, bootstrap, wild, asymptotic or table, where the test offers it.",
@@ -51,7 +58,7 @@ def _keywords(name: str, test: Any, chosen: dict[str, Any]) -> dict[str, Any]:
     taken = [
         keyword
         for keyword in inspect.signature(test).parameters
-        if keyword not in ("y", "progress", "missing")
+        if keyword not in ("y", "x", "data", "progress", "missing")
     ]
     for keyword in chosen.keys() - taken:
         flags = [f"--{one.replace('_', '-')}" for one in (keyword, *taken)]
@@ -59,10 +66,23 @@ def _keywords(name: str, test: Any, chosen: dict[str, Any]) -> dict[str, Any]:
     return {**chosen, "arma": "auto"} if chosen.get("arma") == ("auto",) else chosen
 
 
+def _tested(test: Any, data: "DataFile", sample: list["Series"], log: bool, **keywords: Any) -> Any:
+    read = []
+    for one in sample:
+        with data.naming(one):
+            read.append(data.observations(one, log))
+    taken = inspect.signature(test).parameters
+    arguments = [read] if "data" in taken else [read[0], read[1:]] if "x" in taken else read
+    with data.naming(*sample):
+        return test(*arguments, **keywords)
+
+
 @click.command("test")
 @click.argument("name", type=click.Choice(TESTS), metavar="NAME")
 @click.argument("file")
-@click.option("--column", help="A name in any letter case, or a place from 1; by default all.")
+@click.option(
+    "--column", multiple=True, help="A name or a place from 1; repeatable, by default all."
+)
 @click.option("--by", multiple=True, metavar="COLUMN", help="Test each group of a long panel.")
 @click.option("--drop-missing", is_flag=True, help="Close the gaps inside a series.")
 @click.option("--log", is_flag=True, help="Take natural logarithms.")
@@ -79,7 +99,7 @@ def _keywords(name: str, test: Any, chosen: dict[str, Any]) -> dict[str, Any]:
 def test_command(
     name: str,
     file: str,
-    column: str | None,
+    column: tuple[str, ...],
     drop_missing: bool,
     log: bool,
     plot: str | None,
@@ -88,8 +108,10 @@ def test_command(
 ) -> int:
     """Test the series in a text, Excel, Parquet or Stata FILE, or on stdin for -.
 
-    NAME is kpss, leybourne-mccabe, likelihood-ratio, zivot-andrews, perron, dickey-fuller, drift or
-    classify. FILE may be nelson-plosser-1970 or nelson-plosser-1988-logs, the shipped examples.
+    NAME is kpss, leybourne-mccabe, likelihood-ratio, zivot-andrews, perron, dickey-fuller,
+    phillips-perron, df-gls, ng-perron, drift or classify, which test each column; or engle-granger,
+    phillips-ouliaris or johansen, which test the columns together, the dependent one first. FILE
+    may be nelson-plosser-1970 or nelson-plosser-1988-logs, the shipped examples.
     """
     from cvgen.plots.canvas import picture_format
     from cvgen.plots.results import draw_results
@@ -104,23 +126,23 @@ def test_command(
     keywords = _keywords(name, test, chosen)
     if plot:
         picture_format(plot, file)
-    data, results = (
-        open_data(file, column, missing="drop" if drop_missing else "refuse", **reading),
-        [],
-    )
-    columns = data.choose(column)
-    for one in columns:
+    missing: Any = "drop" if drop_missing else "refuse"
+    data, results = open_data(file, column, missing=missing, **reading), []
+    samples = [[one] for one in data.choose(column)]
+    if name in _SYSTEMS:
+        chosen_series = data.choose(column)
+        samples = [[one for one in chosen_series if one.group is group] for group in data.groups]
+    for sample in samples:
         try:
-            with data.naming(one):
-                results.append(test(data.observations(one, log), **keywords))
+            results.append(_tested(test, data, sample, log, missing=missing, **keywords))
         except (DataError, ParameterError) as error:
             click.echo(f"Error: {error}", err=True)
     if results and as_json:
         shared.print_json(
-            [one.to_dict() for one in results] if len(columns) > 1 else results[0].to_dict()
+            [one.to_dict() for one in results] if len(samples) > 1 else results[0].to_dict()
         )
     elif results:
         click.echo("\n\n".join(map(str, results)))
     if results and plot:
         draw_results(results, plot)
-    return 0 if len(results) == len(columns) else 2
+    return 0 if len(results) == len(samples) else 2

@@ -45,9 +45,13 @@ def histogram_curve(
 
 def _rounded(curve: Curve) -> Curve:
     """Drop the digits below a sixteenth of the standard error, which would treble a file's size."""
-    step = 2.0 ** (np.frexp(curve.errors)[1] - 5)
-    values, errors = (np.round(one / step) * step for one in (curve.values, curve.errors))
-    return replace(curve, values=values, errors=errors)
+    quantiles = curve.scale.back(curve.values)
+    stretch = curve.scale.stretch(quantiles)
+    step = 2.0 ** (np.frexp(np.minimum(curve.errors * stretch, np.abs(quantiles)))[1] - 5)
+    quantiles, errors = (np.round(one / step) * step for one in (quantiles, curve.errors * stretch))
+    return replace(
+        curve, values=curve.scale.forward(quantiles), errors=errors / curve.scale.stretch(quantiles)
+    )
 
 
 def job_curves(job: Job, seed: int, tally: Tally) -> Iterator[tuple[Cell, Curve]]:

@@ -1,5 +1,6 @@
 """The numbers and labels of a list, an array, or a pandas, polars or xarray series."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,32 @@ def numbers_of(y: Any) -> Floats:
     if array.ndim != 1:
         raise DataError(f"y must be one series, but has shape {array.shape}")
     return array
+
+
+def name_of(y: Any) -> str | None:
+    """Return a series' own name, if it has one."""
+    name = getattr(y, "name", None)
+    return None if name is None else str(name) or None
+
+
+def columns_of(data: Any) -> list[tuple[str | None, Any]]:
+    """Return the names and series of a frame, a dict, a list of series, a matrix or one series.
+
+    A matrix, and a list of lists, has a series in each column.
+    """
+    if hasattr(data, "get_columns"):
+        return [(one.name, one) for one in data.get_columns()]
+    if isinstance(data, Mapping) or hasattr(data, "columns"):
+        return [(str(name), one) for name, one in data.items()]
+    if isinstance(data, list | tuple) and all(
+        hasattr(one, "__array__") and len(np.shape(one)) for one in data
+    ):
+        return [(name_of(one), one) for one in data]
+    try:
+        array = np.asanyarray(data)
+    except ValueError as error:
+        raise DataError("the rows of the data differ in length") from error
+    return [(None, one) for one in array.T] if array.ndim == 2 else [(name_of(data), data)]
 
 
 def index_of(y: Any) -> Any:

@@ -10,12 +10,12 @@ from cvgen.basics.arguments import choice
 from cvgen.basics.text import counted, label_text
 from cvgen.catalogue.parameters import MOST_NOBS
 from cvgen.errors import DataError, ParameterError
-from cvgen.observations.arrays import index_of, index_timeline, numbers_of
+from cvgen.observations.arrays import index_of, index_timeline, name_of, numbers_of
 from cvgen.observations.timeline import Timeline, time_order
 from cvgen_kernels.plan import Floats
 
 Missing: TypeAlias = Literal["refuse", "drop"]
-_DROP = "To close it, pass missing='drop' or --drop-missing"
+DROP_HINT = "To close it, pass missing='drop' or --drop-missing"
 ROUNDING = 64 * np.finfo(float).eps  # what summing a trend step by step can leave, relative to it
 
 
@@ -86,7 +86,7 @@ def _without_gaps(series: Observations, missing: str) -> tuple[Observations, Any
         first = label_text(series.label(start + np.isnan(series.values[rows]).argmax()))
         if missing != "drop":
             more = f" and {inside - 1:,} more" * int(inside > 1)
-            raise DataError(f"the series has a gap inside it, at {first}{more}. {_DROP}")
+            raise DataError(f"the series has a gap inside it, at {first}{more}. {DROP_HINT}")
         notes += (
             f"Dropped {counted(inside, 'missing value')} inside the series, from {first} on.",
         )
@@ -119,8 +119,8 @@ def checked(
     if gaps := timeline.gaps():
         if every_period and timeline.keeps_calendar and missing != "drop":
             raise DataError(
-                f"the series has a gap inside it: {gaps}. {_DROP}, or --index none if its dates "
-                "are uneven on purpose"
+                f"the series has a gap inside it: {gaps}. {DROP_HINT}, or --index none if its "
+                "dates are uneven on purpose"
             )
         notes += (f"Periods are missing: there is {gaps}. The rows were treated as consecutive.",)
     return replace(series, frequency=timeline.frequency, notes=notes)
@@ -130,8 +130,11 @@ def observations(y: Any, missing: str = "refuse") -> Observations:
     """Return any series in time order, with outer gaps trimmed, if it can be tested."""
     if isinstance(y, Observations):
         return checked(y, missing)
-    values, index, name = numbers_of(y), index_of(y), getattr(y, "name", None)
-    name = None if name is None else str(name) or None
+    return indexed(numbers_of(y), index_of(y), name_of(y), missing)
+
+
+def indexed(values: Floats, index: Any, name: str | None, missing: str) -> Observations:
+    """Do as `observations` for numbers and their pandas index, if they have one."""
     if index is None:
         return checked(Observations(values, range(len(values)), name), missing)
     timeline, notes = index_timeline(index)

@@ -26,6 +26,7 @@ class Picture:
     trend: Floats
     profile: Floats | None = None
     first_date: int = 0
+    fitted: str = "fitted trend"
 
 
 def _label_dates(axes: Any, series: Observations) -> None:
@@ -41,7 +42,7 @@ def _label_dates(axes: Any, series: Observations) -> None:
 def _draw(result: Tested, row: Sequence[Any]) -> None:
     picture = result.picture
     row[0].plot(picture.series.values, label="series")
-    row[0].plot(picture.trend, label="fitted trend")
+    row[0].plot(picture.trend, label=picture.fitted)
     title = f"{result.series or result.test}: p = {result.pvalue:.3g}"
     row[0].set_title(printable(title), parse_math=False)
     if picture.profile is not None:

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, overload
@@ -12,7 +12,7 @@ import numpy as np
 
 import cvgen_tables
 from cvgen.basics.arguments import Location, choice, integer
-from cvgen.errors import DataError, ParameterError
+from cvgen.errors import DataError, naming
 from cvgen.observations.checked import Missing, Observations, checked
 from cvgen.observations.dating import Column, Dating
 from cvgen.observations.numerals import Unsaved, decimal_mark, is_missing, number, quick_numbers
@@ -60,25 +60,22 @@ class DataFile:
     missing: str
     _values: dict[Column, Floats] = field(default_factory=dict)
 
-    def choose(self, column: str | int | None) -> list[Series]:
-        """Return the series of the named column, or of all that hold numbers."""
+    def choose(self, names: Sequence[str | int]) -> list[Series]:
+        """Return the series of the named columns or, if there are none, of all with numbers."""
         columns = self.layout.columns
-        with _naming(self.name):
-            chosen = (
-                [one for one in columns if one.numeric]
-                if column is None
-                else [column_named(columns, column)]
-            )
+        with naming(self.name):
+            chosen = [column_named(columns, name) for name in names]
+            chosen = chosen or [one for one in columns if one.numeric]
             if not chosen:
                 raise DataError(
                     "it holds no column of numbers but the dates; if that is one, pass --index none"
                 )
         return [Series(one, group) for one in chosen for group in self.groups]
 
-    def naming(self, series: Series) -> contextlib.AbstractContextManager[None]:
-        """Return a context whose errors say which file and series they concern."""
+    def naming(self, series: Series, *others: Series) -> contextlib.AbstractContextManager[None]:
+        """Return a context whose errors name the file, the group and a lone column."""
         group = "" if series.group.label is None else f", group {series.group.label!r}"
-        return _naming(f"{self.name}, column {series.column.title}{group}")
+        return naming(self.name + ("" if others else f", column {series.column.title}") + group)
 
     def observations(self, series: Series, log: bool) -> Observations:
         """Return a series in time order, if it can be tested."""
@@ -133,17 +130,9 @@ class DataFile:
         return math.nan if value is None else value
 
 
-@contextlib.contextmanager
-def _naming(source: str) -> Iterator[None]:
-    try:
-        yield
-    except (DataError, ParameterError) as error:
-        raise type(error)(f"{source}: {error}") from None
-
-
 def open_data(
     path: Location,
-    column: str | int | None = None,
+    columns: Sequence[str | int] = (),
     *,
     by: str | int | Sequence[str | int] = (),
     missing: Missing = "refuse",
@@ -165,7 +154,7 @@ def open_data(
     )
     source = str(EXAMPLES[name]) if name in EXAMPLES and not os.path.exists(name) else name
     name, most_rows = "stdin" if name == "-" else name, MOST_ROWS * (3 if by else 1)
-    with _naming(name):
+    with naming(name):
         contents = contents_of(source, sheet)
         cells = binary_sheet(contents, sheet, most_rows) or text_sheet(
             contents, encoding, delimiter, most_rows
@@ -175,7 +164,7 @@ def open_data(
         groups, layout = take_groups(find_layout(cells, skip_blank_rows or missing == "drop"), by)
         dating = None
         if index is None or str(index).lower() != "none":
-            dating, layout = take_dates(layout, index, column, order, cells.line_word)
+            dating, layout = take_dates(layout, index, columns, order, cells.line_word)
     return DataFile(name, layout, cells, dating, groups, mark, missing)
 
 
@@ -216,8 +205,9 @@ def read(
     >>> len(series), series.labels[0], series.frequency
     (62, 1909, 'annual')
     """
-    data, found = open_data(path, column, **options), {}
-    chosen = data.choose(column)
+    columns = [] if column is None else [column]
+    data, found = open_data(path, columns, **options), {}
+    chosen = data.choose(columns)
     if len(chosen) > len(data.groups):
         names = ", ".join(one.column.title for one in chosen[:: len(data.groups)][:40])
         raise DataError(f"{data.name} holds several series: choose a column among {names}")

@@ -73,7 +73,11 @@ def _unreadable_dates(column: Column, layout: Layout, word: str) -> DataError:
 
 
 def take_dates(
-    layout: Layout, index: str | int | None, wanted: str | int | None, order: str | None, word: str
+    layout: Layout,
+    index: str | int | None,
+    wanted: Sequence[str | int],
+    order: str | None,
+    word: str,
 ) -> tuple[Dating | None, Layout]:
     """Return the dates, and the layout without the columns that only tell time."""
     if index is not None:
@@ -85,10 +89,11 @@ def take_dates(
         )
     shown = [one for one in layout.columns if one.name or one.sample()]
     # A column that is asked for by name is data, unless the name itself says otherwise.
+    asked = {_key(str(name)) for name in wanted}
     filled = [
         one
         for one in shown
-        if one.sample() and (_key(one.name) != _key(str(wanted)) or names_dates(one.name))
+        if one.sample() and (_key(one.name) not in asked or names_dates(one.name))
     ]
     dating, spent = find_dates(filled, order) if len(shown) > 1 and filled else (None, [])
     rest = [one for one in filled if one not in spent and len(shown) > 1]

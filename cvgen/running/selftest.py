@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -25,10 +26,15 @@ from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import (
     each_break,
+    engle_granger,
+    gls,
+    johansen,
     kpss_automatic,
     lag_search,
     leybourne_mccabe,
     likelihood_ratio,
+    phillips_ouliaris,
+    phillips_perron,
 )
 
 _FIRST = 2**32 - 5  # so that the replications cross 32 bits
@@ -51,10 +57,25 @@ class Outcome:
         return f"{'ok' if self.passed else 'FAILED':6} {self.name:38} {self.detail}"
 
 
+def _plans_with_lags(nobs: int) -> list[Plan]:
+    searches = [None, *((model, 4, nobs - 3) for model in "ABC")]
+    options, counts, fixed = [Lags(2, rule) for rule in (None, *RULES)], (2, 3), (0, 2)
+    designs = [johansen.Design(*one) for one in product(fixed, counts, johansen.TRENDS)]
+    return [
+        lag_search.plan(nobs, 2, [*product(searches, options)]),
+        each_break.plan(nobs, 2, searches[-1], Lags(2, "t-stat", True), [None]),
+        phillips_perron.plan(nobs, 2, [*product(phillips_perron.STATISTICS, fixed)]),
+        gls.plan(nobs, 2, [*product(gls.STATISTICS, options)]),
+        engle_granger.plan(nobs, 2, 3, [*product(counts, options)]),
+        phillips_ouliaris.plan(nobs, 2, 3, [*product(counts, fixed, phillips_ouliaris.STATISTICS)]),
+        johansen.plan(nobs, 3, 4, [*product(designs, johansen.STATISTICS)]),
+    ]
+
+
 def sample_experiments(nobs: int = 70) -> list[Experiment]:
     """Return a small experiment for every kernel, under each sampler and on stored series.
 
-    Each has all the outputs of a preset's job, with the trend that takes the most code.
+    Each has every kind of output, with the trend that takes the most code.
     """
     recipes: dict[object, tuple[Recipe, list[Hashable]]] = {}
     for entry, values in grid_cells(CATALOGUE, None, {"nobs": nobs}):
@@ -62,21 +83,21 @@ def sample_experiments(nobs: int = 70) -> list[Experiment]:
         held = recipes.get(recipe.planner)
         same = held and (held[0].arguments, held[0].process) == (recipe.arguments, recipe.process)
         recipes[recipe.planner] = recipe, [*(held[1] if held and same else ()), recipe.output]
-    searches = [None, *((model, 4, nobs - 3) for model in "ABC")]
-    lagged = [(dates, Lags(2, rule)) for dates in searches for rule in (None, *RULES)]
-    plans = [
-        *((recipe.plan(outputs), recipe.process.root) for recipe, outputs in recipes.values()),
-        (paths.plan(nobs), 0.0),
-        (lag_search.plan(nobs, 2, lagged), 1.0),
-        (each_break.plan(nobs, 2, searches[-1], Lags(2, "t-stat", True), [None]), 1.0),
-        (kpss_automatic.plan(nobs, 2), 0.0),
-        (likelihood_ratio.plan(nobs, 2, 6), 1.0),
-        (leybourne_mccabe.plan(nobs, 2, 1, 1, False), 0.0),
-    ]
+    plans = {
+        plan.kernel: (plan, root)
+        for plan, root in [
+            *((recipe.plan(outputs), recipe.process.root) for recipe, outputs in recipes.values()),
+            *((plan, 1.0) for plan in _plans_with_lags(nobs)),
+            (paths.plan(nobs), 0.0),
+            (kpss_automatic.plan(nobs, 2), 0.0),
+            (likelihood_ratio.plan(nobs, 2, 6), 1.0),
+            (leybourne_mccabe.plan(nobs, 2, 1, 1, False), 0.0),
+        ]
+    }
     errors = Process(ar=(0.3,), ma=(0.2,), innovations="student-t", shape=5.0, burn_in=2)
     wild = Process(1.0, ar=(0.3,), level=2.0, residuals=tuple(np.linspace(3, 1, nobs).tolist()))
     experiments = []
-    for plan, root in plans:
+    for plan, root in plans.values():
         # A likelihood is slow to compile, and its bootstrap runs on stored series.
         samplers = [INDEPENDENT] if plan.effort < 1000 * nobs else []
         if plan.sampler != INDEPENDENT:

@@ -9,7 +9,10 @@ import sys
 from cvgen.observations.checked import Observations
 from cvgen.reading.reader import example, read
 from cvgen.series.classifier import Classification, classify
+from cvgen.series.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
 from cvgen.series.components import ComponentsFit, LikelihoodRatioResult, likelihood_ratio
+from cvgen.series.johansen_rank import JohansenResult, johansen
+from cvgen.series.long_run import df_gls, ng_perron, phillips_perron
 from cvgen.series.r_squared import DriftResult, drift
 from cvgen.series.result import Result
 from cvgen.series.stationarity import StationarityResult, kpss, leybourne_mccabe
@@ -17,21 +20,29 @@ from cvgen.series.unit_root import UnitRootResult, dickey_fuller, perron, zivot_
 
 __all__ = [
     "Classification",
+    "CointegrationResult",
     "ComponentsFit",
     "DriftResult",
+    "JohansenResult",
     "LikelihoodRatioResult",
     "Observations",
     "Result",
     "StationarityResult",
     "UnitRootResult",
     "classify",
+    "df_gls",
     "dickey_fuller",
     "drift",
+    "engle_granger",
     "example",
+    "johansen",
     "kpss",
     "leybourne_mccabe",
     "likelihood_ratio",
+    "ng_perron",
     "perron",
+    "phillips_ouliaris",
+    "phillips_perron",
     "read",
     "zivot_andrews",
 ]

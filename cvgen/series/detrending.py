@@ -23,6 +23,12 @@ def trend_words(terms: int) -> str:
     )
 
 
+def trend_columns(rows: int, terms: int) -> list[tuple[str, Floats]]:
+    """Return a polynomial's regressors, of size 1, each with its name."""
+    columns = polynomials(rows, terms).T * rows**0.5
+    return [(trend_words(term + 1), column) for term, column in enumerate(columns)]
+
+
 def detrended(y: Floats, terms: int) -> Floats:
     """Return residuals from a polynomial; a second pass removes the first one's rounding."""
     basis = polynomials(y.shape[-1], terms)

@@ -106,3 +106,11 @@ def choose(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
     if np.isnan(choice.t).all():
         raise collinear(lags)
     return choice
+
+
+def dropped_notes(orders: list[int]) -> list[str]:
+    """Say which orders a rule could not try."""
+    if not orders:
+        return []
+    which = f"{orders[0]} to {orders[-1]}" if len(orders) > 1 else str(orders[0])
+    return [f"The rule did not try {which} lags, with which the regressors are collinear."]

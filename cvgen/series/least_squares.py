@@ -1,4 +1,4 @@
-"""The augmented Dickey-Fuller regression of one series, by Householder QR.
+"""Regressions on data by Householder QR, above all the augmented Dickey-Fuller regression.
 
 Simulation sums cross-products, which squares the condition number. Real series can be far smoother
 than any random walk, so here the error grows only with the condition number itself. Rows are
@@ -6,7 +6,7 @@ factored a block at a time, and memory does not grow with T times the lags.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -34,6 +34,41 @@ class Fit(NamedTuple):
 def exact_fit() -> DataError:
     """Return the error for a regression that leaves only rounding error."""
     return DataError("the regression fits the series exactly, so the t statistic is undefined")
+
+
+def independent_inverse(factor: Floats, rows: int) -> Floats:
+    """Return the inverse of R, as far as the columns are independent.
+
+    A column depends on those before it if they leave no more than the rounding of the data,
+    magnified by their coefficients: its column of the inverse measures just that.
+    """
+    noise = ROUNDING * math.sqrt(rows)
+    size = int(np.logical_and.accumulate(np.abs(np.diag(factor)) > noise).sum())
+    inverse = np.linalg.inv(factor[:size, :size])
+    size = int(np.logical_and.accumulate(np.hypot.reduce(inverse, initial=0) * noise < 1).sum())
+    return inverse[:size, :size]
+
+
+def full_rank_factor(columns: Sequence[tuple[str, Floats]]) -> Floats:
+    """Return R of named columns, in units of their series' largest value, or name a culprit."""
+    names, values = zip(*columns, strict=True)
+    factor, rows = np.empty((0, len(names))), len(values[0])
+    for first in range(0, rows, 8 * _BLOCK):
+        block = np.array([one[first : first + 8 * _BLOCK] for one in values]).T
+        factor = np.asarray(np.linalg.qr(np.vstack([factor, block]), "r"))
+    inverse = independent_inverse(factor, rows)
+    if (size := len(inverse)) == len(names):
+        return factor
+    parts = np.abs(inverse @ factor[:size, size]) * np.linalg.norm(factor[:, :size], axis=0)
+    others = dict.fromkeys(np.array(names[:size])[parts > 1e-6 * parts.max(initial=0)].tolist())
+    relation = f"collinear with {' and '.join(others)}" if others else "zero"
+    raise DataError(f"{names[size]} is {relation}, so the regression has no unique fit")
+
+
+def bartlett_products(residuals: Floats, lags: int) -> Floats:
+    """Return the rows' products with Bartlett weights, from moving sums, which cannot cancel."""
+    sums = np.array([np.convolve(row, np.ones(lags + 1)) for row in np.atleast_2d(residuals)])
+    return np.asarray(sums @ sums.T / (lags + 1))
 
 
 @dataclass(frozen=True)
@@ -98,16 +133,7 @@ class Regression:
 
     @cached_property
     def _inverse(self) -> Floats:
-        """The inverse of R, as far as the columns are independent.
-
-        A column depends on those before it if they leave no more than the rounding of the data,
-        magnified by their coefficients: its column of the inverse measures just that.
-        """
-        noise = ROUNDING * math.sqrt(self.rows)
-        size = int(np.logical_and.accumulate(np.abs(np.diag(self.factor)) > noise).sum())
-        inverse = np.linalg.inv(self.factor[:size, :size])
-        size = int(np.logical_and.accumulate(np.hypot.reduce(inverse, initial=0) * noise < 1).sum())
-        return inverse[:size, :size]
+        return independent_inverse(self.factor, self.rows)
 
     @property
     def usable_lags(self) -> int:

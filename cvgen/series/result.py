@@ -8,6 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from cvgen.basics.arguments import Location
 from cvgen.basics.text import extrapolated_text, label_text, printable
 from cvgen.errors import NotCoveredError
@@ -27,6 +29,8 @@ def _plain(value: Any) -> Any:
         return {name: _plain(getattr(value, name)) for name in shown}
     if isinstance(value, Mapping):
         return {key: _plain(one) for key, one in value.items()}
+    if isinstance(value, np.ndarray):
+        return _plain(value.tolist())
     if isinstance(value, list | tuple):
         return [_plain(one) for one in value]
     if isinstance(value, float):
@@ -169,6 +173,11 @@ def _critical_values(law: Distribution) -> dict[float, float]:
     draws = law.provenance.get("replications", math.inf)
     levels = tuple(level for level in LEVELS if level * (draws + 1) >= 1)
     return dict(zip(levels, law.critical_value(levels).tolist(), strict=True))
+
+
+def without_nobs(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a result's specification."""
+    return {key: value for key, value in values.items() if key != "nobs"}
 
 
 def verdict(law: Distribution, statistic: float) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from cvgen.basics.text import label_text
 from cvgen.catalogue import entry_named
+from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lags import chosen_lags
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.catalogue.unit_root import break_dates
@@ -14,8 +15,8 @@ from cvgen.errors import not_allowed
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.observations.checked import Missing, Observations, observations
 from cvgen.series.detrending import checked_residuals, known_break, trend_words, without_break
-from cvgen.series.lag_choice import choose
-from cvgen.series.result import Result, described, pvalue_text, verdict
+from cvgen.series.lag_choice import choose, dropped_notes
+from cvgen.series.result import Result, described, pvalue_text, verdict, without_nobs
 from cvgen.series.unit_root_laws import Arma, Method, PValue, pvalue_without_lags, unit_root_law
 from cvgen.series.wild import volatility_changes
 from cvgen_kernels.plan import Floats
@@ -27,6 +28,9 @@ _TITLES = {
     "zivot-andrews": "Zivot-Andrews test",
     "perron": "Perron test",
     "dickey-fuller": "Dickey-Fuller test",
+    "phillips-perron": "Phillips-Perron test",
+    "df-gls": "DF-GLS test",
+    "ng-perron": "Ng-Perron test",
 }
 _BREAKS = {"A": "level", "B": "slope", "C": "level and slope"}
 _VOLATILITY_NOTE = (
@@ -60,11 +64,32 @@ def _narrowing_notes(series: Observations, profile: Floats, first: int) -> list[
     ]
 
 
-def _dropped_notes(orders: list[int]) -> list[str]:
-    if not orders:
-        return []
-    which = f"{orders[0]} to {orders[-1]}" if len(orders) > 1 else str(orders[0])
-    return [f"The rule did not try {which} lags, with which the regressors are collinear."]
+def judged(
+    entry: Entry,
+    values: Values,
+    residuals: Floats,
+    method: Method,
+    statistic: float,
+    lags: int,
+    picture: dict[str, Any],
+) -> UnitRootResult:
+    """Return the result of any unit-root test, given the fields that `described` makes."""
+    model = values.get("model")
+    terms = 2 if model else trend_terms(values["trend"])
+    law, notes = unit_root_law(entry, values, residuals, terms, method)
+    if law.method != "wild" and volatility_changes(residuals, terms, lags):
+        notes.append(_VOLATILITY_NOTE)
+    around = trend_words(terms) + (f" with one break in {_BREAKS[model]}" if model else "")
+    return UnitRootResult(
+        test=_TITLES[entry.name],
+        null="the series has a unit root" + (" and no break" if "trim" in values else ""),
+        alternative=f"it is stationary around {around}",
+        specification=without_nobs(values),
+        lags=lags,
+        no_lags_pvalue=pvalue_without_lags(entry, values, statistic),
+        **verdict(law, statistic),
+        **{**picture, "notes": (*picture["notes"], *notes)},
+    )
 
 
 def _test(name: str, series: Observations, parameters: Values, *options: Any) -> UnitRootResult:
@@ -74,16 +99,9 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
     terms = 2 if dates else trend_terms(values["trend"])
     residuals = checked_residuals(series, terms)
     chosen = choose(residuals, terms, dates, chosen_lags(values))
-    best = int(np.nanargmin(chosen.t))
-    lags = int(chosen.lags[best])
-    law, notes = unit_root_law(entry, values, residuals, terms, method)
-    if law.method != "wild" and volatility_changes(residuals, terms, lags):
-        notes.append(_VOLATILITY_NOTE)
-    notes += _dropped_notes(chosen.dropped)
-    around = trend_words(terms)
+    best, notes = int(np.nanargmin(chosen.t)), dropped_notes(chosen.dropped)
     if dates:
         model, first, date = dates[0], dates[1], dates[1] + best
-        around += f" with one break in {_BREAKS[model]}"
         profile = chosen.t if name == "zivot-andrews" else None
         notes += _narrowing_notes(series, chosen.t, first)
         picture = described(
@@ -91,16 +109,8 @@ def _test(name: str, series: Observations, parameters: Values, *options: Any) ->
         )
     else:
         picture = described(series, residuals, notes)
-    return UnitRootResult(
-        test=_TITLES[name],
-        null="the series has a unit root" + (" and no break" if name == "zivot-andrews" else ""),
-        alternative=f"it is stationary around {around}",
-        specification={key: value for key, value in values.items() if key != "nobs"},
-        lags=lags,
-        no_lags_pvalue=pvalue_without_lags(entry, values, float(chosen.t[best])),
-        **verdict(law, chosen.t[best]),
-        **picture,
-    )
+    statistic, lags = float(chosen.t[best]), int(chosen.lags[best])
+    return judged(entry, values, residuals, method, statistic, lags, picture)
 
 
 def zivot_andrews(

@@ -29,6 +29,12 @@ def _texts(texts: list[str]) -> NDArray[np.bytes_]:
 def _cell_arrays(section: Section) -> Arrays:
     curves = [cell.curve for cell in section.cells]
     quantiles = np.array([curve.scale.back(curve.values) for curve in curves])
+    # A map to the real line and back must not undo the rounding that keeps a file small.
+    with np.errstate(over="ignore", invalid="ignore"):
+        short = quantiles.astype(np.float32)
+        quantiles = np.where(
+            np.abs(short - quantiles) < 1e-14 * np.abs(quantiles), short, quantiles
+        )
     errors = np.array(
         [one.errors * one.scale.stretch(x) for one, x in zip(curves, quantiles, strict=True)]
     )

@@ -66,7 +66,7 @@ def lagged_curve(section: Section, values: Values) -> tuple[Curve, list[Cell]] |
     shares, least = {most_lags(values): 1.0}, 0
     if top < most_lags(values) <= grid.usual(values):  # in a long sample it is linear in the lags
         beyond = (most_lags(values) - top) / _BASELINE
-        shares, least = {top: 1 + beyond, top - _BASELINE: -beyond}, grid.sizes[-1]
+        shares, least = {top: 1 + beyond, top - _BASELINE: -beyond}, grid.sizes[-grid.ahead]
     curve, sources = plain.at(nobs), []
     for count, share in shares.items():
         option = with_most_lags(values, count)

@@ -9,10 +9,15 @@ from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
 from tests.kernels import draws
+from tests.twins import cointegration as wider
 from tests.twins import regressions as twin
 
 T = 23  # m = int(trim T) is 3 at 0.15, and held at 2 for a trim of 0 or 0.05
 NOISE, WALK = Process(0.0), Process(1.0)
+
+
+def system(path, count):
+    return wider.series_of(path, T, count)
 
 
 def least_t(*design):
@@ -62,6 +67,40 @@ DESIGNS = [
         "zivot_andrews",
         WALK,
         least_t(2, "B", [14], 0),
+    ),
+    (
+        "phillips-perron",
+        {"trend": "ct", "lags": 3},
+        *("lower", "phillips_perron", WALK, lambda y: wider.phillips_perron(y, 2, 3)["t"]),
+    ),
+    ("df-gls", {"lags": "maic"}, "lower", "gls", WALK, lambda y: wider.gls(y, 1, 9, "maic")["t"]),
+    ("ng-perron", {"trend": "ct"}, "lower", "gls", WALK, lambda y: wider.gls(y, 2, 0)["mzt"]),
+    (
+        "engle-granger",
+        {},
+        *("lower", "phillips_ouliaris", WALK, lambda y: wider.engle_granger(system(y, 2), 1, 0)[0]),
+    ),
+    (
+        "engle-granger",
+        {"variables": 3, "trend": "ct", "lags": "aic"},
+        *("lower", "engle_granger", WALK),
+        lambda y: wider.engle_granger(system(y, 3), 2, 9, "aic")[0],
+    ),
+    (
+        "phillips-ouliaris",
+        {"variables": 4, "statistic": "pu", "lags": 2},
+        *("upper", "phillips_ouliaris", WALK),
+        lambda y: wider.phillips_ouliaris(system(y, 4), 1, 2)["pu"],
+    ),
+    (
+        "johansen",
+        {"dimension": 3, "trend": "rt", "lags": 1, "seasons": 4},
+        *(
+            "upper",
+            "johansen",
+            WALK,
+            lambda y: wider.johansen(system(y, 3), "rt", 1, 4)["trace"][0],
+        ),
     ),
     ("drift-r2", {}, "upper", "drift", WALK, lambda y: twin.drift(y, [None])[0]),
     ("drift-r2", {"break_fraction": 0.3}, "upper", "drift", WALK, lambda y: twin.drift(y, [7])[0]),
@@ -123,7 +162,9 @@ DESIGNS = [
 @pytest.mark.parametrize(("name", "parameters", "tail", "kernel", "process", "statistic"), DESIGNS)
 def test_draws_are_the_documented_statistic(name, parameters, tail, kernel, process, statistic):
     count = 120  # enough for the first and the last date each to be the best one somewhere
-    simulated = draws(paths.plan(T), process, count, key=stream_key(9, f"{kernel}/{T}"))
+    series = parameters.get("variables", parameters.get("dimension", 1 + (name == "engle-granger")))
+    length = {1: T, 2: 2 * T + 1, 3: 4 * T + 3, 4: 4 * T + 3}[series]  # they lie end to end
+    simulated = draws(paths.plan(length), process, count, key=stream_key(9, f"{kernel}/{length}"))
     law = cvgen.distribution(name, method="simulate", replications=count, nobs=T, **parameters)
     ours = cvgen.simulate(name, count, seed=9, nobs=T, **parameters)
     np.testing.assert_allclose(ours, list(map(statistic, simulated)), rtol=1e-7)  # cross-products
@@ -147,6 +188,11 @@ def test_every_statistic_of_a_sample_has_a_design():
         ("zivot-andrews", {"model": "A"}, 6),
         ("zivot-andrews", {"model": "C"}, 7),
         ("drift-r2-sup", {}, 4),
+        ("phillips-perron", {"trend": "ct"}, 5),
+        ("df-gls", {"trend": "ct", "lags": 2}, 7),
+        ("engle-granger", {"variables": 4}, 7),
+        ("phillips-ouliaris", {"variables": 3, "statistic": "pz"}, 9),
+        ("johansen", {"dimension": 3, "lags": 1}, 12),
     ],
 )
 def test_the_least_sample_gives_finite_draws_and_one_less_is_refused(name, parameters, least):

@@ -9,6 +9,7 @@ from scipy import signal
 import cvgen
 from cvgen import series
 from cvgen.series import least_squares
+from tests.twins import cointegration as long_run_twin
 from tests.twins import regressions as twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
@@ -58,6 +59,25 @@ def test_break_searches(y, model, rule, most, each_break):
     assert at_ours.t[0] == pytest.approx(t, **CLOSE)  # two dates may tie to rounding
     known = series.perron(y, model, last_before_break=date - 1, **options, **FAST)
     assert known.statistic == pytest.approx(t, **CLOSE)
+
+
+@given(hostile_series, st.integers(1, 2), st.sampled_from([None, "maic"]), st.integers(0, 6))
+def test_long_run_variances(y, terms, rule, most):
+    trend, options = (
+        ["c", "ct"][terms - 1],
+        {"lags": rule, "max_lags": most} if rule else {"lags": most},
+    )
+    for name, value in long_run_twin.phillips_perron(y, terms, most).items():
+        found = series.phillips_perron(y, trend, most, statistic=name).statistic
+        assert found == pytest.approx(value, **CLOSE)
+    expected = long_run_twin.gls(y, terms, most, rule)
+    for name in expected.keys() - {"lags"}:
+        test = series.df_gls if name in ("t", "point-optimal") else series.ng_perron
+        result = test(y, trend, statistic=name, **options)
+        assert (result.statistic, result.lags) == (
+            pytest.approx(expected[name], **CLOSE),
+            expected["lags"],
+        )
 
 
 @given(hostile_series)

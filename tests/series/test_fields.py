@@ -13,6 +13,7 @@ from scipy import optimize, signal, stats
 
 import cvgen
 from cvgen import series
+from tests.twins import cointegration as long_run_twin
 from tests.twins import likelihoods
 from tests.twins import regressions as twin
 
@@ -22,7 +23,6 @@ NOBS, YEARS = 80, range(1940, 2020)
 NOISE = np.random.default_rng(5).standard_normal(NOBS)
 CYCLE = 3 + 0.05 * np.arange(NOBS) + signal.lfilter([1], [1, -0.4], NOISE)
 WALK = 10 + signal.lfilter([1], [1, -0.5], NOISE).cumsum()
-NO_LAGS = "The p-value assumes no lags"
 
 
 def dated(y):
@@ -37,6 +37,13 @@ def judged(statistic, name, method, /, **parameters):
         "pvalue_se": law.pvalue_se(statistic),
         "pvalue_method": method,
         "critical_values": {alpha: law.critical_value(alpha) for alpha in (0.01, 0.05, 0.1)},
+    }
+
+
+def judged_with_lags(found, name, option, /, **parameters):
+    return {
+        **judged(found, name, "table", nobs=NOBS, **option, **parameters),
+        "no_lags_pvalue": cvgen.pvalue(name, found, nobs=NOBS, **parameters),
     }
 
 
@@ -186,13 +193,41 @@ def test_dickey_fuller(trend, terms, words):
         series.dickey_fuller(dated(WALK), trend),
         WALK,
         twin.detrended(WALK, terms),
-        notes=[NO_LAGS],
         test="Dickey-Fuller test",
         null="the series has a unit root",
         alternative=f"it is stationary around {words}",
         specification={"trend": trend, **RULE},
         lags=lags,
-        **judged(t, "dickey-fuller", "table", trend=trend, nobs=NOBS),
+        **judged_with_lags(t, "dickey-fuller", RULE, trend=trend),
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "title", "statistic"),
+    [
+        *(("phillips-perron", "Phillips-Perron test", one) for one in ("t", "rho")),
+        *(("df-gls", "DF-GLS test", one) for one in ("t", "point-optimal")),
+        *(("ng-perron", "Ng-Perron test", one) for one in ("mzt", "mza", "msb", "mpt")),
+    ],
+)
+def test_tests_with_a_long_run_variance(name, title, statistic):
+    if name == "phillips-perron":
+        found, option = {**long_run_twin.phillips_perron(WALK, 2, 12), "lags": 12}, {"lags": 12}
+        residuals = twin.detrended(WALK, 2)
+    else:
+        found, option = long_run_twin.gls(WALK, 2, 12, "maic"), {"lags": "maic", "max_lags": 12}
+        residuals = long_run_twin.gls_fit(WALK, 2)[0]
+    options = {"trend": "ct", "statistic": statistic}
+    assert_fields(
+        getattr(series, name.replace("-", "_"))(dated(WALK), **options),
+        WALK,
+        residuals,
+        test=title,
+        null="the series has a unit root",
+        alternative="it is stationary around a linear trend",
+        specification={**options, **option},
+        lags=found["lags"],
+        **judged_with_lags(found[statistic], name, option, **options),
     )
 
 
@@ -211,13 +246,12 @@ def test_zivot_andrews(model, words):
         around_break(WALK, model, date),
         date,
         {one: twin.unit_root_fit(WALK, 2, lags, model, one).t[0] for one in dates},
-        notes=[NO_LAGS],
         test="Zivot-Andrews test",
         null="the series has a unit root and no break",
         alternative=f"it is stationary around a linear trend with one break in {words}",
         specification={"model": model, "trim": 0.2, **RULE},
         lags=lags,
-        **judged(t, "zivot-andrews", "table", model=model, trim=0.2, nobs=NOBS),
+        **judged_with_lags(t, "zivot-andrews", RULE, model=model, trim=0.2),
     )
 
 
@@ -234,7 +268,7 @@ def test_perron(model, words):
         alternative=f"it is stationary around a linear trend with one break in {words}",
         specification={"model": model, "break_fraction": 0.3},
         lags=0,
-        **judged(t, "perron", "table", model=model, break_fraction=0.3, nobs=NOBS),
+        **judged_with_lags(t, "perron", {}, model=model, break_fraction=0.3),
     )
 
 

@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 from arch import unitroot
+from arch.unitroot import cointegration
 from scipy import signal
+from statsmodels.datasets import danish_data, macrodata
 from statsmodels.tsa import stattools
+from statsmodels.tsa.vector_ar import vecm
 
 from cvgen import series
 
@@ -82,3 +85,77 @@ def test_model_b_against_arch_whose_dates_lie_one_earlier():
             inside += unitroot.ZivotAndrews(y, 2, "t").stat == close(ours.statistic)
             assert unitroot.ZivotAndrews(y, 2, "t").stat < ours.statistic + 1e-8
     assert inside >= 15
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+@pytest.mark.parametrize("lags", [None, 0, 4])
+def test_phillips_perron(trend, lags):
+    for y in random_series(10, 1, 6):
+        for ours, theirs in [("t", "tau"), ("rho", "rho")]:
+            assert series.phillips_perron(y, trend, lags, statistic=ours).statistic == close(
+                unitroot.PhillipsPerron(y, lags, trend, theirs).stat
+            )
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+@pytest.mark.parametrize("rule", ["aic", "bic", "t-stat"])
+def test_df_gls(trend, rule):
+    for y in random_series(10, 1, 7):
+        ours, theirs = series.df_gls(y, trend, rule), unitroot.DFGLS(y, trend=trend, method=rule)
+        assert (ours.statistic, ours.lags) == (close(theirs.stat), theirs.lags)
+
+
+def random_systems(seed):
+    each = list(random_series(16, 1, seed))
+    return [np.column_stack([y[:70] for y in each[k : 2 * k]]) for k in (2, 3, 4, 6)]
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
+def test_engle_granger(trend):
+    for z in random_systems(8):
+        assert series.engle_granger(z[:, 0], z[:, 1:], trend).statistic == close(
+            stattools.coint(z[:, 0], z[:, 1:], trend)[0]
+        )
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+@pytest.mark.parametrize("names", {"t": "Zt", "rho": "Za", "pu": "Pu", "pz": "Pz"}.items())
+def test_phillips_ouliaris(trend, names):
+    for z in random_systems(9):
+        y, x = z[:, 0], z[:, 1:]
+        theirs = cointegration.phillips_ouliaris(y, x, trend, test_type=names[1], bandwidth=4)
+        assert series.phillips_ouliaris(y, x, trend, 4, statistic=names[0]).statistic == close(
+            theirs.stat
+        )
+
+
+@pytest.mark.parametrize(("trend", "order"), [("n", -1), ("c", 0)])
+@pytest.mark.parametrize("lags", [1, 3])
+def test_johansen(trend, order, lags):
+    for z in random_systems(10):
+        ours, theirs = series.johansen(z, trend, lags), vecm.coint_johansen(z, order, lags)
+        assert (ours.trace, ours.max) == (close(theirs.lr1), close(theirs.lr2))
+        np.testing.assert_allclose(ours.vectors, theirs.evec / theirs.evec[0], rtol=1e-6)
+
+
+def test_inflation_as_in_the_tests_of_arch():
+    y = np.diff(np.log(macrodata.load_pandas().data.cpi))
+    found = [series.phillips_perron(y, lags=12, statistic=name).statistic for name in ("t", "rho")]
+    assert found == pytest.approx([-7.80765, -108.155], rel=5e-6)  # the digits printed
+    found = [series.df_gls(y, trend, 0).statistic for trend in ("c", "ct")]
+    assert found == pytest.approx([-6.0173, -6.3009], abs=5e-5)
+
+
+def test_danish_money_demand():
+    """The figures with dummies are those of urca and gretl's guide, to the digits printed."""
+    data = danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]]
+    result = series.johansen(data, "rc", seasons=4, pvalue="asymptotic")
+    assert result.trace == pytest.approx([49.144, 19.057, 8.6950, 2.3522], rel=5e-5)
+    assert result.max == pytest.approx([30.087, 10.362, 6.3427, 2.3522], rel=5e-5)
+    found = [
+        series.johansen(data, trend, lags).statistic
+        for lags in (1, 0)
+        for trend in ("n", "c", "ct")
+    ]
+    expected = [32.853912, 48.803731, 58.508910, 39.180183, 54.802674, 69.933345]
+    assert found == pytest.approx(expected, abs=1e-6)

@@ -13,6 +13,7 @@ import math
 from typing import NamedTuple
 
 from cvgen_kernels.algebra.breaks import A, B, dummy_gram
+from cvgen_kernels.algebra.matrices import COLLINEAR, packed, unit_scale
 from cvgen_kernels.algebra.trends import basis, basis_width, detrend, fit_trend
 from cvgen_kernels.language.lanes import (
     Real,
@@ -28,9 +29,6 @@ from cvgen_kernels.language.lanes import (
     where,
 )
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
-
-COLLINEAR = 1e-11
-"""A regressor is dependent if the others leave less than this share of its sum of squares."""
 
 
 class Regression(NamedTuple):
@@ -77,13 +75,6 @@ def regression(nobs: int, terms: int, lags: int) -> Regression:
 
 
 @portable
-def packed(row: int, column: int) -> int:
-    """Return the place of an entry in a packed symmetric matrix."""
-    high = max(row, column)
-    return ((high * (high + 1)) >> 1) + min(row, column)
-
-
-@portable
 def _stored(position: int, width: int, late: int) -> int:
     """Return where the variable factored in this position stands among the cross-products."""
     return position + late if position < width - late else width - 1 - position
@@ -117,6 +108,20 @@ def _lagged_products(series: Rows, gap: int, start: int, stop: int) -> Real:
     return total
 
 
+@portable
+def _plain_products(series: Rows, nobs: int) -> tuple[Real, Real, Real]:
+    """Return the products of change and level, whose sums fit in registers if they are all."""
+    changes = cross = levels = spread(0.0)
+    for t in range(1, nobs):
+        level, change = series[t - 1], series[t] - series[t - 1]
+        changes, cross, levels = (
+            changes + change * change,
+            cross + level * change,
+            levels + level * level,
+        )
+    return changes, cross, levels
+
+
 @subroutine
 def cross_products(own: Regression, nobs: int, lags: int) -> None:
     """Write the cross-products of observations lags + 1 onward, in O(T lags).
@@ -128,6 +133,9 @@ def cross_products(own: Regression, nobs: int, lags: int) -> None:
     width = terms + lags + 2
     for entry in range(packed(width, 0)):
         products[entry] = 0.0
+    if width == 2:
+        products[0], products[1], products[2] = _plain_products(series, nobs)
+        return
     for t in range(lags + 1, nobs):
         add_observation(own, t, width, terms + 2)
     for gap in range(lags):
@@ -171,7 +179,7 @@ def factorise(own: Regression, width: int, late: int) -> None:
             if j < i:
                 factor[start + j] = total * factor[other + j]
             else:
-                factor[start + j] = where(total > COLLINEAR * raw, 1.0 / sqrt(abs(total)), math.nan)
+                factor[start + j] = unit_scale(total, raw)
 
 
 @portable

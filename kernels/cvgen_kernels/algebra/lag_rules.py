@@ -13,12 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cvgen_kernels.algebra.augmented_regression import (
-    COLLINEAR,
     Regression,
     factorise,
-    packed,
     whiten_sum,
 )
+from cvgen_kernels.algebra.matrices import COLLINEAR, packed
 from cvgen_kernels.language.elementary import exp
 from cvgen_kernels.language.lanes import (
     Integers,
@@ -62,10 +61,11 @@ class Options(NamedTuple):
 
     An option's `price` is the t^2 that keeps a last lag, or the factor that one more lag puts on
     the RSS. Its outputs run from its `first` up to the next option's. Each has a `place` among the
-    statistics, and a `source` among the values that the kernel computes for an order.
+    statistics, and a `source` among the values that the kernel computes for an order. A kernel
+    with several regressions has a group of options for each, from `groups`[i] up to the next.
     """
 
-    number: int
+    groups: Integers
     most: Integers
     rule: Integers
     price: Table
@@ -76,27 +76,38 @@ class Options(NamedTuple):
     statistics: Output
 
 
-def options(nobs: int, outputs: Sequence[tuple[int, Lags]]) -> Options:
-    """Declare outputs, each a source and a lag option."""
-    places: dict[Lags, list[int]] = {}
-    for place, (_, lags) in enumerate(outputs):
-        places.setdefault(lags, []).append(place)
-    rows = [nobs - 1 - lags.most for lags in places]
+def options(nobs: int, outputs: Sequence[tuple[int, int, Lags]]) -> Options:
+    """Declare outputs, each a group, a source and a lag option."""
+    places: dict[tuple[int, Lags], list[int]] = {}
+    for place, (group, _, lags) in sorted(enumerate(outputs), key=lambda one: one[1][0]):
+        places.setdefault((group, lags), []).append(place)
+    groups, each = zip(*places, strict=True)
     ordered = [place for own in places.values() for place in own]
     return Options(
-        len(places),
-        [lags.most for lags in places],
-        [RULES.index(lags.rule) if lags.rule else _FIXED for lags in places],
-        [
-            lags.threshold**2 if lags.rule == "t-stat" else math.exp(lags.penalty(n) / n)
-            for lags, n in zip(places, rows, strict=True)
-        ],
+        np.searchsorted(groups, np.arange(groups[-1] + 2)),
+        [lags.most for lags in each],
+        [RULES.index(lags.rule) if lags.rule else _FIXED for lags in each],
+        [_price(lags, nobs - 1 - lags.most) for lags in each],
         len(places),
         np.cumsum([0, *map(len, places.values())]),
         ordered,
-        [outputs[place][0] for place in ordered],
+        [outputs[place][1] for place in ordered],
         statistics=len(outputs),
     )
+
+
+def _price(lags: Lags, rows: int) -> float:
+    return lags.threshold**2 if lags.rule == "t-stat" else math.exp(lags.penalty(rows) / rows)
+
+
+def orders_effort(options: Sequence[Lags], terms: int) -> tuple[int, float]:
+    """Return the width of the largest regression, and about how many orders get fitted.
+
+    An order is fitted if any lane chose it, and a block of lanes chooses at most 16.
+    """
+    most, distinct = max(lags.most for lags in options), len(set(options))
+    chosen = 1 + min(most, 16) / 2 if any(lags.rule for lags in options) else 1
+    return terms + most + 2, max(chosen, min(distinct, most / 2))
 
 
 @portable
@@ -132,10 +143,10 @@ def _by_rule(regression: Regression, rows: int, most: int, rule: int, price: flo
 
 
 @subroutine
-def is_chosen(own: Options, regression: Regression, nobs: int, lags: int) -> bool:
+def is_chosen(own: Options, group: int, regression: Regression, nobs: int, lags: int) -> bool:
     """Make the choices whose maximum this order is, and tell whether any choice so far is it."""
     factored = wanted = False
-    for option in range(own.number):
+    for option in range(own.groups[group], own.groups[group + 1]):
         if own.most[option] == lags:
             for output in range(own.first[option], own.first[option + 1]):
                 own.statistics[own.place[output]] = math.nan
@@ -151,9 +162,9 @@ def is_chosen(own: Options, regression: Regression, nobs: int, lags: int) -> boo
 
 
 @portable
-def record(own: Options, lags: int, values: Rows) -> None:
+def record(own: Options, group: int, lags: int, values: Rows) -> None:
     """Give an order's values to the outputs whose option chose it."""
-    for option in range(own.number):
+    for option in range(own.groups[group], own.groups[group + 1]):
         chose = own.chosen[option] == lags
         if own.most[option] >= lags and any_lane(chose):
             for output in range(own.first[option], own.first[option + 1]):

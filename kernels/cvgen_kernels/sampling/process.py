@@ -6,6 +6,9 @@
 
 w is an independent Gaussian random walk. x and w start from 0. So do u and e, `burn_in` steps
 before the first observation. In a wild bootstrap, e[t] is `residuals`[t] with a random sign.
+
+A sample of several series has them end to end. These equations then describe the first, of length
+`others_from`, and the rest is a Gaussian random walk: see `algebra.systems`.
 """
 
 import math
@@ -60,6 +63,7 @@ class Equations(NamedTuple):
     drift_break: float
     break_date: int
     walk_scale: float
+    others_from: int
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,7 @@ class Process:
     variance_ratio: float = 0.0
     level: float = 0.0
     residuals: tuple[float, ...] = ()
+    others_from: int = 0
 
     @property
     def is_plain(self) -> bool:
@@ -101,6 +106,7 @@ class Process:
                 drift_break=self.drift_break,
                 break_date=self.break_date,
                 walk_scale=self.variance_ratio**0.5,
+                others_from=self.others_from,
             )
         )
 
@@ -163,12 +169,17 @@ def _fill_errors(stream: Stream, nobs: int, own: Equations, path: Rows) -> None:
 @subroutine
 def fill_process(stream: Stream, nobs: int, own: Equations, path: Rows, _: Rows) -> None:
     """Store the series y of any `Process`. It takes the arguments of `fill_plain`."""
-    _fill_errors(stream, nobs, own, path)
+    first = own.others_from if own.others_from else nobs
+    _fill_errors(stream, first, own, path)
     x, walk, queue = spread(0.0), spread(0.0), no_normals()
-    for t in range(nobs):
+    for t in range(first):
         x = own.root * x + path[t]
         if own.walk_scale > 0.0:
             step, queue = next_normal(stream, 2, t, queue)
             walk += own.walk_scale * step
         trend = own.drift * (t + 1) + own.drift_break * max(t + 1 - own.break_date, 0)
         path[t] = x + walk + trend + own.level
+    walk = spread(0.0)
+    for t in range(first, nobs):
+        step, queue = next_normal(stream, 4, t - first, queue)
+        path[t] = walk = walk + step

@@ -26,8 +26,8 @@ from cvgen_kernels.algebra.augmented_regression import (
     t_from,
 )
 from cvgen_kernels.algebra.breaks import MODELS, NO_BREAK, dummy_count, least_before_break
-from cvgen_kernels.algebra.lag_rules import Lags, Options, is_chosen, options, record
-from cvgen_kernels.language.lanes import Integers, Work, portable, smaller, spread, subroutine
+from cvgen_kernels.algebra.lag_rules import Lags, Options, is_chosen, options, orders_effort, record
+from cvgen_kernels.language.lanes import Integers, Work, i64, portable, smaller, spread, subroutine
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample
 
@@ -95,9 +95,9 @@ def lag_search(sample: Sample, nobs: int, own: LagSearch) -> None:
     for lags in range(own.most, -1, -1):
         if lags < own.most:
             drop_to(own.regression, lags)
-        if is_chosen(own.options, own.regression, nobs, lags):
+        if is_chosen(own.options, i64(0), own.regression, nobs, lags):
             _fit_order(own, nobs, lags)
-            record(own.options, lags, own.searches.t)
+            record(own.options, 0, lags, own.searches.t)
 
 
 def numbered(dates: Dates) -> tuple[int, int, int]:
@@ -119,10 +119,8 @@ def plan(nobs: int, terms: int, outputs: Sequence[tuple[Dates, Lags]]) -> Plan:
         sum(1 << model for model in set(models) - {NO_BREAK}),
         _MODELS * (last - first + 1),
         Searches(len(searches), models, firsts, lasts, len(searches)),
-        options(nobs, [(searches[dates], lags) for dates, lags in outputs]),
+        options(nobs, [(0, searches[dates], lags) for dates, lags in outputs]),
     )
-    # An order is fitted if any lane chose it, and a block of lanes chooses at most 16.
-    width, orders = terms + most + 2, 1 if outputs[0][1].rule is None else 1 + min(most, 16) / 2
-    orders = max(orders, min(len(outputs), most / 2))
+    width, orders = orders_effort([lags for _, lags in outputs], terms)
     each_order = (10 + width**2 / 10) * (last + width / 2) / nobs
     return Plan(lag_search, nobs, own, width / 2 + orders * each_order, coarse=True)

@@ -1,0 +1,218 @@
+"""Johansen's (1991) trace and maximum-eigenvalue statistics, for rank 0.
+
+One set of cross-products serves every trend, dimension and number of lags. Factoring the free
+regressors, the levels and the changes in that order leaves the changes' coordinates A on the levels
+and their own factor B. Then 1 / (1 - lambda) are the eigenvalues of I + C C', for C = B^-1 A.
+
+Where a free constant or trend gives a walk a dominant drift, that walk's level is the drift itself.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cvgen_kernels.algebra.eigenvalues import (
+    determinant_less_one,
+    largest_eigenvalue,
+    log_one_plus,
+    tridiagonalise,
+)
+from cvgen_kernels.algebra.matrices import add_row, dot, eliminate, gram, packed, whiten
+from cvgen_kernels.algebra.systems import (
+    System,
+    sample_length,
+    store_changes,
+    store_system,
+    store_table,
+    system,
+    system_sampler,
+)
+from cvgen_kernels.algebra.trends import polynomials
+from cvgen_kernels.language.lanes import (
+    Integers,
+    Output,
+    Real,
+    Table,
+    Work,
+    onward,
+    portable,
+    subroutine,
+)
+from cvgen_kernels.plan import Floats, Plan
+from cvgen_kernels.sampling.sample import Sample
+
+TRENDS = {"n": (0, 0), "rc": (0, 1), "c": (1, 0), "rt": (1, 1), "ct": (2, 0)}
+"""The free polynomial terms, and whether the next is among the levels."""
+STATISTICS = ("trace", "max")
+
+
+class Design(NamedTuple):
+    """One regression. Unless it `drifts`, no series has a dominant trend."""
+
+    lags: int
+    dimension: int
+    trend: str
+    drifts: bool = True
+
+
+class Solves(NamedTuple):
+    """The regressions, by descending lags and dimension; `starts` say where their `picks` are.
+
+    The first picks are the lags and dummies, then the rest. The second, among that rest, are the
+    `free` terms, `levels` and changes. Each has places for its two statistics, or -1.
+    """
+
+    number: int
+    lags: Integers
+    dimension: Integers
+    free: Integers
+    levels: Integers
+    first_starts: Integers
+    second_starts: Integers
+    picks: Integers
+    places: Integers
+
+
+class Johansen(NamedTuple):
+    """The columns are the `terms`, the `dummies`, levels, changes, and each lag of the changes."""
+
+    series: System
+    terms: int
+    dummies: int
+    table: Table
+    starts: Integers
+    products: Work
+    net: Work
+    factor: Work
+    coordinates: Work
+    square: Work
+    solves: Solves
+    statistics: Output
+
+
+@subroutine
+def _solve(own: Johansen, solve: int) -> None:
+    """Write C C' in tridiagonal form."""
+    free, levels, count = (
+        own.solves.free[solve],
+        own.solves.levels[solve],
+        own.solves.dimension[solve],
+    )
+    size = free + levels + count
+    eliminate(
+        own.net, onward(own.solves.picks, own.solves.second_starts[solve]), size, size, own.factor
+    )
+    for i in range(count):
+        for j in range(levels):
+            own.coordinates[i * levels + j] = own.factor[packed(free + levels + i, free + j)]
+    whiten(own.factor, free + levels, count, own.coordinates, levels, levels)
+    for i in range(count):
+        for j in range(i + 1):
+            rows = onward(own.coordinates, i * levels), onward(own.coordinates, j * levels)
+            own.square[packed(i, j)] = dot(rows[0], rows[1], levels)
+    tridiagonalise(own.square, count, own.coordinates)
+
+
+@portable
+def _write(own: Johansen, place: int, rows: int, growth: Real) -> None:
+    own.statistics[place] = rows * log_one_plus(growth)
+
+
+@portable
+def johansen(sample: Sample, _: int, own: Johansen) -> None:
+    """Write each output's statistic."""
+    nobs, number, solves, values = own.series.nobs, own.series.number, own.solves, own.series.values
+    store_system(sample, own.series)
+    store_changes(own.series)
+    store_table(own.series, own.table, own.terms + own.dummies)
+    lags, fixed, netted = solves.lags[0], own.terms + own.dummies + 2 * number, -1
+    gram(values, own.starts, fixed + lags * number, lags, nobs - 1, own.products)
+    for solve in range(solves.number):
+        while lags > solves.lags[solve]:
+            lags -= 1
+            add_row(values, own.starts, fixed + lags * number, lags, own.products)
+        count, places = solves.dimension[solve], onward(solves.places, 2 * solve)
+        if solves.first_starts[solve] != netted:
+            netted, pivots = solves.first_starts[solve], lags * count + own.dummies
+            size = pivots + own.terms + 2 * count
+            eliminate(own.products, onward(solves.picks, netted), size, pivots, own.net)
+        _solve(own, solve)
+        if places[0] >= 0:
+            _write(own, places[0], nobs - 1 - lags, determinant_less_one(own.square, count))
+        if places[1] >= 0:
+            _write(own, places[1], nobs - 1 - lags, largest_eigenvalue(own.square, count))
+
+
+def seasonal_dummies(nobs: int, seasons: int) -> Floats:
+    """Return centred dummies for all seasons but one, one to a column."""
+    return (np.arange(nobs)[:, None] % seasons == np.arange(seasons - 1)) - 1 / seasons
+
+
+def _terms(design: Design) -> tuple[int, int]:
+    """Return the free terms, and 1 if the next term is among the levels."""
+    free, restricted = TRENDS[design.trend]
+    return free, int(bool(restricted or (free and design.drifts)))
+
+
+def _solves(outputs: Sequence[tuple[Design, str]], number: int, terms: int, dummies: int) -> Solves:
+    places = {output: place for place, output in enumerate(outputs)}
+    designs, rows = sorted({design for design, _ in outputs}, reverse=True), []
+    picks: list[int] = []
+    firsts: dict[tuple[int, int], int] = {}
+    for design in designs:
+        (lags, count, trend, _), (free, extra) = design, _terms(design)
+        levels, changes, *lagged = (
+            terms + dummies + np.add.outer(number * np.arange(lags + 2), np.arange(count))
+        )
+        if (lags, count) not in firsts:
+            firsts[lags, count] = len(picks)
+            picks += [
+                *np.ravel(lagged),
+                *range(terms, terms + dummies),
+                *range(terms),
+                *levels,
+                *changes,
+            ]
+        walks = count + TRENDS[trend][1] - extra
+        rest = [
+            *range(free + extra),
+            *range(terms, terms + walks),
+            *range(terms + count, terms + 2 * count),
+        ]
+        rows.append((lags, count, free, extra + walks, firsts[lags, count], len(picks)))
+        picks += [lags * count + dummies + one for one in rest]
+    wanted = [places.get((design, name), -1) for design in designs for name in STATISTICS]
+    lag_counts, counts, frees, sizes, starts, second_starts = zip(*rows, strict=True)
+    return Solves(len(rows), lag_counts, counts, frees, sizes, starts, second_starts, picks, wanted)
+
+
+def plan(nobs: int, drawn: int, seasons: int, outputs: Sequence[tuple[Design, str]]) -> Plan:
+    """Plan one output for each design, of a dimension up to `drawn`, and statistic."""
+    designs = {design for design, _ in outputs}
+    number, most = max(one.dimension for one in designs), max(one.lags for one in designs)
+    terms, dummies = max(sum(_terms(one)) for one in designs), seasons - 1
+    series = nobs * np.arange(number)
+    starts = [
+        *(nobs * (2 * number + np.arange(terms + dummies))),
+        *series,
+        *(start for lag in range(most + 1) for start in series + number * nobs - lag),
+    ]
+    own = Johansen(
+        system(nobs, number, 0, (number + terms + dummies) * nobs),
+        terms,
+        dummies,
+        np.hstack([polynomials(nobs, terms), seasonal_dummies(nobs, seasons)]).T,
+        starts,
+        products=packed(len(starts), 0),
+        net=packed(len(starts), 0),
+        factor=packed(2 * number + 3, 0),
+        coordinates=number * (number + 1),
+        square=packed(number, 0),
+        solves=_solves(outputs, number, terms, dummies),
+        statistics=len(outputs),
+    )
+    solved = sum(60 + one.dimension**3 * (1 + (one.lags + 2) ** 3 / 100) for one in designs)
+    effort = 0.5 + (len(starts) ** 2 / 25 + solved / nobs) / drawn
+    length = sample_length(nobs, drawn)
+    return Plan(johansen, length, own, effort, system_sampler(nobs, drawn), coarse=True)
