@@ -65,7 +65,8 @@ def their_error(figure: Figure, law: Distribution, alpha: float) -> float:
     """Return a critical value's standard error: as stated, or from its source's replications."""
     about = figure.about
     if "standard_error" in about:
-        return float(about["standard_error"])
+        rows = (law.parameters.get("nobs") or math.inf) - 1 - law.parameters.get("lags", 0)
+        return math.hypot(about["standard_error"], about.get("surface_error", 0) / rows**0.5)
     draws = about["replications"]
     if not figure.row.get("break_fraction"):
         draws = about.get("replications_without_break", draws)

@@ -1,19 +1,23 @@
 """Recompute the published figures that print has wrong, with NumPy and SciPy and none of cvgen.
 
-Usage: python -m studies.independent_values, which rewrites misprints.csv in a few minutes.
+Usage: python -m studies.independent_values [SOURCE...], which rewrites misprints.csv in minutes.
 Its own generator and plain least squares make these values a check on the kernels.
 """
 
 import csv
 import functools
+import math
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import integrate, optimize, signal
 
 from studies import independent_studies as studies
+from studies import independent_unit_roots as unit_roots
 from studies.independent_studies import BATCH, Floats, batches, residuals
 
 Row = dict[str, str]
@@ -137,6 +141,29 @@ def stock_rate(row: Row) -> tuple[float, float]:
     return _rate(1.0 * (integrated * float(row["prior_odds"]) < stationary))
 
 
+@functools.cache
+def _walk_draws(statistics: Any, shape: tuple[int, ...], name: str, *options: Any) -> Floats:
+    count = 400_000 if math.prod(shape) < 1000 else 100_000
+    return batches(lambda rng: statistics(unit_roots.walks(rng, *shape), *options)[name], count)
+
+
+def unit_root(row: Row, statistics: Any = unit_roots.gls) -> tuple[float, float]:
+    """Return a quantile with fixed lags. T = 5,000 stands in for the limit, as it does in print."""
+    nobs, name = int(min(float(row.get("nobs", "inf")), 5000)), row.get("statistic", "t")
+    draws = _walk_draws(statistics, (nobs,), name, row["trend"], int(row.get("lags", 0)))
+    return _quantile(draws, float(row["alpha"]))
+
+
+def phillips_ouliaris(row: Row) -> tuple[float, float]:
+    """Return a critical value. T = 1,000 with a known variance stands in for the limit."""
+    shape, name = (int(row["variables"]), int(min(float(row["nobs"]), 1000))), row["statistic"]
+    draws, alpha = (
+        _walk_draws(unit_roots.residual_tests, shape, name, row["trend"]),
+        float(row["alpha"]),
+    )
+    return _quantile(draws, 1 - alpha if name in ("pu", "pz") else alpha)
+
+
 METHODS: dict[str, Callable[[Row], tuple[float, float]]] = {
     "zivot-andrews-fixed-break": perron,
     "drift-r2": lambda row: drift(row, False),
@@ -144,14 +171,18 @@ METHODS: dict[str, Callable[[Row], tuple[float, float]]] = {
     "kpss-rejection-rates": kpss_rate,
     "zivot-andrews-finite-sample": zivot_andrews,
     "stock-classification-rates": stock_rate,
+    "fixed-lags-cheung-lai": lambda row: unit_root(row, unit_roots.dickey_fuller),
+    "fixed-lags-kripfganz-schneider": lambda row: unit_root(row, unit_roots.dickey_fuller),
+    **dict.fromkeys(["df-gls", "df-gls-cheung-lai", "df-gls-otero-baum", "ng-perron"], unit_root),
+    "phillips-ouliaris": phillips_ouliaris,
 }
 
 
-def main() -> None:
-    """Fill in the value and standard error of each listed misprint."""
+def main(*sources: str) -> None:
+    """Fill in the value and standard error of each listed misprint, by default of all sources."""
     with OUTPUT.open(encoding="utf-8", newline="") as file:
         misprints = list(csv.DictReader(file))
-    for misprint in misprints:
+    for misprint in (one for one in misprints if not sources or one["source"] in sources):
         with np.errstate(all="ignore"):  # collinear regressions give NaN, and are left out
             value, error = METHODS[misprint["source"]](
                 dict(re.findall(r"(\w+)=([^=]+)(?: |$)", misprint["row"]))
@@ -164,4 +195,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

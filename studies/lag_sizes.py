@@ -1,7 +1,8 @@
 """The true size of 5% tests with lags, whose critical values come from the shipped table.
 
-Usage: python -m studies.lag_sizes [DESIGNS [REPLICATIONS [LEAST_NOBS [MOST_NOBS]]]], by default
-200 random designs, 200,000 new independent draws each, and T from 30 to 2,000.
+Usage: python -m studies.lag_sizes [DESIGNS [REPLICATIONS [LEAST_NOBS [MOST_NOBS [NAME...]]]]], by
+default 200 random designs, 200,000 new independent draws each, T from 30 to 2,000, and every
+distribution with lags.
 """
 
 import sys
@@ -17,9 +18,12 @@ from cvgen.catalogue.entry import describe
 ALPHA = 0.05
 
 
-def random_designs(least: int, most: int, seed: int = 17) -> Iterator[tuple[str, dict[str, Any]]]:
+def random_designs(
+    least: int, most: int, *names: str, seed: int = 17
+) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield designs with T log-uniform. Half of the rules have their default `max_lags`."""
-    rng, entries = np.random.default_rng(seed), [one for one in CATALOGUE.values() if one.lag_grid]
+    rng = np.random.default_rng(seed)
+    entries = [one for one in map(CATALOGUE.__getitem__, names or CATALOGUE) if one.lag_grid]
     while True:
         entry, nobs = (
             entries[rng.integers(len(entries))],
@@ -34,9 +38,13 @@ def random_designs(least: int, most: int, seed: int = 17) -> Iterator[tuple[str,
         if design["lags"] in rules and rng.random() < 0.5:
             design["max_lags"] = count
         try:
-            yield entry.name, entry.resolve(design)
+            cvgen.distribution(entry.name, method="table", **design)
         except cvgen.ParameterError:  # a break too early for these lags
             continue
+        except cvgen.NotCoveredError:
+            print("not covered:", describe(entry.name, design))
+            continue
+        yield entry.name, entry.resolve(design)
 
 
 def true_size(
@@ -53,12 +61,12 @@ def true_size(
 
 
 def main(
-    designs: int = 200, replications: int = 200_000, least: int = 30, most: int = 2000
+    designs: int = 200, replications: int = 200_000, least: int = 30, most: int = 2000, *names: str
 ) -> None:
     """Print each design, then the spread of all sizes, in percent."""
     noise, found = 100 * (ALPHA * (1 - ALPHA) / replications) ** 0.5, []
     for seed, (name, design) in zip(
-        range(1, designs + 1), random_designs(least, most), strict=False
+        range(1, designs + 1), random_designs(least, most, *names), strict=False
     ):
         found.append(100 * np.array(true_size(name, design, replications, seed)))
         print(f"{found[-1][0]:.2f} +- {found[-1][1]:.2f}", describe(name, design), flush=True)
@@ -69,4 +77,4 @@ def main(
 
 
 if __name__ == "__main__":
-    main(*(int(float(word)) for word in sys.argv[1:]))
+    main(*(int(float(word)) for word in sys.argv[1:5]), *sys.argv[5:])  # type: ignore[arg-type]

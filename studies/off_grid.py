@@ -15,7 +15,7 @@ from cvgen.catalogue.entry import describe
 from cvgen_kernels.plan import Floats
 
 ALPHAS = [0.01, 0.05, 0.1]
-T_STATISTICS = ("zivot-andrews", "perron", "dickey-fuller")
+T_STATISTICS = ("zivot-andrews", "perron", "dickey-fuller", "engle-granger")
 
 
 def random_cells(count: int, most_nobs: int = 600) -> list[tuple[str, dict[str, Any]]]:

@@ -108,13 +108,15 @@ ENGLE_GRANGER = Entry(
         for trend in TRENDS
     ],
     sizes=_SIZES,
-    divisor=_by_series(4, 10, 15, 20, fits=_has_room),
+    divisor=_by_series(5, 15, 20, 20, fits=_has_room),
+    used=lambda values: values["variables"] // 2,
+    powers=lambda _: 4,
     lag_grid=LagGrid(
         usual_lags,
         plain_freedom,
         ("aic",),
         divisor=_by_series(
-            60, 100, 150, 150, fits=lambda one: _has_room(one) and plain_freedom(one) > 1
+            60, 100, 150, 200, fits=lambda one: _has_room(one) and plain_freedom(one) > 1
         ),
         sizes=_LAG_SIZES,
         ahead=2,
@@ -141,7 +143,7 @@ PHILLIPS_OULIARIS = replace(
     lag_grid=LagGrid(
         lambda values: schwert(values["nobs"]) // 2,
         lambda values: float(values["nobs"]),
-        divisor=_by_series(60, 100, 150, 200, fits=_has_room),
+        divisor=_by_series(60, 120, 200, 300, fits=_has_room),
         sizes=_LAG_SIZES,
         ahead=2,
     ),
@@ -211,14 +213,15 @@ JOHANSEN = Entry(
         1,
         6,
         20,
-        50,
+        40,
         fits=lambda one: _johansen_has_room(one) and (one["nobs"] < 1000 or one["dimension"] > 2),
     ),
     used=lambda values: values["dimension"],
+    powers=lambda values: 3 if values["dimension"] == 1 else 5,
     lag_grid=LagGrid(
         lambda _: 4,
         _johansen_spare,
-        divisor=_by_series(30, 60, 100, 150, fits=_johansen_has_room),
+        divisor=_by_series(30, 60, 100, 200, fits=_johansen_has_room),
         sizes=(20, 23, 27, 32, 38, 45, 53, 63, 75, 90, 110, 140, 200, 320, 600),
     ),
 )

@@ -65,8 +65,8 @@ class Entry:
         The presets' cells with lags.
     divisor
         By how much the presets cut a cell's replications, if it is slow; 0 leaves it out.
-    used
-        Observations that do not count towards the T of a response surface.
+    used, powers
+        Observations that do not count towards the T of a response surface, and its most terms.
     rough
         Whether quantiles converge like T^(-1/2) and not like 1/T.
     corrected
@@ -90,6 +90,7 @@ class Entry:
     lag_grid: LagGrid | None = None
     divisor: Callable[[Values], int] = lambda _: 1
     used: Callable[[Values], int] = lambda _: 0
+    powers: Callable[[Values], int] = lambda _: 6
     rough: Callable[[Values], bool] = lambda _: False
     corrected: bool = False
     exact: Callable[[Values], "Law | None"] = lambda _: None

@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -22,6 +23,10 @@ from cvgen_kernels.plan import Floats
 
 _LEAST_SPARE = 6  # with fewer degrees of freedom a law changes too fast for a polynomial
 _LONG = 8  # observations a lag, from which a polynomial may go beyond the last number of lags
+_ROOMY = 16  # observations a regressor, below which a law's tails change fast with either
+
+Design: TypeAlias = tuple[int, int]
+"""A sample size and the most lags."""
 
 
 @dataclass(frozen=True)
@@ -50,41 +55,61 @@ class _Line:
 
 
 def _line(entry: Entry, grid: LagGrid, cells: list[Cell]) -> _Line:
-    placed = dict(sorted({entry.position(cell.values): cell for cell in cells}.items()))
+    """Without an axis, a line runs across the families."""
+    positions = [entry.position(cell.values) for cell in cells] if entry.axis else range(len(cells))
+    placed = dict(sorted(dict(zip(positions, cells, strict=True)).items()))
     curves = [cell.curve for cell in placed.values()]
     values, spare = np.array([curve.values for curve in curves]), grid.spare(cells[0].values)
     return _Line([*placed.values()], np.array([*placed]), values, odds_noises(curves), 1 / spare)
 
 
-def _neighbours(lines: dict[tuple[int, int], _Line], nobs: int, most: int) -> list[_Line]:
+def _neighbours(lines: dict[Design, _Line], nobs: int, most: int) -> list[Design]:
     sizes = [size for size, count in lines if count == most]
     sizes = sorted(sorted(sizes, key=lambda size: abs(math.log(size / nobs)))[: POINTS + 1])
     close = len(sizes) > POINTS and np.divide(sizes[1:], sizes[:-1]).max() <= WIDEST_RATIO
     if close and sizes[0] < nobs < sizes[-1]:
-        return [lines[size, most] for size in sizes if size != nobs]
+        return [(size, most) for size in sizes if size != nobs]
     steps = [step for step in (2, -2, 4, -4, 6, -6, 8, -8) if (nobs, most + step) in lines]
     if len(steps) >= POINTS and (2 in steps or nobs > _LONG * most):
-        return [lines[nobs, most + step] for step in steps[:POINTS]]
-    return [lines[size, most] for size in sizes[:-1]] if close and nobs == sizes[-1] else []
+        return [(nobs, most + step) for step in steps[:POINTS]]
+    return [(size, most) for size in sizes[:-1]] if close and nobs == sizes[-1] else []
+
+
+def _groups(section: Section, grid: LagGrid) -> list[dict[Design, list[Cell]]]:
+    """Return the cells of each family and rule by design. Those with the same designs are one."""
+    entry, families = section.entry, defaultdict[str, Any](lambda: defaultdict(list))
+    for cells in section.families.values():
+        if entry.has_lags(cells[0].values) and not process_options(cells[0].values):
+            group = families[values_text(with_most_lags(entry.family_of(cells[0].values), 0))]
+            for cell in (one for one in cells if grid.spare(one.values) >= _LEAST_SPARE):
+                group[cell.values["nobs"], most_lags(cell.values)].append(cell)
+    joined = defaultdict[Any, Any](lambda: defaultdict(list))
+    for name, group in families.items():
+        shape = frozenset(
+            (key, cell.curve.scale, grid.spare(cell.values), entry.used(cell.values))
+            for key, (cell, *_) in group.items()
+        )
+        for key, cells in group.items():
+            joined[name if entry.axis else shape][key] += cells
+    return list(joined.values())
 
 
 def against_lag_neighbours(section: Section) -> Iterator[Finding]:
     """Compare each cell with lags that has enough neighbours with them."""
     entry, grid = section.entry, section.entry.lag_grid
-    groups: dict[str, dict[tuple[int, int], list[Cell]]] = defaultdict(lambda: defaultdict(list))
-    if grid is None:
-        return
-    for cells in section.families.values():
-        if entry.has_lags(cells[0].values) and not process_options(cells[0].values):
-            group = groups[values_text(with_most_lags(entry.family_of(cells[0].values), 0))]
-            for cell in (one for one in cells if grid.spare(one.values) >= _LEAST_SPARE):
-                group[cell.values["nobs"], most_lags(cell.values)].append(cell)
-    for group in groups.values():
+    for group in _groups(section, grid) if grid else ():
+        assert grid
         lines = {key: _line(entry, grid, cells) for key, cells in group.items()}
         for (nobs, most), line in lines.items():
-            near = sorted(_neighbours(lines, nobs, most), key=lambda one: one.inverse_spare)
-            if near:
-                knots = np.array([one.inverse_spare for one in near])
-                values, noise, gaps = np.stack([one.at(line.positions) for one in near], axis=1)
-                predicted = prediction(line.inverse_spare, knots, values, noise, gaps, line.noise)
-                yield from worst_rows("Neighbours with lags", section, line.cells, *predicted)
+            if not (near := _neighbours(lines, nobs, most)):
+                continue
+            # Bartlett lags use up no observations, and are then the coordinate themselves.
+            by_lags = lines[near[0]].inverse_spare == line.inverse_spare
+            knots = {key[1] if by_lags else lines[key].inverse_spare: lines[key] for key in near}
+            values, noise, gaps = np.stack([knots[x].at(line.positions) for x in sorted(knots)], 1)
+            at = most if by_lags else line.inverse_spare
+            crowded = nobs < _ROOMY * (most + 2 * entry.used(line.cells[0].values))
+            predicted = prediction(
+                at, np.sort([*knots]), values, noise, gaps, line.noise, 8.0 if crowded else 1.0
+            )
+            yield from worst_rows("Neighbours with lags", section, line.cells, *predicted)

@@ -29,11 +29,18 @@ _LEAST_NOBS, WIDEST_RATIO, _WIDEST_STEP = 20, 2.5, 0.11
 
 
 def prediction(
-    at: float, knots: Floats, values: Floats, noise: Floats, gaps: Floats, own_noise: Floats
+    at: float,
+    knots: Floats,
+    values: Floats,
+    noise: Floats,
+    gaps: Floats,
+    own_noise: Floats,
+    room: float = 1.0,
 ) -> tuple[Floats, Floats]:
     """Return the expected quantiles at a point between or beside four knots, and their tolerance.
 
     Quantiles, their noise in the log-odds and their interpolation errors have a row for each knot.
+    `room` multiplies the floor and the ceiling.
     """
     weights = local_weights(knots, at, POINTS)
     closest = np.sort(np.argsort(np.abs(knots - at))[:-1])
@@ -44,8 +51,8 @@ def prediction(
     model = 4 * (np.abs(expected - rougher) + np.tensordot(np.abs(weights), gaps, 1))
     slope = np.fmax(slope, slope[..., [_MEDIAN]])  # it vanishes at the edge of a support
     # The two polynomials cross at some probability, so the allowance is the largest nearby.
-    model = np.fmax(model / np.maximum(slope, 1e-9), _FLOOR)[..., _WINDOWS].max(axis=-1)
-    return expected, ERRORS_ALLOWED * error + slope * np.minimum(model, _CEILING)
+    model = np.fmax(model / np.maximum(slope, 1e-9), room * _FLOOR)[..., _WINDOWS].max(axis=-1)
+    return expected, ERRORS_ALLOWED * error + slope * np.minimum(model, room * _CEILING)
 
 
 def _predicted(

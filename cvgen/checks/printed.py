@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -82,15 +83,16 @@ def _at_size(figures: list[tuple[Figure, int | None]], nobs: int) -> Figure | No
 
 def against_published(section: Section) -> Iterator[Finding]:
     """Compare each cell that lies at a published design, or on a published surface, with that."""
-    entry, designs = section.entry, defaultdict(list)
+    entry = section.entry
+    designs: dict[str, Any] = defaultdict(lambda: defaultdict(list))
     for figure, name, parameters, alpha in critical_values():
         if name == entry.name:
             values = entry.resolve(parameters)
             nobs = values.pop("nobs", 0)
-            designs[values_text(values), alpha].append((figure, nobs))
+            designs[values_text(values)][figure.source, alpha].append((figure, nobs))
     for cell in section.cells:
         design = values_text({key: value for key, value in cell.values.items() if key != "nobs"})
-        for (_, alpha), figures in (item for item in designs.items() if item[0][0] == design):
+        for (_, alpha), figures in designs.get(design, {}).items():
             found = _at_size(figures, cell.values.get("nobs", 0))
             if found is None or not np.isfinite(cell.curve.values).sum() >= 5:
                 continue

@@ -28,14 +28,12 @@ _PROBED = np.isin(PROBABILITIES.round(6), [0.01, 0.05, 0.5, 0.95, 0.99])
 def against_exact_laws(section: Section) -> Iterator[Finding]:
     """Compare each cell that has an exact law, or an exact mass at zero, with that."""
     for cell in section.cells:
-        curve, noise = cell.curve, odds_noise(cell.curve)
         if (atom := section.entry.atom(cell.values)) is not None:
             yield cell, atom_row("Exact laws", section, cell, atom, math.inf)
-        law, held = (
-            section.entry.exact_law(cell.values),
-            np.flatnonzero(np.isfinite(noise + curve.values)),
-        )
-        if law is None or not len(held):
+        if (law := section.entry.exact_law(cell.values)) is None:
+            continue
+        curve, noise = cell.curve, odds_noise(cell.curve)
+        if not len(held := np.flatnonzero(np.isfinite(noise + curve.values))):
             continue
         probed, odds = np.union1d(held[_PROBED[held]], held[[0, -1]]), np.full(len(ODDS), np.nan)
         odds[probed] = [law.log_odds_at(x) for x in curve.scale.back(curve.values[probed]).tolist()]

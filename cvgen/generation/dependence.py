@@ -14,10 +14,13 @@ _LEAST_BEYOND = 200  # draws beyond a quantile; further out, the last measured i
 _MOST_MEASURED = 2**18
 
 
-def measured_draws(replications: int, group: int, nobs: int) -> int:
-    """Return the draws to measure on: 1,024 groups give the inflation to about 4%."""
+def measured_draws(replications: int, group: int, effort: float) -> int:
+    """Return the draws to measure on: 1,024 groups give the inflation to about 4%.
+
+    Where that is slow, it may add only an eighth to the run.
+    """
     wanted = min(max(replications // 128, 1024 * group, 16_384), _MOST_MEASURED)
-    return min(wanted, max(replications, 10**8 // nobs)) // group * group
+    return min(wanted, max(replications // 8, int(3e7 / effort), 1024)) // group * group
 
 
 def inflation(draws: Floats, group: int) -> Floats:

@@ -61,7 +61,7 @@ def job_curves(job: Job, seed: int, tally: Tally) -> Iterator[tuple[Cell, Curve]
     group, experiment = job.sampler.group, job.experiment(seed)
     if group > 1:
         draws = CpuLauncher().draws(
-            experiment, 0, measured_draws(tally.done, group, experiment.plan.nobs)
+            experiment, 0, measured_draws(tally.done, group, experiment.effort)
         )
     for output, (members, scale) in enumerate(zip(job.outputs.values(), job.scales, strict=True)):
         curve = histogram_curve(*tally.counts.of(output), tally.binning[output], scale)

@@ -94,7 +94,7 @@ def fit_surface(entry: Entry, cells: Sequence[Cell], found: dict[int, Slice]) ->
     if len(found) < LEAST_SIZES or process_options(cells[0].values):
         return None
     powers = _ROUGH if entry.rough(cells[0].values) else _SMOOTH
-    exponents = np.sort(powers[: (len(found) + 1) // 2])
+    exponents = np.sort(powers[: min((len(found) + 1) // 2, entry.powers(cells[0].values))])
     values = np.array([one.curve.values for one in found.values()]).T
     errors = np.array([np.hypot(one.curve.errors, one.gap) for one in found.values()]).T
     errors = np.where(errors > 0, errors, 1.0)  # an unsupported probability stays NaN by its value

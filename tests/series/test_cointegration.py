@@ -151,7 +151,7 @@ def test_series_are_cut_to_the_dates_that_they_share():
         result = series.engle_granger(y, x, lags=1)
         assert result.statistic == pytest.approx(twin.engle_granger(Z[9:60, :2], 1, 1)[0])
         assert "cut to the 51 dates that they share" in " ".join(result.notes)
-    both = series.engle_granger(series.example("real_gnp"), series.example("cpi"))
+    both = series.engle_granger(series.example("real_gnp"), series.example("consumer_prices"))
     assert (both.first_label, both.nobs) == (1909, 62)
 
 

@@ -14,8 +14,7 @@ WALK = np.random.default_rng(0).standard_normal(20_000).cumsum()
 
 @pytest.mark.parametrize("name", [name for name, entry in CATALOGUE.items() if entry.lag_grid])
 def test_five_percent_is_five_percent_off_the_grid(name):
-    designs = (design for found, design in random_designs(40, 400, seed=1) if found == name)
-    for seed, design in zip(range(1, 5), designs, strict=False):
+    for seed, (_, design) in zip(range(1, 5), random_designs(40, 400, name, seed=1), strict=False):
         size, error = true_size(name, design, 50_000, seed)
         assert size == pytest.approx(0.05, abs=0.005), design  # 4 errors of these draws, and 0.001
         assert 0 < error < 0.002

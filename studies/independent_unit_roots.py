@@ -1,0 +1,86 @@
+"""Unit-root and cointegration statistics in plain NumPy, for `independent_values`.
+
+Usage: python -m studies.independent_unit_roots, which shows the conventions behind two tables.
+"""
+
+import numpy as np
+
+from studies.independent_studies import BATCH, Floats, batches, residuals
+
+
+def _powers(count: int, trend: str) -> Floats:
+    return np.asarray(np.arange(1.0, count + 1) ** np.arange(len(trend.strip("n")))[:, None])
+
+
+def _autoregression(y: Floats, lags: int, trend: str = "n") -> tuple[Floats, Floats, Floats]:
+    """Return the Dickey-Fuller t, the coefficient, and the autoregressive long-run variance."""
+    change = np.diff(y)
+    target, rows = change[:, lags:, None], change.shape[1] - lags
+    columns = [y[:, lags:-1], *(change[:, lags - j : -j] for j in range(1, lags + 1))]
+    x = np.stack(np.broadcast_arrays(*columns, *_powers(rows, trend)), 2)
+    inverse = np.linalg.inv(x.mT @ x)
+    fit = inverse @ (x.mT @ target)
+    squares, rho = ((target - x @ fit) ** 2).sum((1, 2)), fit[:, 0, 0]
+    variance = squares / rows / (1 - fit[:, 1 : lags + 1, 0].sum(1)) ** 2
+    return rho / np.sqrt(inverse[:, 0, 0] * squares / (rows - x.shape[2])), rho, variance
+
+
+def dickey_fuller(y: Floats, trend: str, lags: int) -> dict[str, Floats]:
+    """Return the t of each row."""
+    return {"t": _autoregression(y, lags, trend)[0]}
+
+
+def gls(y: Floats, trend: str, lags: int) -> dict[str, Floats]:
+    """Return each row's statistics after GLS detrending."""
+    nobs, c, powers = y.shape[1], {"c": 7, "ct": 13.5}[trend], _powers(y.shape[1], trend)
+
+    def fitted(root: float) -> tuple[Floats, Floats]:
+        u, z = (np.hstack([one[:, :1], one[:, 1:] - root * one[:, :-1]]) for one in (y, powers))
+        return y - u @ np.linalg.pinv(z) @ powers, (residuals(u, *z) ** 2).sum(1)
+
+    (e, near), at_one = fitted(1 - c / nobs), fitted(1)[1]
+    (t, _, variance), gain = _autoregression(e, lags), near - (1 - c / nobs) * at_one
+    kappa, end = (e[:, :-1] ** 2).sum(1) / nobs**2, e[:, -1] ** 2 / nobs
+    mza, msb = (end - variance) / (2 * kappa), np.sqrt(kappa / variance)
+    return {
+        "t": t,
+        "point-optimal": gain / variance,
+        "point-optimal, null variance": gain / (at_one / nobs),
+        "mza": mza,
+        "msb": msb,
+        "mzt": mza * msb,
+        "mpt": (c * c * kappa + (c + len(trend) - 1) * end) / variance,
+    }
+
+
+def residual_tests(z: Floats, trend: str) -> dict[str, Floats]:
+    """Return the statistics of Phillips and Ouliaris, with no lags and for P a known variance."""
+    nobs = z.shape[2]
+    z = z if trend == "n" else residuals(z, *_powers(nobs, trend))
+    inverse = np.linalg.inv(z @ z.mT)
+    weights = inverse[:, :1] / inverse[:, :1, :1]
+    t, rho, _ = _autoregression((weights @ z)[:, 0], 0)
+    return {
+        "t": t * np.sqrt(nobs / (nobs - 2)),
+        "rho": nobs * rho,
+        "pu": nobs**2 * inverse[:, 0, 0],
+        "pz": nobs**2 * np.trace(inverse, axis1=1, axis2=2),
+    }
+
+
+def walks(rng: np.random.Generator, *shape: int) -> Floats:
+    """Return a batch of random walks, along the last axis."""
+    return rng.standard_normal((BATCH, *shape)).cumsum(-1)
+
+
+def main() -> None:
+    """Print 5% values under the conventions that the printed ones follow."""
+    name = "point-optimal, null variance"
+    found = batches(lambda rng: gls(walks(rng, 50), "ct", 0)[name], 100_000)
+    print(f"P_T, ct, T = 50, with S(1) / T as the variance: {np.quantile(found, 0.05):.2f}")
+    found = batches(lambda rng: residual_tests(walks(rng, 6, 500), "ct")["pz"], 20_000)
+    print(f"P_z, ct, 6 series, T = 500, with a known variance: {np.quantile(found, 0.95):.1f}")
+
+
+if __name__ == "__main__":
+    main()
