@@ -1,6 +1,6 @@
 """The true size of 5% unit-root tests with default options, here and in statsmodels and arch.
 
-Usage: python -m studies.default_sizes [SAMPLES], by default 5,000.
+Usage: python -m studies.default_sizes [SAMPLES], by default 4,000.
 """
 
 import itertools
@@ -73,7 +73,7 @@ def row(test: str, design: tuple[int, str], samples: int) -> list[str]:
     return [test, *map(str, design), *(f"{rate:.1f}" for rate in rates), f"{100 * refused:.0f}"]
 
 
-def main(samples: int = 5000) -> None:
+def main(samples: int = 4000) -> None:
     """Print a row for each test and design."""
     heading = ["test", "T", "steps", "statsmodels", "arch", "cvgen", "wild", "suggested", "refused"]
     with ProcessPoolExecutor() as pool:

@@ -1,7 +1,7 @@
 """The true size of 5% tests with lags, whose critical values come from the shipped table.
 
 Usage: python -m studies.lag_sizes [DESIGNS [REPLICATIONS [LEAST_NOBS [MOST_NOBS [NAME...]]]]], by
-default 200 random designs, 200,000 new independent draws each, T from 30 to 2,000, and every
+default 200 random designs, 100,000 new independent draws each, T from 30 to 2,000, and every
 distribution with lags.
 """
 
@@ -61,7 +61,7 @@ def true_size(
 
 
 def main(
-    designs: int = 200, replications: int = 200_000, least: int = 30, most: int = 2000, *names: str
+    designs: int = 200, replications: int = 100_000, least: int = 30, most: int = 2000, *names: str
 ) -> None:
     """Print each design, then the spread of all sizes, in percent."""
     noise, found = 100 * (ALPHA * (1 - ALPHA) / replications) ** 0.5, []

@@ -5,6 +5,7 @@ import pytest
 
 import cvgen
 from cvgen.catalogue import CATALOGUE
+from cvgen.catalogue.grid import grid_cells
 from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
@@ -199,3 +200,15 @@ def test_the_least_sample_gives_finite_draws_and_one_less_is_refused(name, param
     assert np.isfinite(cvgen.simulate(name, 50, nobs=least, **parameters)).all()
     with pytest.raises(cvgen.ParameterError, match="nobs"):
         cvgen.simulate(name, 50, nobs=least - 1, **parameters)
+
+
+def test_a_scalar_array_is_one_value_of_a_grid():
+    ((_, values),) = grid_cells("kpss", None, {"trend": "c", "nobs": np.array(50)})
+    assert values["nobs"] == 50
+
+
+def test_only_a_two_sided_table_refuses_a_break_in_drift():
+    options = {"nobs": 50, "drift_break": 0.5, "break_fraction": 0.5}
+    assert len(grid_cells("drift-r2", None, options)) == 1
+    with pytest.raises(cvgen.ParameterError, match="symmetric law"):
+        grid_cells("drift-break-t", None, options)

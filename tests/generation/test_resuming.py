@@ -41,7 +41,7 @@ def assert_same(curves, expected):
     )
 
 
-@pytest.mark.parametrize("name", ["format-1.h5", "format-1-stock.h5"])
+@pytest.mark.parametrize("name", ["format-1.h5", "format-1-stock.h5", "format-1-lags.h5"])
 def test_format_1_tops_up_with_its_own_independent_draws(run, name):
     _, cells = top_up(run, name)
     fresh = independent_curves(

@@ -102,10 +102,17 @@ def test_containers_agree_and_labels_carry_through():
 def test_results_say_what_they_assume():
     gnp = series.example("real_gnp")
     assert "leaves out" in str(series.zivot_andrews(gnp, "C", lags=8))
-    assert "assumes no lags" in str(series.zivot_andrews(gnp))
+    assert "no-lags p-value" in str(series.zivot_andrews(gnp))
+    assert "no-lags p-value" not in str(series.zivot_andrews(gnp, lags=0))
     assert "bootstrap" in str(series.kpss(gnp, "ct"))
     assert "bootstrap" in str(series.leybourne_mccabe(gnp, "ct"))
     assert not series.kpss(np.diff(WALK)).notes
+
+
+@pytest.mark.parametrize("arma", [(1,), (1, 1, 1), "best", 1])
+def test_arma_orders_are_a_pair(arma):
+    with pytest.raises(cvgen.ParameterError, match="pair of orders"):
+        series.dickey_fuller(WALK, pvalue="simulate", arma=arma)
 
 
 def test_a_simulated_pvalue_is_that_of_the_procedure_under_the_fitted_arma():
