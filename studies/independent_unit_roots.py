@@ -12,8 +12,8 @@ def _powers(count: int, trend: str) -> Floats:
     return np.asarray(np.arange(1.0, count + 1) ** np.arange(len(trend.strip("n")))[:, None])
 
 
-def _autoregression(y: Floats, lags: int, trend: str = "n") -> tuple[Floats, Floats, Floats]:
-    """Return the Dickey-Fuller t, the coefficient, and the autoregressive long-run variance."""
+def _autoregression(y: Floats, lags: int, trend: str = "n") -> tuple[Floats, Floats]:
+    """Return the Dickey-Fuller t and the autoregressive long-run variance."""
     change = np.diff(y)
     target, rows = change[:, lags:, None], change.shape[1] - lags
     columns = [y[:, lags:-1], *(change[:, lags - j : -j] for j in range(1, lags + 1))]
@@ -22,7 +22,7 @@ def _autoregression(y: Floats, lags: int, trend: str = "n") -> tuple[Floats, Flo
     fit = inverse @ (x.mT @ target)
     squares, rho = ((target - x @ fit) ** 2).sum((1, 2)), fit[:, 0, 0]
     variance = squares / rows / (1 - fit[:, 1 : lags + 1, 0].sum(1)) ** 2
-    return rho / np.sqrt(inverse[:, 0, 0] * squares / (rows - x.shape[2])), rho, variance
+    return rho / np.sqrt(inverse[:, 0, 0] * squares / (rows - x.shape[2])), variance
 
 
 def dickey_fuller(y: Floats, trend: str, lags: int) -> dict[str, Floats]:
@@ -39,7 +39,7 @@ def gls(y: Floats, trend: str, lags: int) -> dict[str, Floats]:
         return y - u @ np.linalg.pinv(z) @ powers, (residuals(u, *z) ** 2).sum(1)
 
     (e, near), at_one = fitted(1 - c / nobs), fitted(1)[1]
-    (t, _, variance), gain = _autoregression(e, lags), near - (1 - c / nobs) * at_one
+    (t, variance), gain = _autoregression(e, lags), near - (1 - c / nobs) * at_one
     kappa, end = (e[:, :-1] ** 2).sum(1) / nobs**2, e[:, -1] ** 2 / nobs
     mza, msb = (end - variance) / (2 * kappa), np.sqrt(kappa / variance)
     return {
@@ -53,19 +53,10 @@ def gls(y: Floats, trend: str, lags: int) -> dict[str, Floats]:
     }
 
 
-def residual_tests(z: Floats, trend: str) -> dict[str, Floats]:
-    """Return the statistics of Phillips and Ouliaris, with no lags and for P a known variance."""
-    nobs = z.shape[2]
-    z = z if trend == "n" else residuals(z, *_powers(nobs, trend))
-    inverse = np.linalg.inv(z @ z.mT)
-    weights = inverse[:, :1] / inverse[:, :1, :1]
-    t, rho, _ = _autoregression((weights @ z)[:, 0], 0)
-    return {
-        "t": t * np.sqrt(nobs / (nobs - 2)),
-        "rho": nobs * rho,
-        "pu": nobs**2 * inverse[:, 0, 0],
-        "pz": nobs**2 * np.trace(inverse, axis1=1, axis2=2),
-    }
+def known_variance_pz(z: Floats, trend: str) -> Floats:
+    """Return P_z of Phillips and Ouliaris for walks whose covariance is known."""
+    z = residuals(z, *_powers(z.shape[2], trend))
+    return np.asarray(z.shape[2] ** 2 * np.trace(np.linalg.inv(z @ z.mT), axis1=1, axis2=2))
 
 
 def walks(rng: np.random.Generator, *shape: int) -> Floats:
@@ -78,7 +69,7 @@ def main() -> None:
     name = "point-optimal, null variance"
     found = batches(lambda rng: gls(walks(rng, 50), "ct", 0)[name], 100_000)
     print(f"P_T, ct, T = 50, with S(1) / T as the variance: {np.quantile(found, 0.05):.2f}")
-    found = batches(lambda rng: residual_tests(walks(rng, 6, 500), "ct")["pz"], 20_000)
+    found = batches(lambda rng: known_variance_pz(walks(rng, 6, 500), "ct"), 20_000)
     print(f"P_z, ct, 6 series, T = 500, with a known variance: {np.quantile(found, 0.95):.1f}")
 
 

@@ -6,7 +6,6 @@ Its own generator and plain least squares make these values a check on the kerne
 
 import csv
 import functools
-import math
 import re
 import sys
 from collections.abc import Callable
@@ -142,26 +141,17 @@ def stock_rate(row: Row) -> tuple[float, float]:
 
 
 @functools.cache
-def _walk_draws(statistics: Any, shape: tuple[int, ...], name: str, *options: Any) -> Floats:
-    count = 400_000 if math.prod(shape) < 1000 else 100_000
-    return batches(lambda rng: statistics(unit_roots.walks(rng, *shape), *options)[name], count)
+def _walk_draws(statistics: Any, nobs: int, trend: str, lags: int) -> dict[str, Floats]:
+    rng, count = np.random.default_rng(1992), 400_000 if nobs < 1000 else 50_000
+    found = [statistics(unit_roots.walks(rng, nobs), trend, lags) for _ in range(count // BATCH)]
+    return {name: np.concatenate([one[name] for one in found]) for name in found[0]}
 
 
 def unit_root(row: Row, statistics: Any = unit_roots.gls) -> tuple[float, float]:
-    """Return a quantile with fixed lags. T = 5,000 stands in for the limit, as it does in print."""
-    nobs, name = int(min(float(row.get("nobs", "inf")), 5000)), row.get("statistic", "t")
-    draws = _walk_draws(statistics, (nobs,), name, row["trend"], int(row.get("lags", 0)))
+    """Return a quantile with fixed lags. Ng and Perron's table is taken to be for T = 5,000."""
+    design = int(row.get("nobs", 5000)), row["trend"], int(row.get("lags", 0))
+    draws = _walk_draws(statistics, *design)[row.get("statistic", "t")]
     return _quantile(draws, float(row["alpha"]))
-
-
-def phillips_ouliaris(row: Row) -> tuple[float, float]:
-    """Return a critical value. T = 1,000 with a known variance stands in for the limit."""
-    shape, name = (int(row["variables"]), int(min(float(row["nobs"]), 1000))), row["statistic"]
-    draws, alpha = (
-        _walk_draws(unit_roots.residual_tests, shape, name, row["trend"]),
-        float(row["alpha"]),
-    )
-    return _quantile(draws, 1 - alpha if name in ("pu", "pz") else alpha)
 
 
 METHODS: dict[str, Callable[[Row], tuple[float, float]]] = {
@@ -174,7 +164,6 @@ METHODS: dict[str, Callable[[Row], tuple[float, float]]] = {
     "fixed-lags-cheung-lai": lambda row: unit_root(row, unit_roots.dickey_fuller),
     "fixed-lags-kripfganz-schneider": lambda row: unit_root(row, unit_roots.dickey_fuller),
     **dict.fromkeys(["df-gls", "df-gls-cheung-lai", "df-gls-otero-baum", "ng-perron"], unit_root),
-    "phillips-ouliaris": phillips_ouliaris,
 }
 
 

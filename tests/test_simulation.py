@@ -85,7 +85,7 @@ def test_auto_mentions_cuda_only_to_the_owner_of_a_card(caplog, monkeypatch, tmp
         (10**8, {"nobs": 1000, "lags": 200}, "lags=200"),
         (10**8, {"nobs": 50, "threads": 0}, "threads=0"),
         (10**8, {"nobs": 50, "seed": -1}, "seed=-1"),
-        (10**8, {"nobs": 10**5, "lags": "aic", "max_lags": 128}, "limit on work"),
+        (10**8, {"nobs": 10**6, "lags": "aic", "max_lags": 128}, "limit on work"),
     ],
 )
 def test_requests_past_the_limits_are_refused_before_allocating(count, keywords, message):

@@ -13,6 +13,8 @@ from cvgen_kernels.algebra.lag_rules import RULES, Lags
 MOST_LAGS = 128
 LAGS_HELP = "Bartlett lags, or lagged differences: a number, t-stat, aic, bic or maic."
 LAG_SIZES = (20, 22, 25, 28, 32, 38, 46, 58, 76, 110, 170, 320)
+MANY_LAG_SIZES = tuple(sorted((21, 23, 24, *LAG_SIZES, 600)))
+"""With few trend terms, the usual lags leave next to nothing below T = 25. MAIC fades slowly."""
 
 
 def _lags(name: str, value: Any) -> int | str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from cvgen.catalogue.entry import Entry, Recipe
 from cvgen.catalogue.lags import (
     FIXED_LAGS,
-    LAG_SIZES,
+    MANY_LAG_SIZES,
     ONCE_OPTIONS,
     LagGrid,
     chosen_lags,
@@ -103,9 +103,7 @@ def _gls_families(names: tuple[str, ...]) -> list[Values]:
     return [{"trend": trend, "statistic": name} for trend in ("c", "ct") for name in names]
 
 
-_GLS_LAGS = LagGrid(
-    usual_lags, plain_freedom, RULES, sizes=tuple(sorted((21, 23, 24, *LAG_SIZES, 600))), ahead=2
-)
+_GLS_LAGS = LagGrid(usual_lags, plain_freedom, RULES, sizes=MANY_LAG_SIZES, ahead=2)
 
 DF_GLS = Entry(
     "df-gls",

@@ -6,7 +6,7 @@ from cvgen.catalogue.axes import PERRON_BREAKS, TRIMS
 from cvgen.catalogue.entry import Entry, Recipe
 from cvgen.catalogue.lags import (
     LAG_OPTIONS,
-    LAG_SIZES,
+    MANY_LAG_SIZES,
     LagGrid,
     chosen_lags,
     in_limit,
@@ -140,6 +140,5 @@ DICKEY_FULLER = Entry(
     freedom=_freedom,
     families=[{"trend": trend} for trend in TRENDS],
     sizes=_SIZES[:10],
-    # The usual lags leave so few degrees of freedom below T = 25 that each T needs its own cells.
-    lag_grid=LagGrid(_usual_lags, _freedom, RULES, sizes=tuple(sorted((21, 23, 24, *LAG_SIZES)))),
+    lag_grid=LagGrid(_usual_lags, _freedom, RULES, sizes=MANY_LAG_SIZES, ahead=2),
 )

@@ -18,14 +18,16 @@ from cvgen.table.surface import Slice, Surface, fit_surface, slices
 from cvgen_kernels.plan import Floats
 
 _WIDEST_RATIO = 2.0  # between the sizes on either side
+_LEAST_SPARE = 4  # with fewer, tails are so heavy that they would swamp any polynomial
 _LINE_ERROR = 0.05  # of a shift that one size gives alone, for the term in 1 / T^2
 _BASELINE = 6  # lags over which the slope is taken, to go beyond the most that were simulated
 
 
-def size_weights(grid: LagGrid, values: Values, sizes: list[int], points: int) -> Floats:
+def _size_weights(grid: LagGrid, values: Values, sizes: list[int], points: int) -> Floats:
     """Return the weights of the limit, then of descending sizes, in a polynomial at `values`."""
     knots = np.array([0.0, *(1 / grid.spare({**values, "nobs": size}) for size in sizes)])
-    return local_weights(knots, 1 / grid.spare(values), points)
+    power = 0.5 if values["lags"] == "maic" else 1  # it looks at the statistic, and fades slowly
+    return local_weights(knots**power, grid.spare(values) ** -power, points)
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class _Shifts:
         """Return the shift and its error."""
         sizes = sorted(found, reverse=True)
         best, other = (
-            size_weights(self.grid, values, sizes, points)[1:]
+            _size_weights(self.grid, values, sizes, points)[1:]
             for points in (4, 5 if len(sizes) > 3 else max(len(sizes), 2))
         )
         used = np.flatnonzero(np.abs(best) + np.abs(other))
@@ -70,7 +72,11 @@ def lagged_curve(section: Section, values: Values) -> tuple[Curve, list[Cell]] |
     curve, sources = plain.at(nobs), []
     for count, share in shares.items():
         option = with_most_lags(values, count)
-        cells = [cell for cell in section.family(option) if cell.values["nobs"] >= least]
+        cells = [
+            cell
+            for cell in section.family(option)
+            if cell.values["nobs"] >= least and grid.spare(cell.values) >= _LEAST_SPARE
+        ]
         if not _reaches(grid, list(found := slices(entry, cells, position)), nobs):
             return None
         shift, error = _Shifts(grid, plain).at(option, found)

@@ -203,8 +203,8 @@ def test_the_least_sample_gives_finite_draws_and_one_less_is_refused(name, param
 
 
 def test_a_scalar_array_is_one_value_of_a_grid():
-    ((_, values),) = grid_cells("kpss", None, {"trend": "c", "nobs": np.array(50)})
-    assert values["nobs"] == 50
+    cells = grid_cells("kpss", None, {"trend": "c", "nobs": 50, "ar": np.array(0.5)})
+    assert [values["ar"] for _, values in cells] == [(0.5,)]
 
 
 def test_only_a_two_sided_table_refuses_a_break_in_drift():

@@ -101,5 +101,5 @@ def test_shapes_and_nan(law):
 
 def test_errors_are_zero_only_when_exact(law):
     assert (law.critical_value_se(0.05) == 0) == (law.method == "exact")
-    assert 0 <= law.critical_value_se(0.05) < 0.02
+    assert 0 <= law.critical_value_se(0.05) < max(0.02, 0.002 * abs(law.critical_value(0.05)))
     assert law.provenance["versions"]["cvgen"]

@@ -35,10 +35,12 @@ def top_up(run, name):
 
 
 def assert_same(curves, expected):
-    # Another processor may round a draw into the next bin.
-    np.testing.assert_allclose(
-        [one.values for one in curves], [one.values for one in expected], atol=2e-3
-    )
+    # Another processor may round a draw into the next bin, and new cells with lags have wider bins.
+    for one, other in zip(curves, expected, strict=True):
+        held = np.isfinite(other.values)
+        np.testing.assert_array_equal(np.isfinite(one.values), held)
+        allowed = np.maximum(2e-3, other.errors / 8)
+        assert (np.abs(one.values - other.values) <= allowed)[held].all()
 
 
 @pytest.mark.parametrize("name", ["format-1.h5", "format-1-stock.h5", "format-1-lags.h5"])

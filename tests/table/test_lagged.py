@@ -20,6 +20,17 @@ def test_five_percent_is_five_percent_off_the_grid(name):
         assert 0 < error < 0.002
 
 
+@pytest.mark.parametrize("nobs", [26, 27])
+def test_a_size_with_hardly_any_freedom_does_not_spoil_its_neighbours(nobs):
+    design = {"nobs": nobs, "lags": "bic", "max_lags": 8}  # which leaves one degree at T = 22
+    assert true_size("zivot-andrews", design, 50_000, 1)[0] == pytest.approx(0.05, abs=0.004)
+
+
+def test_the_modified_aic_still_shifts_a_long_sample():
+    design = {"nobs": 846, "trend": "ctt", "lags": "maic", "max_lags": 20}
+    assert true_size("dickey-fuller", design, 100_000, 1)[0] == pytest.approx(0.05, abs=0.003)
+
+
 def test_beyond_the_most_lags_simulated_the_shift_goes_on():
     design = {"nobs": 3000, "trend": "ct", "lags": 29}
     assert true_size("dickey-fuller", design, 50_000, 1)[0] == pytest.approx(0.05, abs=0.004)
