@@ -1,4 +1,4 @@
-"""Null distributions of unit-root, stationarity and trend tests, and their p-values."""
+"""Null distributions of unit-root, stationarity, trend and cointegration tests."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -19,6 +19,7 @@ from cvgen.catalogue.parameters import (
     between,
     need_nobs,
     one_of,
+    statistic,
     trend_terms,
     trends,
     whole,
@@ -94,7 +95,7 @@ DAVIS_DUNSMUIR = Entry(
     "davis-dunsmuir",
     "Likelihood ratio at a moving-average unit root, or its maximiser",
     (
-        Parameter("statistic", "lr", one_of("lr", "beta"), "lr, or its maximiser beta."),
+        statistic("lr", "beta"),
         Parameter("maximizer", "local", one_of("local", "global"), "local (first) or global."),
     ),
     tail=lambda _: "upper",

@@ -27,7 +27,7 @@ from cvgen.version import __version__
 @click.group(context_settings={"max_content_width": 100})
 @click.version_option(__version__, prog_name="cvgen")
 def cli() -> None:
-    """Null distributions of unit-root, stationarity and trend tests."""
+    """Null distributions of unit-root, stationarity, trend and cointegration tests."""
 
 
 for _module in (
