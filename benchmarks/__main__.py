@@ -19,6 +19,7 @@ PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
     "numpy": kernels.against_numpy,
     "packages": kernels.against_packages,
     "cointegration": kernels.against_cointegration_packages,
+    "bubbles": kernels.against_pyexuber,
     "c": kernels.against_c,
     "sizes": kernels.over_sample_sizes,
     "refitting": kernels.against_refitting,

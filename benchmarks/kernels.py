@@ -1,6 +1,7 @@
 """Each kernel on one thread, against NumPy, other packages and C."""
 
 import functools
+import importlib.util
 import shutil
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -151,6 +152,22 @@ def against_cointegration_packages(nobs: int = 400) -> Iterator[Figure]:
         table = both_samplers(name, nobs=nobs, **parameters)["table draws"]
         times = race({"ours": ours(table), "theirs": (call, 1)})
         yield speedup(f"{name} at T = {nobs}, against {package}", times["ours"], times["theirs"])
+
+
+def against_pyexuber(nobs: int = 400) -> Iterator[Figure]:
+    """Yield ratios to a draw of pyexuber's Monte Carlo, if it is installed and agrees."""
+    if not importlib.util.find_spec("exuber"):  # it is GPL, so no extra installs it
+        return
+    exuber, samplers = importlib.import_module("exuber"), both_samplers("gsadf", nobs=nobs)
+    one = samplers["independent draws"]
+    walks = CpuLauncher().draws(replace(one, plan=paths.plan(nobs)), 0, 16)
+    np.testing.assert_allclose(exuber.radf(walks).gsadf, CpuLauncher().draws(one, 0, 16)[0], 1e-8)
+    contestants = {kind: ours(each, 1024) for kind, each in samplers.items()}
+    times = race({**contestants, "theirs": (lambda: exuber.radf_mc_cv(nobs, nrep=50), 50)})
+    for kind in samplers:
+        yield speedup(
+            f"gsadf at T = {nobs}, {kind}, against pyexuber", times[kind], times["theirs"]
+        )
 
 
 def against_c() -> Iterator[Figure]:

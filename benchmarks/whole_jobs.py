@@ -148,6 +148,8 @@ def tests_on_data() -> Iterator[Figure]:
         }
     )
     yield speedup("series.zivot_andrews, against arch", times["ours"], times["arch"])
+    wild = functools.partial(cvgen.series.gsadf, long[:5000], pvalue="wild", replications=999)
+    yield _seconds("series.gsadf, T = 5,000, 999 wild draws and its episodes", wild, 2)
     search: dict[str, Any] = {"nobs": 100, **SEARCH}
     yield _seconds(
         "100,000 draws of the lag search, T = 100",

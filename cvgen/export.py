@@ -27,7 +27,11 @@ def export_cells(entry: Entry, given: Mapping[str, Any]) -> list[Values]:
     if entry.axis and entry.keywords[entry.axis.parameter].default is REQUIRED:
         usual[entry.axis.parameter] = _FRACTIONS
     chosen = {**usual, **given}
-    sizes = {"nobs": chosen.pop("nobs", _SIZES)} if entry.sizes else {}
+    sizes = (
+        {"nobs": chosen.pop("nobs", _SIZES if entry.has_limit else _SIZES[:-1])}
+        if entry.sizes
+        else {}
+    )
     return [entry.resolve(values) for values in combinations(entry, {**chosen, **sizes})]
 
 

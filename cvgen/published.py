@@ -15,7 +15,7 @@ from cvgen.frozen import Distribution
 FOLDER = Path(cvgen_tables.__file__).with_name("published")
 _PARAMETERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(["trend", "model", "statistic"], str),
-    **dict.fromkeys(["variables", "dimension", "lags"], int),
+    **dict.fromkeys(["variables", "dimension", "lags", "window"], int),
     **dict.fromkeys(["break_fraction", "nobs", "rows"], float),
 }
 

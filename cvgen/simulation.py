@@ -7,7 +7,7 @@ from cvgen.catalogue import entry_named
 from cvgen.catalogue.entry import LIMIT_NOBS, Entry
 from cvgen.catalogue.parameters import Values
 from cvgen.errors import ApproximationWarning, warn_caller
-from cvgen.running.draws import collect_draws
+from cvgen.running.draws import collect_outputs
 from cvgen.running.experiments import checked_seed, experiment_for
 from cvgen_kernels.plan import Floats
 
@@ -29,10 +29,11 @@ def simulate_cell(
     if entry.sizes and values["nobs"] is None and entry.rough(values) and not entry.corrected:
         warn_caller(
             f"nobs={LIMIT_NOBS} stands in for the limit of {entry.name}, whose critical values are "
-            "about 0.035 further out: give nobs, or use the table for the limit",
+            "some hundredths further out: give nobs, or use the table if it has the limit",
             ApproximationWarning,
         )
-    return collect_draws(experiment, replications, seed, backend, threads)
+    (draws,), record = collect_outputs(experiment, replications, seed, backend, threads)
+    return draws, record
 
 
 def simulate(

@@ -1,4 +1,4 @@
-"""The true size of 5% tests with lags, whose critical values come from the shipped table.
+"""The true size of 5% tests, with any lags, whose critical values come from the shipped table.
 
 Usage: python -m studies.lag_sizes [DESIGNS [REPLICATIONS [LEAST_NOBS [MOST_NOBS [NAME...]]]]], by
 default 200 random designs, 100,000 new independent draws each, T from 30 to 2,000, and every
@@ -23,20 +23,22 @@ def random_designs(
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield designs with T log-uniform. Half of the rules have their default `max_lags`."""
     rng = np.random.default_rng(seed)
-    entries = [one for one in map(CATALOGUE.__getitem__, names or CATALOGUE) if one.lag_grid]
+    entries = [CATALOGUE[name] for name in names] or [
+        one for one in CATALOGUE.values() if one.lag_grid
+    ]
     while True:
         entry, nobs = (
             entries[rng.integers(len(entries))],
             round(least * (most / least) ** rng.random()),
         )
-        assert entry.lag_grid
         design = {**entry.families[int(rng.integers(len(entry.families)))], "nobs": nobs}
-        if entry.axis:
+        if entry.axis and entry.has_limit:
             design[entry.axis.parameter] = round(rng.uniform(*entry.axis.covered), 3)
-        rules, count = entry.lag_grid.rules, int(rng.integers(entry.lag_grid.usual(design))) + 1
-        design["lags"] = [count, *rules][rng.integers(len(rules) + 1)]
-        if design["lags"] in rules and rng.random() < 0.5:
-            design["max_lags"] = count
+        if grid := entry.lag_grid:
+            count = int(rng.integers(grid.usual(design))) + 1
+            design["lags"] = [count, *grid.rules][rng.integers(len(grid.rules) + 1)]
+            if design["lags"] in grid.rules and rng.random() < 0.5:
+                design["max_lags"] = count
         try:
             cvgen.distribution(entry.name, method="table", **design)
         except cvgen.ParameterError:  # a break too early for these lags

@@ -39,7 +39,13 @@ class Axis(ABC):
         """Return the whole number of observations that the fraction stands for."""
 
     @abstractmethod
-    def _origin_and_span(self, nobs: int) -> tuple[int, int]: ...
+    def _origin_and_span(self, nobs: int) -> tuple[float, float]: ...
+
+    def beyond(self, fraction: float, nobs: int | None) -> str | None:
+        """Return what tables serve, if that is not this fraction."""
+        if self.covered[0] <= fraction <= self.covered[1]:
+            return None
+        return f"tables interpolate {self.parameter} from {self.covered[0]} to {self.covered[1]}"
 
     def position(self, fraction: float, nobs: int | None, lost: int = 0) -> float:
         """Return the coordinate of a fraction, if lags rule out the first `lost` dates."""
@@ -53,7 +59,7 @@ class Axis(ABC):
         origin, span = self._origin_and_span(nobs)
         origin, span = origin + lost, span - lost
         steps = {round(node * span) for node in nodes} | {math.ceil(nodes[-1] * span)}
-        return [self.fraction_of(origin + step, nobs) for step in sorted(steps)]
+        return [self.fraction_of(int(origin + step), nobs) for step in sorted(steps)]
 
     def fraction_of(self, count: int, nobs: int) -> float:
         """Return a short decimal that stands for this count."""
@@ -96,6 +102,35 @@ class BreakAxis(Axis):
         return date
 
 
+class WindowAxis(Axis):
+    """The least rows of a window. Its position is their excess over the unrounded default."""
+
+    def count(self, fraction: float, nobs: int) -> int:
+        """Return the rows, given them or their share of the sample."""
+        return int(fraction if fraction >= 1 else fraction * nobs + _WHOLE)
+
+    def _origin_and_span(self, nobs: int) -> tuple[float, float]:
+        rows = nobs / 100 + 1.8 * math.sqrt(nobs) + _WHOLE
+        return rows, rows
+
+    def default(self, nobs: int) -> int:
+        """Return the window of Phillips, Shi and Yu (2015)."""
+        return int(self._origin_and_span(nobs)[0])
+
+    def beyond(self, fraction: float, nobs: int | None) -> str | None:
+        """Return what tables serve, if that is not this window."""
+        if nobs and not super().beyond(self.position(fraction, nobs), nobs):
+            return None
+        return (
+            f"tables hold finite samples, with a window within {self.covered[1]:.1%} of its default"
+        )
+
+    def fraction_of(self, count: int, nobs: int) -> float:
+        """Return the rows, which stand for themselves."""
+        return count
+
+
+_WHOLE = 1e-9  # keeps a product that is whole from rounding to just below
 _TRIMS = (0, 0.005, 0.01, 0.02, 0.035, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3)
 _EDGE = (0, 0.015, 0.03, 0.05, 0.075)
 _BREAKS = (*_EDGE, *(step / 20 for step in range(2, 19)), *(1 - edge for edge in _EDGE[::-1]))
@@ -113,3 +148,10 @@ PERRON_BREAKS = BreakAxis(
     _LAG_BREAKS,
     margin=1,
 )
+TWO_BREAK_TRIMS = TrimAxis(
+    "trim",
+    (0, 0.012, 0.03, 0.055, 0.085, 0.12, 0.16, 0.2, 0.25),
+    (0.0, 0.25),
+    (0, 0.04, 0.09, 0.14, 0.19, 0.25),
+)
+WINDOWS = WindowAxis("window", (-0.18, -0.09, 0, 0.09, 0.18), (-0.125, 0.125))

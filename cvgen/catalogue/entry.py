@@ -69,6 +69,8 @@ class Entry:
         Observations that do not count towards the T of a response surface, and its most terms.
     rough
         Whether quantiles converge like T^(-1/2) and not like 1/T.
+    has_limit
+        Whether a family's law settles as T grows. If not, tables stop at their longest sample.
     corrected
         Whether the kernel removes that slow term when a sample stands in for the limit.
     exact, atom
@@ -92,6 +94,7 @@ class Entry:
     used: Callable[[Values], int] = lambda _: 0
     powers: Callable[[Values], int] = lambda _: 6
     rough: Callable[[Values], bool] = lambda _: False
+    has_limit: bool = True
     corrected: bool = False
     exact: Callable[[Values], "Law | None"] = lambda _: None
     atom: Callable[[Values], float | None] = lambda _: None
@@ -100,8 +103,9 @@ class Entry:
     @cached_property
     def keywords(self) -> dict[str, Parameter]:
         """Every parameter by name, with the process options if it is a statistic of a sample."""
+        own = {parameter.name: parameter for parameter in self.parameters}
         extra = PROCESS_OPTIONS if self.sizes else ()
-        return {parameter.name: parameter for parameter in (*self.parameters, *extra)}
+        return own | {option.name: option for option in extra if option.name not in own}
 
     def refuse_unknown(self, names: Iterable[str]) -> None:
         """Raise if a name is not a keyword."""

@@ -40,6 +40,7 @@ def _option(name: str, default: Any, check: Any, help: str, **more: Any) -> Para
     return Parameter(name, default, check, help, optional=True, **more)
 
 
+ROOT = _option("root", None, between(-1, 1), "Autoregressive root; by default the null's.")
 PROCESS_OPTIONS = (
     _option("ar", (), _stationary, "AR coefficients of the errors, as 0.5,0.2.", sequence=True),
     _option("ma", (), _coefficients, "MA coefficients of the errors.", sequence=True),
@@ -52,7 +53,7 @@ PROCESS_OPTIONS = (
         only_with=("innovations", tuple(_SHAPES)),
     ),
     _option("burn_in", 0, whole(0, MOST_BURN_IN), "Errors drawn before the first observation."),
-    _option("root", None, between(-1, 1), "Autoregressive root; by default the null's."),
+    ROOT,
     _option("drift", 0.0, between(-1e3, 1e3), "Slope of the trend."),
     _option("drift_break", 0.0, between(-1e3, 1e3), "Change of that slope."),
     _option("drift_break_fraction", 0.5, between(0, 1, "()"), "Share of the sample before it."),

@@ -1,12 +1,15 @@
-"""Declarations: the t statistics of Zivot and Andrews, Perron, and Dickey and Fuller."""
+"""Declarations: the t statistics of Dickey and Fuller, and those with one break or two."""
 
 import math
+from dataclasses import replace
 
-from cvgen.catalogue.axes import PERRON_BREAKS, TRIMS
-from cvgen.catalogue.entry import Entry, Recipe
+from cvgen.catalogue.axes import PERRON_BREAKS, TRIMS, TWO_BREAK_TRIMS
+from cvgen.catalogue.entry import LIMIT_NOBS, Entry, Recipe
 from cvgen.catalogue.lags import (
     LAG_OPTIONS,
+    LAG_SIZES,
     MANY_LAG_SIZES,
+    ONCE_OPTIONS,
     LagGrid,
     chosen_lags,
     in_limit,
@@ -29,7 +32,13 @@ from cvgen.catalogue.processes import simulated_process
 from cvgen.errors import not_allowed
 from cvgen_kernels.algebra.breaks import MODELS, least_before_break
 from cvgen_kernels.algebra.lag_rules import RULES
-from cvgen_kernels.statistics import dickey_fuller, each_break, lag_search, zivot_andrews
+from cvgen_kernels.statistics import (
+    dickey_fuller,
+    each_break,
+    lag_search,
+    two_breaks,
+    zivot_andrews,
+)
 
 _SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000, 2000, 4000)
 _BREAK_RULES = ("t-stat", "aic", "bic")
@@ -64,10 +73,10 @@ def _possible_lags(values: Values, nobs: int) -> int:
     return min(most, dates[2] - 1 - _rows_before_break(values)) if dates else most
 
 
-def _usual_lags(values: Values) -> int:
+def _usual_lags(values: Values, more_terms: int = 0) -> int:
     """Return Schwert's rule, capped as in statsmodels and arch."""
     nobs: int = values["nobs"]
-    return min(schwert(nobs), (nobs - 1) // 2 - 1 - deterministic_terms(values))
+    return min(schwert(nobs), (nobs - 1) // 2 - 1 - deterministic_terms(values) - more_terms)
 
 
 def _lost_dates(values: Values) -> int:
@@ -141,4 +150,58 @@ DICKEY_FULLER = Entry(
     families=[{"trend": trend} for trend in TRENDS],
     sizes=_SIZES[:10],
     lag_grid=LagGrid(_usual_lags, _freedom, RULES, sizes=MANY_LAG_SIZES, ahead=2),
+)
+
+
+def _second_dummies(values: Values) -> int:
+    return deterministic_terms(values) - 2
+
+
+def _two_break_lags(values: Values) -> int:
+    return _usual_lags(values, _second_dummies(values))
+
+
+def _two_break_freedom(values: Values) -> float:
+    return _freedom(values) - _second_dummies(values)
+
+
+def _settle_two_breaks(values: Values) -> None:
+    nobs = values["nobs"] or LIMIT_NOBS
+    terms, regime = (
+        deterministic_terms(values) + _second_dummies(values),
+        TRIMS.count(values["trim"], nobs),
+    )
+    need_nobs(values, terms + 3, "for this regression")
+    if 3 * regime >= nobs:
+        raise not_allowed("trim", values["trim"], "small enough to leave room for three regimes")
+    if not in_limit(values):
+        possible = min((nobs - 3 - terms) // 2, nobs - 2 * regime - 1 - _rows_before_break(values))
+        settle_lags(values, possible, _two_break_lags(values))
+
+
+LUMSDAINE_PAPELL = replace(
+    ZIVOT_ANDREWS,
+    name="lumsdaine-papell",
+    summary="Smallest unit-root t over pairs of break dates",
+    parameters=(MODEL, TRIM, NOBS, *ONCE_OPTIONS),
+    recipe=lambda values, nobs: Recipe(
+        two_breaks.plan,
+        (nobs,),
+        (values["model"], TRIMS.count(values["trim"], nobs), chosen_lags(values)),
+        simulated_process(values, 1.0, nobs),
+    ),
+    settle=_settle_two_breaks,
+    freedom=_two_break_freedom,
+    sizes=(20, 24, 30, 38, 50, 70, 100, 150, 240, 400, 800),
+    axis=TWO_BREAK_TRIMS,
+    divisor=lambda values: 30 if values["nobs"] <= 150 else 100 if values["nobs"] <= 400 else 300,
+    lag_grid=LagGrid(
+        _two_break_lags,
+        _two_break_freedom,
+        _BREAK_RULES,
+        divisor=lambda values: (
+            150 if values["nobs"] <= 110 else 300 if values["nobs"] <= 170 else 600
+        ),
+        sizes=(*LAG_SIZES[:-1], 260),
+    ),
 )

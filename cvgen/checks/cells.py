@@ -87,7 +87,11 @@ def atom_row(source: str, section: Section, cell: Cell, expected: float, draws: 
 
 
 def against_curves(
-    source: str, section: Section, cells: Sequence[Cell], others: Sequence[Curve]
+    source: str,
+    section: Section,
+    cells: Sequence[Cell],
+    others: Sequence[Curve],
+    errors_allowed: float = ERRORS_ALLOWED,
 ) -> Iterator[Finding]:
     """Compare each cell with a trusted curve, whose own errors count."""
     for scale in {cell.curve.scale: None for cell in cells}:
@@ -97,7 +101,7 @@ def against_curves(
         )
         values, errors = np.array([(one.values, one.errors) for one in curves]).swapaxes(0, 1)
         ours = odds_noises([cell.curve for cell in own]) * slopes(values)
-        allowed = ERRORS_ALLOWED * np.hypot(ours, errors + 0 * odds_noises(curves))
+        allowed = errors_allowed * np.hypot(ours, errors + 0 * odds_noises(curves))
         yield from worst_rows(source, section, own, values, allowed)
     for cell, other in zip(cells, others, strict=True):
         if other.atom or cell.curve.atom:

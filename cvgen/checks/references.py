@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,8 +18,8 @@ from cvgen.checks.cells import (
     worst_rows,
 )
 from cvgen.errors import NotCoveredError
-from cvgen.laws.curve import PROBABILITIES
-from cvgen.table.cells import Section, values_text
+from cvgen.laws.curve import PROBABILITIES, Curve
+from cvgen.table.cells import Cell, Section, values_text
 from cvgen.table.coverage import find_curve
 
 # An exact law takes a millisecond a value, so it is asked at these, and at the outermost two.
@@ -45,15 +46,28 @@ def against_exact_laws(section: Section) -> Iterator[Finding]:
         )
 
 
+def _draws_of(cell: Cell) -> tuple[object, ...]:
+    return cell.stream, cell.sampler, cell.provenance["seed"], cell.provenance["replications"]
+
+
 def against_table(section: Section, shipped: Section) -> Iterator[Finding]:
-    """Compare each cell that the shipped table covers with that."""
-    same = {values_text(cell.values): cell.curve for cell in shipped.cells}
-    cells, curves = [], []
+    """Compare each cell that the shipped table covers with that.
+
+    Cells made from the very same draws differ only by rounding, and get one standard error.
+    """
+    held = {values_text(cell.values): cell for cell in shipped.cells}
+    pairs: dict[float, list[tuple[Cell, Curve]]] = defaultdict(list)
     for cell in section.cells:
+        if same := held.get(values_text(cell.values)):
+            allowed = 1.0 if _draws_of(cell) == _draws_of(same) else ERRORS_ALLOWED
+            pairs[allowed].append((cell, same.curve))
+            continue
         with contextlib.suppress(NotCoveredError):
-            curves.append(same.get(values_text(cell.values)) or find_curve(shipped, cell.values)[0])
-            cells.append(cell)
-    return against_curves("The shipped table", section, cells, curves)
+            curve, _ = find_curve(shipped, cell.values)
+            pairs[ERRORS_ALLOWED].append((cell, curve))
+    for allowed, own in pairs.items():
+        cells, curves = zip(*own, strict=True)
+        yield from against_curves("The shipped table", section, cells, curves, allowed)
 
 
 def against_new_draws(

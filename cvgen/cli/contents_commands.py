@@ -1,5 +1,6 @@
 """`cvgen list` and `cvgen info`: what the catalogue and a table hold."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import click
@@ -9,8 +10,7 @@ from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import REQUIRED
 from cvgen.cli import options as shared
-from cvgen.table.cells import runs_of
-from cvgen.table.hdf5 import open_table
+from cvgen.table.hdf5 import TableFile, open_table
 
 
 def _defaults(entry: Entry) -> dict[str, Any]:
@@ -35,6 +35,26 @@ def list_command(as_json: bool) -> None:
         click.echo(f"{entry.name}: {entry.summary}\n    {defaults}")
 
 
+def _summaries(table: TableFile) -> Iterator[dict[str, Any]]:
+    """Yield the provenance of each command, whose cells may differ in sampler and replications."""
+    commands: dict[str, list[tuple[str, dict[str, Any]]]] = {}
+    for name in table.names:
+        for run in table.section(name).runs:
+            commands.setdefault(str({**run, "sampler": 0, "replications": 0}), []).append(
+                (name, run)
+            )
+    for made in commands.values():
+        names, runs = zip(*made, strict=True)
+        counts = sorted({run["replications"] for run in runs})
+        yield {
+            **runs[0],
+            "sampler": "; ".join(dict.fromkeys(run["sampler"] for run in runs)),
+            "replications": f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0],
+            "versions": ", ".join(" ".join(pair) for pair in runs[0]["versions"].items()),
+            "distributions": ", ".join(dict.fromkeys(names)),
+        }
+
+
 @click.command("info")
 @click.argument("file", required=False)
 @shared.json_option
@@ -55,9 +75,7 @@ def info_command(file: str | None, as_json: bool) -> None:
             {"file": str(table.path), "format_version": table.format_version, "distributions": held}
         )
     click.echo(printable(f"{table.path}, format version {table.format_version}"))
-    for run in runs_of(cell for name in table.names for cell in table.section(name).cells):
-        versions = ", ".join(f"{library} {version}" for library, version in run["versions"].items())
-        made = ", ".join(name for name in table.names if run in table.section(name).runs)
-        click.echo(columns({**run, "versions": versions, "distributions": made}.items()) + "\n")
+    for lines in _summaries(table):
+        click.echo(columns(lines.items()) + "\n")
     rows = [(name, one["cells"], " ".join(map(str, one["nobs"]))) for name, one in held.items()]  # type: ignore[call-overload]
     click.echo(columns([("distribution", "cells", "nobs"), *rows]))

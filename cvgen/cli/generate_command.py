@@ -16,7 +16,7 @@ def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[s
     from cvgen.generation.jobs import run_jobs
     from cvgen.running.estimate import duration_text, seconds_for
     from cvgen.running.experiments import check_effort
-    from cvgen.running.placement import choose_launchers
+    from cvgen.running.placement import choose_launchers, divide
     from cvgen.running.workers import local_workers
 
     replications = checked_replications(options.get("preset", "quick"), options.get("replications"))
@@ -27,8 +27,11 @@ def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[s
     launchers = choose_launchers(
         options.get("backend", "auto"), options.get("threads"), options.get("devices"), work
     )
-    with local_workers(launchers) as workers:
-        time = duration_text(seconds_for(work, workers))
+    seconds = 0.0
+    for own, items in divide(work, launchers, options.get("threads")):
+        with local_workers(own) as workers:
+            seconds += seconds_for([work[item] for item in items], workers)
+    time = duration_text(seconds)
     rows = [
         ("cells", f"{sum(len(cells) for job in jobs for cells in job.outputs.values()):,}"),
         ("replications", f"{replications:,}"),

@@ -34,11 +34,5 @@ def plot_command(name: str, out: str, kind: str, alpha: tuple[float, ...], **opt
             [distribution(name, **chosen, **cell) for cell in cells], (*alpha, 0.05)[0]
         )
     else:
-        cells = [
-            entry_named(name).resolve(
-                {"nobs": 5000, **cell} if "nobs" in entry_named(name).keywords else cell
-            )
-            for cell in cells
-        ]
         figure = draw_critical_values(name, cells, alpha or (0.1, 0.05, 0.01), chosen)
     save(figure, out)

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 _SYSTEMS = ("engle-granger", "phillips-ouliaris", "johansen")
 TESTS = (
     *("kpss", "leybourne-mccabe", "likelihood-ratio", "zivot-andrews", "perron", "dickey-fuller"),
-    *("phillips-perron", "df-gls", "ng-perron", "drift", "classify", *_SYSTEMS),
+    *("phillips-perron", "df-gls", "ng-perron", "lumsdaine-papell", "sadf", "gsadf"),
+    *("drift", "classify", *_SYSTEMS),
 )
 _FROM_CATALOGUE = (
     "trend",
@@ -27,11 +28,13 @@ _FROM_CATALOGUE = (
     "frequencies",
     "statistic",
     "seasons",
+    "window",
 )
 _KEYWORDS = {
     **{name: shared.PARAMETERS[name].help for name in _FROM_CATALOGUE},
     "lags": "A number; auto, short, long or legacy (kpss); aic, bic, maic or t-stat.",
-    "alpha": "Size of the tests that choose the rank (johansen).",
+    "alpha": "Size of the tests that choose the rank (johansen) or date episodes.",
+    "min_duration": "Least observations in an episode (sadf, gsadf).",
     "break_fraction": "Share of the sample before a known break; for drift also search.",
     "last_before_break": "The date before a known break.",
     "pvalue": "simulate, bootstrap, wild, asymptotic or table, where the test offers it.",
@@ -109,9 +112,10 @@ def test_command(
     """Test the series in a text, Excel, Parquet or Stata FILE, or on stdin for -.
 
     NAME is kpss, leybourne-mccabe, likelihood-ratio, zivot-andrews, perron, dickey-fuller,
-    phillips-perron, df-gls, ng-perron, drift or classify, which test each column; or engle-granger,
-    phillips-ouliaris or johansen, which test the columns together, the dependent one first. FILE
-    may be nelson-plosser-1970 or nelson-plosser-1988-logs, the shipped examples.
+    phillips-perron, df-gls, ng-perron, lumsdaine-papell, sadf, gsadf, drift or classify, which test
+    each column; or engle-granger, phillips-ouliaris or johansen, which test the columns together,
+    the dependent one first. FILE may be nelson-plosser-1970 or nelson-plosser-1988-logs, the
+    shipped examples.
     """
     from cvgen.plots.canvas import picture_format
     from cvgen.plots.results import draw_results

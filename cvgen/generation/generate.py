@@ -28,7 +28,7 @@ from cvgen.generation.resuming import Run, plan_run, request_text
 from cvgen.running.cores import available_threads
 from cvgen.running.estimate import Work
 from cvgen.running.experiments import check_effort, checked_seed, stream_name
-from cvgen.running.placement import choose_launchers
+from cvgen.running.placement import choose_launchers, divide
 from cvgen.running.provenance import simulation_record
 from cvgen.running.workers import Workers, local_workers
 from cvgen.table.cells import Cell, Section
@@ -101,21 +101,23 @@ def _command(names: Sequence[str], out: Path, options: Mapping[str, Any]) -> str
     return shlex.join(words)
 
 
-def _workers(
+def _stages(
     work: Work,
     backend: str,
     threads: int | None,
     devices: Sequence[int] | None,
     cluster: Any,
-) -> AbstractContextManager[Workers]:
+) -> list[tuple[AbstractContextManager[Workers], Sequence[int]]]:
+    """Return workers, each with their items of the work."""
     if cluster is not None:
         from cvgen.running.cluster import cluster_workers
 
         if devices is not None or threads is not None:
             name, value = ("threads", threads) if devices is None else ("devices", devices)
             raise not_allowed(name, value, "left out on a cluster, whose workers have their own")
-        return cluster_workers(cluster, backend)
-    return local_workers(choose_launchers(backend, threads, devices, work))
+        return [(cluster_workers(cluster, backend), range(len(work)))]
+    parts = divide(work, choose_launchers(backend, threads, devices, work), threads)
+    return [(local_workers(launchers), items) for launchers, items in parts]
 
 
 def generate(
@@ -187,13 +189,15 @@ def generate(
     options = {"preset": preset, "replications": replications, "seed": seed, "grid": grid}
     command = _command(settings["distributions"], output, {**options, **parameters})
     with contextlib.ExitStack() as stack:
-        workers = stack.enter_context(
-            _workers(work, backend, threads, devices, scheduler or client)
-        )
+        stages = [
+            (stack.enter_context(workers), [run.jobs[item] for item in items])
+            for workers, items in _stages(work, backend, threads, devices, scheduler or client)
+        ]
         if is_stream(out):  # there is nowhere beside a pipe for a checkpoint
             output = Path(stack.enter_context(tempfile.TemporaryDirectory()), "table.h5")
         checkpoint = stack.enter_context(claim(output, run, replications, overwrite))
-        count_all(run.jobs, seed, replications, checkpoint, workers, progress)
+        for workers, jobs in stages:
+            count_all(jobs, seed, replications, checkpoint, workers, progress)
         verb = "Replaced" if output.exists() else "Wrote"
         sections = _sections(
             run, checkpoint, replications, command, int(threads or available_threads())

@@ -15,7 +15,7 @@ from cvgen_kernels.backends.histogram import DOUBLINGS
 from cvgen_kernels.plan import Experiment, Floats
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 
-_PILOT = 1024
+_PILOT, _SLOW_PILOT, _SLOW_EFFORT = 1024, 128, 5e5
 _LEAST_THINNED = 1000
 _COARSER = 16  # coarse bins are 1/64 of the spread at the centre
 _BEYOND_PILOT = 128  # times its range, which holds all but 1e-5 even of a Cauchy law
@@ -56,7 +56,9 @@ class Job:
         """Return each output's bins, from a pilot on the CPU so that all back ends share them."""
         from cvgen_kernels.backends.cpu import CpuLauncher
 
-        pilot = CpuLauncher().draws(experiment, 0, _PILOT)
+        pilot = CpuLauncher().draws(
+            experiment, 0, _PILOT if experiment.effort < _SLOW_EFFORT else _SLOW_PILOT
+        )
         rows = np.array([_bins(*pair) for pair in zip(self.scales, pilot, strict=True)])
         if not experiment.plan.coarse:
             return rows[:, :3]

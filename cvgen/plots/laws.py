@@ -53,7 +53,8 @@ def _mark_published(axes: Any, name: str, values: Values, alpha: float, colour: 
         if (printed_name, printed_alpha) != (name, alpha):
             continue
         design = entry_named(name).resolve(parameters)
-        if all(design.get(key) == values[key] for key in values.keys() - {"nobs", "trim"}):
+        keys = {*values, "lags", "break_fraction"} - {"trim"}
+        if all(design.get(key) == values.get(key) for key in keys):
             noise = their_error(figure, distribution(name, **design), alpha)
             label = "published, ± 2 s.e." + (
                 f" (trim = {design['trim']:g})" if "trim" in design else ""
@@ -80,13 +81,20 @@ def _covered(name: str, values: Values, options: dict[str, Any]) -> dict[int | N
     return laws
 
 
+def _at_any_size(name: str, given: Values) -> Values:
+    """Return checked values, less the defaults that depend on T."""
+    values = entry_named(name).resolve({"nobs": _SIZES[-1], **given})
+    values |= {key: given.get(key) for key in ("max_lags", "window")}
+    return {key: value for key, value in values.items() if key != "nobs" and value is not None}
+
+
 def draw_critical_values(
     name: str, cells: Sequence[Values], alphas: Sequence[float], options: dict[str, Any]
 ) -> Any:
     """Draw critical values against T, with two standard errors, the limit, and published points."""
     if not entry_named(name).sizes:
         raise ParameterError(f"{name} has no sample size to plot against")
-    cells = [{key: value for key, value in cell.items() if key != "nobs"} for cell in cells]
+    cells = [_at_any_size(name, cell) for cell in cells]
     figure, grid = panels(len(cells))
     for values, axes in zip(cells, grid.flat, strict=True):
         laws = _covered(name, values, options)

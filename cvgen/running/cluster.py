@@ -36,7 +36,7 @@ def _task_effort(backend: str) -> float:
 
 def _work(backend: str, task: Task) -> tuple[Any, str]:
     launcher = _own_launcher(backend)
-    if launcher.name == "cpu" or not suits_a_device([(task[1], 1)]):
+    if launcher.name == "cpu" or not suits_a_device(task[1]):
         return perform(_own_launcher("cpu"), task)
     with _ON_DEVICE:
         require_agreement(launcher, [task[1]])

@@ -13,18 +13,19 @@ from cvgen.running.workers import local_workers
 from cvgen_kernels.plan import Experiment, Floats
 
 
-def collect_draws(
+def collect_outputs(
     experiment: Experiment,
     replications: int,
     seed: int,
     backend: str,
     threads: int | None,
-    progress: bool | None = False,
+    progress: bool | None = None,
+    outputs: int = 1,
 ) -> tuple[Floats, dict[str, Any]]:
-    """Return the draws of an experiment's first output, and their provenance."""
+    """Return a row of draws for each of an experiment's first outputs, and their provenance."""
     check_effort(experiment)
     launchers = choose_launchers(backend, threads, work=[(experiment, replications)])
-    draws, backends = np.empty(replications), set()
+    draws, backends = np.empty((outputs, replications)), set()
     with local_workers(launchers) as workers, progress_bar(replications, "draws", progress) as bar:
         announce_if_long([(experiment, replications)], workers)
         tasks = (
@@ -32,7 +33,7 @@ def collect_draws(
             for first, count in workers.shares(experiment, 0, replications)
         )
         for first, batch, used in workers.run(tasks):
-            draws[first : first + batch.shape[1]] = batch[0]
+            draws[:, first : first + batch.shape[1]] = batch[:outputs]
             backends.add(used)
             bar.update(batch.shape[1])
     record = simulation_record(seed, replications, backends)

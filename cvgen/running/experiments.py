@@ -22,8 +22,9 @@ def check_effort(experiment: Experiment) -> None:
     """Refuse an experiment whose single replication is out of reach."""
     if experiment.effort > MOST_EFFORT_EACH:
         raise ParameterError(
-            f"one replication at nobs={experiment.plan.nobs:,} with so many lags is "
-            f"{experiment.effort / MOST_EFFORT_EACH:.1f} times the limit on work: lower either"
+            f"one replication at nobs={experiment.plan.nobs:,} is "
+            f"{experiment.effort / MOST_EFFORT_EACH:.1f} times the limit on work: "
+            "lower nobs or the lags"
         )
 
 

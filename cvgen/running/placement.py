@@ -10,6 +10,7 @@ from cvgen.running.cores import available_threads
 from cvgen.running.estimate import Work
 from cvgen_kernels.backends import cuda, device
 from cvgen_kernels.backends.launcher import DeviceError, Launcher, ToolkitError
+from cvgen_kernels.plan import Experiment
 
 BACKENDS = ("auto", "cpu", "cuda")
 # Compiling and testing a kernel for a device takes about 10 s, and a core does this much in that.
@@ -60,15 +61,15 @@ def _devices(devices: Sequence[int] | None, required: bool, most: int | None) ->
     return found
 
 
-def suits_a_device(work: Work) -> bool:
-    """Tell whether every replication is short enough for one CUDA thread."""
-    return all(experiment.effort <= cuda.MOST_EFFORT_A_THREAD for experiment, _ in work)
+def suits_a_device(experiment: Experiment) -> bool:
+    """Tell whether a replication is short enough for one CUDA thread."""
+    return experiment.effort <= cuda.MOST_EFFORT_A_THREAD
 
 
 def _worth_a_device(work: Work, threads: int) -> bool:
     kernels = {experiment.label for experiment, _ in work}
     effort = sum(experiment.effort * count for experiment, count in work)
-    return suits_a_device(work) and effort > _EFFORT_WORTH_A_KERNEL * threads * len(kernels)
+    return effort > _EFFORT_WORTH_A_KERNEL * threads * len(kernels)
 
 
 def choose_launchers(
@@ -78,7 +79,10 @@ def choose_launchers(
     work: Work | None = None,
     most_devices: int | None = None,
 ) -> list[Launcher]:
-    """Return one launcher for each CUDA device or CPU thread. A device is tested on `work`."""
+    """Return one launcher for each CUDA device or CPU thread.
+
+    A device is tested on the `work` that suits it. `divide` gives the rest to the CPU.
+    """
     from cvgen.running.selftest import require_agreement
     from cvgen_kernels.backends.cpu import COMPILES, CpuLauncher
 
@@ -89,11 +93,22 @@ def choose_launchers(
     if devices is not None and backend == "cpu":
         raise not_allowed("devices", devices, "left out with backend='cpu'")
     required, launchers = backend == "cuda" or devices is not None, []
-    if required or (backend == "auto" and (work is None or _worth_a_device(work, threads))):
+    suited = [one for one in work or () if suits_a_device(one[0])]
+    if required or (backend == "auto" and (work is None or _worth_a_device(suited, threads))):
         launchers = _devices(devices, required, most_devices)
-    if launchers and not suits_a_device(work or ()):
+    if launchers and work and not suited:
         _log.warning("Using the CPU: one replication could outlast a device's display watchdog.")
         launchers = []
     for launcher in launchers:
-        require_agreement(launcher, [experiment for experiment, _ in work or ()])
+        require_agreement(launcher, [experiment for experiment, _ in suited])
     return launchers or [CpuLauncher()] * threads
+
+
+def divide(
+    work: Work, launchers: list[Launcher], threads: int | None
+) -> list[tuple[list[Launcher], list[int]]]:
+    """Return launchers with their items of the work: the CPU has those too long for a device."""
+    on_cpu = launchers[0].name == "cpu"
+    long = [item for item, one in enumerate(work) if not (on_cpu or suits_a_device(one[0]))]
+    own = launchers, sorted({*range(len(work))} - {*long})
+    return [own, (choose_launchers("cpu", threads), long)] if long else [own]

@@ -4,8 +4,14 @@ from tqdm import tqdm
 
 
 def progress_bar(total: int, unit: str, progress: bool | None) -> "tqdm[None]":
-    """Return a bar with rate and time left; by default it shows only on a terminal."""
-    disable = None if progress is None else not progress
+    """Return a bar with rate and time left; by default on a terminal, after a second."""
+    disable, delay = (None, 1) if progress is None else (not progress, 0)
     return tqdm(
-        total=total, unit=f" {unit}", unit_scale=True, disable=disable, smoothing=0.02, leave=False
+        total=total,
+        unit=f" {unit}",
+        unit_scale=True,
+        disable=disable,
+        delay=delay,
+        smoothing=0.02,
+        leave=False,
     )

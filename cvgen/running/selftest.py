@@ -35,6 +35,8 @@ from cvgen_kernels.statistics import (
     likelihood_ratio,
     phillips_ouliaris,
     phillips_perron,
+    two_breaks,
+    windows,
 )
 
 _FIRST = 2**32 - 5  # so that the replications cross 32 bits
@@ -68,6 +70,8 @@ def _plans_with_lags(nobs: int) -> list[Plan]:
         gls.plan(nobs, 2, [*product(gls.STATISTICS, options)]),
         engle_granger.plan(nobs, 2, 3, [*product(counts, options)]),
         phillips_ouliaris.plan(nobs, 2, 3, [*product(counts, fixed, phillips_ouliaris.STATISTICS)]),
+        two_breaks.plan(nobs, [*product("ABC", (nobs // 5, nobs // 4), options)]),
+        windows.plan(nobs, True, 1, [nobs // 2], by_end=True),
         johansen.plan(nobs, 3, 4, [*product(designs, johansen.STATISTICS)]),
     ]
 

@@ -8,6 +8,7 @@ import sys
 
 from cvgen.observations.checked import Observations
 from cvgen.reading.reader import example, read
+from cvgen.series.bubbles import BubbleResult, gsadf, sadf
 from cvgen.series.classifier import Classification, classify
 from cvgen.series.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
 from cvgen.series.components import ComponentsFit, LikelihoodRatioResult, likelihood_ratio
@@ -16,9 +17,17 @@ from cvgen.series.long_run import df_gls, ng_perron, phillips_perron
 from cvgen.series.r_squared import DriftResult, drift
 from cvgen.series.result import Result
 from cvgen.series.stationarity import StationarityResult, kpss, leybourne_mccabe
-from cvgen.series.unit_root import UnitRootResult, dickey_fuller, perron, zivot_andrews
+from cvgen.series.unit_root import (
+    TwoBreakResult,
+    UnitRootResult,
+    dickey_fuller,
+    lumsdaine_papell,
+    perron,
+    zivot_andrews,
+)
 
 __all__ = [
+    "BubbleResult",
     "Classification",
     "CointegrationResult",
     "ComponentsFit",
@@ -28,6 +37,7 @@ __all__ = [
     "Observations",
     "Result",
     "StationarityResult",
+    "TwoBreakResult",
     "UnitRootResult",
     "classify",
     "df_gls",
@@ -35,15 +45,18 @@ __all__ = [
     "drift",
     "engle_granger",
     "example",
+    "gsadf",
     "johansen",
     "kpss",
     "leybourne_mccabe",
     "likelihood_ratio",
+    "lumsdaine_papell",
     "ng_perron",
     "perron",
     "phillips_ouliaris",
     "phillips_perron",
     "read",
+    "sadf",
     "zivot_andrews",
 ]
 

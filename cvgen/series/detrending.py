@@ -58,10 +58,11 @@ def best_slope_break(residuals: Floats, first: int, last: int) -> Any:
     return first + np.abs(slope_break_scores(residuals)[..., first - 1 : last]).argmax(axis=-1)
 
 
-def without_break(residuals: Floats, date: Any, model: str = "B") -> Floats:
-    """Remove a model's dummies at T_B = date from linear-trend residuals."""
-    after = np.arange(1.0, residuals.shape[-1] + 1) - np.expand_dims(date, -1)
-    dummies = {"A": [after > 0], "B": [after.clip(0)], "C": [after > 0, after.clip(0)]}[model]
+def without_break(residuals: Floats, date: Any, model: str = "B", *more_dates: int) -> Floats:
+    """Remove a model's dummies at T_B = date, and at any more, from linear-trend residuals."""
+    times = np.arange(1.0, residuals.shape[-1] + 1)
+    after = [(times - np.expand_dims(one, -1)).clip(0) for one in (date, *more_dates)]
+    dummies = [one > 0 for one in after if model != "B"] + [one for one in after if model != "A"]
     removed: list[Floats] = []
     for dummy in dummies:
         unit = detrended(dummy * 1.0, 2)

@@ -13,7 +13,7 @@ from cvgen.errors import DataError, not_allowed
 from cvgen.frozen import Distribution
 from cvgen.laws.empirical import EmpiricalLaw
 from cvgen.laws.scales import POSITIVE, REAL_LINE
-from cvgen.running.draws import collect_draws
+from cvgen.running.draws import collect_outputs
 from cvgen.running.experiments import checked_seed, stream_name
 from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.plan import Experiment, Floats, Plan
@@ -78,22 +78,35 @@ def fitted_null(y: Floats, terms: int, ar_order: int) -> Process:
     return stationary_process(evaluate(arima.plan(len(y), terms, ar_order, 0), y).null_ar)
 
 
+def bootstrap_draws(
+    plan: Plan,
+    null: Process,
+    replications: int,
+    seed: int,
+    backend: str = "auto",
+    progress: bool | None = None,
+    outputs: int = 1,
+) -> tuple[Floats, dict[str, Any]]:
+    """Return a plan's first outputs on series simulated from a null, and their provenance."""
+    replications = integer("replications", replications, 19, MOST_BOOTSTRAP_DRAWS)
+    experiment = Experiment(plan, null, stream_key(checked_seed(seed), stream_name(plan)))
+    return collect_outputs(experiment, replications, seed, backend, None, progress, outputs)
+
+
 def bootstrap_law(
     plan: Plan,
     null: Process,
     replications: int,
     seed: int,
     backend: str = "auto",
-    progress: bool | None = False,
+    progress: bool | None = None,
     tail: Tail = "upper",
 ) -> Distribution:
     """Return the law of a plan's first output on series simulated from the fitted null.
 
     A trend that the statistic removes is not simulated.
     """
-    replications = integer("replications", replications, 19, MOST_BOOTSTRAP_DRAWS)
-    experiment = Experiment(plan, null, stream_key(checked_seed(seed), stream_name(plan)))
-    draws, record = collect_draws(experiment, replications, seed, backend, None, progress)
+    (draws,), record = bootstrap_draws(plan, null, replications, seed, backend, progress)
     law = EmpiricalLaw(draws, POSITIVE if tail == "upper" else REAL_LINE)
     return Distribution(
         plan.kernel.__name__, {}, tail, "wild" if null.residuals else "bootstrap", record, law

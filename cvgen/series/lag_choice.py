@@ -7,10 +7,10 @@ import numpy as np
 
 from cvgen.errors import DataError, ParameterError
 from cvgen.series.least_squares import Fit, Regression
-from cvgen_kernels.algebra.breaks import MODELS, least_before_break
+from cvgen_kernels.algebra.breaks import MODELS, dummy_count, least_before_break
 from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.plan import Floats
-from cvgen_kernels.statistics.lag_search import Dates
+from cvgen_kernels.statistics.lag_search import Dates, numbered
 
 _TRUSTED = 1e-8  # an update with a larger relative error is fitted afresh
 _MOST_WORK = 3e11  # rows times columns squared, over all regressions: about a minute
@@ -35,16 +35,15 @@ def _best_order(lags: Lags, lag_t: Floats, squares: Floats, rows: Floats, fixed:
     return np.nan_to_num(criterion, nan=np.inf).argmin(axis=0)
 
 
-def _over_dates(y: Floats, terms: int, order: int, dates: Dates, only_least: bool) -> Fit:
-    """Fit one order at each date. With `only_least`, only a t that may be the least is exact."""
-    plain = Regression(y, terms, order, order + 1)
+def _over_dates(plain: Regression, dates: Dates, only_least: bool) -> Fit:
+    """Add a break at each date. With `only_least`, only a t that may be the least is exact."""
     if dates is None:
         return Fit(*np.array(plain.fit())[:, None])
     model, first, last = dates
     fits = np.full((3, last - first + 1), np.nan)
     usable = np.arange(max(first, plain.start + least_before_break(MODELS.index(model))), last + 1)
     if len(usable) > 1:
-        if plain.usable_lags < order:
+        if plain.usable_lags < plain.lags:
             return Fit(*fits)
         scanned, errors = plain.scan(model)
         fits[:, usable - first] = np.array(scanned)[:, usable - plain.start - 1]
@@ -53,7 +52,7 @@ def _over_dates(y: Floats, terms: int, order: int, dates: Dates, only_least: boo
         above = (errors < 1e-3) & (t - slack > np.min(t + slack, where=errors < 1, initial=np.inf))
         usable = usable[(errors > _TRUSTED) & ~(only_least & above)]
     for date in usable.tolist():
-        fits[:, date - first] = replace(plain, model=model, date=date).fit()
+        fits[:, date - first] = replace(plain, model=model, dates=(*plain.dates, date)).fit()
     return Fit(*fits)
 
 
@@ -65,9 +64,9 @@ def _at_each_break(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
             "minutes: lower max_lags, or use lag_search='once'"
         )
     t, lag_t, squares = np.stack(
-        [_over_dates(y, terms, k, dates, False) for k in orders.tolist()], axis=1
+        [_over_dates(Regression(y, terms, k, k + 1), dates, False) for k in orders.tolist()], axis=1
     )
-    fixed = Regression(y, terms, 0, 1, dates[0] if dates else None).level + 1
+    fixed = terms + 1 + dummy_count(numbered(dates)[0])
     chosen = _best_order(lags, lag_t, squares, len(y) - 1.0 - orders[:, None], fixed)
     dropped = np.flatnonzero(np.isnan(t).all(axis=1)).tolist()
     return Choice(np.take_along_axis(t, chosen[None], 0)[0], chosen, dropped)
@@ -88,7 +87,7 @@ def order_by_rule(y: Floats, terms: int, lags: Lags) -> tuple[int, list[int]]:
 
 def _once(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
     order, dropped = order_by_rule(y, terms, lags)
-    t = _over_dates(y, terms, order, dates, True).t
+    t = _over_dates(Regression(y, terms, order, order + 1), dates, True).t
     return Choice(t, np.full(len(t), order), dropped)
 
 
@@ -106,6 +105,34 @@ def choose(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
     if np.isnan(choice.t).all():
         raise collinear(lags)
     return choice
+
+
+def choose_pair(y: Floats, model: str, regime: int, lags: Lags) -> tuple[Choice, tuple[int, int]]:
+    """Return the least t of each T_B's pairs, from T_B = `regime` + 1, and the best pair."""
+    if len(y) * (len(y) - 3.0 * regime) * (lags.most * (not lags.rule) + 30) ** 2 * 4 > _MOST_WORK:
+        raise ParameterError(
+            f"trying every pair of dates among {len(y):,} values would take minutes: "
+            "raise trim, or test fewer values"
+        )
+    order, dropped = order_by_rule(y, 2, lags)
+    last, profile, best = len(y) - regime, np.full(len(y) + 1, np.nan), (np.inf, 0, 0)
+    earliest = 1 + max(regime, order + least_before_break(MODELS.index(model)))
+    for first in range(earliest, last - regime + 1):
+        with_first = Regression(y, 2, order, order + 1, model, (first,))
+        t, seconds = (
+            _over_dates(with_first, (model, first + regime, last), True).t,
+            slice(first + regime, last + 1),
+        )
+        profile[first], profile[seconds] = (
+            np.fmin.reduce([profile[first], *t]),
+            np.fmin(profile[seconds], t),
+        )
+        if not np.isnan(t).all():
+            best = min(best, (float(np.nanmin(t)), first, seconds.start + int(np.nanargmin(t))))
+    if not best[1]:
+        raise collinear(lags)
+    t = profile[regime + 1 : last + 1]
+    return Choice(t, np.full(len(t), order), dropped), best[1:]
 
 
 def dropped_notes(orders: list[int]) -> list[str]:

@@ -73,7 +73,7 @@ def bartlett_products(residuals: Floats, lags: int) -> Floats:
 
 @dataclass(frozen=True)
 class Regression:
-    """dy[t] on the trend, a break's dummies, y[t-1] and the lags, in that order, from t = `start`.
+    """dy[t] on the trend, each date's dummies, y[t-1] and the lags, in that order, from `start`.
 
     `y` is in units of the series' largest value, and t counts from 0.
     """
@@ -83,7 +83,7 @@ class Regression:
     lags: int
     start: int
     model: str | None = None
-    date: int = 0
+    dates: tuple[int, ...] = ()
 
     @property
     def rows(self) -> int:
@@ -93,17 +93,19 @@ class Regression:
     @property
     def level(self) -> int:
         """The column of y[t-1]."""
-        return self.terms + _dummy_count(self.model)
+        return self.terms + len(self.dates) * (2 if self.model == "C" else 1)
 
     def _blocks(self) -> Iterator[Floats]:
         trend, change = polynomials(self.rows, self.terms), np.diff(self.y, prepend=0.0)
         for first in range(self.start, len(self.y), _BLOCK):
             stop = min(first + _BLOCK, len(self.y))
-            after = np.arange(first + 1.0 - self.date, stop + 1.0 - self.date).clip(0)
-            dummies = {"A": [after > 0], "B": [after / self.rows], None: []}
+            after = [
+                np.arange(first + 1.0 - date, stop + 1.0 - date).clip(0) for date in self.dates
+            ]
             columns = [
                 *trend[first - self.start : stop - self.start].T * math.sqrt(self.rows),
-                *dummies.get(self.model, [*dummies["A"], *dummies["B"]]),
+                *(one > 0 for one in after if self.model != "B"),
+                *(one / self.rows for one in after if self.model != "A"),
                 self.y[first - 1 : stop - 1],
                 *(change[first - lag : stop - lag] for lag in range(1, self.lags + 1)),
                 change[first:stop],
@@ -198,10 +200,6 @@ class Regression:
             t *= np.sqrt(freedom / (left * (1 + np.sum(tested**2, axis=0))))
             error = np.where((left > 0) & (error > 0), error / left, np.inf)
         return Fit(t[0], t[1], left * residual**2), error
-
-
-def _dummy_count(model: str | None) -> int:
-    return 0 if model is None else 2 if model == "C" else 1
 
 
 def _whitened(model: str, explained: Floats, on_du: Floats, on_dt: Floats) -> tuple[Floats, Floats]:

@@ -99,6 +99,11 @@ class Result:
         """
         return draw_results([self], path)
 
+    def breaks(self) -> list[tuple[Any, Any]]:
+        """Return the labels on either side of each break."""
+        found = self.last_before_break is not None
+        return [(self.last_before_break, self.first_after_break)] if found else []
+
     def _details(self) -> list[tuple[str, str]]:
         """Return a subclass's own lines of the summary."""
         return []
@@ -129,9 +134,10 @@ class Result:
             ),
             ("critical values", levels_text(self.critical_values)),
         ]
-        if self.last_before_break is not None:
-            before, after = label_text(self.last_before_break), label_text(self.first_after_break)
-            lines.append(("break", f"after {before}, from {after}"))
+        lines += [
+            ("break", f"after {label_text(before)}, from {label_text(after)}")
+            for before, after in self.breaks()
+        ]
         lines += [*self._details(), *(("note", note) for note in self.notes)]
         body = [
             textwrap.fill(

@@ -1,4 +1,4 @@
-"""The Zivot-Andrews, Perron and Dickey-Fuller tests, whose null is a unit root."""
+"""The Dickey-Fuller test and those with one break or two, whose null is a unit root."""
 
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -7,18 +7,20 @@ import numpy as np
 
 from cvgen.basics.text import label_text
 from cvgen.catalogue import entry_named
+from cvgen.catalogue.axes import TRIMS
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lags import chosen_lags
 from cvgen.catalogue.parameters import Values, trend_terms
-from cvgen.catalogue.unit_root import break_dates
+from cvgen.catalogue.unit_root import LUMSDAINE_PAPELL, break_dates
 from cvgen.errors import not_allowed
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.observations.checked import Missing, Observations, observations
 from cvgen.series.detrending import checked_residuals, known_break, trend_words, without_break
-from cvgen.series.lag_choice import choose, dropped_notes
+from cvgen.series.lag_choice import choose, choose_pair, dropped_notes
 from cvgen.series.result import Result, described, pvalue_text, verdict, without_nobs
 from cvgen.series.unit_root_laws import Arma, Method, PValue, pvalue_without_lags, unit_root_law
-from cvgen.series.wild import volatility_changes
+from cvgen.series.wild import volatility_notes
+from cvgen_kernels.algebra.breaks import MODELS, least_before_break
 from cvgen_kernels.plan import Floats
 
 Lags: TypeAlias = int | Literal["aic", "bic", "maic", "t-stat"]
@@ -31,12 +33,9 @@ _TITLES = {
     "phillips-perron": "Phillips-Perron test",
     "df-gls": "DF-GLS test",
     "ng-perron": "Ng-Perron test",
+    "lumsdaine-papell": "Lumsdaine-Papell test",
 }
 _BREAKS = {"A": "level", "B": "slope", "C": "level and slope"}
-_VOLATILITY_NOTE = (
-    "The residuals' variance changes over the sample, which can make this p-value far too small. "
-    "Use pvalue='wild'."
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +49,15 @@ class UnitRootResult(Result):
             return []
         beyond = min(self.no_lags_pvalue, 1 - self.no_lags_pvalue) < PROBABILITIES[0]
         return [("no-lags p-value", pvalue_text(self.no_lags_pvalue, beyond))]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoBreakResult(UnitRootResult):
+    """A `UnitRootResult` whose `last_before_break` and `first_after_break` are pairs of labels."""
+
+    def breaks(self) -> list[tuple[Any, Any]]:
+        """Return the labels on either side of each break."""
+        return list(zip(self.last_before_break, self.first_after_break, strict=True))
 
 
 def _narrowing_notes(series: Observations, profile: Floats, first: int) -> list[str]:
@@ -77,10 +85,14 @@ def judged(
     model = values.get("model")
     terms = 2 if model else trend_terms(values["trend"])
     law, notes = unit_root_law(entry, values, residuals, terms, method)
-    if law.method != "wild" and volatility_changes(residuals, terms, lags):
-        notes.append(_VOLATILITY_NOTE)
-    around = trend_words(terms) + (f" with one break in {_BREAKS[model]}" if model else "")
-    return UnitRootResult(
+    notes += [] if law.method == "wild" else volatility_notes(residuals, terms, lags)
+    kind, breaks = (
+        (TwoBreakResult, "two breaks")
+        if entry is LUMSDAINE_PAPELL
+        else (UnitRootResult, "one break")
+    )
+    around = trend_words(terms) + (f" with {breaks} in {_BREAKS[model]}" if model else "")
+    return kind(
         test=_TITLES[entry.name],
         null="the series has a unit root" + (" and no break" if "trim" in values else ""),
         alternative=f"it is stationary around {around}",
@@ -161,6 +173,49 @@ def zivot_andrews(
     return _test(
         "zivot-andrews", observations(y, missing), parameters, pvalue, arma, replications, seed
     )
+
+
+def lumsdaine_papell(
+    y: Any,
+    model: str = "A",
+    trim: float = 0.15,
+    lags: Lags = "aic",
+    *,
+    max_lags: int | None = None,
+    pvalue: PValue = "auto",
+    arma: Arma = None,
+    replications: int = 9_999,
+    seed: int = 0,
+    missing: Missing = "refuse",
+) -> UnitRootResult:
+    """Test a unit root against two breaks at unknown dates (Lumsdaine and Papell, 1997).
+
+    Both are of the model's kind, and each of the three regimes keeps the share `trim`. A rule
+    chooses the lags once, with no break. The other options are those of `zivot_andrews`.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> result = lumsdaine_papell(example("real_gnp"), lags=2)
+    >>> round(result.statistic, 2), result.last_before_break
+    (-6.88, (1929, 1940))
+    """
+    series, method = observations(y, missing), Method(pvalue, arma, replications, seed)
+    given = {"model": model, "trim": trim, "lags": lags, "max_lags": max_lags, "nobs": len(series)}
+    values, residuals = LUMSDAINE_PAPELL.resolve(given), checked_residuals(series, 2)
+    model, regime = values["model"], TRIMS.count(values["trim"], len(series))
+    chosen, dates = choose_pair(residuals, model, regime, chosen_lags(values))
+    notes = dropped_notes(chosen.dropped)
+    if chosen.lags[0] > regime - least_before_break(MODELS.index(model)):
+        notes += _narrowing_notes(series, chosen.t, regime + 1)
+    fitted = without_break(residuals, dates[0], model, dates[1])
+    picture = {
+        **described(series, fitted, notes, None, chosen.t, regime + 1),
+        "last_before_break": tuple(series.label(date - 1) for date in dates),
+        "first_after_break": tuple(series.label(date) for date in dates),
+    }
+    statistic, order = float(np.nanmin(chosen.t)), int(chosen.lags[0])
+    return judged(LUMSDAINE_PAPELL, values, residuals, method, statistic, order, picture)
 
 
 def perron(

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from cvgen.basics.arguments import choice, integer
-from cvgen.basics.text import counted
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lags import most_lags, with_most_lags, without_lags
 from cvgen.catalogue.parameters import Values
@@ -16,14 +15,14 @@ from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.lookup import distribution
 from cvgen.series.fitted_nulls import arma_of_differences, bootstrap_law
 from cvgen.series.result import null_law
-from cvgen.series.wild import wild_null
+from cvgen.series.wild import wild_note, wild_null
 from cvgen_kernels.plan import Floats
 
 PValue: TypeAlias = Literal["auto", "table", "simulate", "wild"]
 Arma: TypeAlias = tuple[int, int] | Literal["auto"] | None
 Judged: TypeAlias = tuple[Distribution, list[str]]
 
-_QUICK_EFFORT = 6e9  # a few seconds of one core. A timing would make results depend on the machine
+QUICK_EFFORT = 6e9  # a few seconds of one core. A timing would make results depend on the machine
 
 
 @dataclass(frozen=True)
@@ -56,17 +55,11 @@ def _simulated(entry: Entry, values: Values, residuals: Floats, method: Method) 
 
 
 def _wild(entry: Entry, values: Values, residuals: Floats, terms: int, method: Method) -> Judged:
-    null, draws, seed = (
-        wild_null(residuals, terms, most_lags(values)),
-        method.replications,
-        method.seed,
-    )
+    null = wild_null(residuals, terms, most_lags(values))
+    draws, seed = method.replications, method.seed
     # Stating the lags, even if none, selects the kernel that bears any level and scale.
     plan = entry.recipe_for({"lags": 0, **values}).plan()
-    return bootstrap_law(plan, null, draws, seed, tail="lower"), [
-        f"Wild bootstrap: {draws:,} draws with seed {seed}, which repeat this procedure "
-        f"on the residuals with random signs, recoloured by {counted(len(null.ar), 'lag')}."
-    ]
+    return bootstrap_law(plan, null, draws, seed, tail="lower"), [wild_note(null, draws, seed)]
 
 
 def _nearest(entry: Entry, values: Values) -> Iterator[tuple[Values, str]]:
@@ -82,7 +75,7 @@ def _nearest(entry: Entry, values: Values) -> Iterator[tuple[Values, str]]:
 
 def _is_quick(entry: Entry, values: Values, method: Method) -> bool:
     draws = integer("replications", method.replications, 1, 2**62)
-    return (entry.recipe_for(values).plan().effort + values["nobs"]) * draws <= _QUICK_EFFORT
+    return (entry.recipe_for(values).plan().effort + values["nobs"]) * draws <= QUICK_EFFORT
 
 
 def unit_root_law(

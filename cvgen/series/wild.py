@@ -7,6 +7,7 @@ the volatility of the data. Fitted lags then give them its serial correlation.
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from cvgen.basics.text import counted
 from cvgen.series.detrending import detrended
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.sampling.process import Process
@@ -47,12 +48,25 @@ def wild_null(y: Floats, terms: int, most_lags: int) -> Process:
     return Process(1.0, tuple(ar.tolist()), level=y[0], residuals=(0.0, *innovations.tolist()))
 
 
-def volatility_changes(y: Floats, terms: int, most_lags: int) -> bool:
-    """Tell whether the innovations' size changes, by a 1% test on its cumulative sum.
+def wild_note(null: Process, draws: int, seed: int) -> str:
+    """Say what a wild bootstrap simulated."""
+    return (
+        f"Wild bootstrap: {draws:,} draws with seed {seed}, which repeat this procedure "
+        f"on the residuals with random signs, recoloured by {counted(len(null.ar), 'lag')}."
+    )
+
+
+def volatility_notes(y: Floats, terms: int, most_lags: int) -> list[str]:
+    """Suggest the bootstrap if the innovations' size changes, by a 1% test on its cumulative sum.
 
     Sizes, unlike squares, have the power to see a calm stretch, and tolerate heavy tails.
     """
     sizes = np.abs(_steps_model(y, terms, most_lags)[1])
     # The spread has a floor for steps that are all of one size, to rounding.
     spread = np.sqrt(len(sizes)) * max(sizes.std(), 1e-6 * sizes.mean())
-    return bool(np.abs(np.cumsum(sizes - sizes.mean())).max() > _BRIDGE_AT_1_PERCENT * spread)
+    if np.abs(np.cumsum(sizes - sizes.mean())).max() <= _BRIDGE_AT_1_PERCENT * spread:
+        return []
+    return [
+        "The residuals' variance changes over the sample, which can make this p-value far too "
+        "small. Use pvalue='wild'."
+    ]

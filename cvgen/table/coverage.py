@@ -36,9 +36,7 @@ def _held(cells: list[Cell], name: str) -> str:
 
 def _beyond_axis(entry: Entry, values: Values) -> str | None:
     axis = entry.axis_of(values)
-    if axis is None or axis.covered[0] <= values[axis.parameter] <= axis.covered[1]:
-        return None
-    return f"tables interpolate {axis.parameter} from {axis.covered[0]} to {axis.covered[1]}"
+    return axis.beyond(values[axis.parameter], values["nobs"]) if axis else None
 
 
 def _limits(entry: Entry, values: Values, cells: list[Cell], surface: Surface | None) -> str | None:
@@ -50,10 +48,12 @@ def _limits(entry: Entry, values: Values, cells: list[Cell], surface: Surface | 
         )
     if nobs is not None and nobs < min(surface.slices):
         return f"it covers nobs from {min(surface.slices)} up"
-    if axis and values[axis.parameter] < axis.limit_from and (nobs or np.inf) > max(surface.slices):
-        return (
-            f"beyond nobs={max(surface.slices)} it covers {axis.parameter} from {axis.limit_from}"
-        )
+    if (nobs or np.inf) <= (longest := max(surface.slices)):
+        return None
+    if not entry.has_limit:
+        return f"it covers nobs up to {longest}, and this law has no limit to extrapolate to"
+    if axis and values[axis.parameter] < axis.limit_from:
+        return f"beyond nobs={longest} it covers {axis.parameter} from {axis.limit_from}"
     return None
 
 

@@ -21,6 +21,7 @@ LEAST_SIZES = 6
 # Powers of 1 / T in order of need. A fit takes one for every two sizes: more are nearly collinear.
 _SMOOTH = (0.0, 1.0, 2.0, 3.0, 4.0)
 _ROUGH = (0.0, 0.5, 1.0, 2.0, 3.0, 1.5)
+_UNSETTLED = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25)  # between sizes, these also follow a logarithm
 _UNIT = 20.0  # regressors are powers of _UNIT / T, to keep them near 1
 
 
@@ -90,10 +91,11 @@ class Surface:
 
 
 def fit_surface(entry: Entry, cells: Sequence[Cell], found: dict[int, Slice]) -> Surface | None:
-    """Fit the surface through the slices, if there are enough and the law has a known limit."""
+    """Fit the surface through the slices, if there are enough and the process is the null."""
     if len(found) < LEAST_SIZES or process_options(cells[0].values):
         return None
     powers = _ROUGH if entry.rough(cells[0].values) else _SMOOTH
+    powers = powers if entry.has_limit else _UNSETTLED
     exponents = np.sort(powers[: min((len(found) + 1) // 2, entry.powers(cells[0].values))])
     values = np.array([one.curve.values for one in found.values()]).T
     errors = np.array([np.hypot(one.curve.errors, one.gap) for one in found.values()]).T

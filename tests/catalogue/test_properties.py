@@ -23,7 +23,8 @@ def cases():
                 if entry.axis and entry.axis.parameter == "break_fraction"
                 else {}
             )
-            for size in [{"nobs": 47}, {"nobs": None}] if entry.sizes else [{}]:
+            sizes = [{"nobs": 47}, {"nobs": None if entry.has_limit else 2000}]
+            for size in sizes if entry.sizes else [{}]:
                 values = entry.resolve({**needed, **family, **size})
                 for method in ["table", "exact"] if entry.exact_law(values) else ["table"]:
                     yield pytest.param(

@@ -6,7 +6,7 @@ from scipy import linalg, signal
 
 from cvgen import ParameterError, series
 from cvgen.catalogue.processes import largest_root
-from cvgen.series.wild import volatility_changes, wild_null
+from cvgen.series.wild import volatility_notes, wild_null
 from cvgen_kernels.sampling.philox import stream_key
 from tests.twins import random_numbers
 from tests.twins import regressions as twin
@@ -87,14 +87,14 @@ def test_a_change_in_volatility_is_pointed_out():
 
     def share(sizes):
         walks = (sizes * rng.standard_normal((1000, 100))).cumsum(axis=1)
-        return np.mean([volatility_changes(y / np.abs(y).max(), 2, 1) for y in walks])
+        return np.mean([len(volatility_notes(y / np.abs(y).max(), 2, 1)) for y in walks])
 
     assert share(1.0) < 0.02  # a 1% test, and 3 standard errors
     assert share(fall) > 0.9
     assert share(fall[::-1]) > 0.9
     y = (fall * rng.standard_normal(100)).cumsum()
     assert "pvalue='wild'" in series.dickey_fuller(y).notes[-1]
-    assert not volatility_changes(0.1 * rng.choice([-1, 1], 100).cumsum(), 1, 0)
+    assert not volatility_notes(0.1 * rng.choice([-1, 1], 100).cumsum(), 1, 0)
 
 
 def test_arma_is_refused():

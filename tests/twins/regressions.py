@@ -82,6 +82,33 @@ def lag_search(y, terms, model, dates, most, rule=None, each_break=False):
     return min(found)
 
 
+def two_breaks(y, model, regime, most, rule=None):
+    """Return the smallest t, its two dates and its lags."""
+    lags, nobs, found = lag_search(y, 2, None, [0], most, rule)[2], len(y), []
+    t = np.arange(lags + 2, nobs + 1)
+    lagged = [y[t - 1 - j] - y[t - 2 - j] for j in range(1, lags + 1)]
+    for first in range(regime + 1, nobs):
+        for second in range(first + regime, nobs - regime + 1):
+            both = dummies(t, model, first) + dummies(t, model, second)
+            if fit := ols(y[t - 1] - y[t - 2], [y[t - 2], *powers(t, 2), *both, *lagged]):
+                found.append((fit.t[0], first, second, lags))
+    return min(found)
+
+
+def backward_sups(y, window, lags=0, every_start=True):
+    """Return, for each end, the largest t of the stretches that give `window` rows or more."""
+    length = window + lags + 1
+    return np.array(
+        [
+            max(
+                unit_root_fit(y[start:stop] - y[start], 1, lags).t[0]
+                for start in range(stop - length + 1 if every_start else 1)
+            )
+            for stop in range(length, len(y) + 1)
+        ]
+    )
+
+
 def drift(y, dates):
     """Return the largest R-squared, t on DT over sqrt(T) there, and the date."""
     t, found = np.arange(1, len(y) + 1), []

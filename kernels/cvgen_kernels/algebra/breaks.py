@@ -42,6 +42,26 @@ def dummy_gram(before: Any, after: Any) -> tuple[Any, Any, Any]:
     return scale * (n * n - 1.0 - 3.0 * both), kink * tilt / 2.0, kink * (2.0 * both + tilt) / 6.0
 
 
+@portable
+def pair_gram(before: float, after: float, rows: float) -> tuple[float, float, float, float]:
+    """Return the products of one break's DU, then DT, with a later one's DU and DT, net of (1, t).
+
+    `before` rows precede the first, and `after` follow the second. Less a line, the first's dummies
+    vanish after it. So they share no row with the second's, and only the trend's share remains.
+    """
+    by_mean, by_slope = 1.0 / rows, 12.0 / (rows * (rows * rows - 1.0))
+    early, late = before * (before - 1.0) * 0.5, after * (after + 1.0) * 0.5
+    du_mean, du_slope = before * by_mean, before * (rows - before) * (0.5 * by_slope)
+    dt_mean, dt_slope = early * by_mean, early * (3.0 * rows + 1.0 - 2.0 * before) * (by_slope / 6)
+    on_du, on_dt = after * (rows - after) * 0.5, late * (3.0 * rows - 1.0 - 2.0 * after) * (1 / 6)
+    return (
+        du_mean * after - du_slope * on_du,
+        du_mean * late - du_slope * on_dt,
+        dt_slope * on_du - dt_mean * after,
+        dt_slope * on_dt - dt_mean * late,
+    )
+
+
 def slope_scales(nobs: int) -> NDArray[np.float64]:
     """Return 1 / |DT| net of (1, t) for T_B = 1..T, and 0 where DT is part of the trend."""
     before = np.arange(2.0, nobs)

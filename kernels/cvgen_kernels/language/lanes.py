@@ -93,6 +93,15 @@ def larger(new: Real, old: Real) -> Real:
 
 
 @portable
+def fetch(storage: Rows, index: int) -> Real:
+    """Return a row that may be stored back as it is.
+
+    Adding zero keeps LLVM from making that a masked store, which is several times slower on Zen.
+    """
+    return storage[index] + 0.0
+
+
+@portable
 def onward(storage: Rows, offset: int) -> Rows:
     """Return rows, integers or a table from `offset` on."""
     return storage[offset:]

@@ -179,6 +179,18 @@ def test_a_fit_too_long_for_a_watchdog_stays_on_the_cpu(driver, caplog):
     )
 
 
+def test_only_the_jobs_too_long_for_a_watchdog_leave_the_device(driver, tmp_path, monkeypatch):
+    monkeypatch.setattr(cuda, "MOST_EFFORT_A_THREAD", 500)
+    options = {"trend": "c", "replications": 1000, "backend": "cuda"}
+    cvgen.generate("kpss", tmp_path / "long.h5", nobs=5000, **options)
+    assert not driver.launches
+    both = cvgen.generate("kpss", tmp_path / "both.h5", nobs=[20, 5000], **options)
+    short, long = open_table(both).section("kpss").cells
+    assert (short.values["nobs"], long.provenance["backend"]) == (20, "cpu+cuda")
+    alone = open_table(tmp_path / "long.h5").section("kpss").cells[0]
+    np.testing.assert_array_equal(long.curve.values, alone.curve.values)
+
+
 def test_a_card_too_old_for_the_toolkit_is_left_out(driver, cupy, caplog, monkeypatch):
     cupy.devices = 3
     assert [one.device.number for one in placement.choose_launchers("auto")] == [0, 1]
