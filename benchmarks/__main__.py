@@ -17,6 +17,7 @@ from cvgen_kernels.backends.cpu import CpuLauncher
 
 PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
     "numpy": kernels.against_numpy,
+    "own": kernels.own_statistics,
     "packages": kernels.against_packages,
     "cointegration": kernels.against_cointegration_packages,
     "bubbles": kernels.against_pyexuber,
@@ -28,6 +29,8 @@ PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
     "cluster": whole_jobs.cluster,
     "lookups": whole_jobs.lookups,
     "data": whole_jobs.tests_on_data,
+    "calls": whole_jobs.single_calls,
+    "many": whole_jobs.many_series,
 }
 
 

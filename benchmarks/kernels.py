@@ -12,9 +12,10 @@ from arch.unitroot import DFGLS, KPSS, PhillipsPerron, ZivotAndrews
 from statsmodels.tsa import stattools
 from statsmodels.tsa.vector_ar import vecm
 
+import cvgen
 from benchmarks import batched_numpy, opponents
 from benchmarks.timing import Contestant, Figure, cost, duration, race, speedup
-from cvgen.catalogue import CATALOGUE
+from cvgen.catalogue import Name, entry_named
 from cvgen.catalogue.grid import grid_cells
 from cvgen.generation.dependence import inflation
 from cvgen.generation.jobs import group_into_jobs
@@ -39,12 +40,13 @@ BATCHED: dict[str, tuple[Callable[[Floats], Floats], dict[str, Any]]] = {
 }
 
 
-def experiment(name: str, **parameters: Any) -> Experiment:
+def experiment(name: Name, **parameters: Any) -> Experiment:
     """Return the experiment of a distribution."""
-    return experiment_for(CATALOGUE[name].recipe_for(CATALOGUE[name].resolve(parameters)), 0)
+    entry = entry_named(name)
+    return experiment_for(entry.recipe_for(entry.resolve(parameters)), 0)
 
 
-def both_samplers(name: str, **parameters: Any) -> dict[str, Experiment]:
+def both_samplers(name: Name, **parameters: Any) -> dict[str, Experiment]:
     """Return a distribution's experiment as `generate` draws it, and as `simulate` does."""
     one = experiment(name, **parameters)
     return {"table draws": replace(one, sampler=one.plan.sampler), "independent draws": one}
@@ -102,6 +104,37 @@ def against_numpy() -> Iterator[Figure]:
         }
     )
     yield speedup("davis-dunsmuir, against NumPy", times["ours"], times["numpy"])
+
+
+@cvgen.statistic
+def kpss_in_loops(y: Floats) -> float:
+    """Return KPSS as a user would write it for a device."""
+    mean, partial, partials, squares = y.mean(), 0.0, 0.0, 0.0
+    for value in y:
+        partial += value - mean
+        partials += partial * partial
+        squares += (value - mean) ** 2
+    return float(partials / squares / len(y))
+
+
+@cvgen.statistic
+def kpss_in_arrays(y: Floats) -> float:
+    """Return KPSS as a user would write it with NumPy."""
+    e = y - y.mean()
+    return float((e.cumsum() ** 2).sum() / (e @ e) / len(y))
+
+
+def own_statistics() -> Iterator[Figure]:
+    """Yield ratios of a user's functions to NumPy at its best batch size."""
+    own = {
+        one.__name__: ours(both_samplers(one, nobs=NOBS)["table draws"])
+        for one in (kpss_in_loops, kpss_in_arrays)
+    }
+    batches = {f"numpy {rows}": _numpy(batched_numpy.kpss, rows) for rows in (16, 64, 256)}
+    times = race({**own, **batches})
+    for name in own:
+        measure = f"a user's {name.replace('_', ' ')}, table draws, against NumPy"
+        yield speedup(measure, times[name], min(times[size] for size in batches))
 
 
 def against_packages() -> Iterator[Figure]:

@@ -1,15 +1,20 @@
 """What a user waits for: generation, lookups and tests on data."""
 
 import functools
+import importlib.util
 import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from arch.unitroot import ZivotAndrews
+from arch.unitroot import ADF, DFGLS, KPSS, PhillipsPerron, ZivotAndrews
+from arch.unitroot.cointegration import engle_granger, phillips_ouliaris
+from statsmodels.tsa import stattools
+from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 import cvgen
 from benchmarks.kernels import SEARCH, ours
@@ -161,3 +166,63 @@ def tests_on_data() -> Iterator[Figure]:
         lambda: cvgen.series.likelihood_ratio(cycle),
         2,
     )
+
+
+def single_calls(nobs: int = 250) -> Iterator[Figure]:
+    """Yield each warm call's time over that of its fastest peer."""
+    z = np.random.default_rng(0).standard_normal((nobs, 3)).cumsum(axis=0)
+    y, x, noise, series = z[:, 0], z[:, 1], np.diff(z[:, 0], prepend=0), cvgen.series
+    calls: dict[str, list[Any]] = {
+        "kpss": [
+            lambda: series.kpss(noise),
+            lambda: stattools.kpss(noise),
+            lambda: KPSS(noise).pvalue,
+        ],
+        "dickey_fuller": [
+            lambda: series.dickey_fuller(y),
+            lambda: stattools.adfuller(y),
+            lambda: ADF(y).pvalue,
+        ],
+        "phillips_perron": [lambda: series.phillips_perron(y), lambda: PhillipsPerron(y).pvalue],
+        "df_gls": [lambda: series.df_gls(y), lambda: DFGLS(y).pvalue],
+        "zivot_andrews": [lambda: series.zivot_andrews(y), lambda: ZivotAndrews(y).pvalue],
+        "leybourne_mccabe": [lambda: series.leybourne_mccabe(y), lambda: stattools.leybourne(y)],
+        "engle_granger": [
+            lambda: series.engle_granger(y, x),
+            lambda: stattools.coint(y, x),
+            lambda: engle_granger(y, x),
+        ],
+        "phillips_ouliaris": [
+            lambda: series.phillips_ouliaris(y, x),
+            lambda: phillips_ouliaris(y, x),
+        ],
+        "johansen": [lambda: series.johansen(z), lambda: coint_johansen(z, 0, 1)],
+    }
+    if importlib.util.find_spec("exuber"):
+        calls["gsadf"] = [
+            lambda: series.gsadf(y),
+            lambda: importlib.import_module("exuber").radf(y),
+        ]
+    for name, own in calls.items():
+        ours, *theirs = race({str(place): (call, 1) for place, call in enumerate(own)}, 30).values()
+        yield cost(f"series.{name} at T = {nobs}, against its fastest peer", ours, min(theirs))
+
+
+def many_series(count: int = 10_000, nobs: int = 250) -> Iterator[Figure]:
+    """Yield the gain of `series.many` over a loop, and its cost at ten times the size."""
+    walks = np.random.default_rng(0).standard_normal((nobs, 10 * count)).cumsum(axis=0)
+    few, peaks = np.ascontiguousarray(walks[:, :count]), []
+    run = functools.partial(cvgen.series.many, "dickey-fuller")
+    loop = lambda: [stattools.adfuller(y) for y in few.T[:50]]  # noqa: E731
+    times = race({"few": (lambda: run(few), count), "loop": (loop, 50)}, 5)
+    yield speedup(
+        f"series.many on {count:,} series, against statsmodels", times["few"], times["loop"]
+    )
+    each = race({"all": (lambda: run(walks), 10 * count)}, 2)["all"]
+    yield cost("a series among ten times as many", each, times["few"])
+    for data in (few, walks):
+        tracemalloc.start()
+        run(data)
+        peaks.append(tracemalloc.get_traced_memory()[1] / data.shape[1])
+        tracemalloc.stop()
+    yield Figure("its share of peak memory", peaks[1] / peaks[0], "times as much")

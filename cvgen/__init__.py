@@ -13,6 +13,7 @@ from cvgen.errors import (
     NotCoveredError,
     OutputError,
     ParameterError,
+    StatisticError,
     TableFileError,
 )
 from cvgen.frozen import Distribution
@@ -22,6 +23,7 @@ from cvgen.version import __version__
 if TYPE_CHECKING:
     from cvgen import series
     from cvgen.checks.check import check
+    from cvgen.defining import statistic
     from cvgen.generation.generate import generate
     from cvgen.power import rejection_rate
     from cvgen.simulation import simulate
@@ -38,6 +40,7 @@ __all__ = [
     "NotCoveredError",
     "OutputError",
     "ParameterError",
+    "StatisticError",
     "TableFileError",
     "__version__",
     "check",
@@ -49,6 +52,7 @@ __all__ = [
     "rejection_rate",
     "series",
     "simulate",
+    "statistic",
 ]
 
 # Imported on first use, so that a lookup loads nothing it does not need.
@@ -58,6 +62,7 @@ _HOMES = {
     "merge": "cvgen.table.merging",
     "rejection_rate": "cvgen.power",
     "simulate": "cvgen.simulation",
+    "statistic": "cvgen.defining",
 }
 
 

@@ -17,6 +17,10 @@ class ParameterError(CvgenError, ValueError):
     """An argument has a value that is not allowed."""
 
 
+class StatisticError(ParameterError):
+    """A function of your own cannot serve as a statistic, or has failed."""
+
+
 class NotCoveredError(CvgenError, ValueError):
     """The chosen method or table does not cover these parameters."""
 

@@ -10,7 +10,7 @@ from typing import Any
 from cvgen.basics.text import json_text, value_text
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.grid import combinations
-from cvgen.catalogue.parameters import REQUIRED, Values
+from cvgen.catalogue.parameters import MODEL, REQUIRED, Values
 from cvgen.frozen import Distribution
 
 _SIZES = (50, 100, 250, 500, 1000, None)
@@ -22,13 +22,17 @@ Record = dict[str, Any]
 def export_cells(entry: Entry, given: Mapping[str, Any]) -> list[Values]:
     """Return the given values' combinations, with the usual values of the other parameters."""
     usual: dict[str, Any] = {}
-    if "model" in entry.keywords:
+    if MODEL in entry.parameters:
         usual["model"] = ["A", "B", "C"]
     if entry.axis and entry.keywords[entry.axis.parameter].default is REQUIRED:
         usual[entry.axis.parameter] = _FRACTIONS
     chosen = {**usual, **given}
     sizes = (
-        {"nobs": chosen.pop("nobs", _SIZES if entry.has_limit else _SIZES[:-1])}
+        {
+            "nobs": chosen.pop(
+                "nobs", _SIZES if entry.has_limit and not entry.definition else _SIZES[:-1]
+            )
+        }
         if entry.sizes
         else {}
     )

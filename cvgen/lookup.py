@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cvgen.basics.arguments import Location, choice
-from cvgen.catalogue import entry_named
+from cvgen.catalogue import CATALOGUE, DEFINED, Name, entry_named
+from cvgen.catalogue.defined import same_function
 from cvgen.catalogue.entry import Entry, describe
 from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.processes import process_options
-from cvgen.errors import NotCoveredError, ParameterError
+from cvgen.errors import NotCoveredError, ParameterError, StatisticError
 from cvgen.frozen import Distribution
-from cvgen.laws.empirical import EmpiricalLaw
+from cvgen.laws.empirical import EmpiricalLaw, StepLaw
 from cvgen.laws.law import Law, SymmetricLaw
 from cvgen.laws.scales import REAL_LINE
 from cvgen.laws.tabulated import TabulatedLaw
@@ -38,7 +39,8 @@ def _exact(name: str, items: tuple[tuple[str, Any], ...]) -> Found | None:
 def _tabulated(table: TableFile, name: str, items: tuple[tuple[str, Any], ...]) -> Found:
     section, values = table.section(name), dict(items)
     curve, provenance = find_curve(section, values)
-    law = TabulatedLaw(curve, section.entry.freedom(values), not process_options(values))
+    freedom, gaussian = section.entry.freedom(values), not process_options(values)
+    law = TabulatedLaw(curve, freedom, gaussian) if curve.steps is None else StepLaw(curve.steps)
     return law, {"file": str(table.path), **provenance}
 
 
@@ -52,8 +54,28 @@ def _simulated(entry: Entry, values: Values, **options: Any) -> Distribution:
     return Distribution(entry.name, values, tail, "simulate", provenance, law, size_law)
 
 
+def entry_in(name: Name, table: TableFile | None) -> Entry:
+    """Return a distribution's declaration. A user's statistic may be known only from a table."""
+    if table is None:
+        return entry_named(name)
+    if isinstance(name, str):
+        name = choice("name", name, (*{**CATALOGUE, **DEFINED, **dict.fromkeys(table.names)},))
+        return (
+            table.section(name).entry
+            if name in table.names and name not in CATALOGUE
+            else entry_named(name)
+        )
+    entry = entry_named(name)
+    if entry.name in table.names and not same_function(entry, table.section(entry.name).entry):
+        raise StatisticError(
+            f"{table.path} was made before {entry.name} was edited: generate it again or, if the "
+            f"law is the same, look it up by the name {entry.name!r}"
+        )
+    return entry
+
+
 def distribution(
-    name: str,
+    name: Name,
     *,
     method: Method = "auto",
     tables: Location | None = None,
@@ -68,9 +90,11 @@ def distribution(
     Parameters
     ----------
     name
-        A distribution of the catalogue; `cvgen list` prints them with their parameters.
+        A distribution of the catalogue; `cvgen list` prints them with their parameters. Or a
+        `statistic` of your own, or its name in `tables`.
     method
-        "auto" takes the exact law if there is one, and otherwise the table.
+        "auto" takes the exact law if there is one, and otherwise the table. It simulates a
+        statistic of your own if you give no table.
     tables
         A table file to use in place of the shipped one.
     replications, seed, backend, threads
@@ -83,17 +107,20 @@ def distribution(
     >>> round(distribution("kpss", trend="ct").critical_value(0.05), 5)
     0.14789
     """
-    entry, method = entry_named(name), choice("method", method, METHODS)
-    values = entry.resolve(parameters)
+    method, table = (
+        choice("method", method, METHODS),
+        None if tables is None else open_table(tables),
+    )
+    entry = entry_in(name, None if method == "simulate" else table)
+    name, values = entry.name, entry.resolve(parameters)
     given = {"replications": replications, "seed": seed, "backend": backend, "threads": threads}
     options = {option: value for option, value in given.items() if value is not None}
-    table = None if tables is None else open_table(tables)
-    if method == "simulate":
+    if method == "simulate" or (method == "auto" and entry.definition and table is None):
         return _simulated(entry, values, **options)
     if options:
         raise ParameterError(f"{', '.join(options)} applies only with method='simulate'")
     items = tuple(values.items())
-    exact = None if method == "table" else _exact(name, items)
+    exact = None if method == "table" or entry.definition else _exact(name, items)
     if exact is None and method == "exact":
         raise NotCoveredError(
             f'{describe(name, values)} has no exact law: use method="table" or "simulate"'
@@ -104,7 +131,7 @@ def distribution(
     return Distribution(name, values, tail, method, provenance, *laws)
 
 
-def pvalue(name: str, x: ArrayLike, **keywords: Any) -> Any:
+def pvalue(name: Name, x: ArrayLike, **keywords: Any) -> Any:
     """Return p-values of `x`, one statistic or many; the keywords are those of `distribution`.
 
     Examples
@@ -115,7 +142,7 @@ def pvalue(name: str, x: ArrayLike, **keywords: Any) -> Any:
     return distribution(name, **keywords).pvalue(x)
 
 
-def critical_value(name: str, alpha: ArrayLike, **keywords: Any) -> Any:
+def critical_value(name: Name, alpha: ArrayLike, **keywords: Any) -> Any:
     """Return critical values of size `alpha`; the keywords are those of `distribution`.
 
     Examples

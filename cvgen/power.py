@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from cvgen.basics.arguments import choice, integer, real
-from cvgen.catalogue import entry_named
+from cvgen.catalogue import Name, entry_named
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.grid import combinations, is_grid
 from cvgen.catalogue.lags import LAG_OPTIONS
@@ -44,16 +44,16 @@ def _critical_value(
     if not isinstance(rule, str):
         return real("critical_value", rule, -math.inf, math.inf, "()"), 0.0
     dropped = set(process_options(values))
-    if choice("critical_value", rule, RULES) != "sample":
-        dropped |= {option.name for option in LAG_OPTIONS} | (
+    if (rule := choice("critical_value", rule, RULES)) != "sample":
+        dropped |= {option.name for option in LAG_OPTIONS if not entry.definition} | (
             {"nobs"} if rule == "limit" else set()
         )
     null = {name: value for name, value in values.items() if name not in dropped}
     try:
-        law = distribution(entry.name, **null)
+        law = distribution(entry, method="table" if entry.definition else "auto", **null)
     except NotCoveredError:
         independent = {**options, "seed": (options["seed"] + 1) % 2**64}
-        law = distribution(entry.name, method="simulate", **independent, **null)
+        law = distribution(entry, method="simulate", **independent, **null)
     return law.critical_value(alpha), law.critical_value_se(alpha)
 
 
@@ -72,7 +72,7 @@ def _rate(
 
 
 def rejection_rate(
-    name: str,
+    name: Name,
     alpha: float = 0.05,
     *,
     critical_value: float | Literal["sample", "no-lags", "limit"] = "sample",

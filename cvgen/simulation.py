@@ -3,12 +3,12 @@
 from typing import Any
 
 from cvgen.basics.arguments import integer
-from cvgen.catalogue import entry_named
+from cvgen.catalogue import Name, entry_named
 from cvgen.catalogue.entry import LIMIT_NOBS, Entry
 from cvgen.catalogue.parameters import Values
 from cvgen.errors import ApproximationWarning, warn_caller
 from cvgen.running.draws import collect_outputs
-from cvgen.running.experiments import checked_seed, experiment_for
+from cvgen.running.experiments import check_draws, checked_seed, experiment_for
 from cvgen_kernels.plan import Floats
 
 MOST_DRAWS = 100_000_000
@@ -33,11 +33,12 @@ def simulate_cell(
             ApproximationWarning,
         )
     (draws,), record = collect_outputs(experiment, replications, seed, backend, threads)
+    check_draws(entry, values, draws)
     return draws, record
 
 
 def simulate(
-    name: str,
+    name: Name,
     replications: int,
     *,
     seed: int = 0,

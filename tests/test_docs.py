@@ -24,8 +24,10 @@ def test_examples(page, tmp_path, monkeypatch):
     for language, block in re.findall(
         r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
     ):
-        if language == "toml":
-            Path(block.split()[1]).write_text(block)  # its first line names the file
+        if language in ("toml", "python"):
+            Path(name := block.split()[1]).write_text(block)  # its first line names the file
+            if language == "python":
+                exec(compile(block, name, "exec"), names)
         elif language == "pycon":
             example = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
             assert (

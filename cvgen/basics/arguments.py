@@ -1,9 +1,10 @@
 """Checks that turn a caller's argument into a plain value, or name what is wrong with it."""
 
+import difflib
 import math
 import numbers
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -13,6 +14,17 @@ from cvgen_kernels.plan import Floats
 
 Choice = TypeVar("Choice")
 Location: TypeAlias = str | os.PathLike[str]
+_SHORT_NAMES = {
+    "adf": "dickey-fuller",
+    "df": "dickey-fuller",
+    "adfuller": "dickey-fuller",
+    "pp": "phillips-perron",
+    "za": "zivot-andrews",
+    "dfgls": "df-gls",
+    "eg": "engle-granger",
+    "po": "phillips-ouliaris",
+    "lp": "lumsdaine-papell",
+}
 
 
 def is_number(value: object) -> bool:
@@ -36,11 +48,41 @@ def real(name: str, value: Any, low: float, high: float, ends: str = "[]") -> fl
     return float(str(value)) if isinstance(value, np.floating) else float(value)
 
 
+def _folded(word: str) -> str:
+    return word.casefold().replace("_", "-")
+
+
+def spelt(value: Any, options: Iterable[Any]) -> Any:
+    """Return the option that a word means in any letter case, with _ or -, or by a short name.
+
+    Anything else comes back as it is.
+    """
+    words = [one for one in options if isinstance(one, str)]
+    if not isinstance(value, str) or value in words:
+        return value
+    meant = _SHORT_NAMES.get(_folded(value), _folded(value))
+    return next((one for one in words if _folded(one) in (meant, _folded(value))), value)
+
+
+def suggestion(value: Any, options: Iterable[Any]) -> str:
+    """Return a question about the option that a word nearly is, or nothing."""
+    words = {_folded(one): one for one in options if isinstance(one, str)}
+    words |= {short: words[long] for short, long in _SHORT_NAMES.items() if long in words}
+    near = difflib.get_close_matches(_folded(value), words, 1) if isinstance(value, str) else []
+    return "".join(f". Did you mean {words[one]!r}?" for one in near)
+
+
 def choice(name: str, value: Any, options: Sequence[Choice]) -> Choice:
-    """Return the option that the value equals."""
-    if not (isinstance(value, str) or is_number(value)) or value not in options:
-        raise not_allowed(name, value, "one of " + ", ".join(map(repr, options)))
-    return options[options.index(value)]
+    """Return the option that the value equals, or spells."""
+    if type(value) is str and value in options:
+        return options[options.index(value)]
+    if (
+        not (isinstance(value, str) or is_number(value))
+        or (meant := spelt(value, options)) not in options
+    ):
+        listed = ", ".join(map(repr, options))
+        raise not_allowed(name, value, f"one of {listed}{suggestion(value, options)}")
+    return options[options.index(meant)]
 
 
 def floats(name: str, value: Any) -> Floats:

@@ -16,9 +16,11 @@ from cvgen.catalogue.lags import (
 )
 from cvgen.catalogue.long_run import plain_freedom, usual_lags
 from cvgen.catalogue.parameters import (
+    MOST_SERIES,
     NOBS,
     TREND,
     TRENDS,
+    VARIABLES,
     Parameter,
     Values,
     need_nobs,
@@ -33,10 +35,9 @@ from cvgen_kernels.algebra.systems import drawn_series
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import engle_granger, johansen, phillips_ouliaris
 
-MOST_SERIES, _TABULATED_SERIES = 40, 12
+_TABULATED_SERIES = 12
 _SIZES = (20, 24, 28, 33, 40, 50, 65, 90, 130, 200, 400, 1000)
 _LAG_SIZES = (20, 23, 27, 32, 38, 47, 60, 82, 120, 190, 320, 600, 1200)
-_VARIABLES = Parameter("variables", 2, whole(2, MOST_SERIES), "Series, the dependent one included.")
 _RATIOS = ("pu", "pz")
 
 
@@ -97,7 +98,7 @@ def _settle_phillips_ouliaris(values: Values) -> None:
 ENGLE_GRANGER = Entry(
     "engle-granger",
     "Unit-root t of a cointegrating regression's residuals",
-    (_VARIABLES, TREND, NOBS, *ONCE_OPTIONS),
+    (VARIABLES, TREND, NOBS, *ONCE_OPTIONS),
     tail=lambda _: "lower",
     recipe=_residual_recipe,
     settle=_settle_engle_granger,
@@ -127,7 +128,7 @@ PHILLIPS_OULIARIS = replace(
     ENGLE_GRANGER,
     name="phillips-ouliaris",
     summary="Residual tests of cointegration, corrected by a long-run variance",
-    parameters=(_VARIABLES, TREND, statistic("t", "rho", *_RATIOS), NOBS, FIXED_LAGS),
+    parameters=(VARIABLES, TREND, statistic("t", "rho", *_RATIOS), NOBS, FIXED_LAGS),
     tail=lambda values: "upper" if values["statistic"] in _RATIOS else "lower",
     settle=_settle_phillips_ouliaris,
     scale=lambda values: POSITIVE if values["statistic"] in _RATIOS else REAL_LINE,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+from cvgen.basics.arguments import suggestion
 from cvgen.catalogue.axes import Axis
 from cvgen.catalogue.lags import LagGrid
 from cvgen.catalogue.parameters import REQUIRED, Parameter, Values
@@ -77,6 +78,8 @@ class Entry:
         The exact law for Gaussian white noise, or the exact mass at zero, if there is one.
     freedom
         For a unit-root t statistic, its degrees of freedom, which shape its far tail.
+    definition
+        For a user's statistic, the JSON by which a table describes it.
     """
 
     name: str
@@ -99,6 +102,7 @@ class Entry:
     exact: Callable[[Values], "Law | None"] = lambda _: None
     atom: Callable[[Values], float | None] = lambda _: None
     freedom: Callable[[Values], float | None] = lambda _: None
+    definition: str = ""
 
     @cached_property
     def keywords(self) -> dict[str, Parameter]:
@@ -110,7 +114,7 @@ class Entry:
     def refuse_unknown(self, names: Iterable[str]) -> None:
         """Raise if a name is not a keyword."""
         for name in sorted(set(names) - self.keywords.keys()):
-            takes = ", ".join(self.keywords)
+            takes = ", ".join(self.keywords) + suggestion(name, self.keywords)
             raise ParameterError(f"{self.name} has no parameter {name!r}: it takes {takes}")
 
     def resolve(self, given: Mapping[str, Any], lenient: bool = False) -> Values:
@@ -118,7 +122,8 @@ class Entry:
         self.refuse_unknown(given)
         values: Values = {}
         for parameter in self.keywords.values():
-            self._add(parameter, given, values, lenient)
+            if parameter.name in given or parameter.only_with or not parameter.optional:
+                self._add(parameter, given, values, lenient)
         self.settle(values)
         if self.sizes:
             settle_process(values)

@@ -5,20 +5,21 @@ import itertools
 import math
 import os
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from cvgen.basics.arguments import Location
-from cvgen.catalogue import CATALOGUE, entry_named
+from cvgen.catalogue import CATALOGUE, Name, entry_named
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lags import LagGrid
 from cvgen.catalogue.parameters import Parameter, Values
-from cvgen.errors import ParameterError, not_allowed
+from cvgen.errors import ParameterError, StatisticError, not_allowed
 
 Cell: TypeAlias = tuple[Entry, Values]
+Names: TypeAlias = Name | Iterable[Name] | None
 MOST_CELLS = 50_000
 PRESETS = {"quick": 200_000, "reference": 30_000_000}
 """Replications a cell. The presets share one grid."""
@@ -92,9 +93,10 @@ def _entry_cells(entry: Entry, given: Mapping[str, Any]) -> Iterator[Values]:
     used: set[str] = set()
     for chosen in combinations(entry, given):
         for values in _completions(entry, chosen):
-            if "drift_break" in values and entry.tail(values) == "both":
+            breaks = sorted({"drift_break", "level_break"} & values.keys())
+            if breaks and entry.tail(values) == "both":
                 raise ParameterError(
-                    f"tables of {entry.name} assume a symmetric law, which drift_break "
+                    f"tables of {entry.name} assume a symmetric law, which {breaks[0]} "
                     "does not give: use method='simulate'"
                 )
             used.update(name for name in given if entry.keywords[name].applies(values))
@@ -113,28 +115,35 @@ def read_grid(path: Mapping[str, Any] | Location | None) -> Mapping[str, Any]:
         raise ParameterError(f"cannot read the grid {os.fspath(path)}: {error}") from error
 
 
+def named_entries(names: Names) -> list[Entry]:
+    """Return the declarations of one distribution or several, which must differ in name."""
+    listed = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    entries = [] if names is None else [entry_named(name) for name in listed]
+    last = {entry.name: entry.definition for entry in entries}
+    if twice := [entry.name for entry in entries if entry.definition != last[entry.name]]:
+        raise StatisticError(f"the name {twice[0]!r} is taken by two functions: pass name=")
+    return entries
+
+
 def _blocks(
-    names: Sequence[str], grid: Mapping[str, Any]
+    entries: list[Entry], grid: Mapping[Any, Any]
 ) -> Iterator[tuple[Entry, Mapping[str, Any]]]:
-    for name in grid:
-        entry_named(name)
-    for name in names or grid or CATALOGUE:
-        blocks = grid.get(entry_named(name).name, {})
+    held = {entry_named(name).name: blocks for name, blocks in grid.items()}
+    for entry in entries or named_entries(grid) or CATALOGUE.values():
+        blocks = held.get(entry.name, {})
         for block in blocks if isinstance(blocks, list) else [blocks]:
             if not isinstance(block, Mapping):
-                raise not_allowed(name, block, "a table of parameters in a grid")
-            yield entry_named(name), block
+                raise not_allowed(entry.name, block, "a table of parameters in a grid")
+            yield entry, block
 
 
 def _requests(
-    names: str | Iterable[str] | None,
+    names: Names,
     grid: Mapping[str, Any] | Location | None,
     parameters: Mapping[str, Any],
 ) -> list[tuple[Entry, Mapping[str, Any]]]:
     """Return the blocks of a run. A parameter goes to each distribution that takes it."""
-    blocks = list(
-        _blocks([names] if isinstance(names, str) else list(names or ()), read_grid(grid))
-    )
+    blocks = list(_blocks(named_entries(names), read_grid(grid)))
     if not blocks:
         raise ParameterError("the grid holds no cells")
     taken = {name for entry, _ in blocks for name in entry.keywords}
@@ -163,7 +172,7 @@ def _preset_cells(entry: Entry) -> Iterator[tuple[Values, int]]:
 
 
 def run_cells(
-    names: str | Iterable[str] | None,
+    names: Names,
     grid: Mapping[str, Any] | Location | None,
     parameters: Mapping[str, Any],
 ) -> dict[int, list[Cell]]:
@@ -187,7 +196,7 @@ def run_cells(
 
 
 def grid_cells(
-    names: str | Iterable[str] | None,
+    names: Names,
     grid: Mapping[str, Any] | Location | None,
     parameters: Mapping[str, Any],
 ) -> list[Cell]:

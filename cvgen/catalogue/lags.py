@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from cvgen.basics.arguments import integer
+from cvgen.basics.arguments import choice, integer, spelt, suggestion
 from cvgen.catalogue.parameters import Parameter, Values, one_of, whole
 from cvgen.errors import not_allowed
 from cvgen_kernels.algebra.lag_rules import RULES, Lags
@@ -18,9 +18,10 @@ MANY_LAG_SIZES = tuple(sorted((21, 23, 24, *LAG_SIZES, 600)))
 
 
 def _lags(name: str, value: Any) -> int | str:
-    if isinstance(value, str) and value in RULES:
-        return value
-    return integer(name, value, 0, MOST_LAGS, " or one of " + ", ".join(map(repr, RULES)))
+    if isinstance(value, str) and spelt(value, RULES) in RULES:
+        return choice(name, value, RULES)
+    rules = ", ".join(map(repr, RULES)) + suggestion(value, RULES)
+    return integer(name, value, 0, MOST_LAGS, f" or one of {rules}")
 
 
 LAG_OPTIONS = (

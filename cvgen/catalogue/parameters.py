@@ -13,7 +13,7 @@ Values: TypeAlias = dict[str, Any]
 """Checked parameter values by name."""
 
 REQUIRED: Any = object()
-MOST_NOBS = 1_000_000
+MOST_NOBS, MOST_SERIES = 1_000_000, 40
 TRENDS = ("n", "c", "ct", "ctt")
 _MODELS = {
     **dict.fromkeys(["A", "a", "intercept"], "A"),
@@ -85,8 +85,8 @@ def trends(*extra: str) -> Callable[[str, Any], str | int]:
     """Return the check for a polynomial trend or one of the extra names."""
 
     def check(name: str, value: Any) -> str | int:
-        if isinstance(value, str) and value in (*TRENDS, *extra):
-            return value
+        if isinstance(value, str) and value.lower() in (*TRENDS, *extra):
+            return value.lower()
         names = ", ".join(map(repr, (*TRENDS, *extra)))
         order = integer(name, value, 0, MOST_TERMS - 1, f" (a polynomial order) or one of {names}")
         return TRENDS[order + 1] if order + 1 < len(TRENDS) else order
@@ -129,3 +129,4 @@ TRIM = Parameter("trim", 0.15, between(0, 0.5, "[)"), "Least share of the sample
 BREAK_FRACTION = Parameter(
     "break_fraction", REQUIRED, between(0, 1, "()"), "Share of the sample before the break."
 )
+VARIABLES = Parameter("variables", 2, whole(2, MOST_SERIES), "Series, the dependent one included.")

@@ -56,7 +56,8 @@ PROCESS_OPTIONS = (
     ROOT,
     _option("drift", 0.0, between(-1e3, 1e3), "Slope of the trend."),
     _option("drift_break", 0.0, between(-1e3, 1e3), "Change of that slope."),
-    _option("drift_break_fraction", 0.5, between(0, 1, "()"), "Share of the sample before it."),
+    _option("level_break", 0.0, between(-1e3, 1e3), "Change of the level."),
+    _option("drift_break_fraction", 0.5, between(0, 1, "()"), "Share of the sample before either."),
     _option("variance_ratio", 0.0, between(0, 1e12), "Step variance of an added random walk."),
 )
 
@@ -79,5 +80,5 @@ def simulated_process(values: Values, null_root: float, nobs: int) -> Process:
     """Return the process that the values describe."""
     options = {"root": null_root, **process_options(values)}
     fraction = options.pop("drift_break_fraction", 0.5)
-    date = round(fraction * nobs) if "drift_break" in options else 0
+    date = round(fraction * nobs) if {"drift_break", "level_break"} & {*options} else 0
     return Process(**options, break_date=date)

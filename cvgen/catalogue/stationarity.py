@@ -116,8 +116,8 @@ def _settle_stock(values: Values) -> None:
         values["break_size"] = 0.0  # a change of slope of order 1/T vanishes beside a random walk
     if not values.get("break_size"):
         values.pop("break_fraction", None)
-    elif "drift_break" in values:
-        raise ParameterError("break_size and drift_break both set a change of slope: give one")
+    elif "drift_break" in values or "level_break" in values:
+        raise ParameterError("break_size and drift_break or level_break both set a break: give one")
 
 
 def _stock_recipe(values: Values, nobs: int) -> Recipe:

@@ -12,7 +12,8 @@ import numpy as np
 from cvgen.catalogue.entry import describe
 from cvgen.checks.report import Row, compared
 from cvgen.laws.curve import PROBABILITIES, Curve
-from cvgen.laws.scales import logit
+from cvgen.laws.empirical import StepLaw
+from cvgen.laws.scales import Scale, logit
 from cvgen.table.cells import Cell, Section
 from cvgen_kernels.plan import Floats
 
@@ -86,6 +87,18 @@ def atom_row(source: str, section: Section, cell: Cell, expected: float, draws: 
     return compared(source, name, expected, cell.curve.atom, ERRORS_ALLOWED * error)
 
 
+def _steps_row(source: str, name: str, steps: Floats, trusted: Floats) -> Row:
+    """Compare histograms by the most that one surely has below a point, and the other cannot."""
+    laws, x = [StepLaw(steps), StepLaw(trusted)], np.append(steps[:2], trusted[:2])
+    (most, their_most), (least, their_least) = (
+        [one.tail(x, False) for one in laws],
+        [1 - one.pvalue(x, True) for one in laws],
+    )
+    gap = max((least - their_most).max(), (their_least - most).max(), 0.0)
+    allowed = ERRORS_ALLOWED * math.sqrt(sum(0.25 / one.size for one in laws))
+    return compared(source, f"{name} gap in the cdf", 0.0, gap, allowed)
+
+
 def against_curves(
     source: str,
     section: Section,
@@ -94,11 +107,14 @@ def against_curves(
     errors_allowed: float = ERRORS_ALLOWED,
 ) -> Iterator[Finding]:
     """Compare each cell with a trusted curve, whose own errors count."""
-    for scale in {cell.curve.scale: None for cell in cells}:
-        own, curves = zip(
-            *(pair for pair in zip(cells, others, strict=True) if pair[0].curve.scale == scale),
-            strict=True,
-        )
+    smooth: dict[Scale, list[tuple[Cell, Curve]]] = {}
+    for cell, other in zip(cells, others, strict=True):
+        if cell.curve.steps is None or other.steps is None:
+            smooth.setdefault(cell.curve.scale, []).append((cell, other))
+        else:
+            yield cell, _steps_row(source, cell_name(section, cell), cell.curve.steps, other.steps)
+    for pairs in smooth.values():
+        own, curves = zip(*pairs, strict=True)
         values, errors = np.array([(one.values, one.errors) for one in curves]).swapaxes(0, 1)
         ours = odds_noises([cell.curve for cell in own]) * slopes(values)
         allowed = errors_allowed * np.hypot(ours, errors + 0 * odds_noises(curves))
@@ -118,7 +134,7 @@ def faults(section: Section) -> Iterator[Row]:
     descending = (held[:, 1:] & held[:, :-1] & (np.diff(values) < 0)).any(axis=1)
     shares = np.array([cell.curve.replications / cell.provenance["replications"] for cell in cells])
     # Where the slope changes fast, as at the edge of a support, one ratio may be far from 1.
-    judged = held & (implied > 0)
+    judged = held & (implied > 0) & np.array([[curve.steps is None] for curve in curves])
     too_small, too_large = (
         ~(errors > implied * 2 / 3) & judged,
         (errors >= implied * 3 / 2) & judged,

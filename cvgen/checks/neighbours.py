@@ -16,7 +16,7 @@ from cvgen.checks.cells import ERRORS_ALLOWED, Finding, odds_noises, slopes, wor
 from cvgen.laws.curve import PROBABILITIES, Curve
 from cvgen.laws.interpolation import local_weights
 from cvgen.table.cells import Cell, Section
-from cvgen.table.surface import by_size, slice_at
+from cvgen.table.surface import by_size, fit_surface, slice_at, slices
 from cvgen_kernels.plan import Floats
 
 POINTS = 4
@@ -117,6 +117,8 @@ def against_neighbours(section: Section, exact: set[int]) -> Iterator[Finding]:
         if process_options(cells[0].values):  # such a law need have no limit, nor be smooth
             continue
         if entry.has_lags(cells[0].values):  # see `lag_neighbours`
+            continue
+        if entry.definition and not fit_surface(entry, cells, slices(entry, cells, 0.0)):
             continue
         rows = by_size(entry, cells)
         for cell in (one for one in cells if one.values["nobs"] >= _LEAST_NOBS):

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cvgen.catalogue import DEFINED
 from cvgen.checks.cells import (
     ERRORS_ALLOWED,
     ODDS,
@@ -79,6 +80,7 @@ def against_new_draws(
     # Enough to see a shift of 1%: in Davis and Dunsmuir's quantiles, that takes 2e7 draws.
     draws = 500_000 if section.entry.sizes else 20_000_000
     seed = (max(run["seed"] for run in section.runs) + 1) % 2**64 if seed is None else seed
-    cells = [(section.entry, section.entry.resolve(cell.values)) for cell in section.cells]
+    entry = DEFINED[section.entry.name].entry if section.entry.name in DEFINED else section.entry
+    cells = [(entry, entry.resolve(cell.values)) for cell in section.cells]
     curves = independent_curves(cells, seed, draws, progress)
     return against_curves("Fresh simulation", section, section.cells, curves)

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from cvgen.basics.arguments import suggestion
 from cvgen.cli import (
     check_command,
     contents_commands,
@@ -20,11 +21,27 @@ from cvgen.cli import (
     selftest_command,
     series_command,
 )
+from cvgen.cli.options import as_flags, folded
 from cvgen.errors import BackendError, CvgenError
 from cvgen.version import __version__
 
 
-@click.group(context_settings={"max_content_width": 100})
+class _Group(click.Group):
+    def resolve_command(self, context: click.Context, words: list[str]) -> Any:
+        if folded(words[0]) not in self.commands and not words[0].startswith("-"):
+            near = suggestion(words[0], self.commands) or "."
+            raise click.UsageError(f"No such command {words[0]!r}{near}", context)
+        return super().resolve_command(context, words)
+
+
+_SETTINGS = {
+    "max_content_width": 100,
+    "help_option_names": ["-h", "--help"],
+    "token_normalize_func": folded,
+}
+
+
+@click.group(cls=_Group, context_settings=_SETTINGS)
 @click.version_option(__version__, prog_name="cvgen")
 def cli() -> None:
     """Null distributions of unit-root, stationarity, trend and cointegration tests."""
@@ -57,7 +74,7 @@ class _Messages(logging.Handler):
     def say(self, message: str) -> None:
         if message not in self._said:
             self._said.add(message)
-            click.echo(message, err=True)
+            click.echo(as_flags(message), err=True)
 
     def emit(self, record: logging.LogRecord) -> None:
         self.say(record.getMessage())

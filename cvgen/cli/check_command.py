@@ -6,10 +6,12 @@ import click
 
 import cvgen
 from cvgen.basics.outputs import check_output, write_atomically
+from cvgen.cli import definitions
 from cvgen.cli import options as shared
 
 
-@click.command("check")
+@click.command("check", cls=shared.Command)
+@definitions.option
 @shared.tables_option
 @click.option("--resimulate", is_flag=True, help="Also compare with new draws.")
 @click.option("--studies", is_flag=True, help="Also repeat the papers' simulation studies.")

@@ -9,6 +9,7 @@ from cvgen.basics.text import columns, printable
 from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import REQUIRED
+from cvgen.cli import definitions
 from cvgen.cli import options as shared
 from cvgen.table.hdf5 import TableFile, open_table
 
@@ -19,18 +20,20 @@ def _defaults(entry: Entry) -> dict[str, Any]:
     }
 
 
-@click.command("list")
+@click.command("list", cls=shared.Command)
+@definitions.option
 @shared.json_option
 def list_command(as_json: bool) -> None:
     """List the distributions, with their parameters and defaults."""
+    entries = [*CATALOGUE.values(), *shared.defined()]
     if as_json:
         return shared.print_json(
             [
                 {"name": one.name, "summary": one.summary, "parameters": _defaults(one)}
-                for one in CATALOGUE.values()
+                for one in entries
             ]
         )
-    for entry in CATALOGUE.values():
+    for entry in entries:
         defaults = ", ".join(f"{name}={value}" for name, value in _defaults(entry).items())
         click.echo(f"{entry.name}: {entry.summary}\n    {defaults}")
 

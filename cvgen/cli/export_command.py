@@ -9,7 +9,6 @@ from cvgen.basics.outputs import (
     format_named_by,
     write_atomically,
 )
-from cvgen.catalogue import entry_named
 from cvgen.cli import options as shared
 from cvgen.export import FORMATS, export_cells
 from cvgen.lookup import distribution
@@ -29,14 +28,12 @@ def export_command(
 ) -> None:
     """Write a table of critical values. Parameters take several values: --nobs 50 100 none."""
     parameters, chosen = shared.split(options)
+    entry = shared.entry_for(name, options)
     named = format_named_by(out or "")
     kind = kind or (named if named in FORMATS else None) or "csv"
     if out:
         check_output(out, kind, chosen.get("tables"))
-    laws = [
-        distribution(name, **chosen, **values)
-        for values in export_cells(entry_named(name), parameters)
-    ]
+    laws = [distribution(entry, **chosen, **values) for values in export_cells(entry, parameters)]
     text = FORMATS[kind](laws, alpha)
     if out:
         write_atomically(out, text.encode())

@@ -6,12 +6,12 @@ import click
 
 import cvgen
 from cvgen.basics.text import columns
-from cvgen.catalogue import CATALOGUE
-from cvgen.catalogue.grid import PRESETS, run_cells
+from cvgen.catalogue.grid import PRESETS, Names, run_cells
+from cvgen.cli import definitions
 from cvgen.cli import options as shared
 
 
-def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[str, Any]) -> None:
+def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) -> None:
     from cvgen.generation.generate import checked_replications
     from cvgen.generation.jobs import run_jobs
     from cvgen.running.estimate import duration_text, seconds_for
@@ -41,7 +41,8 @@ def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[s
 
 
 @click.command("generate", cls=shared.Spreading)
-@click.argument("names", nargs=-1, type=click.Choice(list(CATALOGUE)), metavar="[NAME]...")
+@click.argument("names", nargs=-1, metavar="[NAME]...")
+@definitions.option
 @click.option("--out", metavar="FILE", help="The table file to write.")
 @click.option(
     "--preset", type=click.Choice(list(PRESETS)), help="2e5 (the default) or 3e7 draws a cell."
@@ -61,14 +62,15 @@ def _dry_run(names: tuple[str, ...], parameters: dict[str, Any], options: dict[s
 def generate_command(
     names: tuple[str, ...], out: str | None, dry_run: bool, **options: Any
 ) -> None:
-    """Simulate distributions, by default all, into a table file.
+    """Simulate distributions, by default all or those of --define, into a table file.
 
     The same command resumes an interrupted run, and more replications top up a finished one.
     Parameters take several values: --nobs 50 100 250.
     """
     parameters, chosen = shared.split(options)
+    named = names or (() if options["grid"] else shared.defined())
     if dry_run:
-        return _dry_run(names, parameters, chosen)
+        return _dry_run(named, parameters, chosen)
     if out is None:
         raise click.UsageError("Missing option '--out'.")
-    cvgen.generate(names, out, **chosen, **parameters)
+    cvgen.generate(named, out, **chosen, **parameters)

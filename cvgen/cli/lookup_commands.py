@@ -31,7 +31,7 @@ def _statistic(word: str) -> float:
 
 
 # Unknown options pass as arguments, which lets a statistic be negative.
-@click.command("pvalue", context_settings={"ignore_unknown_options": True})
+@click.command("pvalue", cls=shared.Command, context_settings={"ignore_unknown_options": True})
 @shared.name_argument
 @click.argument("statistics", nargs=-1, required=True, metavar="STATISTIC...")
 @shared.parameter_options()
@@ -40,7 +40,7 @@ def _statistic(word: str) -> float:
 def pvalue_command(name: str, statistics: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Print the p-value of each statistic, one to a line."""
     values = [_statistic(word) for word in statistics]
-    law = distribution(name, **shared.given(options))
+    law = distribution(shared.entry_for(name, options), **shared.given(options))
     rows = list(
         zip(values, law.pvalue(values).tolist(), law.pvalue_se(values).tolist(), strict=True)
     )
@@ -63,7 +63,7 @@ def pvalue_command(name: str, statistics: tuple[str, ...], as_json: bool, **opti
 @shared.json_option
 def cv_command(name: str, alpha: tuple[float, ...], as_json: bool, **options: Any) -> None:
     """Print critical values with their standard errors."""
-    law = distribution(name, **shared.given(options))
+    law = distribution(shared.entry_for(name, options), **shared.given(options))
     rows = list(
         zip(
             alpha,

@@ -1,23 +1,33 @@
 """Options that several commands share. Those for parameters come from the catalogue."""
 
 import contextlib
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
 
+from cvgen.basics.arguments import spelt
 from cvgen.basics.text import json_text
 from cvgen.catalogue import CATALOGUE
-from cvgen.lookup import METHODS
+from cvgen.catalogue.entry import Entry
+from cvgen.cli import definitions
+from cvgen.lookup import METHODS, entry_in
+from cvgen.table.hdf5 import open_table
 
 Decorator = Callable[[Any], Any]
 PARAMETERS = {
     name: one for entry in reversed(CATALOGUE.values()) for name, one in entry.keywords.items()
 }
+_HINTED = (
+    "pvalue|trend|method|lag_search|break_fraction|break_size|backend|lags|innovations|functional"
+)
 
 
 def plain_value(text: str) -> Any:
     """Return a word as the number, None or text that it spells. The library then checks it."""
+    if text.endswith("%") and isinstance(percent := plain_value(text[:-1]), int | float):
+        return float(f"{percent}e-2" if "e" not in str(percent) else percent / 100)
     for convert in (int, float):
         with contextlib.suppress(ValueError):
             return convert(text.replace("\u2212", "-"))
@@ -43,26 +53,87 @@ class Value(click.ParamType):  # type: ignore[type-arg]
         )
 
 
-class Spreading(click.Command):
-    """A command whose repeatable options also take several values at once: --nobs 50 100 250."""
+class Share(click.ParamType):  # type: ignore[type-arg]
+    """A number, or a percentage such as 5%."""
+
+    name = "share"
+
+    def convert(self, value: Any, *place: Any) -> Any:
+        """Parse a word; a default passes through."""
+        number = plain_value(value) if isinstance(value, str) else value
+        if not isinstance(number, int | float):
+            self.fail(f"{value!r} is not a number, or a percentage such as 5%.", *place)
+        return float(number)
+
+
+def folded(word: str) -> str:
+    """Return a command or a flag as cvgen spells it."""
+    return word.lower().replace("_", "-")
+
+
+def as_flags(text: str) -> str:
+    """Return a message with its hints, such as pvalue='wild', worded as flags."""
+    text = re.sub(r"\w+=(\"\w+\"|True) \((--[\w -]+)\)", r"\2", text)
+    text = re.sub(r" \(\w+=True\)|missing='drop' or ", "", text)
+    hint = rf"(?<![(\w'])(?<!', )\b({_HINTED})=(['\"])([\w-]+)\2(?! is not|[,)] \w+=|\))"
+    return re.sub(hint, lambda found: f"--{folded(found[1])} {found[3]}", text)
+
+
+class Command(click.Command):
+    """A command that also takes the keywords of a user's statistics, and --define to load them."""
+
+    def get_params(self, context: click.Context) -> list[click.Parameter]:
+        """Return its own parameters, then those that the command line has brought."""
+        return [*super().get_params(context), *context.meta.get("options", ())]
+
+    def _spread(self, context: click.Context, words: list[str]) -> list[str]:
+        return words
 
     def parse_args(self, context: click.Context, words: list[str]) -> list[str]:
+        """Load the definitions first."""
+        defined, described = definitions.own_entries(words)
+        own = {
+            name: one for entry in (*defined, *described) for name, one in entry.keywords.items()
+        }
+        held = {one.name: one for one in self.params}
+        context.meta.update(
+            defined=defined, keywords=own, names=[one.name for one in (*defined, *described)]
+        )
+        context.meta["options"] = [
+            click.Option(
+                [f"--{name.replace('_', '-')}", name],
+                type=Value(),
+                help=one.help,
+                multiple=held["nobs"].multiple,
+            )
+            for name, one in own.items()
+            if "nobs" in held and name not in held
+        ]
+        return super().parse_args(context, self._spread(context, words))
+
+
+class Spreading(Command):
+    """A command whose repeatable options also take several values at once: --nobs 50 100 250."""
+
+    def _spread(self, context: click.Context, words: list[str]) -> list[str]:
         """Repeat the option before each further value, up to the next option or distribution."""
         repeatable = {
-            name
-            for option in self.params
-            if getattr(option, "multiple", False)
-            for name in option.opts
+            folded(name) for one in self.get_params(context) if one.multiple for name in one.opts
         }
+        names, current = [*CATALOGUE, *context.meta["names"]], None
         spread: list[str] = []
-        current = None
         for word in words:
-            if word.startswith("--") or word in CATALOGUE:
-                current = word.partition("=")[0] if word.partition("=")[0] in repeatable else None
-            elif current and spread[-1] != current:
+            flag, is_first = folded(word.partition("=")[0]), folded("".join(spread[-1:])) == current
+            if (
+                word.startswith("--")
+                or word == "-h"
+                or (spelt(word, names) in names and not is_first)
+            ):
+                current = flag if flag in repeatable - {"--define"} else None
+            elif current and not is_first:
                 spread.append(current)
             spread.append(word)
-        return super().parse_args(context, spread)
+        return spread
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -103,8 +174,10 @@ def given(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def split(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the parameters that the user set, and the other options that the user set."""
-    chosen = given(options)
-    parameters = {name: chosen.pop(name) for name in list(chosen) if name in PARAMETERS}
+    chosen, own = given(options), click.get_current_context().meta.get("keywords", ())
+    parameters = {
+        name: chosen.pop(name) for name in list(chosen) if name in PARAMETERS or name in own
+    }
     return parameters, chosen
 
 
@@ -113,14 +186,26 @@ def print_json(value: Any) -> None:
     click.echo(json_text(value))
 
 
-name_argument = click.argument("name", type=click.Choice(list(CATALOGUE)), metavar="NAME")
+def defined() -> list[Entry]:
+    """Return the statistics of --define."""
+    return list(click.get_current_context().meta["defined"])
+
+
+def entry_for(name: str, options: Mapping[str, Any]) -> Entry:
+    """Return a name's declaration: from --define, the catalogue, or the table of --tables."""
+    own = {entry.name: entry for entry in defined()}
+    table = open_table(options["tables"]) if options.get("tables") else None
+    return entry_in(own.get(spelt(name, own), name), table)
+
+
+name_argument = together(click.argument("name"), definitions.option)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 tables_option = click.option(
     "--tables", metavar="FILE", help="A table file in place of the shipped one."
 )
 alpha_option = click.option(
     "--alpha",
-    type=float,
+    type=Share(),
     multiple=True,
     default=(0.1, 0.05, 0.025, 0.01),
     help="Sizes of the test.",

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from cvgen.catalogue import entry_named
+from cvgen.basics.arguments import real
 from cvgen.catalogue.grid import combinations
 from cvgen.cli import options as shared
 from cvgen.lookup import distribution
@@ -14,9 +14,7 @@ from cvgen.lookup import distribution
 @shared.name_argument
 @click.option("--out", metavar="FILE", required=True, help="A .png, .svg or .pdf file.")
 @click.option("--kind", type=click.Choice(["density", "critical-values"]), default="density")
-@click.option(
-    "--alpha", type=click.FloatRange(0, 1, True, True), multiple=True, help="Sizes of the test."
-)
+@click.option("--alpha", type=shared.Share(), multiple=True, help="Sizes of the test.")
 @shared.parameter_options(grid=True)
 @shared.lookup_options
 def plot_command(name: str, out: str, kind: str, alpha: tuple[float, ...], **options: Any) -> None:
@@ -25,14 +23,16 @@ def plot_command(name: str, out: str, kind: str, alpha: tuple[float, ...], **opt
     from cvgen.plots.laws import draw_critical_values, draw_densities
 
     picture_format(out)
+    alpha = tuple(real("alpha", one, 0, 1, "()") for one in alpha)
     parameters, chosen = shared.split(options)
-    cells = list(combinations(entry_named(name), parameters))
+    entry = shared.entry_for(name, options)
+    cells = list(combinations(entry, parameters))
     if len(cells) > 12:
         raise click.UsageError(f"one picture holds up to 12 distributions, not {len(cells)}")
     if kind == "density":
         figure = draw_densities(
-            [distribution(name, **chosen, **cell) for cell in cells], (*alpha, 0.05)[0]
+            [distribution(entry, **chosen, **cell) for cell in cells], (*alpha, 0.05)[0]
         )
     else:
-        figure = draw_critical_values(name, cells, alpha or (0.1, 0.05, 0.01), chosen)
+        figure = draw_critical_values(entry, cells, alpha or (0.1, 0.05, 0.01), chosen)
     save(figure, out)

@@ -7,14 +7,13 @@ import click
 
 import cvgen
 from cvgen.basics.text import columns, value_text
-from cvgen.catalogue import entry_named
 from cvgen.catalogue.grid import combinations
 from cvgen.cli import options as shared
 
 
 @click.command("power", cls=shared.Spreading)
 @shared.name_argument
-@click.option("--alpha", type=float, help="Nominal size; by default 0.05.")
+@click.option("--alpha", type=shared.Share(), help="Nominal size; by default 0.05.")
 @shared.value_option(
     "critical_value", "A number, sample (the default), no-lags or limit.", type=str
 )
@@ -34,8 +33,9 @@ def power_command(name: str, plot: str | None, as_json: bool, **options: Any) ->
         )
     if plot:
         picture_format(plot)
-    rates = cvgen.rejection_rate(name, **chosen, **{"nobs": (None,), **parameters})
-    cells = list(combinations(entry_named(name), {"nobs": (None,), **parameters}))
+    entry = shared.entry_for(name, options)
+    rates = cvgen.rejection_rate(entry, **chosen, **{"nobs": (None,), **parameters})
+    cells = list(combinations(entry, {"nobs": (None,), **parameters}))
     if as_json:
         shared.print_json([dataclasses.asdict(rate) for rate in rates])
     else:

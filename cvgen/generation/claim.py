@@ -27,7 +27,12 @@ def _check(output: Path, checkpoint: Checkpoint, settings: dict[str, Any], overw
         differences = [
             f"{name} {held.get(name)!r} there, {value!r} here"
             for name, value in settings.items()
-            if held.get(name) != value
+            if held.get(name) != value and name != "definitions"
+        ]
+        differences += [
+            f"the function {name} has been edited since, or Python's version has changed"
+            for name, text in settings.get("definitions", {}).items()
+            if held.get("definitions", {}).get(name, text) != text
         ]
         remedy = "pass --overwrite (overwrite=True)" if finished else "delete the checkpoint"
         raise OutputError(

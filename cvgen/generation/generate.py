@@ -16,8 +16,8 @@ from typing import Any
 from cvgen.basics.arguments import Location, choice, integer
 from cvgen.basics.outputs import is_stream
 from cvgen.basics.text import counted
-from cvgen.catalogue import CATALOGUE
-from cvgen.catalogue.grid import PRESETS, read_grid, run_cells
+from cvgen.catalogue import CATALOGUE, entry_named
+from cvgen.catalogue.grid import PRESETS, Names, named_entries, read_grid, run_cells
 from cvgen.errors import not_allowed
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.claim import claim, run_identity
@@ -57,14 +57,14 @@ def _sections(
         backends, curves = zip(*pool.map(finish, run.jobs), strict=True)
     used = frozenset[str]().union(*backends)
     shared = {job.divisor for job in run.jobs if job.sampler != INDEPENDENT}
-    cells: dict[str, list[Cell]] = {name: [] for name in CATALOGUE}
+    cells: dict[str, list[Cell]] = {name: [] for name in {**CATALOGUE, **run.entries}}
     for job, own in zip(run.jobs, curves, strict=True):
         stream = stream_name(job.recipe.plan())
         record = simulation_record(run.seed, job.share(replications), used, job.divisor in shared)
         provenance = {**record, "command": command}
         for (entry, values), curve in own:
             cells[entry.name].append(Cell(values, curve, stream, provenance, job.sampler))
-    return [Section(CATALOGUE[name], held) for name, held in cells.items() if held]
+    return [Section(run.entries[name], held) for name, held in cells.items() if held]
 
 
 def _size_text(jobs: Sequence[Job], replications: int) -> str:
@@ -80,7 +80,7 @@ def _command(names: Sequence[str], out: Path, options: Mapping[str, Any]) -> str
     words = [
         "cvgen",
         "generate",
-        *(names if len(names) < len(CATALOGUE) else ()),
+        *(() if {*names} == {*CATALOGUE} else names),
         "--out",
         out.name,
     ]
@@ -121,7 +121,7 @@ def _stages(
 
 
 def generate(
-    names: str | Iterable[str] | None,
+    names: Names,
     out: Location,
     *,
     preset: str = "quick",
@@ -145,7 +145,7 @@ def generate(
     Parameters
     ----------
     names
-        The distributions; None for those of `grid`, or else for all.
+        The distributions, or your own statistics; None for those of `grid`, or else for all.
     preset, replications
         Replications a cell: 200,000 for "quick" and 30,000,000 for "reference", unless given.
         A distribution that is given no parameter gets all the presets' cells, of which those with
@@ -178,15 +178,21 @@ def generate(
     if scheduler is not None and client is not None:
         raise not_allowed("scheduler", scheduler, "left out when a client is given")
     output, seed = Path(os.path.realpath(os.path.expanduser(out))), checked_seed(seed)
-    names, blocks = [names] if isinstance(names, str) else list(names or ()), read_grid(grid)
-    cells = run_cells(names, blocks, parameters)
-    request = request_text(sorted(names), blocks, parameters)
-    run = plan_run(cells, seed, request, Checkpoint(output), named=bool(names or blocks))
+    entries, blocks = named_entries(names), read_grid(grid)
+    cells = run_cells(entries, blocks, parameters)
+    blocks = {entry_named(name).name: block for name, block in blocks.items()}
+    request = request_text(sorted(entry.name for entry in entries), blocks, parameters)
+    run = plan_run(cells, seed, request, Checkpoint(output), named=bool(entries or blocks))
     replications, settings = checked_replications(preset, replications, run.presets), run.settings
     work = [(job.experiment(seed), job.share(replications)) for job in run.jobs]
     for experiment, _ in work:
         check_effort(experiment)
-    options = {"preset": preset, "replications": replications, "seed": seed, "grid": grid}
+    options = {
+        "preset": preset,
+        "replications": replications,
+        "seed": seed,
+        "grid": blocks if isinstance(grid, Mapping) else grid,
+    }
     command = _command(settings["distributions"], output, {**options, **parameters})
     with contextlib.ExitStack() as stack:
         stages = [

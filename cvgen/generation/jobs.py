@@ -10,12 +10,11 @@ from cvgen.catalogue.entry import Recipe, describe
 from cvgen.catalogue.grid import Cell
 from cvgen.catalogue.processes import process_options
 from cvgen.laws.scales import Scale
-from cvgen.running.experiments import experiment_for
+from cvgen.running.experiments import check_draws, experiment_for
 from cvgen_kernels.backends.histogram import DOUBLINGS
 from cvgen_kernels.plan import Experiment, Floats
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 
-_PILOT, _SLOW_PILOT, _SLOW_EFFORT = 1024, 128, 5e5
 _LEAST_THINNED = 1000
 _COARSER = 16  # coarse bins are 1/64 of the spread at the centre
 _BEYOND_PILOT = 128  # times its range, which holds all but 1e-5 even of a Cauchy law
@@ -56,9 +55,9 @@ class Job:
         """Return each output's bins, from a pilot on the CPU so that all back ends share them."""
         from cvgen_kernels.backends.cpu import CpuLauncher
 
-        pilot = CpuLauncher().draws(
-            experiment, 0, _PILOT if experiment.effort < _SLOW_EFFORT else _SLOW_PILOT
-        )
+        pilot = CpuLauncher().draws(experiment, 0, experiment.plan.pilot)
+        for cells, draws in zip(self.outputs.values(), pilot, strict=True):
+            check_draws(*cells[0], draws, for_a_table=True)
         rows = np.array([_bins(*pair) for pair in zip(self.scales, pilot, strict=True)])
         if not experiment.plan.coarse:
             return rows[:, :3]
@@ -73,7 +72,10 @@ def _bins(scale: Scale, draws: Floats) -> tuple[float, float, float, float]:
     mapped = np.sort(scale.forward(np.abs(draws) if scale.bounds else draws))
     mapped = mapped[np.isfinite(mapped)] if np.isfinite(mapped).any() else np.zeros(1)
     low, centre, high = mapped[np.array([1, 2, 3]) * len(mapped) // 4]
-    spread = 2.0 ** np.floor(np.log2(max((high - low) / 1.35, 1e-12)))
+    width = high - low
+    if width <= 1e-9 * np.ptp(mapped):  # half of the draws are one value
+        width = np.ptp(mapped) / 4 or 1.0
+    spread = 2.0 ** np.floor(np.log2(width / 1.35))
     return scale.code, np.round(centre / spread * 4) * spread / 4, spread, mapped[-1] - mapped[0]
 
 
@@ -84,7 +86,8 @@ def group_into_jobs(
     jobs: dict[Hashable, Job] = {}
     for entry, values in sorted(cells, key=lambda cell: describe(cell[0].name, cell[1])):
         recipe = entry.recipe_for(values)
-        key = recipe.planner, recipe.arguments, recipe.process, apart(recipe)
+        own = entry.definition and recipe.plan().sampler  # a user's keywords may change it
+        key = recipe.planner, recipe.arguments, recipe.process, apart(recipe), own
         if key not in jobs:  # only on its null process is it known what a kernel bears
             null = entry.recipe_for(dict(values.items() - process_options(values).items()))
             is_null = recipe.process.is_plain and recipe.process == null.process

@@ -12,8 +12,10 @@ from cvgen.generation.dependence import inflation, measured_draws
 from cvgen.generation.jobs import Job
 from cvgen.laws.curve import PROBABILITIES, Curve, quantile_errors, supported
 from cvgen.laws.scales import Scale
-from cvgen_kernels.backends.histogram import ATOM, UNDEFINED, lower_edges
+from cvgen_kernels.backends.histogram import ATOM, BINS, UNDEFINED, lower_edges
 from cvgen_kernels.plan import Floats
+
+_FAR = 1e300  # the outer edge of a bin that takes all beyond it
 
 
 def histogram_curve(
@@ -43,6 +45,22 @@ def histogram_curve(
     return Curve(scale, values, errors, at_atom / max(total, 1), total)
 
 
+def _steps(
+    bins: NDArray[np.int64], counts: NDArray[np.int64], binning: Floats, scale: Scale
+) -> Floats | None:
+    """Return the histogram if it shows an atom: two bins with 20 times either neighbour's draws."""
+    bins, counts = bins[bins != UNDEFINED], counts[bins != UNDEFINED]
+    dense = np.bincount(bins + 1, counts, BINS + 2)
+    if not (dense[1:-2] + dense[2:-1] > 20 * (np.maximum(dense[:-3], dense[3:]) + 1)).any():
+        return None
+    low, high = scale.back(binning[1] + binning[2] * lower_edges(np.array([bins, bins + 1])))
+    low, high = (
+        np.where(bins <= ATOM + 1, max(scale.low, -_FAR), low),
+        np.where(bins == UNDEFINED - 1, _FAR, high),
+    )
+    return np.array([low, np.where(bins == ATOM, 0, high), counts])
+
+
 def _rounded(curve: Curve) -> Curve:
     """Drop the digits below a sixteenth of the standard error, which would treble a file's size."""
     quantiles = curve.scale.back(curve.values)
@@ -65,6 +83,10 @@ def job_curves(job: Job, seed: int, tally: Tally) -> Iterator[tuple[Cell, Curve]
         )
     for output, (members, scale) in enumerate(zip(job.outputs.values(), job.scales, strict=True)):
         curve = histogram_curve(*tally.counts.of(output), tally.binning[output], scale)
+        if members[0][0].definition:
+            curve = replace(
+                curve, steps=_steps(*tally.counts.of(output), tally.binning[output], scale)
+            )
         if group > 1:
             factors = inflation(np.abs(draws[output]) if scale.bounds else draws[output], group)
             curve = replace(curve, errors=curve.errors * np.sqrt(factors), inflation=factors)

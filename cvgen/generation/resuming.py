@@ -4,10 +4,11 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from cvgen.catalogue import entry_named
-from cvgen.catalogue.entry import describe
+from cvgen.catalogue.entry import Entry, describe
 from cvgen.catalogue.grid import PRESETS, Cell
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.jobs import Job, group_into_jobs, run_jobs
@@ -31,6 +32,13 @@ class Run:
     request: str
     presets: dict[str, int]
 
+    @cached_property
+    def entries(self) -> dict[str, Entry]:
+        """The distributions of its cells, by name."""
+        return {
+            one.name: one for job in self.jobs for own in job.outputs.values() for one, _ in own
+        }
+
     @property
     def settings(self) -> dict[str, Any]:
         """What counts must share, if they are to be added."""
@@ -38,12 +46,14 @@ class Run:
         digest = hashlib.sha256(
             "".join(describe(entry.name, values) for entry, values in cells).encode()
         )
+        defined = {name: one.definition for name, one in self.entries.items() if one.definition}
         return {
             "seed": self.seed,
             "generator": GENERATOR,
-            "distributions": sorted({entry.name for entry, _ in cells}),
+            "distributions": sorted(self.entries),
             "cells": len(cells),
             "grid": digest.hexdigest()[:16],
+            **({"definitions": defined} if defined else {}),
         }
 
     def record(self) -> dict[str, Any]:
@@ -72,10 +82,9 @@ def request_text(*parts: Any) -> str:
     )
 
 
-def _recorded_job(record: dict[str, Any]) -> Job:
-    cells = [
-        (entry_named(name), entry_named(name).resolve(values)) for name, values in record["cells"]
-    ]
+def _recorded_job(record: dict[str, Any], entries: Mapping[str, Entry]) -> Job:
+    named = ((entries.get(name) or entry_named(name), values) for name, values in record["cells"])
+    cells = [(entry, entry.resolve(values)) for entry, values in named]
     (job,) = group_into_jobs(cells)
     return replace(
         job, sampler=Sampler(record["group"], record["single"]), divisor=record.get("divisor", 1)
@@ -106,12 +115,12 @@ def plan_run(
     Unless distributions were `named`, a checkpoint keeps to those that there were when it began.
     """
     fresh, held = Run(run_jobs(cells), seed, request, PRESETS), checkpoint.settings()
-    if held is None:
+    if held is None or held.get("definitions") != fresh.settings.get("definitions"):
         return fresh
     if (record := checkpoint.record()) is None:
         names = fresh.settings["distributions"] if named else _FORMAT_1_NAMES
         old = Run(_format_1_jobs(cells[1], names), seed, request, _FORMAT_1_PRESETS)
         return old if old.settings == held else fresh
     if (record["request"] == request and held.get("seed") == seed) or fresh.settings == held:
-        return replace(fresh, jobs=list(map(_recorded_job, record["jobs"])))
+        return replace(fresh, jobs=[_recorded_job(one, fresh.entries) for one in record["jobs"]])
     return fresh

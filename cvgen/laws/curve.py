@@ -25,7 +25,8 @@ class Curve:
 
     NaN marks a probability that the replications do not support. If the law has an `atom` at zero,
     the quantiles are those of the rest. `inflation` is the factor by which dependence between the
-    draws raises the quantiles' variances; the errors include it.
+    draws raises the quantiles' variances; the errors include it. A law with atoms of any other kind
+    keeps its histogram in `steps`: rows of lower edges, upper edges and counts.
     """
 
     scale: Scale
@@ -34,6 +35,7 @@ class Curve:
     atom: float
     replications: int
     inflation: Floats | float = 1.0
+    steps: Floats | None = None
 
 
 def supported(replications: int) -> NDArray[np.bool_]:

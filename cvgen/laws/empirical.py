@@ -11,6 +11,8 @@ from cvgen.laws.scales import Scale
 from cvgen.laws.tabulated import TabulatedLaw
 from cvgen_kernels.plan import Floats
 
+_TIE = 1e-12
+
 
 def _interpolate(ordered: Floats, p: Floats) -> Floats:
     """Return quantiles that put the k-th of n sorted draws at probability k / (n + 1)."""
@@ -40,7 +42,8 @@ class EmpiricalLaw(Law):
 
     def pvalue(self, x: Floats, upper: bool) -> Floats:
         """Return (r + 1) / (n + 1), where r draws are at least as extreme."""
-        rank = self._rank(x, not upper)
+        # A discrete statistic ties with its draws, though they may round differently.
+        rank = self._rank(x * (1 + np.sign(x) * (-_TIE if upper else _TIE)), not upper)
         return ((self.size - rank if upper else rank) + 1) / (self.size + 1)
 
     def pvalue_error(self, x: Floats, upper: bool) -> Floats:
@@ -84,3 +87,31 @@ class EmpiricalLaw(Law):
     def density(self, x: Floats) -> Floats:
         """Return the density of a smooth curve through the draws' quantiles."""
         return self._smooth.density(x)
+
+
+class StepLaw(EmpiricalLaw):
+    """The law of a histogram. A bin counts in full for any value in it, so p-values are valid."""
+
+    def __init__(self, steps: Floats) -> None:
+        low, high, counts = steps
+        slack = 1e-6 * (high - low)
+        self._edges, self._below = (low - slack, high + slack), np.append(0, np.cumsum(counts))
+        self.size = int(self._below[-1])
+
+    def _rank(self, x: Floats, ties_below: bool) -> Floats:
+        bins = np.searchsorted(self._edges[not ties_below], x, "right" if ties_below else "left")
+        return np.where(np.isnan(x), np.nan, self._below[bins])
+
+    def quantile(self, p: Floats, upper: bool) -> Floats:
+        """Return the edge of the quantile's bin that is further out in this tail."""
+        rank = np.nan_to_num(1 - p if upper else p) * self.size
+        bins = np.searchsorted(self._below[1:-1], rank, "left" if upper else "right")
+        return self._edges[upper][bins] + p * 0.0
+
+    def critical_value(self, alpha: Floats, upper: bool) -> Floats:
+        """Return a value beyond which every p-value is at most `alpha`."""
+        return self.quantile((alpha * (self.size + 1) - 1) / self.size, upper)
+
+    def density(self, x: Floats) -> Floats:
+        """Refuse: atoms have none."""
+        raise NotCoveredError("this statistic is discrete, so it has no density")

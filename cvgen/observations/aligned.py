@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cvgen.basics.arguments import choice
 from cvgen.basics.text import label_text
 from cvgen.errors import DataError, naming
 from cvgen.observations.arrays import index_of, numbers_of
@@ -75,7 +76,7 @@ def _on_shared_labels(each: list[Observations], missing: str) -> list[Observatio
 
 def aligned(named: Sequence[tuple[str, Any]], missing: str) -> list[Observations]:
     """Return named series with the same labels. The first has the notes of all."""
-    each = _each(named, missing)
+    each = _each(named, missing := choice("missing", missing, ("refuse", "drop")))
     labels = [np.asarray(one.labels) for one in each]
     if not all(
         one.dtype.kind == labels[0].dtype.kind and np.array_equal(one, labels[0]) for one in labels

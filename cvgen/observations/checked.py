@@ -1,15 +1,16 @@
 """A user's series as finite numbers with labels, or the reason that it cannot be tested."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from cvgen.basics.arguments import choice
+from cvgen.basics.arguments import choice, integer
 from cvgen.basics.text import counted, label_text
 from cvgen.catalogue.parameters import MOST_NOBS
-from cvgen.errors import DataError, ParameterError
+from cvgen.errors import DataError
 from cvgen.observations.arrays import index_of, index_timeline, name_of, numbers_of
 from cvgen.observations.timeline import Timeline, time_order
 from cvgen_kernels.plan import Floats
@@ -52,24 +53,40 @@ class Observations:
             )
         return replace(self, values=np.log(self.values), name=self.name and f"log {self.name}")
 
+    def differenced(self, order: int = 1) -> "Observations":
+        """Return the differences of this order, each with the label of its later observation."""
+        if not integer("diff", order, 0, 9):
+            return self
+        if len(self) < order + 3:
+            raise DataError(
+                f"the series has only {counted(len(self), 'value')}, too few to difference"
+            )
+        scaled, unit = self.standardised(0)
+        changes = np.diff(scaled, order)
+        self.require_variation((changes - changes.mean()) / 2**order, "constant once differenced")
+        name = self.name and f"diff{order if order > 1 else ''} {self.name}"
+        return replace(self, values=changes * unit, labels=self.labels[order:], name=name)
+
     def standardised(self, terms: int) -> tuple[Floats, float]:
         """Return the values at a size near 1, less the first if there is a constant, and the unit.
 
         The unit is a power of two, so an offset or a scale costs no digits.
         """
-        unit = 2.0 ** (np.frexp(np.abs(self.values).max())[1] - 1)
+        unit = 2.0 ** (math.frexp(np.abs(self.values).max())[1] - 1)
         scaled = self.values / unit
         return scaled - scaled[0] if terms else scaled, float(unit)
 
     def require_variation(self, residuals: Floats, fitted: str) -> None:
         """Refuse a series that is `fitted` to rounding error, given its standardised residuals."""
-        if np.sqrt(np.mean(residuals**2)) <= ROUNDING:
+        if residuals @ residuals <= len(residuals) * ROUNDING**2:
             raise DataError(f"the series is {fitted}, so there is nothing left to test")
 
 
 def _without_gaps(series: Observations, missing: str) -> tuple[Observations, Any]:
     """Trim the missing values at the ends, and drop or refuse the others; return the rows kept."""
     present = np.flatnonzero(~np.isnan(series.values))
+    if 0 < len(present) == len(series):
+        return series, slice(None)
     if not len(present):
         raise DataError("the series has no values")
     start, stop, notes = present[0], present[-1] + 1, series.notes
@@ -103,7 +120,8 @@ def checked(
 
     Periods with no row get a note. With `every_period` they count as missing values.
     """
-    series, rows = _without_gaps(series, choice("missing", missing, ("refuse", "drop")))
+    missing = choice("missing", missing, ("refuse", "drop"))
+    series, rows = _without_gaps(series, missing)
     if len(series) > MOST_NOBS:
         raise DataError(f"the series has {len(series):,} values; the limit is {MOST_NOBS:,}")
     for position in np.flatnonzero(np.isinf(series.values))[:1].tolist():
@@ -145,17 +163,3 @@ def indexed(values: Floats, index: Any, name: str | None, missing: str) -> Obser
     timeline = timeline[order]
     series = Observations(values[order], timeline.labels, name, notes, dates_from="the index")
     return checked(series, missing, timeline)
-
-
-def position_of(series: Observations, label: Any) -> int:
-    """Return the position of a label, given as it is or as text."""
-    labels = [series.label(position) for position in range(len(series))]
-    for matches in (
-        lambda one: one == label,
-        lambda one: label_text(one).lower() == str(label).lower(),
-    ):
-        if found := [position for position, one in enumerate(labels) if matches(one)]:
-            return found[0]
-    raise ParameterError(
-        f"{label!r} is not a label of the series, which runs from {labels[0]} to {labels[-1]}"
-    )

@@ -260,3 +260,30 @@ def from_spellings(cells: Sequence[Any], order: str | None) -> Timeline | None:
         if matches and (found := timeline(_read(letters, shapes, kind), texts, order)):
             return found
     return None
+
+
+def span_of(text: str) -> tuple[np.datetime64, np.datetime64] | None:
+    """Return when a period begins and when the next does, if its spelling leaves no doubt."""
+    letters, shapes = _shapes([text.strip() or "?"])
+    kinds = {"quarter": 3, "half": 6, "month": 1, "year": 12, "week": 0, "date": 0}
+    kinds |= {"numbered": 1} if "9999-99" in shapes else {}
+    kind = next((one for one in kinds if _match(next(iter(shapes)), one)), None)
+    if kind is None:
+        return None
+    fields = {name: one for name, one in _read(letters, shapes, kind).items() if "zone" not in name}
+    if (
+        found := periods(fields["year"], fields["part"], 12)
+        if kind == "numbered"
+        else _TIMELINES[kind](fields, [text], None)
+    ) is None:
+        return None
+    if kind == "date":  # its timeline is in too coarse a unit
+        day = np.datetime64(f"{fields['year'][0]:04}-{fields['month'][0]:02}-{fields['day'][0]:02}")
+        start = np.datetime64(found.labels[0]) if "hour" in fields else day
+        return start, start + (np.timedelta64(1, "us") if "hour" in fields else 1)
+    start = (
+        np.datetime64(int(found.places[0]), "D")
+        if kind == "week"
+        else np.datetime64(int(found.places[0]) - 12 * 1970, "M")
+    )
+    return start, start + (kinds[kind] or 7)

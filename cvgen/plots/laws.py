@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.catalogue import entry_named
+from cvgen.catalogue import Name, entry_named
+from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Values
-from cvgen.errors import NotCoveredError, ParameterError
+from cvgen.errors import NotCoveredError, ParameterError, StatisticError
 from cvgen.frozen import Distribution
 from cvgen.lookup import distribution
 from cvgen.plots.canvas import caption, panels, varying
@@ -70,34 +71,40 @@ def _mark_published(axes: Any, name: str, values: Values, alpha: float, colour: 
             )
 
 
-def _covered(name: str, values: Values, options: dict[str, Any]) -> dict[int | None, Distribution]:
+def _covered(name: Name, values: Values, options: dict[str, Any]) -> dict[int | None, Distribution]:
     laws = {}
     for nobs in [*_SIZES, None]:
         try:
             laws[nobs] = distribution(name, **options, **{**values, "nobs": nobs})
+        except StatisticError:
+            raise
         except (NotCoveredError, ParameterError):
             if nobs is None and not laws:
                 raise
     return laws
 
 
-def _at_any_size(name: str, given: Values) -> Values:
+def _at_any_size(entry: Entry, given: Values) -> Values:
     """Return checked values, less the defaults that depend on T."""
-    values = entry_named(name).resolve({"nobs": _SIZES[-1], **given})
-    values |= {key: given.get(key) for key in ("max_lags", "window")}
-    return {key: value for key, value in values.items() if key != "nobs" and value is not None}
+    values = entry.resolve({"nobs": _SIZES[-1], **given})
+    values |= {key: given.get(key) for key in ("max_lags", "window") if not entry.definition}
+    return {
+        key: value
+        for key, value in values.items()
+        if key != "nobs" and (value is not None or key in given)
+    }
 
 
 def draw_critical_values(
-    name: str, cells: Sequence[Values], alphas: Sequence[float], options: dict[str, Any]
+    name: Name, cells: Sequence[Values], alphas: Sequence[float], options: dict[str, Any]
 ) -> Any:
     """Draw critical values against T, with two standard errors, the limit, and published points."""
-    if not entry_named(name).sizes:
-        raise ParameterError(f"{name} has no sample size to plot against")
-    cells = [_at_any_size(name, cell) for cell in cells]
+    if not (entry := entry_named(name)).sizes:
+        raise ParameterError(f"{entry.name} has no sample size to plot against")
+    cells = [_at_any_size(entry, cell) for cell in cells]
     figure, grid = panels(len(cells))
     for values, axes in zip(cells, grid.flat, strict=True):
-        laws = _covered(name, values, options)
+        laws = _covered(entry, values, options)
         limit = laws.pop(None, None)
         for alpha in alphas:
             centre, error = np.array(
@@ -118,12 +125,12 @@ def draw_critical_values(
                     linestyle=":",
                     label="limit",
                 )
-            _mark_published(axes, name, values, alpha, line.get_color())
+            _mark_published(axes, entry.name, values, alpha, line.get_color())
         axes.set(
             xscale="log",
             xlabel="sample size T",
             ylabel="critical value",
-            title=f"{name}: {caption(values, list(values))}",
+            title=f"{entry.name}: {caption(values, list(values))}",
         )
         axes.set_xticks(
             [20, 50, 100, 200, 500, 1000, 2000, 5000],

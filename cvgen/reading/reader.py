@@ -16,6 +16,7 @@ from cvgen.errors import DataError, naming
 from cvgen.observations.checked import Missing, Observations, checked
 from cvgen.observations.dating import Column, Dating
 from cvgen.observations.numerals import Unsaved, decimal_mark, is_missing, number, quick_numbers
+from cvgen.observations.selecting import between
 from cvgen.observations.spellings import DATE_ORDERS
 from cvgen.observations.timeline import Timeline, Whole, time_order
 from cvgen.reading.binary import binary_sheet
@@ -77,8 +78,10 @@ class DataFile:
         group = "" if series.group.label is None else f", group {series.group.label!r}"
         return naming(self.name + ("" if others else f", column {series.column.title}") + group)
 
-    def observations(self, series: Series, log: bool) -> Observations:
-        """Return a series in time order, if it can be tested."""
+    def observations(
+        self, series: Series, log: bool = False, diff: int = 0, start: Any = None, end: Any = None
+    ) -> Observations:
+        """Return a series in time order, cut, then in logs, then differenced."""
         rows, notes, timeline, source = series.group.rows, self.layout.notes, None, None
         labels: Sequence[Any] = range(len(rows))
         if self.dating:
@@ -90,8 +93,12 @@ class DataFile:
         given = Observations(
             self._numbers(series.column)[rows], labels, series.name, notes, None, source
         )
+        if start is not None or end is not None:
+            kept = between(replace(given, frequency=timeline and timeline.frequency), start, end)
+            given = replace(given, values=given.values[kept], labels=labels[kept])
+            timeline = timeline and timeline[kept]
         found = checked(given, self.missing, timeline, every_period=True)
-        return found.logarithm() if log else found
+        return (found.logarithm() if log else found).differenced(diff)
 
     def _time_order(self, timeline: Timeline, rows: Whole) -> tuple[Whole, tuple[str, ...]]:
         def named(a: int, b: int) -> str:
@@ -147,6 +154,7 @@ def open_data(
 ) -> DataFile:
     """Read a file's table; the options are those of `read`."""
     name, by = os.fspath(path), [by] if isinstance(by, str | int) else by
+    missing = choice("missing", missing, ("refuse", "drop"))  # type: ignore[arg-type]
     mark = decimal and choice("decimal", decimal, (".", ","))
     order = date_order and choice("date_order", date_order, DATE_ORDERS)
     line = (
@@ -193,6 +201,7 @@ def read(
     log
         Take natural logarithms.
     **options
+        `start` and `end` are labels or periods, such as "2005Q2". `diff` takes differences.
         `missing="drop"` closes gaps inside the series. `by` names the column of a long panel's
         groups, and the result is then a dict of series. The rest say what to assume where a file is
         ambiguous: `index` (the column of dates, or "none"), `header` (its line, or "none"),
@@ -206,6 +215,7 @@ def read(
     (62, 1909, 'annual')
     """
     columns = [] if column is None else [column]
+    cut = {key: options.pop(key) for key in ("diff", "start", "end") if key in options}
     data, found = open_data(path, columns, **options), {}
     chosen = data.choose(columns)
     if len(chosen) > len(data.groups):
@@ -213,7 +223,7 @@ def read(
         raise DataError(f"{data.name} holds several series: choose a column among {names}")
     for series in chosen:
         with data.naming(series):
-            found[series.group.label] = data.observations(series, log)
+            found[series.group.label] = data.observations(series, log, **cut)
     return found.get(None, found)
 
 

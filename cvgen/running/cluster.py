@@ -11,7 +11,7 @@ from typing import Any
 
 from cvgen.basics.arguments import choice
 from cvgen.errors import BackendError, require
-from cvgen.running.placement import BACKENDS, choose_launchers, suits_a_device
+from cvgen.running.placement import BACKENDS, choose_launchers, suits
 from cvgen.running.selftest import require_agreement
 from cvgen.running.workers import Task, Workers, perform
 from cvgen.version import __version__
@@ -36,11 +36,11 @@ def _task_effort(backend: str) -> float:
 
 def _work(backend: str, task: Task) -> tuple[Any, str]:
     launcher = _own_launcher(backend)
-    if launcher.name == "cpu" or not suits_a_device(task[1]):
-        return perform(_own_launcher("cpu"), task)
     with _ON_DEVICE:
-        require_agreement(launcher, [task[1]])
-        return perform(launcher, task)
+        if launcher.name != "cpu" and suits(launcher, task[1]):
+            require_agreement(launcher, [task[1]])
+            return perform(launcher, task)
+    return perform(_own_launcher("cpu"), task)
 
 
 def _on_this_version(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:

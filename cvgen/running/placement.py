@@ -9,6 +9,7 @@ from cvgen.errors import BackendError, install_hint, not_allowed
 from cvgen.running.cores import available_threads
 from cvgen.running.estimate import Work
 from cvgen_kernels.backends import cuda, device
+from cvgen_kernels.backends.functions import FunctionPlan, compiler_reason
 from cvgen_kernels.backends.launcher import DeviceError, Launcher, ToolkitError
 from cvgen_kernels.plan import Experiment
 
@@ -17,6 +18,7 @@ BACKENDS = ("auto", "cpu", "cuda")
 _EFFORT_WORTH_A_KERNEL = 1e10
 _CARD = Path("/dev/nvidiactl")
 
+_TRIED: dict[object, bool] = {}
 _log = logging.getLogger("cvgen")
 
 
@@ -61,8 +63,32 @@ def _devices(devices: Sequence[int] | None, required: bool, most: int | None) ->
     return found
 
 
-def suits_a_device(experiment: Experiment) -> bool:
-    """Tell whether a replication is short enough for one CUDA thread."""
+def _runs_on(launcher: Launcher, plan: FunctionPlan, experiment: Experiment) -> bool:
+    """Try a user's function on a device, once for each kind of call, and say why it cannot run."""
+    key = plan.function, len(plan.shape), frozenset(tuple(map(type, call)) for call in plan.calls)
+    if key not in _TRIED:
+        reason = "" if plan.function.compiled else "it has compiled=False"
+        try:
+            if not reason:
+                launcher.draws(experiment, 0, 1)
+        except DeviceError as error:
+            reason = compiler_reason(error.__cause__ or error)
+        if reason:
+            _log.warning("Using the CPU, because %s cannot run on a device: %s", plan.name, reason)
+        _TRIED[key] = not reason
+    return _TRIED[key]
+
+
+def suits(launcher: Launcher, experiment: Experiment) -> bool:
+    """Tell whether a launcher can take an experiment: a device needs short, portable work."""
+    if launcher.name == "cpu":
+        return True
+    plan = experiment.plan
+    portable = not isinstance(plan, FunctionPlan) or _runs_on(launcher, plan, experiment)
+    return portable and _is_short(experiment)
+
+
+def _is_short(experiment: Experiment) -> bool:
     return experiment.effort <= cuda.MOST_EFFORT_A_THREAD
 
 
@@ -93,22 +119,23 @@ def choose_launchers(
     if devices is not None and backend == "cpu":
         raise not_allowed("devices", devices, "left out with backend='cpu'")
     required, launchers = backend == "cuda" or devices is not None, []
-    suited = [one for one in work or () if suits_a_device(one[0])]
-    if required or (backend == "auto" and (work is None or _worth_a_device(suited, threads))):
+    short = [one for one in work or () if _is_short(one[0])]
+    if required or (backend == "auto" and (work is None or _worth_a_device(short, threads))):
         launchers = _devices(devices, required, most_devices)
-    if launchers and work and not suited:
+    if launchers and work and not short:
         _log.warning("Using the CPU: one replication could outlast a device's display watchdog.")
         launchers = []
+    suited = [one for one, _ in short if launchers and suits(launchers[0], one)]
+    launchers = launchers if suited or not work else []
     for launcher in launchers:
-        require_agreement(launcher, [experiment for experiment, _ in suited])
+        require_agreement(launcher, suited)
     return launchers or [CpuLauncher()] * threads
 
 
 def divide(
     work: Work, launchers: list[Launcher], threads: int | None
 ) -> list[tuple[list[Launcher], list[int]]]:
-    """Return launchers with their items of the work: the CPU has those too long for a device."""
-    on_cpu = launchers[0].name == "cpu"
-    long = [item for item, one in enumerate(work) if not (on_cpu or suits_a_device(one[0]))]
+    """Return launchers with their items of the work: the CPU has those that no device can take."""
+    long = [item for item, one in enumerate(work) if not suits(launchers[0], one[0])]
     own = launchers, sorted({*range(len(work))} - {*long})
     return [own, (choose_launchers("cpu", threads), long)] if long else [own]

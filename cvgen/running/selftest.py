@@ -1,6 +1,5 @@
 """A back end's proof of itself: Philox's known answers, and each kernel against the CPU."""
 
-import hashlib
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
@@ -28,6 +27,7 @@ from cvgen_kernels.statistics import (
     each_break,
     engle_granger,
     gls,
+    handed,
     johansen,
     kpss_automatic,
     lag_search,
@@ -93,6 +93,7 @@ def sample_experiments(nobs: int = 70) -> list[Experiment]:
             *((recipe.plan(outputs), recipe.process.root) for recipe, outputs in recipes.values()),
             *((plan, 1.0) for plan in _plans_with_lags(nobs)),
             (paths.plan(nobs), 0.0),
+            (handed.plan(nobs, 2, False), 1.0),
             (kpss_automatic.plan(nobs, 2), 0.0),
             (likelihood_ratio.plan(nobs, 2, 6), 1.0),
             (leybourne_mccabe.plan(nobs, 2, 1, 1, False), 0.0),
@@ -192,19 +193,13 @@ def full_selftest(launcher: Launcher) -> Iterator[Outcome]:
         yield Outcome(outcome.name, outcome.passed, outcome.detail + rate)
 
 
-def _identity(experiment: Experiment) -> object:
-    packed = experiment.plan.packed
-    digest = hashlib.sha256(packed.integers.tobytes() + packed.table.tobytes()).digest()
-    return experiment.label, experiment.plan.nobs, experiment.process, experiment.sampler, digest
-
-
 def require_agreement(
     launcher: Launcher, experiments: Iterable[Experiment], count: int = 128
 ) -> None:
     """Raise unless a device gives the CPU's draws for each experiment. Each is tested only once."""
     proved = _PROVED.setdefault(launcher, set())
     outcomes = [] if proved else [check_known_answers(launcher), check_histogram(launcher, count)]
-    tested = {_identity(one): one for one in experiments}
+    tested = {(one.plan.identity, one.process, one.sampler): one for one in experiments}
     outcomes += [check_kernel(launcher, tested[key], count) for key in tested if key not in proved]
     if failed := dict.fromkeys(f"{one.name} ({one.detail})" for one in outcomes if not one.passed):
         raise BackendError(

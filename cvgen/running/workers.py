@@ -1,6 +1,7 @@
 """Handing tasks to workers: here threads, each of which holds a CPU or CUDA launcher."""
 
 import contextlib
+import pickle
 import queue
 from abc import ABC, abstractmethod
 from collections import deque
@@ -9,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeAlias, TypeVar
 
 from cvgen.errors import BackendError
+from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.launcher import DeviceError, Launcher
 from cvgen_kernels.plan import Experiment
 
@@ -73,6 +75,22 @@ def perform(launcher: Launcher, task: Task) -> tuple[Any, str]:
         raise BackendError(f"the CUDA device failed: {error}") from error
 
 
+def _packed_task(packed: bytes) -> tuple[Any, str]:
+    return perform(*pickle.loads(packed))
+
+
+def _in_a_process(processes: int, *arguments: Any) -> tuple[Any, str]:
+    """Do as `perform` outside this interpreter, whose lock plain Python would hold."""
+    import loky
+
+    alone = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+    pool = loky.get_reusable_executor(processes, env=alone)
+    try:
+        return pool.submit(_packed_task, pickle.dumps(arguments)).result()
+    except loky.BrokenProcessPool as error:
+        raise BackendError(f"a process died while it ran your function: {error}") from error
+
+
 class _Threads(Workers):
     def __init__(self, launchers: Sequence[Launcher], pool: ThreadPoolExecutor) -> None:
         self._pool, self._slots = pool, len(launchers)
@@ -88,6 +106,9 @@ class _Threads(Workers):
     def _on_idle_launcher(self, task: Task) -> tuple[Any, str]:
         launcher = self._idle.get()
         try:
+            plan = task[1].plan
+            if isinstance(plan, FunctionPlan) and not plan.function.compiled and self._slots > 1:
+                return _in_a_process(self._slots, launcher, task)
             return perform(launcher, task)
         finally:
             self._idle.put(launcher)

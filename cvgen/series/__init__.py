@@ -12,8 +12,10 @@ from cvgen.series.bubbles import BubbleResult, gsadf, sadf
 from cvgen.series.classifier import Classification, classify
 from cvgen.series.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
 from cvgen.series.components import ComponentsFit, LikelihoodRatioResult, likelihood_ratio
+from cvgen.series.frames import Many, many
 from cvgen.series.johansen_rank import JohansenResult, johansen
 from cvgen.series.long_run import df_gls, ng_perron, phillips_perron
+from cvgen.series.order import IntegrationOrder, integration_order
 from cvgen.series.r_squared import DriftResult, drift
 from cvgen.series.result import Result
 from cvgen.series.stationarity import StationarityResult, kpss, leybourne_mccabe
@@ -32,8 +34,10 @@ __all__ = [
     "CointegrationResult",
     "ComponentsFit",
     "DriftResult",
+    "IntegrationOrder",
     "JohansenResult",
     "LikelihoodRatioResult",
+    "Many",
     "Observations",
     "Result",
     "StationarityResult",
@@ -46,11 +50,13 @@ __all__ = [
     "engle_granger",
     "example",
     "gsadf",
+    "integration_order",
     "johansen",
     "kpss",
     "leybourne_mccabe",
     "likelihood_ratio",
     "lumsdaine_papell",
+    "many",
     "ng_perron",
     "perron",
     "phillips_ouliaris",

@@ -1,13 +1,14 @@
 """The SADF and GSADF tests, whose alternative is explosive, and the dating of their episodes."""
 
 import contextlib
+import functools
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from cvgen.basics.arguments import integer, real
+from cvgen.basics.arguments import choice, integer, real
 from cvgen.basics.text import counted, label_text
 from cvgen.catalogue.bubbles import GSADF, SADF
 from cvgen.catalogue.entry import Entry
@@ -19,11 +20,11 @@ from cvgen.laws.empirical import EmpiricalLaw
 from cvgen.laws.scales import REAL_LINE
 from cvgen.lookup import distribution
 from cvgen.observations.checked import ROUNDING, Missing, Observations, observations
-from cvgen.running.experiments import check_effort
+from cvgen.running.experiments import check_effort, checked_seed
 from cvgen.series.detrending import checked_residuals
 from cvgen.series.fitted_nulls import bootstrap_draws
 from cvgen.series.result import Result, described, verdict, without_nobs
-from cvgen.series.unit_root_laws import QUICK_EFFORT, Method, PValue
+from cvgen.series.unit_root_laws import QUICK_EFFORT, PValue
 from cvgen.series.wild import volatility_notes, wild_note, wild_null
 from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.plan import Experiment, Floats, Plan
@@ -49,7 +50,6 @@ class BubbleResult(Result):
     """
 
     episodes: tuple[tuple[Any, Any], ...]
-    alpha: float
     min_duration: int
     sequence: Floats = field(compare=False)
     critical_sequence: Floats = field(compare=False)
@@ -91,11 +91,20 @@ class _Null:
         """
         if self.entry is SADF and own is not None:
             return _quantiles(own, alpha)
-        forward = replace(self, entry=SADF).draws(self.held, True)[0]
-        if self.entry is GSADF:
-            np.fmax.accumulate(forward, out=forward)
-        found = _quantiles(forward, alpha)
+        found = _forward_critical(
+            tuple(self.values.items()), self.process, self.seed, alpha, self.entry is GSADF
+        )
         return found if own is None else np.fmax(found, _quantiles(own, alpha))
+
+
+@functools.lru_cache(maxsize=32)
+def _forward_critical(
+    values: Any, process: Process, seed: int, alpha: float, so_far: bool
+) -> Floats:
+    """Return quantiles of the t from the first row to each end, or of the largest `so_far`."""
+    null = _Null(SADF, dict(values), process, seed)
+    forward = null.draws(null.held, True)[0]
+    return _quantiles(np.fmax.accumulate(forward, out=forward) if so_far else forward, alpha)
 
 
 def _quantiles(rows: Floats, alpha: float) -> Floats:
@@ -104,12 +113,15 @@ def _quantiles(rows: Floats, alpha: float) -> Floats:
     return rows[:, place].copy()
 
 
-def _judged(null: _Null, method: Method, alpha: float) -> tuple[Distribution, Floats, list[str]]:
+def _judged(
+    null: _Null, pvalue: str, count: int | None, alpha: float
+) -> tuple[Distribution, Floats, list[str]]:
     """Return the statistic's law, the critical sequence, and notes on them."""
-    entry, count, wild = null.entry, method.replications, method.pvalue == "wild"
-    if method.pvalue in ("auto", "table"):
-        with contextlib.suppress(*[NotCoveredError] * (method.pvalue == "auto")):
+    entry, wild = null.entry, pvalue == "wild"
+    if pvalue in ("auto", "table"):
+        with contextlib.suppress(*[NotCoveredError] * (pvalue == "auto")):
             return distribution(entry.name, method="table", **null.values), null.critical(alpha), []
+    count = count or (_USUAL if null.plan(False).effort * _USUAL <= QUICK_EFFORT else _FEWEST)
     rows, record = null.draws(count, wild and count <= null.held)
     draws, own = np.fmax.reduce(rows), None
     if wild:
@@ -159,13 +171,13 @@ def _test(
         raise DataError(f"the series has {nobs:,} values; {entry.name} takes {_MOST_NOBS:,}")
     values, y = entry.resolve({**given, "nobs": nobs}), checked_residuals(series, 1)
     least = round(math.log(nobs)) if least is None else integer("min_duration", least, 1, nobs)
-    lags = most_lags(values)
-    null = _Null(entry, values, wild_null(y, 1, lags) if pvalue == "wild" else _WALK, seed)
-    if count is None:
-        count = _USUAL if null.plan(False).effort * _USUAL <= QUICK_EFFORT else _FEWEST
-    method = Method(pvalue, None, integer("replications", count, 19, 2**62), seed)
+    lags, pvalue = most_lags(values), choice("pvalue", pvalue, get_args(PValue))
+    null = _Null(
+        entry, values, wild_null(y, 1, lags) if pvalue == "wild" else _WALK, checked_seed(seed)
+    )
+    count = count if count is None else integer("replications", count, 19, 2**62)
     sequence, notes = _sequence(entry, values, series.standardised(1)[0])
-    law, critical, more = _judged(null, method, alpha)
+    law, critical, more = _judged(null, pvalue, count, alpha)
     notes += more + ([] if pvalue == "wild" else volatility_notes(y, 1, lags))
     found = verdict(law, float(np.nanmax(sequence)))
     sequence, critical = (

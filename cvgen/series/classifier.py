@@ -47,6 +47,12 @@ class Classification(Result):
     estimated_break_size: float | None = None
     estimated_break_fraction: float | None = None
 
+    @property
+    def verdict(self) -> str:
+        """The classification in words."""
+        known = self.classification != "inconclusive"
+        return f"classifies the series as {self.classification}" if known else "is inconclusive"
+
     def _details(self) -> list[tuple[str, str]]:
         odds = f"{self.posterior_odds:.3g} on I(1), from a Bayes ratio of {self.bayes_ratio:.3g}"
         lines = [("posterior odds", odds), ("classification", self.classification)]
@@ -159,11 +165,12 @@ def classify(
     sizes = {"sample": len(series), "limit": None, "paper": 100}
     given = {"functional": functional, "trend": trend, "frequencies": frequencies, "trim": trim}
     plugs_in = isinstance(break_size, str) and bool(choice("break_size", break_size, ("estimate",)))
-    if plugs_in and (trend != "broken" or break_fraction != 0.5):
+    if plugs_in and (str(trend).lower() != "broken" or break_fraction != 0.5):
         raise ParameterError("break_size='estimate' needs trend='broken', and no break_fraction")
     given |= {} if plugs_in else {"break_size": break_size, "break_fraction": break_fraction}
     values, estimate = STOCK.resolve({**given, "nobs": len(series)}), {}
-    sample_size = {"nobs": sizes[choice("densities", densities, tuple(sizes))]}
+    densities = choice("densities", densities, tuple(sizes))  # type: ignore[arg-type]
+    sample_size = {"nobs": sizes[densities]}
     residuals, date, around = (
         checked_residuals(series, trend_terms(values["trend"])),
         None,

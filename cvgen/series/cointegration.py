@@ -37,6 +37,7 @@ class CointegrationResult(Result):
     regressors: tuple[str, ...]
     coefficients: tuple[float, ...]
     trend_coefficients: tuple[float, ...]
+    _NULL = "the null of no cointegration"
 
     def _details(self) -> list[tuple[str, str]]:
         pairs = zip(self.regressors, self.coefficients, strict=True)
@@ -200,8 +201,6 @@ def phillips_ouliaris(
         series,
         {**given, "lags": bartlett_lags(len(series[0])) if lags is None else lags},
     )
-    lags, compute = (
-        most_lags(fit.values),
-        _corrected if statistic in ("t", "rho") else _variance_ratios,
-    )
+    lags, statistic = most_lags(fit.values), fit.values["statistic"]
+    compute = _corrected if statistic in ("t", "rho") else _variance_ratios
     return _result(PHILLIPS_OULIARIS, fit, method, compute(fit, lags)[statistic], lags, [])

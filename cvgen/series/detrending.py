@@ -6,7 +6,8 @@ import numpy as np
 
 from cvgen.basics.text import counted
 from cvgen.errors import DataError, not_allowed
-from cvgen.observations.checked import Observations, position_of
+from cvgen.observations.checked import Observations
+from cvgen.observations.selecting import position_of
 from cvgen_kernels.algebra.breaks import slope_scales
 from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.plan import Floats

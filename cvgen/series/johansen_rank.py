@@ -45,7 +45,6 @@ class JohansenResult(Result):
     """
 
     variables: tuple[str, ...]
-    alpha: float
     rank: int
     eigenvalues: Floats = field(compare=False)
     vectors: Floats = field(compare=False)
@@ -55,6 +54,15 @@ class JohansenResult(Result):
     max_pvalues: Floats = field(compare=False)
     trace_critical_values: Floats = field(compare=False)
     max_critical_values: Floats = field(compare=False)
+
+    @property
+    def verdict(self) -> str:
+        """The chosen rank in words."""
+        if not self.rank:
+            return f"does not reject the null of no cointegration at {100 * self.alpha:g}%"
+        found = f"finds {counted(self.rank, 'cointegrating relation')}"
+        found = "finds every series stationary" if self.rank == len(self.variables) else found
+        return f"rejects rank 0 and {found} at {100 * self.alpha:g}%"
 
     def _details(self) -> list[tuple[str, str]]:
         def test(statistic: float, pvalue: float) -> str:
@@ -198,7 +206,7 @@ def johansen(
             f"The p-values of {counted(simulated, 'rank')} come from {replications:,} draws each."
         )
     relation = vectors[: len(series), 0] @ np.array([one.values for one in series])
-    residuals = detrended(relation, sum(TRENDS[trend])) / series[0].standardised(0)[1]
+    residuals = detrended(relation, sum(TRENDS[values["trend"]])) / series[0].standardised(0)[1]
     fields, names = described(series[0], residuals, notes), tuple(str(one.name) for one in series)
     fields |= {
         "series": ", ".join(names),

@@ -74,7 +74,9 @@ def phillips_perron(
     effect = cross * math.sqrt(rows - 1 - terms) - bias * math.sqrt(rows)
     found = {"t": effect / math.sqrt(long_run * levels), "rho": rows * (cross - bias) / levels}
     picture = described(series, residuals)
-    return judged(PHILLIPS_PERRON, values, residuals, method, found[statistic], lags, picture)
+    return judged(
+        PHILLIPS_PERRON, values, residuals, method, found[values["statistic"]], lags, picture
+    )
 
 
 def _gls_test(entry: Entry, series: Observations, given: Values, method: Method) -> UnitRootResult:

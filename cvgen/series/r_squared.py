@@ -29,6 +29,7 @@ class DriftResult(Result):
     break_t_pvalue: float | None = None
     break_t_critical_values: dict[float, float] | None = None
     break_t_extrapolated: bool = False
+    _NULL = "a random walk with no drift"
 
     def _details(self) -> list[tuple[str, str]]:
         if self.break_t_critical_values is None:

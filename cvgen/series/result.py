@@ -4,7 +4,7 @@ import dataclasses
 import json
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -54,6 +54,8 @@ class Result:
         What was read. The last two are None if there were no dates, and the rows stand as given.
     critical_values
         By size: 0.01, 0.05 and 0.1.
+    alpha
+        The size at which the `verdict` is given.
     last_before_break, first_after_break
         Index labels, or positions from 0 in the series as it was given.
     """
@@ -78,7 +80,15 @@ class Result:
     last_label: Any = None
     frequency: str | None = None
     dates_from: str | None = None
+    alpha: float = 0.05
     picture: Picture = field(repr=False, compare=False)
+    _NULL = "a unit root"
+
+    @property
+    def verdict(self) -> str:
+        """The outcome in words."""
+        outcome = "rejects" if self.pvalue <= self.alpha else "does not reject"
+        return f"{outcome} {self._NULL} at {100 * self.alpha:g}%"
 
     def __post_init__(self) -> None:
         if self.extrapolated and _EXTRAPOLATED not in self.notes:
@@ -86,7 +96,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as numbers, text, lists and dicts."""
-        return dict(_plain(self))
+        return {**_plain(self), "verdict": self.verdict}
 
     def to_json(self) -> str:
         """Return the result as JSON."""
@@ -139,15 +149,18 @@ class Result:
             for before, after in self.breaks()
         ]
         lines += [*self._details(), *(("note", note) for note in self.notes)]
-        body = [
-            textwrap.fill(
-                printable(text), 100, initial_indent=f"  {name:16} ", subsequent_indent=" " * 19
-            )
-            for name, text in lines
-        ]
-        return "\n".join(
-            [printable(self.test + (f": {self.series}" if self.series else "")), *body]
+        return summary(self.test, self.series, self.verdict, lines)
+
+
+def summary(test: str, series: str | None, verdict: str, lines: Iterable[tuple[str, str]]) -> str:
+    """Return a printed result: its heading, and a line for each name and text."""
+    body = [
+        textwrap.fill(
+            printable(text), 100, initial_indent=f"  {name:16} ", subsequent_indent=" " * 19
         )
+        for name, text in lines
+    ]
+    return "\n".join([printable(": ".join(filter(None, [test, series, verdict]))), *body])
 
 
 def pvalue_text(pvalue: float, extrapolated: bool) -> str:
@@ -176,7 +189,7 @@ def null_law(
 
 
 def _critical_values(law: Distribution) -> dict[float, float]:
-    draws = law.provenance.get("replications", math.inf)
+    draws = math.inf if law.method in ("exact", "table") else law.provenance["replications"]
     levels = tuple(level for level in LEVELS if level * (draws + 1) >= 1)
     return dict(zip(levels, law.critical_value(levels).tolist(), strict=True))
 

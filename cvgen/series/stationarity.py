@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from cvgen.basics.arguments import choice, integer
 from cvgen.catalogue.parameters import TREND, trend_terms
 from cvgen.errors import DataError, not_allowed
@@ -33,6 +35,7 @@ class StationarityResult(Result):
     """A `Result` with the p-value of the limit distribution beside its own."""
 
     asymptotic_pvalue: float
+    _NULL = "stationarity"
 
     def _details(self) -> list[tuple[str, str]]:
         return (
@@ -59,14 +62,34 @@ def _persistence_notes(residuals: Floats) -> list[str]:
     ]
 
 
-def _kpss_plan(nobs: int, terms: int, lags: Any) -> tuple[Plan, int | None]:
-    """Return the plan, and the lags unless the data choose them."""
+def fixed_lags(nobs: int, lags: Any) -> int | None:
+    """Return KPSS's lags, or None if the data choose them."""
     if isinstance(lags, str):
-        if choice("lags", lags, ("auto", *LAG_RULES)) == "auto":
-            return kpss_automatic.plan(nobs, terms), None
-        lags = LAG_RULES[lags](nobs)
-    lags = integer("lags", lags, 0, max(nobs - 3, 0), f" for a series of {nobs:,} values")
-    return kpss_kernel.plan(nobs, terms, lags, False, False, [None]), lags
+        if (rule := choice("lags", lags, ("auto", *LAG_RULES))) == "auto":
+            return None
+        lags = LAG_RULES[rule](nobs)
+    return integer("lags", lags, 0, max(nobs - 3, 0), f" for a series of {nobs:,} values")
+
+
+def kpss_plan(nobs: int, terms: int, lags: int | None) -> Plan:
+    """Return the kernel's plan for `fixed_lags`."""
+    if lags is None:
+        return kpss_automatic.plan(nobs, terms)
+    return kpss_kernel.plan(nobs, terms, lags, False, False, [None])
+
+
+def _kpss_statistic(residuals: Floats, lags: int | None) -> tuple[float, int]:
+    """Return the statistic and its lags, by the formulas of the kernels."""
+    nobs, sums = len(residuals), residuals.cumsum()
+    if lags is None:
+        orders = np.arange(1, int(nobs ** (2 / 9)) + 1)
+        products = 2 * np.array([residuals[lag:] @ residuals[:-lag] for lag in orders])
+        s0, s1 = float(residuals @ residuals + products.sum()), float(orders @ products)
+        wanted = 1.1447 * (nobs * (s1 / s0) ** 2) ** (1 / 3) if s0 else math.inf
+        lags = int(min(wanted, max(nobs - 3, 0)))
+    windows = np.concatenate([sums, np.full(lags, sums[-1])])
+    windows[lags + 1 :] -= sums[:-1]
+    return float((sums @ sums) * (lags + 1) / (nobs * (windows @ windows))), lags
 
 
 def kpss(
@@ -105,28 +128,30 @@ def kpss(
     series, trend = observations(y, missing), TREND.check("trend", trend)
     terms, nobs = trend_terms(trend), len(series)
     residuals = checked_residuals(series, terms)
-    plan, fixed = _kpss_plan(nobs, terms, lags)
-    outputs = evaluate(plan, residuals)
-    used, notes = int(outputs.lags[0]) if fixed is None else fixed, _persistence_notes(residuals)
+    fixed, notes = fixed_lags(nobs, lags), _persistence_notes(residuals)
+    statistic, used = _kpss_statistic(residuals, fixed)
+    method = choice("pvalue", pvalue, ("auto", "exact", "simulate", "bootstrap"))
     draws = 99_999 if replications is None else replications
-    if choice("pvalue", pvalue, ("auto", "exact", "simulate", "bootstrap")) == "bootstrap":
+    if method == "bootstrap":
         if terms not in (1, 2):
             raise not_allowed("trend", trend, "'c' or 'ct' with pvalue='bootstrap'")
         null = fitted_null(residuals, terms, checked_order("ar_order", ar_order, nobs))
-        law = bootstrap_law(plan, null, draws, seed, backend, progress)
+        law = bootstrap_law(kpss_plan(nobs, terms, fixed), null, draws, seed, backend, progress)
         notes = [null_note(null, law)]
-    elif pvalue == "simulate":
-        law = bootstrap_law(plan, Process(), draws, seed, backend, progress)
+    elif method == "simulate":
+        law = bootstrap_law(
+            kpss_plan(nobs, terms, fixed), Process(), draws, seed, backend, progress
+        )
         law.method = "simulate"
     else:
-        law = null_law("kpss", pvalue, draws, seed, trend=trend, nobs=nobs, lags=used)
+        law = null_law("kpss", method, draws, seed, trend=trend, nobs=nobs, lags=used)
     return StationarityResult(
         test="KPSS test",
         **_hypotheses(terms),
-        specification={"trend": trend, "lags": lags if isinstance(lags, str) else used},
+        specification={"trend": trend, "lags": lags.lower() if isinstance(lags, str) else used},
         lags=used,
-        asymptotic_pvalue=distribution("kpss", trend=trend).pvalue(outputs.statistic[0]),
-        **verdict(law, outputs.statistic[0]),
+        asymptotic_pvalue=distribution("kpss", trend=trend).pvalue(statistic),
+        **verdict(law, statistic),
         **described(series, residuals, notes),
     )
 

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from cvgen.basics.arguments import choice, integer
 from cvgen.catalogue.entry import Entry
@@ -35,7 +35,8 @@ class Method:
     seed: int
 
     def __post_init__(self) -> None:
-        choice("pvalue", self.pvalue, ("auto", "table", "simulate", "wild"))
+        spelt = choice("pvalue", self.pvalue, get_args(PValue))
+        object.__setattr__(self, "pvalue", spelt)
         if self.arma is not None and self.pvalue != "simulate":
             raise ParameterError("arma applies only with pvalue='simulate'")
 

@@ -95,7 +95,12 @@ def _surface_arrays(section: Section) -> Arrays:
 
 def section_arrays(section: Section) -> Arrays:
     """Return the raw cells, and the fitted surfaces with their diagnostics."""
-    return {**_cell_arrays(section), **_surface_arrays(section)}
+    steps = {
+        f"steps/{row}": cell.curve.steps
+        for row, cell in enumerate(section.cells)
+        if cell.curve.steps is not None
+    }
+    return {**_cell_arrays(section), **_surface_arrays(section), **steps}
 
 
 def section_from(entry: Entry, arrays: Arrays, provenance: str) -> Section:
@@ -118,6 +123,7 @@ def section_from(entry: Entry, arrays: Arrays, provenance: str) -> Section:
             float(arrays["atom"][row]),
             int(arrays["replications"][row]),
             arrays["inflation"][row].astype(np.float64),
+            arrays.get(f"steps/{row}"),
         )
         sampler = Sampler(int(arrays["group"][row]), bool(arrays["precision"][row] == b"single"))
         stream, run = arrays["streams"][row].decode(), runs[arrays["run"][row]]

@@ -12,7 +12,7 @@ from cvgen.errors import NotCoveredError
 from cvgen.laws.curve import Curve
 from cvgen.table.cells import Cell, Section, runs_of
 from cvgen.table.lagged import lagged_curve
-from cvgen.table.surface import Surface, fit_surface, slices
+from cvgen.table.surface import Slice, between_sizes, fit_surface, has_sizes_enough, slices
 
 Found = tuple[Curve, dict[str, Any]]
 
@@ -39,21 +39,19 @@ def _beyond_axis(entry: Entry, values: Values) -> str | None:
     return axis.beyond(values[axis.parameter], values["nobs"]) if axis else None
 
 
-def _limits(entry: Entry, values: Values, cells: list[Cell], surface: Surface | None) -> str | None:
-    """Return what is covered if the surface does not reach these values."""
+def _limits(entry: Entry, values: Values, cells: list[Cell], found: dict[int, Slice]) -> str | None:
+    """Return what is covered if the slices do not reach these values."""
     axis, nobs = entry.axis_of(values), values.get("nobs")
-    if surface is None:
-        return "it holds " + " and ".join(
+    if not has_sizes_enough(cells, found):
+        held = " and ".join(
             _held(cells, name) for name in ["nobs", *([axis.parameter] if axis else [])]
         )
-    if nobs is not None and nobs < min(surface.slices):
-        return f"it covers nobs from {min(surface.slices)} up"
-    if (nobs or np.inf) <= (longest := max(surface.slices)):
-        return None
-    if not entry.has_limit:
-        return f"it covers nobs up to {longest}, and this law has no limit to extrapolate to"
-    if axis and values[axis.parameter] < axis.limit_from:
-        return f"beyond nobs={longest} it covers {axis.parameter} from {axis.limit_from}"
+        discrete = any(cell.curve.steps is not None for cell in cells)
+        return f"it holds {held}" + ", and a discrete law cannot be interpolated" * discrete
+    if nobs is not None and nobs < min(found):
+        return f"it covers nobs from {min(found)} up"
+    if axis and values[axis.parameter] < axis.limit_from and (nobs or np.inf) > max(found):
+        return f"beyond nobs={max(found)} it covers {axis.parameter} from {axis.limit_from}"
     return None
 
 
@@ -88,11 +86,17 @@ def _across_sizes(section: Section, values: Values, cells: list[Cell]) -> Found 
         return _through(*lagged)
     if not cells:
         return "it has no cell with these options"
-    surface = fit_surface(entry, cells, slices(entry, cells, entry.position(values)))
-    if (limits := _limits(entry, values, cells, surface)) or surface is None:
-        return limits or ""
-    fitted = [cell for cell in cells if cell.values["nobs"] in surface.slices]
-    return _through(surface.at(values["nobs"]), fitted)
+    found, nobs = slices(entry, cells, entry.position(values)), values["nobs"]
+    if limits := _limits(entry, values, cells, found):
+        return limits
+    surface = fit_surface(entry, cells, found)
+    curve = surface.at(nobs) if surface else nobs and between_sizes(found, nobs)
+    if not curve:
+        reason = "does not settle by then, so it has" if entry.has_limit else "has"
+        return (
+            f"it covers nobs up to {max(found)}, and this law {reason} no limit to extrapolate to"
+        )
+    return _through(curve, [cell for cell in cells if cell.values["nobs"] in found])
 
 
 def find_curve(section: Section, values: Values) -> Found:

@@ -16,6 +16,7 @@ import cvgen_tables
 from cvgen.basics.arguments import Location
 from cvgen.basics.outputs import write_atomically
 from cvgen.catalogue import entry_named
+from cvgen.catalogue.defined import described_entry
 from cvgen.errors import NotCoveredError, OutputError, TableFileError, not_allowed
 from cvgen.table.arrays import (
     DERIVED,
@@ -40,6 +41,8 @@ def write_table(path: Location, sections: Iterable[Section], run: str) -> None:
             arrays, provenance = section_arrays(section), json.dumps(section.provenance)
             group = file.create_group(section.entry.name)
             group.attrs["provenance"] = provenance
+            if section.entry.definition:
+                group.attrs["definition"] = section.entry.definition
             for name, array in arrays.items():
                 group.create_dataset(name, data=array, compression="gzip", shuffle=True)
             checksums[section.entry.name] = checksum(arrays, provenance)
@@ -86,9 +89,11 @@ class TableFile:
             with self._open() as file:
                 arrays = _read_arrays(file[name], DERIVED if self._is_sealed else ())
                 provenance = str(file[name].attrs["provenance"])
+                definition = file[name].attrs.get("definition")
+                entry = described_entry(str(definition)) if definition else None
             if not self._is_sealed and checksum(arrays, provenance) != self._checksums[name]:
                 raise TableFileError(f"{self.path} was altered: {name} fails its checksum")
-            self._sections[name] = section_from(entry_named(name), arrays, provenance)
+            self._sections[name] = section_from(entry or entry_named(name), arrays, provenance)
         return self._sections[name]
 
     @contextlib.contextmanager
@@ -96,7 +101,15 @@ class TableFile:
         try:
             with h5py.File(io.BytesIO(self._contents), "r") as file:
                 yield file
-        except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError) as error:
+        except (
+            OSError,
+            KeyError,
+            ValueError,
+            TypeError,
+            RuntimeError,
+            AttributeError,
+            IndexError,
+        ) as error:
             raise TableFileError(f"{self.path} was altered or damaged: {error}") from error
 
 

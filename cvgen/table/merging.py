@@ -7,6 +7,7 @@ from pathlib import Path
 from cvgen.basics.arguments import Location
 from cvgen.basics.outputs import check_output, is_stream
 from cvgen.basics.text import counted
+from cvgen.catalogue.defined import same_function
 from cvgen.catalogue.entry import describe
 from cvgen.errors import OutputError, ParameterError, not_allowed
 from cvgen.table.cells import Cell, Section, values_text
@@ -14,6 +15,10 @@ from cvgen.table.hdf5 import TableFile, open_table, run_of, write_table
 
 
 def _joined(name: str, tables: list[TableFile]) -> Section:
+    if not all(
+        same_function(tables[0].section(name).entry, one.section(name).entry) for one in tables
+    ):
+        raise ParameterError(f"cannot merge, because the tables' {name} are different functions")
     holders: dict[str, list[tuple[TableFile, Cell]]] = {}
     for table in tables:
         for cell in table.section(name).cells:

@@ -5,6 +5,7 @@ fitted by weighted least squares in powers of 1 / T. The error is the fit's stan
 by any lack of fit, plus the interpolation's.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.processes import process_options
-from cvgen.laws.curve import Curve
+from cvgen.laws.curve import PROBABILITIES, Curve
 from cvgen.laws.interpolation import local_weights
 from cvgen.table.cells import Cell
 from cvgen_kernels.plan import Floats
@@ -21,7 +22,8 @@ LEAST_SIZES = 6
 # Powers of 1 / T in order of need. A fit takes one for every two sizes: more are nearly collinear.
 _SMOOTH = (0.0, 1.0, 2.0, 3.0, 4.0)
 _ROUGH = (0.0, 0.5, 1.0, 2.0, 3.0, 1.5)
-_UNSETTLED = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25)  # between sizes, these also follow a logarithm
+_LOGARITHM = 1e-3
+_CENTRAL = np.isin(PROBABILITIES.round(6), [0.1, 0.25, 0.5, 0.75, 0.9])
 _UNIT = 20.0  # regressors are powers of _UNIT / T, to keep them near 1
 
 
@@ -90,17 +92,11 @@ class Surface:
         return replace(nearest.curve, values=self.coefficients @ regressors, errors=errors)
 
 
-def fit_surface(entry: Entry, cells: Sequence[Cell], found: dict[int, Slice]) -> Surface | None:
-    """Fit the surface through the slices, if there are enough and the process is the null."""
-    if len(found) < LEAST_SIZES or process_options(cells[0].values):
-        return None
-    powers = _ROUGH if entry.rough(cells[0].values) else _SMOOTH
-    powers = powers if entry.has_limit else _UNSETTLED
-    exponents = np.sort(powers[: min((len(found) + 1) // 2, entry.powers(cells[0].values))])
+def _fit(found: dict[int, Slice], powers: Sequence[float], used: int = 0) -> Surface:
+    exponents = np.sort(powers)
     values = np.array([one.curve.values for one in found.values()]).T
     errors = np.array([np.hypot(one.curve.errors, one.gap) for one in found.values()]).T
     errors = np.where(errors > 0, errors, 1.0)  # an unsupported probability stays NaN by its value
-    used = entry.used(cells[0].values)
     design = (_UNIT / (np.array(list(found)) - used))[:, None] ** exponents / errors[..., None]
     solver, targets = np.linalg.pinv(design), (values / errors)[..., None]
     coefficients = solver @ targets
@@ -108,3 +104,52 @@ def fit_surface(entry: Entry, cells: Sequence[Cell], found: dict[int, Slice]) ->
     covariance = solver @ solver.transpose(0, 2, 1)
     freedom = len(found) - len(exponents)
     return Surface(exponents, coefficients[..., 0], covariance, chi_square, freedom, used, found)
+
+
+def _needs(found: dict[int, Slice], powers: Sequence[float], power: float, least: float) -> bool:
+    """Tell whether a further power has a coefficient beyond `least` and four of its errors."""
+    fit = _fit(found, [*powers, power])
+    column, inflated = (
+        fit.exponents.tolist().index(power),
+        np.maximum(1, fit.chi_square / fit.freedom),
+    )
+    allowed = np.maximum(4 * np.sqrt(fit.covariance[:, column, column] * inflated), least)
+    return bool((np.abs(fit.coefficients[:, column]) > allowed)[_CENTRAL].any())
+
+
+def _if_settling(found: dict[int, Slice], rough: bool, terms: int) -> Surface | None:
+    """Return the surface of a law of which nothing is known, unless it shows no sign of a limit.
+
+    It must not drift like ln T, for which a tiny power stands, by 1% of its interquartile range.
+    Nor may the limit's quantiles lie a quarter of that range from those of the longest sample.
+    """
+    last = found[max(found)].curve.values[_CENTRAL]
+    spread, rough = last[3] - last[1], rough or _needs(found, _SMOOTH[:terms], 0.5, 0.0)
+    surface = _fit(found, (_ROUGH if rough else _SMOOTH)[:terms])
+    near = np.abs(surface.at(None).values[_CENTRAL] - last).max() < spread / 4
+    drifts = _needs(found, _ROUGH[: min(terms, 4)], _LOGARITHM, 0.01 * spread / _LOGARITHM)
+    return surface if near and not drifts else None
+
+
+def has_sizes_enough(cells: Sequence[Cell], found: dict[int, Slice]) -> bool:
+    """Tell whether there are enough slices of a smooth law under the null to go between them."""
+    smooth = all(one.curve.steps is None for one in found.values())
+    return len(found) >= LEAST_SIZES and smooth and not process_options(cells[0].values)
+
+
+def fit_surface(entry: Entry, cells: Sequence[Cell], found: dict[int, Slice]) -> Surface | None:
+    """Fit the surface through the slices, if there are enough and the law has a limit."""
+    if not (entry.has_limit and has_sizes_enough(cells, found)):
+        return None
+    values = cells[0].values
+    rough, terms = entry.rough(values), min((len(found) + 1) // 2, entry.powers(values))
+    if entry.definition:
+        return _if_settling(found, rough, min(terms, len(_SMOOTH)))
+    return _fit(found, (_ROUGH if rough else _SMOOTH)[:terms], entry.used(values))
+
+
+def between_sizes(found: dict[int, Slice], nobs: int) -> Curve | None:
+    """Return a cubic in ln T through the nearest slices, which assumes no limit."""
+    one = slice_at({math.log(size): each.curve for size, each in found.items()}, math.log(nobs))
+    gap = found[min(found, key=lambda size: abs(math.log(size / nobs)))].gap
+    return one and replace(one.curve, errors=np.sqrt(one.curve.errors**2 + one.gap**2 + gap**2))

@@ -1,5 +1,6 @@
 """The kernel contract: what a launcher needs to run one kernel on simulated series."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -24,7 +25,7 @@ class Plan:
     `sampler` is the quickest that the kernel bears for tables, on its null process. It may depend
     on all but the outputs, so that a cell does not depend on the cells beside it.
     A kernel that may have thousands of outputs asks for `coarse` histograms.
-    `stream` names its random numbers, by default after the kernel.
+    `stream` names its random numbers, by default after the kernel. `pilot` draws place its bins.
     """
 
     def __init__(
@@ -40,7 +41,14 @@ class Plan:
         self.sampler, self.coarse, self.stream = sampler, coarse, stream or kernel.__name__
         self.kernel, self.nobs, self.packed = kernel, nobs, pack(declared)
         self._declared, self.outputs = declared, self.packed.outputs
-        self.effort = effort * nobs + 3 * self.outputs
+        self.name, self.effort = kernel.__name__, effort * nobs + 3 * self.outputs
+        self.pilot = 1024 if self.effort < 5e5 else 128
+
+    @property
+    def identity(self) -> object:
+        """What its draws depend on, apart from the series."""
+        settings = self.packed.integers.tobytes() + self.packed.table.tobytes()
+        return self.kernel, self.nobs, hashlib.sha256(settings).digest()
 
     def named(self, rows: Floats) -> Declared:
         """Return the declaration with these rows of results in its `Output` fields."""
@@ -65,8 +73,8 @@ class Experiment:
     def label(self) -> str:
         """The name of the compiled kernel that it runs."""
         if self.sampler != INDEPENDENT:
-            return f"{self.plan.kernel.__name__}, groups in {self.sampler.precision}"
-        return self.plan.kernel.__name__ + ("" if self.process.is_plain else ", stored series")
+            return f"{self.plan.name}, groups in {self.sampler.precision}"
+        return self.plan.name + ("" if self.process.is_plain else ", stored series")
 
     @property
     def effort(self) -> float:

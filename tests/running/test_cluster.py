@@ -37,6 +37,19 @@ def test_a_cluster_at_an_address_gives_the_same_counts(client, out, expected):
     assert contents(generate(out, scheduler=client.scheduler.address, backend="cpu")) == expected
 
 
+@pytest.mark.parametrize("compiled", [True, False])
+def test_a_users_function_travels_with_its_helpers(client, tmp_path, compiled):
+    def size(x):
+        return abs(x)
+
+    own = cvgen.statistic(lambda y, k=1: size(y[k]) + y.mean(), name="own", compiled=compiled)
+    options = {"nobs": 30, "k": [1, 2], "replications": 5000, "backend": "cpu"}
+    here = cvgen.generate(own, tmp_path / "here.h5", threads=1, **options)
+    assert contents(
+        cvgen.generate(own, tmp_path / "there.h5", client=client, **options)
+    ) == contents(here)
+
+
 def test_a_worker_killed_mid_run_changes_nothing(client, out, expected, monkeypatch):
     victims, plus = [min(client.run(os.getpid).values())], Tally.plus
 

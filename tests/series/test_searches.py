@@ -88,6 +88,7 @@ def test_the_wild_bootstrap_repeats_the_search(held, monkeypatch):
     monkeypatch.setattr(series.bubbles, "_HELD_VALUES", held)
     monkeypatch.setattr(series.bubbles, "_FEWEST", 19)
     monkeypatch.setattr(series.bubbles, "_USUAL", 39)
+    series.bubbles._forward_critical.cache_clear()
     y = (STEPS[:24] * np.repeat([1, 9], 12)).cumsum()
     result = series.gsadf(y, 6, pvalue="wild", replications=39, seed=3, alpha=0.1)
     walks = draws(paths.plan(24), wild_null(y, 1, 0), 39, key=stream_key(3, "windows/24"))

@@ -55,7 +55,12 @@ def series(key, replication, nobs, p):
     u = signal.lfilter([1, *p.ma], [1, *np.negative(p.ar)], e)[p.burn_in :]
     t = np.arange(1, nobs + 1)
     walk = np.sqrt(p.variance_ratio) * np.cumsum(normals(key, replication, nobs, substream=2))
-    trend = p.level + p.drift * t + p.drift_break * np.maximum(t - p.break_date, 0)
+    trend = (
+        p.level
+        + p.level_break * (t > p.break_date)
+        + p.drift * t
+        + p.drift_break * np.maximum(t - p.break_date, 0)
+    )
     return signal.lfilter([1], [1, -p.root], u) + walk + trend
 
 

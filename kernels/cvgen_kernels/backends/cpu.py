@@ -4,6 +4,7 @@ import functools
 import math
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numba
@@ -14,6 +15,7 @@ from numba.core.codegen import get_host_cpu_features
 from cvgen_kernels.backends import cpu_entries
 from cvgen_kernels.backends.blocks import Span
 from cvgen_kernels.backends.compiling import announced, cache_on_disk, entry_source
+from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.histogram import Counts, dense_shape
 from cvgen_kernels.language.binding import Binder
 from cvgen_kernels.language.declarations import Packed
@@ -31,6 +33,7 @@ WIDTH = 16 if "+avx512f" in _FEATURES else 8
 Numba keys its cache on the same features, so code of one width never serves the other.
 """
 _BATCH = 4096  # draws binned at a time: enough to reuse each histogram while it is in cache
+_CACHED_VALUES = 2**17
 _COMPILING = threading.Lock()
 
 
@@ -90,6 +93,8 @@ def _runner(experiment: Experiment, span: Span) -> Callable[[Span], Floats]:
     plan, process, sampler = experiment.plan, experiment.process, experiment.sampler
     dtype, width = experiment.dtype, span.width
     out = _aligned(dtype, span.blocks, plan.outputs, width)
+    if isinstance(plan, FunctionPlan):
+        return _applier(plan, replace(experiment, plan=plan.samples), out)
     shared = plan.nobs, _buffers(plan.packed, dtype, width), _aligned(dtype, plan.nobs + 7, width)
     entry: Any
     own: tuple[Any, ...]
@@ -115,6 +120,24 @@ def _runner(experiment: Experiment, span: Span) -> Callable[[Span], Floats]:
         )
         _call(entry, sampler.single, *stream, *shared, *own, blocks, kernel=plan.kernel, **bound)
         return blocks
+
+    return run
+
+
+def _applier(plan: FunctionPlan, samples: Experiment, out: Floats) -> Callable[[Span], Floats]:
+    """Do as `_runner` for a user's function, on as many series at a time as stay in cache."""
+    group = samples.sampler.group
+    size = min(max(_CACHED_VALUES // (plan.nobs * WIDTH * group), 1) * group, len(out)) * WIDTH
+    sampled = _runner(samples, Span(0, size, group, WIDTH))
+
+    def run(span: Span) -> Floats:
+        done = 0
+        for piece in span.pieces(size):
+            plan.apply(
+                sampled(piece), piece.blocks * WIDTH if group > 1 else piece.count, out[done:]
+            )
+            done += piece.blocks
+        return out[: span.blocks]
 
     return run
 
@@ -148,11 +171,15 @@ class CpuLauncher:
 
 def evaluate(plan: Plan, series: Floats) -> Floats:
     """Run a kernel on given series, one to a row; return one row for each output."""
+    if isinstance(plan, FunctionPlan):
+        results = np.empty((len(series), plan.outputs, 1))
+        plan.apply(evaluate(plan.samples, series).T[..., None], len(series), results)
+        return results[..., 0].T
     span = Span(0, len(series), 1, WIDTH)
     blocks, out = (
         _aligned(np.float64, span.blocks, rows, WIDTH) for rows in (plan.nobs, plan.outputs)
     )
-    padded = np.pad(series, ((0, -len(series) % WIDTH), (0, 0)), "edge")
+    padded = np.concatenate([series, *[series[-1:]] * (-len(series) % WIDTH)])
     blocks[:] = padded.reshape(-1, WIDTH, plan.nobs).transpose(0, 2, 1)
     buffers = _buffers(plan.packed, np.float64, WIDTH)
     _call(cpu_entries.given, False, blocks, buffers, out, kernel=plan.kernel)

@@ -2,14 +2,17 @@
 
 import functools
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from cvgen_kernels.backends.blocks import Span
+from cvgen_kernels.backends.cpu import CpuLauncher
 from cvgen_kernels.backends.device import WARP, Device
+from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.histogram import Counts, dense_shape
-from cvgen_kernels.backends.launcher import DeviceMemoryError
+from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError, UnfinishedError
 from cvgen_kernels.plan import Experiment, Floats
 from cvgen_kernels.sampling.groups import INDEPENDENT, group_rows
 
@@ -87,6 +90,9 @@ class CudaLauncher:
             try:
                 with self.device.selected():
                     return consume(self._batches(experiment, span.pieces(batch)))
+            except UnfinishedError as error:
+                CpuLauncher().draws(experiment, *error.args)  # which knows what went wrong
+                raise DeviceError(f"{experiment.plan.name} fails on the device alone") from None
             except DeviceMemoryError:
                 if batch <= span.group * WARP:
                     raise
@@ -94,6 +100,9 @@ class CudaLauncher:
 
     def _batches(self, experiment: Experiment, pieces: list[Span]) -> Batches:
         plan, device, dtype = experiment.plan, self.device, experiment.dtype
+        if isinstance(plan, FunctionPlan):
+            yield from self._applied(plan, experiment, pieces)
+            return
         work, out = (
             device.zeros((pieces[0].blocks, rows, WARP), dtype)
             for rows in (plan.packed.work, plan.outputs)
@@ -112,6 +121,35 @@ class CudaLauncher:
             device.launch(
                 entry, plan.kernel, experiment.sampler.single, threads, plan.nobs, *series, *own
             )
+            yield span, out
+
+    def _applied(self, plan: FunctionPlan, experiment: Experiment, pieces: list[Span]) -> Batches:
+        """Do as `_batches` for a user's function. A thread that raises just ends, unfinished."""
+        device, blocks = self.device, pieces[0].blocks
+        y, out = (
+            device.zeros((blocks, *rows, WARP), np.float64) for rows in (plan.shape, [plan.outputs])
+        )
+        for span, samples in self._batches(replace(experiment, plan=plan.samples), pieces):
+            for output, arguments in enumerate(plan.calls):
+                done, owners = (
+                    device.zeros((span.blocks * WARP,), np.int32),
+                    (_shift(span), span.groups),
+                )
+                device.launch(
+                    "applied",
+                    plan.function,
+                    False,
+                    span.blocks * WARP,
+                    *owners,
+                    samples,
+                    y,
+                    arguments,
+                    out,
+                    output,
+                    done,
+                )
+                if device.download(done).sum() < span.groups * span.group:
+                    raise UnfinishedError(span.first, span.count)
             yield span, out
 
     def _series(self, experiment: Experiment, largest: Span) -> Callable[..., tuple[Any, ...]]:

@@ -6,12 +6,14 @@ sampler a group's normals are stored, and its members regenerate from them.
 """
 
 import functools
+import math
 from typing import Any
 
 from numba import cuda
 
 from cvgen_kernels.backends.compiling import entry_source
 from cvgen_kernels.backends.device import WARP
+from cvgen_kernels.backends.functions import UserFunction
 from cvgen_kernels.backends.histogram import bin_of
 from cvgen_kernels.language.binding import Binder
 from cvgen_kernels.language.declarations import unpacker
@@ -23,11 +25,12 @@ from cvgen_kernels.sampling.philox import Stream
 from cvgen_kernels.sampling.process import Equations, fill_process
 from cvgen_kernels.sampling.sample import regenerate
 
-# Bound when an entry is compiled: to a target, a kernel and its declaration.
+# Bound at compilation: to a target, and a kernel with its declaration or a user's function.
 rows_of: Any = None
 consecutive: Any = None
 kernel: Any = None
 unpack: Any = None
+users: Any = None
 unpack_process = unpacker(Equations)
 
 
@@ -133,6 +136,34 @@ def count(
             cuda.atomic.add(counts, (output, place), 1)
 
 
+def applied(
+    threads: int,
+    shift: int,
+    groups: int,
+    samples: Any,
+    y: Any,
+    arguments: Any,
+    out: Any,
+    output: int,
+    done: Any,
+) -> None:
+    """Run a user's function on a copy of each stored series."""
+    thread = cuda.grid(1)
+    if thread < threads and _owner(thread, shift)[0] < groups:
+        series, copy = (
+            _rows(samples, thread),
+            rows_of(y, (thread >> 5) * samples.shape[1] * WARP + (thread & 31)),
+        )
+        for t in range(samples.shape[1]):
+            copy[t] = series[t]
+        value = float(users(y[thread >> 5, ..., thread & 31], *arguments))
+        out[thread >> 5, output, thread & 31], done[thread] = value, not math.isinf(value)
+
+
+def _for_device(function: Any) -> Any:
+    return cuda.jit(function, device=True)
+
+
 _READERS = {"regenerated": regenerate, "grouped": regenerate_signed}
 
 
@@ -145,10 +176,12 @@ def _binder(reader: Any, single: bool, capability: tuple[int, int]) -> Binder:
 
 
 def kernel_source(
-    entry: str, statistic: Kernel | None, single: bool, capability: tuple[int, int]
+    entry: str, statistic: Kernel | UserFunction | None, single: bool, capability: tuple[int, int]
 ) -> tuple[Any, bool]:
     """Return one of the entries above, uncompiled, and whether it may be cached on disk."""
     binder = _binder(_READERS.get(entry), single, capability)
+    if isinstance(statistic, UserFunction):
+        return binder.copy(applied, users=statistic.jitted(_for_device)), False
     return entry_source(
         binder, globals()[entry], single, {"kernel": statistic} if statistic else {}
     )

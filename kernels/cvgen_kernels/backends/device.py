@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvgen_kernels.backends.compiling import announced, cache_on_disk
+from cvgen_kernels.backends.functions import UserFunction
 from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError, ToolkitError
 from cvgen_kernels.plan import Kernel
 
@@ -50,7 +51,7 @@ class Device:
         from numba.cuda.cudadrv import nvrtc
 
         self.number, self._cupy, self._cuda = number, cupy, cuda
-        self._kernels: dict[tuple[str, Kernel | None, bool], Any] = {}
+        self._kernels: dict[tuple[str, Kernel | UserFunction | None, bool], Any] = {}
         with self.selected():
             properties = cupy.cuda.runtime.getDeviceProperties(number)
             oldest = min(nvrtc.get_supported_ccs())
@@ -112,7 +113,12 @@ class Device:
                 config.CUDA_LOW_OCCUPANCY_WARNINGS = warns
 
     def launch(
-        self, entry: str, statistic: Kernel | None, single: bool, threads: int, *arguments: Any
+        self,
+        entry: str,
+        statistic: Kernel | UserFunction | None,
+        single: bool,
+        threads: int,
+        *arguments: Any,
     ) -> None:
         """Run one of the kernels of `cuda_entries`, and wait for it."""
         from cvgen_kernels.backends.cuda_entries import kernel_source
@@ -123,9 +129,7 @@ class Device:
             self._kernels[key] = self._cuda.jit(source)
             if is_ours:
                 cache_on_disk(self._kernels[key])
-            patience.enter_context(
-                announced(f"{statistic.__name__ if statistic else entry} for CUDA")
-            )
+            patience.enter_context(announced(f"{getattr(statistic, '__name__', entry)} for CUDA"))
         self._cupy.cuda.runtime.deviceSynchronize()
         with patience:
             self._configured(self._kernels[key], threads)(threads, *arguments)

@@ -14,6 +14,10 @@ class DeviceMemoryError(DeviceError):
     """A device has too little free memory for an allocation."""
 
 
+class UnfinishedError(DeviceError):
+    """A user's function raised or gave an infinity, among these replications (first, count)."""
+
+
 class ToolkitError(DeviceError):
     """A card is too old for the installed toolkit."""
 

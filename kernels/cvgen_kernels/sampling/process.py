@@ -2,10 +2,11 @@
 
     u[t] = sum ar[i] u[t-i] + e[t] + sum ma[j] e[t-j]
     x[t] = root x[t-1] + u[t]
-    y[t] = x[t] + level + drift t + drift_break DT[t] + sqrt(variance_ratio) w[t]
+    y[t] = x[t] + level + drift t + level_break DU[t] + drift_break DT[t] + w[t]
 
-w is an independent Gaussian random walk. x and w start from 0. So do u and e, `burn_in` steps
-before the first observation. In a wild bootstrap, e[t] is `residuals`[t] with a random sign.
+w is an independent Gaussian random walk whose steps have the variance `variance_ratio`. x and w
+start from 0. So do u and e, `burn_in` steps before the first observation. In a wild bootstrap, e[t]
+is `residuals`[t] with a random sign.
 
 A sample of several series has them end to end. These equations then describe the first, of length
 `others_from`, and the rest is a Gaussian random walk: see `algebra.systems`.
@@ -61,6 +62,7 @@ class Equations(NamedTuple):
     level: float
     drift: float
     drift_break: float
+    level_break: float
     break_date: int
     walk_scale: float
     others_from: int
@@ -68,7 +70,7 @@ class Equations(NamedTuple):
 
 @dataclass(frozen=True)
 class Process:
-    """The parameters of the equations above; `break_date` is the T_B of DT."""
+    """The parameters of the equations above; `break_date` is the T_B of DU and DT."""
 
     root: float = 0.0
     ar: tuple[float, ...] = ()
@@ -83,6 +85,7 @@ class Process:
     level: float = 0.0
     residuals: tuple[float, ...] = ()
     others_from: int = 0
+    level_break: float = 0.0
 
     @property
     def is_plain(self) -> bool:
@@ -104,6 +107,7 @@ class Process:
                 level=self.level,
                 drift=self.drift,
                 drift_break=self.drift_break,
+                level_break=self.level_break,
                 break_date=self.break_date,
                 walk_scale=self.variance_ratio**0.5,
                 others_from=self.others_from,
@@ -178,7 +182,7 @@ def fill_process(stream: Stream, nobs: int, own: Equations, path: Rows, _: Rows)
             step, queue = next_normal(stream, 2, t, queue)
             walk += own.walk_scale * step
         trend = own.drift * (t + 1) + own.drift_break * max(t + 1 - own.break_date, 0)
-        path[t] = x + walk + trend + own.level
+        path[t] = x + walk + trend + (own.level + own.level_break * (t >= own.break_date))
     walk = spread(0.0)
     for t in range(first, nobs):
         step, queue = next_normal(stream, 4, t - first, queue)

@@ -1,6 +1,7 @@
 """The real launch path, numba-cuda included, on the mock driver."""
 
 import importlib.util
+import math
 import re
 import sys
 from dataclasses import replace
@@ -13,6 +14,7 @@ from click.testing import CliRunner
 import cvgen
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.running import cluster, placement, selftest
+from cvgen.running.experiments import experiment_for
 from cvgen.table.hdf5 import open_table
 from cvgen_kernels.backends import cuda
 from cvgen_kernels.backends.cpu import CpuLauncher
@@ -189,6 +191,52 @@ def test_only_the_jobs_too_long_for_a_watchdog_leave_the_device(driver, tmp_path
     assert (short.values["nobs"], long.provenance["backend"]) == (20, "cpu+cuda")
     alone = open_table(tmp_path / "long.h5").section("kpss").cells[0]
     np.testing.assert_array_equal(long.curve.values, alone.curve.values)
+
+
+def last_step(y, t):
+    return y[t, 0] - y[t - 1, 1]
+
+
+@cvgen.statistic(null="random-walk", variables=2)
+def in_loops(y, power=2.0, most=99.0):
+    total = 0.0
+    for t in range(1, len(y)):
+        total += abs(last_step(y, t)) ** power if y[t, 0] > 0 else 0.5
+        y[t - 1, 0] = 0.0
+    if y[1, 1] > most:
+        raise ValueError("too large")
+    return math.log(total) + y[-1, 1]
+
+
+def test_a_users_function_runs_on_the_device(driver, tmp_path):
+    options = {"nobs": 20, "power": [1, 2], "replications": 2000}
+    ours, theirs = (
+        open_table(
+            cvgen.generate(in_loops, tmp_path / f"{one}.h5", backend=one, **options)
+        ).section("in_loops")
+        for one in ("cuda", "cpu")
+    )
+    assert ours.provenance["backend"] == "cuda"
+    assert any("applied" in one.kernel for one in driver.launches)
+    for a, b in zip(ours.cells, theirs.cells, strict=True):
+        assert np.nanmax(np.abs(a.curve.values - b.curve.values) / b.curve.errors) < 0.05
+    with pytest.raises(cvgen.StatisticError, match="too large"):
+        cvgen.simulate(in_loops, 20_000, nobs=20, most=5, backend="cuda")
+
+
+def test_a_users_function_of_one_series_runs_in_groups(driver):
+    own = cvgen.statistic(lambda y: 1 / (y[3] + y[-1] ** 2 + y[-2]), name="own").entry
+    plain = experiment_for(own.recipe_for(own.resolve({"nobs": 200})), 0)
+    assert selftest.check_kernel(cuda.launcher(0), replace(plain, sampler=Sampler(8)), 100).passed
+
+
+def test_a_function_that_no_device_can_run_says_why(driver, caplog):
+    @cvgen.statistic
+    def median(y):
+        return np.median(y)
+
+    assert cvgen.distribution(median, nobs=9, backend="cuda").provenance["backend"] == "cpu"
+    assert re.search(r"median cannot run on a device: .*\n.*return np.median", caplog.text)
 
 
 def test_a_card_too_old_for_the_toolkit_is_left_out(driver, cupy, caplog, monkeypatch):

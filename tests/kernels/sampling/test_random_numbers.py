@@ -69,7 +69,7 @@ def test_positions_replications_seeds_and_streams_are_uncorrelated(normals, powe
     [
         Process(1.0),
         Process(0.7, ar=(0.5, -0.2), ma=(0.3, 0.1, -0.4), burn_in=7),
-        Process(1.0, drift=0.5, drift_break=-0.2, break_date=11),
+        Process(1.0, drift=0.5, drift_break=-0.2, level_break=3.0, break_date=11),
         Process(0.0, variance_ratio=0.3),
         Process(1.0, ar=(0.4,), level=-3.0, residuals=tuple(np.sin(np.arange(30)))),
         Process(1.0, ma=(0.5,), innovations="student-t", shape=3.5),

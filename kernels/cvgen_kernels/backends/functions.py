@@ -1,0 +1,222 @@
+"""A user's ordinary function of a series, as a plan that every launcher can run.
+
+A kernel simulates the series in lanes. The function then gets them one at a time, each a copy.
+"""
+
+import functools
+import numbers
+import re
+import threading
+import traceback
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from types import FunctionType
+from typing import Any, NoReturn, TypeAlias
+
+import cloudpickle
+import numba
+import numpy as np
+from numba.core.errors import NumbaWarning
+
+from cvgen_kernels.backends.compiling import announced
+from cvgen_kernels.language.snapshot import copied
+from cvgen_kernels.plan import Floats, Plan
+from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
+
+Arguments: TypeAlias = tuple[Any, ...]
+_GROUP = 8
+_COMPILING = threading.Lock()
+
+
+@dataclass(frozen=True)
+class UserFunction:
+    """A function's snapshot, which is equal to any other with its name and fingerprint.
+
+    `error` is the class of the exceptions that report its faults.
+    """
+
+    name: str
+    fingerprint: str
+    compiled: bool
+    source: FunctionType = field(compare=False)
+    keywords: tuple[str, ...] = field(compare=False)
+    error: type[Exception] = field(compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        try:
+            return _received, (cloudpickle.dumps(tuple(vars(self).values())),)
+        except Exception as error:
+            reason = f"{self.name} cannot be sent to another process ({error})"
+            raise self.error(f"{reason}: make that object inside it, or use threads=1") from error
+
+    def jitted(self, jit: Callable[[FunctionType], Any]) -> Any:
+        """Return the function and its helpers under a compiler, taking its keywords in order."""
+        root, code = copied(self.source), self.source.__code__
+        root.__code__ = code.replace(
+            co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0
+        )
+        return copied(root, jit)
+
+    def on(self, y: Floats, arguments: Arguments) -> float:
+        """Call it as plain Python, and say where it fails."""
+        try:
+            value = self.source(y.copy(), **dict(zip(self.keywords, arguments, strict=True)))
+        except Exception as error:
+            frames = traceback.extract_tb(error.__traceback__)[1:]
+            own = [one for one in frames if one.filename == self.source.__code__.co_filename]
+            place = "".join(
+                f"\n  {one.filename}, line {one.lineno}: {one.line}" for one in own[-1:]
+            )
+            message = f"{self.call(y, arguments)} raised {type(error).__name__}: {error}{place}"
+            raise self.error(message) from error
+        value = value[()] if isinstance(value, np.ndarray) and not value.ndim else value
+        if not isinstance(value, numbers.Real | np.bool_):
+            self.refuse_type(type(value).__name__)
+        return float(value)
+
+    def call(self, y: Floats, arguments: Arguments) -> str:
+        """Return the words for a call."""
+        given = [f"{key}={one!r}" for key, one in zip(self.keywords, arguments, strict=True)]
+        return f"{self.name}({', '.join([*given, f'nobs={len(y)}'])})"
+
+    def refuse_type(self, kind: object) -> NoReturn:
+        """Raise for a result that is no number."""
+        raise self.error(f"{self.name} must return one real number, but returns {kind}")
+
+
+@functools.lru_cache(maxsize=32)
+def _received(packed: bytes) -> UserFunction:
+    return UserFunction(*cloudpickle.loads(packed))
+
+
+def compiler_reason(error: BaseException) -> str:
+    """Return the gist of one of Numba's errors, with the user's line."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    gist = next((one for one in lines if "Failed in " not in one), type(error).__name__)
+    gist += "".join([one[3:] for one in lines if one.startswith(">>> ")][:1])
+    places = re.findall(r'File "(.*?)", line (\d+):\n(?:(?:.*\n)*?(.*)\n\s*\^)?', text)
+    own = [one for one in places if not re.search(r"numba|cvgen_kernels", one[0])]
+    return gist + "".join(
+        f"\n  {file}, line {line}: {code.strip()}" for file, line, code in own[:1]
+    )
+
+
+def _for_cpu(function: FunctionType) -> Any:
+    # Reordering sums lets them be vectorised. Unchecked, a bad index would read any memory.
+    return numba.njit(
+        function, error_model="numpy", boundscheck=True, fastmath={"reassoc", "contract"}
+    )
+
+
+@numba.njit(nogil=True)
+def _transpose(block: Floats, series: Floats) -> None:
+    """Copy 64 rows at a time, which stay in the nearest cache while each lane takes its own."""
+    for start in range(0, len(block), 64):
+        rows = block[start : start + 64]
+        for lane in range(len(series)):
+            own = series[lane, start : start + 64]
+            for t in range(len(rows)):
+                own[t] = rows[t, lane]
+
+
+@functools.lru_cache(maxsize=64)
+def _loop(user: UserFunction, ndim: int, kinds: tuple[Any, ...]) -> Any:
+    """Compile the loop over blocks of series. `reached` tells which one raised, if any does."""
+    function, series = user.jitted(_for_cpu), numba.types.Array(numba.float64, ndim, "C")
+    try:
+        with announced(user.name), warnings.catch_warnings():
+            warnings.simplefilter("ignore", NumbaWarning)
+            function.compile((series, *kinds))
+    except Exception as error:
+        raise user.error(
+            f"Numba cannot compile {user.name}: {compiler_reason(error)}\n"
+            "Rewrite that, or pass compiled=False to run it as plain Python."
+        ) from None
+    kind = function.nopython_signatures[-1].return_type
+    if not isinstance(kind, numba.types.Integer | numba.types.Float | numba.types.Boolean):
+        user.refuse_type(kind)
+
+    @numba.njit(nogil=True)
+    def loop(
+        blocks: Floats, count: int, y: Floats, arguments: Arguments, out: Floats, reached: Any
+    ) -> None:
+        for index in range(count):
+            block, lane = divmod(index, len(y))
+            if not lane:
+                _transpose(blocks[block], y.reshape(len(y), -1))
+            reached[0] = index
+            out[block, lane] = function(y[lane], *arguments)
+
+    return loop
+
+
+class FunctionPlan(Plan):
+    """A function of series with this shape, which `samples` writes; an output for each call."""
+
+    def __init__(
+        self,
+        function: UserFunction,
+        samples: Plan,
+        shape: tuple[int, ...],
+        walks: bool,
+        calls: Sequence[Arguments],
+        effort: float,
+    ) -> None:
+        vars(self).update(vars(samples), name=function.name, outputs=len(calls), effort=effort)
+        self.function, self.samples, self.shape, self.calls = function, samples, shape, calls
+        self.walks = walks
+        del self.sampler
+        self.packed = replace(samples.packed, work=2 * samples.outputs)  # a device's two copies
+        self.pilot = 1024 if function.compiled else 256  # not by the effort, which is a timing
+
+    @functools.cached_property
+    def sampler(self) -> Sampler:  # type: ignore[override]
+        """Groups, where normals may be much of the cost and a trial shows little dependence."""
+        worth = self.function.compiled and len(self.shape) == 1 and 200 <= self.nobs <= 20_000
+        return Sampler(_GROUP) if worth and self._bears_groups() else INDEPENDENT
+
+    def _bears_groups(self) -> bool:
+        """Tell whether 128 groups show no ties, and under 1.5 times the variance of a quantile."""
+        rng, out = np.random.default_rng(0), np.empty((128, self.outputs, _GROUP))
+        for group in range(len(out)):
+            steps = rng.standard_normal((self.nobs, 1)) * rng.choice([-1, 1], (self.nobs, _GROUP))
+            self.apply((steps.cumsum(axis=0) if self.walks else steps)[None], _GROUP, out[group:])
+        draws, shares = out.transpose(1, 0, 2), np.array([[0.1], [0.5], [0.9]])
+        below = draws < np.quantile(draws, shares.ravel(), axis=(1, 2), keepdims=True)
+        inflation = below.sum(axis=-1).var(axis=-1) / (_GROUP * shares * (1 - shares))
+        return len(np.unique(draws)) == draws.size and bool((inflation < 1.5).all())
+
+    @property
+    def identity(self) -> object:
+        """What its draws depend on, apart from the series."""
+        return self.function, self.shape, tuple(self.calls)
+
+    def apply(self, blocks: Floats, count: int, out: Floats) -> None:
+        """Write the outputs of the first series in blocks of lanes, in the same layout."""
+        width, user, reached = blocks.shape[2], self.function, np.zeros(1, int)
+
+        def series(index: int) -> Floats:
+            return blocks[index // width, :, index % width].reshape(self.shape)
+
+        for output, arguments in enumerate(self.calls):
+            results = np.zeros((len(blocks), width))
+            if not user.compiled:
+                results.flat[:count] = [user.on(series(one), arguments) for one in range(count)]
+            else:
+                with _COMPILING:
+                    loop = _loop(user, len(self.shape), tuple(map(numba.typeof, arguments)))
+                try:
+                    loop(blocks, count, np.empty((width, *self.shape)), arguments, results, reached)
+                except Exception as error:
+                    user.on(series(reached[0]), arguments)  # Python knows the line
+                    raise user.error(
+                        f"{user.call(series(0), arguments)} raised {error!r}"
+                    ) from error
+            if np.isinf(results).any():
+                raise user.error(
+                    f"{user.call(series(0), arguments)} returned an infinity: "
+                    "return NaN where it is undefined, and otherwise a finite number"
+                )
+            out[: len(blocks), output] = results

@@ -1,0 +1,197 @@
+"""Many series at once, and the order of integration."""
+
+import csv
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from scipy import signal
+
+import cvgen
+from cvgen import series
+from cvgen.series import frames
+from studies.integration_orders import rates
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+STEPS = np.random.default_rng(21).standard_normal((80, 40))
+WALKS = STEPS.cumsum(axis=0)
+T = np.arange(80.0)
+HARD = {
+    "smooth": signal.lfilter(*signal.butter(6, 0.05), STEPS[:, 0]),
+    "meter": 1e6 * T + WALKS[:, 1],
+    "jump": WALKS[:, 2] + 1e7 * (T > 40),
+    "kink": STEPS[:, 3] + 1e6 * np.abs(T - 40),
+    "bend": STEPS[:, 3] + 1e6 * (T - 40).clip(0) ** 2,
+    "offset": 1e9 + WALKS[:, 4],
+    "tiny": 1e-200 * WALKS[:, 5],
+    "late": np.where(T < 17, np.nan, WALKS[:, 6]),
+    "short": np.where(T > 11, np.nan, WALKS[:, 7]),
+    "gap": np.where(T == 30, np.nan, WALKS[:, 8]),
+    "infinite": np.where(T == 30, np.inf, WALKS[:, 9]),
+    "constant": 0.1 + 0 * T,
+    "line": 0.1 * T,
+    "empty": np.nan * T,
+}
+FRAME = pd.DataFrame(
+    {**dict(enumerate(WALKS.T)), **HARD}, pd.date_range("2000", periods=80, freq="QS")
+)
+
+
+@pytest.fixture(autouse=True)
+def in_lanes(monkeypatch):
+    monkeypatch.setattr(frames, "_WORTH_COMPILING", 10)
+
+
+def assert_as_single_calls(found, test, columns, **options):
+    assert found.names == list(columns)
+    for place, (name, column) in enumerate(columns.items()):
+        try:
+            single = test(column, **options)
+        except cvgen.CvgenError as error:
+            single = error
+        if isinstance(single, Exception):
+            assert (found.errors[name], np.isnan(found.pvalue[place])) == (str(single), True)
+            continue
+        assert name not in found.errors
+        for field in ("statistic", "pvalue", "pvalue_se", "lags", "nobs", "extrapolated"):
+            expected = pytest.approx(getattr(single, field), rel=1e-8, abs=1e-12)
+            assert getattr(found, field)[place] == expected, (name, field)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("dickey_fuller", {}),
+        ("dickey_fuller", {"trend": "n", "lags": 0}),
+        ("dickey_fuller", {"trend": "ctt", "lags": "t-stat", "missing": "drop"}),
+        ("zivot_andrews", {"model": "C"}),
+        ("perron", {"model": "B", "break_fraction": 0.51, "lags": 0}),
+        ("lumsdaine_papell", {"lags": 1, "trim": 0.25}),
+        ("phillips_perron", {"statistic": "rho"}),
+        ("df_gls", {"trend": "ct"}),
+        ("ng_perron", {"statistic": "msb"}),
+        ("kpss", {}),
+        ("kpss", {"trend": "n", "lags": "short"}),
+    ],
+)
+def test_results_are_those_of_single_calls(name, options):
+    options = options | ({} if name == "kpss" else {"replications": 99})
+    found = series.many(name, FRAME[::-1], **options)
+    assert not found._results.keys() & {
+        *range(40),
+        FRAME.columns.get_loc("late"),
+    }  # these went through the lanes
+    assert_as_single_calls(found, getattr(series, name), dict(FRAME[::-1].items()), **options)
+
+
+@pytest.mark.parametrize("kind", ["matrix", "polars", "dict", "list", "mixed"])
+def test_every_kind_of_data(kind):
+    names = [f"s{place}" for place in range(12)]
+    columns = dict(zip(names, WALKS.T, strict=False))
+    if kind in ("matrix", "list"):
+        columns = {place: one[place * (kind == "list") :] for place, one in enumerate(WALKS.T[:12])}
+    if kind == "mixed":
+        columns |= {
+            "words": pd.Series(["a"] * 80),
+            "nullable": pd.array([None, *range(1, 80)], "Int64") % 7,
+        }
+    data = {
+        "matrix": lambda: WALKS[:, :12],
+        "polars": lambda: pl.DataFrame(columns),
+        "dict": lambda: columns,
+        "list": lambda: [one.tolist() for one in columns.values()],
+        "mixed": lambda: pd.DataFrame(columns),
+    }[kind]()
+    assert_as_single_calls(series.many("ADF", data), series.dickey_fuller, columns)
+
+
+def test_whole_results_frames_and_errors():
+    data = FRAME[[0, "constant", 1]].set_axis(["a", "b", "a"], axis=1)
+    found = series.many(series.sadf, data, window=20)
+    data.iloc[:] = 0  # which must not reach the results
+    assert (list(found), found["a (2)"].statistic) == (
+        ["a", "b", "a (2)"],
+        series.sadf(FRAME[1], 20).statistic,
+    )
+    with pytest.raises(cvgen.DataError, match="constant"):
+        found["b"]
+    frame = found.to_frame()
+    assert (frame.nobs.tolist(), frame.error.notna().tolist()) == (
+        [80, pd.NA, 80],
+        [False, True, False],
+    )
+    np.testing.assert_array_equal(frame.pvalue, found.pvalue)
+    orders = series.many("integration-order", {"noise": STEPS[:, 0], "flat": 0 * T}).to_frame()
+    assert orders.order.tolist() == [0, pd.NA]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: series.many("adf", WALKS, trend="cubic"), "trend='cubic'"),
+        (lambda: series.many("adf", WALKS, lag=2), "Did you mean 'lags'"),
+        (lambda: series.many("dicky-fuller", WALKS), "Did you mean 'dickey-fuller'"),
+        (lambda: series.many("johansen", WALKS), "must be one of"),
+        (lambda: series.many("adf", {}), "no series"),
+        (lambda: series.many("adf", FRAME[::-1].reset_index()), "do not ascend"),
+    ],
+)
+def test_a_fault_of_the_call_is_no_columns_error(call, message):
+    with pytest.raises(cvgen.CvgenError, match=message):
+        call()
+
+
+def test_rows_at_the_command_line_keep_names_as_text(run, tmp_path):
+    names = ["=1+1", "-x", "a,b", "\x1b[2J", "flat"]
+    FRAME[[0, 1, 2, 3, "constant"]].set_axis(names, axis=1)[::-1].to_csv(tmp_path / "d.csv")
+    code, out, _ = run("test adf d.csv --format CSV")
+    rows = list(csv.DictReader(io.StringIO(out)))
+    assert (code, [row["series"] for row in rows]) == (
+        2,
+        ["'=1+1", "'-x", "a,b", "\\x1b[2J", "flat"],
+    )
+    assert float(rows[1]["statistic"]) == pytest.approx(series.dickey_fuller(FRAME[1]).statistic)
+    assert ("reversed" in rows[0]["notes"], "constant" in rows[4]["error"], rows[4]["pvalue"]) == (
+        True,
+        True,
+        "",
+    )
+    assert [row["series"] for row in json.loads(run("test adf d.csv --format json")[1])] == names
+    code, out, _ = run("test kpss d.csv --format text --column 2 --column 5")
+    assert (code, len(out.splitlines()), "\x1b" in out) == (0, 3, False)
+
+
+@pytest.mark.parametrize("name", ["white noise", "random walk", "summed random walk"])
+def test_the_order_is_mostly_right_and_seldom_wrong(name):
+    right, _, wrong = rates(name, 250, 60)
+    assert (right > 0.7, wrong < 0.1) == (True, True)
+
+
+def test_the_steps_of_an_order_are_the_tests_themselves():
+    y = series.example("stock_prices")
+    found = series.integration_order(y, "ct", test="pp")
+    for step, (tested, trend) in zip(found.steps, [(y, "ct"), (np.diff(y), "c")], strict=True):
+        assert step.unit_root.statistic == pytest.approx(
+            series.phillips_perron(tested, trend).statistic
+        )
+        assert step.stationarity.pvalue == pytest.approx(series.kpss(tested, trend).pvalue)
+    assert str(found).startswith("Order of integration: log stock_prices: I(1) at 5%\n")
+    assert json.loads(found.to_json())["steps"][1]["unit_root"]["first_label"] == 1872
+
+
+@pytest.mark.parametrize(
+    ("y", "options", "reason"),
+    [
+        (STEPS[:, 0] + 0.3 * T, {}, "stationary around a linear trend"),
+        (np.cumsum(STEPS.ravel()[:400]), {"max_order": 0}, "in levels, there is still a unit root"),
+        (WALKS[:20, 1], {"alpha": 0.001}, "neither test rejects"),
+        (STEPS.ravel() + 0.4 * np.repeat([0, 1, 0, 1], 800), {}, "both tests reject"),
+    ],
+)
+def test_an_inconclusive_order_says_why(y, options, reason):
+    found = series.integration_order(y, **options)
+    assert (found.order, found.verdict) == (None, "inconclusive")
+    assert reason in found.reason
