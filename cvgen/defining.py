@@ -99,13 +99,11 @@ class Statistic:
 
 
 def _keywords(function: FunctionType, name: str) -> list[list[Any]]:
-    first, *others = [*inspect.signature(function, follow_wrapped=False).parameters.values()] or [
-        None
-    ]
-    if first is None or first.kind > first.POSITIONAL_OR_KEYWORD:
+    taken = list(inspect.signature(function, follow_wrapped=False).parameters.values())
+    if not taken or taken[0].kind > inspect.Parameter.POSITIONAL_OR_KEYWORD:
         raise StatisticError(f"{name} must take the series as its first argument")
     found = []
-    for one in filter(None, others):
+    for one in taken[1:]:
         if one.kind not in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY):
             raise StatisticError(f"{name} must name each of its keywords, which {one} does not")
         if one.name in _RESERVED:

@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -49,5 +50,15 @@ def test_links_and_scripts_exist(page):
     text = page.read_text("utf-8")
     for target in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", text):
         assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([\w./-]*)#([\w-]+)\)", text):
+        headings = re.findall(
+            r"^#+ (.*)", (page.parent / (target or page)).read_text("utf-8"), re.M
+        )
+        assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
     for module in re.findall(r"-m ((?:studies|benchmarks|tests)[.\w]+)", text):
         assert list(ROOT.glob(module.replace(".", "/") + "*")), module
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    script = runpy.run_path(str(ROOT / "scripts" / "write_reference.py"))
+    assert script["PAGE"].read_text("utf-8") == script["page"](), "run scripts/write_reference.py"

@@ -17,7 +17,8 @@ from cvgen.table.hdf5 import open_table
 
 def run_file(path: str) -> list[Entry]:
     """Run a file of the user's, and return the statistics that it defines."""
-    before, scope = dict(DEFINED), {"__name__": "cvgen_definitions", "__file__": path}
+    before = dict(DEFINED)
+    scope: dict[str, Any] = {"__name__": "cvgen_definitions", "__file__": path}
     sys.path.insert(0, str(Path(path).resolve().parent))  # as for a script
     try:
         exec(compile(Path(path).read_bytes(), path, "exec"), scope)

@@ -132,7 +132,7 @@ def _rows(found: Any, chosen: list["Series"], read: list[Any]) -> list[dict[str,
 
 def _shown(result: Any, alpha: float | None) -> Any:
     """Return a result with its hints as flags, and its verdict at this size."""
-    changes = {"notes": tuple(map(shared.as_flags, result.notes))} | (
+    changes: dict[str, Any] = {"notes": tuple(map(shared.as_flags, result.notes))} | (
         {"alpha": alpha} if alpha else {}
     )
     if getattr(result, "reason", None):
@@ -188,7 +188,9 @@ def test_command(
 
     name, given = choice("NAME", name, (*TESTS, *_SYSTEMS)), shared.given(options)
     reading = {key: given.pop(key) for key in (*_READING, "by", "skip_blank_rows") if key in given}
-    cut = {key: given.pop(key) for key in ("log", "diff", "start", "end") if key in given}
+    cut: dict[str, Any] = {
+        key: given.pop(key) for key in ("log", "diff", "start", "end") if key in given
+    }
     if reading.get("header", "").isdecimal():
         reading["header"] = int(reading["header"])
     test, missing = (

@@ -94,7 +94,9 @@ class DataFile:
             self._numbers(series.column)[rows], labels, series.name, notes, None, source
         )
         if start is not None or end is not None:
-            kept = between(replace(given, frequency=timeline and timeline.frequency), start, end)
+            kept = between(
+                replace(given, frequency=timeline.frequency if timeline else None), start, end
+            )
             given = replace(given, values=given.values[kept], labels=labels[kept])
             timeline = timeline and timeline[kept]
         found = checked(given, self.missing, timeline, every_period=True)
@@ -154,7 +156,7 @@ def open_data(
 ) -> DataFile:
     """Read a file's table; the options are those of `read`."""
     name, by = os.fspath(path), [by] if isinstance(by, str | int) else by
-    missing = choice("missing", missing, ("refuse", "drop"))  # type: ignore[arg-type]
+    missing = choice("missing", missing, ("refuse", "drop"))
     mark = decimal and choice("decimal", decimal, (".", ","))
     order = date_order and choice("date_order", date_order, DATE_ORDERS)
     line = (

@@ -152,4 +152,6 @@ def between_sizes(found: dict[int, Slice], nobs: int) -> Curve | None:
     """Return a cubic in ln T through the nearest slices, which assumes no limit."""
     one = slice_at({math.log(size): each.curve for size, each in found.items()}, math.log(nobs))
     gap = found[min(found, key=lambda size: abs(math.log(size / nobs)))].gap
-    return one and replace(one.curve, errors=np.sqrt(one.curve.errors**2 + one.gap**2 + gap**2))
+    if one is None:
+        return None
+    return replace(one.curve, errors=np.sqrt(one.curve.errors**2 + one.gap**2 + gap**2))

@@ -1,5 +1,6 @@
 """A user's function with all that it refers to, held still so that it can be compared and sent."""
 
+import builtins
 import hashlib
 import inspect
 import sys
@@ -53,7 +54,7 @@ def copied(
     done = {} if done is None else done
     if function not in done:
         cells = {name: CellType() for name in function.__code__.co_freevars}
-        scope = {"__name__": function.__module__, "__builtins__": function.__builtins__}
+        scope = {"__name__": function.__module__, "__builtins__": vars(builtins)}
         copy = FunctionType(
             function.__code__,
             scope,
