@@ -105,6 +105,8 @@ class LagGrid:
         As in `Entry`.
     ahead
         Each size has the lags that are usual so many sizes on, as knots for a polynomial there.
+    kinked
+        Whether the law has a far tail of another shape, whose share changes abruptly with T.
     """
 
     usual: Callable[[Values], int]
@@ -114,6 +116,7 @@ class LagGrid:
     divisor: Callable[[Values], int] = lambda _: 30
     sizes: tuple[int, ...] = LAG_SIZES
     ahead: int = 1
+    kinked: Callable[[Values], bool] = lambda _: False
 
     def designs(self, family: Values) -> list[Values]:
         """Return each size with its lag options."""

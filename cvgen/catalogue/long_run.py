@@ -103,7 +103,14 @@ def _gls_families(names: tuple[str, ...]) -> list[Values]:
     return [{"trend": trend, "statistic": name} for trend in ("c", "ct") for name in names]
 
 
-_GLS_LAGS = LagGrid(usual_lags, plain_freedom, RULES, sizes=MANY_LAG_SIZES, ahead=2)
+def _has_a_pole(values: Values) -> bool:
+    """Tell whether it divides by 1 less the lags' coefficients, which many lags bring near 0."""
+    return bool(values["statistic"] != "t" and values["lags"] != "maic")
+
+
+_GLS_LAGS = LagGrid(
+    usual_lags, plain_freedom, RULES, sizes=MANY_LAG_SIZES, ahead=2, kinked=_has_a_pole
+)
 
 DF_GLS = Entry(
     "df-gls",

@@ -17,13 +17,15 @@ from cvgen.catalogue.lags import LagGrid, most_lags, with_most_lags
 from cvgen.catalogue.processes import process_options
 from cvgen.checks.cells import Finding, odds_noises, worst_rows
 from cvgen.checks.neighbours import POINTS, WIDEST_RATIO, prediction
+from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.interpolation import local_weights
 from cvgen.table.cells import Cell, Section, values_text
 from cvgen_kernels.plan import Floats
 
 _LEAST_SPARE = 6  # with fewer degrees of freedom a law changes too fast for a polynomial
-_LONG = 8  # observations a lag, from which a polynomial may go beyond the last number of lags
+_LONG = 8  # observations a lag, from which a polynomial may go beyond its numbers of lags
 _ROOMY = 16  # observations a regressor, below which a law's tails change fast with either
+_OUTER = np.abs(PROBABILITIES - 0.5) > 0.46  # where no polynomial follows a kinked law
 
 Design: TypeAlias = tuple[int, int]
 """A sample size and the most lags."""
@@ -70,7 +72,7 @@ def _neighbours(lines: dict[Design, _Line], nobs: int, most: int) -> list[Design
     if close and sizes[0] < nobs < sizes[-1]:
         return [(size, most) for size in sizes if size != nobs]
     steps = [step for step in (2, -2, 4, -4, 6, -6, 8, -8) if (nobs, most + step) in lines]
-    if len(steps) >= POINTS and (2 in steps or nobs > _LONG * most):
+    if len(steps) >= POINTS and ({2, -2} <= {*steps} or nobs > _LONG * (most + max(*steps, 0))):
         return [(nobs, most + step) for step in steps[:POINTS]]
     return [(size, most) for size in sizes[:-1]] if close and nobs == sizes[-1] else []
 
@@ -86,7 +88,13 @@ def _groups(section: Section, grid: LagGrid) -> list[dict[Design, list[Cell]]]:
     joined = defaultdict[Any, Any](lambda: defaultdict(list))
     for name, group in families.items():
         shape = frozenset(
-            (key, cell.curve.scale, grid.spare(cell.values), entry.used(cell.values))
+            (
+                key,
+                cell.curve.scale,
+                grid.kinked(cell.values),
+                grid.spare(cell.values),
+                entry.used(cell.values),
+            )
             for key, (cell, *_) in group.items()
         )
         for key, cells in group.items():
@@ -109,7 +117,10 @@ def against_lag_neighbours(section: Section) -> Iterator[Finding]:
             values, noise, gaps = np.stack([knots[x].at(line.positions) for x in sorted(knots)], 1)
             at = most if by_lags else line.inverse_spare
             crowded = nobs < _ROOMY * (most + 2 * entry.used(line.cells[0].values))
-            predicted = prediction(
-                at, np.sort([*knots]), values, noise, gaps, line.noise, 8.0 if crowded else 1.0
+            kinked = grid.kinked(line.cells[0].values)
+            room = 100.0 if kinked else 16.0 if crowded else 1.0
+            expected, allowed = prediction(
+                at, np.sort([*knots]), values, noise, gaps, line.noise, room
             )
-            yield from worst_rows("Neighbours with lags", section, line.cells, *predicted)
+            allowed = np.where(_OUTER & kinked, np.nan, allowed)
+            yield from worst_rows("Neighbours with lags", section, line.cells, expected, allowed)

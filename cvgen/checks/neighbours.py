@@ -28,6 +28,10 @@ _LEAST_NOBS, WIDEST_RATIO, _WIDEST_STEP = 20, 2.5, 0.11
 """Neighbours further apart than the presets' say too little about a cell."""
 
 
+def _weighted(weights: Floats, rows: Floats) -> Floats:
+    return (weights @ rows.reshape(len(rows), -1)).reshape(rows.shape[1:])
+
+
 def prediction(
     at: float,
     knots: Floats,
@@ -44,11 +48,11 @@ def prediction(
     """
     weights = local_weights(knots, at, POINTS)
     closest = np.sort(np.argsort(np.abs(knots - at))[:-1])
-    expected = np.tensordot(weights, values, 1)
-    rougher = np.tensordot(local_weights(knots[closest], at, POINTS - 1), values[closest], 1)
+    expected = _weighted(weights, values)
+    rougher = _weighted(local_weights(knots[closest], at, POINTS - 1), values[closest])
     slope = np.sort(slopes(values), axis=0)[1:3].mean(axis=0)  # the median of four
-    error = np.sqrt(own_noise**2 + np.tensordot(weights**2, noise**2, 1)) * slope
-    model = 4 * (np.abs(expected - rougher) + np.tensordot(np.abs(weights), gaps, 1))
+    error = np.sqrt(own_noise**2 + _weighted(weights**2, noise**2)) * slope
+    model = 4 * (np.abs(expected - rougher) + _weighted(np.abs(weights), gaps))
     slope = np.fmax(slope, slope[..., [_MEDIAN]])  # it vanishes at the edge of a support
     # The two polynomials cross at some probability, so the allowance is the largest nearby.
     model = np.fmax(model / np.maximum(slope, 1e-9), room * _FLOOR)[..., _WINDOWS].max(axis=-1)

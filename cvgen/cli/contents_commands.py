@@ -51,7 +51,7 @@ def _summaries(table: TableFile) -> Iterator[dict[str, Any]]:
         counts = sorted({run["replications"] for run in runs})
         yield {
             **runs[0],
-            "sampler": "; ".join(dict.fromkeys(run["sampler"] for run in runs)),
+            "sampler": "; ".join(dict.fromkeys(run.get("sampler", "independent") for run in runs)),
             "replications": f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0],
             "versions": ", ".join(" ".join(pair) for pair in runs[0]["versions"].items()),
             "distributions": ", ".join(dict.fromkeys(names)),

@@ -130,14 +130,12 @@ def _rows(found: Any, chosen: list["Series"], read: list[Any]) -> list[dict[str,
     return rows
 
 
-def _shown(result: Any, alpha: float | None) -> Any:
-    """Return a result with its hints as flags, and its verdict at this size."""
-    changes: dict[str, Any] = {"notes": tuple(map(shared.as_flags, result.notes))} | (
-        {"alpha": alpha} if alpha else {}
-    )
+def _printed(result: Any) -> str:
+    """Return a result as text, with its hints as flags."""
+    changes: dict[str, Any] = {"notes": tuple(map(shared.as_flags, result.notes))}
     if getattr(result, "reason", None):
         changes["reason"] = shared.as_flags(result.reason)
-    return dataclasses.replace(result, **changes)
+    return str(dataclasses.replace(result, **changes))
 
 
 @click.command("test")
@@ -225,13 +223,14 @@ def test_command(
         ]
     for error in (one for one in outcomes if isinstance(one, Exception)):
         click.echo(shared.as_flags(f"Error: {error}"), err=True)
-    results = [_shown(one, alpha) for one in outcomes if not isinstance(one, Exception)]
+    results = [one for one in outcomes if not isinstance(one, Exception)]
+    results = [dataclasses.replace(one, alpha=alpha) for one in results] if alpha else results
     if results and as_json:
         shared.print_json(
             [one.to_dict() for one in results] if outcomes[1:] else results[0].to_dict()
         )
     elif results:
-        click.echo("\n\n".join(map(str, results)))
+        click.echo("\n\n".join(map(_printed, results)))
     if results and plot:
         draw_results(results, plot)
     return 0 if len(results) == len(outcomes) else 2

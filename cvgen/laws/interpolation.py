@@ -1,5 +1,7 @@
 """Local polynomial interpolation. SciPy's takes longer to import than a lookup may take in all."""
 
+import bisect
+import functools
 import math
 
 import numpy as np
@@ -9,12 +11,17 @@ from cvgen_kernels.plan import Floats
 
 def local_weights(knots: Floats, at: float, points: int) -> Floats:
     """Return Lagrange's weights on the knots, for the polynomial through the nearest."""
-    points = min(points, len(knots))
-    start = min(max(int(np.searchsorted(knots, at)) - points // 2, 0), len(knots) - points)
-    near, weights = knots[start : start + points].tolist(), np.zeros(len(knots))
+    return _local_weights(tuple(knots.tolist()), float(at), min(points, len(knots)))
+
+
+@functools.lru_cache(maxsize=2**15)
+def _local_weights(knots: tuple[float, ...], at: float, points: int) -> Floats:
+    start = min(max(bisect.bisect_left(knots, at) - points // 2, 0), len(knots) - points)
+    near, weights = knots[start : start + points], np.zeros(len(knots))
     weights[start : start + points] = [
-        math.prod((at - other) / (own - other) for other in near if other != own) for own in near
+        math.prod([(at - other) / (own - other) for other in near if other != own]) for own in near
     ]
+    weights.flags.writeable = False
     return weights
 
 

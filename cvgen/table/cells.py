@@ -2,7 +2,7 @@
 
 import functools
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,10 +15,12 @@ from cvgen.catalogue.parameters import Values
 from cvgen.laws.curve import Curve
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 
+_ENCODER = json.JSONEncoder(sort_keys=True)
+
 
 def values_text(values: Mapping[str, Any]) -> str:
     """Return the JSON that names a cell or a family."""
-    return json.dumps(values, sort_keys=True)
+    return _ENCODER.encode(values)
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ class StoredCells(Sequence[Cell]):
 
     def __len__(self) -> int:
         return len(self._texts)
+
+    def __iter__(self) -> Iterator[Cell]:
+        return map(self._build, range(len(self)))
 
     def __getitem__(self, index: Any) -> Any:
         rows = range(len(self))[index]

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cvgen.catalogue.lags import LagGrid, most_lags, with_most_lags, without_lags
 from cvgen.catalogue.parameters import Values
@@ -48,6 +49,8 @@ class _Shifts:
         noise = np.array([one.curve.errors for one, _ in near])
         shift = best[used] @ shifts
         gap = (best - other)[used] @ shifts if len(sizes) > 1 else _LINE_ERROR * shift
+        if self.grid.kinked(values):  # the two polynomials may cross just where both are wrong
+            gap = np.fmax.reduce(sliding_window_view(np.pad(np.abs(gap), 3, "edge"), 7), axis=1)
         gap = np.hypot(gap, best[used] @ np.array([one.gap for one, _ in near]))
         return shift, np.sqrt(best[used] ** 2 @ noise**2 + gap**2)
 

@@ -73,7 +73,8 @@ def test_python_takes_the_same_names():
     )
 
 
-def test_hints_become_flags_and_nothing_else_does():
+def test_hints_become_flags_and_nothing_else_does(run):
+    assert "--pvalue bootstrap" in " ".join(run("test kpss nelson-plosser-1970")[1].split())
     assert (
         as_flags("Use pvalue='wild'. Or try trend='ct'") == "Use --pvalue wild. Or try --trend ct"
     )
