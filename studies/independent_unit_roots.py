@@ -59,8 +59,10 @@ def known_variance_pz(z: Floats, trend: str) -> Floats:
     return np.asarray(z.shape[2] ** 2 * np.trace(np.linalg.inv(z @ z.mT), axis1=1, axis2=2))
 
 
-def _pair_fits(y: Floats, lags: int, skipped: int, pairs: Floats | None) -> Floats:
-    """Return t on the level and on the last lag, with a trend and breaks in both at each pair."""
+def _pair_fits(
+    y: Floats, lags: int, skipped: int, pairs: Floats | None, model: str = "C"
+) -> Floats:
+    """Return t on the level and on the last lag, with a trend and model A or C at each pair."""
     change, t = np.diff(y), np.arange(skipped + 2.0, len(y) + 1)
     lagged = [change[skipped - j : -j] for j in range(1, lags + 1)]
     q, r = np.linalg.qr(np.column_stack([y[skipped:-1], t**0, t, *lagged]))
@@ -69,30 +71,31 @@ def _pair_fits(y: Floats, lags: int, skipped: int, pairs: Floats | None) -> Floa
     if pairs is not None:
         after = (t[:, None] - np.arange(len(y))).clip(0)
         dummies, picks = np.hstack([after > 0, after]), np.hstack([pairs, pairs + len(y)])
+        picks = picks[:, : 2 if model == "A" else 4]
         net = dummies - q @ (q.T @ dummies)
         gram = (net.T @ net)[picks[:, :, None], picks[:, None, :]]
-        usable = pairs[:, 0] > skipped + 2
-        gram[~usable] = np.eye(4)
+        usable = pairs[:, 0] > skipped + 1 + (model == "C")
+        gram[~usable] = np.eye(picks.shape[1])
         products = np.where(
             usable[:, None, None], (dummies.T @ np.column_stack([tested, e]))[picks], np.nan
         )
-        through, freedom = products.mT @ np.linalg.solve(gram, products), freedom - 4
+        through, freedom = products.mT @ np.linalg.solve(gram, products), freedom - picks.shape[1]
     variances = (tested**2).sum(0) + through[:, [0, 1], [0, 1]]
     squares = e @ e - through[:, 2, 2:]
     return np.asarray((effects - through[:, :2, 2]) / np.sqrt(variances * squares / freedom)).T
 
 
-def two_breaks(y: Floats, each_pair: bool) -> float:
-    """Return model C's least t, with up to 8 lags kept by their t: once, or at each pair."""
+def two_breaks(y: Floats, model: str, each_pair: bool) -> float:
+    """Return the least t, with up to 8 lags kept by their t: once, or at each pair."""
     first, second = np.triu_indices(len(y) - 1, 2)
     pairs = np.column_stack([first, second])[first >= 3]
     if not each_pair:
         kept = (k for k in range(8, 0, -1) if abs(_pair_fits(y, k, 8, None)[1, 0]) >= 1.645)
         lags = next(kept, 0)
-        return float(np.nanmin(_pair_fits(y, lags, lags, pairs)[0]))
-    least = _pair_fits(y, 0, 0, pairs)[0]
+        return float(np.nanmin(_pair_fits(y, lags, lags, pairs, model)[0]))
+    least = _pair_fits(y, 0, 0, pairs, model)[0]
     for lags in range(1, 9):
-        t, last = _pair_fits(y, lags, lags, pairs)
+        t, last = _pair_fits(y, lags, lags, pairs, model)
         least = np.where(np.abs(last) >= 1.6, t, least)
     return float(np.nanmin(least))
 
@@ -109,8 +112,11 @@ def main() -> None:
     print(f"P_T, ct, T = 50, with S(1) / T as the variance: {np.quantile(found, 0.05):.2f}")
     found = batches(lambda rng: known_variance_pz(walks(rng, 6, 500), "ct"), 20_000)
     print(f"P_z, ct, 6 series, T = 500, with a known variance: {np.quantile(found, 0.95):.1f}")
-    least = [two_breaks(y, True) for y in walks(np.random.default_rng(0), 125)[:500]]
-    print(f"Two breaks, model C, T = 125, lags at each pair: {np.quantile(least, 0.05):.2f}")
+    for model in "AC":
+        least = [two_breaks(y, model, True) for y in walks(np.random.default_rng(0), 125)[:500]]
+        print(
+            f"Two breaks, model {model}, T = 125, lags at each pair: {np.quantile(least, 0.05):.2f}"
+        )
 
 
 if __name__ == "__main__":

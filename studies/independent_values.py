@@ -155,9 +155,11 @@ def unit_root(row: Row, statistics: Any = unit_roots.gls) -> tuple[float, float]
 
 
 @functools.cache
-def _two_break_draws() -> Floats:
+def _two_break_draws(model: str) -> Floats:
     return batches(
-        lambda rng: np.array([unit_roots.two_breaks(y, False) for y in unit_roots.walks(rng, 125)]),
+        lambda rng: np.array(
+            [unit_roots.two_breaks(y, model, False) for y in unit_roots.walks(rng, 125)]
+        ),
         4000,
     )
 
@@ -169,7 +171,7 @@ METHODS: dict[str, Callable[[Row], tuple[float, float]]] = {
     "kpss-rejection-rates": kpss_rate,
     "zivot-andrews-finite-sample": zivot_andrews,
     "stock-classification-rates": stock_rate,
-    "lumsdaine-papell": lambda row: _quantile(_two_break_draws(), float(row["alpha"])),
+    "lumsdaine-papell": lambda row: _quantile(_two_break_draws(row["model"]), float(row["alpha"])),
     "fixed-lags-cheung-lai": lambda row: unit_root(row, unit_roots.dickey_fuller),
     "fixed-lags-kripfganz-schneider": lambda row: unit_root(row, unit_roots.dickey_fuller),
     **dict.fromkeys(["df-gls", "df-gls-cheung-lai", "df-gls-otero-baum", "ng-perron"], unit_root),

@@ -1,6 +1,6 @@
 """Compare the shipped table with new simulations at random points off its grid.
 
-Usage: python -m studies.off_grid [POINTS [REPLICATIONS]], by default 200 and 1e7.
+Usage: python -m studies.off_grid [POINTS [REPLICATIONS]], by default 200 and 2e6.
 """
 
 import itertools
@@ -15,13 +15,20 @@ from cvgen.catalogue.entry import describe
 from cvgen_kernels.plan import Floats
 
 ALPHAS = [0.01, 0.05, 0.1]
-T_STATISTICS = ("zivot-andrews", "perron", "dickey-fuller", "engle-granger")
+T_STATISTICS = ("zivot-andrews", "perron", "dickey-fuller")
 
 
 def random_cells(count: int, most_nobs: int = 600) -> list[tuple[str, dict[str, Any]]]:
-    """Return cells with T log-uniform from 20; the break searches get a double share."""
+    """Return cells with T log-uniform from 20; the break searches get a double share.
+
+    They are of the distributions that have all the preset's replications. `lag_sizes` has the rest.
+    """
     rng, cells = np.random.default_rng(7), list[tuple[str, dict[str, Any]]]()
-    names = [name for name, entry in CATALOGUE.items() if entry.sizes]
+    names = [
+        name
+        for name, entry in CATALOGUE.items()
+        if entry.sizes and entry.divisor({**entry.families[0], "nobs": 100}) == 1
+    ]
     for name in itertools.cycle([*names, "zivot-andrews", "perron", "stock"]):
         entry, nobs = CATALOGUE[name], round(20 * (most_nobs / 20) ** rng.random())
         fraction = (
@@ -49,7 +56,7 @@ def deviations(name: str, parameters: dict[str, Any], replications: int) -> tupl
     return table.critical_value(ALPHAS) - fresh.critical_value(ALPHAS), errors
 
 
-def main(points: int = 200, replications: int = 10**7) -> None:
+def main(points: int = 200, replications: int = 2_000_000) -> None:
     """Print each point, then the spread of all deviations."""
     scores, t_gaps = list[float](), list[float]()
     for name, parameters in random_cells(points):

@@ -14,7 +14,9 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 # These need a device, a cluster or minutes, and have tests of their own. Here they are only parsed.
-NOT_RUN = re.compile(r"--preset|--backend cuda|--scheduler|--studies|--resimulate")
+NOT_RUN = re.compile(
+    r"--preset|--backend cuda|--scheduler|--studies|--resimulate|^check(?!.*--tables \w+\.h5)"
+)
 
 
 @each_page

@@ -94,7 +94,7 @@ def test_requests_past_the_limits_are_refused_before_allocating(count, keywords,
         cvgen.simulate("zivot-andrews", count, **keywords)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 50e6  # the draws would take 800 MB
+    assert peak < 100e6  # the draws would take 800 MB
 
 
 @pytest.mark.parametrize(

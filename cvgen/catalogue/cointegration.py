@@ -121,6 +121,7 @@ ENGLE_GRANGER = Entry(
         ),
         sizes=_LAG_SIZES,
         ahead=2,
+        every_size_to=26,
     ),
 )
 

@@ -105,6 +105,9 @@ class LagGrid:
         As in `Entry`.
     ahead
         Each size has the lags that are usual so many sizes on, as knots for a polynomial there.
+    every_size_to
+        Up to this size the usual lags leave too little to interpolate, so each T has cells with the
+        usual lags and with one fewer.
     kinked
         Whether the law has a far tail of another shape, whose share changes abruptly with T.
     """
@@ -116,15 +119,22 @@ class LagGrid:
     divisor: Callable[[Values], int] = lambda _: 30
     sizes: tuple[int, ...] = LAG_SIZES
     ahead: int = 1
+    every_size_to: int = 0
     kinked: Callable[[Values], bool] = lambda _: False
 
     def designs(self, family: Values) -> list[Values]:
         """Return each size with its lag options."""
         reaches = [*self.sizes[self.ahead :], *[2 * self.sizes[-1]] * self.ahead]
         options: list[Values] = [{"lags": 0}, *({"lags": one, "max_lags": 0} for one in self.rules)]
+        counts = {
+            nobs: range(1, self.usual({**family, "nobs": reach}) + 1)
+            for nobs, reach in zip(self.sizes, reaches, strict=True)
+        }
+        for nobs in range(self.sizes[0], self.every_size_to + 1):
+            counts.setdefault(nobs, range(1, self.usual({**family, "nobs": nobs}) + 1)[-2:])
         return [
             with_most_lags({**family, "nobs": nobs, **option}, most)
-            for nobs, reach in zip(self.sizes, reaches, strict=True)
-            for most in range(1, self.usual({**family, "nobs": reach}) + 1)
+            for nobs, each in counts.items()
+            for most in each
             for option in options
         ]

@@ -41,6 +41,7 @@ from cvgen_kernels.statistics import (
 )
 
 _SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000, 2000, 4000)
+_SHORT = 37
 _BREAK_RULES = ("t-stat", "aic", "bic")
 
 
@@ -121,7 +122,7 @@ ZIVOT_ANDREWS = Entry(
     families=[{"model": model} for model in MODELS],
     sizes=_SIZES,
     axis=TRIMS,
-    lag_grid=LagGrid(_usual_lags, _freedom, _BREAK_RULES),
+    lag_grid=LagGrid(_usual_lags, _freedom, _BREAK_RULES, every_size_to=_SHORT),
     rough=lambda values: values["model"] != "B",
 )
 
@@ -136,7 +137,7 @@ PERRON = Entry(
     families=ZIVOT_ANDREWS.families,
     sizes=_SIZES,
     axis=PERRON_BREAKS,
-    lag_grid=LagGrid(_usual_lags, _freedom, _BREAK_RULES, _lost_dates),
+    lag_grid=LagGrid(_usual_lags, _freedom, _BREAK_RULES, _lost_dates, every_size_to=_SHORT),
 )
 
 DICKEY_FULLER = Entry(
@@ -149,7 +150,9 @@ DICKEY_FULLER = Entry(
     freedom=_freedom,
     families=[{"trend": trend} for trend in TRENDS],
     sizes=_SIZES[:10],
-    lag_grid=LagGrid(_usual_lags, _freedom, RULES, sizes=MANY_LAG_SIZES, ahead=2),
+    lag_grid=LagGrid(
+        _usual_lags, _freedom, RULES, sizes=MANY_LAG_SIZES, ahead=2, every_size_to=_SHORT
+    ),
 )
 
 
@@ -194,6 +197,8 @@ LUMSDAINE_PAPELL = replace(
     freedom=_two_break_freedom,
     sizes=(20, 24, 30, 38, 50, 70, 100, 150, 240, 400, 800),
     axis=TWO_BREAK_TRIMS,
+    used=lambda _: 4,
+    powers=lambda _: 5,
     divisor=lambda values: 30 if values["nobs"] <= 150 else 100 if values["nobs"] <= 400 else 300,
     lag_grid=LagGrid(
         _two_break_lags,
@@ -203,5 +208,6 @@ LUMSDAINE_PAPELL = replace(
             150 if values["nobs"] <= 110 else 300 if values["nobs"] <= 170 else 600
         ),
         sizes=(*LAG_SIZES[:-1], 260),
+        every_size_to=_SHORT,
     ),
 )

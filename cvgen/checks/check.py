@@ -43,9 +43,11 @@ def check(
 
     Examples
     --------
-    >>> report = check()
-    >>> report.passed, report.rows[0].status
-    (True, 'agrees')
+    >>> import cvgen, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     report = check(cvgen.generate("kpss", pathlib.Path(folder, "mine.h5"), nobs=50))
+    >>> report.passed, report.coverage["kpss"].independent
+    (True, 4)
     """
     table, seed = open_table(tables), None if seed is None else checked_seed(seed)
     shipped, coverage = open_table(None), {}

@@ -64,10 +64,9 @@ class EmpiricalLaw(Law):
                 f"alpha={np.nanmin(alpha[alpha > 0]):g}: simulate more"
             )
         between = self.quantile((beyond + 0.5) / (self.size + 1), upper)
-        outside = np.nextafter(self._ordered[-upper], np.inf if upper else -np.inf)
-        return np.where(
-            beyond <= 0, np.where(alpha > 0, outside, np.inf * (2 * upper - 1)), between
-        )
+        last, sign = self._ordered[-upper], 2 * upper - 1
+        outside = np.nextafter(last + 2 * _TIE * abs(last) * sign, np.inf * sign)
+        return np.where(beyond <= 0, np.where(alpha > 0, outside, np.inf * sign), between)
 
     def quantile_error(self, p: Floats, upper: bool) -> Floats:
         """Return the standard error of `quantile`."""

@@ -132,7 +132,7 @@ def engle_granger(
     >>> from cvgen.series import example
     >>> result = engle_granger(example("real_gnp"), example("employment"), lags=1)
     >>> round(result.statistic, 2), result.first_label
-    (-2.6, 1909)
+    (-3.0, 1909)
     """
     method, given = _method(pvalue, replications, seed), {"trend": trend, "lags": lags}
     fit = _relation(ENGLE_GRANGER, _series(y, x, missing), {**given, "max_lags": max_lags})

@@ -179,7 +179,7 @@ def johansen(
     >>> from cvgen.series import example
     >>> result = johansen([example("real_gnp"), example("employment")])
     >>> result.rank, result.trace.round(2)
-    (0, array([8.7 , 0.13]))
+    (0, array([11.6 ,  0.47]))
     """
     pvalue = choice("pvalue", pvalue, ("auto", "table", "simulate", "asymptotic"))
     alpha, given = real("alpha", alpha, 0.001, 0.5, "[]"), columns_of(data)

@@ -61,7 +61,7 @@ def phillips_perron(
     >>> from cvgen.series import example
     >>> result = phillips_perron(example("real_gnp"), trend="ct")
     >>> round(result.statistic, 3), result.lags
-    (-1.952, 11)
+    (-1.893, 11)
     """
     series, method = observations(y, missing), Method(pvalue, arma, replications, seed)
     given = {"trend": trend, "statistic": statistic, "nobs": len(series)}
@@ -146,7 +146,7 @@ def ng_perron(
     --------
     >>> from cvgen.series import example
     >>> round(ng_perron(example("real_gnp"), trend="ct", lags=1).statistic, 3)
-    -2.73
+    -2.818
     """
     given = {"trend": trend, "statistic": statistic, "lags": lags, "max_lags": max_lags}
     method = Method(pvalue, arma, replications, seed)

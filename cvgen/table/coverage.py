@@ -11,7 +11,7 @@ from cvgen.catalogue.parameters import Values
 from cvgen.errors import NotCoveredError
 from cvgen.laws.curve import Curve
 from cvgen.table.cells import Cell, Section, runs_of
-from cvgen.table.lagged import lagged_curve
+from cvgen.table.lagged import lagged_curve, with_room
 from cvgen.table.surface import Slice, between_sizes, fit_surface, has_sizes_enough, slices
 
 Found = tuple[Curve, dict[str, Any]]
@@ -82,8 +82,10 @@ def _across_sizes(section: Section, values: Values, cells: list[Cell]) -> Found 
     entry = section.entry
     if limits := _beyond_axis(entry, values):
         return limits
-    if entry.has_lags(values) and (lagged := lagged_curve(section, values)):
-        return _through(*lagged)
+    if entry.lag_grid and entry.has_lags(values):
+        if lagged := lagged_curve(section, values):
+            return _through(*lagged)
+        cells = with_room(entry.lag_grid, cells)
     if not cells:
         return "it has no cell with these options"
     found, nobs = slices(entry, cells, entry.position(values)), values["nobs"]

@@ -55,6 +55,11 @@ class _Shifts:
         return shift, np.sqrt(best[used] ** 2 @ noise**2 + gap**2)
 
 
+def with_room(grid: LagGrid, cells: list[Cell]) -> list[Cell]:
+    """Return the cells that can serve other sizes than their own."""
+    return [cell for cell in cells if grid.spare(cell.values) >= _LEAST_SPARE]
+
+
 def _reaches(grid: LagGrid, sizes: list[int], nobs: int) -> bool:
     below = max((size for size in sizes if size <= nobs), default=0)
     above = min((size for size in sizes if size >= nobs), default=math.inf)
@@ -73,12 +78,13 @@ def lagged_curve(section: Section, values: Values) -> tuple[Curve, list[Cell]] |
         beyond = (most_lags(values) - top) / _BASELINE
         shares, least = {top: 1 + beyond, top - _BASELINE: -beyond}, grid.sizes[-grid.ahead]
     curve, sources = plain.at(nobs), []
+    crowding = {*range(grid.every_size_to + 1)} - {*grid.sizes}  # adjacent knots magnify noise
     for count, share in shares.items():
         option = with_most_lags(values, count)
         cells = [
             cell
-            for cell in section.family(option)
-            if cell.values["nobs"] >= least and grid.spare(cell.values) >= _LEAST_SPARE
+            for cell in with_room(grid, section.family(option))
+            if cell.values["nobs"] >= least and cell.values["nobs"] not in crowding
         ]
         if not _reaches(grid, list(found := slices(entry, cells, position)), nobs):
             return None

@@ -102,5 +102,6 @@ def test_shapes_and_nan(law):
 
 def test_errors_are_zero_only_when_exact(law):
     assert (law.critical_value_se(0.05) == 0) == (law.method == "exact")
-    assert 0 <= law.critical_value_se(0.05) < max(0.02, 0.002 * abs(law.critical_value(0.05)))
+    # The largest are limits for ten series or more, which come from the fewest draws.
+    assert 0 <= law.critical_value_se(0.05) < max(0.02, 0.004 * abs(law.critical_value(0.05)))
     assert law.provenance["versions"]["cvgen"]

@@ -43,7 +43,7 @@ def test_the_shipped_table_passes_and_says_what_each_cell_was_held_to(run):
     printed = Counter(
         row["status"] for row in report["rows"] if re.search(r"\(\d{4}\)", row["source"])
     )
-    assert (code, report["passed"], printed) == (0, True, {"agrees": 474, "misprint": 19})
+    assert (code, report["passed"], printed) == (0, True, {"agrees": 1626, "misprint": 73})
     assert all("Printed as" in row["note"] for row in report["rows"] if row["status"] == "misprint")
     for name, held in report["coverage"].items():
         section = open_table(None).section(name)
@@ -152,7 +152,10 @@ def test_a_cell_cannot_excuse_itself(tmp_path, change, message):
     def changed(cell):
         return replace(cell, curve=replace(cell.curve, **change(cell.curve)))
 
-    path = altered(tmp_path / "t.h5", "dickey-fuller", changed, lambda values: values["nobs"] == 20)
+    def kept(values):
+        return values["nobs"] == 20 and "lags" not in values
+
+    path = altered(tmp_path / "t.h5", "dickey-fuller", changed, kept)
     assert re.search(
         f"disagrees: dickey-fuller.*{message}.*FAILED", cvgen.check(path).summary(), re.S
     )

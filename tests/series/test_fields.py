@@ -57,6 +57,7 @@ def assert_fields(result, y, residuals, date=None, profile=None, notes=(), **exp
         "frequency": "annual",
         "dates_from": "the index",
         "extrapolated": False,
+        "alpha": 0.05,
         "last_before_break": date and YEARS[date - 1],
         "first_after_break": date and YEARS[date],
         **expected,
@@ -74,7 +75,7 @@ def assert_fields(result, y, residuals, date=None, profile=None, notes=(), **exp
     else:
         assert result.picture.first_date == min(profile)
         np.testing.assert_allclose(result.picture.profile, list(profile.values()), rtol=1e-8)
-    assert result.to_dict().keys() == {*expected, "notes"}
+    assert result.to_dict().keys() == {*expected, "notes", "verdict"}
 
 
 def around_break(y, model, date):
@@ -422,7 +423,7 @@ def test_the_summary_shows_the_fields():
     result = series.drift(dated(WALK), 0.3)
     levels = ", ".join(f"{result.critical_values[a]:.4g} ({a:.0%})" for a in (0.01, 0.05, 0.1))
     assert [" ".join(line.split()) for line in str(result).splitlines()][:9] == [
-        "R-squared test for drift: gdp",
+        "R-squared test for drift: gdp: does not reject a random walk with no drift at 5%",
         "null the series is a random walk with no drift",
         "alternative it has a drift, which may change once",
         "sample 1940 to 2019, annual, dated by the index",

@@ -143,7 +143,9 @@ def test_inflation_as_in_the_tests_of_arch():
     found = [series.phillips_perron(y, lags=12, statistic=name).statistic for name in ("t", "rho")]
     assert found == pytest.approx([-7.80765, -108.155], rel=1e-5)  # arch holds them less tightly
     found = [series.df_gls(y, trend, 0).statistic for trend in ("c", "ct")]
-    assert found == pytest.approx([-6.0173, -6.3009], abs=5e-5)
+    assert found == pytest.approx(
+        [-6.0173, -6.3009], abs=1e-4
+    )  # printed to four decimals, cut short
 
 
 def test_danish_money_demand():

@@ -29,6 +29,15 @@ def test_a_size_with_hardly_any_freedom_does_not_spoil_its_neighbours(nobs):
     assert true_size("zivot-andrews", design, 50_000, 1)[0] == pytest.approx(0.05, abs=0.004)
 
 
+@pytest.mark.parametrize(
+    "name", ["dickey-fuller", "zivot-andrews", "lumsdaine-papell", "engle-granger"]
+)
+def test_default_lags_are_served_well_in_every_short_sample(name):
+    for nobs in range(20, 40):
+        law = cvgen.distribution(name, nobs=nobs, lags="aic")
+        assert law.pvalue_se(law.critical_value(0.05)) < 0.002, nobs
+
+
 def test_the_modified_aic_still_shifts_a_long_sample():
     design = {"nobs": 846, "trend": "ctt", "lags": "maic", "max_lags": 20}
     assert true_size("dickey-fuller", design, 100_000, 1)[0] == pytest.approx(0.05, abs=0.003)

@@ -161,7 +161,7 @@ def applied(
 
 
 def _for_device(function: Any) -> Any:
-    return cuda.jit(function, device=True)
+    return cuda.jit(function, device=True, forceinline=True)
 
 
 _READERS = {"regenerated": regenerate, "grouped": regenerate_signed}

@@ -4,6 +4,7 @@ A kernel simulates the series in lanes. The function then gets them one at a tim
 """
 
 import functools
+import linecache
 import numbers
 import re
 import threading
@@ -96,11 +97,11 @@ def compiler_reason(error: BaseException) -> str:
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     gist = next((one for one in lines if "Failed in " not in one), type(error).__name__)
     gist += "".join([one[3:] for one in lines if one.startswith(">>> ")][:1])
-    places = re.findall(r'File "(.*?)", line (\d+):\n(?:(?:.*\n)*?(.*)\n\s*\^)?', text)
-    own = [one for one in places if not re.search(r"numba|cvgen_kernels", one[0])]
-    return gist + "".join(
-        f"\n  {file}, line {line}: {code.strip()}" for file, line, code in own[:1]
-    )
+    places = re.findall(r'File "(.*?)", line (\d+)|\bat (\S+) \((\d+)\)', text)
+    for file, line in (filter(None, one) for one in places):
+        if not re.search(r"[/\\](numba|numba_cuda|cvgen_kernels)[/\\]", file):
+            return f"{gist}\n  {file}, line {line}: {linecache.getline(file, int(line)).strip()}"
+    return gist
 
 
 def _for_cpu(function: FunctionType) -> Any:

@@ -33,6 +33,11 @@ pytestmark = pytest.mark.skipif(
     reason="the mock driver needs Linux, and cannot share a process with a real one",
 )
 EXPERIMENTS = {one.label: one for one in selftest.sample_experiments()}
+# Of each kernel, the last that a table uses, or else its only one.
+FOR_ALL_CARDS = {
+    one.plan.name: label
+    for label, one in sorted(EXPERIMENTS.items(), key=lambda pair: pair[1].process.is_plain)
+}.values()
 V100 = 2
 
 
@@ -92,16 +97,14 @@ def test_random_numbers_and_histograms(driver):
 
 @pytest.mark.parametrize("label", EXPERIMENTS)
 def test_every_output_of_the_linked_code_is_the_cpus_and_nothing_spills(driver, label):
-    experiment, plain = EXPERIMENTS[label], label.partition(",")[0]
+    experiment = EXPERIMENTS[label]
     outcome = selftest.check_kernel(
         cuda.launcher(0), experiment, 150 if experiment.effort < 1e5 else 20
     )
     assert outcome.passed, outcome
     # A statistic's code differs little between its readers, so only one is linked for all cards.
     for kernel in {one.kernel for one in driver.launches}:
-        for architecture in (
-            [80] if label.endswith("series") and plain in EXPERIMENTS else ARCHITECTURES
-        ):
+        for architecture in ARCHITECTURES if label in FOR_ALL_CARDS else [80]:
             used = resources(driver.code[kernel], architecture)
             assert used.local == 0, architecture
             assert used.fp64 == 0 or not experiment.sampler.single, architecture
@@ -201,7 +204,7 @@ def last_step(y, t):
 def in_loops(y, power=2.0, most=99.0):
     total = 0.0
     for t in range(1, len(y)):
-        total += abs(last_step(y, t)) ** power if y[t, 0] > 0 else 0.5
+        total += abs(last_step(y, t)) * power if y[t, 0] > 0 else 0.5
         y[t - 1, 0] = 0.0
     if y[1, 1] > most:
         raise ValueError("too large")
@@ -236,7 +239,7 @@ def test_a_function_that_no_device_can_run_says_why(driver, caplog):
         return np.median(y)
 
     assert cvgen.distribution(median, nobs=9, backend="cuda").provenance["backend"] == "cpu"
-    assert re.search(r"median cannot run on a device: .*\n.*return np.median", caplog.text)
+    assert re.search(r"median cannot run on a device: No implementation.*median", caplog.text)
 
 
 def test_a_card_too_old_for_the_toolkit_is_left_out(driver, cupy, caplog, monkeypatch):
