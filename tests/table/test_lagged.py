@@ -33,7 +33,7 @@ def test_a_size_with_hardly_any_freedom_does_not_spoil_its_neighbours(nobs):
     "name", ["dickey-fuller", "zivot-andrews", "lumsdaine-papell", "engle-granger"]
 )
 def test_default_lags_are_served_well_in_every_short_sample(name):
-    for nobs in range(20, 40):
+    for nobs in range(22 if name == "engle-granger" else 20, 40):  # whose T = 21 has one degree
         law = cvgen.distribution(name, nobs=nobs, lags="aic")
         assert law.pvalue_se(law.critical_value(0.05)) < 0.002, nobs
 
