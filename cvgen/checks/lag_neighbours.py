@@ -4,6 +4,7 @@ The neighbours have the same lag option at other sizes. Unless there are some on
 have the same size and the nearest even or odd numbers of lags, whichever the cell's is.
 """
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -31,6 +32,16 @@ Design: TypeAlias = tuple[int, int]
 """A sample size and the most lags."""
 
 
+@functools.lru_cache(maxsize=256)
+def _weights(knots: tuple[float, ...], places: tuple[float, ...]) -> tuple[Floats, Floats, Any]:
+    """Return a cubic's weights at each place, less a quartic's, and where they hold."""
+    cubic, quartic = (
+        np.array([local_weights(np.array(knots), place, points) for place in places])
+        for points in (4, 5)
+    )
+    return cubic, cubic - quartic, (len(knots) > 4) & (np.abs(cubic).sum(axis=1, keepdims=True) < 3)
+
+
 @dataclass(frozen=True)
 class _Line:
     """The cells of one size and lag option, in order along the axis."""
@@ -45,15 +56,9 @@ class _Line:
         """Return quantiles, noise and interpolation errors at these places; NaN if out of reach."""
         if np.array_equal(places, self.positions):
             return np.array([self.values, self.noise, 0 * self.values])
-        cubic, quartic = (
-            np.array([local_weights(self.positions, place, points) for place in places.tolist()])
-            for points in (4, 5)
-        )
-        reached = (len(self.positions) > 4) & (np.abs(cubic).sum(axis=1, keepdims=True) < 3)
+        cubic, excess, reached = _weights(tuple(self.positions.tolist()), tuple(places.tolist()))
         values = np.where(reached, cubic @ self.values, np.nan)
-        return np.array(
-            [values, self.noise[[0] * len(places)], np.abs((cubic - quartic) @ self.values)]
-        )
+        return np.array([values, self.noise[[0] * len(places)], np.abs(excess @ self.values)])
 
 
 def _line(entry: Entry, grid: LagGrid, cells: list[Cell]) -> _Line:

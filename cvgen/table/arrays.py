@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from cvgen.catalogue.entry import Entry
 from cvgen.laws.curve import PROBABILITIES, Curve
+from cvgen.laws.scales import REAL_LINE
 from cvgen.table.cells import Cell, Section, StoredCells, values_text
 from cvgen.table.surface import fit_surface, slices
 from cvgen_kernels.sampling.groups import Sampler
@@ -114,8 +115,10 @@ def section_from(entry: Entry, arrays: Arrays, provenance: str) -> Section:
     def cell(row: int) -> Cell:
         values, quantiles = json.loads(texts[row].decode()), arrays["quantiles"][row]
         scale = entry.scale(values)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            errors = arrays["standard_errors"][row] / scale.stretch(quantiles)
+        errors = arrays["standard_errors"][row].astype(np.float64)
+        if scale != REAL_LINE:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                errors /= scale.stretch(quantiles)
         curve = Curve(
             scale,
             scale.forward(quantiles),

@@ -39,6 +39,7 @@ class StoredCells(Sequence[Cell]):
 
     def __init__(self, texts: NDArray[np.bytes_], build: Callable[[int], Cell]) -> None:
         self._texts, self._build = texts, functools.cache(build)
+        self._keys = np.char.count(texts, b":")
 
     def __len__(self) -> int:
         return len(self._texts)
@@ -52,7 +53,7 @@ class StoredCells(Sequence[Cell]):
 
     def like(self, values: Values, keys: int) -> list[Cell]:
         """Return the cells with so many parameters whose text holds these values, or the like."""
-        rows = np.flatnonzero(np.char.count(self._texts, b":") == keys)
+        rows = np.flatnonzero(self._keys == keys)
         for key, value in values.items():
             rows = rows[
                 np.char.find(self._texts[rows], values_text({key: value})[1:-1].encode()) >= 0
