@@ -3,6 +3,8 @@
 Usage: python -m studies.independent_unit_roots, which shows the conventions behind three tables.
 """
 
+from typing import Any
+
 import numpy as np
 
 from studies.independent_studies import BATCH, Floats, batches, residuals
@@ -59,9 +61,7 @@ def known_variance_pz(z: Floats, trend: str) -> Floats:
     return np.asarray(z.shape[2] ** 2 * np.trace(np.linalg.inv(z @ z.mT), axis1=1, axis2=2))
 
 
-def _pair_fits(
-    y: Floats, lags: int, skipped: int, pairs: Floats | None, model: str = "C"
-) -> Floats:
+def _pair_fits(y: Floats, lags: int, skipped: int, pairs: Any, model: str = "C") -> Floats:
     """Return t on the level and on the last lag, with a trend and model A or C at each pair."""
     change, t = np.diff(y), np.arange(skipped + 2.0, len(y) + 1)
     lagged = [change[skipped - j : -j] for j in range(1, lags + 1)]
