@@ -20,7 +20,8 @@ def test_five_percent_is_five_percent_off_the_grid(name):
         kinked = CATALOGUE[name].lag_grid.kinked(design)
         allowed = 0.005 + 2 * error * kinked  # 4 errors of these draws, and 0.001
         assert size == pytest.approx(0.05, abs=allowed), design
-        assert 0 < error < (0.005 if kinked else 0.002)
+        most_error = 0.003 if name == "lumsdaine-papell" else 0.002  # it has a fifth of the draws
+        assert 0 < error < (0.005 if kinked else most_error)
 
 
 @pytest.mark.parametrize("nobs", [26, 27])
