@@ -16,6 +16,7 @@ from cvgen.running.provenance import library_versions
 from cvgen_kernels.backends.cpu import CpuLauncher
 
 PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
+    "kernels": kernels.every_kernel,
     "numpy": kernels.against_numpy,
     "own": kernels.own_statistics,
     "packages": kernels.against_packages,

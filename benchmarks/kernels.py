@@ -21,6 +21,7 @@ from cvgen.generation.dependence import inflation
 from cvgen.generation.jobs import group_into_jobs
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.running.experiments import experiment_for
+from cvgen.running.selftest import sample_experiments
 from cvgen_kernels.backends.cpu import CpuLauncher
 from cvgen_kernels.plan import Experiment, Floats
 from cvgen_kernels.probes import paths
@@ -79,6 +80,14 @@ def _numpy(statistic: Callable[[Floats], object], rows: int) -> Contestant:
 
 def _require_same_draws(one: Experiment, theirs: Floats) -> None:
     np.testing.assert_allclose(theirs, CpuLauncher().draws(one, 0, len(theirs))[0], rtol=1e-4)
+
+
+def every_kernel(nobs: int = 100) -> Iterator[Figure]:
+    """Yield the time of a draw in each of the self-test's experiments, which cover the registry."""
+    for one in sample_experiments(nobs):
+        count = 64 * max(1, int(3e5 / one.effort))
+        draws = functools.partial(CpuLauncher().draws, one, 0, count)
+        yield Figure(f"{one.label}, T = {nobs}", race({"": (draws, count)}, 5)[""], "s")
 
 
 def against_numpy() -> Iterator[Figure]:

@@ -19,6 +19,7 @@ from statsmodels.tsa.vector_ar.vecm import coint_johansen
 import cvgen
 from benchmarks.kernels import SEARCH, ours
 from benchmarks.timing import Figure, cost, race, speedup
+from cvgen.catalogue import series_tests
 from cvgen.catalogue.grid import grid_cells
 from cvgen.generation.jobs import group_into_jobs
 from cvgen_kernels.backends.cpu import CpuLauncher
@@ -169,43 +170,34 @@ def tests_on_data() -> Iterator[Figure]:
 
 
 def single_calls(nobs: int = 250) -> Iterator[Figure]:
-    """Yield each warm call's time over that of its fastest peer."""
+    """Yield each test's warm call over that of its fastest peer, or its time if it has none."""
     z = np.random.default_rng(0).standard_normal((nobs, 3)).cumsum(axis=0)
-    y, x, noise, series = z[:, 0], z[:, 1], np.diff(z[:, 0], prepend=0), cvgen.series
-    calls: dict[str, list[Any]] = {
-        "kpss": [
-            lambda: series.kpss(noise),
-            lambda: stattools.kpss(noise),
-            lambda: KPSS(noise).pvalue,
-        ],
-        "dickey_fuller": [
-            lambda: series.dickey_fuller(y),
-            lambda: stattools.adfuller(y),
-            lambda: ADF(y).pvalue,
-        ],
-        "phillips_perron": [lambda: series.phillips_perron(y), lambda: PhillipsPerron(y).pvalue],
-        "df_gls": [lambda: series.df_gls(y), lambda: DFGLS(y).pvalue],
-        "zivot_andrews": [lambda: series.zivot_andrews(y), lambda: ZivotAndrews(y).pvalue],
-        "leybourne_mccabe": [lambda: series.leybourne_mccabe(y), lambda: stattools.leybourne(y)],
-        "engle_granger": [
-            lambda: series.engle_granger(y, x),
-            lambda: stattools.coint(y, x),
-            lambda: engle_granger(y, x),
-        ],
-        "phillips_ouliaris": [
-            lambda: series.phillips_ouliaris(y, x),
-            lambda: phillips_ouliaris(y, x),
-        ],
-        "johansen": [lambda: series.johansen(z), lambda: coint_johansen(z, 0, 1)],
+    y, x = z[:, 0], z[:, 1]
+    peers: dict[str, list[Any]] = {
+        "kpss": [lambda: stattools.kpss(y), lambda: KPSS(y).pvalue],
+        "dickey-fuller": [lambda: stattools.adfuller(y), lambda: ADF(y).pvalue],
+        "phillips-perron": [lambda: PhillipsPerron(y).pvalue],
+        "df-gls": [lambda: DFGLS(y).pvalue],
+        "zivot-andrews": [lambda: ZivotAndrews(y).pvalue],
+        "leybourne-mccabe": [lambda: stattools.leybourne(y)],
+        "engle-granger": [lambda: stattools.coint(y, x), lambda: engle_granger(y, x)],
+        "phillips-ouliaris": [lambda: phillips_ouliaris(y, x)],
+        "johansen": [lambda: coint_johansen(z, 0, 1)],
     }
     if importlib.util.find_spec("exuber"):
-        calls["gsadf"] = [
-            lambda: series.gsadf(y),
-            lambda: importlib.import_module("exuber").radf(y),
-        ]
-    for name, own in calls.items():
-        ours, *theirs = race({str(place): (call, 1) for place, call in enumerate(own)}, 30).values()
-        yield cost(f"series.{name} at T = {nobs}, against its fastest peer", ours, min(theirs))
+        peers["gsadf"] = [lambda: importlib.import_module("exuber").radf(y)]
+    for name, test in series_tests().items():
+        inputs = [{"y": y, "x": x, "data": z}[key] for key in test.inputs]
+        known_break = {"break_fraction": 0.5} if "last_before_break" in test.options else {}
+        calls = [functools.partial(test.function, *inputs, **known_break), *peers.get(name, ())]
+        contestants = {str(place): (call, 1) for place, call in enumerate(calls)}
+        ours, *theirs = race(contestants, 30 if calls[1:] else 2).values()
+        measure = f"series.{test.function.__name__} at T = {nobs}"
+        yield (
+            cost(f"{measure}, against its fastest peer", ours, min(theirs))
+            if theirs
+            else Figure(measure, ours, "s")
+        )
 
 
 def many_series(count: int = 10_000, nobs: int = 250) -> Iterator[Figure]:

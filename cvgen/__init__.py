@@ -1,6 +1,7 @@
 """Null distributions of unit-root, stationarity, trend and cointegration tests."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from cvgen.errors import (
@@ -13,21 +14,23 @@ from cvgen.errors import (
     NotCoveredError,
     OutputError,
     ParameterError,
+    SampleError,
+    SeriesError,
     StatisticError,
     TableFileError,
 )
-from cvgen.frozen import Distribution
 from cvgen.lookup import critical_value, distribution, pvalue
+from cvgen.null_distribution import Distribution
 from cvgen.version import __version__
 
 if TYPE_CHECKING:
     from cvgen import series
     from cvgen.checks.check import check
-    from cvgen.defining import statistic
     from cvgen.generation.generate import generate
     from cvgen.power import rejection_rate
     from cvgen.simulation import simulate
     from cvgen.table.merging import merge
+    from cvgen.user_statistic import statistic
 
 __all__ = [
     "ApproximationWarning",
@@ -40,6 +43,8 @@ __all__ = [
     "NotCoveredError",
     "OutputError",
     "ParameterError",
+    "SampleError",
+    "SeriesError",
     "StatisticError",
     "TableFileError",
     "__version__",
@@ -62,8 +67,11 @@ _HOMES = {
     "merge": "cvgen.table.merging",
     "rejection_rate": "cvgen.power",
     "simulate": "cvgen.simulation",
-    "statistic": "cvgen.defining",
+    "statistic": "cvgen.user_statistic",
+    "Statistic": "cvgen.user_statistic",
 }
+# Programs and pickles name things by the modules in which they were released.
+sys.modules.update(dict.fromkeys(["cvgen.frozen", "cvgen.defining"], sys.modules[__name__]))
 
 
 def __getattr__(name: str) -> Any:

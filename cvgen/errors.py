@@ -13,19 +13,29 @@ class CvgenError(Exception):
     """Base of every error that cvgen raises on purpose."""
 
 
+class SeriesError(CvgenError):
+    """One series cannot be tested, though the call is sound. `many` goes on to the next."""
+
+
 class ParameterError(CvgenError, ValueError):
-    """An argument has a value that is not allowed."""
+    """An argument has a value that is not allowed. `parameter` names it, if it is a single one."""
+
+    parameter: str | None = None
+
+
+class SampleError(ParameterError, SeriesError):
+    """An argument does not suit this sample, such as more lags than its length allows."""
 
 
 class StatisticError(ParameterError):
     """A function of your own cannot serve as a statistic, or has failed."""
 
 
-class NotCoveredError(CvgenError, ValueError):
+class NotCoveredError(SeriesError, ValueError):
     """The chosen method or table does not cover these parameters."""
 
 
-class DataError(CvgenError, ValueError):
+class DataError(SeriesError, ValueError):
     """A series, or the file that holds it, cannot be tested."""
 
 
@@ -62,11 +72,20 @@ def naming(source: str) -> Iterator[None]:
         raise type(error)(f"{source}: {error}") from None
 
 
-def not_allowed(name: str, value: object, allowed: str) -> ParameterError:
+def not_allowed(
+    name: str, value: object, allowed: str, kind: type[ParameterError] = ParameterError
+) -> ParameterError:
     """Return the error that names an argument, its value and what is allowed."""
     shown = repr(value)
     shown = shown if len(shown) <= 60 else shown[:57] + "..."
-    return ParameterError(f"{name}={shown} is not allowed: it must be {allowed}")
+    error = kind(f"{name}={shown} is not allowed: it must be {allowed}")
+    error.parameter = name
+    return error
+
+
+def unsuited(name: str, value: object, allowed: str) -> ParameterError:
+    """Do as `not_allowed` for a value that another sample would allow."""
+    return not_allowed(name, value, allowed, SampleError)
 
 
 def install_hint(extra: str) -> str:

@@ -7,11 +7,11 @@ import itertools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from cvgen.basics.text import json_text, value_text
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.grid import combinations
 from cvgen.catalogue.parameters import MODEL, REQUIRED, Values
-from cvgen.frozen import Distribution
+from cvgen.common.text import json_text, value_text
+from cvgen.null_distribution import Distribution
 
 _SIZES = (50, 100, 250, 500, 1000, None)
 _FRACTIONS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
@@ -27,15 +27,8 @@ def export_cells(entry: Entry, given: Mapping[str, Any]) -> list[Values]:
     if entry.axis and entry.keywords[entry.axis.parameter].default is REQUIRED:
         usual[entry.axis.parameter] = _FRACTIONS
     chosen = {**usual, **given}
-    sizes = (
-        {
-            "nobs": chosen.pop(
-                "nobs", _SIZES if entry.has_limit and not entry.definition else _SIZES[:-1]
-            )
-        }
-        if entry.sizes
-        else {}
-    )
+    every_size = _SIZES if entry.has_limit and not entry.definition else _SIZES[:-1]
+    sizes = {"nobs": chosen.pop("nobs", every_size)} if entry.sizes else {}
     return [entry.resolve(values) for values in combinations(entry, {**chosen, **sizes})]
 
 
@@ -57,14 +50,8 @@ def records(laws: Sequence[Distribution], alphas: Sequence[float]) -> list[Recor
 
 def _csv(laws: Sequence[Distribution], alphas: Sequence[float], delimiter: str = ",") -> str:
     rows, text = records(laws, alphas), io.StringIO()
-    names = [
-        "distribution",
-        *parameter_names(laws),
-        "alpha",
-        "critical_value",
-        "standard_error",
-        "method",
-    ]
+    figures = "alpha", "critical_value", "standard_error", "method"
+    names = ["distribution", *parameter_names(laws), *figures]
     # "Inf" reads as a number in R, pandas and Julia.
     cells = ([value_text(name, row.get(name), "Inf") for name in names] for row in rows)
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows([names, *cells])
@@ -99,11 +86,8 @@ def _markdown(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
 
 def _latex(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
     def cell(text: str) -> str:
-        return (
-            (f"$-${text[1:]}" if text.startswith("-") else text)
-            .replace("_", r"\_")
-            .replace("%", r"\%")
-        )
+        signed = f"$-${text[1:]}" if text.startswith("-") else text
+        return signed.replace("_", r"\_").replace("%", r"\%")
 
     rows = _wide(laws, alphas, r"$\infty$")
     heading, *body = (" & ".join(map(cell, row)) + r" \\" for row in rows)

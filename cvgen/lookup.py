@@ -6,18 +6,18 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.basics.arguments import Location, choice
-from cvgen.catalogue import CATALOGUE, DEFINED, Name, entry_named
+from cvgen.catalogue import CATALOGUE, Name, entry_named, known_name
 from cvgen.catalogue.defined import same_function
 from cvgen.catalogue.entry import Entry, describe
 from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.processes import process_options
+from cvgen.common.arguments import Location, choice
 from cvgen.errors import NotCoveredError, ParameterError, StatisticError
-from cvgen.frozen import Distribution
 from cvgen.laws.empirical import EmpiricalLaw, StepLaw
 from cvgen.laws.law import Law, SymmetricLaw
 from cvgen.laws.scales import REAL_LINE
 from cvgen.laws.tabulated import TabulatedLaw
+from cvgen.null_distribution import Distribution
 from cvgen.table.coverage import find_curve
 from cvgen.table.hdf5 import TableFile, open_table
 from cvgen.version import __version__
@@ -59,17 +59,14 @@ def entry_in(name: Name, table: TableFile | None) -> Entry:
     if table is None:
         return entry_named(name)
     if isinstance(name, str):
-        name = choice("name", name, (*{**CATALOGUE, **DEFINED, **dict.fromkeys(table.names)},))
-        return (
-            table.section(name).entry
-            if name in table.names and name not in CATALOGUE
-            else entry_named(name)
-        )
+        name = known_name(name, table.names)
+        is_described = name in table.names and name not in CATALOGUE
+        return table.section(name).entry if is_described else entry_named(name)
     entry = entry_named(name)
     if entry.name in table.names and not same_function(entry, table.section(entry.name).entry):
         raise StatisticError(
             f"{table.path} was made before {entry.name} was edited: generate it again or, if the "
-            f"law is the same, look it up by the name {entry.name!r}"
+            f"distribution is the same, look it up by the name {entry.name!r}"
         )
     return entry
 
@@ -93,8 +90,8 @@ def distribution(
         A distribution of the catalogue; `cvgen list` prints them with their parameters. Or a
         `statistic` of your own, or its name in `tables`.
     method
-        "auto" takes the exact law if there is one, and otherwise the table. It simulates a
-        statistic of your own if you give no table.
+        "exact", "table" or "simulate". "auto" takes the exact distribution if there is one, and
+        otherwise the table. It simulates a statistic of your own if you give no table.
     tables
         A table file to use in place of the shipped one.
     replications, seed, backend, threads
@@ -102,15 +99,22 @@ def distribution(
     **parameters
         The distribution's own, such as `nobs`, `trend` or `model`.
 
+    Returns
+    -------
+    Distribution
+        Its methods give p-values, critical values, their standard errors, and densities.
+
+    References
+    ----------
+    docs/distributions.md defines each distribution, and names its paper.
+
     Examples
     --------
     >>> round(distribution("kpss", trend="ct").critical_value(0.05), 5)
     0.14789
     """
-    method, table = (
-        choice("method", method, METHODS),
-        None if tables is None else open_table(tables),
-    )
+    method = choice("method", method, METHODS)
+    table = None if tables is None else open_table(tables)
     entry = entry_in(name, None if method == "simulate" else table)
     name, values = entry.name, entry.resolve(parameters)
     given = {"replications": replications, "seed": seed, "backend": backend, "threads": threads}
@@ -123,7 +127,7 @@ def distribution(
     exact = None if method == "table" or entry.definition else _exact(name, items)
     if exact is None and method == "exact":
         raise NotCoveredError(
-            f'{describe(name, values)} has no exact law: use method="table" or "simulate"'
+            f'{describe(name, values)} has no exact distribution: use method="table" or "simulate"'
         )
     law, provenance = exact or _tabulated(table or open_table(None), name, items)
     method, tail = "exact" if exact else "table", entry.tail(values)
@@ -132,7 +136,26 @@ def distribution(
 
 
 def pvalue(name: Name, x: ArrayLike, **keywords: Any) -> Any:
-    """Return p-values of `x`, one statistic or many; the keywords are those of `distribution`.
+    """Return the p-value of a test statistic, for your sample size and lags.
+
+    Parameters
+    ----------
+    name
+        A distribution, such as "kpss" or "adf", or a `statistic` of your own.
+    x
+        The value of the test statistic, or a list or array of values.
+    **keywords
+        The distribution's parameters, such as `nobs`, `trend` and `lags`, and any of `method`,
+        `tables`, `replications`, `seed`, `backend` and `threads`, as in `distribution`.
+
+    Returns
+    -------
+    float or ndarray
+        The probability under the null of a statistic at least as extreme, in the shape of `x`.
+
+    References
+    ----------
+    docs/distributions.md defines each distribution, and names its paper.
 
     Examples
     --------
@@ -143,7 +166,26 @@ def pvalue(name: Name, x: ArrayLike, **keywords: Any) -> Any:
 
 
 def critical_value(name: Name, alpha: ArrayLike, **keywords: Any) -> Any:
-    """Return critical values of size `alpha`; the keywords are those of `distribution`.
+    """Return the critical value of a test, for your sample size and lags.
+
+    Parameters
+    ----------
+    name
+        A distribution, such as "kpss" or "adf", or a `statistic` of your own.
+    alpha
+        The size of the test, such as 0.05, or a list or array of sizes.
+    **keywords
+        The distribution's parameters, such as `nobs`, `trend` and `lags`, and any of `method`,
+        `tables`, `replications`, `seed`, `backend` and `threads`, as in `distribution`.
+
+    Returns
+    -------
+    float or ndarray
+        The value beyond which the test rejects, in the shape of `alpha`.
+
+    References
+    ----------
+    docs/distributions.md defines each distribution, and names its paper.
 
     Examples
     --------

@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cvgen.basics.arguments import choice, integer, real
 from cvgen.catalogue import Name, entry_named
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.grid import combinations, is_grid
-from cvgen.catalogue.lags import LAG_OPTIONS
+from cvgen.catalogue.lag_options import LAG_OPTIONS
 from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.processes import process_options
+from cvgen.common.arguments import choice, integer, real
 from cvgen.errors import NotCoveredError, ParameterError
 from cvgen.lookup import distribution
 from cvgen.running.experiments import checked_seed
@@ -82,10 +82,14 @@ def rejection_rate(
     threads: int | None = None,
     **parameters: Any,
 ) -> Any:
-    """Return a test's `RejectionRate`, or a list of them if any parameter is a list of values.
+    """Return how often a test rejects on simulated series: its size, or its power.
 
     Parameters
     ----------
+    name
+        A distribution, such as "kpss" or "adf", or a `statistic` of your own.
+    alpha
+        The nominal size of the test.
     critical_value
         A number, or whose to use: that of the "sample" size and lag rule under white noise,
         that of the sample size with "no-lags", or that of the "limit".
@@ -93,6 +97,15 @@ def rejection_rate(
         As in `simulate`.
     **parameters
         The distribution's own, and those of the process, such as `ar`, `root` or `drift`.
+
+    Returns
+    -------
+    RejectionRate or list
+        The `rate` and its standard error `se`; a list of them if any parameter is a list of values.
+
+    References
+    ----------
+    docs/simulation.md describes the simulated processes.
 
     Examples
     --------
@@ -114,8 +127,5 @@ def rejection_rate(
     }
     options |= {"backend": backend, "threads": threads}  # type: ignore[dict-item]
     rates = [_rate(entry, values, alpha, critical_value, options) for values in cells]
-    return (
-        rates
-        if any(is_grid(entry.keywords[key], value) for key, value in parameters.items())
-        else rates[0]
-    )
+    several = any(is_grid(entry.keywords[key], value) for key, value in parameters.items())
+    return rates if several else rates[0]

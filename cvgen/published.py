@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import cvgen_tables
-from cvgen.frozen import Distribution
+from cvgen.null_distribution import Distribution
 
 FOLDER = Path(cvgen_tables.__file__).with_name("published")
 _PARAMETERS: dict[str, Callable[[str], Any]] = {
@@ -82,11 +82,8 @@ def critical_values() -> Iterator[tuple[Figure, str, dict[str, Any], float]]:
     """Yield each figure with its distribution, parameters, and size in the rejecting tail."""
     for source, about in sources().items():
         for figure in figures(source) if "distribution" in about else ():
-            parameters = {
-                key: read(figure.row[key])
-                for key, read in _PARAMETERS.items()
-                if figure.row.get(key)
-            }
+            stated = (key for key in _PARAMETERS if figure.row.get(key))
+            parameters = {key: _PARAMETERS[key](figure.row[key]) for key in stated}
             if "rows" in parameters:
                 parameters["nobs"] = parameters.pop("rows") + 1
             alpha = float(figure.row.get("alpha") or figure.row["cdf"])

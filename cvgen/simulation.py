@@ -2,14 +2,16 @@
 
 from typing import Any
 
-from cvgen.basics.arguments import integer
 from cvgen.catalogue import Name, entry_named
 from cvgen.catalogue.entry import LIMIT_NOBS, Entry
 from cvgen.catalogue.parameters import Values
+from cvgen.common.arguments import integer
 from cvgen.errors import ApproximationWarning, warn_caller
 from cvgen.running.draws import collect_outputs
-from cvgen.running.experiments import check_draws, checked_seed, experiment_for
-from cvgen_kernels.plan import Floats
+from cvgen.running.experiments import check_draws, checked_seed, experiment_for, stream_name
+from cvgen_kernels.plan import Experiment, Floats, Plan
+from cvgen_kernels.sampling.philox import stream_key
+from cvgen_kernels.sampling.process import Process
 
 MOST_DRAWS = 100_000_000
 """Draws returned at once: 800 MB. `generate` has no such limit."""
@@ -26,15 +28,36 @@ def simulate_cell(
     """Return the draws of a cell, and their provenance."""
     replications, seed = integer("replications", replications, 1, MOST_DRAWS), checked_seed(seed)
     experiment = experiment_for(entry.recipe_for(values), seed)
-    if entry.sizes and values["nobs"] is None and entry.rough(values) and not entry.corrected:
+    if (
+        entry.sizes
+        and values["nobs"] is None
+        and entry.converges_slowly(values)
+        and not entry.corrected
+    ):
         warn_caller(
-            f"nobs={LIMIT_NOBS} stands in for the limit of {entry.name}, whose critical values are "
-            "some hundredths further out: give nobs, or use the table if it has the limit",
+            f"nobs={LIMIT_NOBS} stands in for an infinite sample, though the asymptotic critical "
+            f"values of {entry.name} are some hundredths further out: give nobs, or use the table "
+            "if it has them",
             ApproximationWarning,
         )
     (draws,), record = collect_outputs(experiment, replications, seed, backend, threads)
     check_draws(entry, values, draws)
     return draws, record
+
+
+def simulate_plan(
+    plan: Plan,
+    process: Process,
+    count: int,
+    seed: int,
+    backend: str,
+    progress: bool | None,
+    outputs: int,
+) -> tuple[Floats, dict[str, Any]]:
+    """Return a row of draws for each of a plan's first outputs, and their provenance."""
+    seed = checked_seed(seed)
+    experiment = Experiment(plan, process, stream_key(seed, stream_name(plan)))
+    return collect_outputs(experiment, count, seed, backend, None, progress, outputs)
 
 
 def simulate(
@@ -50,16 +73,28 @@ def simulate(
 
     Parameters
     ----------
-    name, **parameters
-        As in `distribution`. With `nobs=None`, a sample of 2,000 stands in for the limit.
+    name
+        A distribution, such as "kpss" or "adf", or a `statistic` of your own.
     replications
-        At most 100,000,000.
+        The number of draws, at most 100,000,000.
     seed
         The draws depend on it and the parameters alone, not on threads or batches.
     backend
         "cpu", "cuda", or "auto" for CUDA where there is a device and enough work for it.
     threads
         CPU threads; by default one for each core, within a container's CPU quota.
+    **parameters
+        The distribution's parameters, such as `nobs`, and those of the simulated process, such as
+        `ar`, `ma` or `root`. With `nobs=None`, a sample of 2,000 stands in for an infinite one.
+
+    Returns
+    -------
+    ndarray
+        The statistic of each simulated series.
+
+    References
+    ----------
+    docs/simulation.md describes the simulated processes.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Write docs/reference.md from the docstrings of the public names.
+"""Write docs/reference.md, and the type stub of `cvgen.series`, from the public names.
 
 Usage: scripts/python scripts/write_reference.py
 """
@@ -13,10 +13,11 @@ from typing import Any
 import cvgen
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
+STUB = PAGE.parents[1] / "cvgen" / "series" / "__init__.pyi"
 _HEAD = """# Reference
 
 The public names, as `scripts/write_reference.py` finds them in their docstrings. `help` also shows
-an example of each function.
+each function's result, references and an example.
 """
 
 
@@ -28,7 +29,9 @@ def _call(name: str, function: Any) -> str:
 
 def _described(value: Any) -> str:
     """Return a docstring with no examples, and with its parameters or attributes as a list."""
-    text = re.sub(r"\n+Examples\n-+\n.*", "", inspect.cleandoc(value.__doc__), flags=re.S)
+    text = re.sub(
+        r"\n+(?:Returns|Examples)\n-+\n.*", "", inspect.cleandoc(value.__doc__), flags=re.S
+    )
     words, *listed = re.split(r"\n+(?:Parameters|Attributes)\n-+\n", text)
     items = re.findall(r"^(\S.*)\n((?: .*\n?)+)", "\n".join(listed), re.M)
     lines = [f"- `{names}`: {' '.join(meaning.split())}" for names, meaning in items]
@@ -62,5 +65,14 @@ def page() -> str:
     return "\n".join([_HEAD, "\n\n".join([*_section(cvgen), *_section(cvgen.series)]), ""])
 
 
+def stub() -> str:
+    """Return the imports that show editors and type checkers what the registry puts in `series`."""
+    homes = sorted((getattr(cvgen.series, name).__module__, name) for name in cvgen.series.__all__)
+    lines = [f"from {home} import {name} as {name}" for home, name in homes]
+    head = "# Written by scripts/write_reference.py.\n# ruff: noqa: I001"
+    return "\n".join([head, *lines, "", "__all__: list[str]", ""])
+
+
 if __name__ == "__main__":
     PAGE.write_text(page(), encoding="utf-8")
+    STUB.write_text(stub(), encoding="utf-8")

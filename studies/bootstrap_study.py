@@ -12,9 +12,9 @@ import numpy as np
 from scipy import signal
 
 import cvgen
-from cvgen.basics.text import columns
+from cvgen.common.text import columns
+from cvgen.inference.fitted_nulls import fitted_null, stationary_process
 from cvgen.running.cores import available_threads
-from cvgen.series.fitted_nulls import fitted_null, stationary_process
 from cvgen_kernels.backends import cpu
 from cvgen_kernels.backends.cpu import WIDTH
 from cvgen_kernels.plan import Experiment, Floats, Plan

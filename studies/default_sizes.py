@@ -15,7 +15,7 @@ from scipy import signal
 from statsmodels.tsa import stattools
 
 from cvgen import series
-from cvgen.basics.text import columns
+from cvgen.common.text import columns
 from cvgen_kernels.plan import Floats
 
 TESTS: dict[str, tuple[Any, Any, Any]] = {

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 
 from cvgen import series
-from cvgen.basics.text import columns
+from cvgen.common.text import columns
 
 # The order, and the AR and MA coefficient of the stationary part.
 PROCESSES = {

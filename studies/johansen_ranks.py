@@ -12,7 +12,7 @@ from scipy import signal
 
 import cvgen
 from cvgen import series
-from cvgen.basics.text import columns
+from cvgen.common.text import columns
 
 SERIES, ALPHA = 4, 0.05
 

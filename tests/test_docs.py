@@ -1,9 +1,13 @@
 """Every example in the README and the manual."""
 
 import doctest
+import os
 import re
 import runpy
 import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -64,3 +68,43 @@ def test_links_and_scripts_exist(page):
 def test_the_reference_is_that_of_the_docstrings():
     script = runpy.run_path(str(ROOT / "scripts" / "write_reference.py"))
     assert script["PAGE"].read_text("utf-8") == script["page"](), "run scripts/write_reference.py"
+    assert script["STUB"].read_text("utf-8") == script["stub"]()
+
+
+USES_OF_A_NEW_TEST = """
+import cvgen, pytest
+from cvgen.cli import main
+from cvgen.running.selftest import check_kernel, sample_experiments
+from cvgen_kernels.backends.cpu import CpuLauncher
+
+assert cvgen.__file__.startswith(__import__("os").getcwd()) table = cvgen.generate("excursion",
+"new.h5", replications=20_000) assert cvgen.pvalue("stray", 2.24, nobs=400, tables=table) ==
+pytest.approx(0.047, abs=0.006) assert main(["test", "stray", "nelson-plosser-1970", "--pvalue",
+"wild"]) == 0 tried = [one for one in sample_experiments() if one.plan.name == "excursion"] assert
+[check_kernel(CpuLauncher(), one, 8).passed for one in tried] == [True, True] raise
+SystemExit(pytest.main(["-k", "excursion or has_a_case", "tests/families", "cvgen/families",
+"tests/test_public_names.py"]))
+"""
+
+
+def test_the_architecture_page_adds_a_whole_test(tmp_path):
+    for folder in ("cvgen", "kernels", "tests", "studies"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.nb?"))
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    files = re.findall(r"^```py\n# (\S+)\n(.*?)^```", text, re.M | re.S)
+    assert len(files) == 3
+    for name, source in files:
+        (tmp_path / name).write_text(source)
+    registry = tmp_path / "cvgen" / "families" / "__init__.py"
+    registry.write_text(registry.read_text().replace("\n)", '\n    "excursion",\n)'))
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([".", "kernels"])}
+    # The 5% value of the largest distance of a Brownian motion from 0 is 2.24.
+    done = subprocess.run(
+        [sys.executable, "-c", USES_OF_A_NEW_TEST],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]

@@ -116,7 +116,7 @@ def test_two_sided_pvalues():
         ("zivot-andrews", {"trim": float("nan")}, "trim=nan"),
         ("zivot-andrews", {"trim": 0.4}, '0.0 to 0.3.*method="simulate"'),
         ("zivot-andrews", {"nobs": 19}, 'from 20.*method="simulate"'),
-        ("zivot-andrews", {"method": "exact"}, "no exact law"),
+        ("zivot-andrews", {"method": "exact"}, "no exact distribution"),
         ("zivot-andrews", {"nobs": 62, "lags": 40}, "lags=40.*at most 28"),
         ("zivot-andrews", {"nobs": 62, "max_lags": 4}, "applies only with lags="),
         ("perron", {}, "needs break_fraction"),

@@ -1,7 +1,8 @@
 """Trims and break fractions as integer dates, and as the coordinate that tables interpolate on.
 
-A law depends on a fraction only through its date. Position 0 is the most extreme date allowed at
-every T, so the law at a fixed position is smooth in T, and tends to the law at that fraction.
+A distribution depends on a fraction only through its date. Position 0 is the most extreme date
+allowed at every T, so the distribution at a fixed position is smooth in T, and tends to the
+distribution at that fraction.
 """
 
 import math
@@ -9,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cvgen.errors import not_allowed
+from cvgen.errors import unsuited
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class BreakAxis(Axis):
         date, (first, span) = self.count(fraction, nobs), self._origin_and_span(nobs)
         if not first <= date <= first + span:
             allowed = f"such that T_B is from {first} to {first + span} at nobs={nobs}, not {date}"
-            raise not_allowed(self.parameter, fraction, allowed)
+            raise unsuited(self.parameter, fraction, allowed)
         return date
 
 
@@ -141,13 +142,7 @@ TRIMS = TrimAxis("trim", _TRIMS, (0.0, 0.3), (0, 0.05, 0.11, 0.19, 0.3))
 # to the ends like ln ln T, which no surface follows, so small trims stop at the simulated sizes.
 STOCK_TRIMS = TrimAxis("trim", (0, 0.015, 0.04, 0.08, 0.13, 0.2, 0.3), (0.0, 0.3), limit_from=0.05)
 DRIFT_BREAKS = BreakAxis("break_fraction", _BREAKS, (0.05, 0.95))
-PERRON_BREAKS = BreakAxis(
-    "break_fraction",
-    _BREAKS,
-    (0.05, 0.95),
-    _LAG_BREAKS,
-    margin=1,
-)
+PERRON_BREAKS = BreakAxis("break_fraction", _BREAKS, (0.05, 0.95), _LAG_BREAKS, margin=1)
 TWO_BREAK_TRIMS = TrimAxis(
     "trim",
     (0, 0.012, 0.03, 0.055, 0.085, 0.12, 0.16, 0.2, 0.25),

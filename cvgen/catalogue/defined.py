@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.basics.arguments import is_number
 from cvgen.catalogue.entry import Entry, Recipe, Tail
 from cvgen.catalogue.parameters import (
     MOST_SERIES,
@@ -19,6 +18,7 @@ from cvgen.catalogue.parameters import (
     Values,
     whole,
 )
+from cvgen.common.arguments import is_number
 from cvgen.errors import NotCoveredError, not_allowed
 from cvgen.laws.scales import POSITIVE, REAL_LINE
 
@@ -71,11 +71,8 @@ class Definition:
         self, recipe: Callable[[Values, int], Recipe] | None = None, summary: str = ""
     ) -> Entry:
         """Return its entry, which can simulate only if it has a recipe."""
-        several = (
-            [VARIABLES.but(default=self.variables, check=whole(1, MOST_SERIES))]
-            if self.variables
-            else []
-        )
+        variables = VARIABLES.but(default=self.variables, check=whole(1, MOST_SERIES))
+        several = [variables] if self.variables else []
         return Entry(
             self.name,
             summary or "A user's statistic",
@@ -84,18 +81,14 @@ class Definition:
             recipe=recipe or self._no_code,
             scale=lambda _: POSITIVE if self.tail == "both" else REAL_LINE,
             sizes=_SIZES,
-            rough=lambda _: self.rough,
+            converges_slowly=lambda _: self.rough,
             definition=json.dumps(asdict(self), sort_keys=True),
         )
 
 
 def _parameter(name: str, default: Any = REQUIRED) -> Parameter:
-    return Parameter(
-        name,
-        default,
-        lambda key, value: plain_value(key, value, default),
-        "It has no default." if default is REQUIRED else f"By default {default}.",
-    )
+    help = "It has no default." if default is REQUIRED else f"By default {default}."
+    return Parameter(name, default, lambda key, value: plain_value(key, value, default), help)
 
 
 def described_entry(text: str) -> Entry:

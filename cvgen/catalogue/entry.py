@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from cvgen.basics.arguments import suggestion
 from cvgen.catalogue.axes import Axis
-from cvgen.catalogue.lags import LagGrid
+from cvgen.catalogue.lag_options import LagGrid
 from cvgen.catalogue.parameters import REQUIRED, Parameter, Values
-from cvgen.catalogue.processes import PROCESS_OPTIONS, process_options, settle_process
-from cvgen.errors import ParameterError
+from cvgen.catalogue.processes import PROCESS_OPTIONS, process_options, validate_process
+from cvgen.common.arguments import suggestion
+from cvgen.errors import ParameterError, SampleError
 from cvgen.laws.scales import REAL_LINE, Scale
-from cvgen_kernels.plan import Plan
+from cvgen_kernels.plan import Experiment, Plan
 from cvgen_kernels.sampling.process import Process
 
 if TYPE_CHECKING:
@@ -22,6 +22,8 @@ Tail: TypeAlias = Literal["upper", "lower", "both"]
 
 LIMIT_NOBS = 2000
 """The sample size that stands in for the limit when `nobs=None` is simulated."""
+MOST_EFFORT_EACH = 2e9
+"""Work in one replication, which cannot be interrupted: a block of them takes about a minute."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,16 @@ class Recipe:
         return self.planner(*self.arguments, [self.output] if outputs is None else outputs)
 
 
+def check_effort(experiment: Experiment) -> None:
+    """Refuse an experiment whose single replication is out of reach."""
+    if experiment.effort > MOST_EFFORT_EACH:
+        raise SampleError(
+            f"one replication at nobs={experiment.plan.nobs:,} is "
+            f"{experiment.effort / MOST_EFFORT_EACH:.1f} times the limit on work: "
+            "lower nobs or the lags"
+        )
+
+
 def describe(name: str, values: Mapping[str, Any]) -> str:
     """Return a cell as it would be written in a call."""
     return f"{name}({', '.join(f'{key}={value!r}' for key, value in values.items())})"
@@ -56,10 +68,11 @@ class Entry:
         Where the test rejects, given the values.
     recipe
         How to simulate it, given the values and the sample size to use.
-    settle
+    validate
         Checks values against each other, and drops those that have no effect.
     scale
-        The support. Tables and exact laws of a two-sided statistic are those of its size |X|.
+        The support. Tables and exact distributions of a two-sided statistic are those of its size
+        |X|.
     families, sizes, axis
         The presets' grid: each family at each sample size and each of the axis' fractions.
     lag_grid
@@ -68,14 +81,15 @@ class Entry:
         By how much the presets cut a cell's replications, if it is slow; 0 leaves it out.
     used, powers
         Observations that do not count towards the T of a response surface, and its most terms.
-    rough
+    converges_slowly
         Whether quantiles converge like T^(-1/2) and not like 1/T.
     has_limit
-        Whether a family's law settles as T grows. If not, tables stop at their longest sample.
+        Whether a family's distribution settles as T grows. If not, tables stop at their longest
+        sample.
     corrected
         Whether the kernel removes that slow term when a sample stands in for the limit.
     exact, atom
-        The exact law for Gaussian white noise, or the exact mass at zero, if there is one.
+        The exact distribution for Gaussian white noise, or the exact mass at zero, if there is one.
     freedom
         For a unit-root t statistic, its degrees of freedom, which shape its far tail.
     definition
@@ -87,7 +101,7 @@ class Entry:
     parameters: tuple[Parameter, ...]
     tail: Callable[[Values], Tail]
     recipe: Callable[[Values, int], Recipe]
-    settle: Callable[[Values], None] = lambda _: None
+    validate: Callable[[Values], None] = lambda _: None
     scale: Callable[[Values], Scale] = lambda _: REAL_LINE
     families: Sequence[Values] = field(default_factory=lambda: [{}])
     sizes: tuple[int, ...] = ()
@@ -96,7 +110,7 @@ class Entry:
     divisor: Callable[[Values], int] = lambda _: 1
     used: Callable[[Values], int] = lambda _: 0
     powers: Callable[[Values], int] = lambda _: 6
-    rough: Callable[[Values], bool] = lambda _: False
+    converges_slowly: Callable[[Values], bool] = lambda _: False
     has_limit: bool = True
     corrected: bool = False
     exact: Callable[[Values], "Law | None"] = lambda _: None
@@ -107,9 +121,9 @@ class Entry:
     @cached_property
     def keywords(self) -> dict[str, Parameter]:
         """Every parameter by name, with the process options if it is a statistic of a sample."""
-        own = {parameter.name: parameter for parameter in self.parameters}
+        declared = {parameter.name: parameter for parameter in self.parameters}
         extra = PROCESS_OPTIONS if self.sizes else ()
-        return own | {option.name: option for option in extra if option.name not in own}
+        return declared | {option.name: option for option in extra if option.name not in declared}
 
     def refuse_unknown(self, names: Iterable[str]) -> None:
         """Raise if a name is not a keyword."""
@@ -124,9 +138,9 @@ class Entry:
         for parameter in self.keywords.values():
             if parameter.name in given or parameter.only_with or not parameter.optional:
                 self._add(parameter, given, values, lenient)
-        self.settle(values)
+        self.validate(values)
         if self.sizes:
-            settle_process(values)
+            validate_process(values)
         return values
 
     def _add(
@@ -149,7 +163,7 @@ class Entry:
         return self.recipe(values, values.get("nobs") or LIMIT_NOBS)
 
     def exact_law(self, values: Values) -> "Law | None":
-        """Return the exact law of a cell, if it has one."""
+        """Return the exact distribution of a cell, if it has one."""
         return None if process_options(values) else self.exact(values)
 
     def axis_of(self, values: Values) -> Axis | None:

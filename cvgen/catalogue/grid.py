@@ -11,11 +11,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from cvgen.basics.arguments import Location
 from cvgen.catalogue import CATALOGUE, Name, entry_named
 from cvgen.catalogue.entry import Entry
-from cvgen.catalogue.lags import LagGrid
+from cvgen.catalogue.lag_options import LagGrid
 from cvgen.catalogue.parameters import Parameter, Values
+from cvgen.common.arguments import Location
 from cvgen.errors import ParameterError, StatisticError, not_allowed
 
 Cell: TypeAlias = tuple[Entry, Values]
@@ -74,7 +74,9 @@ def _completions(entry: Entry, chosen: Values) -> list[Values]:
         and "nobs" in chosen
         and entry.keywords["nobs"].check("nobs", chosen["nobs"]) is None
     ):
-        raise not_allowed("nobs", None, "finite in a grid; six sizes or more give the limit")
+        raise not_allowed(
+            "nobs", None, "finite in a grid; six sizes or more give the asymptotic distribution"
+        )
     sizes = [{"nobs": size} for size in entry.sizes] or [{}]
     presets = ({**family, **size, **chosen} for family in entry.families for size in sizes)
     cells, errors = [], []
@@ -85,7 +87,7 @@ def _completions(entry: Entry, chosen: Values) -> list[Values]:
             except ParameterError as error:
                 errors.append(error)
     if not cells:  # the user's own values are at fault
-        raise next((one for one in errors if str(one).startswith(tuple(chosen))), errors[0])
+        raise next((one for one in errors if one.parameter in chosen), errors[0])
     return cells
 
 
@@ -96,7 +98,7 @@ def _entry_cells(entry: Entry, given: Mapping[str, Any]) -> Iterator[Values]:
             breaks = sorted({"drift_break", "level_break"} & values.keys())
             if breaks and entry.tail(values) == "both":
                 raise ParameterError(
-                    f"tables of {entry.name} assume a symmetric law, which {breaks[0]} "
+                    f"tables of {entry.name} assume a symmetric distribution, which {breaks[0]} "
                     "does not give: use method='simulate'"
                 )
             used.update(name for name in given if entry.keywords[name].applies(values))
@@ -138,9 +140,7 @@ def _blocks(
 
 
 def _requests(
-    names: Names,
-    grid: Mapping[str, Any] | Location | None,
-    parameters: Mapping[str, Any],
+    names: Names, grid: Mapping[str, Any] | Location | None, parameters: Mapping[str, Any]
 ) -> list[tuple[Entry, Mapping[str, Any]]]:
     """Return the blocks of a run. A parameter goes to each distribution that takes it."""
     blocks = list(_blocks(named_entries(names), read_grid(grid)))
@@ -172,9 +172,7 @@ def _preset_cells(entry: Entry) -> Iterator[tuple[Values, int]]:
 
 
 def run_cells(
-    names: Names,
-    grid: Mapping[str, Any] | Location | None,
-    parameters: Mapping[str, Any],
+    names: Names, grid: Mapping[str, Any] | Location | None, parameters: Mapping[str, Any]
 ) -> dict[int, list[Cell]]:
     """Return the distinct cells of a run, by the divisor of their replications.
 
@@ -196,9 +194,7 @@ def run_cells(
 
 
 def grid_cells(
-    names: Names,
-    grid: Mapping[str, Any] | Location | None,
-    parameters: Mapping[str, Any],
+    names: Names, grid: Mapping[str, Any] | Location | None, parameters: Mapping[str, Any]
 ) -> list[Cell]:
     """Return the cells of a run that get all its replications."""
     return run_cells(names, grid, parameters)[1]

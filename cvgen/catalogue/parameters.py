@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from cvgen.basics.arguments import choice, integer, real
-from cvgen.errors import ParameterError, not_allowed
+from cvgen.common.arguments import choice, integer, real
+from cvgen.errors import ParameterError, unsuited
 from cvgen_kernels.algebra.trends import MOST_TERMS
 
 Values: TypeAlias = dict[str, Any]
@@ -54,7 +54,9 @@ class Parameter:
         """Return the error for a value given where the parameter does not apply."""
         other, options = self.only_with or ("", ())
         needed = " or ".join(map(repr, options))
-        return ParameterError(f"{self.name}={value!r} applies only with {other}={needed}")
+        error = ParameterError(f"{self.name}={value!r} applies only with {other}={needed}")
+        error.parameter = self.name
+        return error
 
     def but(self, **changes: Any) -> "Parameter":
         """Return a copy with other attributes."""
@@ -106,10 +108,10 @@ def _model(name: str, value: Any) -> str:
 def _nobs(name: str, value: Any) -> int | None:
     if value is None or (isinstance(value, float) and value == math.inf):
         return None
-    return integer(name, value, 2, MOST_NOBS, ", or None for the limit")
+    return integer(name, value, 2, MOST_NOBS, ", or None for the asymptotic distribution")
 
 
-def statistic(*names: str) -> Parameter:
+def statistic_among(*names: str) -> Parameter:
     """Return the parameter that chooses among a test's statistics; the first is the default."""
     return Parameter("statistic", names[0], one_of(*names), "Which of the test's statistics.")
 
@@ -117,10 +119,10 @@ def statistic(*names: str) -> Parameter:
 def need_nobs(values: Values, least: int, reason: str) -> None:
     """Refuse a sample size below `least`."""
     if values["nobs"] is not None and values["nobs"] < least:
-        raise not_allowed("nobs", values["nobs"], f"at least {least} {reason}")
+        raise unsuited("nobs", values["nobs"], f"at least {least} {reason}")
 
 
-NOBS = Parameter("nobs", None, _nobs, "Length T of the series; none is the limit.")
+NOBS = Parameter("nobs", None, _nobs, "Length T of the series; none is asymptotic.")
 TREND = Parameter(
     "trend", "c", trends(), "n, c, ct, ctt, an order, broken (stock), rc or rt (johansen)."
 )

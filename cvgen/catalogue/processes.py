@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.basics.arguments import floats, real
 from cvgen.catalogue.parameters import REQUIRED, Parameter, Values, between, one_of, whole
+from cvgen.common.arguments import floats, real
 from cvgen.errors import ParameterError, not_allowed
 from cvgen_kernels.sampling.process import INNOVATIONS, Process
 
@@ -67,7 +67,7 @@ def process_options(values: Values) -> Values:
     return {option.name: values[option.name] for option in PROCESS_OPTIONS if option.name in values}
 
 
-def settle_process(values: Values) -> None:
+def validate_process(values: Values) -> None:
     """Check the process options against each other and the sample size."""
     if "shape" in values:
         real("shape", values["shape"], *_SHAPES[values["innovations"]])

@@ -1,1 +1,1 @@
-"""Comparisons of tables with published values, exact laws and fresh simulations."""
+"""Comparisons of tables with published values, exact distributions and fresh simulations."""

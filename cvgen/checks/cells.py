@@ -1,7 +1,7 @@
 """One cell's quantiles against another opinion of them.
 
-Tolerances come from the replications and the slope of the law, never from the errors that a table
-states for itself.
+Tolerances come from the replications and the slope of the distribution, never from the errors that
+a table states for itself.
 """
 
 import math
@@ -90,10 +90,8 @@ def atom_row(source: str, section: Section, cell: Cell, expected: float, draws: 
 def _steps_row(source: str, name: str, steps: Floats, trusted: Floats) -> Row:
     """Compare histograms by the most that one surely has below a point, and the other cannot."""
     laws, x = [StepLaw(steps), StepLaw(trusted)], np.append(steps[:2], trusted[:2])
-    (most, their_most), (least, their_least) = (
-        [one.tail(x, False) for one in laws],
-        [1 - one.pvalue(x, True) for one in laws],
-    )
+    (most, their_most) = [one.tail(x, False) for one in laws]
+    (least, their_least) = [1 - one.pvalue(x, True) for one in laws]
     gap = max((least - their_most).max(), (their_least - most).max(), 0.0)
     allowed = ERRORS_ALLOWED * math.sqrt(sum(0.25 / one.size for one in laws))
     return compared(source, f"{name} gap in the cdf", 0.0, gap, allowed)
@@ -114,11 +112,11 @@ def against_curves(
         else:
             yield cell, _steps_row(source, cell_name(section, cell), cell.curve.steps, other.steps)
     for pairs in smooth.values():
-        own, curves = zip(*pairs, strict=True)
+        paired, curves = zip(*pairs, strict=True)
         values, errors = np.array([(one.values, one.errors) for one in curves]).swapaxes(0, 1)
-        ours = odds_noises([cell.curve for cell in own]) * slopes(values)
+        ours = odds_noises([cell.curve for cell in paired]) * slopes(values)
         allowed = errors_allowed * np.hypot(ours, errors + 0 * odds_noises(curves))
-        yield from worst_rows(source, section, own, values, allowed)
+        yield from worst_rows(source, section, paired, values, allowed)
     for cell, other in zip(cells, others, strict=True):
         if other.atom or cell.curve.atom:
             yield cell, atom_row(source, section, cell, other.atom, other.replications)
@@ -135,10 +133,8 @@ def faults(section: Section) -> Iterator[Row]:
     shares = np.array([cell.curve.replications / cell.provenance["replications"] for cell in cells])
     # Where the slope changes fast, as at the edge of a support, one ratio may be far from 1.
     judged = held & (implied > 0) & np.array([[curve.steps is None] for curve in curves])
-    too_small, too_large = (
-        ~(errors > implied * 2 / 3) & judged,
-        (errors >= implied * 3 / 2) & judged,
-    )
+    too_small = ~(errors > implied * 2 / 3) & judged
+    too_large = (errors >= implied * 3 / 2) & judged
     unfit = np.maximum(too_small.sum(axis=1), too_large.sum(axis=1))
     found = {
         "quantiles are missing or out of order": missing | descending,

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from cvgen.basics.arguments import Location
 from cvgen.catalogue.entry import Entry
 from cvgen.checks.cells import Finding, faults
 from cvgen.checks.lag_neighbours import against_lag_neighbours
@@ -13,12 +12,13 @@ from cvgen.checks.neighbours import against_neighbours
 from cvgen.checks.printed import against_published, published_rows
 from cvgen.checks.references import against_exact_laws, against_new_draws, against_table
 from cvgen.checks.report import Coverage, Report, Row
+from cvgen.common.arguments import Location
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.running.experiments import checked_seed
 from cvgen.table.cells import Section
 from cvgen.table.hdf5 import TableFile, open_table
 
-_WORTH_A_PROCESS = 2000  # cells of the distributions that have exact laws
+_WORTH_A_PROCESS = 2000  # cells of the distributions that have exact distributions
 
 
 def _coverage(section: Section, independent: list[Finding], near: list[Finding]) -> Coverage:
@@ -29,7 +29,7 @@ def _coverage(section: Section, independent: list[Finding], near: list[Finding])
 
 
 def _exact_rows(path: Path, names: list[str]) -> dict[str, list[tuple[int, Row]]]:
-    """Return each distribution's comparisons with exact laws, by the place of the cell."""
+    """Return each distribution's comparisons with exact distributions, by the place of the cell."""
     found = {}
     for section in map(open_table(path).section, names):
         places = {id(cell): place for place, cell in enumerate(section.cells)}
@@ -67,16 +67,29 @@ def check(
 ) -> Report:
     """Compare every cell of a table, by default the shipped one, with all that is known of it.
 
-    That is its exact law, published values, the shipped table and its neighbours.
+    That is its exact distribution, published values, the shipped table and its neighbours.
 
     Parameters
     ----------
+    tables
+        The table file to check; by default the shipped one.
     resimulate
         Also compare each cell with new draws.
     studies
         Also repeat the papers' size, power and finite-sample experiments.
     seed
         For those draws; by default one that the table was not made with.
+    progress
+        Whether to show a progress bar; by default only in a terminal.
+
+    Returns
+    -------
+    Report
+        `passed` gives the outcome, `summary()` the text, and `to_json()` every comparison.
+
+    References
+    ----------
+    docs/accuracy.md describes each comparison, and the disagreements with published values.
 
     Examples
     --------

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from cvgen.catalogue.entry import Entry
-from cvgen.catalogue.lags import LagGrid, most_lags, with_most_lags
+from cvgen.catalogue.lag_options import LagGrid, most_lags, with_most_lags
 from cvgen.catalogue.processes import process_options
 from cvgen.checks.cells import Finding, odds_noises, worst_rows
 from cvgen.checks.neighbours import POINTS, WIDEST_RATIO, prediction
@@ -23,10 +23,10 @@ from cvgen.laws.interpolation import local_weights
 from cvgen.table.cells import Cell, Section, values_text
 from cvgen_kernels.plan import Floats
 
-_LEAST_SPARE = 6  # with fewer degrees of freedom a law changes too fast for a polynomial
+_LEAST_SPARE = 6  # with fewer degrees of freedom a distribution changes too fast for a polynomial
 _LONG = 8  # observations a lag, from which a polynomial may go beyond its numbers of lags
-_ROOMY = 16  # observations a regressor, below which a law's tails change fast with either
-_OUTER = np.abs(PROBABILITIES - 0.5) > 0.46  # where no polynomial follows a kinked law
+_ROOMY = 16  # observations a regressor, below which a distribution's tails change fast with either
+_OUTER = np.abs(PROBABILITIES - 0.5) > 0.46  # where no polynomial follows a kinked distribution
 
 Design: TypeAlias = tuple[int, int]
 """A sample size and the most lags."""

@@ -1,8 +1,8 @@
 """Every cell against the cells beside it, in sample size and along its axis.
 
-A law changes smoothly, so a polynomial through the neighbours predicts a cell that takes no part
-in it. The polynomial's own error is judged from the one of a degree less. That allowance has a
-fixed ceiling, so that damaged neighbours cannot excuse one another.
+A distribution changes smoothly, so a polynomial through the neighbours predicts a cell that takes
+no part in it. The polynomial's own error is judged from the one of a degree less. That allowance
+has a fixed ceiling, so that damaged neighbours cannot excuse one another.
 """
 
 import itertools
@@ -49,10 +49,10 @@ def prediction(
     weights = local_weights(knots, at, POINTS)
     closest = np.sort(np.argsort(np.abs(knots - at))[:-1])
     expected = _weighted(weights, values)
-    rougher = _weighted(local_weights(knots[closest], at, POINTS - 1), values[closest])
+    coarser = _weighted(local_weights(knots[closest], at, POINTS - 1), values[closest])
     slope = np.sort(slopes(values), axis=0)[1:3].mean(axis=0)  # the median of four
     error = np.sqrt(own_noise**2 + _weighted(weights**2, noise**2)) * slope
-    model = 4 * (np.abs(expected - rougher) + _weighted(np.abs(weights), gaps))
+    model = 4 * (np.abs(expected - coarser) + _weighted(np.abs(weights), gaps))
     slope = np.fmax(slope, slope[..., [_MEDIAN]])  # it vanishes at the edge of a support
     # The two polynomials cross at some probability, so the allowance is the largest nearby.
     model = np.fmax(model / np.maximum(slope, 1e-9), room * _FLOOR)[..., _WINDOWS].max(axis=-1)
@@ -89,11 +89,10 @@ def _in_sample_size(
         return
     spread = np.sort([nobs, *sizes])
     if (spread[1:] / spread[:-1]).max() <= WIDEST_RATIO:
-        sizes, power = np.sort(sizes)[::-1], -0.5 if section.entry.rough(cell.values) else -1.0
-        curves, gaps = (
-            [found[size].curve for size in sizes],
-            np.array([found[size].gap for size in sizes]),
-        )
+        sizes = np.sort(sizes)[::-1]
+        power = -0.5 if section.entry.converges_slowly(cell.values) else -1.0
+        curves = [found[size].curve for size in sizes]
+        gaps = np.array([found[size].gap for size in sizes])
         at, *knots = (np.array([nobs, *sizes]) - section.entry.used(cell.values)) ** power
         yield from _predicted("Neighbours in T", section, cell, at, np.array(knots), curves, gaps)
 
@@ -114,7 +113,7 @@ def _along_axis(
 def against_neighbours(section: Section, exact: set[int]) -> Iterator[Finding]:
     """Compare each cell that has enough neighbours with them.
 
-    `exact` has the ids of the cells that were compared with an exact law.
+    `exact` has the ids of the cells that were compared with an exact distribution.
     """
     for cells in section.families.values() if section.entry.sizes else ():
         entry, axis = section.entry, section.entry.axis_of(cells[0].values)

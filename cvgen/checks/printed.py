@@ -33,13 +33,8 @@ def against_print(
     citation, value = figure.about["citation"], f"{figure.source} {figure.name}"
     misprint = misprints().get((figure.source, figure.name))
     if misprint is None:
-        return compared(
-            citation,
-            value,
-            figure.printed,
-            computed,
-            figure.about["unit"] / 2 + allowed(their_error),
-        )
+        allowance = figure.about["unit"] / 2 + allowed(their_error)
+        return compared(citation, value, figure.printed, computed, allowance)
     tolerance = allowed(float(misprint["standard_error"]))
     row = compared(citation, value, float(misprint["value"]), computed, tolerance)
     note = f"Printed as {figure.printed:g}. {misprint['reason']}"
@@ -102,11 +97,5 @@ def against_published(section: Section) -> Iterator[Finding]:
             trusted = distribution(entry.name, method="table", **cell.values)
             allowed = _beside(quantile_noise(trusted, alpha, cell.curve.replications))
             row = against_print(found, ours[0], allowed, their_error(found, trusted, alpha))
-            yield (
-                cell,
-                replace(
-                    row,
-                    source="Published, at a cell",
-                    value=f"{cell_name(section, cell)} alpha={alpha:g}",
-                ),
-            )
+            value = f"{cell_name(section, cell)} alpha={alpha:g}"
+            yield cell, replace(row, source="Published, at a cell", value=value)

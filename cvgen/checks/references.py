@@ -28,10 +28,10 @@ _PROBED = np.isin(PROBABILITIES.round(6), [0.01, 0.05, 0.5, 0.95, 0.99])
 
 
 def against_exact_laws(section: Section) -> Iterator[Finding]:
-    """Compare each cell that has an exact law, or an exact mass at zero, with that."""
+    """Compare each cell that has an exact distribution, or an exact mass at zero, with that."""
     for cell in section.cells:
         if (atom := section.entry.atom(cell.values)) is not None:
-            yield cell, atom_row("Exact laws", section, cell, atom, math.inf)
+            yield cell, atom_row("Exact distributions", section, cell, atom, math.inf)
         if (law := section.entry.exact_law(cell.values)) is None:
             continue
         curve, noise = cell.curve, odds_noise(cell.curve)
@@ -43,7 +43,7 @@ def against_exact_laws(section: Section) -> Iterator[Finding]:
         slope = np.maximum(slopes(curve.values), 1e-9)
         expected = curve.values - (odds.clip(-50, 50) - ODDS) * slope
         yield from worst_rows(
-            "Exact laws", section, [cell], expected, ERRORS_ALLOWED * noise * slope
+            "Exact distributions", section, [cell], expected, ERRORS_ALLOWED * noise * slope
         )
 
 
@@ -66,8 +66,8 @@ def against_table(section: Section, shipped: Section) -> Iterator[Finding]:
         with contextlib.suppress(NotCoveredError):
             curve, _ = find_curve(shipped, cell.values)
             pairs[ERRORS_ALLOWED].append((cell, curve))
-    for allowed, own in pairs.items():
-        cells, curves = zip(*own, strict=True)
+    for allowed, matched in pairs.items():
+        cells, curves = zip(*matched, strict=True)
         yield from against_curves("The shipped table", section, cells, curves, allowed)
 
 

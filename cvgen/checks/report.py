@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 from xml.etree import ElementTree
 
-from cvgen.basics.text import columns, json_text
+from cvgen.common.text import columns, json_text
 
 Status: TypeAlias = Literal["agrees", "misprint", "disagrees", "not covered"]
 STATUSES = ("agrees", "misprint", "disagrees", "not covered")
@@ -100,13 +100,8 @@ class Report:
             for source, held in self.counts().items()
         ]
         cells = [(name, *one.counts().values()) for name, one in self.coverage.items()]
-        heading = (
-            "distribution",
-            "cells",
-            "independent reference",
-            "neighbours only",
-            "no reference",
-        )
+        references = "independent reference", "neighbours only", "no reference"
+        heading = "distribution", "cells", *references
         failed = sorted((row for row in self.rows if row.status == "disagrees"), key=_excess)
         listed = list(map(str, self.rows if detail else failed[::-1]))
         if not detail and len(listed) > 20:
@@ -114,15 +109,8 @@ class Report:
         ending = "PASSED" if self.passed else "FAILED"
         if all(row.status == "not covered" for row in self.rows):
             ending += ": nothing could be compared; --resimulate checks any table"
-        return "\n".join(
-            [
-                columns([("source", *STATUSES), *counts]),
-                "",
-                columns([heading, *cells]),
-                *listed,
-                ending,
-            ]
-        )
+        tables = columns([("source", *STATUSES), *counts]), "", columns([heading, *cells])
+        return "\n".join([*tables, *listed, ending])
 
     def __str__(self) -> str:
         return self.summary()
@@ -141,12 +129,13 @@ class Report:
         if not self.passed and all(row.status != "disagrees" for row in rows):
             rows.append(Row("cvgen check", "something was compared", "disagrees"))
         counts = Counter(row.status for row in rows)
+        failures, skipped = counts["disagrees"], counts["not covered"]
         totals = {
             "tests": len(rows),
-            "failures": counts["disagrees"],
+            "failures": failures,
             "errors": 0,
             "time": 0,
-            "skipped": counts["not covered"],
+            "skipped": skipped,
         }
         suite = ElementTree.Element(
             "testsuite", {k: str(v) for k, v in totals.items()}, name="cvgen check"

@@ -13,11 +13,11 @@ from cvgen.catalogue.parameters import trend_terms
 from cvgen.catalogue.stationarity import STOCK
 from cvgen.checks.printed import ERRORS_ALLOWED, against_print
 from cvgen.checks.report import Row
+from cvgen.inference.detrending import best_slope_break, detrended, without_break
 from cvgen.lookup import distribution
 from cvgen.published import Figure, figures, quantile_noise
 from cvgen.running.progress import progress_bar
 from cvgen.series.classifier import bayes_ratios, functional_plan, order_laws, parzen_corrections
-from cvgen.series.detrending import best_slope_break, detrended, without_break
 from cvgen.simulation import simulate
 from cvgen_kernels.backends import cpu
 from cvgen_kernels.plan import Experiment, Floats
@@ -65,15 +65,8 @@ def _searched_law(seed: int, **row: str) -> Any:
     }
     design |= {name: float(row[name]) for name in ("nobs", "max_lags", "shape") if row[name]}
     rule: dict[str, Any] = {"trim": 0, "lags": "t-stat", "lag_search": "each-break", **design}
-    return distribution(
-        "zivot-andrews",
-        method="simulate",
-        replications=_REPLICATIONS,
-        seed=seed,
-        model=row["model"],
-        innovations=row["innovations"],
-        **rule,
-    )
+    design = {"model": row["model"], "innovations": row["innovations"], "seed": seed, **rule}
+    return distribution("zivot-andrews", method="simulate", replications=_REPLICATIONS, **design)
 
 
 def zivot_andrews_row(figure: Figure, seed: int) -> Row:

@@ -1,6 +1,8 @@
 """The `cvgen` command. Results go to stdout, and progress and messages to stderr."""
 
+import importlib
 import logging
+import pkgutil
 import sys
 import warnings
 from collections.abc import Sequence
@@ -8,20 +10,8 @@ from typing import Any
 
 import click
 
-from cvgen.basics.arguments import suggestion
-from cvgen.cli import (
-    check_command,
-    contents_commands,
-    export_command,
-    generate_command,
-    lookup_commands,
-    merge_command,
-    plot_command,
-    power_command,
-    selftest_command,
-    series_command,
-)
 from cvgen.cli.options import as_flags, folded
+from cvgen.common.arguments import suggestion
 from cvgen.errors import BackendError, CvgenError
 from cvgen.version import __version__
 
@@ -47,19 +37,8 @@ def cli() -> None:
     """Null distributions of unit-root, stationarity, trend and cointegration tests."""
 
 
-for _module in (
-    check_command,
-    contents_commands,
-    export_command,
-    generate_command,
-    lookup_commands,
-    merge_command,
-    plot_command,
-    power_command,
-    selftest_command,
-    series_command,
-):
-    for _command in vars(_module).values():
+for _module in pkgutil.iter_modules(__path__):
+    for _command in vars(importlib.import_module(f"{__name__}.{_module.name}")).values():
         if isinstance(_command, click.Command):
             cli.add_command(_command)
 

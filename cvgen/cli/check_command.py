@@ -5,9 +5,9 @@ from typing import Any
 import click
 
 import cvgen
-from cvgen.basics.outputs import check_output, write_atomically
 from cvgen.cli import definitions
 from cvgen.cli import options as shared
+from cvgen.common.outputs import check_output, write_atomically
 
 
 @click.command("check", cls=shared.Command)
@@ -20,7 +20,7 @@ from cvgen.cli import options as shared
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML.")
 @shared.json_option
 def check_command(detail: bool, junit: str | None, as_json: bool, **options: Any) -> int:
-    """Compare every cell of a table with exact laws, print, the shipped table and its neighbours.
+    """Compare every cell of a table with exact and published values, and with other cells.
 
     Exits with 0 if it agrees, 1 if it disagrees or nothing could be compared, and 2 on bad use.
     """

@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from cvgen.basics.text import columns, printable
 from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import REQUIRED
 from cvgen.cli import definitions
 from cvgen.cli import options as shared
+from cvgen.common.text import columns, printable
 from cvgen.table.hdf5 import TableFile, open_table
 
 
@@ -27,12 +27,9 @@ def list_command(as_json: bool) -> None:
     """List the distributions, with their parameters and defaults."""
     entries = [*CATALOGUE.values(), *shared.defined()]
     if as_json:
-        return shared.print_json(
-            [
-                {"name": one.name, "summary": one.summary, "parameters": _defaults(one)}
-                for one in entries
-            ]
-        )
+        rows = [(one.name, one.summary, _defaults(one)) for one in entries]
+        keys = "name", "summary", "parameters"
+        return shared.print_json([dict(zip(keys, row, strict=True)) for row in rows])
     for entry in entries:
         defaults = ", ".join(f"{name}={value}" for name, value in _defaults(entry).items())
         click.echo(f"{entry.name}: {entry.summary}\n    {defaults}")
@@ -67,12 +64,8 @@ def info_command(file: str | None, as_json: bool) -> None:
     for name in table.names:
         section = table.section(name)
         sizes = sorted({cell.values["nobs"] for cell in section.cells if "nobs" in cell.values})
-        held[name] = {
-            "cells": len(section.cells),
-            "nobs": sizes,
-            "provenance": section.provenance,
-            "runs": section.runs,
-        }
+        about = {"provenance": section.provenance, "runs": section.runs}
+        held[name] = {"cells": len(section.cells), "nobs": sizes, **about}
     if as_json:
         return shared.print_json(
             {"file": str(table.path), "format_version": table.format_version, "distributions": held}

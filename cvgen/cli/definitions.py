@@ -32,22 +32,19 @@ def run_file(path: str) -> list[Entry]:
         raise StatisticError(
             f"{path}{f', line {lines[-1]}' if lines else ''}: {kind}{error}"
         ) from error
-    own = [one for name, one in DEFINED.items() if before.get(name) is not one]
-    if not own:
+    added = [one for name, one in DEFINED.items() if before.get(name) is not one]
+    if not added:
         raise StatisticError(f"{path} has no function under @cvgen.statistic")
-    return named_entries([*own, *(one for one in scope.values() if type(one) is type(own[0]))])
+    return named_entries([*added, *(one for one in scope.values() if type(one) is type(added[0]))])
 
 
 def _values_of(flag: str, words: list[str]) -> list[str]:
-    split = [
-        part
-        for word in words
-        for part in (word.split("=", 1) if word.startswith(f"{flag}=") else [word])
-    ]
+    pieces = (word.split("=", 1) if word.startswith(f"{flag}=") else [word] for word in words)
+    split = itertools.chain(*pieces)
     return [value for word, value in itertools.pairwise(split) if word == flag]
 
 
-def own_entries(words: list[str]) -> tuple[list[Entry], list[Entry]]:
+def user_entries(words: list[str]) -> tuple[list[Entry], list[Entry]]:
     """Return the statistics that a command line defines, and those that its table describes."""
     defined = [entry for path in _values_of("--define", words) for entry in run_file(path)]
     tables = map(open_table, _values_of("--tables", words))
@@ -57,10 +54,7 @@ def own_entries(words: list[str]) -> tuple[list[Entry], list[Entry]]:
     return [*{one.name: one for one in named_entries(defined)}.values()], described
 
 
+_HELP = "A Python file with statistics of your own."
 option: Any = click.option(
-    "--define",
-    metavar="FILE",
-    multiple=True,
-    expose_value=False,
-    help="A Python file with statistics of your own.",
+    "--define", metavar="FILE", multiple=True, expose_value=False, help=_HELP
 )

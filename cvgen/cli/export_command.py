@@ -4,12 +4,8 @@ from typing import Any
 
 import click
 
-from cvgen.basics.outputs import (
-    check_output,
-    format_named_by,
-    write_atomically,
-)
 from cvgen.cli import options as shared
+from cvgen.common.outputs import check_output, format_named_by, write_atomically
 from cvgen.export import FORMATS, export_cells
 from cvgen.lookup import distribution
 

@@ -5,17 +5,17 @@ from typing import Any
 import click
 
 import cvgen
-from cvgen.basics.text import columns
 from cvgen.catalogue.grid import PRESETS, Names, run_cells
 from cvgen.cli import definitions
 from cvgen.cli import options as shared
+from cvgen.common.text import columns
 
 
 def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) -> None:
+    from cvgen.catalogue.entry import check_effort
     from cvgen.generation.generate import checked_replications
     from cvgen.generation.jobs import run_jobs
     from cvgen.running.estimate import duration_text, seconds_for
-    from cvgen.running.experiments import check_effort
     from cvgen.running.placement import choose_launchers, divide
     from cvgen.running.workers import local_workers
 
@@ -28,8 +28,8 @@ def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) 
         options.get("backend", "auto"), options.get("threads"), options.get("devices"), work
     )
     seconds = 0.0
-    for own, items in divide(work, launchers, options.get("threads")):
-        with local_workers(own) as workers:
+    for assigned, items in divide(work, launchers, options.get("threads")):
+        with local_workers(assigned) as workers:
             seconds += seconds_for([work[item] for item in items], workers)
     time = duration_text(seconds)
     rows = [

@@ -4,30 +4,24 @@ from typing import Any
 
 import click
 
-from cvgen.basics.text import columns, extrapolated_text, number_text
 from cvgen.cli import options as shared
-from cvgen.frozen import Distribution
+from cvgen.common.text import columns, extrapolated_text, number_text
 from cvgen.lookup import distribution
+from cvgen.null_distribution import Distribution
 
 
 def _about(law: Distribution) -> dict[str, Any]:
-    return {
-        "distribution": law.name,
-        "parameters": law.parameters,
-        "tail": law.tail,
-        "method": law.method,
-    }
+    about = {"parameters": law.parameters, "tail": law.tail, "method": law.method}
+    return {"distribution": law.name, **about}
 
 
 def _statistic(word: str) -> float:
     value = shared.plain_value(word)
     if isinstance(value, int | float):
         return float(word.replace("\u2212", "-"))
-    raise (
-        click.NoSuchOption(word)
-        if word.startswith("--")
-        else click.UsageError(f"{word!r} is not a number")
-    )
+    if word.startswith("--"):
+        raise click.NoSuchOption(word)
+    raise click.UsageError(f"{word!r} is not a number")
 
 
 # Unknown options pass as arguments, which lets a statistic be negative.
@@ -64,14 +58,8 @@ def pvalue_command(name: str, statistics: tuple[str, ...], as_json: bool, **opti
 def cv_command(name: str, alpha: tuple[float, ...], as_json: bool, **options: Any) -> None:
     """Print critical values with their standard errors."""
     law = distribution(shared.entry_for(name, options), **shared.given(options))
-    rows = list(
-        zip(
-            alpha,
-            law.critical_value(alpha).tolist(),
-            law.critical_value_se(alpha).tolist(),
-            strict=True,
-        )
-    )
+    values, errors = law.critical_value(alpha).tolist(), law.critical_value_se(alpha).tolist()
+    rows = list(zip(alpha, values, errors, strict=True))
     names = "alpha", "critical_value", "standard_error"
     if as_json:
         return shared.print_json(

@@ -7,17 +7,17 @@ from typing import Any
 
 import click
 
-from cvgen.basics.arguments import spelt
-from cvgen.basics.text import json_text
-from cvgen.catalogue import CATALOGUE
+from cvgen.catalogue import CATALOGUE, aliases
 from cvgen.catalogue.entry import Entry
 from cvgen.cli import definitions
+from cvgen.common.arguments import spelt
+from cvgen.common.text import json_text
 from cvgen.lookup import METHODS, entry_in
 from cvgen.table.hdf5 import open_table
 
 Decorator = Callable[[Any], Any]
 PARAMETERS = {
-    name: one for entry in reversed(CATALOGUE.values()) for name, one in entry.keywords.items()
+    name: one for entry in [*CATALOGUE.values()][::-1] for name, one in entry.keywords.items()
 }
 _HINTED = (
     "pvalue|trend|method|lag_search|break_fraction|break_size|backend|lags|innovations|functional"
@@ -46,11 +46,9 @@ class Value(click.ParamType):  # type: ignore[type-arg]
         """Parse a word; a default passes through."""
         if not isinstance(value, str):
             return value
-        return (
-            tuple(map(plain_value, value.replace(",", " ").split()))
-            if self._listed
-            else plain_value(value)
-        )
+        if self._listed:
+            return tuple(map(plain_value, value.replace(",", " ").split()))
+        return plain_value(value)
 
 
 class Share(click.ParamType):  # type: ignore[type-arg]
@@ -69,6 +67,11 @@ class Share(click.ParamType):  # type: ignore[type-arg]
 def folded(word: str) -> str:
     """Return a command or a flag as cvgen spells it."""
     return word.lower().replace("_", "-")
+
+
+def flag(keyword: str) -> str:
+    """Return the flag for one of the library's keywords."""
+    return "--" + keyword.replace("_", "-")
 
 
 def as_flags(text: str) -> str:
@@ -91,22 +94,18 @@ class Command(click.Command):
 
     def parse_args(self, context: click.Context, words: list[str]) -> list[str]:
         """Load the definitions first."""
-        defined, described = definitions.own_entries(words)
-        own = {
+        defined, described = definitions.user_entries(words)
+        user_defined = {
             name: one for entry in (*defined, *described) for name, one in entry.keywords.items()
         }
         held = {one.name: one for one in self.params}
-        context.meta.update(
-            defined=defined, keywords=own, names=[one.name for one in (*defined, *described)]
-        )
+        names = [one.name for one in (*defined, *described)]
+        context.meta.update(defined=defined, keywords=user_defined, names=names)
         context.meta["options"] = [
             click.Option(
-                [f"--{name.replace('_', '-')}", name],
-                type=Value(),
-                help=one.help,
-                multiple=held["nobs"].multiple,
+                [flag(name), name], type=Value(), help=one.help, multiple=held["nobs"].multiple
             )
-            for name, one in own.items()
+            for name, one in user_defined.items()
             if "nobs" in held and name not in held
         ]
         return super().parse_args(context, self._spread(context, words))
@@ -123,13 +122,14 @@ class Spreading(Command):
         names, current = [*CATALOGUE, *context.meta["names"]], None
         spread: list[str] = []
         for word in words:
-            flag, is_first = folded(word.partition("=")[0]), folded("".join(spread[-1:])) == current
+            option = folded(word.partition("=")[0])
+            is_first = folded("".join(spread[-1:])) == current
             if (
                 word.startswith("--")
                 or word == "-h"
-                or (spelt(word, names) in names and not is_first)
+                or (spelt(word, names, aliases()) in names and not is_first)
             ):
-                current = flag if flag in repeatable - {"--define"} else None
+                current = option if option in repeatable - {"--define"} else None
             elif current and not is_first:
                 spread.append(current)
             spread.append(word)
@@ -149,35 +149,31 @@ def together(*decorators: Decorator) -> Decorator:
 
 def value_option(name: str, help: str, **more: Any) -> Decorator:
     """Return the option for one of the library's keywords."""
-    return click.option(f"--{name.replace('_', '-')}", help=help, **{"type": Value(), **more})
+    return click.option(flag(name), help=help, **{"type": Value(), **more})
 
 
 def parameter_options(grid: bool = False) -> Decorator:
     """Return an option for each parameter in the catalogue; on a `grid`, each takes several."""
-    return together(
-        *(
-            value_option(name, one.help, type=Value(one.sequence), multiple=grid)
-            for name, one in sorted(PARAMETERS.items())
-        )
+    listed = sorted(PARAMETERS.items())
+    flags = (
+        value_option(name, one.help, type=Value(one.sequence), multiple=grid)
+        for name, one in listed
     )
+    return together(*flags)
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:
     """Return the options that the user set, in the order of the command line."""
     source = click.get_current_context().get_parameter_source
-    return {
-        name: value
-        for name, value in options.items()
-        if source(name) is click.core.ParameterSource.COMMANDLINE
-    }
+    typed = click.core.ParameterSource.COMMANDLINE
+    return {name: value for name, value in options.items() if source(name) is typed}
 
 
 def split(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the parameters that the user set, and the other options that the user set."""
-    chosen, own = given(options), click.get_current_context().meta.get("keywords", ())
-    parameters = {
-        name: chosen.pop(name) for name in list(chosen) if name in PARAMETERS or name in own
-    }
+    chosen, user_defined = given(options), click.get_current_context().meta.get("keywords", ())
+    names = [name for name in chosen if name in PARAMETERS or name in user_defined]
+    parameters = {name: chosen.pop(name) for name in names}
     return parameters, chosen
 
 
@@ -193,9 +189,9 @@ def defined() -> list[Entry]:
 
 def entry_for(name: str, options: Mapping[str, Any]) -> Entry:
     """Return a name's declaration: from --define, the catalogue, or the table of --tables."""
-    own = {entry.name: entry for entry in defined()}
+    user_defined = {entry.name: entry for entry in defined()}
     table = open_table(options["tables"]) if options.get("tables") else None
-    return entry_in(own.get(spelt(name, own), name), table)
+    return entry_in(user_defined.get(spelt(name, user_defined), name), table)
 
 
 name_argument = together(click.argument("name"), definitions.option)
@@ -203,12 +199,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 tables_option = click.option(
     "--tables", metavar="FILE", help="A table file in place of the shipped one."
 )
+_SIZES = (0.1, 0.05, 0.025, 0.01)
 alpha_option = click.option(
-    "--alpha",
-    type=Share(),
-    multiple=True,
-    default=(0.1, 0.05, 0.025, 0.01),
-    help="Sizes of the test.",
+    "--alpha", type=Share(), multiple=True, default=_SIZES, help="Sizes of the test."
 )
 backend_option = click.option(
     "--backend", type=click.Choice(["auto", "cpu", "cuda"]), help="By default auto."

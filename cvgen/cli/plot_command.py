@@ -1,12 +1,12 @@
-"""`cvgen plot`: pictures of distributions."""
+"""`cvgen plot`: figures of distributions."""
 
 from typing import Any
 
 import click
 
-from cvgen.basics.arguments import real
 from cvgen.catalogue.grid import combinations
 from cvgen.cli import options as shared
+from cvgen.common.arguments import real
 from cvgen.lookup import distribution
 
 
@@ -19,16 +19,16 @@ from cvgen.lookup import distribution
 @shared.lookup_options
 def plot_command(name: str, out: str, kind: str, alpha: tuple[float, ...], **options: Any) -> None:
     """Draw densities with rejection regions, or critical values against the sample size."""
-    from cvgen.plots.canvas import picture_format, save
+    from cvgen.plots.canvas import figure_format, save
     from cvgen.plots.laws import draw_critical_values, draw_densities
 
-    picture_format(out)
+    figure_format(out)
     alpha = tuple(real("alpha", one, 0, 1, "()") for one in alpha)
     parameters, chosen = shared.split(options)
     entry = shared.entry_for(name, options)
     cells = list(combinations(entry, parameters))
     if len(cells) > 12:
-        raise click.UsageError(f"one picture holds up to 12 distributions, not {len(cells)}")
+        raise click.UsageError(f"one figure holds up to 12 distributions, not {len(cells)}")
     if kind == "density":
         figure = draw_densities(
             [distribution(entry, **chosen, **cell) for cell in cells], (*alpha, 0.05)[0]

@@ -4,7 +4,7 @@ import csv
 import io
 from typing import Any
 
-from cvgen.basics.text import columns, extrapolated_text, json_text, printable
+from cvgen.common.text import columns, extrapolated_text, json_text, printable
 
 FORMATS = ("text", "csv", "json")
 
@@ -30,11 +30,8 @@ def rows_text(rows: list[dict[str, Any]], kind: str) -> str:
     if kind == "json":
         return json_text(rows)
     if kind == "text":
-        keys = [
-            key
-            for key in rows[0]
-            if key not in ("pvalue_se", "extrapolated") and any(_text(key, row) for row in rows)
-        ]
+        shown = (key for key in rows[0] if key not in ("pvalue_se", "extrapolated"))
+        keys = [key for key in shown if any(_text(key, row) for row in rows)]
         return columns([keys, *([_text(key, row) for key in keys] for row in rows)])
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -3,51 +3,25 @@
 import dataclasses
 import functools
 import inspect
+import itertools
 import operator
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import cvgen
-from cvgen.basics.arguments import choice, real
+from cvgen.catalogue import aliases, series_tests
+from cvgen.catalogue.family import SeriesTest
 from cvgen.cli import options as shared
 from cvgen.cli.rows import FORMATS, rows_text
+from cvgen.common.arguments import choice, real, spelt
 from cvgen.errors import DataError, NotCoveredError, ParameterError
+from cvgen.inference.help import parameter_help
 
 if TYPE_CHECKING:
     from cvgen.reading.reader import DataFile, Series
 
-_SYSTEMS = ("engle-granger", "phillips-ouliaris", "johansen")
-_FROM_CATALOGUE = (
-    "trend",
-    "model",
-    "trim",
-    "max_lags",
-    "lag_search",
-    "functional",
-    "frequencies",
-    "statistic",
-    "seasons",
-    "window",
-)
-_KEYWORDS = {
-    **{name: shared.PARAMETERS[name].help for name in _FROM_CATALOGUE},
-    "lags": "A number; auto, short, long or legacy (kpss); aic, bic, maic or t-stat.",
-    "alpha": "Size for the verdict, the rank or the episodes; by default 5%.",
-    "test": "The unit-root test (integration-order).",
-    "max_order": "Most differences (integration-order).",
-    "min_duration": "Least observations in an episode (sadf, gsadf).",
-    "break_fraction": "Share of the sample before a known break; for drift also search.",
-    "last_before_break": "The date before a known break.",
-    "pvalue": "simulate, bootstrap, wild, asymptotic or table, where the test offers it.",
-    "break_size": "T times a true change of slope, or estimate (classify).",
-    "ar_order": "Order of the fitted AR.",
-    "variance": "1994 or 1999 (leybourne-mccabe).",
-    "prior_odds": "Of I(1) against I(0) (classify).",
-    "densities": "sample, limit or paper (classify).",
-    "replications": "Draws for a simulated p-value.",
-    "seed": "By default 0.",
-}
+_NO_FLAG = ("progress", "missing")
 _READING = {
     "index": "The column of dates, or none.",
     "header": "The line of the headings, or none.",
@@ -59,15 +33,80 @@ _READING = {
 }
 
 
-def _keywords(name: str, test: Any, chosen: dict[str, Any]) -> dict[str, Any]:
-    taken = [
-        keyword
-        for keyword in inspect.signature(test).parameters
-        if keyword not in ("y", "x", "data", "progress", "missing")
-    ]
-    for keyword in chosen.keys() - {*taken, "alpha"}:
-        flags = [f"--{one.replace('_', '-')}" for one in (keyword, *taken)]
-        raise click.UsageError(f"{name} has no option {flags[0]}: it takes {', '.join(flags[1:])}")
+def _option(name: str, default: Any, help: str) -> click.Option:
+    """Return the flag for a test's keyword."""
+    help = shared.as_flags(help).replace("`", "")
+    if isinstance(default, bool):
+        return click.Option([shared.flag(name)], is_flag=True, help=help)
+    shown = "" if default is None else f"  [default: {default}]"
+    return click.Option([shared.flag(name)], type=shared.Value(name == "arma"), help=help + shown)
+
+
+@functools.cache
+def _options(name: str | None) -> dict[str, click.Option]:
+    """Return one test's options, or those of all the tests."""
+    found = {"alpha": _option("alpha", 0.05, "The size of the test, for its verdict.")}
+    tests = series_tests()
+    for keyword in dict.fromkeys(key for test in tests.values() for key in test.options):
+        takers = [one for one, test in tests.items() if keyword in test.options]
+        if keyword in _NO_FLAG or (name and name not in takers):
+            continue
+        test = tests[name or takers[0]]
+        default, help = test.options[keyword], parameter_help(test.function).get(keyword, "")
+        if name is None:
+            default = default if default is False else None
+            help = f"For {', '.join(takers)}." if len(takers) < 5 else "See the test's own help."
+        found.setdefault(keyword, option := _option(keyword, default, help))
+        found[keyword] = option if name else found[keyword]
+    return found
+
+
+def _test_named(word: str) -> SeriesTest:
+    return series_tests()[choice("NAME", word, tuple(series_tests()), aliases())]
+
+
+class _TestCommand(click.Command):
+    """A command that takes the options of every test, and whose help has those of the one named."""
+
+    def parse_args(self, context: click.Context, words: list[str]) -> list[str]:
+        values = {
+            word for flag, word in itertools.pairwise(words) if flag in ("--test", "--column")
+        }
+        names = (spelt(word, series_tests(), aliases()) for word in words if word not in values)
+        context.meta["named"] = next((one for one in names if one in series_tests()), None)
+        return super().parse_args(context, words)
+
+    def get_params(self, context: click.Context) -> list[click.Parameter]:
+        name = context.meta.get("described")
+        return [*_options(name).values(), *super().get_params(context)]
+
+    def format_help_text(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        if name := context.meta.get("named"):
+            context.meta["described"], text = name, inspect.getdoc(series_tests()[name].function)
+            formatter.write_paragraph()
+            with formatter.indentation():
+                formatter.write_text((text or "").partition("\nParameters\n")[0].replace("`", ""))
+            return
+        super().format_help_text(context, formatter)
+        with formatter.section("Tests"):
+            formatter.write_dl(
+                (
+                    ", ".join(
+                        [name, *(short for short, long in aliases().items() if long == name)]
+                    ),
+                    (test.function.__doc__ or "").partition("\n")[0].replace("`", ""),
+                )
+                for name, test in series_tests().items()
+            )
+
+
+def _keywords(test: SeriesTest, chosen: dict[str, Any]) -> dict[str, Any]:
+    taken = list(_options(test.name))
+    for keyword in chosen.keys() - {*taken}:
+        flags = ", ".join(map(shared.flag, taken))
+        raise click.UsageError(
+            f"{test.name} has no option {shared.flag(keyword)}: it takes {flags}"
+        )
     return {**chosen, "arma": "auto"} if chosen.get("arma") == ("auto",) else chosen
 
 
@@ -90,19 +129,21 @@ def _whole_result(data: "DataFile", sample: list["Series"], read: list[Any], run
 
 
 def _systems(
-    name: str,
+    test: SeriesTest,
     data: "DataFile",
     chosen: list["Series"],
     cut: dict[str, Any],
     keywords: dict[str, Any],
 ) -> list[Any]:
-    test, results = getattr(cvgen.series, name.replace("-", "_")), []
+    results = []
     for group in data.groups:
         sample = [one for one in chosen if one.group is group]
         read = [_read(data, one, cut) for one in sample]
-        arguments = [read] if name == "johansen" else [read[0], read[1:]]
+        arguments = [read] if test.inputs == ("data",) else [read[0], read[1:]]
         results.append(
-            _whole_result(data, sample, read, functools.partial(test, *arguments, **keywords))
+            _whole_result(
+                data, sample, read, functools.partial(test.function, *arguments, **keywords)
+            )
         )
     return results
 
@@ -138,7 +179,7 @@ def _printed(result: Any) -> str:
     return str(dataclasses.replace(result, **changes))
 
 
-@click.command("test")
+@click.command("test", cls=_TestCommand)
 @click.argument("name")
 @click.argument("file")
 @click.option(
@@ -150,12 +191,6 @@ def _printed(result: Any) -> str:
 @shared.value_option("end", "The last.")
 @click.option("--log", is_flag=True, help="Take natural logarithms.")
 @shared.value_option("diff", "Then difference so many times.")
-@shared.together(*(shared.value_option(name, help) for name, help in _KEYWORDS.items()))
-@shared.value_option(
-    "arma", "Orders p,q or auto, for a simulated p-value.", type=shared.Value(True)
-)
-@click.option("--reduced-form", is_flag=True, help="Fit an ARIMA(p,1,p) (leybourne-mccabe).")
-@shared.backend_option
 @shared.together(*(shared.value_option(name, help, type=str) for name, help in _READING.items()))
 @click.option("--skip-blank-rows", is_flag=True, help="Blank lines in a lone column are no gaps.")
 @click.option("--plot", metavar="FILE", help="Also draw the series, trend and statistic.")
@@ -173,45 +208,39 @@ def test_command(
 ) -> int:
     """Test the series in a text, Excel, Parquet or Stata FILE, or on stdin for -.
 
-    NAME is kpss, leybourne-mccabe, likelihood-ratio, dickey-fuller (adf), zivot-andrews (za),
-    perron, lumsdaine-papell, phillips-perron (pp), df-gls, ng-perron, sadf, gsadf, drift, classify
-    or integration-order, which test each column; or engle-granger, phillips-ouliaris or johansen,
-    which test the columns together, the dependent one first. FILE may be nelson-plosser-1970 or
-    nelson-plosser-1988-logs, the shipped examples.
+    `cvgen test NAME --help` describes a test and its options. A test of one series runs on each
+    column, and a test for cointegration on the columns together, the dependent one first. FILE may
+    be nelson-plosser-1970 or nelson-plosser-1988-logs, the shipped examples.
     """
-    from cvgen.plots.canvas import picture_format
+    from cvgen.plots.canvas import figure_format
     from cvgen.plots.results import draw_results
     from cvgen.reading.reader import open_data
-    from cvgen.series.frames import TESTS
 
-    name, given = choice("NAME", name, (*TESTS, *_SYSTEMS)), shared.given(options)
+    test, given = _test_named(name), shared.given(options)
     reading = {key: given.pop(key) for key in (*_READING, "by", "skip_blank_rows") if key in given}
     cut: dict[str, Any] = {
         key: given.pop(key) for key in ("log", "diff", "start", "end") if key in given
     }
     if reading.get("header", "").isdecimal():
         reading["header"] = int(reading["header"])
-    test, missing = (
-        getattr(cvgen.series, name.replace("-", "_")),
-        "drop" if drop_missing else "refuse",
-    )
-    keywords, alpha = {**_keywords(name, test, given), "missing": missing}, None
-    if "alpha" in keywords and "alpha" not in inspect.signature(test).parameters:
+    missing = "drop" if drop_missing else "refuse"
+    keywords, alpha = {**_keywords(test, given), "missing": missing}, None
+    if "alpha" in keywords and "alpha" not in test.options:
         alpha = real("alpha", keywords.pop("alpha"), 0, 1, "()")
-    if kind and (name in _SYSTEMS or plot or as_json):
+    if kind and (test.inputs != ("y",) or plot or as_json):
         raise click.UsageError("--format is for tests of one series, with no --plot or --json")
-    if plot and name == "integration-order":
-        raise click.UsageError("integration-order has no plot")
+    if plot and not hasattr(test.result, "plot"):
+        raise click.UsageError(f"{test.name} has no plot")
     if plot:
-        picture_format(plot, file)
+        figure_format(plot, file)
     data = open_data(file, column, missing=missing, **reading)  # type: ignore[arg-type]
     chosen = data.choose(column)
-    if name in _SYSTEMS:
-        outcomes = _systems(name, data, chosen, cut, keywords)
+    if test.inputs != ("y",):
+        outcomes = _systems(test, data, chosen, cut, keywords)
     else:
         read = [_read(data, one, cut) for one in chosen]
         good = {place: one for place, one in enumerate(read) if not isinstance(one, Exception)}
-        found = cvgen.series.many(name, good, **keywords) if good else None
+        found = cvgen.series.many(test.name, good, **keywords) if good else None
         if kind:
             click.echo(rows_text(rows := _rows(found, chosen, read), kind))
             return 2 * any(row["error"] for row in rows)

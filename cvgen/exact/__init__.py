@@ -1,4 +1,4 @@
-"""Exact laws under Gaussian white noise, with no simulation.
+"""Exact distributions under Gaussian white noise, with no simulation.
 
 Nearly all are ratios of quadratic forms in normals, so P(ratio > x) is the chance that a weighted
 sum of chi-squares is positive. `inversion` computes that with relative accuracy, and `ratio` holds
@@ -18,13 +18,13 @@ from cvgen.laws.scales import REAL_LINE, UNIT_INTERVAL, expit
 
 
 def _without_lags(terms: int, nobs: int | None, integrated: bool) -> Law:
-    """Return a law that KPSS and Stock's mean square share."""
+    """Return a distribution that KPSS and Stock's mean square share."""
     ratio = partial_sums.unit_root_ratio if integrated else partial_sums.kpss_ratio
     return ratio(terms, nobs).law()
 
 
 def kpss(terms: int, nobs: int | None, lags: int) -> Law | None:
-    """Return the law of the KPSS statistic."""
+    """Return the distribution of the KPSS statistic."""
     if nobs and lags:
         return (
             bartlett.kpss_ratio(terms, nobs, lags).law() if bartlett.resolves(nobs, lags) else None
@@ -47,7 +47,7 @@ def _of_log_square(log_odds: Callable[[float], float], w: float) -> float:
 
 
 def stock(functional: str, integration: int, terms: int, nobs: int | None) -> Law | None:
-    """Return the law of one of Stock's functionals, where it is known."""
+    """Return the distribution of one of Stock's functionals, where it is known."""
     if functional == "mean-square":
         return LogarithmOf(_without_lags(terms, nobs, integration == 1))
     if functional == "range" and integration == 0 and terms <= 1 and nobs is None:
@@ -58,14 +58,14 @@ def stock(functional: str, integration: int, terms: int, nobs: int | None) -> La
 
 
 def drift_r2(nobs: int | None, break_fraction: float | None) -> Law | None:
-    """Return the law of a random walk's R-squared."""
+    """Return the distribution of a random walk's R-squared."""
     if not drift.resolves(nobs, break_fraction):
         return None
     return drift.r_squared_ratio(nobs, break_fraction).law(UNIT_INTERVAL)
 
 
 def drift_break_t(nobs: int | None, break_fraction: float) -> Law | None:
-    """Return the law of |t| / sqrt(T) on a known break."""
+    """Return the distribution of |t| / sqrt(T) on a known break."""
     if not drift.resolves(nobs, break_fraction):
         return None
     return drift.t_squared_ratio(nobs, break_fraction).law_of_root()

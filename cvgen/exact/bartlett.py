@@ -112,8 +112,8 @@ def kpss_ratio(terms: int, nobs: int, lags: int) -> Ratio:
     trend, blocks, held = _trend_coordinates(nobs, terms, kept), [], 0.0
     # About its mean, a series splits into independent odd and even parts in time.
     for part in (slice(0, None, 2), slice(1, None, 2)):
-        own = angles[:kept][part]
-        forms = np.diag(modes.numerator(own)), modes.denominator(own[:, None], own)
+        chosen = angles[:kept][part]
+        forms = np.diag(modes.numerator(chosen)), modes.denominator(chosen[:, None], chosen)
         held += float(np.sum(forms[1] ** 2))
         blocks.append(_detrended(forms, trend[part, part]))
     blocks = (

@@ -63,5 +63,5 @@ def r_squared_ratio(nobs: int | None, fraction: float | None) -> Ratio:
 def t_squared_ratio(nobs: int | None, fraction: float) -> Ratio:
     """Return t^2 / T: DT's own sum of squares over the residuals', times (T - 3) / T."""
     loadings, total, bands, far = _forms(nobs, fraction)
-    own = np.outer(loadings[1], loadings[1]) * (1 - 3 / (nobs or np.inf))
-    return Ratio([(own, total - loadings.T @ loadings)], bands, (0, far))
+    on_break = np.outer(loadings[1], loadings[1]) * (1 - 3 / (nobs or np.inf))
+    return Ratio([(on_break, total - loadings.T @ loadings)], bands, (0, far))

@@ -36,10 +36,10 @@ def _horner(coefficients: list[float], x: Floats) -> Floats:
 
 
 class ExactLaw(LogOddsLaw):
-    """The law whose log-odds at w are `function(w)`.
+    """The distribution whose log-odds at w are `function(w)`.
 
     Beyond `reach` either side of `centre`, rounding spoils the function. A tail has underflowed
-    by then, or follows a power law, so the log-odds go on as a straight line.
+    by then, or follows a power distribution, so the log-odds go on as a straight line.
     """
 
     def __init__(
@@ -97,8 +97,10 @@ class ExactLaw(LogOddsLaw):
         ).astype(np.uint8)
         units[~finite] = 255
         for unit in np.flatnonzero(np.bincount(units)[:255]).tolist():
-            own = np.flatnonzero(units == unit)
-            result[own] = self._on_panel(float(unit + self._ends[0]), 1.0, held[own], derivative)
+            members = np.flatnonzero(units == unit)
+            result[members] = self._on_panel(
+                float(unit + self._ends[0]), 1.0, held[members], derivative
+            )
         beyond = np.flatnonzero(finite & (held != w))
         if len(beyond) and not derivative:
             excess = np.clip(w[beyond] - held[beyond], -1e50, 1e50)
@@ -166,7 +168,7 @@ class ExactLaw(LogOddsLaw):
 
 
 class LogarithmOf(Law):
-    """The law of ln X, given that of a positive X."""
+    """The distribution of ln X, given that of a positive X."""
 
     def __init__(self, law: Law) -> None:
         self._law, self.algorithm = law, law.algorithm

@@ -75,14 +75,13 @@ class Ratio:
 
     def _typical(self) -> float:
         """Return E z'Az / E z'Bz."""
-        a, b = (
-            sum(
-                np.sum(block[i]) if block[i].ndim == 1 else np.trace(block[i])
-                for block in self.blocks
-            )
-            + self.bands[0] @ self.bands[1 + i]
-            + self.constants[i]
+        traces = (
+            sum(np.sum(one[i]) if one[i].ndim == 1 else np.trace(one[i]) for one in self.blocks)
             for i in (0, 1)
+        )
+        a, b = (
+            one + self.bands[0] @ self.bands[1 + i] + self.constants[i]
+            for i, one in enumerate(traces)
         )
         return float(a / b)
 
@@ -103,12 +102,12 @@ class Ratio:
         return Scale(0.0 if self.constants[1] else float(ratios.min()), float(ratios.max()))
 
     def law(self, scale: Scale | None = None) -> ExactLaw:
-        """Return the ratio's law."""
+        """Return the ratio's distribution."""
         bounds = scale or self.support()
         centre = bounds.forward_scalar(self._typical())
         return ExactLaw(bounds, functools.partial(self._on_scale, bounds), centre, _ALGORITHM)
 
     def law_of_root(self) -> ExactLaw:
-        """Return the law of the ratio's square root, for a ratio with no upper bound."""
+        """Return the distribution of the ratio's square root, for a ratio with no upper bound."""
         centre = math.log(self._typical()) / 2
         return ExactLaw(POSITIVE, self._of_log_root, centre, _ALGORITHM, reach=8)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.basics.outputs import write_atomically
+from cvgen.common.outputs import write_atomically
 from cvgen.errors import OutputError
 from cvgen_kernels.backends.histogram import Counts
 from cvgen_kernels.plan import Floats

@@ -7,7 +7,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from cvgen.basics.outputs import check_extension, check_replaceable
+from cvgen.common.outputs import check_extension, check_replaceable
 from cvgen.errors import OutputError
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.resuming import Run

@@ -13,11 +13,12 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from cvgen.basics.arguments import Location, choice, integer
-from cvgen.basics.outputs import is_stream
-from cvgen.basics.text import counted
 from cvgen.catalogue import CATALOGUE, entry_named
+from cvgen.catalogue.entry import check_effort
 from cvgen.catalogue.grid import PRESETS, Names, named_entries, read_grid, run_cells
+from cvgen.common.arguments import Location, choice, integer
+from cvgen.common.outputs import is_stream
+from cvgen.common.text import counted
 from cvgen.errors import not_allowed
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.claim import claim, run_identity
@@ -27,7 +28,7 @@ from cvgen.generation.quantiles import job_curves
 from cvgen.generation.resuming import Run, plan_run, request_text
 from cvgen.running.cores import available_threads
 from cvgen.running.estimate import Work
-from cvgen.running.experiments import check_effort, checked_seed, stream_name
+from cvgen.running.experiments import checked_seed, stream_name
 from cvgen.running.placement import choose_launchers, divide
 from cvgen.running.provenance import simulation_record
 from cvgen.running.workers import Workers, local_workers
@@ -58,11 +59,11 @@ def _sections(
     used = frozenset[str]().union(*backends)
     shared = {job.divisor for job in run.jobs if job.sampler != INDEPENDENT}
     cells: dict[str, list[Cell]] = {name: [] for name in {**CATALOGUE, **run.entries}}
-    for job, own in zip(run.jobs, curves, strict=True):
+    for job, found in zip(run.jobs, curves, strict=True):
         stream = stream_name(job.recipe.plan())
         record = simulation_record(run.seed, job.share(replications), used, job.divisor in shared)
         provenance = {**record, "command": command}
-        for (entry, values), curve in own:
+        for (entry, values), curve in found:
             cells[entry.name].append(Cell(values, curve, stream, provenance, job.sampler))
     return [Section(run.entries[name], held) for name, held in cells.items() if held]
 
@@ -77,13 +78,7 @@ def _size_text(jobs: Sequence[Job], replications: int) -> str:
 
 def _command(names: Sequence[str], out: Path, options: Mapping[str, Any]) -> str:
     """Return the command line of a run, with no folder of the machine that made it."""
-    words = [
-        "cvgen",
-        "generate",
-        *(() if {*names} == {*CATALOGUE} else names),
-        "--out",
-        out.name,
-    ]
+    words = ["cvgen", "generate", *(() if {*names} == {*CATALOGUE} else names), "--out", out.name]
     for name, value in options.items():
         if isinstance(value, Mapping):
             value = json.dumps(value, default=str)
@@ -102,11 +97,7 @@ def _command(names: Sequence[str], out: Path, options: Mapping[str, Any]) -> str
 
 
 def _stages(
-    work: Work,
-    backend: str,
-    threads: int | None,
-    devices: Sequence[int] | None,
-    cluster: Any,
+    work: Work, backend: str, threads: int | None, devices: Sequence[int] | None, cluster: Any
 ) -> list[tuple[AbstractContextManager[Workers], Sequence[int]]]:
     """Return workers, each with their items of the work."""
     if cluster is not None:
@@ -146,6 +137,8 @@ def generate(
     ----------
     names
         The distributions, or your own statistics; None for those of `grid`, or else for all.
+    out
+        The table file to write.
     preset, replications
         Replications a cell: 200,000 for "quick" and 30,000,000 for "reference", unless given.
         A distribution that is given no parameter gets all the presets' cells, of which those with
@@ -164,6 +157,15 @@ def generate(
         Show a bar on stderr; by default only on a terminal.
     **parameters
         A value or a list of values, in place of those of the presets' grid.
+
+    Returns
+    -------
+    Path
+        The file that was written, for the `tables` option of a lookup.
+
+    References
+    ----------
+    docs/generating.md describes grids, long runs, GPUs and clusters.
 
     Examples
     --------
@@ -187,12 +189,8 @@ def generate(
     work = [(job.experiment(seed), job.share(replications)) for job in run.jobs]
     for experiment, _ in work:
         check_effort(experiment)
-    options = {
-        "preset": preset,
-        "replications": replications,
-        "seed": seed,
-        "grid": blocks if isinstance(grid, Mapping) else grid,
-    }
+    named_grid = blocks if isinstance(grid, Mapping) else grid
+    options = {"preset": preset, "replications": replications, "seed": seed, "grid": named_grid}
     command = _command(settings["distributions"], output, {**options, **parameters})
     with contextlib.ExitStack() as stack:
         stages = [

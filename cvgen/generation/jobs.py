@@ -17,7 +17,7 @@ from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 
 _LEAST_THINNED = 1000
 _COARSER = 16  # coarse bins are 1/64 of the spread at the centre
-_BEYOND_PILOT = 128  # times its range, which holds all but 1e-5 even of a Cauchy law
+_BEYOND_PILOT = 128  # times its range, which holds all but 1e-5 even of a Cauchy distribution
 
 
 @dataclass
@@ -86,8 +86,8 @@ def group_into_jobs(
     jobs: dict[Hashable, Job] = {}
     for entry, values in sorted(cells, key=lambda cell: describe(cell[0].name, cell[1])):
         recipe = entry.recipe_for(values)
-        own = entry.definition and recipe.plan().sampler  # a user's keywords may change it
-        key = recipe.planner, recipe.arguments, recipe.process, apart(recipe), own
+        sampler = entry.definition and recipe.plan().sampler  # a user's keywords may change it
+        key = recipe.planner, recipe.arguments, recipe.process, apart(recipe), sampler
         if key not in jobs:  # only on its null process is it known what a kernel bears
             null = entry.recipe_for(dict(values.items() - process_options(values).items()))
             is_null = recipe.process.is_plain and recipe.process == null.process
@@ -98,8 +98,5 @@ def group_into_jobs(
 
 def run_jobs(cells: Mapping[int, Sequence[Cell]]) -> list[Job]:
     """Return the jobs of `run_cells`."""
-    return [
-        replace(job, divisor=divisor)
-        for divisor, own in cells.items()
-        for job in group_into_jobs(own)
-    ]
+    grouped = ((divisor, group_into_jobs(members)) for divisor, members in cells.items())
+    return [replace(job, divisor=divisor) for divisor, jobs in grouped for job in jobs]

@@ -54,10 +54,8 @@ def _steps(
     if not (dense[1:-2] + dense[2:-1] > 20 * (np.maximum(dense[:-3], dense[3:]) + 1)).any():
         return None
     low, high = scale.back(binning[1] + binning[2] * lower_edges(np.array([bins, bins + 1])))
-    low, high = (
-        np.where(bins <= ATOM + 1, max(scale.low, -_FAR), low),
-        np.where(bins == UNDEFINED - 1, _FAR, high),
-    )
+    low = np.where(bins <= ATOM + 1, max(scale.low, -_FAR), low)
+    high = np.where(bins == UNDEFINED - 1, _FAR, high)
     return np.array([low, np.where(bins == ATOM, 0, high), counts])
 
 

@@ -36,7 +36,7 @@ class Run:
     def entries(self) -> dict[str, Entry]:
         """The distributions of its cells, by name."""
         return {
-            one.name: one for job in self.jobs for own in job.outputs.values() for one, _ in own
+            one.name: one for job in self.jobs for cells in job.outputs.values() for one, _ in cells
         }
 
     @property
@@ -58,18 +58,10 @@ class Run:
 
     def record(self) -> dict[str, Any]:
         """Return the request and the jobs, for the checkpoint to keep."""
-        jobs = [
-            {
-                **asdict(job.sampler),
-                "divisor": job.divisor,
-                "cells": [
-                    [entry.name, values]
-                    for cells in job.outputs.values()
-                    for entry, values in cells
-                ],
-            }
-            for job in self.jobs
-        ]
+        jobs = []
+        for job in self.jobs:
+            cells = [[one.name, values] for cells in job.outputs.values() for one, values in cells]
+            jobs.append({**asdict(job.sampler), "divisor": job.divisor, "cells": cells})
         return {"request": self.request, "jobs": jobs}
 
 

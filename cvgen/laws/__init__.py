@@ -1,1 +1,1 @@
-"""Probability laws behind a `Distribution`: tabulated, exact and simulated."""
+"""Probability distributions behind a `Distribution`: tabulated, exact and simulated."""

@@ -21,12 +21,13 @@ _DRAWS_BEYOND = 10
 
 @dataclass(frozen=True)
 class Curve:
-    """Quantiles at `PROBABILITIES`, and their standard errors, on the law's `scale`.
+    """Quantiles at `PROBABILITIES`, and their standard errors, on the distribution's `scale`.
 
-    NaN marks a probability that the replications do not support. If the law has an `atom` at zero,
-    the quantiles are those of the rest. `inflation` is the factor by which dependence between the
-    draws raises the quantiles' variances; the errors include it. A law with atoms of any other kind
-    keeps its histogram in `steps`: rows of lower edges, upper edges and counts.
+    NaN marks a probability that the replications do not support. If the distribution has an `atom`
+    at zero, the quantiles are those of the rest. `inflation` is the factor by which dependence
+    between the draws raises the quantiles' variances; the errors include it. A distribution with
+    atoms of any other kind keeps its histogram in `steps`: rows of lower edges, upper edges and
+    counts.
     """
 
     scale: Scale

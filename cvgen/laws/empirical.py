@@ -1,4 +1,4 @@
-"""The law of simulated draws, with Monte Carlo p-values (r + 1) / (n + 1)."""
+"""The distribution of simulated draws, with Monte Carlo p-values (r + 1) / (n + 1)."""
 
 from functools import cached_property
 
@@ -22,7 +22,7 @@ def _interpolate(ordered: Floats, p: Floats) -> Floats:
 
 
 class EmpiricalLaw(Law):
-    """The law of the draws for which the statistic is defined."""
+    """The distribution of the draws for which the statistic is defined."""
 
     def __init__(self, draws: Floats, scale: Scale) -> None:
         self._ordered, self._scale = draws[np.isfinite(draws)], scale

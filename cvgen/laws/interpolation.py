@@ -19,7 +19,8 @@ def _local_weights(knots: tuple[float, ...], at: float, points: int) -> Floats:
     start = min(max(bisect.bisect_left(knots, at) - points // 2, 0), len(knots) - points)
     near, weights = knots[start : start + points], np.zeros(len(knots))
     weights[start : start + points] = [
-        math.prod([(at - other) / (own - other) for other in near if other != own]) for own in near
+        math.prod([(at - other) / (knot - other) for other in near if other != knot])
+        for knot in near
     ]
     weights.flags.writeable = False
     return weights
@@ -38,8 +39,6 @@ def hermite(knots: Floats, values: Floats, slopes: Floats) -> Floats:
     """Return the coefficients of each piece's cubic in (x - left knot), lowest power first."""
     widths = np.diff(knots)
     secants, left, right = np.diff(values) / widths, slopes[:-1], slopes[1:]
-    square, cube = (
-        (3 * secants - 2 * left - right) / widths,
-        (left + right - 2 * secants) / widths**2,
-    )
+    square = (3 * secants - 2 * left - right) / widths
+    cube = (left + right - 2 * secants) / widths**2
     return np.array([values[:-1], left, square, cube])

@@ -13,7 +13,7 @@ class Law(ABC):
     """A distribution on the real line."""
 
     algorithm = ""
-    """How an exact law is computed."""
+    """How an exact distribution is computed."""
     _last_critical_values: tuple[object, Floats] | None = None
 
     @abstractmethod
@@ -71,7 +71,7 @@ class Law(ABC):
 
 
 class LogOddsLaw(Law):
-    """A law given by the log-odds of its cdf, which keeps both tails relatively accurate.
+    """A distribution given by the log-odds of its cdf, which keeps both tails relatively accurate.
 
     The log-odds are a function of w, the statistic mapped to the real line by `scale`.
     """
@@ -113,7 +113,7 @@ class LogOddsLaw(Law):
 
 
 class SymmetricLaw(Law):
-    """A law symmetric about zero, given that of its size."""
+    """A distribution symmetric about zero, given that of its size."""
 
     def __init__(self, size: Law) -> None:
         self._size = size
@@ -139,8 +139,8 @@ class SymmetricLaw(Law):
     def _centre(self) -> tuple[float, float]:
         """Return a size below which the density is flat, and its level there.
 
-        The log scale cannot reach 0. A law with mass there has a cdf that starts like x; one whose
-        cdf starts like a higher power has density 0 at 0, and needs no flat part.
+        The log scale cannot reach 0. A distribution with mass there has a cdf that starts like x;
+        one whose cdf starts like a higher power has density 0 at 0, and needs no flat part.
         """
         share = 1e-3
         size = self._size.quantile(np.array([share]), False)

@@ -70,7 +70,7 @@ class Scale:
 
 
 class _Asinh(Scale):
-    """The real line, for a law whose tails fall like a power."""
+    """The real line, for a distribution whose tails fall like a power."""
 
     code = 3
 

@@ -32,7 +32,7 @@ def extrapolating_quietly() -> Iterator[None]:
 
 
 class TabulatedLaw(LogOddsLaw):
-    """The law of a `Curve`, including any atom at zero.
+    """The distribution of a `Curve`, including any atom at zero.
 
     A unit-root t statistic gives its degrees of `freedom`, and whether its errors are `gaussian`
     white noise. They shape its lower tail beyond the table.
@@ -43,11 +43,11 @@ class TabulatedLaw(LogOddsLaw):
         # Sorting undoes any crossing of separately fitted quantiles, and never adds error.
         self._knots, distinct = np.unique(np.sort(curve.values[kept]), return_index=True)
         if len(distinct) < 5:
-            raise NotCoveredError("too few distinct draws to describe this law: simulate more")
-        self._odds, self._errors = (
-            logit(PROBABILITIES[kept])[distinct],
-            curve.errors[kept][distinct],
-        )
+            raise NotCoveredError(
+                "too few distinct draws to describe this distribution: simulate more"
+            )
+        self._odds = logit(PROBABILITIES[kept])[distinct]
+        self._errors = curve.errors[kept][distinct]
         self.scale, self._atom, self._replications = curve.scale, curve.atom, curve.replications
         knots, odds = self._knots, self._odds
         low = knots - knots[0], odds - odds[0]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.basics.arguments import choice
-from cvgen.basics.text import label_text
+from cvgen.common.arguments import choice
+from cvgen.common.text import label_text
 from cvgen.errors import DataError, naming
 from cvgen.observations.arrays import index_of, numbers_of
 from cvgen.observations.checked import DROP_HINT, Observations, checked, indexed

@@ -7,9 +7,9 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from cvgen.basics.arguments import choice, integer
-from cvgen.basics.text import counted, label_text
 from cvgen.catalogue.parameters import MOST_NOBS
+from cvgen.common.arguments import choice, integer
+from cvgen.common.text import counted, label_text
 from cvgen.errors import DataError
 from cvgen.observations.arrays import index_of, index_timeline, name_of, numbers_of
 from cvgen.observations.timeline import Timeline, time_order
@@ -94,11 +94,9 @@ def _without_gaps(series: Observations, missing: str) -> tuple[Observations, Any
         notes += (
             f"Missing values were trimmed: {start} leading and {len(series) - stop} trailing.",
         )
-    rows, labels, inside = (
-        slice(start, stop),
-        series.labels[start:stop],
-        stop - start - len(present),
-    )
+    rows = slice(start, stop)
+    labels = series.labels[start:stop]
+    inside = stop - start - len(present)
     if inside:
         first = label_text(series.label(start + np.isnan(series.values[rows]).argmax()))
         if missing != "drop":

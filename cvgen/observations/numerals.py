@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.basics.arguments import is_number
+from cvgen.common.arguments import is_number
 from cvgen.errors import DataError
 from cvgen_kernels.plan import Floats
 
@@ -32,10 +32,7 @@ def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_TO_PLAIN = {
-    ".": str.maketrans("", "", "," + _SPACES),
-    ",": str.maketrans(",", ".", "." + _SPACES),
-}
+_TO_PLAIN = {".": str.maketrans("", "", "," + _SPACES), ",": str.maketrans(",", ".", "." + _SPACES)}
 
 
 class Unsaved(str):

@@ -61,10 +61,10 @@ def _distinct(names: list[Any]) -> list[Any]:
     """Return names, with a place for one that has none, and a number after one that is taken."""
     seen, found = Counter[Any](), []
     for place, name in enumerate(names):
-        name = own = place if name is None else name
+        name = base = place if name is None else name
         while name in seen:
-            seen[own] += 1
-            name = f"{own} ({seen[own]})"
+            seen[base] += 1
+            name = f"{base} ({seen[base]})"
         seen[name] += 1
         found.append(name)
     return found

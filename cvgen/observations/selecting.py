@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.basics.arguments import is_number
-from cvgen.basics.text import label_text
-from cvgen.errors import ParameterError
+from cvgen.common.arguments import is_number
+from cvgen.common.text import label_text
+from cvgen.errors import SampleError
 from cvgen.observations.checked import Observations
 from cvgen.observations.spellings import span_of
 
 
-def _no_label(series: Observations, label: Any) -> ParameterError:
+def _no_label(series: Observations, label: Any) -> SampleError:
     span = f"{label_text(series.label(0))} to {label_text(series.label(-1))}"
-    return ParameterError(f"{label!r} is not a label of the series, which runs from {span}")
+    return SampleError(f"{label!r} is not a label of the series, which runs from {span}")
 
 
 def _rows(series: Observations, label: Any) -> range:
@@ -55,5 +55,5 @@ def between(series: Observations, start: Any, end: Any) -> slice:
     stop = len(series) if end is None else _rows(series, end).stop
     if stop <= first:
         span = f"{label_text(series.label(0))} to {label_text(series.label(-1))}"
-        raise ParameterError(f"start and end leave no row of the series, which runs from {span}")
+        raise SampleError(f"start and end leave no row of the series, which runs from {span}")
     return slice(first, stop)

@@ -281,9 +281,6 @@ def span_of(text: str) -> tuple[np.datetime64, np.datetime64] | None:
         day = np.datetime64(f"{fields['year'][0]:04}-{fields['month'][0]:02}-{fields['day'][0]:02}")
         start = np.datetime64(found.labels[0]) if "hour" in fields else day
         return start, start + (np.timedelta64(1, "us") if "hour" in fields else 1)
-    start = (
-        np.datetime64(int(found.places[0]), "D")
-        if kind == "week"
-        else np.datetime64(int(found.places[0]) - 12 * 1970, "M")
-    )
+    place = int(found.places[0])
+    start = np.datetime64(place, "D") if kind == "week" else np.datetime64(place - 12 * 1970, "M")
     return start, start + (kinds[kind] or 7)

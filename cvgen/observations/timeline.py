@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cvgen.basics.text import label_text
+from cvgen.common.text import label_text
 from cvgen.errors import DataError
 
 Whole: TypeAlias = NDArray[np.int64]

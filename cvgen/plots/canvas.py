@@ -4,16 +4,16 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
-from cvgen.basics.arguments import Location
-from cvgen.basics.outputs import check_output, format_named_by, is_stream, write_atomically
-from cvgen.basics.text import value_text
 from cvgen.catalogue.parameters import Values
+from cvgen.common.arguments import Location
+from cvgen.common.outputs import check_output, format_named_by, is_stream, write_atomically
+from cvgen.common.text import value_text
 from cvgen.errors import not_allowed, require
 
 FORMATS = ("png", "svg", "pdf")
 
 
-def picture_format(path: Location, source: Location | None = None) -> str:
+def figure_format(path: Location, source: Location | None = None) -> str:
     """Return the format that a path's suffix names, once the picture is known to be writable."""
     require("matplotlib", "plot")
     kind = format_named_by(path) or ("png" if is_stream(path) else None)
@@ -38,7 +38,7 @@ def save(figure: Any, path: Location | None) -> Any:
     """Write the figure if there is a path, and return it."""
     if path is not None:
         contents = io.BytesIO()
-        figure.savefig(contents, format=picture_format(path), dpi=130)
+        figure.savefig(contents, format=figure_format(path), dpi=130)
         write_atomically(path, contents.getvalue())
     return figure
 

@@ -9,8 +9,8 @@ from cvgen.catalogue import Name, entry_named
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Values
 from cvgen.errors import NotCoveredError, ParameterError, StatisticError
-from cvgen.frozen import Distribution
 from cvgen.lookup import distribution
+from cvgen.null_distribution import Distribution
 from cvgen.plots.canvas import caption, panels, varying
 from cvgen.published import critical_values, their_error
 
@@ -28,21 +28,15 @@ def draw_densities(laws: Sequence[Distribution], alpha: float) -> Any:
             np.append(np.linspace(law.ppf(atom + 0.05) if atom else low, high, 400), critical)
         )
         size = np.abs(x) if law.tail == "both" else x
-        label = [
-            caption(law.parameters, differ),
-            f"{100 * alpha:g}% point {critical:.4g}",
-            f"mass {atom:.3f} at 0" * bool(atom),
-        ]
+        label = [caption(law.parameters, differ), f"{100 * alpha:g}% point {critical:.4g}"]
+        label.append(f"mass {atom:.3f} at 0" * bool(atom))
         (line,) = axes.plot(x, law.pdf(x), label="; ".join(filter(None, label)))
         rejects = size <= critical if law.tail == "lower" else size >= critical
         axes.fill_between(
             x, law.pdf(x), where=rejects, color=line.get_color(), alpha=0.3, linewidth=0
         )
-    axes.set(
-        title=f"{laws[0].name}: {caption(laws[0].parameters, shared)}",
-        xlabel="statistic",
-        ylabel="density",
-    )
+    title = f"{laws[0].name}: {caption(laws[0].parameters, shared)}"
+    axes.set(title=title, xlabel="statistic", ylabel="density")
     axes.set_ylim(bottom=0)
     axes.legend(frameon=False)
     return figure
@@ -60,15 +54,8 @@ def _mark_published(axes: Any, name: str, values: Values, alpha: float, colour: 
             label = "published, ± 2 s.e." + (
                 f" (trim = {design['trim']:g})" if "trim" in design else ""
             )
-            axes.errorbar(
-                design["nobs"] or _SIZES[-1],
-                figure.printed,
-                2 * noise,
-                fmt="o",
-                color=colour,
-                capsize=3,
-                label=label,
-            )
+            place = design["nobs"] or _SIZES[-1], figure.printed
+            axes.errorbar(*place, 2 * noise, fmt="o", color=colour, capsize=3, label=label)
 
 
 def _covered(name: Name, values: Values, options: dict[str, Any]) -> dict[int | None, Distribution]:
@@ -88,11 +75,8 @@ def _at_any_size(entry: Entry, given: Values) -> Values:
     """Return checked values, less the defaults that depend on T."""
     values = entry.resolve({"nobs": _SIZES[-1], **given})
     values |= {key: given.get(key) for key in ("max_lags", "window") if not entry.definition}
-    return {
-        key: value
-        for key, value in values.items()
-        if key != "nobs" and (value is not None or key in given)
-    }
+    kept = (key for key in values if key != "nobs" and (values[key] is not None or key in given))
+    return {key: values[key] for key in kept}
 
 
 def draw_critical_values(
@@ -111,27 +95,14 @@ def draw_critical_values(
                 [(law.critical_value(alpha), law.critical_value_se(alpha)) for law in laws.values()]
             ).T
             (line,) = axes.plot(list(laws), centre, label=f"{100 * alpha:g}%, ± 2 s.e.")
-            axes.fill_between(
-                list(laws),
-                centre - 2 * error,
-                centre + 2 * error,
-                color=line.get_color(),
-                alpha=0.3,
-            )
+            band = centre - 2 * error, centre + 2 * error
+            axes.fill_between(list(laws), *band, color=line.get_color(), alpha=0.3)
             if limit:
-                axes.axhline(
-                    limit.critical_value(alpha),
-                    color=line.get_color(),
-                    linestyle=":",
-                    label="limit",
-                )
+                level = limit.critical_value(alpha)
+                axes.axhline(level, color=line.get_color(), linestyle=":", label="asymptotic")
             _mark_published(axes, entry.name, values, alpha, line.get_color())
-        axes.set(
-            xscale="log",
-            xlabel="sample size T",
-            ylabel="critical value",
-            title=f"{entry.name}: {caption(values, list(values))}",
-        )
+        title = f"{entry.name}: {caption(values, list(values))}"
+        axes.set(xscale="log", xlabel="sample size T", ylabel="critical value", title=title)
         axes.set_xticks(
             [20, 50, 100, 200, 500, 1000, 2000, 5000],
             labels=[20, 50, 100, 200, 500, 1000, 2000, 5000],

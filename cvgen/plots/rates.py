@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from cvgen.basics.text import value_text
+from cvgen.common.text import value_text
 from cvgen.plots.canvas import caption, panels, varying
 from cvgen.power import RejectionRate
 
@@ -26,19 +26,11 @@ def draw_rates(rates: Sequence[RejectionRate], cells: Sequence[dict[str, Any]]) 
         label = caption(cell, [name for name in differ if name != across])
         curves.setdefault(label, []).append((place, rate.rate, 2 * rate.se))
     for label, points in curves.items():
-        axes.errorbar(
-            *zip(*sorted(points), strict=True),
-            marker="o",
-            markersize=4,
-            capsize=3,
-            label=label or "± 2 s.e.",
-        )
+        curve = zip(*sorted(points), strict=True)
+        axes.errorbar(*curve, marker="o", markersize=4, capsize=3, label=label or "± 2 s.e.")
     axes.axhline(rates[0].alpha, color="grey", linestyle=":", label="nominal size")
-    axes.set(
-        xlabel=across,
-        ylabel="rejection rate",
-        title=f"{rates[0].name}: {caption(cells[0], shared)}".rstrip(": "),
-    )
+    title = f"{rates[0].name}: {caption(cells[0], shared)}".rstrip(": ")
+    axes.set(xlabel=across, ylabel="rejection rate", title=title)
     axes.set_ylim(bottom=0)
     axes.legend(frameon=False)
     return figure

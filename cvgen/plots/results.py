@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from cvgen.basics.arguments import Location
-from cvgen.basics.text import counted, label_text, printable
+from cvgen.common.arguments import Location
+from cvgen.common.text import counted, label_text, printable
 from cvgen.errors import require
 from cvgen.observations.checked import Observations
-from cvgen.plots.canvas import panels, save
 from cvgen_kernels.plan import Floats
 
 MOST_SERIES = 40
@@ -19,19 +19,28 @@ Tested: TypeAlias = Any
 
 
 @dataclass(frozen=True)
-class Picture:
-    """What `Result.plot` draws: the fitted trend, and the statistic from T_B = `first_date` on.
+class PlotData:
+    """What `Result.plot` draws: the series less its `residuals`, and the statistic over dates.
 
-    A test for bubbles adds its `critical` sequence, and each episode's first and last position.
+    The residuals are standardised, and the `profile` starts at T_B = `first_date`. A test for
+    bubbles adds its `critical` sequence, and each episode's first and last position.
     """
 
     series: Observations
-    trend: Floats
+    residuals: Floats
     profile: Floats | None = None
     first_date: int = 0
     fitted: str = "fitted trend"
     critical: Floats | None = None
     shaded: Sequence[tuple[int, int]] = ()
+
+    @cached_property
+    def trend(self) -> Floats:
+        """The fitted values, in the series' units."""
+        return self.series.values - self.residuals * self.series.standardised(0)[1]
+
+
+Picture = PlotData  # its name in released pickles
 
 
 def _label_dates(axes: Any, series: Observations) -> None:
@@ -45,12 +54,12 @@ def _label_dates(axes: Any, series: Observations) -> None:
 
 
 def _draw_profile(result: Tested, axes: Any) -> None:
-    picture, style = result.picture, {"color": "C3", "linestyle": "--"}
-    dates = picture.first_date - 1 + np.arange(len(picture.profile))
-    axes.plot(dates, picture.profile, label="statistic")
-    if picture.critical is not None:
-        axes.plot(dates, picture.critical, **style, label=f"{100 * result.alpha:g}% critical value")
-        found, meaning = counted(len(picture.shaded), "episode"), "last date of the window"
+    shown, style = result.plot_data, {"color": "C3", "linestyle": "--"}
+    dates = shown.first_date - 1 + np.arange(len(shown.profile))
+    axes.plot(dates, shown.profile, label="statistic")
+    if shown.critical is not None:
+        axes.plot(dates, shown.critical, **style, label=f"{100 * result.alpha:g}% critical value")
+        found, meaning = counted(len(shown.shaded), "episode"), "last date of the window"
     else:
         if 0.05 in result.critical_values:
             axes.axhline(result.critical_values[0.05], **style, label="5% critical value")
@@ -62,24 +71,26 @@ def _draw_profile(result: Tested, axes: Any) -> None:
 
 
 def _draw(result: Tested, row: Sequence[Any]) -> None:
-    picture = result.picture
-    row[0].plot(picture.series.values, label="series")
-    row[0].plot(picture.trend, label=picture.fitted)
+    shown = result.plot_data
+    row[0].plot(shown.series.values, label="series")
+    row[0].plot(shown.trend, label=shown.fitted)
     title = f"{result.series or result.test}: p = {result.pvalue:.3g}"
     row[0].set_title(printable(title), parse_math=False)
-    if picture.profile is not None:
+    if shown.profile is not None:
         _draw_profile(result, row[1])
     for axes in row:
-        for first, last in picture.shaded:
+        for first, last in shown.shaded:
             axes.axvspan(first - 0.5, last + 0.5, color="C3", alpha=0.15, linewidth=0)
-        _label_dates(axes, picture.series)
+        _label_dates(axes, shown.series)
         axes.legend(frameon=False)
 
 
 def draw_results(results: Sequence[Tested], path: Location | None) -> Any:
     """Draw one row of panels for each of the first `MOST_SERIES` results of one test."""
+    from cvgen.plots.canvas import panels, save
+
     results = results[:MOST_SERIES]
-    figure, grid = panels(len(results), 1 if results[0].picture.profile is None else 2, 3.2)
+    figure, grid = panels(len(results), 1 if results[0].plot_data.profile is None else 2, 3.2)
     for result, row in zip(results, grid, strict=True):
         _draw(result, row)
     return save(figure, path)

@@ -15,6 +15,7 @@ from cvgen.errors import DataError, not_allowed
 
 MOST_BYTES = 200 * 2**20
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh91AY": bz2.open, b"\xfd7zXZ": lzma.open}
+_DAMAGED = OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError
 _NOT_DATA = re.compile(r"(^|/)(__MACOSX/|\.|meta ?data|read ?me|licen[cs]e)|\.pdf$", re.IGNORECASE)
 
 
@@ -75,12 +76,5 @@ def contents_of(path: str, member: str | None) -> bytes:
         raise DataError(error.strerror or str(error)) from error
     try:
         return _unpacked(_unpacked(contents, member), member)  # a workbook may be zipped again
-    except (
-        OSError,
-        EOFError,
-        RuntimeError,
-        zipfile.BadZipFile,
-        zlib.error,
-        lzma.LZMAError,
-    ) as error:
+    except _DAMAGED as error:
         raise DataError(f"it is not a readable archive or workbook: {error}") from error

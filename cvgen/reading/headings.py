@@ -37,7 +37,8 @@ def is_numeric_heading(rows: Sequence[Row], places: list[int], headed: bool, lin
         return False
     columns = [(float(text), _values(rest, j)) for text, j in zip(texts, places, strict=True)]
     far = [
-        len(own) < 3 or abs(own[0] - head) > 8 * np.abs(np.diff(own)).max() for head, own in columns
+        len(values) < 3 or abs(values[0] - head) > 8 * np.abs(np.diff(values)).max()
+        for head, values in columns
     ]
     counts_columns = list(map(str, first)) == [str(j) for j in range(len(first))]
     if all(far) or (
@@ -46,7 +47,9 @@ def is_numeric_heading(rows: Sequence[Row], places: list[int], headed: bool, lin
         and (any(far) or (not is_missing(rest[0][0]) and str(rest[0][0]) != "1"))
     ):
         return True
-    fractions = all(np.mean([value % 1 > 0 for value in own]) >= 0.8 for _, own in columns if own)
+    fractions = all(
+        np.mean([value % 1 > 0 for value in values]) >= 0.8 for _, values in columns if values
+    )
     if fractions and (counts_columns or len(set(texts)) == len(texts) > 1):
         raise DataError(
             f"line {line} may hold headings or data: set --header {line} or --header none"

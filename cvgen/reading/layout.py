@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cvgen.basics.text import counted
+from cvgen.common.text import counted
 from cvgen.errors import DataError
 from cvgen.observations.dating import Column
 from cvgen.observations.numerals import is_missing, looks_like_number

@@ -11,7 +11,7 @@ from typing import Any, Literal, overload
 import numpy as np
 
 import cvgen_tables
-from cvgen.basics.arguments import Location, choice, integer
+from cvgen.common.arguments import Location, choice, integer
 from cvgen.errors import DataError, naming
 from cvgen.observations.checked import Missing, Observations, checked
 from cvgen.observations.dating import Column, Dating
@@ -198,6 +198,8 @@ def read(
 
     Parameters
     ----------
+    path
+        The file, which may be compressed, or the name of a shipped example.
     column
         Its name in any letter case, or its place from 1. A file with one series needs none.
     log
@@ -209,6 +211,15 @@ def read(
         ambiguous: `index` (the column of dates, or "none"), `header` (its line, or "none"),
         `sheet`, `delimiter`, `decimal`, `encoding`, `date_order` ("dmy" or "mdy") and
         `skip_blank_rows`.
+
+    Returns
+    -------
+    Observations or dict
+        The series in time order, with its dates. With `by`, a dict with a series for each group.
+
+    References
+    ----------
+    docs/data.md states the rules for formats, layouts, dates and gaps.
 
     Examples
     --------
@@ -232,6 +243,20 @@ def read(
 def example(column: str, ending: Literal[1970, 1988] = 1970) -> Observations:
     """Return a Nelson-Plosser series as the papers test it: in logs, but for the bond yield.
 
+    Parameters
+    ----------
+    column
+        The series' name, such as "real_gnp", "employment", "money_stock" or "stock_prices".
+    ending
+        The last year: 1970 for the original data, or 1988 for the extended data.
+
+    Returns
+    -------
+    Observations
+        The annual series, with its years.
+
+    References
+    ----------
     The data are those of Nelson and Plosser (1982) and, to 1988, of Schotman and van Dijk (1991),
     as distributed with the R package urca.
 

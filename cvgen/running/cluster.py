@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from cvgen.basics.arguments import choice
+from cvgen.common.arguments import choice
 from cvgen.errors import BackendError, require
 from cvgen.running.placement import BACKENDS, choose_launchers, suits
 from cvgen.running.selftest import require_agreement
@@ -73,10 +73,8 @@ class ClusterWorkers(Workers):
 
     def _count(self) -> int:
         if time.monotonic() - self._counted_at >= POLL_SECONDS:
-            self._threads, self._counted_at = (
-                sum(self._client.nthreads().values()),
-                time.monotonic(),
-            )
+            self._threads = sum(self._client.nthreads().values())
+            self._counted_at = time.monotonic()
         return self._threads
 
     @property
@@ -118,11 +116,8 @@ def cluster_workers(cluster: Any, backend: str) -> Iterator[Workers]:
             workers = ClusterWorkers(cluster, backend)
         except (OSError, ValueError, ImportError) as error:
             raise BackendError(f"cannot use the Dask cluster {cluster}: {error}") from error
-        lost = (
-            distributed.KilledWorker,
-            distributed.client.FutureCancelledError,
-            distributed.client.ClosedClientError,
-        )
+        errors = distributed.client
+        lost = distributed.KilledWorker, errors.FutureCancelledError, errors.ClosedClientError
         try:
             yield workers
         except (*lost, distributed.comm.CommClosedError) as error:

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from cvgen.catalogue.entry import check_effort
 from cvgen.running.estimate import announce_if_long
-from cvgen.running.experiments import check_effort, stream_name
+from cvgen.running.experiments import stream_name
 from cvgen.running.placement import choose_launchers
 from cvgen.running.progress import progress_bar
 from cvgen.running.provenance import simulation_record

@@ -35,10 +35,10 @@ def seconds_for(work: Work, workers: Workers) -> float:
     for experiment, count in sorted(work, key=lambda one: one[0].effort):
         kernels.setdefault(experiment.label, []).append((experiment, count))
     seconds = 0.0
-    for own in kernels.values():
-        timed = own[3 * len(own) // 4][0]
+    for jobs in kernels.values():
+        timed = jobs[3 * len(jobs) // 4][0]
         rate = throughput(workers, timed) * timed.effort * workers.slots
-        seconds += sum(experiment.effort * count for experiment, count in own) / rate
+        seconds += sum(experiment.effort * count for experiment, count in jobs) / rate
     return seconds
 
 

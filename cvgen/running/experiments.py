@@ -6,17 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.basics.arguments import integer
 from cvgen.catalogue.entry import Entry, Recipe, describe
 from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.processes import process_options
-from cvgen.errors import ParameterError, StatisticError
+from cvgen.common.arguments import integer
+from cvgen.errors import StatisticError
 from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.philox import stream_key
 
 _TELLING = 100  # draws
-MOST_EFFORT_EACH = 2e9
-"""Work in one replication, which cannot be interrupted: a block of them takes about a minute."""
 
 
 def checked_seed(seed: Any) -> int:
@@ -24,18 +22,8 @@ def checked_seed(seed: Any) -> int:
     return integer("seed", seed, 0, 2**64 - 1)
 
 
-def check_effort(experiment: Experiment) -> None:
-    """Refuse an experiment whose single replication is out of reach."""
-    if experiment.effort > MOST_EFFORT_EACH:
-        raise ParameterError(
-            f"one replication at nobs={experiment.plan.nobs:,} is "
-            f"{experiment.effort / MOST_EFFORT_EACH:.1f} times the limit on work: "
-            "lower nobs or the lags"
-        )
-
-
 def check_draws(entry: Entry, values: Values, draws: Floats, for_a_table: bool = False) -> None:
-    """Refuse a user's statistic whose draws have no law to speak of."""
+    """Refuse a user's statistic whose draws have no distribution to speak of."""
     if not entry.definition or len(draws) < _TELLING:
         return
     cell, defined = describe(entry.name, values), draws[~np.isnan(draws)]
@@ -44,7 +32,7 @@ def check_draws(entry: Entry, values: Values, draws: Floats, for_a_table: bool =
         raise StatisticError(f"{cell} is NaN for {share:.0%} of the simulated series")
     if len(defined) < 0.99 * len(draws):
         logging.getLogger("cvgen").warning(
-            "%s is NaN for over 1%% of the series, which its law leaves out.", entry.name
+            "%s is NaN for over 1%% of the series, which its distribution leaves out.", entry.name
         )
     is_null = not process_options(values)
     if np.ptp(defined) <= 1e-12 * abs(defined[0]) and (is_null or for_a_table):
@@ -52,8 +40,8 @@ def check_draws(entry: Entry, values: Values, draws: Floats, for_a_table: bool =
     lean = np.sign(defined).sum() / len(defined) ** 0.5
     if for_a_table and entry.tail(values) == "both" and abs(lean) > 6:
         raise StatisticError(
-            f"a table with tail='both' needs a law symmetric about 0, which {cell} has not: "
-            "return its size, with tail='upper'"
+            f"a table with tail='both' needs a distribution symmetric about 0, which {cell} has "
+            "not: return its size, with tail='upper'"
         )
 
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from cvgen.basics.arguments import choice, integer
+from cvgen.common.arguments import choice, integer
 from cvgen.errors import BackendError, install_hint, not_allowed
 from cvgen.running.cores import available_threads
 from cvgen.running.estimate import Work
@@ -137,5 +137,5 @@ def divide(
 ) -> list[tuple[list[Launcher], list[int]]]:
     """Return launchers with their items of the work: the CPU has those that no device can take."""
     long = [item for item, one in enumerate(work) if not suits(launchers[0], one[0])]
-    own = launchers, sorted({*range(len(work))} - {*long})
-    return [own, (choose_launchers("cpu", threads), long)] if long else [own]
+    on_device = launchers, sorted({*range(len(work))} - {*long})
+    return [on_device, (choose_launchers("cpu", threads), long)] if long else [on_device]

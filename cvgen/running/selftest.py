@@ -2,19 +2,18 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import product
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cvgen.basics.text import counted
-from cvgen.catalogue import CATALOGUE
+from cvgen.catalogue import CATALOGUE, families
 from cvgen.catalogue.entry import Recipe
+from cvgen.catalogue.family import Design
 from cvgen.catalogue.grid import grid_cells
+from cvgen.common.text import counted
 from cvgen.errors import BackendError
 from cvgen.running.estimate import throughput
 from cvgen.running.workers import local_workers, perform
-from cvgen_kernels.algebra.lag_rules import RULES, Lags
 from cvgen_kernels.backends.cpu import CpuLauncher, evaluate
 from cvgen_kernels.backends.histogram import Counts
 from cvgen_kernels.backends.interpreter import interpret
@@ -23,21 +22,7 @@ from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.probes import known_answers, paths
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 from cvgen_kernels.sampling.process import Process
-from cvgen_kernels.statistics import (
-    each_break,
-    engle_granger,
-    gls,
-    handed,
-    johansen,
-    kpss_automatic,
-    lag_search,
-    leybourne_mccabe,
-    likelihood_ratio,
-    phillips_ouliaris,
-    phillips_perron,
-    two_breaks,
-    windows,
-)
+from cvgen_kernels.statistics import handed
 
 _FIRST = 2**32 - 5  # so that the replications cross 32 bits
 _KEY = 0xFEDCBA9876543210  # and the key uses the top bit
@@ -59,23 +44,6 @@ class Outcome:
         return f"{'ok' if self.passed else 'FAILED':6} {self.name:38} {self.detail}"
 
 
-def _plans_with_lags(nobs: int) -> list[Plan]:
-    searches = [None, *((model, 4, nobs - 3) for model in "ABC")]
-    options, counts, fixed = [Lags(2, rule) for rule in (None, *RULES)], (2, 3), (0, 2)
-    designs = [johansen.Design(*one) for one in product(fixed, counts, johansen.TRENDS)]
-    return [
-        lag_search.plan(nobs, 2, [*product(searches, options)]),
-        each_break.plan(nobs, 2, searches[-1], Lags(2, "t-stat", True), [None]),
-        phillips_perron.plan(nobs, 2, [*product(phillips_perron.STATISTICS, fixed)]),
-        gls.plan(nobs, 2, [*product(gls.STATISTICS, options)]),
-        engle_granger.plan(nobs, 2, 3, [*product(counts, options)]),
-        phillips_ouliaris.plan(nobs, 2, 3, [*product(counts, fixed, phillips_ouliaris.STATISTICS)]),
-        two_breaks.plan(nobs, [*product("ABC", (nobs // 5, nobs // 4), options)]),
-        windows.plan(nobs, True, 1, [nobs // 2], by_end=True),
-        johansen.plan(nobs, 3, 4, [*product(designs, johansen.STATISTICS)]),
-    ]
-
-
 def sample_experiments(nobs: int = 70) -> list[Experiment]:
     """Return a small experiment for every kernel, under each sampler and on stored series.
 
@@ -87,28 +55,19 @@ def sample_experiments(nobs: int = 70) -> list[Experiment]:
         held = recipes.get(recipe.planner)
         same = held and (held[0].arguments, held[0].process) == (recipe.arguments, recipe.process)
         recipes[recipe.planner] = recipe, [*(held[1] if held and same else ()), recipe.output]
-    plans = {
-        plan.kernel: (plan, root)
-        for plan, root in [
-            *((recipe.plan(outputs), recipe.process.root) for recipe, outputs in recipes.values()),
-            *((plan, 1.0) for plan in _plans_with_lags(nobs)),
-            (paths.plan(nobs), 0.0),
-            (handed.plan(nobs, 2, False), 1.0),
-            (kpss_automatic.plan(nobs, 2), 0.0),
-            (likelihood_ratio.plan(nobs, 2, 6), 1.0),
-            (leybourne_mccabe.plan(nobs, 2, 1, 1, False), 0.0),
-        ]
-    }
+    designs = [Design(one.plan(outputs), one.process.root) for one, outputs in recipes.values()]
+    designs += [design for family in families() for design in family.designs(nobs)]
+    designs += [Design(paths.plan(nobs), 0.0), Design(handed.plan(nobs, 2, False))]
     errors = Process(ar=(0.3,), ma=(0.2,), innovations="student-t", shape=5.0, burn_in=2)
     wild = Process(1.0, ar=(0.3,), level=2.0, residuals=tuple(np.linspace(3, 1, nobs).tolist()))
     experiments = []
-    for plan, root in plans.values():
+    for plan, root, resampled in {one.plan.kernel: one for one in designs}.values():
         # A likelihood is slow to compile, and its bootstrap runs on stored series.
         samplers = [INDEPENDENT] if plan.effort < 1000 * nobs else []
         if plan.sampler != INDEPENDENT:
             samplers += [Sampler(4, single) for single in sorted({False, plan.sampler.single})]
         experiments += [Experiment(plan, Process(root), _KEY, sampler) for sampler in samplers]
-        process = wild if plan.kernel is lag_search.lag_search else replace(errors, root=root)
+        process = wild if resampled else replace(errors, root=root)
         experiments.append(Experiment(plan, process, _KEY))
     return experiments
 
@@ -119,24 +78,18 @@ def _draws(launcher: Launcher, experiment: Experiment, count: int) -> Floats:
 
 def check_known_answers(launcher: Launcher) -> Outcome:
     """Run Philox on the back end."""
-    passed = all(
-        _draws(launcher, Experiment(known_answers.plan(counter, key), Process(), 0), 1)[
-            :, 0
-        ].tolist()
-        == list(answer)
-        for counter, key, answer in known_answers.KNOWN_ANSWERS
-    )
+    passed = True
+    for counter, key, answer in known_answers.KNOWN_ANSWERS:
+        experiment = Experiment(known_answers.plan(counter, key), Process(), 0)
+        passed &= _draws(launcher, experiment, 1)[:, 0].tolist() == list(answer)
     return Outcome("Philox known answers", passed, f"{len(known_answers.KNOWN_ANSWERS)} vectors")
 
 
 def _share_close(actual: Floats, expected: Floats, allowed: Floats) -> float:
     """Return the share of draws that agree, in the output where it is least."""
     with np.errstate(invalid="ignore"):
-        close = (
-            (np.abs(actual - expected) <= allowed)
-            | (actual == expected)
-            | np.isnan(allowed) & np.isnan(actual)
-        )
+        close = (np.abs(actual - expected) <= allowed) | (actual == expected)
+        close |= np.isnan(allowed) & np.isnan(actual)
     return float((close | np.isinf(allowed)).mean(axis=1).min())
 
 
@@ -207,4 +160,4 @@ def require_agreement(
             f"{'; '.join(list(failed)[:5])}. "
             "Use --backend cpu, and please report the output of `cvgen selftest --backend cuda`"
         )
-    proved.update(tested, ["basics"])
+    proved.update(tested, ["Philox and histograms"])

@@ -2,50 +2,20 @@
 
 import contextlib
 import functools
-import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from cvgen.basics.arguments import choice, suggestion
-from cvgen.errors import CvgenError, DataError, NotCoveredError, ParameterError, require
+from cvgen.catalogue import aliases, series_tests
+from cvgen.catalogue.family import ROW, Batch
+from cvgen.common.arguments import choice, suggestion
+from cvgen.errors import DataError, ParameterError, SeriesError, require
+from cvgen.lookup import distribution
 from cvgen.observations.panel import Panel, panel_of
-from cvgen.series import (
-    bubbles,
-    classifier,
-    components,
-    long_run,
-    order,
-    r_squared,
-    stationarity,
-    unit_root,
-)
 
-TESTS: dict[str, Callable[..., Any]] = {
-    test.__name__.replace("_", "-"): test
-    for test in (
-        *(stationarity.kpss, stationarity.leybourne_mccabe, components.likelihood_ratio),
-        *(unit_root.dickey_fuller, unit_root.zivot_andrews, unit_root.perron),
-        *(
-            unit_root.lumsdaine_papell,
-            long_run.phillips_perron,
-            long_run.df_gls,
-            long_run.ng_perron,
-        ),
-        *(
-            bubbles.sadf,
-            bubbles.gsadf,
-            r_squared.drift,
-            classifier.classify,
-            order.integration_order,
-        ),
-    )
-}
-"""The tests of one series, by name."""
-_FIELDS = ("nobs", "lags", "statistic", "pvalue", "pvalue_se", "extrapolated")
+_TESTS = {name: test for name, test in series_tests().items() if test.inputs == ("y",)}
 _WORTH_COMPILING = 200  # columns
-_REFUSALS = DataError, ParameterError, NotCoveredError
 
 
 class Many:
@@ -61,7 +31,7 @@ class Many:
         By name, why a column could not be tested.
     """
 
-    def __init__(self, name: str, panel: Panel, options: Mapping[str, Any]) -> None:
+    def __init__(self, name: str, panel: Panel, options: dict[str, Any]) -> None:
         self.names, self._test, self._panel, self._options = panel.names, name, panel, options
         self.nobs, self.lags, self.statistic, self.pvalue, self.pvalue_se = np.full(
             (5, len(self)), np.nan
@@ -72,48 +42,39 @@ class Many:
             self._in_lanes()
         for place in np.flatnonzero(np.isnan(self.pvalue)).tolist():
             result = self._single(place)
-            for field in _FIELDS:
+            for field in ROW:
                 if (value := getattr(result, field, None)) is not None:
                     getattr(self, field)[place] = value
-        failed = {place: one for place, one in self._results.items() if isinstance(one, CvgenError)}
-        self.errors = {self.names[place]: str(error) for place, error in failed.items()}
-        wrong = [one for one in failed.values() if isinstance(one, ParameterError)]
-        if (
-            len(failed) == len(self)
-            and len({*map(str, wrong)}) == 1
-            and not _concerns_the_series(wrong[0])
-        ):
-            raise wrong[0]
+        failed = (place for place, one in self._results.items() if isinstance(one, SeriesError))
+        self.errors = {self.names[place]: str(self._results[place]) for place in failed}
 
     def _single(self, place: int) -> Any:
         if place not in self._results:
             try:
-                self._results[place] = TESTS[self._test](self._panel.column(place), **self._options)
-            except _REFUSALS as error:
+                column = self._panel.column(place)
+                self._results[place] = _TESTS[self._test].function(column, **self._options)
+            except SeriesError as error:
                 self._results[place] = error.with_traceback(None)
         return self._results[place]
 
     def _in_lanes(self) -> None:
-        from cvgen.series.in_lanes import batch_for
-
-        plan = functools.cache(lambda nobs: batch_for(self._test, nobs, self._options))
+        if self._options.get("pvalue") != "auto" or self._options.get("arma") is not None:
+            return
+        batch_for = functools.cache(lambda nobs: _TESTS[self._test].batch(nobs, self._options))
         for places, rows in self._panel.batches(self._options["missing"]):
-            with contextlib.suppress(*_REFUSALS):  # single calls then say why
-                if batch := plan(rows.shape[1]):
-                    statistics, lags = batch.statistics(rows)
-                    for count in np.unique(lags[np.isfinite(statistics)]).astype(int).tolist():
-                        own = (lags == count) & np.isfinite(statistics)
-                        self._fill(
-                            places[own], statistics[own], batch.law(count), count, rows.shape[1]
-                        )
+            with contextlib.suppress(SeriesError):  # single calls then say why
+                if batch := batch_for(rows.shape[1]):
+                    self._fill(batch, places, rows)
 
-    def _fill(self, places: Any, statistics: Any, law: Any, lags: int, nobs: int) -> None:
-        self.statistic[places], self.lags[places], self.nobs[places] = statistics, lags, nobs
-        self.pvalue[places], self.pvalue_se[places] = (
-            law.pvalue(statistics),
-            law.pvalue_se(statistics),
-        )
-        self.extrapolated[places] = list(map(law.extrapolates, statistics.tolist()))
+    def _fill(self, batch: Batch, places: Any, rows: Any) -> None:
+        statistics, lags = batch.statistics(rows)
+        for count in np.unique(lags[np.isfinite(statistics)]).astype(int).tolist():
+            null = distribution(batch.entry, **batch.values(count))
+            alike = (lags == count) & np.isfinite(statistics)
+            held, found = places[alike], statistics[alike]
+            self.statistic[held], self.lags[held], self.nobs[held] = found, count, rows.shape[1]
+            self.pvalue[held], self.pvalue_se[held] = null.pvalue(found), null.pvalue_se(found)
+            self.extrapolated[held] = list(map(null.extrapolates, found.tolist()))
 
     @functools.cached_property
     def _places(self) -> dict[Any, int]:
@@ -126,7 +87,7 @@ class Many:
         return iter(self.names)
 
     def __getitem__(self, name: Any) -> Any:
-        if isinstance(result := self._single(self._places[name]), CvgenError):
+        if isinstance(result := self._single(self._places[name]), SeriesError):
             raise result
         return result
 
@@ -135,31 +96,22 @@ class Many:
 
     def to_dict(self) -> dict[str, list[Any]]:
         """Return the columns of `to_frame` as lists, with the names under "series"."""
-        columns = {field: getattr(self, field).tolist() for field in _FIELDS}
-        if self._test in ("classify", "integration-order"):
-            own = ["classification"] if self._test == "classify" else ["order", "reason"]
-            columns = columns if self._test == "classify" else {"nobs": columns["nobs"]}
-            columns |= {
-                key: [getattr(self._results[place], key, None) for place in range(len(self))]
-                for key in own
-            }
+        columns: dict[str, list[Any]] = {
+            field: getattr(self, field).tolist()
+            if field in ROW
+            else [getattr(self._single(place), field, None) for place in range(len(self))]
+            for field in _TESTS[self._test].row
+        }
         for key in columns.keys() & {"nobs", "lags"}:
             columns[key] = [int(one) if one == one else None for one in columns[key]]
-        return {
-            "series": list(self.names),
-            **columns,
-            "error": list(map(self.errors.get, self.names)),
-        }
+        errors = list(map(self.errors.get, self.names))
+        return {"series": list(self.names), **columns, "error": errors}
 
     def to_frame(self) -> Any:
         """Return a pandas frame with a row for each series."""
         pandas, columns = require("pandas", "data"), self.to_dict()
         frame = pandas.DataFrame(columns, pandas.Index(columns.pop("series")))
         return frame.astype(dict.fromkeys(columns.keys() & {"nobs", "lags", "order"}, "Int64"))
-
-
-def _concerns_the_series(error: Exception) -> bool:
-    return any(word in str(error) for word in ("nobs", "series", "values"))
 
 
 def many(test: str | Callable[..., Any], data: Any, /, **options: Any) -> Many:
@@ -170,11 +122,23 @@ def many(test: str | Callable[..., Any], data: Any, /, **options: Any) -> Many:
 
     Parameters
     ----------
-    test, **options
-        A name such as "dickey-fuller", or the function, and its options.
+    test
+        The test's name, such as "dickey-fuller" or "adf", or its function.
     data
         A matrix, a pandas or polars frame, a dict or a list of series. Missing values at either end
         let columns differ in length.
+    **options
+        The test's own options, such as `trend` or `lags`.
+
+    Returns
+    -------
+    Many
+        Arrays of the statistics and p-values, and each column's whole result or its error. A fault
+        of the call itself, such as an unknown option, is raised.
+
+    References
+    ----------
+    "Many series" in docs/tests-on-data.md.
 
     Examples
     --------
@@ -183,11 +147,11 @@ def many(test: str | Callable[..., Any], data: Any, /, **options: Any) -> Many:
     >>> found.statistic.round(2), found["gnp"].lags, list(found.errors)
     (array([-2.99,   nan]), 1, ['flat'])
     """
-    name = choice("test", getattr(test, "__name__", test), tuple(TESTS))
-    keywords = dict(list(inspect.signature(TESTS[name]).parameters.items())[1:])
-    for unknown in sorted(options.keys() - keywords.keys()):
-        takes = ", ".join(keywords) + suggestion(unknown, keywords)
+    name = choice("test", getattr(test, "__name__", test), tuple(_TESTS), aliases())
+    defaults = _TESTS[name].options
+    for unknown in sorted(options.keys() - defaults.keys()):
+        takes = ", ".join(defaults) + suggestion(unknown, defaults)
         raise ParameterError(f"{name} has no option {unknown!r}: it takes {takes}")
     if not (panel := panel_of(data)).names:
         raise DataError("the data hold no series")
-    return Many(name, panel, {key: one.default for key, one in keywords.items()} | options)
+    return Many(name, panel, defaults | options)

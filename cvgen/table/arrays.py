@@ -70,17 +70,8 @@ def _surface_arrays(section: Section) -> Arrays:
                 exponents = np.pad(surface.exponents, unused)
                 coefficients = np.pad(surface.coefficients, ((0, 0), unused))
                 chi_square = surface.chi_square.astype(np.float32)
-                rows.append(
-                    (
-                        family.encode(),
-                        float(node),
-                        exponents,
-                        coefficients,
-                        chi_square,
-                        surface.freedom,
-                        surface.used,
-                    )
-                )
+                fit = exponents, coefficients, chi_square, surface.freedom, surface.used
+                rows.append((family.encode(), float(node), *fit))
     names = (
         "family",
         "position",
@@ -96,11 +87,8 @@ def _surface_arrays(section: Section) -> Arrays:
 
 def section_arrays(section: Section) -> Arrays:
     """Return the raw cells, and the fitted surfaces with their diagnostics."""
-    steps = {
-        f"steps/{row}": cell.curve.steps
-        for row, cell in enumerate(section.cells)
-        if cell.curve.steps is not None
-    }
+    curves = enumerate(cell.curve for cell in section.cells)
+    steps = {f"steps/{row}": one.steps for row, one in curves if one.steps is not None}
     return {**_cell_arrays(section), **_surface_arrays(section), **steps}
 
 

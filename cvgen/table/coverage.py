@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cvgen.catalogue.entry import Entry, describe
-from cvgen.catalogue.lags import most_lags, without_lags
+from cvgen.catalogue.lag_options import most_lags, without_lags
 from cvgen.catalogue.parameters import Values
 from cvgen.errors import NotCoveredError
 from cvgen.laws.curve import Curve
@@ -26,11 +26,8 @@ def _not_covered(section: Section, values: Values, covered: str) -> NotCoveredEr
 
 def _held(cells: list[Cell], name: str) -> str:
     held = sorted({cell.values[name] for cell in cells})
-    listed = (
-        ", ".join(map(str, held))
-        if len(held) <= 8
-        else f"{len(held)} values from {held[0]} to {held[-1]}"
-    )
+    span = f"{len(held)} values from {held[0]} to {held[-1]}"
+    listed = ", ".join(map(str, held)) if len(held) <= 8 else span
     return f"{name} = {listed}"
 
 
@@ -47,7 +44,9 @@ def _limits(entry: Entry, values: Values, cells: list[Cell], found: dict[int, Sl
             _held(cells, name) for name in ["nobs", *([axis.parameter] if axis else [])]
         )
         discrete = any(cell.curve.steps is not None for cell in cells)
-        return f"it holds {held}" + ", and a discrete law cannot be interpolated" * discrete
+        return (
+            f"it holds {held}" + ", and a discrete distribution cannot be interpolated" * discrete
+        )
     if nobs is not None and nobs < min(found):
         return f"it covers nobs from {min(found)} up"
     if axis and values[axis.parameter] < axis.limit_from and (nobs or np.inf) > max(found):
@@ -58,17 +57,13 @@ def _limits(entry: Entry, values: Values, cells: list[Cell], found: dict[int, Sl
 def _at_own_size(entry: Entry, values: Values, cells: list[Cell]) -> Found | None:
     """Return the cell itself, or the curve between the fractions that were simulated at its T."""
     nobs, place = values.get("nobs", 0), entry.position(values)
-    own = [cell for cell in cells if cell.values.get("nobs", 0) == nobs]
-    found = slices(entry, own, place).get(nobs)
+    same_size = [cell for cell in cells if cell.values.get("nobs", 0) == nobs]
+    found = slices(entry, same_size, place).get(nobs)
     if found is None or (_beyond_axis(entry, values) and found.gap.any()):
         return None
-    cell = min(own, key=lambda one: abs(entry.position(one.values) - place))
-    about = {
-        **cell.provenance,
-        "stream": cell.stream,
-        "group": cell.sampler.group,
-        "precision": cell.sampler.precision,
-    }
+    cell = min(same_size, key=lambda one: abs(entry.position(one.values) - place))
+    sampler = {"group": cell.sampler.group, "precision": cell.sampler.precision}
+    about = {**cell.provenance, "stream": cell.stream, **sampler}
     return replace(found.curve, errors=np.hypot(found.curve.errors, found.gap)), about
 
 
@@ -94,10 +89,8 @@ def _across_sizes(section: Section, values: Values, cells: list[Cell]) -> Found 
     surface = fit_surface(entry, cells, found)
     curve = surface.at(nobs) if surface else nobs and between_sizes(found, nobs)
     if not curve:
-        reason = "does not settle by then, so it has" if entry.has_limit else "has"
-        return (
-            f"it covers nobs up to {max(found)}, and this law {reason} no limit to extrapolate to"
-        )
+        reason = "have not converged by then" if entry.has_limit else "do not converge"
+        return f"it covers nobs up to {max(found)}, and no further, since the quantiles {reason}"
     return _through(curve, [cell for cell in cells if cell.values["nobs"] in found])
 
 

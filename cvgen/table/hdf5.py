@@ -13,10 +13,10 @@ import h5py
 import numpy as np
 
 import cvgen_tables
-from cvgen.basics.arguments import Location
-from cvgen.basics.outputs import write_atomically
 from cvgen.catalogue import entry_named
 from cvgen.catalogue.defined import described_entry
+from cvgen.common.arguments import Location
+from cvgen.common.outputs import write_atomically
 from cvgen.errors import NotCoveredError, OutputError, TableFileError, not_allowed
 from cvgen.table.arrays import (
     DERIVED,
@@ -101,15 +101,7 @@ class TableFile:
         try:
             with h5py.File(io.BytesIO(self._contents), "r") as file:
                 yield file
-        except (
-            OSError,
-            KeyError,
-            ValueError,
-            TypeError,
-            RuntimeError,
-            AttributeError,
-            IndexError,
-        ) as error:
+        except (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError) as error:
             raise TableFileError(f"{self.path} was altered or damaged: {error}") from error
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cvgen.catalogue.lags import LagGrid, most_lags, with_most_lags, without_lags
+from cvgen.catalogue.lag_options import LagGrid, most_lags, with_most_lags, without_lags
 from cvgen.catalogue.parameters import Values
 from cvgen.laws.curve import Curve
 from cvgen.laws.interpolation import local_weights
@@ -89,10 +89,7 @@ def lagged_curve(section: Section, values: Values) -> tuple[Curve, list[Cell]] |
         if not _reaches(grid, list(found := slices(entry, cells, position)), nobs):
             return None
         shift, error = _Shifts(grid, plain).at(option, found)
-        curve = replace(
-            found[max(found)].curve,
-            values=curve.values + share * shift,
-            errors=np.hypot(curve.errors, share * error),
-        )
+        errors = np.hypot(curve.errors, share * error)
+        curve = replace(found[max(found)].curve, values=curve.values + share * shift, errors=errors)
         sources += cells
     return curve, sources

@@ -4,11 +4,11 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from cvgen.basics.arguments import Location
-from cvgen.basics.outputs import check_output, is_stream
-from cvgen.basics.text import counted
 from cvgen.catalogue.defined import same_function
 from cvgen.catalogue.entry import describe
+from cvgen.common.arguments import Location
+from cvgen.common.outputs import check_output, is_stream
+from cvgen.common.text import counted
 from cvgen.errors import OutputError, ParameterError, not_allowed
 from cvgen.table.cells import Cell, Section, values_text
 from cvgen.table.hdf5 import TableFile, open_table, run_of, write_table
@@ -44,8 +44,19 @@ def merge(tables: Iterable[Location], out: Location, *, overwrite: bool = False)
     ----------
     tables
         Files of any format version. They may hold the same distribution, but not the same cell.
+    out
+        The table file to write.
     overwrite
         Replace a table that is there, which may be one of `tables`.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    References
+    ----------
+    docs/file-format.md describes a table file.
 
     Examples
     --------
@@ -57,11 +68,8 @@ def merge(tables: Iterable[Location], out: Location, *, overwrite: bool = False)
     ...     cvgen.distribution("kpss", nobs=80, method="table", tables=both).provenance["seed"]
     2
     """
-    paths = (
-        []
-        if isinstance(tables, str | os.PathLike) or not isinstance(tables, Iterable)
-        else list(tables)
-    )
+    is_list = isinstance(tables, Iterable) and not isinstance(tables, str | os.PathLike)
+    paths = list(tables) if is_list else []
     if not paths or None in paths:
         raise not_allowed("tables", tables, "a list of the paths of table files")
     if not isinstance(out, str | os.PathLike):

@@ -21,7 +21,7 @@ from cvgen_kernels.plan import Floats
 LEAST_SIZES = 6
 # Powers of 1 / T in order of need. A fit takes one for every two sizes: more are nearly collinear.
 _SMOOTH = (0.0, 1.0, 2.0, 3.0, 4.0)
-_ROUGH = (0.0, 0.5, 1.0, 2.0, 3.0, 1.5)
+_SLOW = (0.0, 0.5, 1.0, 2.0, 3.0, 1.5)
 _LOGARITHM = 1e-3
 _CENTRAL = np.isin(PROBABILITIES.round(6), [0.1, 0.25, 0.5, 0.75, 0.9])
 _UNIT = 20.0  # regressors are powers of _UNIT / T, to keep them near 1
@@ -109,25 +109,23 @@ def _fit(found: dict[int, Slice], powers: Sequence[float], used: int = 0) -> Sur
 def _needs(found: dict[int, Slice], powers: Sequence[float], power: float, least: float) -> bool:
     """Tell whether a further power has a coefficient beyond `least` and four of its errors."""
     fit = _fit(found, [*powers, power])
-    column, inflated = (
-        fit.exponents.tolist().index(power),
-        np.maximum(1, fit.chi_square / fit.freedom),
-    )
+    column = fit.exponents.tolist().index(power)
+    inflated = np.maximum(1, fit.chi_square / fit.freedom)
     allowed = np.maximum(4 * np.sqrt(fit.covariance[:, column, column] * inflated), least)
     return bool((np.abs(fit.coefficients[:, column]) > allowed)[_CENTRAL].any())
 
 
-def _if_settling(found: dict[int, Slice], rough: bool, terms: int) -> Surface | None:
+def _if_converging(found: dict[int, Slice], slow: bool, terms: int) -> Surface | None:
     """Return the surface of a law of which nothing is known, unless it shows no sign of a limit.
 
     It must not drift like ln T, for which a tiny power stands, by 1% of its interquartile range.
     Nor may the limit's quantiles lie a quarter of that range from those of the longest sample.
     """
     last = found[max(found)].curve.values[_CENTRAL]
-    spread, rough = last[3] - last[1], rough or _needs(found, _SMOOTH[:terms], 0.5, 0.0)
-    surface = _fit(found, (_ROUGH if rough else _SMOOTH)[:terms])
+    spread, slow = last[3] - last[1], slow or _needs(found, _SMOOTH[:terms], 0.5, 0.0)
+    surface = _fit(found, (_SLOW if slow else _SMOOTH)[:terms])
     near = np.abs(surface.at(None).values[_CENTRAL] - last).max() < spread / 4
-    drifts = _needs(found, _ROUGH[: min(terms, 4)], _LOGARITHM, 0.01 * spread / _LOGARITHM)
+    drifts = _needs(found, _SLOW[: min(terms, 4)], _LOGARITHM, 0.01 * spread / _LOGARITHM)
     return surface if near and not drifts else None
 
 
@@ -138,14 +136,14 @@ def has_sizes_enough(cells: Sequence[Cell], found: dict[int, Slice]) -> bool:
 
 
 def fit_surface(entry: Entry, cells: Sequence[Cell], found: dict[int, Slice]) -> Surface | None:
-    """Fit the surface through the slices, if there are enough and the law has a limit."""
+    """Fit the surface through the slices, if there are enough and the distribution has a limit."""
     if not (entry.has_limit and has_sizes_enough(cells, found)):
         return None
     values = cells[0].values
-    rough, terms = entry.rough(values), min((len(found) + 1) // 2, entry.powers(values))
+    slow, terms = entry.converges_slowly(values), min((len(found) + 1) // 2, entry.powers(values))
     if entry.definition:
-        return _if_settling(found, rough, min(terms, len(_SMOOTH)))
-    return _fit(found, (_ROUGH if rough else _SMOOTH)[:terms], entry.used(values))
+        return _if_converging(found, slow, min(terms, len(_SMOOTH)))
+    return _fit(found, (_SLOW if slow else _SMOOTH)[:terms], entry.used(values))
 
 
 def between_sizes(found: dict[int, Slice], nobs: int) -> Curve | None:

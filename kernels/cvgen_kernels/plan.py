@@ -15,7 +15,7 @@ from cvgen_kernels.sampling.sample import Sample
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Kernel: TypeAlias = Callable[[Sample, int, Any], None]
-"""kernel(sample, nobs, own), where `own` is annotated with the kernel's declaration."""
+"""kernel(sample, nobs, state), where `state` is annotated with the kernel's declaration."""
 
 
 class Plan:
@@ -38,11 +38,16 @@ class Plan:
         coarse: bool = False,
         stream: str = "",
     ) -> None:
-        self.sampler, self.coarse, self.stream = sampler, coarse, stream or kernel.__name__
+        self._sampler, self.coarse, self.stream = sampler, coarse, stream or kernel.__name__
         self.kernel, self.nobs, self.packed = kernel, nobs, pack(declared)
-        self._declared, self.outputs = declared, self.packed.outputs
+        self.declared, self.outputs = declared, self.packed.outputs
         self.name, self.effort = kernel.__name__, effort * nobs + 3 * self.outputs
         self.pilot = 1024 if self.effort < 5e5 else 128
+
+    @property
+    def sampler(self) -> Sampler:
+        """The sampler of its tables."""
+        return self._sampler
 
     @property
     def identity(self) -> object:
@@ -52,7 +57,7 @@ class Plan:
 
     def named(self, rows: Floats) -> Declared:
         """Return the declaration with these rows of results in its `Output` fields."""
-        return with_outputs(self._declared, rows)
+        return with_outputs(self.declared, rows)
 
 
 @dataclass(frozen=True)

@@ -235,5 +235,5 @@ def test_a_scalar_array_is_one_value_of_a_grid():
 def test_only_a_two_sided_table_refuses_a_break_in_drift():
     options = {"nobs": 50, "drift_break": 0.5, "break_fraction": 0.5}
     assert len(grid_cells("drift-r2", None, options)) == 1
-    with pytest.raises(cvgen.ParameterError, match="symmetric law"):
+    with pytest.raises(cvgen.ParameterError, match="symmetric distribution"):
         grid_cells("drift-break-t", None, options)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 
-from cvgen.basics.text import columns
+from cvgen.common.text import columns
 from cvgen.running.selftest import sample_experiments
 from cvgen_kernels.backends import cuda
 from tests.mock_cuda import Driver

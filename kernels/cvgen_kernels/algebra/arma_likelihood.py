@@ -18,15 +18,7 @@ import math
 from typing import NamedTuple
 
 from cvgen_kernels.language.elementary import cos, log, sin
-from cvgen_kernels.language.lanes import (
-    Real,
-    Rows,
-    Work,
-    portable,
-    spread,
-    subroutine,
-    where,
-)
+from cvgen_kernels.language.lanes import Real, Rows, Work, portable, spread, subroutine, where
 
 TREND_STATIONARY, COMPONENTS, ARIMA = 0, 1, 2
 MOST_CORRELATION = 0.9999
@@ -97,17 +89,17 @@ def _autoregression(parameters: Rows, order: int, size: int, ar: Rows, covarianc
 def _moving_average(parameters: Rows, model: Model, size: int, ar: Rows, weights: Rows) -> Real:
     """Write the weights on the first shock; return the variance of the differenced second shock."""
     kind, order, count, _ = model
-    trend, shared, own = spread(0.0), spread(0.0), spread(1.0)
+    trend, shared, separate = spread(0.0), spread(0.0), spread(1.0)
     if kind == COMPONENTS:
         trend, cycle = sin(parameters[order]), cos(parameters[order])
-        shared, own = cycle * sin(parameters[order + 1]), cycle * cos(parameters[order + 1])
+        shared, separate = cycle * sin(parameters[order + 1]), cycle * cos(parameters[order + 1])
     for j in range(size):
         weights[j + 1] = (
             parameters[order + j] if kind == ARIMA and order + j < count else -trend * ar[j]
         )
     weights[0] = spread(1.0) if kind == ARIMA else trend + shared
     weights[1] -= shared
-    return spread(0.0) if kind == ARIMA else own * own
+    return spread(0.0) if kind == ARIMA else separate * separate
 
 
 @portable
@@ -133,11 +125,9 @@ def _filter(x: Rows, n: int, ar: Rows, size: int, state: Filter) -> tuple[Real, 
     xx = x1 = ones = log_determinant = spread(0.0)
     for t in range(n):
         weight = 1.0 / variance
-        error, one_error, reflection = (
-            x[t] - forecasts[0],
-            1.0 - one_forecasts[0],
-            changes[0] * weight,
-        )
+        error = x[t] - forecasts[0]
+        one_error = 1.0 - one_forecasts[0]
+        reflection = changes[0] * weight
         scaled, one_scaled = error * weight, one_error * weight
         xx, x1, ones = xx + error * scaled, x1 + error * one_scaled, ones + one_error * one_scaled
         product *= variance

@@ -197,12 +197,12 @@ def fit(candidate: Candidate, anchor: Rows, search: Search, data: Data) -> Real:
 
 
 @portable
-def fit_null(sample: Sample, own: Fits) -> tuple[Real, Real]:
+def fit_null(sample: Sample, state: Fits) -> tuple[Real, Real]:
     """Store the differences and fit the trend-stationary AR(p).
 
     Returns the value, and the mean that was first taken from the differences to keep sums accurate.
     """
-    x, n, null = own.data.x, own.data.n, own.null
+    x, n, null = state.data.x, state.data.n, state.null
     first, cursor = observe(sample, 0, rewind())
     level = first
     for t in range(n):
@@ -213,13 +213,13 @@ def fit_null(sample: Sample, own: Fits) -> tuple[Real, Real]:
         x[t] -= centre
     for i in range(null.model.order):
         null.best[i] = 0.0
-    return fit(null, null.best, own.search, own.data), centre
+    return fit(null, null.best, state.search, state.data), centre
 
 
 @portable
-def fit_alternative(own: Fits) -> Real:
+def fit_alternative(state: Fits) -> Real:
     """Fit the other model, after `fit_null`; return the value."""
-    return fit(own.alternative, own.null.best, own.search, own.data)
+    return fit(state.alternative, state.null.best, state.search, state.data)
 
 
 def fits(nobs: int, model: Model, anchoring: Floats, offsets: Floats) -> Fits:

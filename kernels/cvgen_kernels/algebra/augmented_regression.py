@@ -81,23 +81,23 @@ def _stored(position: int, width: int, late: int) -> int:
 
 
 @portable
-def _variable(own: Regression, t: int, index: int) -> Real:
+def _variable(state: Regression, t: int, index: int) -> Real:
     if index == 1:
-        return own.series[t - 1]
-    if 2 <= index < 2 + own.terms:
-        return spread(own.basis[t * basis_width(own.terms) + index - 2])
-    lag = max(index - 1 - own.terms, 0)
-    return own.series[t - lag] - own.series[t - lag - 1]
+        return state.series[t - 1]
+    if 2 <= index < 2 + state.terms:
+        return spread(state.basis[t * basis_width(state.terms) + index - 2])
+    lag = max(index - 1 - state.terms, 0)
+    return state.series[t - lag] - state.series[t - lag - 1]
 
 
 @subroutine
-def add_observation(own: Regression, t: int, width: int, columns: int) -> None:
+def add_observation(state: Regression, t: int, width: int, columns: int) -> None:
     """Add observation t to the first rows and columns of the cross-products."""
     for i in range(width):
-        own.row[i] = value = _variable(own, t, i)
+        state.row[i] = value = _variable(state, t, i)
         start = packed(i, 0)
         for j in range(min(i + 1, columns)):
-            own.products[start + j] += value * own.row[j]
+            state.products[start + j] += value * state.row[j]
 
 
 @portable
@@ -114,22 +114,20 @@ def _plain_products(series: Rows, nobs: int) -> tuple[Real, Real, Real]:
     changes = cross = levels = spread(0.0)
     for t in range(1, nobs):
         level, change = series[t - 1], series[t] - series[t - 1]
-        changes, cross, levels = (
-            changes + change * change,
-            cross + level * change,
-            levels + level * level,
-        )
+        changes = changes + change * change
+        cross = cross + level * change
+        levels = levels + level * level
     return changes, cross, levels
 
 
 @subroutine
-def cross_products(own: Regression, nobs: int, lags: int) -> None:
+def cross_products(state: Regression, nobs: int, lags: int) -> None:
     """Write the cross-products of observations lags + 1 onward, in O(T lags).
 
     Pairs of lags the same gap apart share all but the ends of their sums. The ends are added and
     never subtracted, which would cancel after a huge innovation.
     """
-    terms, series, products = own.terms, own.series, own.products
+    terms, series, products = state.terms, state.series, state.products
     width = terms + lags + 2
     for entry in range(packed(width, 0)):
         products[entry] = 0.0
@@ -137,7 +135,7 @@ def cross_products(own: Regression, nobs: int, lags: int) -> None:
         products[0], products[1], products[2] = _plain_products(series, nobs)
         return
     for t in range(lags + 1, nobs):
-        add_observation(own, t, width, terms + 2)
+        add_observation(state, t, width, terms + 2)
     for gap in range(lags):
         shared = _lagged_products(series, gap, lags, nobs - lags)
         for lag in range(1, lags - gap + 1):
@@ -147,33 +145,33 @@ def cross_products(own: Regression, nobs: int, lags: int) -> None:
 
 
 @portable
-def store_detrended(sample: Sample, nobs: int, own: Regression) -> None:
+def store_detrended(sample: Sample, nobs: int, state: Regression) -> None:
     """Store the series without its trend, which conditions the cross-products."""
-    trend, cursor = fit_trend(sample, nobs, own.basis, own.terms), rewind()
+    trend, cursor = fit_trend(sample, nobs, state.basis, state.terms), rewind()
     for t in range(nobs):
         y, cursor = observe(sample, t, cursor)
-        own.series[t] = detrend(y, trend, own.basis, own.terms, t)
+        state.series[t] = detrend(y, trend, state.basis, state.terms, t)
 
 
 @portable
-def drop_to(own: Regression, lags: int) -> None:
+def drop_to(state: Regression, lags: int) -> None:
     """Turn the cross-products for one lag more into those for `lags`, which have one row more."""
-    width = own.terms + lags + 2
-    add_observation(own, lags + 1, width, width)
+    width = state.terms + lags + 2
+    add_observation(state, lags + 1, width, width)
 
 
 @subroutine
-def factorise(own: Regression, width: int, late: int) -> None:
+def factorise(state: Regression, width: int, late: int) -> None:
     """Write the Cholesky factor with its diagonal inverted; NaN if the columns are dependent.
 
     The change comes last. With `late` = 2 the level comes just before it, and with 1 first.
     """
-    factor = own.factor
+    factor = state.factor
     for i in range(width):
         start = packed(i, 0)
         for j in range(i + 1):
             other = packed(j, 0)
-            raw = total = own.products[packed(_stored(i, width, late), _stored(j, width, late))]
+            raw = total = state.products[packed(_stored(i, width, late), _stored(j, width, late))]
             for k in range(j):
                 total -= factor[start + k] * factor[other + k]
             if j < i:
@@ -183,7 +181,7 @@ def factorise(own: Regression, width: int, late: int) -> None:
 
 
 @portable
-def whiten_sum(own: Regression, first: int, stop: int, width: int) -> None:
+def whiten_sum(state: Regression, first: int, stop: int, width: int) -> None:
     """Write to `row` the coordinates of the sum of the coefficients `first` up to `stop`.
 
     Their products with the change's coordinates add up to that sum.
@@ -191,40 +189,40 @@ def whiten_sum(own: Regression, first: int, stop: int, width: int) -> None:
     for i in range(width - 1):
         start, total = packed(i, 0), spread(1.0 if first <= i < stop else 0.0)
         for k in range(i):
-            total -= own.factor[start + k] * own.row[k]
-        own.row[i] = total * own.factor[start + i]
+            total -= state.factor[start + k] * state.row[k]
+        state.row[i] = total * state.factor[start + i]
 
 
 @portable
-def start_fit(own: Regression, width: int) -> None:
+def start_fit(state: Regression, width: int) -> None:
     """Factor for the t on the level, with no observation before the break."""
-    factorise(own, width, i64(2))
+    factorise(state, width, i64(2))
     for i in range(width):
-        own.with_du[i] = own.with_dt[i] = 0.0
+        state.with_du[i] = state.with_dt[i] = 0.0
 
 
 @portable
-def advance_break(own: Regression, t: int, width: int) -> None:
+def advance_break(state: Regression, t: int, width: int) -> None:
     """Move observation t to before the break."""
     for i in range(width):
         start = packed(i, 0)
-        total = _variable(own, t, _stored(i, width, 2))
+        total = _variable(state, t, _stored(i, width, 2))
         for k in range(i):
-            total -= own.factor[start + k] * own.row[k]
-        own.row[i] = total = total * own.factor[start + i]
-        own.with_dt[i] -= own.with_du[i]
-        own.with_du[i] -= total
+            total -= state.factor[start + k] * state.row[k]
+        state.row[i] = total = total * state.factor[start + i]
+        state.with_dt[i] -= state.with_du[i]
+        state.with_du[i] -= total
 
 
 @portable
-def net_gram(own: Regression, width: int, before: int, after: int) -> Gram:
+def net_gram(state: Regression, width: int, before: int, after: int) -> Gram:
     """Return the dummies' products, given the rows on each side of the break."""
     raw_du, raw_cross, raw_dt = dummy_gram(float(before), float(after))
     du, cross, dt = spread(raw_du), spread(raw_cross), spread(raw_dt)
     for i in range(2, width - 1):
-        du -= own.with_du[i] * own.with_du[i]
-        cross -= own.with_du[i] * own.with_dt[i]
-        dt -= own.with_dt[i] * own.with_dt[i]
+        du -= state.with_du[i] * state.with_du[i]
+        cross -= state.with_du[i] * state.with_dt[i]
+        dt -= state.with_dt[i] * state.with_dt[i]
     return Gram(du, cross, dt, COLLINEAR * raw_du, COLLINEAR * raw_dt)
 
 
@@ -248,37 +246,37 @@ def invert(gram: Gram, model: int) -> Inverse:
 
 
 @portable
-def _through(own: Regression, inverse: Inverse, i: int, j: int) -> Real:
+def _through(state: Regression, inverse: Inverse, i: int, j: int) -> Real:
     """Return the product of two coordinates' projections on the dummies, times the determinant."""
-    du, dt = own.with_du[j], own.with_dt[j]
+    du, dt = state.with_du[j], state.with_dt[j]
     on_du, on_dt = inverse.du * du + inverse.cross * dt, inverse.cross * du + inverse.dt * dt
-    return own.with_du[i] * on_du + own.with_dt[i] * on_dt
+    return state.with_du[i] * on_du + state.with_dt[i] * on_dt
 
 
 @portable
-def _effect(own: Regression, width: int, inverse: Inverse, i: int) -> Real:
+def _effect(state: Regression, width: int, inverse: Inverse, i: int) -> Real:
     """Return a coordinate's coefficient, in units of the residuals' norm, times the determinant."""
     change = width - 1
-    plain = own.factor[packed(change, i)] * own.factor[packed(change, change)]
-    return plain * inverse.determinant - _through(own, inverse, i, change)
+    plain = state.factor[packed(change, i)] * state.factor[packed(change, change)]
+    return plain * inverse.determinant - _through(state, inverse, i, change)
 
 
 @portable
-def _left(own: Regression, width: int, inverse: Inverse) -> Real:
+def _left(state: Regression, width: int, inverse: Inverse) -> Real:
     """Return the share of the RSS that the dummies leave, times the determinant.
 
     One huge innovation can make the fit perfect to rounding; t then stays finite and extreme.
     """
-    left = inverse.determinant - _through(own, inverse, width - 1, width - 1)
+    left = inverse.determinant - _through(state, inverse, width - 1, width - 1)
     return larger(1e-15 * inverse.determinant, left)
 
 
 @portable
-def level_square(own: Regression, width: int, inverse: Inverse) -> Real:
+def level_square(state: Regression, width: int, inverse: Inverse) -> Real:
     """Return t |t| on the level, over its degrees of freedom."""
-    effect = _effect(own, width, inverse, width - 2)
-    variance = inverse.determinant + _through(own, inverse, width - 2, width - 2)
-    return effect * abs(effect) / (_left(own, width, inverse) * variance)
+    effect = _effect(state, width, inverse, width - 2)
+    variance = inverse.determinant + _through(state, inverse, width - 2, width - 2)
+    return effect * abs(effect) / (_left(state, width, inverse) * variance)
 
 
 @portable
@@ -289,18 +287,20 @@ def t_from(square: Real, freedom: int) -> Real:
 
 
 @portable
-def last_lag_square(own: Regression, width: int, inverse: Inverse) -> Real:
+def last_lag_square(state: Regression, width: int, inverse: Inverse) -> Real:
     """Return t^2 on the regressor before the level, over its degrees of freedom."""
     lag, level = max(width - 3, 0), width - 2
-    shared = own.factor[packed(level, lag)] * own.factor[packed(level, level)]
-    effect = _effect(own, width, inverse, lag) - shared * _effect(own, width, inverse, level)
-    mixed = shared * _through(own, inverse, level, level) - 2.0 * _through(own, inverse, lag, level)
-    variance = (1.0 + shared * shared) * inverse.determinant + _through(own, inverse, lag, lag)
-    return effect * effect / (_left(own, width, inverse) * (variance + shared * mixed))
+    shared = state.factor[packed(level, lag)] * state.factor[packed(level, level)]
+    effect = _effect(state, width, inverse, lag) - shared * _effect(state, width, inverse, level)
+    mixed = shared * _through(state, inverse, level, level) - 2.0 * _through(
+        state, inverse, lag, level
+    )
+    variance = (1.0 + shared * shared) * inverse.determinant + _through(state, inverse, lag, lag)
+    return effect * effect / (_left(state, width, inverse) * (variance + shared * mixed))
 
 
 @portable
-def residual_squares(own: Regression, width: int, inverse: Inverse) -> Real:
+def residual_squares(state: Regression, width: int, inverse: Inverse) -> Real:
     """Return the RSS."""
-    unit = own.factor[packed(width - 1, width - 1)]
-    return _left(own, width, inverse) / (inverse.determinant * unit * unit)
+    unit = state.factor[packed(width - 1, width - 1)]
+    return _left(state, width, inverse) / (inverse.determinant * unit * unit)

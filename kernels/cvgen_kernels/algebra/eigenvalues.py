@@ -60,14 +60,12 @@ def determinant_less_one(tridiagonal: Rows, size: int) -> Real:
 def _laguerre_step(tridiagonal: Rows, size: int, x: Real, unit: Real) -> Real:
     """Return the step down from x, by the recurrence of det(x I - unit M) and two derivatives."""
     zero = spread(0.0)
-    p, slope, bend, p0, slope0, bend0 = (
-        x - unit * tridiagonal[0],
-        zero + 1.0,
-        zero,
-        zero + 1.0,
-        zero,
-        zero,
-    )
+    p = x - unit * tridiagonal[0]
+    slope = zero + 1.0
+    bend = zero
+    p0 = zero + 1.0
+    slope0 = zero
+    bend0 = zero
     for i in range(1, size):
         a, b = x - unit * tridiagonal[packed(i, i)], unit * unit * tridiagonal[packed(i, i - 1)]
         bend, bend0 = a * bend + 2.0 * slope - b * bend0, bend

@@ -14,6 +14,8 @@ import numpy as np
 
 from cvgen_kernels.algebra.augmented_regression import (
     Regression,
+    cross_products,
+    drop_to,
     factorise,
     whiten_sum,
 )
@@ -82,7 +84,7 @@ def options(nobs: int, outputs: Sequence[tuple[int, int, Lags]]) -> Options:
     for place, (group, _, lags) in sorted(enumerate(outputs), key=lambda one: one[1][0]):
         places.setdefault((group, lags), []).append(place)
     groups, each = zip(*places, strict=True)
-    ordered = [place for own in places.values() for place in own]
+    ordered = [place for shared in places.values() for place in shared]
     return Options(
         np.searchsorted(groups, np.arange(groups[-1] + 2)),
         [lags.most for lags in each],
@@ -143,32 +145,44 @@ def _by_rule(regression: Regression, rows: int, most: int, rule: int, price: flo
 
 
 @subroutine
-def is_chosen(own: Options, group: int, regression: Regression, nobs: int, lags: int) -> bool:
+def is_chosen(state: Options, group: int, regression: Regression, nobs: int, lags: int) -> bool:
     """Make the choices whose maximum this order is, and tell whether any choice so far is it."""
     factored = wanted = False
-    for option in range(own.groups[group], own.groups[group + 1]):
-        if own.most[option] == lags:
-            for output in range(own.first[option], own.first[option + 1]):
-                own.statistics[own.place[output]] = math.nan
-            own.chosen[option] = 1.0 * lags
-            if own.rule[option] != _FIXED:
+    for option in range(state.groups[group], state.groups[group + 1]):
+        if state.most[option] == lags:
+            for output in range(state.first[option], state.first[option + 1]):
+                state.statistics[state.place[output]] = math.nan
+            state.chosen[option] = 1.0 * lags
+            if state.rule[option] != _FIXED:
                 if not factored:
                     factorise(regression, regression.terms + lags + 2, i64(1))
-                rule, price, factored = own.rule[option], own.price[option], True
-                own.chosen[option] = _by_rule(regression, nobs - 1 - lags, lags, rule, price)
-        if own.most[option] >= lags and any_lane(own.chosen[option] == lags):
+                rule, price, factored = state.rule[option], state.price[option], True
+                state.chosen[option] = _by_rule(regression, nobs - 1 - lags, lags, rule, price)
+        if state.most[option] >= lags and any_lane(state.chosen[option] == lags):
             wanted = True
     return wanted
 
 
 @portable
-def record(own: Options, group: int, lags: int, values: Rows) -> None:
+def reach_order(
+    state: Options, group: int, regression: Regression, nobs: int, most: int, lags: int
+) -> bool:
+    """Bring a stored series' products to this order, from `most` down, and do as `is_chosen`."""
+    if lags == most:
+        cross_products(regression, nobs, most)
+    else:
+        drop_to(regression, lags)
+    return is_chosen(state, group, regression, nobs, lags)
+
+
+@portable
+def record(state: Options, group: int, lags: int, values: Rows) -> None:
     """Give an order's values to the outputs whose option chose it."""
-    for option in range(own.groups[group], own.groups[group + 1]):
-        chose = own.chosen[option] == lags
-        if own.most[option] >= lags and any_lane(chose):
-            for output in range(own.first[option], own.first[option + 1]):
-                place = own.place[output]
-                own.statistics[place] = where(
-                    chose, values[own.source[output]], own.statistics[place]
+    for option in range(state.groups[group], state.groups[group + 1]):
+        chose = state.chosen[option] == lags
+        if state.most[option] >= lags and any_lane(chose):
+            for output in range(state.first[option], state.first[option + 1]):
+                place = state.place[output]
+                state.statistics[place] = where(
+                    chose, values[state.source[output]], state.statistics[place]
                 )

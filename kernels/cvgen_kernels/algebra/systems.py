@@ -55,32 +55,32 @@ def remove_trend(rows: Rows, nobs: int, basis: Table, terms: int) -> None:
 
 
 @portable
-def store_system(sample: Sample, own: System) -> None:
+def store_system(sample: Sample, state: System) -> None:
     """Store the series."""
-    nobs, origin, cursor = own.nobs, spread(0.0), rewind()
-    for series in range(own.number):
-        rows, start = onward(own.values, series * nobs), series * (nobs + 1)
+    nobs, origin, cursor = state.nobs, spread(0.0), rewind()
+    for series in range(state.number):
+        rows, start = onward(state.values, series * nobs), series * (nobs + 1)
         if series:
             origin, cursor = observe(sample, start - 1, cursor)
         for t in range(nobs):
             y, cursor = observe(sample, start + t, cursor)
             rows[t] = y - origin
-        remove_trend(rows, nobs, own.basis, own.terms)
+        remove_trend(rows, nobs, state.basis, state.terms)
 
 
 @portable
-def store_changes(own: System) -> None:
+def store_changes(state: System) -> None:
     """Store each series' differences after all the series: at t, the change from t to t + 1."""
-    for series in range(own.number):
-        levels = onward(own.values, series * own.nobs)
-        changes = onward(levels, own.number * own.nobs)
-        for t in range(own.nobs - 1):
+    for series in range(state.number):
+        levels = onward(state.values, series * state.nobs)
+        changes = onward(levels, state.number * state.nobs)
+        for t in range(state.nobs - 1):
             changes[t] = levels[t + 1] - levels[t]
 
 
 @portable
-def store_table(own: System, table: Table, count: int) -> None:
+def store_table(state: System, table: Table, count: int) -> None:
     """Store deterministic columns after the differences."""
-    rows = onward(own.values, 2 * own.number * own.nobs)
-    for t in range(count * own.nobs):
+    rows = onward(state.values, 2 * state.number * state.nobs)
+    for t in range(count * state.nobs):
         rows[t] = table[t]

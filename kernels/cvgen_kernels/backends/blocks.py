@@ -41,11 +41,9 @@ class Span:
 
     def pieces(self, size: int) -> list["Span"]:
         """Cut it into spans of at most about this size, and at least a tile."""
-        tile, start, stop = (
-            self.group * self.width,
-            self.first - self.skipped,
-            self.first + self.count,
-        )
+        tile = self.group * self.width
+        start = self.first - self.skipped
+        stop = self.first + self.count
         size = max(size // tile, 1) * tile
         starts = [self.first, *range(start + size, stop, size)]
         ends = [*starts[1:], stop]

@@ -81,11 +81,8 @@ def _aligned(dtype: Any, *shape: int) -> Floats:
 
 
 def _buffers(packed: Packed, dtype: Any, width: int) -> tuple[Any, ...]:
-    return (
-        packed.integers,
-        packed.table.astype(dtype, copy=False),
-        _aligned(dtype, packed.work, width),
-    )
+    table = packed.table.astype(dtype, copy=False)
+    return packed.integers, table, _aligned(dtype, packed.work, width)
 
 
 def _runner(experiment: Experiment, span: Span) -> Callable[[Span], Floats]:
@@ -97,28 +94,24 @@ def _runner(experiment: Experiment, span: Span) -> Callable[[Span], Floats]:
         return _applier(plan, replace(experiment, plan=plan.samples), out)
     shared = plan.nobs, _buffers(plan.packed, dtype, width), _aligned(dtype, plan.nobs + 7, width)
     entry: Any
-    own: tuple[Any, ...]
+    sampling: tuple[Any, ...]
     if sampler == INDEPENDENT:
-        entry, own = (
-            cpu_entries.independent,
-            (_buffers(process.packed, dtype, width), _aligned(np.int32, TILE, width)),
-        )
+        entry = cpu_entries.independent
+        sampling = (_buffers(process.packed, dtype, width), _aligned(np.int32, TILE, width))
         bound = {"fill": fill_plain if process.is_plain else fill_process}
     else:
         normals, signs = group_rows(plan.nobs, sampler.group)
         stores = _aligned(np.int32, normals, width), _aligned(np.int32, signs, width)
-        entry, own, bound = (
-            cpu_entries.grouped,
-            ((sampler.group, dtype(process.root), *stores),),
-            {},
-        )
+        entry = cpu_entries.grouped
+        sampling = ((sampler.group, dtype(process.root), *stores),)
+        bound = {}
 
     def run(piece: Span) -> Floats:
-        stream, blocks = (
-            (np.uint64(experiment.key), np.uint64(piece.first_group)),
-            out[: piece.blocks],
+        stream = (np.uint64(experiment.key), np.uint64(piece.first_group))
+        blocks = out[: piece.blocks]
+        _call(
+            entry, sampler.single, *stream, *shared, *sampling, blocks, kernel=plan.kernel, **bound
         )
-        _call(entry, sampler.single, *stream, *shared, *own, blocks, kernel=plan.kernel, **bound)
         return blocks
 
     return run

@@ -36,13 +36,8 @@ def independent(
         address(process[0]), address(process[1]), rows_of(process[2], 0), series
     )
     for block in range(len(out)):
-        fill(
-            (key, consecutive(first + np.uint64(block * WIDTH))),
-            nobs,
-            errors,
-            series,
-            rows_of(words, 0),
-        )
+        stream = key, consecutive(first + np.uint64(block * WIDTH))
+        fill(stream, nobs, errors, series, rows_of(words, 0))
         kernel(series, nobs, unpack(address(plan[0]), address(plan[1]), work, _block(out, block)))
 
 
@@ -63,8 +58,8 @@ def grouped(
 def given(series: Floats, plan: Any, out: Floats) -> None:
     """Fill each block of `out` from that block of series."""
     for block in range(len(out)):
-        own = unpack(address(plan[0]), address(plan[1]), rows_of(plan[2], 0), _block(out, block))
-        kernel(_block(series, block), series.shape[1], own)
+        state = unpack(address(plan[0]), address(plan[1]), rows_of(plan[2], 0), _block(out, block))
+        kernel(_block(series, block), series.shape[1], state)
 
 
 def count(

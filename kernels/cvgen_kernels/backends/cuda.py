@@ -49,10 +49,8 @@ class CudaLauncher:
 
         def accumulate(batches: Batches) -> Counts:
             counts = self.device.zeros(dense_shape(binning), np.int64)
-            bins, single = (
-                self.device.upload(binning.astype(experiment.dtype)),
-                experiment.sampler.single,
-            )
+            bins = self.device.upload(binning.astype(experiment.dtype))
+            single = experiment.sampler.single
             for span, out in batches:
                 kept = _shift(span), span.skipped, span.skipped + span.count
                 self.device.launch(
@@ -68,11 +66,8 @@ class CudaLauncher:
         waves = int(_LAUNCH_EFFORT_PER_MULTIPROCESSOR / experiment.effort / WARP)
         plan, group = experiment.plan, experiment.sampler.group
         series = 0 if experiment.process.is_plain else plan.nobs + experiment.process.packed.work
-        shared = (
-            0
-            if experiment.sampler == INDEPENDENT
-            else 4 * sum(group_rows(plan.nobs, group)) / group
-        )
+        is_grouped = experiment.sampler != INDEPENDENT
+        shared = 4 * sum(group_rows(plan.nobs, group)) / group if is_grouped else 0
         each = (
             np.dtype(experiment.dtype).itemsize * (series + plan.packed.work + plan.outputs)
             + shared
@@ -107,19 +102,15 @@ class CudaLauncher:
             device.zeros((pieces[0].blocks, rows, WARP), dtype)
             for rows in (plan.packed.work, plan.outputs)
         )
-        own = (
-            device.upload(plan.packed.integers),
-            device.upload(plan.packed.table.astype(dtype)),
-            work,
-            out,
-        )
+        settings = map(device.upload, (plan.packed.integers, plan.packed.table.astype(dtype)))
+        buffers = *settings, work, out
         prepare = self._series(experiment, pieces[0])
         for span in pieces:
             entry, threads, *series = prepare(
                 span, np.uint64(experiment.key), np.uint64(span.first_group)
             )
             device.launch(
-                entry, plan.kernel, experiment.sampler.single, threads, plan.nobs, *series, *own
+                entry, plan.kernel, experiment.sampler.single, threads, plan.nobs, *series, *buffers
             )
             yield span, out
 
@@ -131,23 +122,10 @@ class CudaLauncher:
         )
         for span, samples in self._batches(replace(experiment, plan=plan.samples), pieces):
             for output, arguments in enumerate(plan.calls):
-                done, owners = (
-                    device.zeros((span.blocks * WARP,), np.int32),
-                    (_shift(span), span.groups),
-                )
-                device.launch(
-                    "applied",
-                    plan.function,
-                    False,
-                    span.blocks * WARP,
-                    *owners,
-                    samples,
-                    y,
-                    arguments,
-                    out,
-                    output,
-                    done,
-                )
+                done = device.zeros((span.blocks * WARP,), np.int32)
+                owners = (_shift(span), span.groups)
+                operands = *owners, samples, y, arguments, out, output, done
+                device.launch("applied", plan.function, False, span.blocks * WARP, *operands)
                 if device.download(done).sum() < span.groups * span.group:
                     raise UnfinishedError(span.first, span.count)
             yield span, out

@@ -65,8 +65,8 @@ def regenerated(
     """Run the kernel on white noise or a plain autoregression."""
     thread = cuda.grid(1)
     if thread < threads:
-        own = unpack(address(integers), address(table), _rows(work, thread), _rows(out, thread))
-        kernel((_stream(key, first, thread), root), nobs, own)
+        state = unpack(address(integers), address(table), _rows(work, thread), _rows(out, thread))
+        kernel((_stream(key, first, thread), root), nobs, state)
 
 
 def fill(
@@ -86,8 +86,8 @@ def stored(
     """Run the kernel on stored series."""
     thread = cuda.grid(1)
     if thread < threads:
-        own = unpack(address(integers), address(table), _rows(work, thread), _rows(out, thread))
-        kernel(_rows(paths, thread), nobs, own)
+        state = unpack(address(integers), address(table), _rows(work, thread), _rows(out, thread))
+        kernel(_rows(paths, thread), nobs, state)
 
 
 def share(
@@ -117,9 +117,9 @@ def grouped(
     thread = cuda.grid(1)
     group, member = _owner(thread, shift)
     if thread < threads and group < groups:
-        own = unpack(address(integers), address(table), _rows(work, thread), _rows(out, thread))
-        own_signs = onward(_rows(signs, group), member * sign_words(nobs))
-        kernel((_rows(normals, group), own_signs, root), nobs, own)
+        state = unpack(address(integers), address(table), _rows(work, thread), _rows(out, thread))
+        member_signs = onward(_rows(signs, group), member * sign_words(nobs))
+        kernel((_rows(normals, group), member_signs, root), nobs, state)
 
 
 def count(
@@ -150,10 +150,8 @@ def applied(
     """Run a user's function on a copy of each stored series."""
     thread = cuda.grid(1)
     if thread < threads and _owner(thread, shift)[0] < groups:
-        series, copy = (
-            _rows(samples, thread),
-            rows_of(y, (thread >> 5) * samples.shape[1] * WARP + (thread & 31)),
-        )
+        series = _rows(samples, thread)
+        copy = rows_of(y, (thread >> 5) * samples.shape[1] * WARP + (thread & 31))
         for t in range(samples.shape[1]):
             copy[t] = series[t]
         value = float(users(y[thread >> 5, ..., thread & 31], *arguments))

@@ -65,9 +65,9 @@ class UserFunction:
             value = self.source(y.copy(), **dict(zip(self.keywords, arguments, strict=True)))
         except Exception as error:
             frames = traceback.extract_tb(error.__traceback__)[1:]
-            own = [one for one in frames if one.filename == self.source.__code__.co_filename]
+            inside = [one for one in frames if one.filename == self.source.__code__.co_filename]
             place = "".join(
-                f"\n  {one.filename}, line {one.lineno}: {one.line}" for one in own[-1:]
+                f"\n  {one.filename}, line {one.lineno}: {one.line}" for one in inside[-1:]
             )
             message = f"{self.call(y, arguments)} raised {type(error).__name__}: {error}{place}"
             raise self.error(message) from error
@@ -117,9 +117,9 @@ def _transpose(block: Floats, series: Floats) -> None:
     for start in range(0, len(block), 64):
         rows = block[start : start + 64]
         for lane in range(len(series)):
-            own = series[lane, start : start + 64]
+            copy = series[lane, start : start + 64]
             for t in range(len(rows)):
-                own[t] = rows[t, lane]
+                copy[t] = rows[t, lane]
 
 
 @functools.lru_cache(maxsize=64)
@@ -165,15 +165,16 @@ class FunctionPlan(Plan):
         calls: Sequence[Arguments],
         effort: float,
     ) -> None:
-        vars(self).update(vars(samples), name=function.name, outputs=len(calls), effort=effort)
+        layout = samples.kernel, samples.nobs, samples.declared
+        super().__init__(*layout, coarse=samples.coarse, stream=samples.stream)
+        self.name, self.outputs, self.effort = function.name, len(calls), effort
         self.function, self.samples, self.shape, self.calls = function, samples, shape, calls
         self.walks = walks
-        del self.sampler
         self.packed = replace(samples.packed, work=2 * samples.outputs)  # a device's two copies
         self.pilot = 1024 if function.compiled else 256  # not by the effort, which is a timing
 
     @functools.cached_property
-    def sampler(self) -> Sampler:  # type: ignore[override]
+    def sampler(self) -> Sampler:
         """Groups, where normals may be much of the cost and a trial shows little dependence."""
         worth = self.function.compiled and len(self.shape) == 1 and 200 <= self.nobs <= 20_000
         return Sampler(_GROUP) if worth and self._bears_groups() else INDEPENDENT

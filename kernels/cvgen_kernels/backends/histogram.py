@@ -1,4 +1,4 @@
-"""Integer histograms whose bins widen with distance from the centre of a law.
+"""Integer histograms whose bins widen with distance from the centre of a distribution.
 
 A draw is mapped to the real line (identity, log, logit or asinh), then to z = (value - centre) /
 spread. Its bin is read from the bits of 1 + |z|: 1,024 equal bins to each doubling, out to 2^32.
@@ -33,7 +33,7 @@ _PER_DOUBLING = 1024
 DOUBLINGS = 32
 _EACH_SIDE = DOUBLINGS * _PER_DOUBLING
 ATOM = 0
-"""The bin of exact zeros of a law on the positive half-line."""
+"""The bin of exact zeros of a distribution on the positive half-line."""
 UNDEFINED = 2 * _EACH_SIDE + 1
 """The bin of NaN. The bins next to it and to `ATOM` also take all that lies beyond them."""
 BINS = UNDEFINED + 1
@@ -63,8 +63,8 @@ class Counts:
 
     def of(self, output: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Return one output's occupied bins and their counts."""
-        own = slice(*np.searchsorted(self.indices, [output * BINS, (output + 1) * BINS]))
-        return self.indices[own] - output * BINS, self.counts[own]
+        bins = slice(*np.searchsorted(self.indices, [output * BINS, (output + 1) * BINS]))
+        return self.indices[bins] - output * BINS, self.counts[bins]
 
 
 def dense_shape(binning: NDArray[Any]) -> tuple[int, int]:

@@ -26,3 +26,10 @@ def evaluate(plan: Plan, series: Floats) -> Declared:
     if not cpu.COMPILES:
         return plan.named(interpret(plan, series))
     return plan.named(cpu.evaluate(plan, series[None, :])[:, 0])
+
+
+def evaluate_rows(plan: Plan, series: Floats) -> Floats:
+    """Return a row for each of the kernel's outputs, given a series in each row."""
+    from cvgen_kernels.backends import cpu
+
+    return cpu.evaluate(plan, series)

@@ -155,10 +155,8 @@ def row_start(builder: Any, rows: LaneRows, start: Any, index: Any) -> Any:
 
 
 def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    rows, index = (
-        signature.args[0],
-        context.cast(builder, values[1], signature.args[1], types.int64),
-    )
+    rows = signature.args[0]
+    index = context.cast(builder, values[1], signature.args[1], types.int64)
     start = row_start(builder, rows, values[0], index)
     return builder.bitcast(start, context.get_value_type(rows.lanes).as_pointer())
 

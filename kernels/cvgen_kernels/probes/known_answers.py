@@ -2,16 +2,7 @@
 
 from typing import NamedTuple
 
-from cvgen_kernels.language.lanes import (
-    Integers,
-    Output,
-    f64,
-    f64_bits,
-    i64,
-    portable,
-    spread,
-    u64,
-)
+from cvgen_kernels.language.lanes import Integers, Output, f64, f64_bits, i64, portable, spread, u64
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.philox import HALF, LOW, philox
 from cvgen_kernels.sampling.sample import Sample
@@ -37,13 +28,13 @@ class Encryption(NamedTuple):
 
 
 @portable
-def known_answer(_: Sample, nobs: int, own: Encryption) -> None:
+def known_answer(_: Sample, nobs: int, state: Encryption) -> None:
     """Encrypt the counter."""
-    zero, given = u64(f64_bits(spread(0.0))), own.counter
+    zero, given = u64(f64_bits(spread(0.0))), state.counter
     counter = zero | u64(given[0]), zero | u64(given[1]), zero | u64(given[2]), zero | u64(given[3])
-    a, b, c, d = philox(counter, u64(own.key[0]) | (u64(own.key[1]) << HALF))
-    own.words[0], own.words[1] = f64(i64(a & LOW)), f64(i64(b & LOW))
-    own.words[2], own.words[3] = f64(i64(c & LOW)), f64(i64(d & LOW))
+    a, b, c, d = philox(counter, u64(state.key[0]) | (u64(state.key[1]) << HALF))
+    state.words[0], state.words[1] = f64(i64(a & LOW)), f64(i64(b & LOW))
+    state.words[2], state.words[3] = f64(i64(c & LOW)), f64(i64(d & LOW))
 
 
 def plan(counter: tuple[int, ...], key: tuple[int, ...]) -> Plan:

@@ -15,11 +15,11 @@ class Path(NamedTuple):
 
 
 @portable
-def path(sample: Sample, nobs: int, own: Path) -> None:
+def path(sample: Sample, nobs: int, state: Path) -> None:
     """Write the first observations of the series."""
     cursor = rewind()
-    for t in range(own.kept):
-        own.values[t], cursor = observe(sample, t, cursor)
+    for t in range(state.kept):
+        state.values[t], cursor = observe(sample, t, cursor)
 
 
 def plan(nobs: int, kept: int | None = None) -> Plan:

@@ -1,8 +1,8 @@
 """The table sampler: a group of replications shares its normals, and each has its own signs.
 
 If z is a vector of independent normals and s one of fair signs, s z is again such a vector. So each
-draw has exactly the right law, for one random bit a step. Draws in a group are dependent, which a
-table's standard errors must count.
+draw has exactly the right distribution, for one random bit a step. Draws in a group are dependent,
+which a table's standard errors must count.
 
 Replication r is member r % size of group r // size. A group's normals are those of the independent
 replication with the group's number. Its signs are the words of substream 3: member m takes the next

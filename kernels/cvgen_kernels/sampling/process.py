@@ -152,37 +152,37 @@ def _forget(lags: LagPolynomial) -> None:
 
 
 @subroutine
-def _fill_errors(stream: Stream, nobs: int, own: Equations, path: Rows) -> None:
-    _forget(own.ar)
-    _forget(own.ma)
+def _fill_errors(stream: Stream, nobs: int, state: Equations, path: Rows) -> None:
+    _forget(state.ar)
+    _forget(state.ma)
     queue = no_normals()
-    for index in range(own.burn_in + nobs):
-        if own.innovations == NORMAL:
+    for index in range(state.burn_in + nobs):
+        if state.innovations == NORMAL:
             e, queue = next_normal(stream, 0, index, queue)
-        elif own.innovations == WILD:
+        elif state.innovations == WILD:
             high, low, _, _ = random_block(stream, 1, index)
-            e = where(_uniform(high, low) < 0.5, spread(-1.0), spread(1.0)) * own.residuals[index]
+            e = where(_uniform(high, low) < 0.5, spread(-1.0), spread(1.0)) * state.residuals[index]
         else:
-            e = _heavy_tailed(stream, index, own.innovations, own.shape)
-        u = e + _lagged_sum(own.ar)
-        u += _lagged_sum(own.ma)
-        own.ar.history[0], own.ma.history[0] = u, e
-        path[max(index - own.burn_in, 0)] = u
+            e = _heavy_tailed(stream, index, state.innovations, state.shape)
+        u = e + _lagged_sum(state.ar)
+        u += _lagged_sum(state.ma)
+        state.ar.history[0], state.ma.history[0] = u, e
+        path[max(index - state.burn_in, 0)] = u
 
 
 @subroutine
-def fill_process(stream: Stream, nobs: int, own: Equations, path: Rows, _: Rows) -> None:
+def fill_process(stream: Stream, nobs: int, state: Equations, path: Rows, _: Rows) -> None:
     """Store the series y of any `Process`. It takes the arguments of `fill_plain`."""
-    first = own.others_from if own.others_from else nobs
-    _fill_errors(stream, first, own, path)
+    first = state.others_from if state.others_from else nobs
+    _fill_errors(stream, first, state, path)
     x, walk, queue = spread(0.0), spread(0.0), no_normals()
     for t in range(first):
-        x = own.root * x + path[t]
-        if own.walk_scale > 0.0:
+        x = state.root * x + path[t]
+        if state.walk_scale > 0.0:
             step, queue = next_normal(stream, 2, t, queue)
-            walk += own.walk_scale * step
-        trend = own.drift * (t + 1) + own.drift_break * max(t + 1 - own.break_date, 0)
-        path[t] = x + walk + trend + (own.level + own.level_break * (t >= own.break_date))
+            walk += state.walk_scale * step
+        trend = state.drift * (t + 1) + state.drift_break * max(t + 1 - state.break_date, 0)
+        path[t] = x + walk + trend + (state.level + state.level_break * (t >= state.break_date))
     walk = spread(0.0)
     for t in range(first, nobs):
         step, queue = next_normal(stream, 4, t - first, queue)

@@ -67,7 +67,7 @@ def _store(errors: Four, root: float, y: Real, path: Rows) -> Real:
 
 
 @portable
-def fill_plain(stream: Stream, nobs: int, own: Equations, path: Rows, words: Rows) -> None:
+def fill_plain(stream: Stream, nobs: int, state: Equations, path: Rows, words: Rows) -> None:
     """Store y[t] = root * y[t-1] + e[t] from y = 0, in whole eights, through `TILE` int32 rows."""
     y = spread(0.0)
     for start in range(0, nobs, TILE):
@@ -75,5 +75,5 @@ def fill_plain(stream: Stream, nobs: int, own: Equations, path: Rows, words: Row
         store_polar(stream, start, start + rows, words)
         for row in range(0, rows, 8):
             first, second = stored_normals(words, row), stored_normals(words, row + 4)
-            y = _store(first, own.root, y, onward(path, start + row))
-            y = _store(second, own.root, y, onward(path, start + row + 4))
+            y = _store(first, state.root, y, onward(path, start + row))
+            y = _store(second, state.root, y, onward(path, start + row + 4))

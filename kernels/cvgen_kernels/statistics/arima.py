@@ -19,21 +19,21 @@ class Arima(NamedTuple):
 
 
 @portable
-def arima(sample: Sample, nobs: int, own: Arima) -> None:
+def arima(sample: Sample, nobs: int, state: Arima) -> None:
     """Write both fits."""
-    data, model = own.fits.data, own.fits.alternative.model
-    fit_null(sample, own.fits)
+    data, model = state.fits.data, state.fits.alternative.model
+    fit_null(sample, state.fits)
     for lag in range(model.order):
-        own.null_ar[lag] = data.ar[lag]
-    own.log_likelihood[0] = -fit_alternative(own.fits)
+        state.null_ar[lag] = data.ar[lag]
+    state.log_likelihood[0] = -fit_alternative(state.fits)
     for lag in range(model.order):
-        own.ar[lag] = data.ar[lag]
+        state.ar[lag] = data.ar[lag]
     for lag in range(model.parameters - model.order):
-        own.ma[lag] = own.fits.alternative.best[model.order + lag]
+        state.ma[lag] = state.fits.alternative.best[model.order + lag]
 
 
 def plan(nobs: int, terms: int, order: int, ma_order: int) -> Plan:
     """Plan both fits, with a constant (terms = 1) or a linear trend (terms = 2) in the levels."""
     both, effort = arima_fits(nobs, terms, order, ma_order)
-    own = Arima(both, null_ar=order, log_likelihood=1, ar=order, ma=ma_order)
-    return Plan(arima, nobs, own, effort)
+    state = Arima(both, null_ar=order, log_likelihood=1, ar=order, ma=ma_order)
+    return Plan(arima, nobs, state, effort)

@@ -133,15 +133,15 @@ def _refine(bracket: tuple[Real, Real, Real, Real], weights: Rows, poles: Table)
 
 
 @portable
-def _draw_terms(sample: Sample, own: DavisDunsmuir) -> None:
+def _draw_terms(sample: Sample, state: DavisDunsmuir) -> None:
     """Write the random weight of each term, and the slope at each grid point."""
-    weights, slopes, cursor = own.weights, own.slopes, rewind()
+    weights, slopes, cursor = state.weights, state.slopes, rewind()
     for k in range(TERMS):
         z, cursor = observe(sample, k, cursor)
-        weights[k] = z * z - 1.0 if k < DRAWN else z * own.band_scales[k - DRAWN]
+        weights[k] = z * z - 1.0 if k < DRAWN else z * state.band_scales[k - DRAWN]
     for point in range(_GRID):
-        row = onward(own.term_slopes, point * TERMS)
-        total = spread(own.mean_slopes[point])
+        row = onward(state.term_slopes, point * TERMS)
+        total = spread(state.mean_slopes[point])
         for k in range(TERMS):
             total += weights[k] * row[k]
         slopes[point] = total
@@ -149,30 +149,28 @@ def _draw_terms(sample: Sample, own: DavisDunsmuir) -> None:
 
 
 @portable
-def davis_dunsmuir(sample: Sample, _: int, own: DavisDunsmuir) -> None:
+def davis_dunsmuir(sample: Sample, _: int, state: DavisDunsmuir) -> None:
     """Write Z or beta at the first or the highest maximum; accurate to about 1e-10."""
-    slopes, results = own.slopes, own.results
-    _draw_terms(sample, own)
+    slopes, results = state.slopes, state.results
+    _draw_terms(sample, state)
     local_z = local_b = global_z = global_b = after = spread(0.0)
     for peak in range(_GRID):
-        bracket = _next_bracket(after, slopes, own.grid)
+        bracket = _next_bracket(after, slopes, state.grid)
         after = bracket[1]
         if not any_lane(after < math.inf):
             break
-        b = _refine(bracket, own.weights, own.poles)
-        z = _height(b, own.weights, own.poles)
+        b = _refine(bracket, state.weights, state.poles)
+        z = _height(b, state.weights, state.poles)
         if peak == 0:
             local_z, local_b = where(slopes[0] > 0.0, abs(z), 0.0), where(slopes[0] > 0.0, b, 0.0)
             global_z, global_b = local_z, local_b
         global_b, global_z = where(z > global_z, b, global_b), larger(z, global_z)
-    results[0], results[1], results[2], results[3] = (
-        local_z,
-        sqrt(local_b),
-        global_z,
-        sqrt(global_b),
-    )
-    for output in range(own.outputs):
-        own.statistics[output] = results[own.chosen[output]]
+    results[0] = local_z
+    results[1] = sqrt(local_b)
+    results[2] = global_z
+    results[3] = sqrt(global_b)
+    for output in range(state.outputs):
+        state.statistics[output] = results[state.chosen[output]]
 
 
 def _bands() -> tuple[Floats, Floats]:
@@ -192,7 +190,7 @@ def plan(outputs: Sequence[tuple[str, str]]) -> Plan:
     grid = np.pi**2 * np.expm1(
         np.log1p((_LARGEST_BETA / np.pi) ** 2) * (position + position**4) / 2
     )
-    own = DavisDunsmuir(
+    state = DavisDunsmuir(
         poles,
         band_scales,
         grid,
@@ -205,4 +203,4 @@ def plan(outputs: Sequence[tuple[str, str]]) -> Plan:
         results=len(OUTPUTS),
         statistics=len(outputs),
     )
-    return Plan(davis_dunsmuir, TERMS, own, effort=20)
+    return Plan(davis_dunsmuir, TERMS, state, effort=20)

@@ -26,21 +26,21 @@ class DickeyFuller(NamedTuple):
 
 
 @portable
-def dickey_fuller(sample: Sample, nobs: int, own: DickeyFuller) -> None:
+def dickey_fuller(sample: Sample, nobs: int, state: DickeyFuller) -> None:
     """Write the t statistic; accurate to about 1e-11."""
-    if SINGLE and own.terms <= 2:
-        _, _, moments = linear_regression_sums(sample, nobs, own.basis, own.step)
+    if SINGLE and state.terms <= 2:
+        _, _, moments = linear_regression_sums(sample, nobs, state.basis, state.step)
     else:
-        _, _, moments = regression_sums(sample, nobs, own.basis, own.terms)
-    own.statistic[0] = t_ratio(signed_square(moments), nobs - 2 - own.terms)
+        _, _, moments = regression_sums(sample, nobs, state.basis, state.terms)
+    state.statistic[0] = t_ratio(signed_square(moments), nobs - 2 - state.terms)
 
 
 def plan(nobs: int, terms: int, outputs: Sequence[object]) -> Plan:
     """Plan the statistic with `terms` trend regressors."""
-    own = DickeyFuller(
+    state = DickeyFuller(
         terms, basis(nobs - 1, terms), linear_step(nobs - 1) * (terms == 2), statistic=1
     )
     sampler = table_sampler(
         nobs, dependence=1.1, cost=0.3, single=20 <= nobs <= 5000 and terms <= 3
     )
-    return Plan(dickey_fuller, nobs, own, 0.6, sampler)
+    return Plan(dickey_fuller, nobs, state, 0.6, sampler)

@@ -43,48 +43,50 @@ def _stronger(new: Real, old: Real) -> Real:
 
 
 @portable
-def _search(sample: Sample, nobs: int, own: Drift) -> tuple[Real, Real]:
+def _search(sample: Sample, nobs: int, state: Drift) -> tuple[Real, Real]:
     """Write each segment's largest product with the unit DT; return the trend's ESS and RSS."""
-    trend = fit_trend(sample, nobs, own.basis, 2)
+    trend = fit_trend(sample, nobs, state.basis, 2)
     partial, product, squares, cursor, start = spread(0.0), spread(0.0), spread(0.0), rewind(), 0
-    for segment in range(own.segments.number):
-        strongest, end = spread(0.0), own.segments.last_date[segment]
-        if SINGLE and own.segments.afresh[segment]:
+    for segment in range(state.segments.number):
+        strongest, end = spread(0.0), state.segments.last_date[segment]
+        if SINGLE and state.segments.afresh[segment]:
             partial = product = weight = spread(0.0)
             ahead = cursor
             for t in range(start, nobs):
                 y, ahead = observe(sample, t, ahead)
-                residual, weight = detrend(y, trend, own.basis, 2, t), weight + 1.0
+                residual, weight = detrend(y, trend, state.basis, 2, t), weight + 1.0
                 partial, product = partial - residual, product + weight * residual
         for t in range(start, end):  # T_B = t + 1
             y, cursor = observe(sample, t, cursor)
-            residual = detrend(y, trend, own.basis, 2, t)
+            residual = detrend(y, trend, state.basis, 2, t)
             product += partial
             partial += residual
             squares += residual * residual
-            strongest = _stronger(product * own.slope_scales[t], strongest)
-        own.strongest[segment], start = strongest, end
+            strongest = _stronger(product * state.slope_scales[t], strongest)
+        state.strongest[segment], start = strongest, end
     return trend[1] * trend[1], squares
 
 
 @portable
-def drift(sample: Sample, nobs: int, own: Drift) -> None:
+def drift(sample: Sample, nobs: int, state: Drift) -> None:
     """Write each requested statistic; accurate to about 1e-10."""
-    fitted, squares = _search(sample, nobs, own)
-    for output in range(own.segments.ranges):
+    fitted, squares = _search(sample, nobs, state)
+    for output in range(state.segments.ranges):
         best = spread(0.0)
-        for segment in range(own.segments.first[output], own.segments.stop[output]):
-            best = _stronger(own.strongest[segment], best)
-        if own.wants_t[output]:
-            own.statistics[output] = best * sqrt(spread(nobs - 3) / nobs / (squares - best * best))
+        for segment in range(state.segments.first[output], state.segments.stop[output]):
+            best = _stronger(state.strongest[segment], best)
+        if state.wants_t[output]:
+            state.statistics[output] = best * sqrt(
+                spread(nobs - 3) / nobs / (squares - best * best)
+            )
         else:
-            own.statistics[output] = (fitted + best * best) / (fitted + squares)
+            state.statistics[output] = (fitted + best * best) / (fitted + squares)
 
 
 def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
     """Plan one output for each ("r2" or "t", first T_B, last T_B), with 2 <= T_B <= T - 1."""
     cut = segments([(first, last) for _, first, last in outputs], nobs, to_the_end=True)
-    own = Drift(
+    state = Drift(
         basis(nobs, 2),
         slope_scales(nobs),
         cut,
@@ -95,7 +97,7 @@ def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
     return Plan(
         drift,
         nobs,
-        own,
+        state,
         1,
         table_sampler(nobs, dependence=3.8, cost=0.4, single=20 <= nobs <= 5000),
     )

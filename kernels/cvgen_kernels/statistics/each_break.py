@@ -53,56 +53,56 @@ class EachBreak(NamedTuple):
 
 
 @portable
-def _keep_if_better(own: EachBreak, nobs: int, lags: int, inverse: Inverse, date: int) -> None:
+def _keep_if_better(state: EachBreak, nobs: int, lags: int, inverse: Inverse, date: int) -> None:
     """Orders come in descending, so ties go to the smaller."""
-    width, score = own.regression.terms + lags + 2, spread(0.0)
-    freedom = nobs - lags - width - dummy_count(own.model)
-    if own.threshold == 0.0:
-        score = residual_squares(own.regression, width, inverse) * own.factors[lags]
+    width, score = state.regression.terms + lags + 2, spread(0.0)
+    freedom = nobs - lags - width - dummy_count(state.model)
+    if state.threshold == 0.0:
+        score = residual_squares(state.regression, width, inverse) * state.factors[lags]
     elif lags > 0:
-        kept = last_lag_square(own.regression, width, inverse) * freedom >= own.threshold
+        kept = last_lag_square(state.regression, width, inverse) * freedom >= state.threshold
         score = where(kept, -1.0 * lags, math.nan)
-    t = t_from(level_square(own.regression, width, inverse), freedom)
-    better = (score <= own.score[date]) & (t == t)
-    own.score[date] = where(better, score, own.score[date])
-    own.t[date] = where(better, t, own.t[date])
+    t = t_from(level_square(state.regression, width, inverse), freedom)
+    better = (score <= state.score[date]) & (t == t)
+    state.score[date] = where(better, score, state.score[date])
+    state.t[date] = where(better, t, state.t[date])
 
 
 @portable
-def _try_order(own: EachBreak, nobs: int, lags: int) -> None:
-    width = own.regression.terms + lags + 2
-    start_fit(own.regression, width)
-    if own.model == NO_BREAK:
-        _keep_if_better(own, nobs, lags, no_dummies(), 0)
-    for date in range(lags + 2, own.last + 1):
-        advance_break(own.regression, date - 1, width)
-        if date >= max(own.first, lags + 1 + least_before_break(own.model)):
-            gram = net_gram(own.regression, width, date - lags - 1, nobs - date)
-            _keep_if_better(own, nobs, lags, invert(gram, own.model), date - own.first)
+def _try_order(state: EachBreak, nobs: int, lags: int) -> None:
+    width = state.regression.terms + lags + 2
+    start_fit(state.regression, width)
+    if state.model == NO_BREAK:
+        _keep_if_better(state, nobs, lags, no_dummies(), 0)
+    for date in range(lags + 2, state.last + 1):
+        advance_break(state.regression, date - 1, width)
+        if date >= max(state.first, lags + 1 + least_before_break(state.model)):
+            gram = net_gram(state.regression, width, date - lags - 1, nobs - date)
+            _keep_if_better(state, nobs, lags, invert(gram, state.model), date - state.first)
 
 
 @portable
-def each_break(sample: Sample, nobs: int, own: EachBreak) -> None:
+def each_break(sample: Sample, nobs: int, state: EachBreak) -> None:
     """Write the smallest t over the dates."""
-    store_detrended(sample, nobs, own.regression)
-    cross_products(own.regression, nobs, own.most)
-    for date in range(own.last - own.first + 1):
-        own.score[date], own.t[date] = math.inf, math.nan
-    for lags in range(own.most, -1, -1):
-        if lags < own.most:
-            drop_to(own.regression, lags)
-        _try_order(own, nobs, lags)
+    store_detrended(sample, nobs, state.regression)
+    cross_products(state.regression, nobs, state.most)
+    for date in range(state.last - state.first + 1):
+        state.score[date], state.t[date] = math.inf, math.nan
+    for lags in range(state.most, -1, -1):
+        if lags < state.most:
+            drop_to(state.regression, lags)
+        _try_order(state, nobs, lags)
     t = spread(math.inf)
-    for date in range(own.last - own.first + 1):
-        t = smaller(own.t[date], t)
-    own.statistic[0] = where(t < math.inf, t, math.nan)
+    for date in range(state.last - state.first + 1):
+        t = smaller(state.t[date], t)
+    state.statistic[0] = where(t < math.inf, t, math.nan)
 
 
 def plan(nobs: int, terms: int, dates: Dates, lags: Lags, outputs: Sequence[object]) -> Plan:
     """Plan one search. It draws on the stream of `lag_search`, so that the two can be compared."""
     (model, first, last), orders = numbered(dates), np.arange(lags.most + 1)
     rows, regressors = nobs - 1 - orders, terms + 1 + dummy_count(model) + orders
-    own = EachBreak(
+    state = EachBreak(
         regression(nobs, terms, lags.most),
         model,
         first,
@@ -117,5 +117,5 @@ def plan(nobs: int, terms: int, dates: Dates, lags: Lags, outputs: Sequence[obje
     width = terms + lags.most + 2
     each_order = (10 + width**2 / 20) * (last + width / 2) / nobs
     return Plan(
-        each_break, nobs, own, width / 2 + (lags.most + 1) * each_order, stream="lag_search"
+        each_break, nobs, state, width / 2 + (lags.most + 1) * each_order, stream="lag_search"
     )

@@ -11,15 +11,20 @@ import numpy as np
 
 from cvgen_kernels.algebra.augmented_regression import (
     Regression,
-    cross_products,
-    drop_to,
     level_square,
     no_dummies,
     regression,
     start_fit,
     t_from,
 )
-from cvgen_kernels.algebra.lag_rules import Lags, Options, is_chosen, options, orders_effort, record
+from cvgen_kernels.algebra.lag_rules import (
+    Lags,
+    Options,
+    options,
+    orders_effort,
+    reach_order,
+    record,
+)
 from cvgen_kernels.algebra.matrices import eliminate, gram, packed, residual_weights
 from cvgen_kernels.algebra.systems import System, sample_length, store_system, system
 from cvgen_kernels.language.lanes import Integers, Work, i64, onward, portable
@@ -43,44 +48,42 @@ class EngleGranger(NamedTuple):
 
 
 @portable
-def _store_residuals(own: EngleGranger, regressors: int) -> None:
-    nobs, number, residuals = own.series.nobs, own.series.number, own.regression.series
-    residual_weights(own.factor, regressors, number - 1, number, own.weights)
+def _store_residuals(state: EngleGranger, regressors: int) -> None:
+    nobs, number, residuals = state.series.nobs, state.series.number, state.regression.series
+    residual_weights(state.factor, regressors, number - 1, number, state.weights)
     for t in range(nobs):
-        residuals[t] = own.series.values[t]
+        residuals[t] = state.series.values[t]
     for regressor in range(regressors):
-        values, weight = onward(own.series.values, own.starts[regressor]), own.weights[regressor]
+        values = onward(state.series.values, state.starts[regressor])
+        weight = state.weights[regressor]
         for t in range(nobs):
             residuals[t] += weight * values[t]
 
 
 @portable
-def engle_granger(sample: Sample, _: int, own: EngleGranger) -> None:
+def engle_granger(sample: Sample, _: int, state: EngleGranger) -> None:
     """Write each output's t."""
-    nobs, number, fit = own.series.nobs, own.series.number, own.regression
-    store_system(sample, own.series)
-    gram(own.series.values, own.starts, number, i64(0), nobs, own.products)
-    eliminate(own.products, own.in_order, number, number - 1, own.factor)
+    nobs, number, fit = state.series.nobs, state.series.number, state.regression
+    store_system(sample, state.series)
+    gram(state.series.values, state.starts, number, i64(0), nobs, state.products)
+    eliminate(state.products, state.in_order, number, number - 1, state.factor)
     for variables in range(2, number + 1):
-        if own.options.groups[variables] < own.options.groups[variables + 1]:
-            _store_residuals(own, variables - 1)
-            cross_products(fit, nobs, own.most)
-            for lags in range(own.most, -1, -1):
-                if lags < own.most:
-                    drop_to(fit, lags)
-                if is_chosen(own.options, variables, fit, nobs, lags):
+        if state.options.groups[variables] < state.options.groups[variables + 1]:
+            _store_residuals(state, variables - 1)
+            for lags in range(state.most, -1, -1):
+                if reach_order(state.options, variables, fit, nobs, state.most, lags):
                     start_fit(fit, lags + 2)
-                    own.t[0] = t_from(
+                    state.t[0] = t_from(
                         level_square(fit, lags + 2, no_dummies()), nobs - 2 - 2 * lags
                     )
-                    record(own.options, variables, lags, own.t)
+                    record(state.options, variables, lags, state.t)
 
 
 def plan(nobs: int, terms: int, drawn: int, outputs: Sequence[tuple[int, Lags]]) -> Plan:
     """Plan one output for each number of series, up to `drawn`, and lag option."""
     numbers, each = zip(*outputs, strict=True)
     number, most = max(numbers), max(lags.most for lags in each)
-    own = EngleGranger(
+    state = EngleGranger(
         system(nobs, number, terms),
         np.roll(np.arange(number), -1) * nobs,
         np.arange(number),
@@ -94,4 +97,4 @@ def plan(nobs: int, terms: int, drawn: int, outputs: Sequence[tuple[int, Lags]])
     )
     width, orders = orders_effort(each, 0)
     effort = len(set(numbers)) * (width / 2 + orders * width**3 / 20 / nobs) / drawn
-    return Plan(engle_granger, sample_length(nobs, drawn), own, 1 + effort, coarse=True)
+    return Plan(engle_granger, sample_length(nobs, drawn), state, 1 + effort, coarse=True)

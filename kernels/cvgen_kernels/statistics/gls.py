@@ -63,19 +63,19 @@ class Gls(NamedTuple):
 
 
 @portable
-def _store(sample: Sample, nobs: int, own: Gls) -> None:
-    series, trend, cursor = own.by_gls.series, no_trend(), rewind()
+def _store(sample: Sample, nobs: int, state: Gls) -> None:
+    series, trend, cursor = state.by_gls.series, no_trend(), rewind()
     for t in range(nobs):
         y, cursor = observe(sample, t, cursor)
-        series[t], trend = y, accumulate(trend, y, own.weights, own.terms, t)
+        series[t], trend = y, accumulate(trend, y, state.weights, state.terms, t)
     for t in range(nobs):
-        series[t] = detrend(series[t], trend, own.basis, own.terms, t)
-    if own.ruled:
+        series[t] = detrend(series[t], trend, state.basis, state.terms, t)
+    if state.ruled:
         for t in range(nobs):
-            own.by_ols.series[t] = series[t]
-        remove_trend(own.by_ols.series, nobs, own.basis, own.terms)
-        cross_products(own.by_ols, nobs, own.most)
-    cross_products(own.by_gls, nobs, own.most)
+            state.by_ols.series[t] = series[t]
+        remove_trend(state.by_ols.series, nobs, state.basis, state.terms)
+        cross_products(state.by_ols, nobs, state.most)
+    cross_products(state.by_gls, nobs, state.most)
 
 
 @portable
@@ -96,25 +96,27 @@ def write_scaled(
 
 
 @portable
-def gls(sample: Sample, nobs: int, own: Gls) -> None:
+def gls(sample: Sample, nobs: int, state: Gls) -> None:
     """Write each output's statistic."""
-    _store(sample, nobs, own)
-    fit = own.by_gls
-    squares = fit.products[packed(1, 1)] + dot(fit.series, fit.series, own.most)
-    for lags in range(own.most, -1, -1):
-        if lags < own.most:
+    _store(sample, nobs, state)
+    fit = state.by_gls
+    squares = fit.products[packed(1, 1)] + dot(fit.series, fit.series, state.most)
+    for lags in range(state.most, -1, -1):
+        if lags < state.most:
             drop_to(fit, lags)
-            if own.ruled:
-                drop_to(own.by_ols, lags)
-        if is_chosen(own.options, i64(0), own.by_ols, nobs, lags):
+            if state.ruled:
+                drop_to(state.by_ols, lags)
+        if is_chosen(state.options, i64(0), state.by_ols, nobs, lags):
             width, rows = lags + 2, nobs - 1 - lags
             start_fit(fit, width)
-            own.values[_T] = t_from(level_square(fit, width, no_dummies()), rows - lags - 1)
+            state.values[_T] = t_from(level_square(fit, width, no_dummies()), rows - lags - 1)
             whiten_sum(fit, 0, lags, width)
             left = spread(1.0) - dot(fit.row, onward(fit.factor, packed(width - 1, 0)), width - 1)
             variance = residual_squares(fit, width, no_dummies()) / (rows * left * left)
-            write_scaled(fit.series, nobs, own.terms, own.local_root, squares, variance, own.values)
-            record(own.options, 0, lags, own.values)
+            write_scaled(
+                fit.series, nobs, state.terms, state.local_root, squares, variance, state.values
+            )
+            record(state.options, 0, lags, state.values)
 
 
 def trend_weights(nobs: int, terms: int) -> tuple[Floats, Floats]:
@@ -131,7 +133,7 @@ def plan(nobs: int, terms: int, outputs: Sequence[tuple[str, Lags]]) -> Plan:
     """Plan one output for each statistic and lag option, around a constant or a linear trend."""
     each = [lags for _, lags in outputs]
     most, ruled = max(lags.most for lags in each), any(lags.rule for lags in each)
-    own = Gls(
+    state = Gls(
         terms,
         LOCAL_ROOTS[terms],
         *trend_weights(nobs, terms),
@@ -145,4 +147,4 @@ def plan(nobs: int, terms: int, outputs: Sequence[tuple[str, Lags]]) -> Plan:
     width, orders = orders_effort(each, 0)
     effort = (1 + ruled) * width / 2 + orders * width**3 / 20 / nobs
     sampler = table_sampler(nobs, dependence=3.0, cost=1.0, single=False)
-    return Plan(gls, nobs, own, effort, sampler, coarse=True)
+    return Plan(gls, nobs, state, effort, sampler, coarse=True)

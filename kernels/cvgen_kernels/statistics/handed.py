@@ -18,18 +18,18 @@ class Handed(NamedTuple):
 
 
 @portable
-def handed(sample: Sample, nobs: int, own: Handed) -> None:
+def handed(sample: Sample, nobs: int, state: Handed) -> None:
     """Write the series of a sample that is laid out as in `algebra.systems`."""
     cursor, origin = rewind(), spread(0.0)
-    for t in range(own.nobs):
-        own.values[t * own.number], cursor = observe(sample, t, cursor)
-    for series in range(1, own.number):
-        start = series * (own.nobs + 1)
+    for t in range(state.nobs):
+        state.values[t * state.number], cursor = observe(sample, t, cursor)
+    for series in range(1, state.number):
+        start = series * (state.nobs + 1)
         origin, cursor = observe(sample, start - 1, cursor)
-        for t in range(own.nobs):
+        for t in range(state.nobs):
             y, cursor = observe(sample, start + t, cursor)
-            own.values[t * own.number + series] = y - origin
-            if not own.walks:
+            state.values[t * state.number + series] = y - origin
+            if not state.walks:
                 origin = y
 
 

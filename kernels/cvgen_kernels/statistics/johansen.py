@@ -92,56 +92,61 @@ class Johansen(NamedTuple):
 
 
 @subroutine
-def _solve(own: Johansen, solve: int) -> None:
+def _solve(state: Johansen, solve: int) -> None:
     """Write C C' in tridiagonal form."""
-    free, levels, count = (
-        own.solves.free[solve],
-        own.solves.levels[solve],
-        own.solves.dimension[solve],
-    )
+    free = state.solves.free[solve]
+    levels = state.solves.levels[solve]
+    count = state.solves.dimension[solve]
     size = free + levels + count
     eliminate(
-        own.net, onward(own.solves.picks, own.solves.second_starts[solve]), size, size, own.factor
+        state.net,
+        onward(state.solves.picks, state.solves.second_starts[solve]),
+        size,
+        size,
+        state.factor,
     )
     for i in range(count):
         for j in range(levels):
-            own.coordinates[i * levels + j] = own.factor[packed(free + levels + i, free + j)]
-    whiten(own.factor, free + levels, count, own.coordinates, levels, levels)
+            state.coordinates[i * levels + j] = state.factor[packed(free + levels + i, free + j)]
+    whiten(state.factor, free + levels, count, state.coordinates, levels, levels)
     for i in range(count):
         for j in range(i + 1):
-            rows = onward(own.coordinates, i * levels), onward(own.coordinates, j * levels)
-            own.square[packed(i, j)] = dot(rows[0], rows[1], levels)
-    tridiagonalise(own.square, count, own.coordinates)
+            rows = onward(state.coordinates, i * levels), onward(state.coordinates, j * levels)
+            state.square[packed(i, j)] = dot(rows[0], rows[1], levels)
+    tridiagonalise(state.square, count, state.coordinates)
 
 
 @portable
-def _write(own: Johansen, place: int, rows: int, growth: Real) -> None:
-    own.statistics[place] = rows * log_one_plus(growth)
+def _write(state: Johansen, place: int, rows: int, growth: Real) -> None:
+    state.statistics[place] = rows * log_one_plus(growth)
 
 
 @portable
-def johansen(sample: Sample, _: int, own: Johansen) -> None:
+def johansen(sample: Sample, _: int, state: Johansen) -> None:
     """Write each output's statistic."""
-    nobs, number, solves, values = own.series.nobs, own.series.number, own.solves, own.series.values
-    store_system(sample, own.series)
-    store_changes(own.series)
-    store_table(own.series, own.table, own.terms + own.dummies)
-    lags, fixed, netted = solves.lags[0], own.terms + own.dummies + 2 * number, -1
-    gram(values, own.starts, fixed + lags * number, lags, nobs - 1, own.products)
+    nobs = state.series.nobs
+    number = state.series.number
+    solves = state.solves
+    values = state.series.values
+    store_system(sample, state.series)
+    store_changes(state.series)
+    store_table(state.series, state.table, state.terms + state.dummies)
+    lags, fixed, netted = solves.lags[0], state.terms + state.dummies + 2 * number, -1
+    gram(values, state.starts, fixed + lags * number, lags, nobs - 1, state.products)
     for solve in range(solves.number):
         while lags > solves.lags[solve]:
             lags -= 1
-            add_row(values, own.starts, fixed + lags * number, lags, own.products)
+            add_row(values, state.starts, fixed + lags * number, lags, state.products)
         count, places = solves.dimension[solve], onward(solves.places, 2 * solve)
         if solves.first_starts[solve] != netted:
-            netted, pivots = solves.first_starts[solve], lags * count + own.dummies
-            size = pivots + own.terms + 2 * count
-            eliminate(own.products, onward(solves.picks, netted), size, pivots, own.net)
-        _solve(own, solve)
+            netted, pivots = solves.first_starts[solve], lags * count + state.dummies
+            size = pivots + state.terms + 2 * count
+            eliminate(state.products, onward(solves.picks, netted), size, pivots, state.net)
+        _solve(state, solve)
         if places[0] >= 0:
-            _write(own, places[0], nobs - 1 - lags, determinant_less_one(own.square, count))
+            _write(state, places[0], nobs - 1 - lags, determinant_less_one(state.square, count))
         if places[1] >= 0:
-            _write(own, places[1], nobs - 1 - lags, largest_eigenvalue(own.square, count))
+            _write(state, places[1], nobs - 1 - lags, largest_eigenvalue(state.square, count))
 
 
 def seasonal_dummies(nobs: int, seasons: int) -> Floats:
@@ -198,7 +203,7 @@ def plan(nobs: int, drawn: int, seasons: int, outputs: Sequence[tuple[Design, st
         *series,
         *(start for lag in range(most + 1) for start in series + number * nobs - lag),
     ]
-    own = Johansen(
+    state = Johansen(
         system(nobs, number, 0, (number + terms + dummies) * nobs),
         terms,
         dummies,
@@ -215,4 +220,4 @@ def plan(nobs: int, drawn: int, seasons: int, outputs: Sequence[tuple[Design, st
     solved = sum(60 + one.dimension**3 * (1 + (one.lags + 2) ** 3 / 100) for one in designs)
     effort = 0.5 + (len(starts) ** 2 / 25 + solved / nobs) / drawn
     length = sample_length(nobs, drawn)
-    return Plan(johansen, length, own, effort, system_sampler(nobs, drawn), coarse=True)
+    return Plan(johansen, length, state, effort, system_sampler(nobs, drawn), coarse=True)

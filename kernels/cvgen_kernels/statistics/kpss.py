@@ -9,13 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cvgen_kernels.algebra.trends import Trend, basis, detrend, fit_trend
-from cvgen_kernels.language.lanes import (
-    Output,
-    Real,
-    Table,
-    portable,
-    spread,
-)
+from cvgen_kernels.language.lanes import Output, Real, Table, portable, spread
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.groups import table_sampler
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
@@ -63,15 +57,15 @@ class Kpss(NamedTuple):
 
 
 @portable
-def kpss(sample: Sample, nobs: int, own: Kpss) -> None:
+def kpss(sample: Sample, nobs: int, state: Kpss) -> None:
     """Write the statistic; accurate to about 1e-12."""
-    trend = fit_trend(sample, nobs, own.basis, own.terms)
-    partial_squares, squares = partial_sum_squares(sample, nobs, trend, own.basis, own.terms)
-    if own.lags > 0:
-        squares = bartlett(sample, nobs, trend, own.basis, own.terms, own.lags)
-    if own.known_variance:
+    trend = fit_trend(sample, nobs, state.basis, state.terms)
+    partial_squares, squares = partial_sum_squares(sample, nobs, trend, state.basis, state.terms)
+    if state.lags > 0:
+        squares = bartlett(sample, nobs, trend, state.basis, state.terms, state.lags)
+    if state.known_variance:
         squares = spread(nobs)
-    own.statistic[0] = partial_squares / squares * (spread(own.scale) / nobs)
+    state.statistic[0] = partial_squares / squares * (spread(state.scale) / nobs)
 
 
 def plan(
@@ -80,11 +74,11 @@ def plan(
     """Plan the statistic, divided by T if the series is `integrated` (eq. 25).
 
     `continuous` is for white noise that stands in for the limit. It takes s^2 = 1, since estimating
-    it is what moves the law by O(1/T).
+    it is what moves the distribution by O(1/T).
     """
     scale = 1 / nobs if integrated else 1.0
-    own = Kpss(terms, basis(nobs, terms), lags, continuous, scale, statistic=1)
+    state = Kpss(terms, basis(nobs, terms), lags, continuous, scale, statistic=1)
     # With lags near T, or a high order of trend in a walk, the statistic cancels too much.
     single = 20 <= nobs <= 5000 and terms <= 3 and lags <= nobs // 4
     sampler = table_sampler(nobs, 1.8 if integrated else 0.5 + lags / 2, 0.2, single)
-    return Plan(kpss, nobs, own, 1 if lags else 0.5, sampler)
+    return Plan(kpss, nobs, state, 1 if lags else 0.5, sampler)

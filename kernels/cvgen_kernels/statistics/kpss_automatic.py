@@ -47,13 +47,13 @@ class KpssAutomatic(NamedTuple):
 
 
 @portable
-def kpss_automatic(sample: Sample, nobs: int, own: KpssAutomatic) -> None:
+def kpss_automatic(sample: Sample, nobs: int, state: KpssAutomatic) -> None:
     """Write the statistic and its lags, int(1.1447 (T (s1 / s0)^2)^(1/3)) but at most T - 3."""
-    basis, terms = own.basis, own.terms
+    basis, terms = state.basis, state.terms
     trend = fit_trend(sample, nobs, basis, terms)
     partial_squares, s0 = partial_sum_squares(sample, nobs, trend, basis, terms)
     s1 = spread(0.0)
-    for lag in range(1, own.pilot_lags + 1):
+    for lag in range(1, state.pilot_lags + 1):
         products = 2.0 * _lagged_products(sample, nobs, trend, basis, terms, lag)
         s0, s1 = s0 + products, s1 + lag * products
     wanted = 1.1447 * exp(log(nobs * (s1 / s0) * (s1 / s0)) * (1 / 3))
@@ -65,11 +65,11 @@ def kpss_automatic(sample: Sample, nobs: int, own: KpssAutomatic) -> None:
             )
         if not any_lane(chosen > lags):
             break
-    own.statistic[0], own.lags[0] = partial_squares / squares / nobs, chosen
+    state.statistic[0], state.lags[0] = partial_squares / squares / nobs, chosen
 
 
 def plan(nobs: int, terms: int, pilot_lags: int | None = None) -> Plan:
     """Plan the statistic; `pilot_lags` is by default int(T^(2/9))."""
     pilot = int(nobs ** (2 / 9)) if pilot_lags is None else pilot_lags
-    own = KpssAutomatic(terms, basis(nobs, terms), pilot, statistic=1, lags=1)
-    return Plan(kpss_automatic, nobs, own, effort=4 + pilot)
+    state = KpssAutomatic(terms, basis(nobs, terms), pilot, statistic=1, lags=1)
+    return Plan(kpss_automatic, nobs, state, effort=4 + pilot)

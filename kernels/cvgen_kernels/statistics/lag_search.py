@@ -14,8 +14,6 @@ from typing import NamedTuple, TypeAlias
 from cvgen_kernels.algebra.augmented_regression import (
     Regression,
     advance_break,
-    cross_products,
-    drop_to,
     invert,
     level_square,
     net_gram,
@@ -26,7 +24,14 @@ from cvgen_kernels.algebra.augmented_regression import (
     t_from,
 )
 from cvgen_kernels.algebra.breaks import MODELS, NO_BREAK, dummy_count, least_before_break
-from cvgen_kernels.algebra.lag_rules import Lags, Options, is_chosen, options, orders_effort, record
+from cvgen_kernels.algebra.lag_rules import (
+    Lags,
+    Options,
+    options,
+    orders_effort,
+    reach_order,
+    record,
+)
 from cvgen_kernels.language.lanes import Integers, Work, i64, portable, smaller, spread, subroutine
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample
@@ -61,43 +66,40 @@ class LagSearch(NamedTuple):
 
 
 @portable
-def _scan_dates(own: LagSearch, nobs: int, lags: int, width: int) -> None:
-    for date in range(lags + 2, own.last + 1):
-        advance_break(own.regression, date - 1, width)
-        if date >= own.first:
-            gram = net_gram(own.regression, width, date - lags - 1, nobs - date)
+def _scan_dates(state: LagSearch, nobs: int, lags: int, width: int) -> None:
+    for date in range(lags + 2, state.last + 1):
+        advance_break(state.regression, date - 1, width)
+        if date >= state.first:
+            gram = net_gram(state.regression, width, date - lags - 1, nobs - date)
             for model in range(_MODELS):
-                if own.models & (1 << model):
-                    square = level_square(own.regression, width, invert(gram, model))
-                    own.squares[_MODELS * (date - own.first) + model] = square
+                if state.models & (1 << model):
+                    square = level_square(state.regression, width, invert(gram, model))
+                    state.squares[_MODELS * (date - state.first) + model] = square
 
 
 @subroutine
-def _fit_order(own: LagSearch, nobs: int, lags: int) -> None:
-    searches, width = own.searches, own.regression.terms + lags + 2
-    start_fit(own.regression, width)
-    plain = level_square(own.regression, width, no_dummies())
-    _scan_dates(own, nobs, lags, width)
+def _fit_order(state: LagSearch, nobs: int, lags: int) -> None:
+    searches, width = state.searches, state.regression.terms + lags + 2
+    start_fit(state.regression, width)
+    plain = level_square(state.regression, width, no_dummies())
+    _scan_dates(state, nobs, lags, width)
     for search in range(searches.number):
         model = searches.model[search]
         least = plain if model == NO_BREAK else spread(math.inf)
         first = max(searches.first[search], lags + 1 + least_before_break(model))
         for date in range(first, searches.last[search] + 1):
-            least = smaller(own.squares[_MODELS * (date - own.first) + model], least)
+            least = smaller(state.squares[_MODELS * (date - state.first) + model], least)
         searches.t[search] = t_from(least, nobs - lags - width - dummy_count(model))
 
 
 @portable
-def lag_search(sample: Sample, nobs: int, own: LagSearch) -> None:
+def lag_search(sample: Sample, nobs: int, state: LagSearch) -> None:
     """Write each output's smallest t over its dates."""
-    store_detrended(sample, nobs, own.regression)
-    cross_products(own.regression, nobs, own.most)
-    for lags in range(own.most, -1, -1):
-        if lags < own.most:
-            drop_to(own.regression, lags)
-        if is_chosen(own.options, i64(0), own.regression, nobs, lags):
-            _fit_order(own, nobs, lags)
-            record(own.options, 0, lags, own.searches.t)
+    store_detrended(sample, nobs, state.regression)
+    for lags in range(state.most, -1, -1):
+        if reach_order(state.options, i64(0), state.regression, nobs, state.most, lags):
+            _fit_order(state, nobs, lags)
+            record(state.options, 0, lags, state.searches.t)
 
 
 def numbered(dates: Dates) -> tuple[int, int, int]:
@@ -111,7 +113,7 @@ def plan(nobs: int, terms: int, outputs: Sequence[tuple[Dates, Lags]]) -> Plan:
     models, firsts, lasts = zip(*map(numbered, searches), strict=True)
     first, last = min(filter(None, firsts), default=1), max(lasts)
     most = max(lags.most for _, lags in outputs)
-    own = LagSearch(
+    state = LagSearch(
         regression(nobs, terms, most),
         most,
         first,
@@ -123,4 +125,4 @@ def plan(nobs: int, terms: int, outputs: Sequence[tuple[Dates, Lags]]) -> Plan:
     )
     width, orders = orders_effort([lags for _, lags in outputs], terms)
     each_order = (10 + width**2 / 10) * (last + width / 2) / nobs
-    return Plan(lag_search, nobs, own, width / 2 + orders * each_order, coarse=True)
+    return Plan(lag_search, nobs, state, width / 2 + orders * each_order, coarse=True)

@@ -9,14 +9,7 @@ from typing import NamedTuple
 
 from cvgen_kernels.algebra.arma_search import Fits, arima_fits, fit_alternative, fit_null
 from cvgen_kernels.algebra.trends import accumulate, basis, detrend, no_trend
-from cvgen_kernels.language.lanes import (
-    Output,
-    Real,
-    Rows,
-    Table,
-    portable,
-    spread,
-)
+from cvgen_kernels.language.lanes import Output, Real, Rows, Table, portable, spread
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample
 
@@ -38,10 +31,8 @@ def _filtered_sums(
     for t in range(n):
         residual = detrend(series[t], trend, basis, terms, t)
         partial += residual
-        partial_squares, squares = (
-            partial_squares + partial * partial,
-            squares + residual * residual,
-        )
+        partial_squares = partial_squares + partial * partial
+        squares = squares + residual * residual
     return partial_squares, squares
 
 
@@ -58,23 +49,25 @@ class LeybourneMcCabe(NamedTuple):
 
 
 @portable
-def leybourne_mccabe(sample: Sample, nobs: int, own: LeybourneMcCabe) -> None:
+def leybourne_mccabe(sample: Sample, nobs: int, state: LeybourneMcCabe) -> None:
     """Write the statistic, the log-likelihood and the AR coefficients."""
-    data, fitted = own.fits.data, own.fits.alternative
+    data, fitted = state.fits.data, state.fits.alternative
     order = fitted.model.order
-    fit_null(sample, own.fits)
-    own.log_likelihood[0], n = -fit_alternative(own.fits), nobs - order
-    partial_squares, squares = _filtered_sums(data.x, nobs, order, data.ar, own.basis, own.terms)
-    variance = abs(fitted.best[order] * data.variance[0]) if own.variance_1999 else squares / n
-    own.statistic[0] = partial_squares / variance / (1.0 * n * n)
+    fit_null(sample, state.fits)
+    state.log_likelihood[0], n = -fit_alternative(state.fits), nobs - order
+    partial_squares, squares = _filtered_sums(
+        data.x, nobs, order, data.ar, state.basis, state.terms
+    )
+    variance = abs(fitted.best[order] * data.variance[0]) if state.variance_1999 else squares / n
+    state.statistic[0] = partial_squares / variance / (1.0 * n * n)
     for lag in range(order):
-        own.ar[lag] = data.ar[lag]
+        state.ar[lag] = data.ar[lag]
 
 
 def plan(nobs: int, terms: int, order: int, ma_order: int, variance_1999: bool) -> Plan:
     """Plan the statistic with a constant (terms = 1) or a linear trend (terms = 2)."""
     (both, effort), trend = arima_fits(nobs, terms, order, ma_order), basis(nobs - order, terms)
-    own = LeybourneMcCabe(
+    state = LeybourneMcCabe(
         both, terms, trend, variance_1999, statistic=1, log_likelihood=1, ar=order
     )
-    return Plan(leybourne_mccabe, nobs, own, effort)
+    return Plan(leybourne_mccabe, nobs, state, effort)

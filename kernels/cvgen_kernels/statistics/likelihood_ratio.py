@@ -45,15 +45,15 @@ def _report(value: Real, centre: Real, data: Data, order: int, out: Estimates) -
 
 
 @portable
-def likelihood_ratio(sample: Sample, nobs: int, own: LikelihoodRatio) -> None:
+def likelihood_ratio(sample: Sample, nobs: int, state: LikelihoodRatio) -> None:
     """Write the ratio and both fits."""
-    order, best = own.fits.null.model.order, own.fits.alternative.best
-    null, centre = fit_null(sample, own.fits)
-    _report(null, centre, own.fits.data, order, own.null)
-    alternative = fit_alternative(own.fits)
-    _report(alternative, centre, own.fits.data, order, own.alternative)
-    own.statistic[0] = larger(spread(0.0), 2.0 * (null - alternative))
-    own.angles[0], own.angles[1] = best[order], best[order + 1]
+    order, best = state.fits.null.model.order, state.fits.alternative.best
+    null, centre = fit_null(sample, state.fits)
+    _report(null, centre, state.fits.data, order, state.null)
+    alternative = fit_alternative(state.fits)
+    _report(alternative, centre, state.fits.data, order, state.alternative)
+    state.statistic[0] = larger(spread(0.0), 2.0 * (null - alternative))
+    state.angles[0], state.angles[1] = best[order], best[order + 1]
 
 
 def _starts(order: int, number: int) -> tuple[Floats, Floats]:
@@ -72,5 +72,5 @@ def plan(nobs: int, order: int, starts: int = STARTS) -> Plan:
     """Plan the test with an AR(order) cycle, order >= 2, from at least 6 starts."""
     both = fits(nobs, Model(COMPONENTS, order, order + 2, with_mean=True), *_starts(order, starts))
     estimates = Estimates(log_likelihood=1, moments=2, ar=order)
-    own = LikelihoodRatio(both, statistic=1, null=estimates, alternative=estimates, angles=2)
-    return Plan(likelihood_ratio, nobs, own, effort=35 * starts * (order + 5) * (order + 1))
+    state = LikelihoodRatio(both, statistic=1, null=estimates, alternative=estimates, angles=2)
+    return Plan(likelihood_ratio, nobs, state, effort=35 * starts * (order + 5) * (order + 1))

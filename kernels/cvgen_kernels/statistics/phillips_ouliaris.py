@@ -98,122 +98,122 @@ class PhillipsOuliaris(NamedTuple):
 
 
 @subroutine
-def _weighted_products(own: Products, values: Rows, rows: int) -> None:
-    gram(values, own.starts, own.size, i64(0), rows, own.matrices)
-    for column in range(own.size if own.most else 0):
-        for t in range(rows + own.most):
-            own.sums[own.sum_starts[column] + t] = (
-                values[own.starts[column] + t] if t < rows else spread(0.0)
+def _weighted_products(state: Products, values: Rows, rows: int) -> None:
+    gram(values, state.starts, state.size, i64(0), rows, state.matrices)
+    for column in range(state.size if state.most else 0):
+        for t in range(rows + state.most):
+            state.sums[state.sum_starts[column] + t] = (
+                values[state.starts[column] + t] if t < rows else spread(0.0)
             )
-    for lag in range(1, own.most + 1):
-        for column in range(own.size):
-            sums, source = (
-                onward(own.sums, own.sum_starts[column] + lag),
-                onward(values, own.starts[column]),
-            )
+    for lag in range(1, state.most + 1):
+        for column in range(state.size):
+            sums = onward(state.sums, state.sum_starts[column] + lag)
+            source = onward(values, state.starts[column])
             for t in range(rows):
                 sums[t] += source[t]
-        out = onward(own.matrices, lag * packed(own.size, 0))
-        gram(own.sums, own.sum_starts, own.size, i64(0), rows + lag, out)
+        out = onward(state.matrices, lag * packed(state.size, 0))
+        gram(state.sums, state.sum_starts, state.size, i64(0), rows + lag, out)
 
 
 @portable
-def _level_products(own: PhillipsOuliaris) -> None:
+def _level_products(state: PhillipsOuliaris) -> None:
     """Write the levels' products over all T rows; P_z with no trend takes them from their start."""
-    nobs, number, values = own.series.nobs, own.series.number, own.series.values
+    nobs, number, values = state.series.nobs, state.series.number, state.series.values
     for entry in range(packed(number, 0)):
-        own.levels[entry] = own.products.matrices[entry]
-    add_row(values, own.products.starts, number, nobs - 1, own.levels)
-    for i in range(number if own.vector else 0):
-        total, first = spread(0.0), values[i * nobs] * (0.0 if own.series.terms else 1.0)
-        for t in range(0 if own.series.terms else nobs):
+        state.levels[entry] = state.products.matrices[entry]
+    add_row(values, state.products.starts, number, nobs - 1, state.levels)
+    for i in range(number if state.vector else 0):
+        total, first = spread(0.0), values[i * nobs] * (0.0 if state.series.terms else 1.0)
+        for t in range(0 if state.series.terms else nobs):
             total += values[i * nobs + t]
-        own.scratch[i], own.residual[i] = total - 0.5 * nobs * first, first
+        state.scratch[i], state.residual[i] = total - 0.5 * nobs * first, first
         for j in range(i + 1):
-            shift = own.scratch[i] * own.residual[j] + own.residual[i] * own.scratch[j]
-            own.shifted[packed(i, j)] = own.levels[packed(i, j)] - shift
+            shift = state.scratch[i] * state.residual[j] + state.residual[i] * state.scratch[j]
+            state.shifted[packed(i, j)] = state.levels[packed(i, j)] - shift
 
 
 @subroutine
 def _fit_residual(
-    own: PhillipsOuliaris, picks: Integers, count: int
+    state: PhillipsOuliaris, picks: Integers, count: int
 ) -> tuple[Real, Real, Real, Real]:
     """Write the weights of the cointegrating residual's own AR(1) residual.
 
     Return the first's sum of squares, and the AR(1)'s moments: levels, cross and RSS.
     """
-    picks, weights, scratch = onward(picks, own.terms), own.residual, own.scratch
-    eliminate(own.levels, picks, count, count - 1, own.level_factor)
-    residual_weights(own.level_factor, count - 1, count - 1, 2 * count, weights)
-    multiply(own.products.matrices, picks, 2 * count, weights, scratch)
+    picks, weights, scratch = onward(picks, state.terms), state.residual, state.scratch
+    eliminate(state.levels, picks, count, count - 1, state.level_factor)
+    residual_weights(state.level_factor, count - 1, count - 1, 2 * count, weights)
+    multiply(state.products.matrices, picks, 2 * count, weights, scratch)
     levels, cross = dot(weights, scratch, count), dot(weights, onward(scratch, count), count)
     for i in range(count):
         weights[count + i], weights[i] = weights[i], -cross / levels * weights[i]
-    multiply(own.products.matrices, picks, 2 * count, weights, scratch)
-    squares = own.level_factor[packed(count - 1, count - 1)]
+    multiply(state.products.matrices, picks, 2 * count, weights, scratch)
+    squares = state.level_factor[packed(count - 1, count - 1)]
     return squares, levels, cross, dot(weights, scratch, 2 * count)
 
 
 @subroutine
-def _fit_vector(own: PhillipsOuliaris, picks: Integers, count: int) -> None:
+def _fit_vector(state: PhillipsOuliaris, picks: Integers, count: int) -> None:
     """Write the weights of the VAR's residuals, whitened by the levels' products."""
-    regressors, size = own.terms + count, own.terms + 2 * count
-    eliminate(own.products.matrices, picks, size, regressors, own.factor)
+    regressors, size = state.terms + count, state.terms + 2 * count
+    eliminate(state.products.matrices, picks, size, regressors, state.factor)
     for i in range(count):
-        weights = onward(own.innovations, i * size)
-        residual_weights(own.factor, regressors, regressors + i, size, weights)
-    eliminate(own.shifted, onward(picks, own.terms), count, count, own.level_factor)
-    whiten(own.level_factor, i64(0), count, own.innovations, size, size)
+        weights = onward(state.innovations, i * size)
+        residual_weights(state.factor, regressors, regressors + i, size, weights)
+    eliminate(state.shifted, onward(picks, state.terms), count, count, state.level_factor)
+    whiten(state.level_factor, i64(0), count, state.innovations, size, size)
 
 
 @subroutine
 def _variance_ratios(
-    own: PhillipsOuliaris, picks: Integers, count: int, matrix: Rows
+    state: PhillipsOuliaris, picks: Integers, count: int, matrix: Rows
 ) -> tuple[Real, Real]:
     """Return the first series' long-run variance given the others, and the whitened trace."""
-    size, trace = own.terms + 2 * count, spread(0.0)
+    size, trace = state.terms + 2 * count, spread(0.0)
     for i in range(count):
-        multiply(matrix, picks, size, onward(own.innovations, i * size), own.scratch)
+        multiply(matrix, picks, size, onward(state.innovations, i * size), state.scratch)
         for j in range(i + 1):
-            own.covariance[packed(i, j)] = dot(onward(own.innovations, j * size), own.scratch, size)
-        trace += own.covariance[packed(i, i)]
-    eliminate(own.covariance, own.in_order, count, count - 1, own.factor)
-    unit = own.level_factor[packed(count - 1, count - 1)]
-    return own.factor[packed(count - 1, count - 1)] / (unit * unit), trace
+            state.covariance[packed(i, j)] = dot(
+                onward(state.innovations, j * size), state.scratch, size
+            )
+        trace += state.covariance[packed(i, i)]
+    eliminate(state.covariance, state.in_order, count, count - 1, state.factor)
+    unit = state.level_factor[packed(count - 1, count - 1)]
+    return state.factor[packed(count - 1, count - 1)] / (unit * unit), trace
 
 
 @portable
-def phillips_ouliaris(sample: Sample, _: int, own: PhillipsOuliaris) -> None:
+def phillips_ouliaris(sample: Sample, _: int, state: PhillipsOuliaris) -> None:
     """Write each output's statistic."""
-    nobs, wanted, width = own.series.nobs, own.wanted, own.products.size
-    store_system(sample, own.series)
-    store_changes(own.series)
-    store_table(own.series, own.trend, own.terms)
-    _weighted_products(own.products, own.series.values, nobs - 1)
-    _level_products(own)
+    nobs, wanted, width = state.series.nobs, state.wanted, state.products.size
+    store_system(sample, state.series)
+    store_changes(state.series)
+    store_table(state.series, state.trend, state.terms)
+    _weighted_products(state.products, state.series.values, nobs - 1)
+    _level_products(state)
     count = lags = -1
     squares = levels = cross = plain = long_run = given = trace = spread(0.0)
     for output in range(wanted.number):
-        picks = onward(own.picks, wanted.variables[output] * width)
+        picks = onward(state.picks, wanted.variables[output] * width)
         if wanted.variables[output] != count:
             count, lags = wanted.variables[output], -1
-            squares, levels, cross, plain = _fit_residual(own, picks, count)
-            if own.vector:
-                _fit_vector(own, picks, count)
+            squares, levels, cross, plain = _fit_residual(state, picks, count)
+            if state.vector:
+                _fit_vector(state, picks, count)
         if wanted.lags[output] != lags:
             lags = wanted.lags[output]
-            matrix = onward(own.products.matrices, lags * packed(width, 0))
-            multiply(matrix, onward(picks, own.terms), 2 * count, own.residual, own.scratch)
-            long_run = dot(own.residual, own.scratch, 2 * count) / (lags + 1.0)
-            if own.vector:
-                given, trace = _variance_ratios(own, picks, count, matrix)
+            matrix = onward(state.products.matrices, lags * packed(width, 0))
+            multiply(matrix, onward(picks, state.terms), 2 * count, state.residual, state.scratch)
+            long_run = dot(state.residual, state.scratch, 2 * count) / (lags + 1.0)
+            if state.vector:
+                given, trace = _variance_ratios(state, picks, count, matrix)
         kind, effect = wanted.statistic[output], cross - 0.5 * (long_run - plain)
         value = nobs / (lags + 1.0) * (given / squares if kind == _PU else trace)
         if kind == _RHO:
             value = nobs * effect / levels
         elif kind <= _T:
             value = effect * sqrt((nobs - (2.0 if kind == _PLAIN_T else 0.0)) / (long_run * levels))
-        own.statistics[wanted.place[output]] = value
+        state.statistics[wanted.place[output]] = value
 
 
 def _picks(number: int, terms: int) -> list[int]:
@@ -233,7 +233,7 @@ def plan(nobs: int, terms: int, drawn: int, outputs: Sequence[tuple[int, int, st
     columns = terms * vector
     size, reach = 2 * number + columns, (nobs + most) * bool(most)
     each, square = np.arange(size), packed(size, 0)
-    own = PhillipsOuliaris(
+    state = PhillipsOuliaris(
         system(nobs, number, terms, (number + columns) * nobs),
         vector,
         columns,
@@ -255,4 +255,4 @@ def plan(nobs: int, terms: int, drawn: int, outputs: Sequence[tuple[int, int, st
     solved = len(set(zip(numbers, lags, strict=True))) * size**2 * (1 + vector * number / 2) / 8
     effort = 0.7 + ((most + 1) * size**2 / 25 + solved / nobs) / drawn
     length = sample_length(nobs, drawn)
-    return Plan(phillips_ouliaris, length, own, effort, system_sampler(nobs, drawn), coarse=True)
+    return Plan(phillips_ouliaris, length, state, effort, system_sampler(nobs, drawn), coarse=True)

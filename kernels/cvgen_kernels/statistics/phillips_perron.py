@@ -42,35 +42,37 @@ class PhillipsPerron(NamedTuple):
 
 
 @portable
-def phillips_perron(sample: Sample, nobs: int, own: PhillipsPerron) -> None:
+def phillips_perron(sample: Sample, nobs: int, state: PhillipsPerron) -> None:
     """Write each output's statistic; accurate to about 1e-11."""
-    rows, level, change = nobs - 1, own.series.values, onward(own.series.values, nobs)
-    store_system(sample, own.series)
-    store_changes(own.series)
-    remove_trend(level, rows, own.basis, own.terms)
-    remove_trend(change, rows, own.basis, own.terms)
+    rows, level, change = nobs - 1, state.series.values, onward(state.series.values, nobs)
+    store_system(sample, state.series)
+    store_changes(state.series)
+    remove_trend(level, rows, state.basis, state.terms)
+    remove_trend(change, rows, state.basis, state.terms)
     levels, cross = dot(level, level, rows), dot(level, change, rows)
     slope, plain, weighted = cross / levels, spread(0.0), spread(0.0)
     for t in range(rows):
         change[t] -= slope * level[t]
-    for lag in range(own.most + 1):  # Bartlett's weights average the truncated sums
+    for lag in range(state.most + 1):  # Bartlett's weights average the truncated sums
         plain += (2.0 if lag else 1.0) * dot(change, onward(change, lag), rows - lag)
         weighted += plain
-        own.long_run[lag] = weighted / (lag + 1.0)
-    for output in range(own.number):
-        long_run = own.long_run[own.lags[output]]
-        bias = 0.5 * (long_run - own.long_run[0])
-        if own.is_rho[output]:
-            own.statistics[output] = rows * (cross - bias) / levels
+        state.long_run[lag] = weighted / (lag + 1.0)
+    for output in range(state.number):
+        long_run = state.long_run[state.lags[output]]
+        bias = 0.5 * (long_run - state.long_run[0])
+        if state.is_rho[output]:
+            state.statistics[output] = rows * (cross - bias) / levels
         else:
-            effect = cross * sqrt(spread(rows - 1.0 - own.terms)) - bias * sqrt(spread(1.0 * rows))
-            own.statistics[output] = effect / sqrt(long_run * levels)
+            effect = cross * sqrt(spread(rows - 1.0 - state.terms)) - bias * sqrt(
+                spread(1.0 * rows)
+            )
+            state.statistics[output] = effect / sqrt(long_run * levels)
 
 
 def plan(nobs: int, terms: int, outputs: Sequence[tuple[str, int]]) -> Plan:
     """Plan one output for each statistic and number of lags."""
     statistics, lags = zip(*outputs, strict=True)
-    own = PhillipsPerron(
+    state = PhillipsPerron(
         system(nobs, 1, 0, nobs),
         terms,
         basis(nobs - 1, terms),
@@ -82,4 +84,4 @@ def plan(nobs: int, terms: int, outputs: Sequence[tuple[str, int]]) -> Plan:
         statistics=len(outputs),
     )
     sampler = table_sampler(nobs, dependence=2.0, cost=1.5, single=False)
-    return Plan(phillips_perron, nobs, own, 1.5 + max(lags) / 6, sampler, coarse=True)
+    return Plan(phillips_perron, nobs, state, 1.5 + max(lags) / 6, sampler, coarse=True)

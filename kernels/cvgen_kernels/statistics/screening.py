@@ -26,23 +26,23 @@ class Screening(NamedTuple):
 
 
 @portable
-def screening(sample: Sample, nobs: int, own: Screening) -> None:
+def screening(sample: Sample, nobs: int, state: Screening) -> None:
     """Write both for the Dickey-Fuller regression with the most lags. The series has no trend."""
-    fit, cursor, strain = own.regression, rewind(), spread(0.0)
+    fit, cursor, strain = state.regression, rewind(), spread(0.0)
     for t in range(nobs):
         fit.series[t], cursor = observe(sample, t, cursor)
-    cross_products(fit, nobs, own.most)
-    is_chosen(own.options, i64(0), fit, nobs, own.most)
-    width = fit.terms + own.most + 2
+    cross_products(fit, nobs, state.most)
+    is_chosen(state.options, i64(0), fit, nobs, state.most)
+    width = fit.terms + state.most + 2
     factorise(fit, width, i64(0))
     for i in range(width):
         strain += fit.products[packed(i, i)] * fit.factor[packed(i, i)] * fit.factor[packed(i, i)]
-    own.lags[0], own.strain[0] = own.options.chosen[0], strain
+    state.lags[0], state.strain[0] = state.options.chosen[0], strain
 
 
 def plan(nobs: int, terms: int, lags: Lags) -> Plan:
     """Plan both outputs."""
-    own = Screening(
+    state = Screening(
         regression(nobs, terms, lags.most), lags.most, options(nobs, [(0, 0, lags)]), 1, 1
     )
-    return Plan(screening, nobs, own, (terms + lags.most + 2) / 2)
+    return Plan(screening, nobs, state, (terms + lags.most + 2) / 2)

@@ -97,47 +97,43 @@ class Stock(NamedTuple):
 
 
 @portable
-def _search(sample: Sample, trend: Trend, own: Stock) -> None:
+def _search(sample: Sample, trend: Trend, state: Stock) -> None:
     """Write each segment's largest product with the unit DT, and the slope and date there."""
     partial = product = t_b = spread(0.0)
     cursor, start = rewind(), 0
-    for segment in range(own.segments.number):
+    for segment in range(state.segments.number):
         best = slope = date = spread(0.0)
-        for t in range(start, own.segments.last_date[segment]):
+        for t in range(start, state.segments.last_date[segment]):
             y, cursor = observe(sample, t, cursor)
             product, t_b = product + partial, t_b + 1.0
-            partial += detrend(y, trend, own.basis, 2, t)
-            score = product * own.slope_scales[t]
+            partial += detrend(y, trend, state.basis, 2, t)
+            score = product * state.slope_scales[t]
             better, best = abs(score) > best, larger(abs(score), best)
-            slope, date = (
-                where(better, score * own.slope_scales[t], slope),
-                where(better, t_b, date),
-            )
-        own.strongest[segment], own.slope[segment], own.date[segment] = best, slope, date
-        start = own.segments.last_date[segment]
+            slope = where(better, score * state.slope_scales[t], slope)
+            date = where(better, t_b, date)
+        state.strongest[segment], state.slope[segment], state.date[segment] = best, slope, date
+        start = state.segments.last_date[segment]
 
 
 @portable
-def _with_break(nobs: int, trend: Trend, own: Stock, dates: int) -> Fit:
+def _with_break(nobs: int, trend: Trend, state: Stock, dates: int) -> Fit:
     """Take the best break in one range of dates, and refit (1, t) with DT there."""
     best = slope = date = spread(0.0)
-    for segment in range(own.segments.first[dates], own.segments.stop[dates]):
-        better, best = own.strongest[segment] > best, larger(own.strongest[segment], best)
-        slope, date = (
-            where(better, own.slope[segment], slope),
-            where(better, own.date[segment], date),
-        )
+    for segment in range(state.segments.first[dates], state.segments.stop[dates]):
+        better, best = state.strongest[segment] > best, larger(state.strongest[segment], best)
+        slope = where(better, state.slope[segment], slope)
+        date = where(better, state.date[segment], date)
     after = nobs - date
     total = slope * after * (after + 1.0) * 0.5  # of slope * DT; its centroid follows
     centroid = date + (2.0 * after + 1.0) * (1 / 3) - spread(nobs + 1) * 0.5
-    constant, step = own.basis[0], own.step
+    constant, step = state.basis[0], state.step
     c0, c1 = trend[0] - total * constant, trend[1] - total * centroid * step
     return Fit((c0, c1, trend[2], trend[3], trend[4], trend[5]), slope, date)
 
 
 @portable
 def _extent(
-    sample: Sample, nobs: int, fit: Fit, own: Stock, terms: int, broken: bool
+    sample: Sample, nobs: int, fit: Fit, state: Stock, terms: int, broken: bool
 ) -> tuple[Real, Real, Real]:
     """Return the sum of squared residuals, and the sum of squares and range of their sums."""
     partial = squares = partial_squares = highest = lowest = spread(0.0)
@@ -147,13 +143,13 @@ def _extent(
         if broken:
             since += 1.0
             y -= fit.slope * larger(since, spread(0.0))
-        residual = detrend(y, fit.trend, own.basis, terms, t)
+        residual = detrend(y, fit.trend, state.basis, terms, t)
         partial += residual
         squares += residual * residual
         partial_squares += partial * partial
         highest, lowest = larger(partial, highest), smaller(partial, lowest)
-        if own.waves.fours and not broken:
-            own.waves.partial_sums[t] = partial
+        if state.waves.fours and not broken:
+            state.waves.partial_sums[t] = partial
     return squares, partial_squares, highest - lowest
 
 
@@ -173,40 +169,40 @@ def _transform(nobs: int, waves: Waves) -> None:
 
 @portable
 def _write_levels(
-    nobs: int, sums: tuple[Real, Real, Real], fit: Fit, own: Stock, levels: Rows
+    nobs: int, sums: tuple[Real, Real, Real], fit: Fit, state: Stock, levels: Rows
 ) -> None:
     """Write each functional before its logarithm, given what `_extent` returned."""
     squares, partial_squares, extent = sums
-    if own.known_variance:
-        squares, extent = spread(nobs), extent + own.overshoot
-    unit, power = own.scale / squares, spread(0.0)
+    if state.known_variance:
+        squares, extent = spread(nobs), extent + state.overshoot
+    unit, power = state.scale / squares, spread(0.0)
     levels[0] = partial_squares / nobs * unit
     levels[RANGE - MEAN_SQUARE] = extent * extent * unit
     date = i32(larger(fit.date - 1.0, spread(0.0)))
-    for wave in range(4 * own.waves.fours):
-        coefficient = own.waves.coefficients[wave]
-        if own.broken:
-            coefficient -= fit.slope * gather(onward(own.waves.of_breaks, wave * nobs), date)
+    for wave in range(4 * state.waves.fours):
+        coefficient = state.waves.coefficients[wave]
+        if state.broken:
+            coefficient -= fit.slope * gather(onward(state.waves.of_breaks, wave * nobs), date)
         power += coefficient * coefficient
         levels[(wave >> 1) + 1 - MEAN_SQUARE] = power * unit
 
 
 @portable
-def stock(sample: Sample, nobs: int, own: Stock) -> None:
+def stock(sample: Sample, nobs: int, state: Stock) -> None:
     """Write each requested functional; accurate to about 1e-10."""
-    fit = Fit(fit_trend(sample, nobs, own.basis, own.terms), spread(0.0), spread(0.0))
-    trend, sums = fit.trend, _extent(sample, nobs, fit, own, own.terms, False)
-    _transform(nobs, own.waves)
-    if own.broken:
-        _search(sample, trend, own)
-    for dates in range(own.segments.ranges):
-        if own.broken:
-            fit = _with_break(nobs, trend, own, dates)
-            sums = _extent(sample, nobs, fit, own, 2, True)
-        _write_levels(nobs, sums, fit, own, onward(own.levels, dates * own.each))
-    for output in range(own.outputs):
-        row = own.ranges[output] * own.each + own.functionals[output] - MEAN_SQUARE
-        own.statistics[output] = log(own.levels[row])
+    fit = Fit(fit_trend(sample, nobs, state.basis, state.terms), spread(0.0), spread(0.0))
+    trend, sums = fit.trend, _extent(sample, nobs, fit, state, state.terms, False)
+    _transform(nobs, state.waves)
+    if state.broken:
+        _search(sample, trend, state)
+    for dates in range(state.segments.ranges):
+        if state.broken:
+            fit = _with_break(nobs, trend, state, dates)
+            sums = _extent(sample, nobs, fit, state, 2, True)
+        _write_levels(nobs, sums, fit, state, onward(state.levels, dates * state.each))
+    for output in range(state.outputs):
+        row = state.ranges[output] * state.each + state.functionals[output] - MEAN_SQUARE
+        state.statistics[output] = log(state.levels[row])
 
 
 def _waves(nobs: int, fours: int, broken: bool) -> Waves:
@@ -235,7 +231,7 @@ def plan(
     functionals, searched = [one for one, _ in outputs], [dates or (1, 0) for _, dates in outputs]
     ranges, pairs = sorted(set(searched)), (max(*functionals, 0) + 1) // 2
     cut, each = segments(ranges, nobs), 2 + 2 * pairs
-    own = Stock(
+    state = Stock(
         terms,
         basis(nobs, terms),
         step=linear_step(nobs),
@@ -260,4 +256,4 @@ def plan(
     single = 20 <= nobs <= (300 if broken else 5000) and terms <= 3
     dependence = 2.6 if integration else 2.1 if broken else 0.9
     sampler = table_sampler(nobs, dependence, 1.5 if broken else 0.5, single)
-    return Plan(stock, nobs, own, 1 + pairs / 3 + broken * (1 + len(ranges)), sampler)
+    return Plan(stock, nobs, state, 1 + pairs / 3 + broken * (1 + len(ranges)), sampler)

@@ -12,8 +12,6 @@ from typing import NamedTuple
 from cvgen_kernels.algebra.augmented_regression import (
     Regression,
     advance_break,
-    cross_products,
-    drop_to,
     net_gram,
     regression,
     start_fit,
@@ -21,7 +19,14 @@ from cvgen_kernels.algebra.augmented_regression import (
     t_from,
 )
 from cvgen_kernels.algebra.breaks import MODELS, A, B, C, dummy_count, least_before_break, pair_gram
-from cvgen_kernels.algebra.lag_rules import Lags, Options, is_chosen, options, orders_effort, record
+from cvgen_kernels.algebra.lag_rules import (
+    Lags,
+    Options,
+    options,
+    orders_effort,
+    reach_order,
+    record,
+)
 from cvgen_kernels.algebra.matrices import COLLINEAR, packed
 from cvgen_kernels.language.lanes import (
     Integers,
@@ -83,19 +88,17 @@ class Dummy(NamedTuple):
 
 
 @portable
-def _record(own: TwoBreaks, lags: int, date: int) -> Rows:
-    return onward(own.records, date * (_LEVEL + 2 * lags + 2))
+def _record(state: TwoBreaks, lags: int, date: int) -> Rows:
+    return onward(state.records, date * (_LEVEL + 2 * lags + 2))
 
 
 @portable
-def _store_dates(own: TwoBreaks, nobs: int, lags: int) -> None:
-    fitted, width = own.regression, lags + 4
-    for date in range(lags + 2, nobs - own.shortest + 1):
+def _store_dates(state: TwoBreaks, nobs: int, lags: int) -> None:
+    fitted, width = state.regression, lags + 4
+    for date in range(lags + 2, nobs - state.shortest + 1):
         advance_break(fitted, date - 1, width)
-        gram, stored = (
-            net_gram(fitted, width, date - lags - 1, nobs - date),
-            _record(own, lags, date),
-        )
+        gram = net_gram(fitted, width, date - lags - 1, nobs - date)
+        stored = _record(state, lags, date)
         stored[A] = where(gram.du > gram.least_du, gram.du, math.nan)
         stored[B], stored[_CROSS] = where(gram.dt > gram.least_dt, gram.dt, math.nan), gram.cross
         for i in range(lags + 2):
@@ -133,43 +136,45 @@ def _added(fit: Fit, dummy: Dummy, inverse: Real) -> Fit:
 
 
 @portable
-def _keep(own: TwoBreaks, regime: int, fit: Fit, dummy: Dummy, raw: Real) -> None:
+def _keep(state: TwoBreaks, regime: int, fit: Fit, dummy: Dummy, raw: Real) -> None:
     """Add the last dummy, with every term times its squares, which saves a division."""
-    squares, place = dummy.squares, min(regime, own.longest)
+    squares, place = dummy.squares, min(regime, state.longest)
     effect = where(squares > COLLINEAR * raw, fit.effect * squares, math.nan)
     effect -= dummy.level * dummy.change
     left = larger(1e-15 * squares, fit.left * squares - dummy.change * dummy.change)
     variance = fit.variance * squares + dummy.level * dummy.level
-    own.least[place] = smaller(effect * abs(effect) / (left * variance), fetch(own.least, place))
+    state.least[place] = smaller(
+        effect * abs(effect) / (left * variance), fetch(state.least, place)
+    )
 
 
 @portable
 def _pair_one_dummy(
-    own: TwoBreaks, nobs: int, lags: int, plain: Fit, first: int, kind: int
+    state: TwoBreaks, nobs: int, lags: int, plain: Fit, first: int, kind: int
 ) -> None:
-    early = _record(own, lags, first)
+    early = _record(state, lags, first)
     one, inverse = _dummy(early, kind), 1.0 / early[kind]
     fit, rows = _added(plain, one, inverse), nobs - 1.0 - lags
-    for second in range(first + own.shortest, nobs - own.shortest + 1):
-        late, raw = _record(own, lags, second), pair_gram(first - lags - 1.0, nobs - second, rows)
+    for second in range(first + state.shortest, nobs - state.shortest + 1):
+        late, raw = _record(state, lags, second), pair_gram(first - lags - 1.0, nobs - second, rows)
         product = spread(raw[0] if kind == A else raw[3])
         for i in range(_LEVEL + kind, _LEVEL + 2 * lags + 2, 2):
             product -= early[i] * late[i]
         two = _net(_dummy(late, kind), one, product, product * inverse)
-        _keep(own, min(first - 1, second - first, nobs - second), fit, two, late[kind])
+        _keep(state, min(first - 1, second - first, nobs - second), fit, two, late[kind])
 
 
 @portable
-def _pair_two_dummies(own: TwoBreaks, nobs: int, lags: int, plain: Fit, first: int) -> None:
+def _pair_two_dummies(state: TwoBreaks, nobs: int, lags: int, plain: Fit, first: int) -> None:
     """Add the first break's dummies u and v, then the second's x and y, each net of the others."""
-    early, rows = _record(own, lags, first), nobs - 1.0 - lags
+    early, rows = _record(state, lags, first), nobs - 1.0 - lags
     u, by_u = _dummy(early, A), 1.0 / early[A]
     overlap = early[_CROSS] * by_u
     v = _net(_dummy(early, B), u, early[_CROSS], overlap)
     by_v = _inverse(v, early[B])
     fit = _added(_added(plain, u, by_u), v, by_v)
-    for second in range(first + own.shortest, nobs - own.shortest + 1):
-        late, raw = _record(own, lags, second), pair_gram(first - lags - 1.0, nobs - second, rows)
+    for second in range(first + state.shortest, nobs - state.shortest + 1):
+        late, raw = _record(state, lags, second), pair_gram(first - lags - 1.0, nobs - second, rows)
         ux, uy, vx, vy = spread(raw[0]), spread(raw[1]), spread(raw[2]), spread(raw[3])
         for i in range(_LEVEL, _LEVEL + 2 * lags + 2, 2):
             ux, uy = ux - early[i + A] * late[i + A], uy - early[i + A] * late[i + B]
@@ -180,49 +185,46 @@ def _pair_two_dummies(own: TwoBreaks, nobs: int, lags: int, plain: Fit, first: i
         y = _net(_net(_dummy(late, B), u, uy, uy * by_u), v, vy, vy * by_v)
         xy, by_x = late[_CROSS] - x_on_u * uy - x_on_v * vy, _inverse(x, late[A])
         regime = min(first - 1, second - first, nobs - second)
-        _keep(own, regime, _added(fit, x, by_x), _net(y, x, xy, xy * by_x), late[B])
+        _keep(state, regime, _added(fit, x, by_x), _net(y, x, xy, xy * by_x), late[B])
 
 
 @subroutine
-def _search_pairs(own: TwoBreaks, nobs: int, lags: int, model: int) -> None:
-    factor, change = own.regression.factor, lags + 3
+def _search_pairs(state: TwoBreaks, nobs: int, lags: int, model: int) -> None:
+    factor, change = state.regression.factor, lags + 3
     effect = factor[packed(change, change - 1)] * factor[packed(change, change)]
     plain = Fit(effect, spread(1.0), spread(1.0))
-    for regime in range(own.shortest, own.longest + 1):
-        own.least[regime] = math.inf
-    earliest = 1 + max(own.shortest, lags + least_before_break(model))
-    for first in range(earliest, nobs - 2 * own.shortest + 1):
+    for regime in range(state.shortest, state.longest + 1):
+        state.least[regime] = math.inf
+    earliest = 1 + max(state.shortest, lags + least_before_break(model))
+    for first in range(earliest, nobs - 2 * state.shortest + 1):
         if model == C:
-            _pair_two_dummies(own, nobs, lags, plain, first)
+            _pair_two_dummies(state, nobs, lags, plain, first)
         else:
-            _pair_one_dummy(own, nobs, lags, plain, first, model)
-    for regime in range(own.longest - 1, own.shortest - 1, -1):
-        own.least[regime] = smaller(own.least[regime + 1], own.least[regime])
+            _pair_one_dummy(state, nobs, lags, plain, first, model)
+    for regime in range(state.longest - 1, state.shortest - 1, -1):
+        state.least[regime] = smaller(state.least[regime + 1], state.least[regime])
 
 
 @subroutine
-def _fit_order(own: TwoBreaks, nobs: int, lags: int) -> None:
-    start_fit(own.regression, lags + 4)
-    _store_dates(own, nobs, lags)
-    for search in range(own.number):
-        model = own.model[search]
-        if search == 0 or model != own.model[search - 1]:
-            _search_pairs(own, nobs, lags, model)
+def _fit_order(state: TwoBreaks, nobs: int, lags: int) -> None:
+    start_fit(state.regression, lags + 4)
+    _store_dates(state, nobs, lags)
+    for search in range(state.number):
+        model = state.model[search]
+        if search == 0 or model != state.model[search - 1]:
+            _search_pairs(state, nobs, lags, model)
         freedom = nobs - 2 * lags - 4 - 2 * dummy_count(model)
-        own.t[search] = t_from(own.least[own.regime[search]], freedom)
+        state.t[search] = t_from(state.least[state.regime[search]], freedom)
 
 
 @portable
-def two_breaks(sample: Sample, nobs: int, own: TwoBreaks) -> None:
+def two_breaks(sample: Sample, nobs: int, state: TwoBreaks) -> None:
     """Write each output's smallest t over its pairs."""
-    store_detrended(sample, nobs, own.regression)
-    cross_products(own.regression, nobs, own.most)
-    for lags in range(own.most, -1, -1):
-        if lags < own.most:
-            drop_to(own.regression, lags)
-        if is_chosen(own.options, i64(0), own.regression, nobs, lags):
-            _fit_order(own, nobs, lags)
-            record(own.options, 0, lags, own.t)
+    store_detrended(sample, nobs, state.regression)
+    for lags in range(state.most, -1, -1):
+        if reach_order(state.options, i64(0), state.regression, nobs, state.most, lags):
+            _fit_order(state, nobs, lags)
+            record(state.options, 0, lags, state.t)
 
 
 def plan(nobs: int, outputs: Sequence[tuple[str, int, Lags]]) -> Plan:
@@ -231,7 +233,7 @@ def plan(nobs: int, outputs: Sequence[tuple[str, int, Lags]]) -> Plan:
     models, regimes = zip(*searches, strict=True)
     each = [lags for _, _, lags in outputs]
     most = max(lags.most for lags in each)
-    own = TwoBreaks(
+    state = TwoBreaks(
         regression(nobs, 2, most),
         most,
         min(regimes),
@@ -248,4 +250,4 @@ def plan(nobs: int, outputs: Sequence[tuple[str, int, Lags]]) -> Plan:
     pairs = (nobs + 1 - 3 * min(regimes)) ** 2 / 2
     each_pair = sum(3 if model == "C" else 1 for model in set(models)) * (2 + most / 10)
     each_order = 10 + width**2 / 10 + each_pair * pairs / nobs
-    return Plan(two_breaks, nobs, own, width / 2 + orders * each_order, coarse=True)
+    return Plan(two_breaks, nobs, state, width / 2 + orders * each_order, coarse=True)

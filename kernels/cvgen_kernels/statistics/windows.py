@@ -73,29 +73,29 @@ class Rotated(NamedTuple):
 
 
 @portable
-def _begin(sample: Sample, nobs: int, own: Search) -> None:
+def _begin(sample: Sample, nobs: int, state: Search) -> None:
     last, cursor = observe(sample, 0, rewind())
     for t in range(1, nobs):
         y, cursor = observe(sample, t, cursor)
-        own.changes[t - 1], own.best[t], last = y - last, -math.inf, y
+        state.changes[t - 1], state.best[t], last = y - last, -math.inf, y
 
 
 @portable
-def _finish(rows: int, own: Search) -> None:
-    for length in range(rows - 1, rows if own.by_end else own.least - 1, -1):
-        own.best[length] = larger(own.best[length + 1], own.best[length])
-    for output in range(own.number):
-        own.statistics[output] = t_from(own.best[own.places[output]], 1)
+def _finish(rows: int, state: Search) -> None:
+    for length in range(rows - 1, rows if state.by_end else state.least - 1, -1):
+        state.best[length] = larger(state.best[length + 1], state.best[length])
+    for output in range(state.number):
+        state.statistics[output] = t_from(state.best[state.places[output]], 1)
 
 
 @portable
-def summed_windows(sample: Sample, nobs: int, own: Summed) -> None:
+def summed_windows(sample: Sample, nobs: int, state: Summed) -> None:
     """Write the statistics with no lags, in O(1) a window.
 
     Levels count from the window's first and are doubled, so that their product with the changes is
     the last y^2 less the changes' squares.
     """
-    search = own.search
+    search = state.search
     _begin(sample, nobs, search)
     for start in range(search.starts):
         changes = onward(search.changes, start)
@@ -109,58 +109,58 @@ def summed_windows(sample: Sample, nobs: int, own: Summed) -> None:
             change = changes[n - 1]
             total, levels = total + (y + y), levels + (y + y) * (y + y)
             y, steps = y + change, steps + change * change
-            mean = total * own.share[n]
+            mean = total * state.share[n]
             cross = y * (y - mean) - steps
-            square, changed = cross * abs(cross), steps - y * own.share[n] * y
+            square, changed = cross * abs(cross), steps - y * state.share[n] * y
             left = abs((levels - mean * total) * changed - cross * cross)
-            best[n] = larger(square * own.freedom[n] / left, fetch(best, n))
+            best[n] = larger(square * state.freedom[n] / left, fetch(best, n))
     _finish(nobs - 1, search)
 
 
 @portable
-def _rotate_in(own: Rotated, width: int, floor: float) -> Real:
+def _rotate_in(state: Rotated, width: int, floor: float) -> Real:
     """Add `row` by Gentleman's rotations, and return the level's t |t| over its freedom."""
     weight, usable = spread(1.0), spread(1.0)
     for i in range(width):
-        x, old = own.row[i], own.factor[packed(i, i)]
-        own.factor[packed(i, i)] = new = old + weight * x * x
+        x, old = state.row[i], state.factor[packed(i, i)]
+        state.factor[packed(i, i)] = new = old + weight * x * x
         usable = where(new > floor, usable, math.nan)
         if i < width - 1:
             inverse = where(new > 0.0, 1.0 / new, 0.0)
             keep, take = where(new > 0.0, old * inverse, 1.0), weight * x * inverse
             weight *= keep
             for j in range(i + 1, width):
-                other, entry = own.row[j], own.factor[packed(j, i)]
-                own.row[j], own.factor[packed(j, i)] = (
-                    other - x * entry,
-                    keep * entry + take * other,
-                )
+                other, entry = state.row[j], state.factor[packed(j, i)]
+                state.row[j] = other - x * entry
+                state.factor[packed(j, i)] = keep * entry + take * other
     level, change = width - 2, width - 1
-    effect = own.factor[packed(change, level)] * usable
-    ratio = own.factor[packed(level, level)] / own.factor[packed(change, change)]
+    effect = state.factor[packed(change, level)] * usable
+    ratio = state.factor[packed(level, level)] / state.factor[packed(change, change)]
     return effect * abs(effect) * ratio
 
 
 @portable
-def rotated_windows(sample: Sample, nobs: int, own: Rotated) -> None:
+def rotated_windows(sample: Sample, nobs: int, state: Rotated) -> None:
     """Write the statistics in O(lags^2) a window, as accurately as by QR."""
-    search, width, rows = own.search, own.lags + 3, nobs - 1 - own.lags
+    search, width, rows = state.search, state.lags + 3, nobs - 1 - state.lags
     _begin(sample, nobs, search)
     skipped = spread(0.0)
     for start in range(search.starts):
         best, level = onward(search.best, start if search.by_end else 0), spread(0.0)
         for entry in range(packed(width, 0)):
-            own.factor[entry] = 0.0
+            state.factor[entry] = 0.0
         for n in range(1, rows - start + 1):
             changes = onward(search.changes, start + n - 1)
-            own.row[0], own.row[width - 2], own.row[width - 1] = 1.0, level, changes[own.lags]
-            for lag in range(own.lags):
-                own.row[1 + lag] = changes[lag]
-            square, level = _rotate_in(own, width, own.noise * n), level + changes[own.lags]
+            state.row[0] = 1.0
+            state.row[width - 2] = level
+            state.row[width - 1] = changes[state.lags]
+            for lag in range(state.lags):
+                state.row[1 + lag] = changes[lag]
+            square, level = _rotate_in(state, width, state.noise * n), level + changes[state.lags]
             if n >= search.least:
                 best[n] = larger(square * (n - width + 1.0), fetch(best, n))
                 skipped += where(square == square, 0.0, 1.0)
-    own.skipped[0] = skipped
+    state.skipped[0] = skipped
     _finish(rows, search)
 
 

@@ -105,36 +105,36 @@ def _sums_to_come(
 
 
 @portable
-def _search(sample: Sample, nobs: int, own: ZivotAndrews, slopes: bool) -> None:
+def _search(sample: Sample, nobs: int, state: ZivotAndrews, slopes: bool) -> None:
     """Write each model's smallest r |r| in each segment that wants it."""
     if SINGLE:
-        fitted = linear_regression_sums(sample, nobs, own.basis, own.step)
+        fitted = linear_regression_sums(sample, nobs, state.basis, state.step)
     else:
-        fitted = regression_sums(sample, nobs, own.basis, 2)
+        fitted = regression_sums(sample, nobs, state.basis, 2)
     level_trend, change_trend, moments = fitted
     level_du = change_du = level_dt = change_dt = spread(0.0)
     level, cursor = observe(sample, 0, rewind())
-    level_mean, change_mean = level_trend[0] * own.basis[0], change_trend[0] * own.basis[0]
+    level_mean, change_mean = level_trend[0] * state.basis[0], change_trend[0] * state.basis[0]
     start = 0
-    for segment in range(own.segments.number):
+    for segment in range(state.segments.number):
         best_a = best_b = best_c = spread(math.inf)
-        wanted, end = own.wanted[segment], own.segments.last_date[segment] - 1
-        if SINGLE and own.segments.afresh[segment]:
+        wanted, end = state.wanted[segment], state.segments.last_date[segment] - 1
+        if SINGLE and state.segments.afresh[segment]:
             trends = level_trend, change_trend
-            sums = _sums_to_come(sample, nobs, start, level, cursor, trends, own.basis)
+            sums = _sums_to_come(sample, nobs, start, level, cursor, trends, state.basis)
             level_du, change_du, level_dt, change_dt = sums
         for t in range(start, end):  # T_B = t + 2
             y, cursor = observe(sample, t + 1, cursor)
             level_dt, change_dt = level_dt - level_du, change_dt - change_du
             if SINGLE:
-                line = own.basis[2 * t + 1]
+                line = state.basis[2 * t + 1]
                 level_du += level_trend[1] * line + (level_mean - level)
                 change_du += change_trend[1] * line + (change_mean - (y - level))
             else:
-                level_du -= detrend(level, level_trend, own.basis, 2, t)
-                change_du -= detrend(y - level, change_trend, own.basis, 2, t)
+                level_du -= detrend(level, level_trend, state.basis, 2, t)
+                change_du -= detrend(y - level, change_trend, state.basis, 2, t)
             level = y
-            du, dt = own.scales.du[t], own.scales.dt[t]
+            du, dt = state.scales.du[t], state.scales.dt[t]
             model_a = _without(moments, level_du * du, change_du * du)
             if wanted & (1 << A):
                 best_a = smaller(signed_square(model_a), best_a)
@@ -142,26 +142,26 @@ def _search(sample: Sample, nobs: int, own: ZivotAndrews, slopes: bool) -> None:
                 model_b = _without(moments, level_dt * dt, change_dt * dt)
                 best_b = smaller(signed_square(model_b), best_b)
             if slopes and wanted & (1 << C):
-                dt_net, overlap = own.scales.dt_net[t], own.scales.overlap[t]
+                dt_net, overlap = state.scales.dt_net[t], state.scales.overlap[t]
                 level_net = level_dt * dt_net - level_du * overlap
                 model_c = _without(model_a, level_net, change_dt * dt_net - change_du * overlap)
                 best_c = smaller(signed_square(model_c), best_c)
-        least, start = onward(own.least, _MODELS * segment), end
+        least, start = onward(state.least, _MODELS * segment), end
         least[A], least[B], least[C] = best_a, best_b, best_c
 
 
 @portable
-def zivot_andrews(sample: Sample, nobs: int, own: ZivotAndrews) -> None:
+def zivot_andrews(sample: Sample, nobs: int, state: ZivotAndrews) -> None:
     """Write the smallest t of each requested model and range; accurate to about 1e-10."""
-    if own.slopes:
-        _search(sample, nobs, own, True)
+    if state.slopes:
+        _search(sample, nobs, state, True)
     else:  # without the sums of B and C, those of A fit in registers
-        _search(sample, nobs, own, False)
-    for output in range(own.segments.ranges):
-        model, best = own.models[output], spread(math.inf)
-        for segment in range(own.segments.first[output], own.segments.stop[output]):
-            best = smaller(own.least[_MODELS * segment + model], best)
-        own.statistics[output] = t_ratio(best, nobs - 4 - dummy_count(model))
+        _search(sample, nobs, state, False)
+    for output in range(state.segments.ranges):
+        model, best = state.models[output], spread(math.inf)
+        for segment in range(state.segments.first[output], state.segments.stop[output]):
+            best = smaller(state.least[_MODELS * segment + model], best)
+        state.statistics[output] = t_ratio(best, nobs - 4 - dummy_count(model))
 
 
 def _dummy_scales(n: int) -> DummyScales:
@@ -178,7 +178,7 @@ def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
     models, wanted = [MODELS.index(model) for model, _, _ in outputs], np.zeros(cut.number, int)
     for model, first, stop in zip(models, cut.first, cut.stop, strict=True):
         wanted[first:stop] |= 1 << model
-    own = ZivotAndrews(
+    state = ZivotAndrews(
         basis(nobs - 1, 2),
         linear_step(nobs - 1),
         set(models) != {A},
@@ -192,7 +192,7 @@ def plan(nobs: int, outputs: Sequence[tuple[str, int, int]]) -> Plan:
     return Plan(
         zivot_andrews,
         nobs,
-        own,
+        state,
         3,
         table_sampler(nobs, dependence=2.5, cost=0.8, single=20 <= nobs <= 5000),
     )

@@ -1,0 +1,96 @@
+"""What declaring a family of tests takes."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.parameters import Values
+from cvgen_kernels.plan import Floats, Plan
+
+ROW = ("nobs", "lags", "statistic", "pvalue", "pvalue_se", "extrapolated")
+
+
+class Batch(NamedTuple):
+    """How a kernel tests many series of one length.
+
+    `statistics` takes a series in each row, and returns their statistics and lags, with NaN for a
+    series that needs a single call. `values` gives the parameters of `entry` at some lags.
+    """
+
+    statistics: Callable[[Floats], tuple[Floats, Floats]]
+    entry: Entry
+    values: Callable[[int], Values]
+
+
+class Design(NamedTuple):
+    """A plan for the self-test, the root of its null, and whether to try it on a wild bootstrap."""
+
+    plan: Plan
+    root: float = 1.0
+    wild: bool = False
+
+
+@dataclass(frozen=True)
+class SeriesTest:
+    """A test on data. Its name, options, defaults and help are those of its public `function`.
+
+    Attributes
+    ----------
+    batch
+        Given a length and all the options, the quick way to test many series, if there is one.
+    row
+        The fields of its result that a table of many series shows.
+    finds_order
+        Whether it takes just a series and a trend to tell I(1) from I(0), for `integration_order`.
+    """
+
+    function: Callable[..., Any]
+    batch: Callable[[int, Values], Batch | None] = lambda *_: None
+    row: tuple[str, ...] = ROW
+    finds_order: bool = False
+
+    @property
+    def name(self) -> str:
+        """Its name at the command line."""
+        return self.function.__name__.replace("_", "-")
+
+    @property
+    def result(self) -> type:
+        """The class of its result."""
+        return self.function.__annotations__["return"]
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        """Its data: ("y",) is one series, ("y", "x") a regression, and ("data",) a system."""
+        taken = inspect.signature(self.function).parameters
+        return tuple(name for name, one in taken.items() if one.default is one.empty)
+
+    @cached_property
+    def options(self) -> Values:
+        """Its other parameters, with their defaults."""
+        taken = inspect.signature(self.function).parameters
+        return {name: one.default for name, one in taken.items() if name not in self.inputs}
+
+
+@dataclass(frozen=True)
+class Family:
+    """Distributions, and the tests on data that they judge.
+
+    Attributes
+    ----------
+    aliases
+        Short names, each with the name of the distribution and test that it stands for.
+    designs
+        Given a sample size, self-test plans for what the presets' cells with no lags leave out.
+    exports
+        Public classes other than the tests' results.
+    """
+
+    distributions: Sequence[Entry] = ()
+    tests: Sequence[SeriesTest] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    designs: Callable[[int], Sequence[Design]] = lambda _: ()
+    exports: Sequence[type] = ()

@@ -1,0 +1,36 @@
+"""What the distributions of several series share."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from cvgen.catalogue.parameters import Values, need_nobs
+from cvgen.catalogue.processes import simulated_process
+from cvgen_kernels.algebra.systems import drawn_series
+from cvgen_kernels.sampling.process import Process
+
+TABULATED_SERIES = 12
+SYSTEM_SIZES = (20, 24, 28, 33, 40, 50, 65, 90, 130, 200, 400, 1000)
+
+
+def series_count(values: Values) -> int:
+    """Return the number of series that are simulated."""
+    return int(values.get("variables") or values["dimension"])
+
+
+def system_process(values: Values, nobs: int) -> Process:
+    """Return the process of the first series, beside which the others are random walks."""
+    process = simulated_process(values, 1.0, nobs)
+    return process if process == Process(1.0) else replace(process, others_from=nobs)
+
+
+def by_series(*divisors: int, fits: Callable[[Values], bool]) -> Callable[[Values], int]:
+    """Return divisors for up to 2, 4, 7 and 12 series, where the sample `fits` so many."""
+    drawn = sorted({drawn_series(number) for number in range(1, TABULATED_SERIES + 1)})
+    each = dict(zip(drawn, divisors, strict=True))
+    return lambda values: each[drawn_series(series_count(values))] * fits(values)
+
+
+def need_rows(values: Values, each: int, more: int) -> None:
+    """Refuse a sample with fewer observations than `each` for every series, and so many `more`."""
+    count = series_count(values)
+    need_nobs(values, each * count + more, f"for this regression on {count} series")

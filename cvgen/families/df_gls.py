@@ -1,0 +1,229 @@
+"""Unit-root tests after GLS detrending: DF-GLS, and Ng and Perron's M tests."""
+
+import functools
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cvgen.catalogue import lag_options, parameters
+from cvgen.catalogue.entry import Entry, Recipe
+from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
+from cvgen.catalogue.lag_options import LagGrid, chosen_lags
+from cvgen.catalogue.parameters import NOBS, TREND, Values, trend_terms
+from cvgen.catalogue.processes import simulated_process
+from cvgen.inference.batches import resolved, screened_batch
+from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.help import documented
+from cvgen.inference.lag_choice import collinear, dropped_notes, order_by_rule
+from cvgen.inference.least_squares import Regression
+from cvgen.inference.result import Finding
+from cvgen.inference.routes import PValue, Request, requested
+from cvgen.inference.unit_roots import Arma, Lags, UnitRootResult, UnitRootTest
+from cvgen.laws.scales import HEAVY_TAILED, POSITIVE, REAL_LINE, Scale
+from cvgen.observations.checked import Missing, Observations, observations
+from cvgen.plots.results import PlotData
+from cvgen_kernels.algebra.lag_rules import RULES
+from cvgen_kernels.statistics import gls
+
+_GLS_TREND = TREND.but(check=parameters.one_of("c", "ct"))
+_GLS_SCALES: dict[str, Scale] = {"t": REAL_LINE, "mza": HEAVY_TAILED, "mzt": HEAVY_TAILED}
+
+
+def _validate_gls(values: Values) -> None:
+    if lag_options.in_limit(values):
+        return
+    terms = trend_terms(values["trend"])
+    parameters.need_nobs(values, terms + 3, "for this regression")
+    if values["statistic"] == "point-optimal":
+        parameters.need_nobs(
+            values, int(gls.LOCAL_ROOTS[terms]) + 1, "for a positive alternative root"
+        )
+    lag_options.validate_lags(values, (values["nobs"] - 3) // 2, lag_options.usual_lags(values))
+
+
+def _gls_families(names: tuple[str, ...]) -> list[Values]:
+    return [{"trend": trend, "statistic": name} for trend in ("c", "ct") for name in names]
+
+
+def _has_a_pole(values: Values) -> bool:
+    """Tell whether it divides by 1 less the lags' coefficients, which many lags bring near 0."""
+    return bool(values["statistic"] != "t" and values["lags"] != "maic")
+
+
+_GLS_LAGS = LagGrid(
+    lag_options.usual_lags,
+    lag_options.freedom,
+    RULES,
+    sizes=lag_options.MANY_LAG_SIZES,
+    ahead=2,
+    kinked=_has_a_pole,
+)
+
+DF_GLS = Entry(
+    "df-gls",
+    "Unit-root t or point-optimal statistic after GLS detrending",
+    (_GLS_TREND, parameters.statistic_among("t", "point-optimal"), NOBS, *lag_options.ONCE_OPTIONS),
+    tail=lambda _: "lower",
+    recipe=lambda values, nobs: Recipe(
+        gls.plan,
+        (nobs, trend_terms(values["trend"])),
+        (values["statistic"], chosen_lags(values)),
+        simulated_process(values, 1.0, nobs),
+    ),
+    validate=_validate_gls,
+    scale=lambda values: _GLS_SCALES.get(values["statistic"], POSITIVE),
+    freedom=lambda values: lag_options.freedom(values) if values["statistic"] == "t" else None,
+    families=_gls_families(("t", "point-optimal")),
+    sizes=(20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000),
+    divisor=lambda _: 3,
+    lag_grid=_GLS_LAGS,
+)
+
+_M_STATISTICS = ("mzt", "mza", "msb", "mpt")
+NG_PERRON = replace(
+    DF_GLS,
+    name="ng-perron",
+    summary="The M statistics after GLS detrending",
+    parameters=(_GLS_TREND, parameters.statistic_among(*_M_STATISTICS), *DF_GLS.parameters[2:]),
+    families=_gls_families(_M_STATISTICS),
+)
+_DF_GLS_TEST = UnitRootTest("DF-GLS test", DF_GLS)
+_NG_PERRON_TEST = UnitRootTest("Ng-Perron test", NG_PERRON)
+
+
+def _test(
+    test: UnitRootTest, series: Observations, given: Values, request: Request, arma: Arma
+) -> UnitRootResult:
+    values, nobs = test.entry.resolve({**given, "nobs": len(series)}), len(series)
+    terms = trend_terms(values["trend"])
+    residuals = checked_residuals(series, terms)
+    lags, dropped = order_by_rule(residuals, 0, chosen_lags(values))
+    basis, weights = gls.trend_weights(nobs, terms)
+    by_gls = residuals - basis @ (residuals @ weights)
+    regression = Regression(by_gls, 0, lags, lags + 1)
+    found = np.full(len(gls.STATISTICS), regression.fit().t)
+    if np.isnan(found[0]):
+        raise collinear(chosen_lags(values))
+    squares, variance = float(by_gls[:-1] @ by_gls[:-1]), regression.long_run_variance()
+    gls.write_scaled(by_gls, nobs, terms, gls.LOCAL_ROOTS[terms], squares, variance, found)
+    statistic = float(found[gls.STATISTICS.index(values["statistic"])])
+    finding = Finding(statistic, lags, PlotData(series, by_gls), dropped_notes(dropped))
+    return test.judge(values, residuals, terms, finding, request, arma)
+
+
+@documented
+def df_gls(
+    y: ArrayLike,
+    trend: str = "c",
+    lags: Lags = "maic",
+    *,
+    statistic: str = "t",
+    max_lags: int | None = None,
+    pvalue: PValue = "auto",
+    arma: Arma = None,
+    replications: int = 99_999,
+    seed: int = 0,
+    missing: Missing = "refuse",
+) -> UnitRootResult:
+    """Test a unit root against stationarity after GLS detrending, which gains power.
+
+    The trend is estimated on the quasi-differences y[t] - (1 - c / T) y[t-1], with c = 7 for a
+    constant and 13.5 for a linear trend. The regression on the detrended series z is dz[t] = g
+    z[t-1] + lagged differences + e[t], and the null is a unit root, g = 0. Small values reject. A
+    rule chooses the lags on the series detrended by OLS.
+
+    Parameters
+    ----------
+    trend
+        "c" for a constant, or "ct" for a linear trend.
+    statistic
+        "t" for the t ratio of g, or "point-optimal" for the P_T statistic.
+
+    Returns
+    -------
+    UnitRootResult
+        The statistic, its p-value and critical values, and the lags that were used.
+
+    References
+    ----------
+    Elliott, Rothenberg and Stock (1996), Econometrica 64, 813-836.
+
+    Perron and Qu (2007), Economics Letters 94, 12-19.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> round(df_gls(example("real_gnp"), trend="ct", lags=1).statistic, 3)
+    -2.795
+    """
+    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
+    given = {"trend": trend, "statistic": statistic, "lags": lags, "max_lags": max_lags}
+    return _test(_DF_GLS_TEST, series, given, request, arma)
+
+
+@documented
+def ng_perron(
+    y: ArrayLike,
+    trend: str = "c",
+    lags: Lags = "maic",
+    *,
+    statistic: str = "mzt",
+    max_lags: int | None = None,
+    pvalue: PValue = "auto",
+    arma: Arma = None,
+    replications: int = 99_999,
+    seed: int = 0,
+    missing: Missing = "refuse",
+) -> UnitRootResult:
+    """Test a unit root against stationarity by one of Ng and Perron's M statistics.
+
+    The series is detrended by GLS, as in `df_gls`. The regression dz[t] = g z[t-1] + lagged
+    differences + e[t] then gives the long-run variance that scales the sum of squares and the last
+    value of the detrended series z. The null is a unit root, and small values reject.
+
+    Parameters
+    ----------
+    trend
+        "c" for a constant, or "ct" for a linear trend.
+    statistic
+        "mzt" and "mza" modify the Phillips-Perron t ratio and coefficient, "msb" the
+        Sargan-Bhargava statistic, and "mpt" the point-optimal one.
+
+    Returns
+    -------
+    UnitRootResult
+        The statistic, its p-value and critical values, and the lags that were used.
+
+    References
+    ----------
+    Ng and Perron (2001), Econometrica 69, 1519-1554.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> round(ng_perron(example("real_gnp"), trend="ct", lags=1).statistic, 3)
+    -2.818
+    """
+    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
+    given = {"trend": trend, "statistic": statistic, "lags": lags, "max_lags": max_lags}
+    return _test(_NG_PERRON_TEST, series, given, request, arma)
+
+
+def _batch(entry: Entry, nobs: int, options: Values) -> Batch:
+    values = resolved(entry, nobs, options)
+    return screened_batch(entry, values, trend_terms(values["trend"]), (0, chosen_lags(values)))
+
+
+FAMILY = Family(
+    [DF_GLS, NG_PERRON],
+    [
+        SeriesTest(df_gls, functools.partial(_batch, DF_GLS), finds_order=True),
+        SeriesTest(ng_perron, functools.partial(_batch, NG_PERRON), finds_order=True),
+    ],
+    aliases={"dfgls": DF_GLS.name},
+    designs=lambda nobs: [
+        Design(gls.plan(nobs, 2, [*product(gls.STATISTICS, lag_options.TRIED_LAGS)]))
+    ],
+)

@@ -1,0 +1,178 @@
+"""How many times to difference a series, by a unit-root test and KPSS together."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from cvgen.catalogue import aliases, series_tests
+from cvgen.catalogue.family import Family, SeriesTest
+from cvgen.catalogue.parameters import TREND, TRENDS, trend_terms
+from cvgen.common.arguments import choice, integer, real
+from cvgen.common.text import counted
+from cvgen.families.kpss import kpss
+from cvgen.inference.detrending import trend_words
+from cvgen.inference.help import documented
+from cvgen.inference.result import Result, pvalue_text, summary
+from cvgen.laws.tabulated import extrapolating_quietly
+from cvgen.observations.checked import Missing, Observations, observations
+
+_STRONG = 5  # a rejection at alpha over this outweighs one that holds only at alpha
+_REASONS = {
+    "both": "both tests reject, as they do with a break, a trend, long memory or a large MA term",
+    "neither": "neither test rejects: the sample is too short to tell a unit root from one near it",
+}
+
+
+class Step(NamedTuple):
+    """Both tests after so many differences.
+
+    The `finding` is "stationary" or "unit root", or else that "both" or "neither" of them reject.
+    """
+
+    differences: int
+    unit_root: Result
+    stationarity: Result
+    finding: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class IntegrationOrder:
+    """The differences that make a series stationary: an `order`, or None with the `reason`."""
+
+    series: str | None
+    nobs: int
+    order: int | None
+    reason: str | None
+    alpha: float
+    steps: tuple[Step, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def verdict(self) -> str:
+        """The outcome in words."""
+        return "inconclusive" if self.order is None else f"I({self.order}) at {100 * self.alpha:g}%"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as numbers, text, lists and dicts."""
+        steps = [
+            step._asdict()
+            | {key: getattr(step, key).to_dict() for key in ("unit_root", "stationarity")}
+            for step in self.steps
+        ]
+        return {**vars(self), "steps": steps, "notes": list(self.notes), "verdict": self.verdict}
+
+    def to_json(self) -> str:
+        """Return the result as JSON."""
+        return json.dumps(self.to_dict(), indent=2)
+
+    def __str__(self) -> str:
+        lines = [("reason", self.reason)] if self.reason else []
+        for step in self.steps:
+            tests = (
+                f"{one.test} p = {pvalue_text(one.pvalue, one.extrapolated)}" for one in step[1:3]
+            )
+            lines.append((counted(step.differences, "difference"), ", ".join(tests)))
+        lines += [("note", note) for note in self.notes]
+        return summary("Order of integration", self.series, self.verdict, lines)
+
+
+def _step(series: Observations, differences: int, terms: int, test: Any, alpha: float) -> Step:
+    # A difference lowers the trend's order, but keeps a constant for a drift.
+    terms = max(terms - differences, min(terms, 1))
+    y, trend = series.differenced(differences), TRENDS[terms] if terms < len(TRENDS) else terms - 1
+    with extrapolating_quietly():
+        results = test(y, trend), kpss(y, trend)
+    against_root, against_stationarity = (
+        sum(one.pvalue <= size for size in (alpha, alpha / _STRONG)) for one in results
+    )
+    if against_root == against_stationarity:
+        return Step(differences, *results, "both" if against_root else "neither")
+    return Step(
+        differences, *results, "stationary" if against_root > against_stationarity else "unit root"
+    )
+
+
+@documented
+def integration_order(
+    y: ArrayLike,
+    trend: str | int = "c",
+    *,
+    test: str = "dickey-fuller",
+    alpha: float = 0.05,
+    max_order: int = 2,
+    missing: Missing = "refuse",
+) -> IntegrationOrder:
+    """Find how many differences make a series stationary, by a unit-root test and KPSS together.
+
+    The first has the null of a unit root, and KPSS that of stationarity; their regressions are in
+    their own help. Both run on the levels and on each difference in turn, until they agree that it
+    is stationary or they conflict. Where both reject, one that also does so at a fifth of `alpha`
+    outweighs the other.
+
+    Parameters
+    ----------
+    trend
+        The deterministic terms of the levels: "n", "c", "ct", "ctt" or the order of a polynomial.
+        With "c", a series that is stationary around a line is inconclusive.
+    test
+        The unit-root test, which runs with its default lags: "dickey-fuller", "phillips-perron",
+        "df-gls" or "ng-perron".
+    alpha
+        The size of each test.
+    max_order
+        The most differences to take.
+
+    Returns
+    -------
+    IntegrationOrder
+        The order, or None with the reason, and the results of the tests at each step.
+
+    References
+    ----------
+    Kwiatkowski, Phillips, Schmidt and Shin (1992), Journal of Econometrics 54, 159-178.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> result = integration_order(example("stock_prices"), trend="ct")
+    >>> result.order, [step.finding for step in result.steps]
+    (1, ['unit root', 'stationary'])
+    """
+    series, terms = observations(y, missing), trend_terms(TREND.check("trend", trend))
+    tests = {name: one.function for name, one in series_tests().items() if one.finds_order}
+    function = tests[choice("test", test, tuple(tests), aliases())]
+    alpha = real("alpha", alpha, 0.001, 0.5)
+    steps, most = [], integer("max_order", max_order, 0, 5)
+    for differences in range(most + 1):
+        steps.append(last := _step(series, differences, terms, function, alpha))
+        if last.finding != "unit root":
+            break
+    reason = None
+    if last.finding != "stationary":
+        where = (
+            f"after {counted(last.differences, 'difference')}" if last.differences else "in levels"
+        )
+        reason = f"{where}, {_REASONS.get(last.finding, 'there is still a unit root')}"
+    if terms == 1 and steps[0].finding != "stationary":
+        around_a_line = _step(series, 0, 2, function, alpha / _STRONG)
+        if (
+            around_a_line.unit_root.pvalue <= alpha / _STRONG
+            and around_a_line.stationarity.pvalue > alpha
+        ):
+            reason = f"the series looks stationary around {trend_words(2)}: try trend='ct'"
+    return IntegrationOrder(
+        series=series.name,
+        nobs=len(series),
+        order=None if reason else last.differences,
+        reason=reason,
+        alpha=alpha,
+        steps=tuple(steps),
+        notes=series.notes,
+    )
+
+
+FAMILY = Family(
+    tests=[SeriesTest(integration_order, row=("nobs", "order", "reason"))], exports=[Step]
+)

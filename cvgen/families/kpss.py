@@ -1,0 +1,264 @@
+"""The KPSS test, whose null is stationarity."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cvgen import exact
+from cvgen.catalogue import parameters
+from cvgen.catalogue.entry import Entry, Recipe
+from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
+from cvgen.catalogue.lag_options import LAGS_HELP
+from cvgen.catalogue.parameters import NOBS, TREND, Parameter, Values, trend_terms
+from cvgen.catalogue.processes import simulated_process
+from cvgen.common.arguments import choice, integer
+from cvgen.errors import not_allowed, unsuited
+from cvgen.inference.batches import row_residuals
+from cvgen.inference.detrending import checked_residuals, trend_words
+from cvgen.inference.fitted_nulls import checked_order, fitted_null
+from cvgen.inference.help import documented
+from cvgen.inference.result import Finding, Hypotheses, Result
+from cvgen.inference.routes import Null, reference_for, requested
+from cvgen.laws.scales import POSITIVE
+from cvgen.lookup import distribution
+from cvgen.observations.checked import Missing, observations
+from cvgen.plots.results import PlotData
+from cvgen_kernels.backends.interpreter import evaluate_rows
+from cvgen_kernels.plan import Floats, Plan
+from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.statistics import kpss as kernel
+from cvgen_kernels.statistics import kpss_automatic
+
+PValue: TypeAlias = Literal["auto", "exact", "simulate", "bootstrap"]
+
+LAG_RULES = {
+    "short": lambda nobs: int(4 * (nobs / 100) ** 0.25),
+    "long": lambda nobs: int(12 * (nobs / 100) ** 0.25),
+    "legacy": lambda nobs: math.ceil(12 * (nobs / 100) ** 0.25),
+}
+_PERSISTENT = 0.7  # an AR(1) at which a 5% KPSS test rejects 9 to 18% of the time at T = 100
+
+
+def validate_trend(values: Values) -> None:
+    """Refuse a sample that is too short for its trend."""
+    least = 5 if values["trend"] == "broken" else trend_terms(values["trend"]) + 2
+    parameters.need_nobs(values, least, f"with trend={values['trend']!r}")
+
+
+def _validate_kpss(values: Values) -> None:
+    validate_trend(values)
+    nobs, lags = values["nobs"], values["lags"]
+    if nobs is None:
+        values["lags"] = 0  # a fixed number of lags leaves the limit as it is
+    elif lags > max(nobs - 3, 0):  # beyond, the statistic is the same for every series
+        raise unsuited("lags", lags, f"at most {max(nobs - 3, 0)} with nobs={nobs}")
+
+
+def simulated_size(values: Values, nobs: int, integrated: bool) -> tuple[int, bool]:
+    """Return the size to simulate, and whether white noise stands in for the limit.
+
+    Detrended walks reach their limits like 1/T^2, but a raw one like 1/T, so it is made longer.
+    """
+    limit = values["nobs"] is None
+    longer = limit and integrated and values["trend"] == "n"
+    return nobs * (5 if longer else 1), limit and not integrated
+
+
+def _kpss_recipe(values: Values, nobs: int, integrated: bool) -> Recipe:
+    nobs, continuous = simulated_size(values, nobs, integrated)
+    arguments = nobs, trend_terms(values["trend"]), values.get("lags", 0), integrated, continuous
+    return Recipe(kernel.plan, arguments, None, simulated_process(values, float(integrated), nobs))
+
+
+KPSS = Entry(
+    "kpss",
+    "KPSS statistic under stationarity",
+    (TREND, NOBS, Parameter("lags", 0, parameters.whole(0, parameters.MOST_NOBS), LAGS_HELP)),
+    tail=lambda _: "upper",
+    recipe=lambda values, nobs: _kpss_recipe(values, nobs, False),
+    validate=_validate_kpss,
+    scale=lambda _: POSITIVE,
+    families=[{"trend": trend} for trend in parameters.TRENDS],
+    sizes=(20, 24, 30, 40, 50, 70, 100, 160, 300),
+    exact=lambda values: exact.kpss(trend_terms(values["trend"]), values["nobs"], values["lags"]),
+)
+
+KPSS_UNIT_ROOT = Entry(
+    "kpss-unit-root",
+    "KPSS statistic times (lags + 1) / T under a unit root",
+    (TREND, NOBS),
+    tail=lambda _: "lower",
+    recipe=lambda values, nobs: _kpss_recipe(values, nobs, True),
+    validate=validate_trend,
+    scale=lambda _: POSITIVE,
+    families=KPSS.families,
+    sizes=KPSS.sizes,
+    exact=lambda values: exact.kpss_unit_root(trend_terms(values["trend"]), values["nobs"]),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationarityResult(Result):
+    """A `Result` with the p-value of the asymptotic distribution beside its own."""
+
+    asymptotic_pvalue: float
+    _NULL = "stationarity"
+
+    def _details(self) -> list[tuple[str, str]]:
+        line = "asymptotic p", f"{self.asymptotic_pvalue:.4g}"
+        return [] if self.pvalue_method == "asymptotic" else [line]
+
+
+def stationarity_hypotheses(title: str, terms: int) -> Hypotheses:
+    """Return the hypotheses of a test of stationarity around a trend."""
+    return Hypotheses(
+        title, f"the series is stationary around {trend_words(terms)}", "it has a unit root"
+    )
+
+
+def persistence_notes(residuals: Floats) -> list[str]:
+    """Advise the bootstrap for a series whose autocorrelation no usual lags make up for."""
+    correlation = residuals[1:] @ residuals[:-1] / (residuals @ residuals)
+    if correlation < _PERSISTENT:
+        return []
+    return [
+        f"The series is highly persistent (first autocorrelation {correlation:.2f}), so this "
+        "p-value rejects a stationary series too often. Use pvalue='bootstrap'."
+    ]
+
+
+def _fixed_lags(nobs: int, lags: Any) -> int | None:
+    """Return KPSS's lags, or None if the data choose them."""
+    if isinstance(lags, str):
+        if (rule := choice("lags", lags, ("auto", *LAG_RULES))) == "auto":
+            return None
+        lags = LAG_RULES[rule](nobs)
+    if (lags := integer("lags", lags, 0, parameters.MOST_NOBS)) > (most := max(nobs - 3, 0)):
+        raise unsuited("lags", lags, f"at most {most:,} for a series of {nobs:,} values")
+    return int(lags)
+
+
+def _plan(nobs: int, terms: int, lags: int | None) -> Plan:
+    """Return the kernel's plan for `_fixed_lags`."""
+    if lags is None:
+        return kpss_automatic.plan(nobs, terms)
+    return kernel.plan(nobs, terms, lags, False, False, [None])
+
+
+def _kpss_statistic(residuals: Floats, lags: int | None) -> tuple[float, int]:
+    """Return the statistic and its lags, by the formulas of the kernels."""
+    nobs, sums = len(residuals), residuals.cumsum()
+    if lags is None:
+        orders = np.arange(1, int(nobs ** (2 / 9)) + 1)
+        products = 2 * np.array([residuals[lag:] @ residuals[:-lag] for lag in orders])
+        s0, s1 = float(residuals @ residuals + products.sum()), float(orders @ products)
+        wanted = 1.1447 * (nobs * (s1 / s0) ** 2) ** (1 / 3) if s0 else math.inf
+        lags = int(min(wanted, max(nobs - 3, 0)))
+    windows = np.concatenate([sums, np.full(lags, sums[-1])])
+    windows[lags + 1 :] -= sums[:-1]
+    return float((sums @ sums) * (lags + 1) / (nobs * (windows @ windows))), lags
+
+
+@documented
+def kpss(
+    y: ArrayLike,
+    trend: str | int = "c",
+    lags: int | Literal["auto", "short", "long", "legacy"] = "auto",
+    *,
+    pvalue: PValue = "auto",
+    ar_order: int = 2,
+    replications: int | None = None,
+    seed: int = 0,
+    backend: str = "auto",
+    progress: bool | None = None,
+    missing: Missing = "refuse",
+) -> StationarityResult:
+    """Test stationarity against a unit root, by the KPSS statistic.
+
+    The regression is y[t] = trend + e[t], and the null is that e is stationary. The statistic is
+    the sum of the squared partial sums of the residuals, over T^2 times their long-run variance.
+    Large values reject.
+
+    Parameters
+    ----------
+    lags
+        The Bartlett lags of the long-run variance, or a rule. "short" and "long" are 4 and 12 times
+        (T / 100)^(1/4), rounded down as in R. "legacy" is the latter rounded up, as in statsmodels.
+        "auto" chooses them from the data, as Hobijn, Franses and Ooms do.
+    pvalue
+        "auto" and "exact" are exact for white noise, and treat the lags as fixed. "simulate"
+        repeats the lag rule on white noise, and "bootstrap" on a stationary AR fitted to the
+        series.
+    ar_order
+        The order of that AR.
+    replications
+        The number of draws for a simulated or bootstrap p-value; by default 99,999.
+
+    Returns
+    -------
+    StationarityResult
+        The statistic, its p-value and critical values, and the asymptotic p-value.
+
+    References
+    ----------
+    Kwiatkowski, Phillips, Schmidt and Shin (1992), Journal of Econometrics 54, 159-178.
+
+    Hobijn, Franses and Ooms (2004), Statistica Neerlandica 58, 483-502.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> result = kpss(example("real_gnp"), trend="ct", lags="short")
+    >>> round(result.statistic, 7), result.lags, round(result.pvalue, 4)
+    (0.1976005, 3, 0.0067)
+    """
+    series, trend = observations(y, missing), TREND.check("trend", trend)
+    draws = 99_999 if replications is None else replications
+    request = requested(PValue, pvalue, draws, seed, backend, progress)
+    terms, nobs = trend_terms(trend), len(series)
+    residuals, fixed = checked_residuals(series, terms), _fixed_lags(nobs, lags)
+    statistic, used = _kpss_statistic(residuals, fixed)
+
+    def fitted() -> Process:
+        if terms not in (1, 2):
+            raise not_allowed("trend", trend, "'c' or 'ct' with pvalue='bootstrap'")
+        return fitted_null(residuals, terms, checked_order("ar_order", ar_order, nobs))
+
+    null = Null(
+        KPSS,
+        {"trend": trend, "nobs": nobs, "lags": used},
+        lambda: _plan(nobs, terms, fixed),
+        fitted={"bootstrap": fitted},
+        advice=lambda: persistence_notes(residuals),
+    )
+    return StationarityResult._of(
+        stationarity_hypotheses("KPSS test", terms),
+        {"trend": trend, "lags": lags.lower() if isinstance(lags, str) else used},
+        Finding(statistic, used, PlotData(series, residuals)),
+        reference_for(null, request),
+        asymptotic_pvalue=distribution(KPSS, trend=trend).pvalue(statistic),
+    )
+
+
+def _batch(nobs: int, options: Values) -> Batch:
+    trend, fixed = TREND.check("trend", options["trend"]), _fixed_lags(nobs, options["lags"])
+    validate_trend({"trend": trend, "nobs": nobs})
+    plan = _plan(nobs, trend_terms(trend), fixed)
+
+    def statistics(rows: Floats) -> tuple[Floats, Floats]:
+        residuals, varies = row_residuals(rows, trend_terms(trend))
+        found = evaluate_rows(plan, residuals)
+        lags = found[1] if fixed is None else np.full(len(rows), fixed)
+        return np.where(varies, found[0], np.nan), lags
+
+    return Batch(statistics, KPSS, lambda lags: {"trend": trend, "nobs": nobs, "lags": lags})
+
+
+FAMILY = Family(
+    [KPSS, KPSS_UNIT_ROOT],
+    [SeriesTest(kpss, _batch)],
+    designs=lambda nobs: [Design(kpss_automatic.plan(nobs, 2), 0.0)],
+)

@@ -1,0 +1,136 @@
+"""The Phillips-Perron test, which corrects the Dickey-Fuller test by a long-run variance."""
+
+import math
+from itertools import product
+
+from numpy.typing import ArrayLike
+
+from cvgen.catalogue import lag_options, parameters
+from cvgen.catalogue.entry import Entry, Recipe
+from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
+from cvgen.catalogue.lag_options import LagGrid, chosen_lags, most_lags
+from cvgen.catalogue.parameters import NOBS, TREND, Values, trend_terms
+from cvgen.catalogue.processes import simulated_process
+from cvgen.inference.batches import resolved, screened_batch
+from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.help import documented
+from cvgen.inference.long_run import corrected_moments
+from cvgen.inference.result import Finding
+from cvgen.inference.routes import PValue, requested
+from cvgen.inference.unit_roots import Arma, UnitRootResult, UnitRootTest
+from cvgen.observations.checked import Missing, observations
+from cvgen.plots.results import PlotData
+from cvgen_kernels.statistics import phillips_perron as kernel
+
+
+def _bartlett_lags(values: Values) -> int:
+    """Return the usual Bartlett lags of the Phillips-Perron test."""
+    return int(min(lag_options.schwert(values["nobs"]), values["nobs"] - 2))
+
+
+def _validate(values: Values) -> None:
+    if not lag_options.in_limit(values):
+        parameters.need_nobs(values, trend_terms(values["trend"]) + 3, "for this regression")
+        lag_options.validate_lags(values, values["nobs"] - 2, 0)
+
+
+def _freedom(values: Values) -> float:
+    return float((values["nobs"] or math.inf) - 2 - trend_terms(values["trend"]))
+
+
+PHILLIPS_PERRON = Entry(
+    "phillips-perron",
+    "Unit-root t or coefficient, corrected by a long-run variance",
+    (TREND, parameters.statistic_among(*kernel.STATISTICS), NOBS, lag_options.FIXED_LAGS),
+    tail=lambda _: "lower",
+    recipe=lambda values, nobs: Recipe(
+        kernel.plan,
+        (nobs, trend_terms(values["trend"])),
+        (values["statistic"], most_lags(values)),
+        simulated_process(values, 1.0, nobs),
+    ),
+    validate=_validate,
+    freedom=lambda values: _freedom(values) if values["statistic"] == "t" else None,
+    families=[
+        {"trend": trend, "statistic": name}
+        for trend in parameters.TRENDS[:3]
+        for name in kernel.STATISTICS
+    ],
+    sizes=(20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000),
+    divisor=lambda _: 3,
+    lag_grid=LagGrid(
+        _bartlett_lags, _freedom, sizes=(20, 25, 32, 42, 58, 85, 130, 200, 350, 700), ahead=2
+    ),
+)
+_TEST = UnitRootTest("Phillips-Perron test", PHILLIPS_PERRON)
+
+
+def _resolved(nobs: int, options: Values) -> Values:
+    usual = {"lags": _bartlett_lags({"nobs": nobs})} if options["lags"] is None else {}
+    return resolved(PHILLIPS_PERRON, nobs, options | usual)
+
+
+@documented
+def phillips_perron(
+    y: ArrayLike,
+    trend: str | int = "c",
+    lags: int | None = None,
+    *,
+    statistic: str = "t",
+    pvalue: PValue = "auto",
+    arma: Arma = None,
+    replications: int = 99_999,
+    seed: int = 0,
+    missing: Missing = "refuse",
+) -> UnitRootResult:
+    """Test a unit root against stationarity, with a long-run variance in place of lags.
+
+    The regression is dy[t] = trend + g y[t-1] + e[t], where dy is the first difference, and the
+    null is a unit root, g = 0. The t ratio of g, or T g, is corrected for the serial correlation of
+    e by its long-run variance. Large negative values reject.
+
+    Parameters
+    ----------
+    lags
+        The Bartlett lags of that variance; by default 12 (T / 100)^(1/4), rounded up, as in arch.
+    statistic
+        "t" for the corrected t ratio, or "rho" for the corrected coefficient.
+
+    Returns
+    -------
+    UnitRootResult
+        The statistic, its p-value and critical values, and the lags that were used.
+
+    References
+    ----------
+    Phillips and Perron (1988), Biometrika 75, 335-346.
+
+    Examples
+    --------
+    >>> from cvgen.series import example
+    >>> result = phillips_perron(example("real_gnp"), trend="ct")
+    >>> round(result.statistic, 3), result.lags
+    (-1.893, 11)
+    """
+    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
+    values = _resolved(len(series), {"trend": trend, "statistic": statistic, "lags": lags})
+    terms, rows, lags = trend_terms(values["trend"]), len(series) - 1, most_lags(values)
+    residuals = checked_residuals(series, terms)
+    levels, cross, bias, long_run = corrected_moments(residuals, terms, lags)
+    effect = cross * math.sqrt(rows - 1 - terms) - bias * math.sqrt(rows)
+    found = {"t": effect / math.sqrt(long_run * levels), "rho": rows * (cross - bias) / levels}
+    finding = Finding(found[values["statistic"]], lags, PlotData(series, residuals))
+    return _TEST.judge(values, residuals, terms, finding, request, arma)
+
+
+def _batch(nobs: int, options: Values) -> Batch:
+    terms = trend_terms((values := _resolved(nobs, options))["trend"])
+    return screened_batch(PHILLIPS_PERRON, values, terms, (terms, chosen_lags({})))
+
+
+FAMILY = Family(
+    [PHILLIPS_PERRON],
+    [SeriesTest(phillips_perron, _batch, finds_order=True)],
+    aliases={"pp": PHILLIPS_PERRON.name},
+    designs=lambda nobs: [Design(kernel.plan(nobs, 2, [*product(kernel.STATISTICS, (0, 2))]))],
+)

@@ -1,0 +1,246 @@
+"""What every test on a series returns."""
+
+import dataclasses
+import functools
+import json
+import math
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from cvgen.common.arguments import Location
+from cvgen.common.text import extrapolated_text, label_text, printable
+from cvgen.inference.routes import Reference
+from cvgen.null_distribution import Distribution
+from cvgen.plots.results import PlotData, draw_results
+
+LEVELS = (0.01, 0.05, 0.1)
+_EXTRAPOLATED = "The p-value is extrapolated beyond the table: trust only its order of magnitude."
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        shown = [one.name for one in dataclasses.fields(value) if one.repr]
+        return {name: _plain(getattr(value, name)) for name in shown}
+    if isinstance(value, Mapping):
+        return {key: _plain(one) for key, one in value.items()}
+    if isinstance(value, np.ndarray):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(one) for one in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else label_text(value)
+
+
+class Hypotheses(NamedTuple):
+    """A test's title, and its null and alternative in words."""
+
+    title: str
+    null: str
+    alternative: str
+
+
+class Finding(NamedTuple):
+    """What a test computed from a series, before it is judged. Each of the `breaks` is a T_B."""
+
+    statistic: float
+    lags: int | None
+    plot_data: PlotData
+    notes: Sequence[str] = ()
+    breaks: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of a test. Printing it gives a short summary.
+
+    Attributes
+    ----------
+    test, series, null, alternative
+        The test's title, the series' name if it has one, and the hypotheses in words.
+    specification
+        The options that were used, with defaults filled in.
+    nobs, lags
+        The length of the series, and the lags that were given or chosen.
+    statistic, pvalue
+        The test statistic, and the probability under the null of one at least as extreme.
+    notes
+        What was assumed or left out, and advice.
+    pvalue_method, pvalue_se
+        "exact", "table", "asymptotic", "simulate", "bootstrap" or "wild"; the Monte Carlo error.
+    extrapolated
+        Whether the p-value lies beyond a table's last quantile.
+    first_label, last_label, frequency, dates_from
+        What was read. The last two are None if there were no dates, and the rows stand as given.
+    critical_values
+        By size: 0.01, 0.05 and 0.1.
+    alpha
+        The size at which the `verdict` is given.
+    last_before_break, first_after_break
+        Index labels, or positions from 0 in the series as it was given.
+    """
+
+    test: str
+    series: str | None
+    null: str
+    alternative: str
+    specification: dict[str, Any]
+    nobs: int
+    statistic: float
+    pvalue: float
+    pvalue_se: float
+    pvalue_method: str
+    critical_values: dict[float, float]
+    lags: int | None = None
+    last_before_break: Any = None
+    first_after_break: Any = None
+    notes: tuple[str, ...] = ()
+    extrapolated: bool = False
+    first_label: Any = None
+    last_label: Any = None
+    frequency: str | None = None
+    dates_from: str | None = None
+    alpha: float = 0.05
+    plot_data: PlotData = field(repr=False, compare=False)
+    _NULL = "a unit root"
+
+    @classmethod
+    def _of(
+        cls,
+        hypotheses: Hypotheses,
+        specification: Mapping[str, Any],
+        finding: Finding,
+        reference: Reference,
+        **more: Any,
+    ) -> Self:
+        """Judge a finding by its null distribution; `more` are the fields that a subclass adds."""
+        series = finding.plot_data.series
+        null = reference.distribution
+        statistic = float(finding.statistic)
+
+        def labels(shift: int) -> Any:
+            found = tuple(series.label(date + shift) for date in finding.breaks)
+            return found if found[1:] else found[0] if found else None
+
+        return cls(
+            test=hypotheses.title,
+            series=series.name,
+            null=hypotheses.null,
+            alternative=hypotheses.alternative,
+            specification={key: one for key, one in specification.items() if key != "nobs"},
+            nobs=len(series),
+            statistic=statistic,
+            pvalue=null.pvalue(statistic),
+            pvalue_se=null.pvalue_se(statistic),
+            pvalue_method=reference.method,
+            critical_values=critical_values(null),
+            lags=finding.lags,
+            last_before_break=labels(-1),
+            first_after_break=labels(0),
+            notes=(*series.notes, *finding.notes, *reference.notes),
+            extrapolated=null.extrapolates(statistic),
+            first_label=series.label(0),
+            last_label=series.label(-1),
+            frequency=series.frequency,
+            dates_from=series.dates_from,
+            plot_data=finding.plot_data,
+            **more,
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Released pickles hold the plot's data under another name.
+        vars(self).update({"plot_data": state.pop("picture", None), **state})
+
+    @property
+    def verdict(self) -> str:
+        """The outcome in words."""
+        outcome = "rejects" if self.pvalue <= self.alpha else "does not reject"
+        return f"{outcome} {self._NULL} at {100 * self.alpha:g}%"
+
+    def __post_init__(self) -> None:
+        if self.extrapolated and _EXTRAPOLATED not in self.notes:
+            object.__setattr__(self, "notes", (*self.notes, _EXTRAPOLATED))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as numbers, text, lists and dicts."""
+        return {**_plain(self), "verdict": self.verdict}
+
+    def to_json(self) -> str:
+        """Return the result as JSON."""
+        return json.dumps(self.to_dict(), indent=2)
+
+    def plot(self, path: Location | None = None) -> Any:
+        """Draw the series with its fitted trend, and the statistic over break dates.
+
+        Returns the Matplotlib figure, after saving it if a path is given. Needs the `plot` extra.
+        """
+        return draw_results([self], path)
+
+    def breaks(self) -> list[tuple[Any, Any]]:
+        """Return the labels on either side of each break."""
+        found = self.last_before_break is not None
+        return [(self.last_before_break, self.first_after_break)] if found else []
+
+    def _details(self) -> list[tuple[str, str]]:
+        """Return a subclass's own lines of the summary."""
+        return []
+
+    def _sample(self) -> str:
+        span = f"{label_text(self.first_label)} to {label_text(self.last_label)}"
+        if self.dates_from is None:
+            return f"{span}, rows taken as they stand, with no dates"
+        return f"{span}, {self.frequency}, dated by {self.dates_from}"
+
+    def __str__(self) -> str:
+        is_drawn = self.pvalue_method in ("simulate", "bootstrap", "wild")
+        error = f" +- {self.pvalue_se:.1g}" if is_drawn else ""
+        options = {**self.specification, "nobs": self.nobs}
+        lines = [
+            ("null", self.null),
+            ("alternative", self.alternative),
+            ("sample", self._sample()),
+            ("specification", ", ".join(f"{name}={value}" for name, value in options.items())),
+            *([] if self.lags is None else [("lags used", str(self.lags))]),
+            ("statistic", f"{self.statistic:.7g}"),
+            (
+                "p-value",
+                f"{pvalue_text(self.pvalue, self.extrapolated)}{error} ({self.pvalue_method})",
+            ),
+            ("critical values", levels_text(self.critical_values)),
+        ]
+        lines += [
+            ("break", f"after {label_text(before)}, from {label_text(after)}")
+            for before, after in self.breaks()
+        ]
+        lines += [*self._details(), *(("note", note) for note in self.notes)]
+        return summary(self.test, self.series, self.verdict, lines)
+
+
+def summary(test: str, series: str | None, verdict: str, lines: Iterable[tuple[str, str]]) -> str:
+    """Return a printed result: its heading, and a line for each name and text."""
+    fill = functools.partial(textwrap.fill, width=100, subsequent_indent=" " * 19)
+    body = [fill(printable(text), initial_indent=f"  {name:16} ") for name, text in lines]
+    return "\n".join([printable(": ".join(filter(None, [test, series, verdict]))), *body])
+
+
+def pvalue_text(pvalue: float, extrapolated: bool) -> str:
+    """Return a p-value with no more digits than it deserves."""
+    if pvalue < 1e-300:
+        return "below 1e-300"
+    return f"about {extrapolated_text(pvalue)}" if extrapolated else f"{pvalue:.4g}"
+
+
+def levels_text(critical_values: Mapping[float, float]) -> str:
+    """Return critical values on one line."""
+    return ", ".join(f"{value:.4g} ({level:.0%})" for level, value in critical_values.items())
+
+
+def critical_values(null: Distribution) -> dict[float, float]:
+    """Return the critical values at those of the usual sizes that its draws can reach."""
+    draws = math.inf if null.method in ("exact", "table") else null.provenance["replications"]
+    levels = tuple(level for level in LEVELS if level * (draws + 1) >= 1)
+    return dict(zip(levels, null.critical_value(levels).tolist(), strict=True))

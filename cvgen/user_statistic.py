@@ -1,0 +1,180 @@
+"""`statistic`: a user's own function as a distribution."""
+
+import functools
+import inspect
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+
+from cvgen.catalogue import CATALOGUE, DEFINED, aliases
+from cvgen.catalogue.defined import NAME, Definition, plain_value
+from cvgen.catalogue.entry import Entry, Recipe, Tail
+from cvgen.catalogue.parameters import MOST_SERIES, Values
+from cvgen.catalogue.processes import PROCESS_OPTIONS, simulated_process
+from cvgen.common.arguments import choice, floats, integer, spelt
+from cvgen.errors import ParameterError, StatisticError, not_allowed
+from cvgen_kernels.language.snapshot import copied, fingerprint, plain_function
+from cvgen_kernels.plan import Plan
+
+_TAILS: tuple[Tail, ...] = ("upper", "lower", "both")
+_ROOTS = {"white-noise": 0.0, "random-walk": 1.0}
+_RESERVED = {
+    *("name", "names", "x", "out", "alpha", "critical_value", "method", "tables", "preset", "grid"),
+    *("replications", "seed", "backend", "threads", "devices", "scheduler", "client", "overwrite"),
+    *("progress", "nobs", "variables", *(option.name for option in PROCESS_OPTIONS)),
+}
+_SECONDS_A_NORMAL = 1.3e-9
+
+
+@functools.lru_cache(maxsize=4096)
+def _effort(function: Any, shape: tuple[int, ...], walks: bool, call: tuple[Any, ...]) -> float:
+    """Time a call. The first finds its faults, and is slow for what it compiles or imports."""
+    from cvgen_kernels.backends.functions import FunctionPlan
+    from cvgen_kernels.statistics import handed
+
+    plan = FunctionPlan(function, handed.plan(shape[0], 1, walks), shape, walks, [call], 0)
+    y = np.random.default_rng(0).standard_normal(shape)
+    blocks = (y.cumsum(axis=0) if walks else y).reshape(1, -1, 1).repeat(8, axis=2)
+    plan.apply(blocks, 1, out := np.empty((1, 1, 8)))
+    start, count = time.thread_time(), 8 if function.compiled else 1
+    plan.apply(blocks, count, out)
+    return (time.thread_time() - start) / count / _SECONDS_A_NORMAL + 1
+
+
+def _plan(function: Any, shape: tuple[int, ...], walks: bool, calls: Sequence[Any]) -> Plan:
+    from cvgen_kernels.backends.functions import FunctionPlan
+    from cvgen_kernels.statistics import handed
+
+    samples = handed.plan(shape[0], (*shape, 1)[1], walks)
+    effort = sum(_effort(function, shape, walks, call) for call in calls)
+    return FunctionPlan(function, samples, shape, walks, calls, effort)
+
+
+class Statistic:
+    """A function under `cvgen.statistic`. Calling it calls the function, on an array of floats."""
+
+    def __init__(self, function: FunctionType, definition: Definition, compiled: bool) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self._definition, self._compiled = function, definition, compiled
+
+    def __call__(self, y: Any, *arguments: Any, **keywords: Any) -> Any:
+        """Return the statistic of your data, which the function cannot alter."""
+        return self.py_func(floats("y", y).copy(), *arguments, **keywords)
+
+    def __repr__(self) -> str:
+        return f"<statistic {self._definition.name}>"
+
+    @property
+    def entry(self) -> Entry:
+        """Its declaration, with its helpers and globals as they are now."""
+        from cvgen_kernels.backends.functions import UserFunction
+
+        source = copied(self.py_func)
+        definition = replace(self._definition, fingerprint=fingerprint(self.py_func))
+        keywords, root = tuple(one[0] for one in definition.keywords), _ROOTS[definition.null]
+        identity = definition.name, definition.fingerprint, self._compiled
+        function = UserFunction(*identity, source, keywords, StatisticError)
+
+        def recipe(values: Values, nobs: int) -> Recipe:
+            if values["nobs"] is None:
+                raise ParameterError(
+                    f"{definition.name} may have no asymptotic distribution, so no sample stands "
+                    "in for one: give nobs, or generate a table, which has one if the quantiles "
+                    "converge"
+                )
+            shape = (nobs, *filter(None, [values.get("variables")]))
+            process = simulated_process(values, root, nobs)
+            process = replace(process, others_from=nobs) if shape[1:] else process
+            return Recipe(
+                _plan, (function, shape, root == 1), tuple(values[key] for key in keywords), process
+            )
+
+        return definition.entry(recipe, (inspect.getdoc(self.py_func) or "").partition("\n")[0])
+
+
+def _keywords(function: FunctionType, name: str) -> list[list[Any]]:
+    taken = list(inspect.signature(function, follow_wrapped=False).parameters.values())
+    if not taken or taken[0].kind > inspect.Parameter.POSITIONAL_OR_KEYWORD:
+        raise StatisticError(f"{name} must take the series as its first argument")
+    found = []
+    for one in taken[1:]:
+        if one.kind not in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY):
+            raise StatisticError(f"{name} must name each of its keywords, which {one} does not")
+        if one.name in _RESERVED:
+            raise StatisticError(f"the keyword {one.name!r} of {name} is taken by cvgen: rename it")
+        default = [] if one.default is one.empty else [plain_value(one.name, one.default)]
+        found.append([one.name, *default])
+    return found
+
+
+def statistic(
+    function: Callable[..., Any] | None = None,
+    *,
+    tail: Tail = "upper",
+    null: str = "white-noise",
+    name: str | None = None,
+    rough: bool = False,
+    variables: int | None = None,
+    compiled: bool = True,
+) -> Any:
+    """Make a function of one series a distribution, which goes wherever a name does.
+
+    The function returns one number, or NaN where it is undefined. Its further keywords become
+    parameters, whose values are numbers, words, truth values or None.
+
+    Parameters
+    ----------
+    function
+        The function of a series. Leave it out to use the options in a decorator.
+    tail
+        Where the test rejects: "upper", "lower", or "both" for a distribution symmetric about 0.
+    null
+        The series under the null: Gaussian "white-noise", or a "random-walk" from 0.
+    name
+        By default the function's. A later definition replaces an earlier one of that name.
+    rough
+        Say that quantiles converge like T^(-1/2), as a maximum's do. A table also tests for that.
+    variables
+        Hand it so many independent series, as the columns of an array.
+    compiled
+        Compile it with Numba. If not, any Python will do, and runs in a process for each thread.
+
+    Returns
+    -------
+    Statistic
+        It calls your function, and serves in place of a distribution's name.
+
+    References
+    ----------
+    docs/own-statistics.md has a worked example.
+
+    Examples
+    --------
+    >>> import cvgen
+    >>> @cvgen.statistic(tail="upper", null="white-noise")
+    ... def squared_mean(y):
+    ...     return len(y) * y.mean() ** 2
+    >>> float(squared_mean([1, 2, 3])), round(cvgen.critical_value(squared_mean, 0.05, nobs=50), 1)
+    (12.0, 3.8)
+    """
+    options = choice("tail", tail, _TAILS), choice("null", null, tuple(_ROOTS)), bool(rough)
+    number = None if variables is None else integer("variables", variables, 1, MOST_SERIES)
+
+    def define(given: Any) -> Statistic:
+        if (plain := plain_function(given)) is None:
+            raise not_allowed("function", given, "a Python function, with the options by keyword")
+        title = plain.__name__ if name is None else name
+        if not (isinstance(title, str) and NAME.fullmatch(title)):
+            raise not_allowed("name", title, "a word of letters, digits, - and _")
+        if (taken := spelt(title, CATALOGUE, aliases())) in CATALOGUE:
+            raise StatisticError(f"the name {title!r} is taken by cvgen's {taken}: pass name=")
+        DEFINED[title] = made = Statistic(
+            plain, Definition(title, *options, number, _keywords(plain, title), ""), bool(compiled)
+        )
+        return made
+
+    return define if function is None else define(function)

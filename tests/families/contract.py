@@ -1,0 +1,73 @@
+"""Worked cases: a call, and a value for each field that does not come from `cvgen.series`.
+
+Statistics come from the twins. P-values come from the lookup, with its parameters written out.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy import signal
+
+import cvgen
+
+NOBS, YEARS = 80, range(1940, 2020)
+NOISE = np.random.default_rng(5).standard_normal(NOBS)
+CYCLE = 3 + 0.05 * np.arange(NOBS) + signal.lfilter([1], [1, -0.4], NOISE)
+WALK = 10 + signal.lfilter([1], [1, -0.5], NOISE).cumsum()
+OTHERS = np.random.default_rng(6).standard_normal((2, NOBS)).cumsum(axis=1)
+SYSTEM = np.column_stack([OTHERS[0] - 2 * OTHERS[1] + CYCLE, *OTHERS])
+NAMES = ("gdp", "money", "prices")
+
+CASES = defaultdict(list)
+
+
+def cases(name, *arguments):
+    """Register a function that returns a `Case` of this test, for each of these arguments."""
+
+    def register(function):
+        CASES[name] += [(function, one) for one in arguments or [()]]
+        return function
+
+    return register
+
+
+class Case:
+    """Data with a series in each column, options, and what the result must hold.
+
+    Each of the `notes` is how one starts, and `profile` has the statistic by T_B.
+    """
+
+    def __init__(self, data, options, residuals, date=None, profile=None, notes=(), **fields):
+        self.data, self.options = np.reshape(data, (NOBS, -1)), options
+        self.residuals, self.profile, self.notes = residuals, profile, notes
+        self.fields = {
+            "series": "gdp",
+            "nobs": NOBS,
+            "first_label": 1940,
+            "last_label": 2019,
+            "frequency": "annual",
+            "dates_from": "the index",
+            "alpha": 0.05,
+            "last_before_break": date and YEARS[date - 1],
+            "first_after_break": date and YEARS[date],
+            **fields,
+        }
+
+
+def judged(statistic, name, method, /, **parameters):
+    law = cvgen.distribution(name, **parameters)
+    return {
+        "statistic": statistic,
+        "pvalue": law.pvalue(statistic),
+        "pvalue_se": law.pvalue_se(statistic),
+        "pvalue_method": method,
+        "extrapolated": law.extrapolates(statistic),
+        "critical_values": {alpha: law.critical_value(alpha) for alpha in (0.01, 0.05, 0.1)},
+    }
+
+
+def judged_with_lags(found, name, option, /, **parameters):
+    return {
+        **judged(found, name, "table", nobs=NOBS, **option, **parameters),
+        "no_lags_pvalue": cvgen.pvalue(name, found, nobs=NOBS, **parameters),
+    }

@@ -1,0 +1,119 @@
+"""What every test in the registry must hold to, on the worked cases that the other files give."""
+
+import dataclasses
+import importlib
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cvgen
+from cvgen import series
+from cvgen.catalogue import series_tests
+from cvgen.series import frames
+from tests.families.contract import CASES, NAMES, YEARS
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+for path in sorted(Path(__file__).parent.glob("test_*.py")):
+    if "@cases(" in path.read_text("utf-8") and path != Path(__file__):
+        importlib.import_module(f"tests.families.{path.stem}")
+
+
+def test_every_test_has_a_case():
+    assert CASES.keys() == series_tests().keys()
+
+
+@pytest.fixture(
+    scope="module",
+    params=[(name, place) for name in series_tests() for place in range(len(CASES.get(name, ())))],
+    ids=lambda pair: "{}-{}".format(*pair),
+)
+def worked(request):
+    """Return a test, one of its cases, the frame of its data, and the result."""
+    name, place = request.param
+    test, (make, arguments) = series_tests()[name], CASES[name][place]
+    case = make(*arguments)
+    frame = pd.DataFrame(case.data, YEARS, NAMES[: case.data.shape[1]])
+    inputs = {"y": frame.iloc[:, 0], "x": frame.iloc[:, 1:], "data": frame}
+    return test, case, frame, test.function(*map(inputs.get, test.inputs), **case.options)
+
+
+def test_every_field_has_an_independent_value(worked):
+    _, case, _, result = worked
+    assert {one.name for one in dataclasses.fields(result) if one.repr} == {*case.fields, "notes"}
+    assert result.to_dict().keys() == {*case.fields, "notes", "verdict"}
+    for name, value in case.fields.items():
+        found = getattr(result, name)
+        found = dataclasses.astuple(found) if dataclasses.is_dataclass(found) else found
+        if callable(value):
+            assert value(found), name
+        elif isinstance(value, np.ndarray):
+            np.testing.assert_allclose(found, value, rtol=1e-6, err_msg=name)
+        else:
+            is_numeric = isinstance(value, float) or (name.endswith("critical_values") and value)
+            assert found == (pytest.approx(value, rel=1e-6) if is_numeric else value), name
+    starts = [note[: len(start)] for note, start in zip(result.notes, case.notes, strict=True)]
+    assert starts == [*case.notes]
+
+
+def test_the_plot_has_the_fit_and_the_profile(worked):
+    _, case, _, result = worked
+    if case.residuals is None:
+        assert not hasattr(result, "plot")
+        return
+    shown = result.plot_data
+    np.testing.assert_allclose(shown.trend, case.data[:, 0] - case.residuals, atol=1e-8)
+    assert (shown.profile is None) == (case.profile is None)
+    for date, value in (case.profile or {}).items():
+        assert shown.profile[date - shown.first_date] == pytest.approx(value, rel=1e-8)
+
+
+def test_the_verdict_agrees_with_the_pvalue_and_the_critical_values(worked):
+    result = worked[-1]
+    assert str(result).splitlines()[0].endswith(f": {result.verdict}")
+    if not isinstance(result, series.Result):
+        return
+    critical = result.critical_values
+    outwards = np.sign(critical[0.01] - critical[0.1])
+    for alpha, value in critical.items():
+        assert (result.pvalue <= alpha) == (outwards * (result.statistic - value) >= 0)
+    if type(result).verdict is series.Result.verdict:
+        for alpha, word in [(result.pvalue, "rejects"), (result.pvalue * 0.999, "does not reject")]:
+            assert dataclasses.replace(result, alpha=alpha).verdict.startswith(word)
+
+
+@pytest.mark.parametrize("least_for_lanes", [1, 100])
+def test_many_gives_the_single_call(worked, least_for_lanes, monkeypatch):
+    test, case, frame, result = worked
+    if test.inputs != ("y",):
+        with pytest.raises(cvgen.ParameterError, match="must be one of"):
+            series.many(test.name, frame)
+        return
+    monkeypatch.setattr(frames, "_WORTH_COMPILING", least_for_lanes)
+    found = series.many(test.name, frame.assign(flat=1.0), **case.options)
+    rows = found.to_dict()
+    assert (list(rows), rows["series"]) == (["series", *test.row, "error"], ["gdp", "flat"])
+    assert (rows["error"][0], "constant" in rows["error"][1]) == (None, True)
+    for field in test.row:
+        assert rows[field][0] == pytest.approx(getattr(result, field), rel=1e-7), field
+    assert found["gdp"].to_dict() == result.to_dict()
+
+
+def test_the_command_line_gives_what_python_does(worked, run):
+    test, case, frame, result = worked
+    frame.to_csv("data.csv", index_label="year")
+    flags = [f"--{key}={value}" for key, value in case.options.items()]
+    code, out, _ = run(f"test {test.name} data.csv --json", *flags)
+    assert (code, out) == (0, result.to_json().replace("the index", "column 'year'") + "\n")
+    assert json.loads(out)["verdict"] == result.verdict
+    assert (
+        run(f"test {test.name} data.csv", *flags)[1].splitlines()[0] == str(result).splitlines()[0]
+    )
+
+
+def test_a_result_survives_pickling(worked):
+    result = worked[-1]
+    assert pickle.loads(pickle.dumps(result)).to_json() == result.to_json()

@@ -1,0 +1,219 @@
+"""The tests on data that try every window, or every pair of dates."""
+
+import json
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cvgen
+from cvgen import series
+from cvgen.families import bubbles
+from cvgen.inference.wild import wild_null
+from cvgen.plots.laws import draw_critical_values
+from cvgen_kernels.probes import paths
+from cvgen_kernels.sampling.philox import stream_key
+from tests.kernels import draws
+from tests.twins import regressions as twin
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+STEPS = np.random.default_rng(3).standard_normal(300)
+WALK = STEPS.cumsum()
+MONTHS = pd.period_range("1990-01", periods=300, freq="M")
+
+
+def with_bubbles():
+    """Return prices that grow by 6% a month in rows 100 to 124 and 220 to 249, and fall back."""
+    y = 100 + WALK
+    for first, stop in [(100, 125), (220, 250)]:
+        y[first:stop] *= 1.06 ** np.arange(1, stop - first + 1)
+    return pd.Series(y, MONTHS)
+
+
+@pytest.mark.parametrize("name", ["sadf", "gsadf"])
+@pytest.mark.parametrize("lags", [0, 2])
+@pytest.mark.parametrize(
+    "y", [WALK[:40], 1e6 * np.arange(40) + WALK[:40], 1.4 ** np.arange(40) + WALK[:40]]
+)
+def test_the_sequence_equals_refitting_each_window_however_ill_conditioned(name, lags, y):
+    result = getattr(series, name)(y, 9, lags, replications=99)
+    expected = twin.backward_sups(y, 9, lags, name == "gsadf")
+    assert np.isnan(result.sequence[: 9 + lags]).all()
+    np.testing.assert_allclose(result.sequence[9 + lags :], expected, rtol=1e-6, atol=1e-6)
+    assert (result.statistic, result.lags) == (pytest.approx(expected.max(), rel=1e-6), lags)
+    simulated = cvgen.simulate(name, 99, nobs=40, window=9, lags=lags)
+    assert result.pvalue == (np.sum(simulated >= result.statistic) + 1) / 100
+
+
+@pytest.mark.parametrize("pvalue", ["auto", "wild"])
+def test_each_bubble_is_dated_and_shaded(pvalue):
+    result = series.gsadf(with_bubbles(), pvalue=pvalue, replications=999, alpha=0.1)
+    spans = [tuple(map(MONTHS.get_loc, episode)) for episode in result.episodes]
+    assert [last for _, last in spans] == [124, 249]
+    assert all(0 <= first - true <= 8 for (first, _), true in zip(spans, [100, 220], strict=True))
+    for first, last in spans:
+        above = result.sequence > result.critical_sequence
+        assert above[first - 1 : last + 2].tolist() == [False, *[True] * (last - first + 1), False]
+    assert f"to {MONTHS[124]}; " in str(result)
+    assert json.loads(result.to_json())["episodes"][1][1] == str(MONTHS[249])
+    for axes in result.plot().axes:
+        assert [(one.get_x() + 0.5, one.get_width()) for one in axes.patches] == [
+            (first, last - first + 1) for first, last in spans
+        ]
+
+
+def test_short_runs_and_those_of_a_test_that_does_not_reject_are_no_episodes():
+    assert series.gsadf(with_bubbles()).min_duration == round(math.log(300))
+    (episode,) = series.gsadf(with_bubbles(), min_duration=26).episodes
+    assert episode[1] == MONTHS[249]
+    calm = series.sadf(WALK, min_duration=1, alpha=0.2)
+    assert (calm.sequence > calm.critical_sequence).any()
+    assert (calm.pvalue > 0.2, calm.episodes) == (True, ())
+    assert calm.pvalue == cvgen.pvalue("sadf", calm.statistic, nobs=300)
+    assert calm.specification == {"window": 34}
+
+
+@pytest.mark.parametrize("nobs", [60, 150])
+def test_critical_sequences_are_those_of_the_sample_so_far(nobs):
+    backward, forward = (test(WALK[:150], alpha=0.1) for test in (series.gsadf, series.sadf))
+    law = cvgen.distribution("sadf", nobs=nobs, window=23, method="simulate", seed=1)
+    # 9,999 draws give either value to 0.02.
+    assert backward.critical_sequence[nobs - 1] == pytest.approx(law.isf(0.1), abs=0.07)
+    plain = cvgen.distribution("dickey-fuller", nobs=nobs).isf(0.1)
+    assert forward.critical_sequence[nobs - 1] == pytest.approx(plain, abs=0.07)
+
+
+@pytest.mark.parametrize("held", [10_000_000, 0])
+def test_the_wild_bootstrap_repeats_the_search(held, monkeypatch):
+    monkeypatch.setattr(bubbles, "_HELD_VALUES", held)
+    monkeypatch.setattr(bubbles, "_FEWEST", 19)
+    monkeypatch.setattr(bubbles, "_USUAL", 39)
+    bubbles._forward_critical.cache_clear()
+    y = (STEPS[:24] * np.repeat([1, 9], 12)).cumsum()
+    result = series.gsadf(y, 6, pvalue="wild", replications=39, seed=3, alpha=0.1)
+    walks = draws(paths.plan(24), wild_null(y, 1, 0), 39, key=stream_key(3, "windows/24"))
+    np.testing.assert_allclose(np.abs(np.diff(walks)), np.abs(np.diff([y] * 39)))
+    backward, forward = (
+        np.array([twin.backward_sups(one, 6, 0, every) for one in walks]) for every in (True, False)
+    )
+    assert result.pvalue == (np.sum(backward.max(axis=1) >= result.statistic) + 1) / 40
+    count, place = (39, -4) if held else (19, -2)
+    both = np.sort([backward[:count], np.maximum.accumulate(forward[:count], axis=1)], axis=1)
+    np.testing.assert_allclose(result.critical_sequence[6:], both[:, place].max(axis=0), rtol=1e-8)
+
+
+def test_windows_of_a_pegged_price_are_left_out_with_a_note():
+    y = np.concatenate([np.full(15, 0.1), 0.1 + WALK[:30]])
+    result = series.gsadf(y)  # 12 rows: 3 + 2 + 1 windows with no change, and 4 with one at the end
+    assert "leaves out 10 windows" in result.notes[0]
+    assert np.isnan(result.sequence[:16]).all()
+    assert np.isfinite(result.sequence[16:]).all()
+    assert math.isfinite(series.gsadf(y, pvalue="wild", replications=99).critical_values[0.05])
+    with pytest.raises(cvgen.DataError, match="no window has a t statistic"):
+        series.gsadf(1.1 ** np.arange(50))
+
+
+def test_the_default_window_has_no_limit_and_is_never_extrapolated():
+    windows = [
+        cvgen.distribution("gsadf", nobs=n).parameters["window"] for n in (30, 100, 400, 900)
+    ]
+    assert windows == [10, 19, 40, 63]
+    with pytest.raises(cvgen.ParameterError, match="has no asymptotic"):
+        cvgen.pvalue("gsadf", 2.0)
+    with pytest.raises(
+        cvgen.NotCoveredError, match="up to 2500, and no further, since the quantiles do not"
+    ):
+        cvgen.pvalue("gsadf", 2.0, nobs=2501)
+    with pytest.raises(cvgen.NotCoveredError, match="window within"):
+        series.gsadf(WALK, 0.3, pvalue="table")
+    assert series.sadf(np.tile(STEPS, 9).cumsum(), replications=99).pvalue_method == "simulate"
+    with pytest.warns(cvgen.ApproximationWarning):
+        limit = cvgen.simulate("sadf", 9, window=0.1)
+    np.testing.assert_array_equal(limit, cvgen.simulate("sadf", 9, nobs=2000, window=200))
+
+
+@pytest.mark.parametrize("name", ["sadf", "gsadf"])
+@pytest.mark.parametrize("nobs", [33, 41, 187])  # windows of 10.7, 11.9 and 26.5 rows
+def test_five_percent_is_five_percent_however_the_window_is_rounded(name, nobs):
+    size = cvgen.rejection_rate(name, nobs=nobs, seed=1, replications=200_000)
+    assert size.rate == pytest.approx(0.05, abs=0.002)  # four errors
+
+
+def test_power_against_an_explosive_root():
+    assert cvgen.rejection_rate("sadf", nobs=100, root=1.1, replications=2000).rate > 0.99
+    with pytest.raises(cvgen.ParameterError, match=r"it must be at most 1\.202"):
+        cvgen.simulate("sadf", 9, nobs=100, root=1.3)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: series.gsadf(WALK, 4, 2), "from 5 to 297 rows"),
+        (lambda: series.gsadf(WALK, 300), "from 3 to 299 rows"),
+        (lambda: series.gsadf(WALK, 2.5), "or a share"),
+        (lambda: series.gsadf(np.tile(WALK, 160)), "limit on work"),
+        (lambda: series.sadf(np.tile(WALK, 170)), "takes 50,000"),
+        (lambda: cvgen.simulate("gsadf", 9, nobs=10**6), "limit on work"),
+        (lambda: series.lumsdaine_papell(WALK, trim=0.34), "three regimes"),
+        (lambda: series.lumsdaine_papell(np.tile(WALK, 100)), "would take minutes"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(cvgen.CvgenError, match=message):
+        call()
+
+
+@pytest.mark.parametrize("model", "ABC")
+@pytest.mark.parametrize(("lags", "most"), [(0, None), (5, None), ("aic", 3), ("t-stat", 4)])
+@pytest.mark.parametrize("smooth", [False, True])
+def test_two_breaks_equal_refitting_each_pair(model, lags, most, smooth):
+    y = 1e5 * np.sin(np.arange(30) / 4) * smooth + WALK[:30]
+    result = series.lumsdaine_papell(pd.Series(y, MONTHS[:30]), model, lags=lags, max_lags=most)
+    t, first, second, order = twin.two_breaks(y, model, 4, most or lags, most and lags)
+    assert (result.statistic, result.lags) == (pytest.approx(t, rel=1e-6), order)
+    assert result.last_before_break == (MONTHS[first - 1], MONTHS[second - 1])
+    assert result.first_after_break == (MONTHS[first], MONTHS[second])
+    assert result.pvalue == cvgen.pvalue(
+        "lumsdaine-papell", result.statistic, nobs=30, model=model, lags=lags, max_lags=most
+    )
+    assert ("The search leaves out" in " ".join(result.notes)) == (order > 3 - (model != "A"))
+    times = np.arange(1, 31)
+    both = twin.dummies(times, model, first) + twin.dummies(times, model, second)
+    residuals = twin.ols(y, twin.powers(times, 2) + both).residuals
+    np.testing.assert_allclose(result.plot_data.trend, y - residuals, atol=1e-7)
+
+
+def test_two_planted_breaks_are_printed_and_drawn():
+    y = STEPS[:90] + 8 * (np.arange(90) >= 30) - 8 * (np.arange(90) >= 65)
+    result = series.lumsdaine_papell(y)
+    assert (result.last_before_break, result.pvalue < 1e-3) == ((29, 64), True)
+    assert "after 29, from 30\n  break            after 64, from 65" in str(result)
+    assert result.alternative.endswith("with two breaks in level")
+    axes = result.plot().axes[1]
+    assert axes.get_title().endswith("breaks after 29 and 64")
+    dates, profile = axes.lines[0].get_data()
+    assert dates[profile == result.statistic].tolist() == [29, 64]
+    wild = series.lumsdaine_papell(y, pvalue="wild", replications=99)
+    assert (wild.pvalue, wild.pvalue_method) == (0.01, "wild")
+
+
+def test_the_command_line(run, tmp_path):
+    with_bubbles().rename("price").to_csv(tmp_path / "prices.csv", index_label="month")
+    code, out, _ = run("test gsadf prices.csv --window 0.12 --min-duration 26 --json")
+    assert (code, len(json.loads(out)["episodes"]), json.loads(out)["specification"]) == (
+        0,
+        1,
+        {"window": 36},
+    )
+    code, out, _ = run("test lumsdaine-papell nelson-plosser-1970 --column real_gnp --log --json")
+    assert (code, json.loads(out)["last_before_break"][0]) == (0, 1929)
+    code, out, _ = run("export gsadf --out sizes.csv")
+    assert (code, pd.read_csv("sizes.csv").window.unique().tolist()) == (0, [13, 19, 30, 45, 66])
+
+
+@pytest.mark.parametrize(("name", "given"), [("gsadf", {}), ("dickey-fuller", {"lags": "aic"})])
+def test_a_plot_against_the_size_has_each_sizes_own_defaults(name, given):
+    sizes, drawn = draw_critical_values(name, [given], [0.05], {}).axes[0].lines[0].get_data()
+    assert sizes[0] == 20
+    assert drawn.tolist() == [cvgen.critical_value(name, 0.05, nobs=n, **given) for n in sizes]

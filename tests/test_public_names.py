@@ -1,0 +1,89 @@
+"""The help of the public names, and what released programs rely on."""
+
+import importlib
+import inspect
+import pickle
+import re
+from pathlib import Path
+
+import pytest
+
+import cvgen
+from cvgen import series
+from cvgen.catalogue import series_tests
+
+FUNCTIONS = [
+    one
+    for module in (cvgen, series)
+    for name in module.__all__
+    if inspect.isfunction(one := getattr(module, name))
+]
+each_test = pytest.mark.parametrize("test", series_tests().values(), ids=series_tests())
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda one: one.__name__)
+def test_help_has_every_section_and_parameter(function):
+    parts = re.split(r"^(\w+)\n-+\n", inspect.getdoc(function), flags=re.M)
+    sections = dict(zip(parts[1::2], parts[2::2], strict=True))
+    assert list(sections) == ["Parameters", "Returns", "References", "Examples"]
+    assert all(text.strip() for text in sections.values())
+    headings = re.findall(r"^(\S.*)\n +\S", sections["Parameters"], re.M)
+    described = [name.lstrip("*") for heading in headings for name in heading.split(", ")]
+    assert sorted(described) == sorted(inspect.signature(function).parameters)
+
+
+@each_test
+def test_a_tests_help_gives_its_regression_and_its_null(test):
+    text = " ".join(inspect.getdoc(test.function).partition("Parameters")[0].split())
+    assert re.search("regression|model", text)
+    assert "null" in text
+
+
+@each_test
+def test_the_commands_help_has_one_tests_options_with_their_defaults(test, run):
+    code, out, _ = run(f"test {test.name} --help")
+    every = {key for one in series_tests().values() for key in one.options}
+    shown = {one.replace("-", "_") for one in re.findall(r"^  --([\w-]+)", out, re.M)}
+    assert (code, shown & every) == (0, {*test.options, "alpha"} - {"missing", "progress"})
+    for key, default in test.options.items():
+        if default not in (None, False, "refuse") or (default == 0 and default is not False):
+            flag = re.search(rf"^  --{key.replace('_', '-')} .*?(?=^  -)", out, re.M | re.S)[0]
+            assert f"[default: {default}]" in " ".join(flag.split())
+
+
+def test_the_commands_own_help_lists_the_tests_and_every_flag(run):
+    out = run("test --help")[1]
+    assert all(f"  {name}" in out for name in series_tests())
+    assert ("dickey-fuller, adf" in out, "--prior-odds" in out) == (True, True)
+    assert (
+        run("test --lags 2 adf nelson-plosser-1970")[:2]
+        == run("test adf nelson-plosser-1970 --lags 2")[:2]
+    )
+    assert "Find how many" in run("test --test pp integration-order --help")[1]
+    assert "kpss has no option --model" in run("test kpss nelson-plosser-1970 --model A")[2]
+
+
+def test_released_pickles_open():
+    held = pickle.loads((Path(__file__).parent / "fixtures" / "format-2.pickle").read_bytes())
+    for result, text in held["results"]:
+        assert result.to_json() == text
+        assert result.verdict in str(result)
+    for result, _ in held["results"][:3]:
+        assert len(result.plot().axes[0].lines[1].get_ydata()) == 62
+    assert (held["function"], held["series"].label(0)) == (series.df_gls, 1909)
+    assert held["many"][1].statistic == held["many"].to_dict()["statistic"][1]
+    assert held["distributions"][0].pvalue(-3.0) == cvgen.pvalue("adf", -3.0, nobs=50)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "cvgen.frozen.Distribution",
+        "cvgen.series.drift_test.DriftResult",
+        "cvgen.series.unit_root.perron",
+        "cvgen.defining.statistic",
+    ],
+)
+def test_released_modules_import(name):
+    module, _, attribute = name.rpartition(".")
+    assert getattr(importlib.import_module(module), attribute).__name__ == attribute
