@@ -69,7 +69,7 @@ def stub() -> str:
     """Return the imports that show editors and type checkers what the registry puts in `series`."""
     homes = sorted((getattr(cvgen.series, name).__module__, name) for name in cvgen.series.__all__)
     lines = [f"from {home} import {name} as {name}" for home, name in homes]
-    head = "# Written by scripts/write_reference.py.\n# ruff: noqa: I001"
+    head = "# Written by scripts/write_reference.py."
     return "\n".join([head, *lines, "", "__all__: list[str]", ""])
 
 

@@ -72,18 +72,19 @@ def test_the_reference_is_that_of_the_docstrings():
 
 
 USES_OF_A_NEW_TEST = """
-import cvgen, pytest
+import os, cvgen, pytest
 from cvgen.cli import main
 from cvgen.running.selftest import check_kernel, sample_experiments
 from cvgen_kernels.backends.cpu import CpuLauncher
 
-assert cvgen.__file__.startswith(__import__("os").getcwd()) table = cvgen.generate("excursion",
-"new.h5", replications=20_000) assert cvgen.pvalue("stray", 2.24, nobs=400, tables=table) ==
-pytest.approx(0.047, abs=0.006) assert main(["test", "stray", "nelson-plosser-1970", "--pvalue",
-"wild"]) == 0 tried = [one for one in sample_experiments() if one.plan.name == "excursion"] assert
-[check_kernel(CpuLauncher(), one, 8).passed for one in tried] == [True, True] raise
-SystemExit(pytest.main(["-k", "excursion or has_a_case", "tests/families", "cvgen/families",
-"tests/test_public_names.py"]))
+assert cvgen.__file__.startswith(os.getcwd())
+table = cvgen.generate("excursion", "new.h5", replications=20_000)
+assert cvgen.pvalue("stray", 2.24, nobs=400, tables=table) == pytest.approx(0.047, abs=0.006)
+assert main(["test", "stray", "nelson-plosser-1970", "--pvalue", "wild"]) == 0
+tried = [one for one in sample_experiments() if one.plan.name == "excursion"]
+assert [check_kernel(CpuLauncher(), one, 8).passed for one in tried] == [True, True]
+folders = ["tests/families", "cvgen/families", "tests/test_public_names.py"]
+raise SystemExit(pytest.main(["-k", "excursion or has_a_case", *folders]))
 """
 
 

@@ -13,11 +13,16 @@ from cvgen.catalogue.parameters import trend_terms
 from cvgen.catalogue.stationarity import STOCK
 from cvgen.checks.printed import ERRORS_ALLOWED, against_print
 from cvgen.checks.report import Row
+from cvgen.families.stock import (
+    bayes_ratios,
+    functional_plan,
+    order_distributions,
+    parzen_corrections,
+)
 from cvgen.inference.detrending import best_slope_break, detrended, without_break
 from cvgen.lookup import distribution
 from cvgen.published import Figure, figures, quantile_noise
 from cvgen.running.progress import progress_bar
-from cvgen.series.classifier import bayes_ratios, functional_plan, order_laws, parzen_corrections
 from cvgen.simulation import simulate
 from cvgen_kernels.backends import cpu
 from cvgen_kernels.plan import Experiment, Floats
@@ -98,7 +103,7 @@ def stock_bayes_ratios(
         residuals = without_break(residuals, best_slope_break(residuals, least, nobs - least))
     _, correction, log_n = parzen_corrections(residuals)
     statistics = cpu.evaluate(functional_plan(values, nobs), residuals)[0] + correction
-    return bayes_ratios(order_laws(values), statistics, log_n)
+    return bayes_ratios(order_distributions(values), statistics, log_n)
 
 
 def stock_row(figure: Figure, seed: int) -> Row:

@@ -98,7 +98,10 @@ def test_many_gives_the_single_call(worked, least_for_lanes, monkeypatch):
     assert (list(rows), rows["series"]) == (["series", *test.row, "error"], ["gdp", "flat"])
     assert (rows["error"][0], "constant" in rows["error"][1]) == (None, True)
     for field in test.row:
-        assert rows[field][0] == pytest.approx(getattr(result, field), rel=1e-7), field
+        value = getattr(result, field)
+        assert rows[field][0] == (
+            pytest.approx(value, rel=1e-7) if isinstance(value, float) else value
+        )
     assert found["gdp"].to_dict() == result.to_dict()
 
 

@@ -344,7 +344,7 @@ def lumsdaine_papell(model, words):
 @cases("sadf", ("sadf",))
 @cases("gsadf", ("gsadf",))
 def bubbles(name):
-    y = NOISE.cumsum() + 1.25 ** (np.arange(NOBS) - 65.0).clip(0)
+    y = NOISE.cumsum() + 1.3 ** (np.arange(NOBS) - 64.0).clip(0)
     sequence = twin.backward_sups(y, 16, 0, name == "gsadf")
     # The critical value at an end is that of the sample so far, which 9,999 draws give to 0.02.
     law = "sadf" if name == "gsadf" else "dickey-fuller"
@@ -357,6 +357,7 @@ def bubbles(name):
         {"min_duration": 3},
         y - y.mean(),
         profile=dict(enumerate(sequence, 17)),
+        notes=["The residuals' variance changes"],
         test=f"{name.upper()} test",
         null="the series has a unit root",
         alternative="it is explosive for some of the time",
