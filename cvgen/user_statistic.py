@@ -62,8 +62,16 @@ class Statistic:
         self.py_func, self._definition, self._compiled = function, definition, compiled
 
     def __call__(self, y: Any, *arguments: Any, **keywords: Any) -> Any:
-        """Return the statistic of your data, which the function cannot alter."""
-        return self.py_func(floats("y", y).copy(), *arguments, **keywords)
+        """Return the statistic of your data in time order, which the function cannot alter."""
+        from cvgen.observations.intake import ordered_values
+
+        first = y[0] if isinstance(y, list | tuple) and y else y
+        is_plain = np.isscalar(first) or (
+            isinstance(first, list | tuple | np.ndarray) and np.asarray(first).dtype.kind in "fiu"
+        )
+        several = self._definition.variables is not None
+        values = floats("y", y).copy() if is_plain else ordered_values(y, several)
+        return self.py_func(values, *arguments, **keywords)
 
     def __repr__(self) -> str:
         return f"<statistic {self._definition.name}>"

@@ -1,10 +1,13 @@
 """`cvgen test`: test the series in a file."""
 
+import collections
+import contextlib
 import dataclasses
 import functools
 import inspect
 import itertools
 import operator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,11 +18,11 @@ from cvgen.catalogue.family import SeriesTest
 from cvgen.cli import options as shared
 from cvgen.cli.rows import FORMATS, rows_text
 from cvgen.common.arguments import choice, real, spelt
-from cvgen.errors import DataError, NotCoveredError, ParameterError
+from cvgen.errors import DataError, SeriesError, naming
 from cvgen.inference.help import parameter_help
 
 if TYPE_CHECKING:
-    from cvgen.reading.reader import DataFile, Series
+    from cvgen.reading.reader import Series
 
 _NO_FLAG = ("progress", "missing")
 _READING = {
@@ -30,6 +33,7 @@ _READING = {
     "decimal": "The decimal mark: . or ,",
     "encoding": "Such as cp1251.",
     "date_order": "dmy or mdy.",
+    "frequency": "Such as monthly, in a file that stacks several.",
 }
 
 
@@ -110,42 +114,91 @@ def _keywords(test: SeriesTest, chosen: dict[str, Any]) -> dict[str, Any]:
     return {**chosen, "arma": "auto"} if chosen.get("arma") == ("auto",) else chosen
 
 
-def _read(data: "DataFile", one: "Series", cut: dict[str, Any]) -> Any:
-    """Return a series, or the error that it cannot be read for."""
+def _attempt(
+    context: contextlib.AbstractContextManager[None], function: Any, *arguments: Any
+) -> Any:
+    """Return what a function does, or the error that names the file and the column."""
     try:
-        with data.naming(one):
-            return data.observations(one, **cut)
-    except (DataError, ParameterError) as error:
+        with context:
+            return function(*arguments)
+    except SeriesError as error:
         return error
 
 
-def _whole_result(data: "DataFile", sample: list["Series"], read: list[Any], run: Any) -> Any:
-    """Return a result, or the error that names the file and the column."""
-    try:
-        with data.naming(*sample):
-            return next((one for one in read if isinstance(one, Exception)), None) or run()
-    except (DataError, ParameterError, NotCoveredError) as error:
+def _chosen(
+    files: tuple[str, ...], columns: tuple[str, ...], options: dict[str, Any]
+) -> list["Series"]:
+    """Return the series of the named columns, each of which must be in one of the files."""
+    from cvgen.reading.reader import open_data
+
+    opened = [open_data(file, columns, **options) for file in files]
+    if len(opened) == 1 or not columns:
+        return [one for data in opened for one in data.choose(columns)]
+    chosen = []
+    for name in columns:
+        found = [_attempt(contextlib.nullcontext(), data.choose, [name]) for data in opened]
+        if all(isinstance(one, Exception) for one in found):
+            raise found[0]
+        chosen += [one for held in found if isinstance(held, list) for one in held]
+    for data in (one for one in opened if all(one is not series.file for series in chosen)):
+        data.choose(columns)  # which says what the file lacks
+    return chosen
+
+
+def _read(chosen: list["Series"], cut: dict[str, Any]) -> list[Any]:
+    """Return each series or its error. A name that two files share gets its file's as well."""
+    read = [_attempt(one.naming(), functools.partial(one.observations, **cut)) for one in chosen]
+    files = collections.Counter(name for name, _ in {(one.name, one.file) for one in chosen})
+    for place, one in enumerate(chosen):
+        if files[one.name] > 1 and not isinstance(read[place], Exception):
+            name = ", ".join(filter(None, [read[place].name, Path(one.file.name).stem]))
+            read[place] = dataclasses.replace(read[place], name=name)
+    return read
+
+
+def _system(
+    test: SeriesTest, sample: list[tuple["Series", Any]], notes: list[str], keywords: dict[str, Any]
+) -> Any:
+    """Return the result of one system, or its error."""
+    series, read = zip(*sample, strict=True)
+    if error := next((one for one in read if isinstance(one, Exception)), None):
         return error
+
+    def run() -> Any:
+        if len(read) < 2:
+            refusal = f"a system needs at least two series, but has only {read[0].name or 'one'}."
+            raise DataError(" ".join([refusal, *notes]))
+        result = test.function(
+            *([read] if test.inputs == ("data",) else [read[0], read[1:]]), **keywords
+        )
+        return dataclasses.replace(result, notes=(*notes, *result.notes))
+
+    groups = {one.group.label for one in series}
+    group = f", group {series[0].group.label!r}" if groups != {None} and len(groups) == 1 else ""
+    return _attempt(naming(", ".join(dict.fromkeys(one.file.name for one in series)) + group), run)
 
 
 def _systems(
     test: SeriesTest,
-    data: "DataFile",
     chosen: list["Series"],
-    cut: dict[str, Any],
+    read: list[Any],
+    is_named: bool,
     keywords: dict[str, Any],
 ) -> list[Any]:
-    results = []
-    for group in data.groups:
-        sample = [one for one in chosen if one.group is group]
-        read = [_read(data, one, cut) for one in sample]
-        arguments = [read] if test.inputs == ("data",) else [read[0], read[1:]]
-        results.append(
-            _whole_result(
-                data, sample, read, functools.partial(test.function, *arguments, **keywords)
-            )
-        )
-    return results
+    """Test all the series together or, if each group of a long file has several, group by group."""
+    files, pairs = dict.fromkeys(one.file for one in chosen), list(zip(chosen, read, strict=True))
+    used = [one.column for one in chosen]
+    notes = [] if is_named else [note for data in files for note in data.dataset.left_out(used)]
+    groups = chosen[0].file.dataset.groups
+    if len(files) > 1 or len(groups) == 1 or len(chosen) == len(groups):
+        return [_system(test, pairs, notes, keywords)]
+    notes.append(
+        "Each group is a system of its own. To test the groups together, name one --column."
+    )
+    return [
+        _system(test, [one for one in pairs if one[0].group is group], notes, keywords)
+        for group in groups
+    ]
 
 
 def _rows(found: Any, chosen: list["Series"], read: list[Any]) -> list[dict[str, Any]]:
@@ -181,11 +234,11 @@ def _printed(result: Any) -> str:
 
 @click.command("test", cls=_TestCommand)
 @click.argument("name")
-@click.argument("file")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option(
     "--column", multiple=True, help="A name or a place from 1; repeatable, by default all."
 )
-@click.option("--by", multiple=True, metavar="COLUMN", help="Test each group of a long panel.")
+@click.option("--by", multiple=True, metavar="COLUMN", help="The groups of a long panel.")
 @click.option("--drop-missing", is_flag=True, help="Close the gaps inside a series.")
 @shared.value_option("start", "The first label or period to test, such as 2005Q2.")
 @shared.value_option("end", "The last.")
@@ -198,7 +251,7 @@ def _printed(result: Any) -> str:
 @shared.json_option
 def test_command(
     name: str,
-    file: str,
+    files: tuple[str, ...],
     column: tuple[str, ...],
     drop_missing: bool,
     plot: str | None,
@@ -209,12 +262,12 @@ def test_command(
     """Test the series in a text, Excel, Parquet or Stata FILE, or on stdin for -.
 
     `cvgen test NAME --help` describes a test and its options. A test of one series runs on each
-    column, and a test for cointegration on the columns together, the dependent one first. FILE may
-    be nelson-plosser-1970 or nelson-plosser-1988-logs, the shipped examples.
+    column, and a test for cointegration on the columns together, the dependent one first. They may
+    come from several files, or be the groups of --by. FILE may be nelson-plosser-1970 or
+    nelson-plosser-1988-logs, the shipped examples.
     """
     from cvgen.plots.canvas import figure_format
     from cvgen.plots.results import draw_results
-    from cvgen.reading.reader import open_data
 
     test, given = _test_named(name), shared.given(options)
     reading = {key: given.pop(key) for key in (*_READING, "by", "skip_blank_rows") if key in given}
@@ -231,23 +284,20 @@ def test_command(
         raise click.UsageError("--format is for tests of one series, with no --plot or --json")
     if plot and not hasattr(test.result, "plot"):
         raise click.UsageError(f"{test.name} has no plot")
-    if plot:
-        figure_format(plot, file)
-    data = open_data(file, column, missing=missing, **reading)  # type: ignore[arg-type]
-    chosen = data.choose(column)
+    for file in files if plot else ():
+        figure_format(str(plot), file)
+    chosen = _chosen(files, column, {"missing": missing, **reading})
+    read = _read(chosen, cut)
     if test.inputs != ("y",):
-        outcomes = _systems(test, data, chosen, cut, keywords)
+        outcomes = _systems(test, chosen, read, bool(column), keywords)
     else:
-        read = [_read(data, one, cut) for one in chosen]
         good = {place: one for place, one in enumerate(read) if not isinstance(one, Exception)}
         found = cvgen.series.many(test.name, good, **keywords) if good else None
         if kind:
             click.echo(rows_text(rows := _rows(found, chosen, read), kind))
             return 2 * any(row["error"] for row in rows)
         outcomes = [
-            _whole_result(
-                data, [one], [read[place]], functools.partial(operator.getitem, found, place)
-            )
+            _attempt(one.naming(), operator.getitem, found, place) if place in good else read[place]
             for place, one in enumerate(chosen)
         ]
     for error in (one for one in outcomes if isinstance(one, Exception)):

@@ -26,7 +26,8 @@ from cvgen.inference.routes import Null, Request
 from cvgen.inference.wild import volatility_notes, wild_null
 from cvgen.laws.scales import HEAVY_TAILED
 from cvgen.laws.tabulated import extrapolating_quietly
-from cvgen.observations.checked import ROUNDING, Missing, Observations, observations
+from cvgen.observations.checked import ROUNDING, Missing, Observations
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.plan import Experiment, Floats, Plan
@@ -229,7 +230,7 @@ def _test(
     least = round(math.log(nobs)) if least is None else integer("min_duration", least, 1, MOST_NOBS)
     if least > nobs:
         raise unsuited("min_duration", least, f"at most the series' {nobs:,} values")
-    sequence, notes = _sequence(entry, values, series.standardised(1)[0])
+    sequence, notes = _sequence(entry, values, series.standardised(0)[0])
     reference, critical = _judged(entry, values, y, request, alpha)
     statistic = float(np.nanmax(sequence))
     sequence, critical = (

@@ -22,7 +22,8 @@ from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, Request, requested
 from cvgen.inference.unit_roots import Arma, Lags, UnitRootResult, UnitRootTest
 from cvgen.laws.scales import HEAVY_TAILED, POSITIVE, REAL_LINE, Scale
-from cvgen.observations.checked import Missing, Observations, observations
+from cvgen.observations.checked import Missing, Observations
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.lag_rules import RULES
 from cvgen_kernels.statistics import gls

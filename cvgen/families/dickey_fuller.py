@@ -16,7 +16,8 @@ from cvgen.inference.lag_choice import choose, dropped_notes
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, requested
 from cvgen.inference.unit_roots import Arma, Lags, LagSearch, UnitRootResult, UnitRootTest
-from cvgen.observations.checked import Missing, observations
+from cvgen.observations.checked import Missing
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.lag_rules import RULES
 from cvgen_kernels.statistics import dickey_fuller as kernel

@@ -28,7 +28,8 @@ from cvgen.inference.result import (
 from cvgen.inference.routes import Null, reference_for, requested
 from cvgen.laws.scales import POSITIVE, UNIT_INTERVAL
 from cvgen.null_distribution import Distribution
-from cvgen.observations.checked import Missing, observations
+from cvgen.observations.checked import Missing
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.statistics import drift as kernel
 

@@ -16,7 +16,8 @@ from cvgen.inference.detrending import trend_words
 from cvgen.inference.help import documented
 from cvgen.inference.result import Result, pvalue_text, summary
 from cvgen.laws.tabulated import extrapolating_quietly
-from cvgen.observations.checked import Missing, Observations, observations
+from cvgen.observations.checked import Missing, Observations
+from cvgen.observations.intake import observations
 
 _STRONG = 5  # a rejection at alpha over this outweighs one that holds only at alpha
 _REASONS = {

@@ -13,7 +13,6 @@ from cvgen.catalogue.lag_options import FIXED_LAGS, LagGrid, in_limit, most_lags
 from cvgen.catalogue.parameters import NOBS, TREND, Parameter, Values
 from cvgen.common.arguments import real
 from cvgen.common.text import counted
-from cvgen.errors import DataError
 from cvgen.inference.detrending import detrended, trend_words
 from cvgen.inference.help import documented
 from cvgen.inference.least_squares import full_rank_factor
@@ -23,9 +22,8 @@ from cvgen.inference.routes import Null, Reference, Request, reference_for, requ
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.scales import POSITIVE
 from cvgen.laws.tabulated import extrapolating_quietly
-from cvgen.observations.aligned import aligned
-from cvgen.observations.arrays import columns_of
 from cvgen.observations.checked import Missing, Observations
+from cvgen.observations.intake import members_of, system_of
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.systems import drawn_series
 from cvgen_kernels.plan import Floats
@@ -290,21 +288,17 @@ def johansen(
     (0, array([11.6 ,  0.47]))
     """
     request = requested(PValue, pvalue, replications, seed)
-    alpha, given = real("alpha", alpha, 0.001, 0.5, "[]"), columns_of(data)
-    if not given:
-        raise DataError("the data hold no series")
-    chosen = {"dimension": len(given), "trend": trend, "lags": lags, "seasons": seasons}
+    alpha, (members, left_out) = real("alpha", alpha, 0.001, 0.5, "[]"), members_of(data)
+    chosen = {"dimension": max(len(members), 1), "trend": trend, "lags": lags, "seasons": seasons}
     JOHANSEN.resolve(chosen)
-    series = aligned(
-        [(name or f"column {place}", one) for place, (name, one) in enumerate(given, 1)], missing
-    )
+    series = system_of(members, missing, left_out)
     values = JOHANSEN.resolve({**chosen, "nobs": len(series[0])})
     growth, vectors = _reduced_rank(series, values)
     largest = (len(series[0]) - 1 - most_lags(values)) * np.log1p(growth)
     trace = np.cumsum(largest[::-1])[::-1]
     of_trace, trace_pvalues = _by_rank(values, "trace", trace, request)
     of_max, max_pvalues = _by_rank(values, "max", largest, request)
-    notes = [_APPROXIMATE] * (len(series) > 1)
+    notes = [_APPROXIMATE]
     if simulated := sum(one.distribution.method == "simulate" for one in of_trace):
         notes.append(
             f"The p-values of {counted(simulated, 'rank')} come from {replications:,} draws each."

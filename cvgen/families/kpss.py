@@ -24,7 +24,8 @@ from cvgen.inference.result import Finding, Hypotheses, Result
 from cvgen.inference.routes import Null, reference_for, requested
 from cvgen.laws.scales import POSITIVE
 from cvgen.lookup import distribution
-from cvgen.observations.checked import Missing, observations
+from cvgen.observations.checked import Missing
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.backends.interpreter import evaluate_rows
 from cvgen_kernels.plan import Floats, Plan

@@ -16,7 +16,8 @@ from cvgen.inference.help import documented
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import Null, reference_for, requested
 from cvgen.lookup import distribution
-from cvgen.observations.checked import Missing, observations
+from cvgen.observations.checked import Missing
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.statistics import leybourne_mccabe as kernel

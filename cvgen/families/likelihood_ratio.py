@@ -20,7 +20,8 @@ from cvgen.inference.result import Finding, Hypotheses
 from cvgen.inference.routes import Null, reference_for, requested
 from cvgen.laws.scales import POSITIVE
 from cvgen.lookup import distribution
-from cvgen.observations.checked import Missing, observations
+from cvgen.observations.checked import Missing
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.sampling.process import Process

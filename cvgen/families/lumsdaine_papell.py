@@ -24,7 +24,8 @@ from cvgen.inference.lag_choice import choose_pair, dropped_notes, narrowing_not
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, requested
 from cvgen.inference.unit_roots import Arma, Lags, UnitRootResult, UnitRootTest
-from cvgen.observations.checked import Missing, observations
+from cvgen.observations.checked import Missing
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.breaks import MODELS
 from cvgen_kernels.statistics import two_breaks

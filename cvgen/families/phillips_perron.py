@@ -18,7 +18,8 @@ from cvgen.inference.long_run import corrected_moments
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, requested
 from cvgen.inference.unit_roots import Arma, UnitRootResult, UnitRootTest
-from cvgen.observations.checked import Missing, observations
+from cvgen.observations.checked import Missing
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.statistics import phillips_perron as kernel
 

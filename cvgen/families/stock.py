@@ -24,7 +24,8 @@ from cvgen.inference.result import Finding, Hypotheses, Result
 from cvgen.inference.routes import Null, Reference, Request, reference_for
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.null_distribution import Distribution
-from cvgen.observations.checked import Missing, observations
+from cvgen.observations.checked import Missing
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.backends.interpreter import evaluate
 from cvgen_kernels.plan import Floats, Plan

@@ -24,7 +24,8 @@ from cvgen.inference.lag_choice import choose, dropped_notes, narrowing_notes
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, Request, requested
 from cvgen.inference.unit_roots import Arma, Lags, LagSearch, UnitRootResult, UnitRootTest
-from cvgen.observations.checked import Missing, Observations, observations
+from cvgen.observations.checked import Missing, Observations
+from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.breaks import MODELS, least_before_break
 from cvgen_kernels.statistics import each_break, lag_search

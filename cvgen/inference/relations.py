@@ -13,9 +13,8 @@ from cvgen.inference.detrending import detrended, trend_columns, trend_words
 from cvgen.inference.least_squares import full_rank_factor
 from cvgen.inference.result import Finding, Hypotheses, Result
 from cvgen.inference.routes import Null, Request, reference_for
-from cvgen.observations.aligned import aligned
-from cvgen.observations.arrays import columns_of
 from cvgen.observations.checked import Observations
+from cvgen.observations.intake import members_of, system_of
 from cvgen.plots.results import PlotData
 from cvgen_kernels.plan import Floats
 
@@ -94,11 +93,10 @@ def relation_of(entry: Entry, series: list[Observations], given: Values) -> Rela
 
 def regression_series(y: Any, x: Any, missing: str) -> list[Observations]:
     """Return the dependent series and then the regressors, on the dates that they share."""
-    dependent, others = columns_of(y), columns_of(x)
+    (dependent, notes), (others, more) = members_of(y), members_of(x)
     if len(dependent) != 1 or not others:
         raise DataError(
             f"y must be one series and x at least one, not {len(dependent)} and {len(others)}"
         )
     unnamed = ["y", *(f"x{place}" for place in range(1, len(others) + 1))]
-    pairs = zip([*dependent, *others], unnamed, strict=True)
-    return aligned([(name or default, one) for (name, one), default in pairs], missing)
+    return system_of([*dependent, *others], missing, notes + more, unnamed)

@@ -11,7 +11,6 @@ from cvgen.catalogue.parameters import MOST_NOBS
 from cvgen.common.arguments import choice, integer
 from cvgen.common.text import counted, label_text
 from cvgen.errors import DataError
-from cvgen.observations.arrays import index_of, index_timeline, name_of, numbers_of
 from cvgen.observations.timeline import Timeline, time_order
 from cvgen_kernels.plan import Floats
 
@@ -22,9 +21,18 @@ ROUNDING = 64 * np.finfo(float).eps  # what summing a trend step by step can lea
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """A series in time order: values, their labels (dates or positions), and remarks.
+    """A series in time order.
 
-    `frequency` and `dates_from` are None if no dates were read, and the rows stand as given.
+    Attributes
+    ----------
+    values, labels
+        The numbers, and their dates or positions.
+    name, notes
+        The series' name if it has one, and remarks on how it was read.
+    frequency, dates_from
+        Both are None if no dates were read, and the rows stand as given.
+    timeline, given_rows
+        Its dates as points in time, and its rows before any were cut. They align it with others.
     """
 
     values: Floats = field(repr=False)
@@ -33,6 +41,8 @@ class Observations:
     notes: tuple[str, ...] = ()
     frequency: str | None = None
     dates_from: str | None = None
+    timeline: Timeline | None = field(default=None, repr=False)
+    given_rows: int | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -44,6 +54,20 @@ class Observations:
         """Return a label as a plain Python object."""
         label = self.labels[position]
         return label.item() if isinstance(label, np.number | np.str_) else label
+
+    @property
+    def span(self) -> str:
+        """Its first and last label, in words."""
+        return f"{label_text(self.label(0))} to {label_text(self.label(-1))}"
+
+    def rows(self, kept: Any) -> "Observations":
+        """Return the series at these positions, which are a slice or an array."""
+        one_by_one = isinstance(self.labels, list | tuple | range) and not isinstance(kept, slice)
+        labels = [self.labels[row] for row in kept] if one_by_one else self.labels[kept]
+        timeline = (
+            self.timeline[kept] if self.timeline and len(self.timeline) == len(self) else None
+        )
+        return replace(self, values=self.values[kept], labels=labels, timeline=timeline)
 
     def logarithm(self) -> "Observations":
         """Return the natural logarithm of the series."""
@@ -65,7 +89,7 @@ class Observations:
         changes = np.diff(scaled, order)
         self.require_variation((changes - changes.mean()) / 2**order, "constant once differenced")
         name = self.name and f"diff{order if order > 1 else ''} {self.name}"
-        return replace(self, values=changes * unit, labels=self.labels[order:], name=name)
+        return replace(self.rows(slice(order, None)), values=changes * unit, name=name)
 
     def standardised(self, terms: int) -> tuple[Floats, float]:
         """Return the values at a size near 1, less the first if there is a constant, and the unit.
@@ -82,82 +106,58 @@ class Observations:
             raise DataError(f"the series is {fitted}, so there is nothing left to test")
 
 
-def _without_gaps(series: Observations, missing: str) -> tuple[Observations, Any]:
-    """Trim the missing values at the ends, and drop or refuse the others; return the rows kept."""
-    present = np.flatnonzero(~np.isnan(series.values))
-    if 0 < len(present) == len(series):
-        return series, slice(None)
-    if not len(present):
-        raise DataError("the series has no values")
-    start, stop, notes = present[0], present[-1] + 1, series.notes
-    if start or stop < len(series):
-        notes += (
-            f"Missing values were trimmed: {start} leading and {len(series) - stop} trailing.",
-        )
-    rows = slice(start, stop)
-    labels = series.labels[start:stop]
-    inside = stop - start - len(present)
-    if inside:
-        first = label_text(series.label(start + np.isnan(series.values[rows]).argmax()))
-        if missing != "drop":
-            more = f" and {inside - 1:,} more" * int(inside > 1)
-            raise DataError(f"the series has a gap inside it, at {first}{more}. {DROP_HINT}")
-        notes += (
-            f"Dropped {counted(inside, 'missing value')} inside the series, from {first} on.",
-        )
-        plain = isinstance(series.labels, list | tuple | range)
-        labels = [series.labels[row] for row in present] if plain else series.labels[present]  # type: ignore[call-overload]
-    values = series.values[present]
-    return replace(series, values=values, labels=labels, notes=notes), rows
+def in_time_order(series: Observations) -> Observations:
+    """Return a series with its oldest row first, and a note if the rows moved."""
+    if series.timeline is None or series.frequency:
+        return series
+    order, notes = time_order(series.timeline)
+    return replace(series.rows(order), notes=(*series.notes, *notes)) if notes else series
 
 
-def checked(
-    series: Observations, missing: str, timeline: Timeline | None = None, every_period: bool = False
-) -> Observations:
-    """Return a series that is in time order as one that can be tested, or say why it is not.
+def _trimmed(series: Observations, present: Any) -> Observations:
+    start, stop = present[0], present[-1] + 1
+    note = f"Missing values were trimmed: {start} leading and {len(series) - stop} trailing."
+    notes = (*series.notes, note) if stop - start < len(series) else series.notes
+    return replace(series.rows(slice(start, stop)), notes=notes)
+
+
+def _without_gaps(series: Observations, missing: str) -> Observations:
+    if not (inside := int((absent := np.isnan(series.values)).sum())):
+        return series
+    first = label_text(series.label(int(absent.argmax())))
+    if missing != "drop":
+        more = f" and {inside - 1:,} more" * (inside > 1)
+        raise DataError(f"the series has a gap inside it, at {first}{more}. {DROP_HINT}")
+    note = f"Dropped {counted(inside, 'missing value')} inside the series, from {first} on."
+    return replace(series.rows(np.flatnonzero(~absent)), notes=(*series.notes, note))
+
+
+def checked(series: Observations, missing: str, every_period: bool = False) -> Observations:
+    """Return a series in time order as one that can be tested, or say why it is not.
 
     Periods with no row get a note. With `every_period` they count as missing values.
     """
-    missing = choice("missing", missing, ("refuse", "drop"))
-    series, rows = _without_gaps(series, missing)
+    missing, series = choice("missing", missing, ("refuse", "drop")), in_time_order(series)
+    timeline = None if series.frequency else series.timeline
+    if not (len(series) and np.isfinite(series.values).all()):
+        if not len(present := np.flatnonzero(~np.isnan(series.values))):
+            raise DataError("the series has no values")
+        series = _trimmed(series, present)
+        timeline, series = timeline and series.timeline, _without_gaps(series, missing)
+        for position in np.flatnonzero(np.isinf(series.values))[:1].tolist():
+            raise DataError(
+                f"the series has an infinite value, at {label_text(series.label(position))}"
+            )
     if len(series) > MOST_NOBS:
         raise DataError(f"the series has {len(series):,} values; the limit is {MOST_NOBS:,}")
-    for position in np.flatnonzero(np.isinf(series.values))[:1].tolist():
-        raise DataError(
-            f"the series has an infinite value, at {label_text(series.label(position))}"
-        )
     if len(series) < 3:
         raise DataError(f"the series has only {counted(len(series), 'value')}")
     series.require_variation(series.standardised(1)[0], "constant")
     if timeline is None:
         return series
-    timeline, notes = timeline[rows], series.notes
+    notes = series.notes
     if gaps := timeline.gaps():
         if every_period and timeline.keeps_calendar and missing != "drop":
-            raise DataError(
-                f"the series has a gap inside it: {gaps}. {DROP_HINT}, or --index none if its "
-                "dates are uneven on purpose"
-            )
+            raise DataError(f"the series has a gap inside it: {gaps}. {DROP_HINT}")
         notes += (f"Periods are missing: there is {gaps}. The rows were treated as consecutive.",)
     return replace(series, frequency=timeline.frequency, notes=notes)
-
-
-def observations(y: Any, missing: str = "refuse") -> Observations:
-    """Return any series in time order, with outer gaps trimmed, if it can be tested."""
-    if isinstance(y, Observations):
-        return checked(y, missing)
-    return indexed(numbers_of(y), index_of(y), name_of(y), missing)
-
-
-def indexed(values: Floats, index: Any, name: str | None, missing: str) -> Observations:
-    """Do as `observations` for numbers and their pandas index, if they have one."""
-    if index is None:
-        return checked(Observations(values, range(len(values)), name), missing)
-    timeline, notes = index_timeline(index)
-    if timeline is None:
-        return checked(Observations(values, index, name, notes), missing)
-    remedy = "test one series at a time, or pass its values alone to take them as they stand"
-    order, notes = time_order(timeline, "positions {} and {}".format, remedy)
-    timeline = timeline[order]
-    series = Observations(values[order], timeline.labels, name, notes, dates_from="the index")
-    return checked(series, missing, timeline)

@@ -1,5 +1,7 @@
 """Dates that are plain numbers: years, 1947.25, 194702, spreadsheet serials and Unix time."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cvgen.observations.spellings import moments, periods
@@ -67,7 +69,8 @@ def _elapsed(values: Floats, declared: bool) -> Timeline | None:
         clock = np.round((values - _SERIAL_OF_1970) * 86_400).astype(np.int64) * 10**6
     else:
         return None
-    found = from_moments(clock.view("M8[us]"))
+    stamps = clock.view("M8[us]")
+    found = replace(from_moments(stamps, stamps if size >= 1e8 else None), rounded=True)
     step, share = usual_step(distinct(found.places))
     if size >= 1e8:
         on_grid = share >= 0.6 and not (clock % (60 * 10**6)).any()

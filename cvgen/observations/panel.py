@@ -1,16 +1,21 @@
-"""The columns of a frame or a matrix, each a series of its own."""
+"""The series of a frame or a matrix, each on its own, and in batches of one length."""
 
 import contextlib
+import functools
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cvgen.errors import DataError
-from cvgen.observations.arrays import columns_of, index_of, numbers_of
-from cvgen.observations.checked import Observations, indexed, observations
+from cvgen.observations.checked import Observations, checked, in_time_order
+from cvgen.observations.columns import Column
+from cvgen.observations.dataset import Dataset, arrange
+from cvgen.observations.holders import table_of
+from cvgen.observations.intake import sources_of
+from cvgen.observations.roles import Group
 from cvgen_kernels.plan import Floats
 
 _VALUES_AT_A_TIME = 2**17
@@ -18,47 +23,53 @@ _VALUES_AT_A_TIME = 2**17
 
 @dataclass(frozen=True)
 class Panel:
-    """Names, and what gives each column as a single call would take it.
+    """Names, and what gives each series as a single call would take it.
 
-    `rows` has every column in time order, if all are numbers on the same dates.
+    `rows` has every series in time order, if all are typed numbers on the same dates.
     """
 
     names: list[Any]
     column: Callable[[int], Any]
     rows: Floats | None = None
 
-    def _trimmed(self, missing: str) -> Iterator[tuple[int, Floats]]:
-        for place in range(len(self.names)):
+    def _trimmed(self, places: Sequence[int], missing: str) -> Iterator[tuple[int, Floats]]:
+        for place in places:
             with contextlib.suppress(DataError):
-                if self.rows is not None:
-                    values = self.rows[place]
-                elif (
-                    isinstance(one := self.column(place), Observations) or index_of(one) is not None
-                ):
-                    values = observations(one, missing).values
-                else:
-                    values = numbers_of(one)
-                if not np.isfinite(values.sum()):
-                    held = np.flatnonzero(~np.isnan(values))
-                    values = values[held[0] : held[-1] + 1] if len(held) else values[:0]
-                yield place, values
+                if self.rows is None:
+                    yield place, checked(self.column(place), missing).values
+                elif len(held := np.flatnonzero(~np.isnan(self.rows[place]))):
+                    yield place, self.rows[place, held[0] : held[-1] + 1]
 
     def batches(self, missing: str) -> Iterator[tuple[Any, Floats]]:
-        """Yield the places and values of columns of one length. Those with gaps are left out."""
-        lengths = defaultdict(list)
-        with np.errstate(all="ignore"):
-            for place, values in self._trimmed(missing):
+        """Yield the places and values of series of one length. Those with gaps are left out."""
+        others, lengths = (
+            list(range(len(self.names)) if self.rows is None else ()),
+            defaultdict(list),
+        )
+        if self.rows is not None and self.rows.shape[1] >= 3:
+            for start in range(0, len(self.rows), size := _batch_size(self.rows.shape[1])):
+                rows = self.rows[start : start + size]
+                places, whole = start + np.arange(len(rows)), np.isfinite(rows).all(axis=1)
+                others += places[~whole].tolist()
+                if whole.any():
+                    yield (places, rows) if whole.all() else (places[whole], rows[whole])
+        for place, values in self._trimmed(others, missing):
+            if len(values) >= 3 and np.isfinite(values).all():
                 lengths[len(values)].append((place, values))
         for length, held in lengths.items():
-            size = max(_VALUES_AT_A_TIME // max(length, 1), 8)
-            for start in range(0, len(held) if length >= 3 else 0, size):
+            for start in range(0, len(held), size := _batch_size(length)):
                 places, rows = map(np.array, zip(*held[start : start + size], strict=True))
-                if (whole := np.isfinite(rows).all(axis=1)).any():
-                    yield (places, rows) if whole.all() else (places[whole], rows[whole])
+                yield places, rows
+
+
+def _batch_size(length: int) -> int:
+    return max(_VALUES_AT_A_TIME // length, 8)
 
 
 def _distinct(names: list[Any]) -> list[Any]:
     """Return names, with a place for one that has none, and a number after one that is taken."""
+    if len(set(names)) == len(names) and None not in names:
+        return names
     seen, found = Counter[Any](), []
     for place, name in enumerate(names):
         name = base = place if name is None else name
@@ -70,40 +81,74 @@ def _distinct(names: list[Any]) -> list[Any]:
     return found
 
 
-def _require_time_order(data: Any) -> None:
-    """Refuse a frame with no dates in its index, whose one column of dates does not ascend."""
-    kinds = [str(kind).lower() for kind in data.dtypes]
-    dated = [place for place, kind in enumerate(kinds) if kind.startswith(("date", "period"))]
-    if len(dated) == 1 and hasattr(getattr(data, "index", range(0)), "step"):
-        name, column = columns_of(data)[dated[0]]
-        dates = np.asarray(column)
-        if (dates[1:] <= dates[:-1]).any():
-            raise DataError(f"the dates in column {name!r} do not ascend: sort the frame by them")
+def _series_at(members: Sequence[Any], place: int) -> Observations:
+    if isinstance(member := members[place], Observations):
+        return member
+    if isinstance(member, DataError):
+        raise member
+    dataset, column, group = member
+    return dataset.series(column, group)
 
 
-def _frame(frame: Any) -> Panel:
-    frame, rows = frame.copy(), None
-    if all(isinstance(kind, np.dtype) and kind.kind in "fiu" for kind in set(frame.dtypes)):
-        with contextlib.suppress(DataError):  # which each column then reports
-            order = indexed(np.arange(1.0 * len(frame)), frame.index, None, "refuse").values
-            rows = frame.to_numpy(np.float64).T[:, order.astype(int)]
-    return Panel(_distinct(list(frame.columns)), lambda place: frame.iloc[:, place], rows)
+def _rows_of(dataset: Dataset) -> Floats | None:
+    """Return all the columns in time order, with NaN for any that is not typed numbers."""
+    order: Any = in_time_order(dataset.frame(dataset.groups[0])).values
+    absent = np.full(len(order), np.nan)
+    rows = np.array(
+        [one.cells if type(one.cells) is np.ndarray else absent for one in dataset.columns], float
+    )
+    return rows if (np.diff(order) > 0).all() else rows[:, order]
 
 
-def panel_of(data: Any) -> Panel:
-    """Return a pandas or polars frame, a dict, a list of series or a matrix, as it is now."""
-    if hasattr(data, "columns"):
-        _require_time_order(data)
-    if hasattr(data, "columns") and hasattr(data, "iloc"):
-        return _frame(data)
-    if type(data) is np.ndarray and data.ndim == 2 and data.dtype.kind in "fiu":
+def _key(outer: Any, column: Column, group: Group, is_alone: bool) -> Any:
+    if group.label is not None:
+        return group.key if is_alone else f"{column.name}, {group.label}"
+    if outer is None:
+        return column.place - 1 if column.key is None else column.key
+    return outer if is_alone else f"{column.name}, {outer}"
+
+
+def _is_all_data(matrix: Any) -> bool:
+    """Tell whether a matrix has no dates, which in a wide one would lie at its edges."""
+    edges = matrix.T if matrix.shape[1] <= 8 else matrix.T[[0, 1, 2, -1]]
+    return not arrange(table_of([(None, one) for one in edges])).spent
+
+
+def panel_of(data: Any, by: Sequence[str | int] = ()) -> Panel:
+    """Return the series that any holder has now; `by` names a long table's groups."""
+    is_matrix = type(data) is np.ndarray and data.ndim == 2 and data.dtype.kind in "fiu"
+    if is_matrix and not by and _is_all_data(data):
         rows = np.array(data.T, np.float64, order="C")
         return Panel(list(range(len(rows))), rows.__getitem__, rows)
-    if (
-        isinstance(data, list | tuple)
-        and len({len(one) for one in data if isinstance(one, list)}) > 1
-    ):
-        data = dict(enumerate(data))  # lists of unequal length cannot be the rows of a matrix
-    named = list(data.items()) if isinstance(data, Mapping) else columns_of(data)
-    held = [one.copy() if hasattr(one, "copy") else one for _, one in named]
-    return Panel(_distinct([name for name, _ in named]), held.__getitem__)
+    sources, names, members, typed = sources_of(data), list[Any](), list[Any](), None
+    for place, (key, held) in enumerate(sources):
+        if isinstance(held, Observations):
+            names.append(key)
+            members.append(replace(held, values=held.values.copy()))
+            continue
+        try:
+            dataset = arrange(held, by=by)
+            if not by:
+                dataset.frame(dataset.groups[0])
+        except DataError as error:
+            if len(sources) == 1:
+                raise
+            names.append(key)
+            members.append(error)
+            continue
+        outer = place if key is None and sources[1:] else key
+        columns = (
+            [one for one in dataset.columns if one.numeric]
+            if by or sources[1:]
+            else dataset.columns
+        )
+        columns = columns or dataset.columns[:1]
+        names += [
+            _key(outer, one, group, len(columns) == 1)
+            for one in columns
+            for group in dataset.groups
+        ]
+        members += [(dataset, one, group) for one in columns for group in dataset.groups]
+        if len(sources) == 1 and not by and columns:
+            typed = _rows_of(dataset)
+    return Panel(_distinct(names), functools.partial(_series_at, members), typed)

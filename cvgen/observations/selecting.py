@@ -13,8 +13,7 @@ from cvgen.observations.spellings import span_of
 
 
 def _no_label(series: Observations, label: Any) -> SampleError:
-    span = f"{label_text(series.label(0))} to {label_text(series.label(-1))}"
-    return SampleError(f"{label!r} is not a label of the series, which runs from {span}")
+    return SampleError(f"{label!r} is not a label of the series, which runs from {series.span}")
 
 
 def _rows(series: Observations, label: Any) -> range:
@@ -54,6 +53,7 @@ def between(series: Observations, start: Any, end: Any) -> slice:
     first = 0 if start is None else _rows(series, start).start
     stop = len(series) if end is None else _rows(series, end).stop
     if stop <= first:
-        span = f"{label_text(series.label(0))} to {label_text(series.label(-1))}"
-        raise SampleError(f"start and end leave no row of the series, which runs from {span}")
+        raise SampleError(
+            f"start and end leave no row of the series, which runs from {series.span}"
+        )
     return slice(first, stop)

@@ -47,6 +47,7 @@ _MONTH_NAMES = (  # English, German, French, Spanish, Italian, Portuguese and Du
     "december dezember decembre diciembre dicembre dezembro",
 )
 _WORDS = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "am": 0, "pm": 1, "+": 0, "-": 1}
+_WORDS |= dict.fromkeys(["z", "utc", "gmt"], 0)
 
 _PARTS = {
     "Y": r"(?:FY ?-?)?(?P<year>9999)",
@@ -59,7 +60,8 @@ _PARTS = {
     "W": r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?",
     "T": (
         r"(?:(?:,? +|T)(?P<hour>99?):(?P<minute>99)(?::(?P<second>99)(?:[.,](?P<fraction>9+))?)?"
-        r" ?(?P<pm>[AP]M)? ?(?:Z|UTC|GMT)?(?:(?P<west>[-+])(?P<zone>99):?(?P<zone_minute>99)?)?)?"
+        r" ?(?P<pm>[AP]M)? ?(?P<utc>Z|UTC|GMT)?"
+        r"(?:(?P<west>[-+])(?P<zone>99):?(?P<zone_minute>99)?)?)?"
     ),
 }
 _FOOTNOTE = r"(?: ?(?:[*†‡¹²³⁰-⁹⁽⁾]+|\([\w. ]{1,14}\)|\[[\w ]{1,14}\]| 9/|[pref]|est\.?|prel\.?))?"
@@ -78,6 +80,7 @@ _SPELLINGS = {
     "year": ("(?:[XY]|YR|CY)?{Y}(?:A9?)?", "FY ?-?'?(?P<yy>99)"),
     "date": (
         "{W}{Y}{~}(?P<month>99?){~}{D}{T}",
+        "9999-99-99/{Y}-(?P<month>99)-{D}",  # a week of pandas', which its last day dates
         "{W}{D}{_}{N}{_}{y}{T}",
         "{W}{N}{_}{D}[-/ ,]+{y}{T}",
         "{Y}{_}{N}{_}{D}{T}",
@@ -85,6 +88,11 @@ _SPELLINGS = {
         "{Y}(?P<month>99)(?P<day>99)(?:[T ]?(?P<hour>99):?(?P<minute>99)?:?(?P<second>99)?Z?)?",
     ),
     "day or month first": ("{W}(?P<first>99?){~} ?(?P<then>99?){~} ?{y}{T}",),
+}
+_FREQUENCIES = {
+    **{"quarter": "quarterly", "half": "half-yearly", "week": "weekly", "year": "annual"},
+    **dict.fromkeys(["month", "numbered"], "monthly"),
+    **dict.fromkeys(["date", "day or month first"], "daily"),
 }
 
 
@@ -120,6 +128,17 @@ def looks_like_date(cell: Any) -> bool:
     return (
         "99" in shape and len(shape) <= _LONGEST and any(_match(shape, one) for one in _SPELLINGS)
     )
+
+
+def frequency_spelled(cell: Any) -> str | None:
+    """Return the frequency that one cell's spelling shows, as "2004Q1" shows quarters."""
+    text = _text(cell)
+    if re.fullmatch(r"(1[5-9]|2[01])\d\d(0[1-9]|1[012])", text):
+        return "monthly"
+    if re.fullmatch(r"\d+", text) and not re.match("1[5-9]|2[01]", text):
+        return None
+    shape = text.translate(_TO_SHAPE)[: _LONGEST + 1]
+    return next((name for kind, name in _FREQUENCIES.items() if _match(shape, kind)), None)
 
 
 def _shapes(texts: Sequence[str]) -> tuple[NDArray[Any], dict[str, Any]]:
@@ -210,7 +229,9 @@ def moments(fields: Fields, texts: Any = None) -> Timeline | None:
     local = day.view(np.int64) * DAY + clock
     offset = (1 - 2 * part("west")) * (part("zone") * 60 + part("zone_minute")) * 60 * 10**6
     labels = np.strings.replace(texts, "T", " ") if "zone" in fields and np.any(clock) else None
-    return from_moments(local.view("M8[us]"), (local - offset).view("M8[us]"), labels)
+    is_zoned = "zone" in fields or "utc" in fields
+    utc = (local - offset).view("M8[us]") if is_zoned else None
+    return from_moments(local.view("M8[us]"), utc, labels)
 
 
 def _day_or_month_first(fields: Fields, texts: Any, order: str | None) -> Timeline | None:
@@ -223,7 +244,11 @@ def _day_or_month_first(fields: Fields, texts: Any, order: str | None) -> Timeli
     if len(found) == 2 and shares[0] == shares[1] and (a != b).any():
         ranks = [np.argsort(one.places, kind="stable") for one in found]
         if order != "either" or (ranks[0] != ranks[1]).any():
-            remedy = "convert the labels to dates" if order else "set --date-order dmy or mdy"
+            remedy = (
+                "convert it to dates, or use series.read(data, column, date_order='dmy') or 'mdy'"
+                if order
+                else "set --date-order dmy or mdy"
+            )
             raise DataError(f"{str(texts[0])!r} may have the day or the month first: {remedy}")
     return found[int(np.argmax(shares))] if found else None
 

@@ -1,6 +1,6 @@
 """Points in time: their order, their frequency, and the periods missing between them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvgen.common.text import label_text
-from cvgen.errors import DataError
 
 Whole: TypeAlias = NDArray[np.int64]
 
 DAY = 86_400 * 10**6
 """In microseconds."""
+REVERSED = "The newest row came first, so the rows were reversed."
+SORTED = "The rows were put in order of date."
 _STEPS = {
     "month": {
         12: ("annual", "years"),
@@ -34,7 +35,7 @@ _STEPS = {
 def distinct(places: Whole) -> Whole:
     """Return the different places, ascending."""
     ordered = np.sort(places)
-    return ordered[np.append(True, ordered[1:] > ordered[:-1])]
+    return ordered[np.append(True, ordered[1:] > ordered[:-1])[: len(ordered)]]
 
 
 def usual_step(places: Whole) -> tuple[int, float]:
@@ -45,14 +46,37 @@ def usual_step(places: Whole) -> tuple[int, float]:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Each row's place in time and its label. A "count" has no calendar, and a "number" no grid."""
+    """Each row's place in time and its label. A "count" has no calendar, and a "number" no grid.
+
+    Dates, unlike periods, also have the local `clock` in microseconds and, if their time zone is
+    known, the `instants` in UTC. `undated` marks rows whose date is missing, if there are any.
+    Times that were read from plain numbers may be `rounded`.
+    """
 
     places: Whole
     unit: Literal["month", "day", "microsecond", "count", "number"]
     labels: Any
+    clock: Any = None
+    instants: Any = None
+    undated: Any = None
+    rounded: bool = False
+
+    def __len__(self) -> int:
+        return len(self.places)
 
     def __getitem__(self, rows: Any) -> "Timeline":
-        return replace(self, places=self.places[rows], labels=self.labels[rows])
+        optional = (
+            one if one is None else one[rows] for one in (self.clock, self.instants, self.undated)
+        )
+        clock, instants, undated = optional
+        return Timeline(
+            self.places[rows], self.unit, self.labels[rows], clock, instants, undated, self.rounded
+        )
+
+    @property
+    def has_calendar(self) -> bool:
+        """Whether it holds dates or periods, and does not just count."""
+        return self.unit in _STEPS
 
     @property
     def weekdays_only(self) -> bool:
@@ -66,7 +90,7 @@ class Timeline:
     def frequency(self) -> str:
         """How often it has a row, in words, once it is in order."""
         step, share = usual_step(self.places)
-        if self.unit not in _STEPS:
+        if not self.has_calendar:
             return "numbered"
         if share < 0.5:
             return "irregular"
@@ -127,35 +151,33 @@ def from_moments(
     local: NDArray[Any], utc: NDArray[Any] | None = None, labels: Any = None
 ) -> Timeline:
     """Return the timeline of datetime64 values, in the coarsest unit that tells them apart."""
+    undated: Any = np.isnat(local)
+    if undated.any():  # another row's date stands in, until the row is dropped or refused
+        filled = np.where(undated, undated.argmin(), np.arange(len(local)))
+        local, utc = local[filled], None if utc is None else utc[filled]
     clock = local.astype("M8[us]").view(np.int64)
-    places = (
-        clock if utc is None or not (clock % DAY).any() else utc.astype("M8[us]").view(np.int64)
-    )
+    instants = None if utc is None else utc.astype("M8[us]").view(np.int64)
+    places = clock if instants is None or not (clock % DAY).any() else instants
     if labels is None:
         finest = "us" if (clock % 10**6).any() else "s" if (clock % DAY).any() else "D"
         labels = _DateLabels(clock.view("M8[us]"), finest)
+    found = Timeline(
+        places, "microsecond", labels, clock, instants, undated if undated.any() else None
+    )
     moments, days = len(distinct(places)), clock // DAY
     if len(distinct(days)) < moments:
-        return Timeline(places, "microsecond", labels)
+        return found
     months = local.astype("M8[M]").view(np.int64) + 12 * 1970
     if len(distinct(months)) < moments:
-        return Timeline(days, "day", labels)
-    return Timeline(months, "month", labels)
+        return replace(found, places=days, unit="day")
+    return replace(found, places=months, unit="month")
 
 
-def time_order(
-    timeline: Timeline, rows_named: Callable[[int, int], str], remedy: str
-) -> tuple[Whole, tuple[str, ...]]:
-    """Return the rows in order of time, and a note if they moved. Refuse a repeated date."""
-    order = np.argsort(timeline.places, kind="stable")
-    for first in np.flatnonzero(np.diff(timeline.places[order]) == 0)[:1]:
-        a, b = order[first : first + 2].tolist()
-        raise DataError(
-            f"{rows_named(a, b)} are both dated {label_text(timeline.labels[a])}: {remedy}"
-        )
-    steps = np.diff(order)
+def time_order(timeline: Timeline) -> tuple[Any, tuple[str, ...]]:
+    """Return the rows in order of time, and a note if they moved."""
+    steps = np.diff(timeline.places)
     if (steps > 0).all():
-        return order, ()
+        return slice(None), ()
     if (steps < 0).all():
-        return order, ("The newest row came first, so the rows were reversed.",)
-    return order, ("The rows were put in order of date.",)
+        return slice(None, None, -1), (REVERSED,)
+    return np.argsort(timeline.places, kind="stable"), (SORTED,)

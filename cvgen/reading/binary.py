@@ -5,12 +5,18 @@ import io
 import re
 import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from cvgen.errors import CvgenError, DataError, not_allowed, require
-from cvgen.observations.arrays import index_timeline
+from cvgen.observations.columns import Table
+from cvgen.observations.holders import frame_table, index_of
 from cvgen.observations.numerals import Unsaved, looks_like_number
+from cvgen.observations.timeline import Timeline, from_moments
 from cvgen.reading.containers import MOST_BYTES, too_large
+from cvgen.reading.foreign import unread
 from cvgen.reading.sheets import Row, Sheet, check_size
 
 Pages = dict[str, Callable[[], list[Row]]]
@@ -21,7 +27,10 @@ def _cell(value: Any) -> Any:
     return "" if value is None else value.strip() if isinstance(value, str) else value
 
 
-def _chosen_page(pages: Pages, wanted: str | None) -> Sheet:
+def _chosen_page(pages: Pages, hidden: set[str], wanted: str | None) -> Sheet:
+    """Return the sheet that is named, or else the one visible sheet that holds numbers."""
+    if wanted is None and pages.keys() - hidden:
+        pages = {name: rows for name, rows in pages.items() if name not in hidden}
     names = ", ".join(map(repr, pages))
     chosen = [
         pages[name]() for name in pages if wanted is None or name.casefold() == wanted.casefold()
@@ -41,6 +50,13 @@ def _chosen_page(pages: Pages, wanted: str | None) -> Sheet:
 def _xlsx(contents: bytes, sheet: str | None, most_rows: int) -> Sheet:
     openpyxl, has_formulas = require("openpyxl", "data"), False
     with zipfile.ZipFile(io.BytesIO(contents)) as archive:
+        about = b"".join(
+            archive.read(name) for name in archive.namelist() if name.endswith("/workbook.xml")
+        )
+        if b"purl.oclc.org/ooxml" in about:
+            raise unread("a Strict Open XML workbook", "an ordinary Excel workbook")
+        # A writer that computes no formulas saves 0 for each, and asks for this.
+        has_placeholders = bool(re.search(rb'fullCalcOnLoad="(1|true)"', about))
         for xml in (archive.read(name) for name in archive.namelist() if "worksheets/" in name):
             check_size(xml.count(b"row>"), 0, most_rows)
             has_formulas |= bool(re.search(rb"<(\w+:)?f[ >]", xml))
@@ -50,7 +66,8 @@ def _xlsx(contents: bytes, sheet: str | None, most_rows: int) -> Sheet:
     ]
 
     def value(saved: Any, written: Any) -> Any:
-        unsaved = written.data_type == "f" and saved.value is None and saved.data_type == "n"
+        unsaved = saved.value is None or (has_placeholders and saved.value == 0)
+        unsaved = unsaved and written.data_type == "f" and saved.data_type == "n"
         return Unsaved(written.value) if unsaved else _cell(saved.value)
 
     def rows_of(name: str) -> list[Row]:
@@ -66,7 +83,8 @@ def _xlsx(contents: bytes, sheet: str | None, most_rows: int) -> Sheet:
     pages: Pages = {
         page.title: functools.partial(rows_of, page.title) for page in books[0].worksheets
     }
-    return _chosen_page(pages, sheet)
+    hidden = {page.title for page in books[0].worksheets if page.sheet_state != "visible"}
+    return _chosen_page(pages, hidden, sheet)
 
 
 def _xls(contents: bytes, sheet: str | None, _: int) -> Sheet:
@@ -75,7 +93,10 @@ def _xls(contents: bytes, sheet: str | None, _: int) -> Sheet:
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if 0 <= cell.value < 1 else moment
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         whole = cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer()
@@ -84,43 +105,57 @@ def _xls(contents: bytes, sheet: str | None, _: int) -> Sheet:
     def rows_of(page: Any) -> list[Row]:
         return [list(map(value, row)) for row in page.get_rows()]
 
-    return _chosen_page(
-        {page.name: functools.partial(rows_of, page) for page in book.sheets()}, sheet
-    )
+    pages: Pages = {page.name: functools.partial(rows_of, page) for page in book.sheets()}
+    return _chosen_page(pages, {page.name for page in book.sheets() if page.visibility}, sheet)
 
 
-def _texts(column: Any) -> list[str]:
-    """Return a column as a text file would have it, so that a float32 0.1 stays 0.1."""
-    if column.dtype == float:
-        return list(map(repr, column.tolist()))
-    return list(column.astype(str).where(column.notna(), ".").tolist())
-
-
-def _frame_sheet(frame: Any, most_rows: int) -> Sheet:
+def _typed_table(frame: Any, most_rows: int) -> Table:
+    """Return a frame's typed columns, with those of its index. Labels of dates are text."""
     check_size(len(frame), frame.size, most_rows)
-    columns = [_texts(column) for _, column in frame.items()]
-    rows = [tuple(map(str, frame.columns)), *zip(*columns, strict=True)]
-    return Sheet(rows, range(1, len(rows) + 1), heading=1, line_word="row")
+    frame = frame.reset_index(drop=index_of(frame) is None, allow_duplicates=True)
+    table: Any = frame_table(frame)
+    for column in table.columns:
+        if isinstance(cells := column.cells, Timeline):
+            plain = cells.clock is not None and cells.instants is None
+            labels = (
+                from_moments(cells.clock.view("M8[us]")).labels
+                if plain
+                else np.array(cells.labels.astype(str))
+            )
+            column.cells = replace(cells, labels=labels)
+        elif getattr(cells, "dtype", None) == np.float32:  # 0.1 was meant, not 0.100000001
+            column.cells = cells.astype(str).astype(np.float64)
+    return replace(table, lines=range(1, len(frame) + 1), line_word="row", is_file=True)
 
 
-def _stata(contents: bytes, _: str | None, most_rows: int) -> Sheet:
-    frame = require("pandas", "data").read_stata(io.BytesIO(contents), convert_categoricals=False)
-    return _frame_sheet(frame, most_rows)
+def _stata(contents: bytes, _: str | None, most_rows: int) -> Table:
+    """Read the numbers, and show each by its value label if it has one, as Stata does."""
+    pandas = require("pandas", "data")
+    with pandas.read_stata(io.BytesIO(contents), convert_categoricals=False, iterator=True) as file:
+        table = _typed_table(file.read(), most_rows)
+        labels = file.value_labels()
+        names = getattr(
+            file, "_lbllist", [one.name for one in table.columns]
+        )  # pandas keeps it private
+    for column, name in zip(table.columns, names, strict=True):
+        if name in labels and isinstance(column.cells, np.ndarray):
+            shown = [labels[name].get(code, code) for code in column.listed]
+            column.cells, column.codes = shown, column.cells
+    return table
 
 
-def _parquet(contents: bytes, _: str | None, most_rows: int) -> Sheet:
-    require("pandas", "data")
-    file = require("pyarrow.parquet", "data").ParquetFile(io.BytesIO(contents))
-    about = file.metadata
+def _parquet(contents: bytes, _: str | None, most_rows: int) -> Table:
+    pandas = require("pandas", "data")
+    about = require("pyarrow.parquet", "data").ParquetFile(io.BytesIO(contents)).metadata
     check_size(about.num_rows, about.num_rows * about.num_columns, most_rows)
     if sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)) > MOST_BYTES:
         raise too_large(True)
-    frame = file.read(use_pandas_metadata=True, use_threads=False).to_pandas()
-    dated = index_timeline(frame.index)[0] or frame.index.dtype.kind not in "iu"
-    return _frame_sheet(frame.reset_index(drop=not dated, allow_duplicates=True), most_rows)
+    return _typed_table(
+        pandas.read_parquet(io.BytesIO(contents), "pyarrow", use_threads=False), most_rows
+    )
 
 
-_FORMATS = {
+_FORMATS: dict[bytes, tuple[str, Callable[[bytes, str | None, int], Sheet | Table]]] = {
     rb"PK\x03\x04": ("xlsx", _xlsx),
     rb"\xd0\xcf\x11\xe0": ("xls", _xls),
     rb"PAR1\x15": ("Parquet", _parquet),
@@ -128,7 +163,7 @@ _FORMATS = {
 }
 
 
-def binary_sheet(contents: bytes, sheet: str | None, most_rows: int) -> Sheet | None:
+def binary_contents(contents: bytes, sheet: str | None, most_rows: int) -> Sheet | Table | None:
     """Read contents that start as one of these formats does, whatever the file's name."""
     for signature, (name, reader) in _FORMATS.items():
         if re.match(signature, contents):

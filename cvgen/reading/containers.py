@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from cvgen.errors import DataError, not_allowed
+from cvgen.reading.foreign import refuse_foreign_archive
 
 MOST_BYTES = 200 * 2**20
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh91AY": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -54,8 +55,7 @@ def _unpacked(contents: bytes, member: str | None) -> bytes:
     if not contents.startswith(b"PK\x03\x04"):
         return contents
     with zipfile.ZipFile(io.BytesIO(contents)) as archive:
-        if "mimetype" in archive.namelist():
-            raise DataError("it is an OpenDocument file: save it as xlsx or CSV")
+        refuse_foreign_archive(archive.namelist())
         if "[Content_Types].xml" not in archive.namelist():
             with archive.open(_member(archive, member)) as stream:
                 return _limited(stream, True)

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cvgen.errors import DataError
-from cvgen.observations.dating import names_time
+from cvgen.observations.columns import carried_on, names_time
 from cvgen.observations.numerals import is_missing, looks_like_number, number
 from cvgen.observations.spellings import looks_like_date
-from cvgen.reading.sheets import Row, Sheet, carried_on
+from cvgen.reading.sheets import Row, Sheet
 
 
 def _values(rows: Sequence[Row], place: int) -> list[float]:

@@ -5,35 +5,22 @@ import operator
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cvgen.common.text import counted
 from cvgen.errors import DataError
-from cvgen.observations.dating import Column
+from cvgen.observations.columns import Column, Table
+from cvgen.observations.dating import is_value
 from cvgen.observations.numerals import is_missing, looks_like_number
 from cvgen.observations.spellings import looks_like_date
 from cvgen.reading.headings import column_names, is_numeric_heading
 from cvgen.reading.sheets import Row, Sheet
 
+_INFINITIES = ("inf", "-inf", "+inf", "infinity", "-infinity")
 _DIGITS = re.compile(r"\d\d").search
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The columns of a table, the line of each row, and remarks on what was left out."""
-
-    columns: list[Column]
-    lines: Sequence[int]
-    notes: tuple[str, ...]
-
-
-def is_value(cell: Any) -> bool:
-    """Tell whether a cell is a number or a date."""
-    return looks_like_number(cell) or looks_like_date(cell)
 
 
 def _value_columns(rows: Sequence[Row]) -> list[int]:
@@ -48,7 +35,7 @@ def _value_columns(rows: Sequence[Row]) -> list[int]:
 def _is_data(row: Row, places: list[int]) -> bool:
     """Tell a row of data from a title, heading or footnote, by its first cell among the values."""
     cells = [row[j] for j in places if j < len(row) and row[j] != ""]
-    if not cells:
+    if all(re.fullmatch(r"[-_=]{4,}", str(cell)) for cell in cells):  # nothing, or a ruled line
         return False
     if row[places[0]] == "" and all(map(is_missing, cells)):  # a row of units, with no date
         return False
@@ -58,6 +45,8 @@ def _is_data(row: Row, places: list[int]) -> bool:
             "X",
         )
     # A mistyped number is still data, to be refused by its line and not silently dropped.
+    if isinstance(cells[0], bool) or str(cells[0]).lower() in _INFINITIES:
+        return True
     return is_value(cells[0]) or bool(re.fullmatch(r"[-+]?\d[\d.,]*\S{0,3}", str(cells[0])))
 
 
@@ -203,7 +192,7 @@ def _require_no_blank_line(lines: Sequence[int]) -> None:
         )
 
 
-def find_layout(sheet: Sheet, skip_blank_rows: bool) -> Layout:
+def find_layout(sheet: Sheet, skip_blank_rows: bool) -> Table:
     """Return the first table among a sheet's titles, blank rows and footnotes."""
     if not sheet.rows:
         raise DataError("it holds no column of numbers: it is empty")
@@ -227,4 +216,5 @@ def find_layout(sheet: Sheet, skip_blank_rows: bool) -> Layout:
         for j, name in enumerate(names)
     ]
     above = [i for i in range(sheet.labels, start) if sheet.lines[i] != sheet.heading]
-    return Layout(columns, lines, (*sheet.notes, *_left_out(sheet, above, stop, places)))
+    columns[0].role, notes = "first", (*sheet.notes, *_left_out(sheet, above, stop, places))
+    return Table(columns, lines, notes, sheet.line_word, is_file=True, delimiter=sheet.delimiter)

@@ -1,32 +1,29 @@
-"""Series from a file's columns, in time order."""
+"""Series from a file's columns, or a frame's, in time order."""
 
 import contextlib
-import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, overload
-
-import numpy as np
+from typing import Any, Literal, NamedTuple, overload
 
 import cvgen_tables
-from cvgen.common.arguments import Location, choice, integer
+from cvgen.common.arguments import choice, integer
 from cvgen.errors import DataError, naming
-from cvgen.observations.checked import Missing, Observations, checked
-from cvgen.observations.dating import Column, Dating
-from cvgen.observations.numerals import Unsaved, decimal_mark, is_missing, number, quick_numbers
+from cvgen.observations.checked import Missing, Observations, checked, in_time_order
+from cvgen.observations.columns import Column, Table, column_named
+from cvgen.observations.dataset import Dataset, arrange
+from cvgen.observations.intake import sources_of
+from cvgen.observations.roles import Group
 from cvgen.observations.selecting import between
 from cvgen.observations.spellings import DATE_ORDERS
-from cvgen.observations.timeline import Timeline, Whole, time_order
-from cvgen.reading.binary import binary_sheet
+from cvgen.reading.binary import binary_contents
 from cvgen.reading.containers import contents_of
 from cvgen.reading.delimited import text_sheet
-from cvgen.reading.layout import Layout, find_layout
-from cvgen.reading.roles import Group, column_named, take_dates, take_groups
-from cvgen.reading.sheets import MOST_ROWS, Sheet
+from cvgen.reading.foreign import refuse_foreign
+from cvgen.reading.layout import find_layout
+from cvgen.reading.sheets import MOST_ROWS
 from cvgen.reading.wide import upright
-from cvgen_kernels.plan import Floats
 
 _DATA = Path(cvgen_tables.__file__).with_name("data")
 EXAMPLES = {
@@ -35,10 +32,10 @@ EXAMPLES = {
 }
 
 
-@dataclass(frozen=True)
-class Series:
-    """One column in one group of rows."""
+class Series(NamedTuple):
+    """One column of a file, in one group of its rows."""
 
+    file: "DataFile"
     column: Column
     group: Group
 
@@ -47,100 +44,55 @@ class Series:
         """What a result calls it."""
         return ", ".join(filter(None, [self.column.name, self.group.label])) or None
 
+    def naming(self) -> contextlib.AbstractContextManager[None]:
+        """Return a context whose errors name the file, the column and the group."""
+        group = "" if self.group.label is None else f", group {self.group.label!r}"
+        return naming(f"{self.file.name}, column {self.column.title}{group}")
 
-@dataclass(frozen=True)
+    def observations(
+        self, log: bool = False, diff: int = 0, start: Any = None, end: Any = None
+    ) -> Observations:
+        """Return the series in time order, cut, then in logs, then differenced."""
+        dataset = self.file.dataset
+        given = in_time_order(dataset.series(self.column, self.group))
+        if dataset.table.is_file and hasattr(given.labels, "tolist"):
+            given = replace(given, labels=given.labels.tolist())
+        if start is not None or end is not None:
+            frequency = given.timeline.frequency if given.timeline else None
+            given = given.rows(between(replace(given, frequency=frequency), start, end))
+        found = checked(given, self.file.missing, every_period=dataset.table.is_file)
+        return (found.logarithm() if log else found).differenced(diff)
+
+
+@dataclass(frozen=True, eq=False)
 class DataFile:
-    """A file's table: the columns that are not dates, and the rows of each series."""
+    """A file's name, its arranged table, and what to do with missing values."""
 
     name: str
-    layout: Layout
-    sheet: Sheet
-    dating: Dating | None
-    groups: list[Group]
-    decimal: str | None
+    dataset: Dataset
     missing: str
-    _values: dict[Column, Floats] = field(default_factory=dict)
 
     def choose(self, names: Sequence[str | int]) -> list[Series]:
         """Return the series of the named columns or, if there are none, of all with numbers."""
-        columns = self.layout.columns
+        columns = self.dataset.columns
         with naming(self.name):
             chosen = [column_named(columns, name) for name in names]
-            chosen = chosen or [one for one in columns if one.numeric]
-            if not chosen:
+            if not (chosen := chosen or [one for one in columns if one.numeric]):
                 raise DataError(
-                    "it holds no column of numbers but the dates; if that is one, pass --index none"
+                    "it holds no column of numbers but the dates; if those are a series, name it "
+                    "with --column"
                 )
-        return [Series(one, group) for one in chosen for group in self.groups]
+        return [Series(self, one, group) for one in chosen for group in self.dataset.groups]
 
-    def naming(self, series: Series, *others: Series) -> contextlib.AbstractContextManager[None]:
-        """Return a context whose errors name the file, the group and a lone column."""
-        group = "" if series.group.label is None else f", group {series.group.label!r}"
-        return naming(self.name + ("" if others else f", column {series.column.title}") + group)
 
-    def observations(
-        self, series: Series, log: bool = False, diff: int = 0, start: Any = None, end: Any = None
-    ) -> Observations:
-        """Return a series in time order, cut, then in logs, then differenced."""
-        rows, notes, timeline, source = series.group.rows, self.layout.notes, None, None
-        labels: Sequence[Any] = range(len(rows))
-        if self.dating:
-            order, moved = self._time_order(self.dating.timeline[rows], rows)
-            rows, notes, timeline = rows[order], notes + moved, self.dating.timeline[rows[order]]
-            labels, titles = timeline.labels.tolist(), [one.title for one in self.dating.columns]
-            source = f"column{'s' * (len(titles) > 1)} {', '.join(titles)}"
-            source = "the top row" if self.sheet.labels else source
-        given = Observations(
-            self._numbers(series.column)[rows], labels, series.name, notes, None, source
-        )
-        if start is not None or end is not None:
-            kept = between(
-                replace(given, frequency=timeline.frequency if timeline else None), start, end
-            )
-            given = replace(given, values=given.values[kept], labels=labels[kept])
-            timeline = timeline and timeline[kept]
-        found = checked(given, self.missing, timeline, every_period=True)
-        return (found.logarithm() if log else found).differenced(diff)
-
-    def _time_order(self, timeline: Timeline, rows: Whole) -> tuple[Whole, tuple[str, ...]]:
-        def named(a: int, b: int) -> str:
-            lines = self.layout.lines
-            return f"{self.sheet.line_word}s {lines[rows[a]]} and {lines[rows[b]]}"
-
-        remedy = (
-            "for a panel, name the column of its groups with --by; else name another column of "
-            "dates with --index, or pass --index none"
-        )
-        return time_order(timeline, named, remedy)
-
-    def _numbers(self, column: Column) -> Floats:
-        if column not in self._values:
-            others = (cell for one in self.layout.columns for cell in one.cells[:1000])
-            mark = self.decimal or decimal_mark(column.cells, others, self.sheet.delimiter)
-            values = quick_numbers(column.cells, mark)
-            if values is None:
-                values = np.array(
-                    [self._value(cell, mark, row) for row, cell in enumerate(column.cells)]
-                )
-            self._values[column] = values
-        return self._values[column]
-
-    def _value(self, cell: Any, mark: str, row: int) -> float:
-        value = number(cell, mark)
-        if value is None and not is_missing(cell):
-            place = f"{self.sheet.line_word} {self.layout.lines[row]}"
-            if isinstance(cell, Unsaved):
-                raise DataError(
-                    f"{place} has a formula with no saved value: open the workbook and save it"
-                )
-            raise DataError(
-                f"{place} has {cell!r}, which is not a number with decimal mark {mark!r}"
-            )
-        return math.nan if value is None else value
+def _frame_table(data: Any) -> Table:
+    if len(sources := sources_of(data)) != 1 or not isinstance(table := sources[0].held, Table):
+        raise DataError("it is neither a path nor one table, such as a frame")
+    return table
 
 
 def open_data(
-    path: Location,
+    path: Any,
     columns: Sequence[str | int] = (),
     *,
     by: str | int | Sequence[str | int] = (),
@@ -152,35 +104,41 @@ def open_data(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     date_order: str | None = None,
+    frequency: str | None = None,
     skip_blank_rows: bool = False,
 ) -> DataFile:
     """Read a file's table; the options are those of `read`."""
-    name, by = os.fspath(path), [by] if isinstance(by, str | int) else by
+    by = [by] if isinstance(by, str | int) else by
     missing = choice("missing", missing, ("refuse", "drop"))
     mark = decimal and choice("decimal", decimal, (".", ","))
     order = date_order and choice("date_order", date_order, DATE_ORDERS)
     line = (
         0 if header == "none" else header and integer("header", header, 1, MOST_ROWS, ", or 'none'")
     )
+    if not isinstance(path, str | os.PathLike):
+        with naming("the data"):
+            return DataFile(
+                "the data",
+                arrange(_frame_table(path), columns, by, index, order, frequency, mark),
+                missing,
+            )
+    name, most_rows = os.fspath(path), MOST_ROWS * (3 if by else 1)
     source = str(EXAMPLES[name]) if name in EXAMPLES and not os.path.exists(name) else name
-    name, most_rows = "stdin" if name == "-" else name, MOST_ROWS * (3 if by else 1)
-    with naming(name):
+    with naming(name := "stdin" if name == "-" else name):
         contents = contents_of(source, sheet)
-        cells = binary_sheet(contents, sheet, most_rows) or text_sheet(
-            contents, encoding, delimiter, most_rows
-        )
-        cells = cells if line is None else replace(cells, heading=line)
-        cells = upright(cells, order) if index is None and line != 0 and not by else cells
-        groups, layout = take_groups(find_layout(cells, skip_blank_rows or missing == "drop"), by)
-        dating = None
-        if index is None or str(index).lower() != "none":
-            dating, layout = take_dates(layout, index, columns, order, cells.line_word)
-    return DataFile(name, layout, cells, dating, groups, mark, missing)
+        if (table := binary_contents(contents, sheet, most_rows)) is None:
+            refuse_foreign(contents)
+            table = text_sheet(contents, encoding, delimiter, most_rows)
+        if not isinstance(table, Table):
+            cells = table if line is None else replace(table, heading=line)
+            cells = upright(cells, order) if index is None and line != 0 and not by else cells
+            table = find_layout(cells, skip_blank_rows or missing == "drop")
+        return DataFile(name, arrange(table, columns, by, index, order, frequency, mark), missing)
 
 
 @overload
 def read(
-    path: Location,
+    path: Any,
     column: str | int | None = None,
     *,
     by: str | int | Sequence[str | int],
@@ -189,17 +147,16 @@ def read(
 ) -> dict[str, Observations]: ...
 @overload
 def read(
-    path: Location, column: str | int | None = None, *, log: bool = False, **options: Any
+    path: Any, column: str | int | None = None, *, log: bool = False, **options: Any
 ) -> Observations: ...
-def read(
-    path: Location, column: str | int | None = None, *, log: bool = False, **options: Any
-) -> Any:
+def read(path: Any, column: str | int | None = None, *, log: bool = False, **options: Any) -> Any:
     """Read one series from a text, Excel, Parquet or Stata file, or from stdin for "-".
 
     Parameters
     ----------
     path
-        The file, which may be compressed, or the name of a shipped example.
+        The file, which may be compressed, or the name of a shipped example. A frame, a dict of
+        columns or a matrix is read by the same rules.
     column
         Its name in any letter case, or its place from 1. A file with one series needs none.
     log
@@ -209,8 +166,8 @@ def read(
         `missing="drop"` closes gaps inside the series. `by` names the column of a long panel's
         groups, and the result is then a dict of series. The rest say what to assume where a file is
         ambiguous: `index` (the column of dates, or "none"), `header` (its line, or "none"),
-        `sheet`, `delimiter`, `decimal`, `encoding`, `date_order` ("dmy" or "mdy") and
-        `skip_blank_rows`.
+        `sheet`, `delimiter`, `decimal`, `encoding`, `date_order` ("dmy" or "mdy"), `frequency`
+        (such as "monthly", where several are stacked) and `skip_blank_rows`.
 
     Returns
     -------
@@ -231,12 +188,12 @@ def read(
     cut = {key: options.pop(key) for key in ("diff", "start", "end") if key in options}
     data, found = open_data(path, columns, **options), {}
     chosen = data.choose(columns)
-    if len(chosen) > len(data.groups):
-        names = ", ".join(one.column.title for one in chosen[:: len(data.groups)][:40])
+    if len(chosen) > len(data.dataset.groups):
+        names = ", ".join(one.column.title for one in chosen[:: len(data.dataset.groups)][:40])
         raise DataError(f"{data.name} holds several series: choose a column among {names}")
     for series in chosen:
-        with data.naming(series):
-            found[series.group.label] = data.observations(series, log, **cut)
+        with series.naming():
+            found[series.group.label] = series.observations(log, **cut)
     return found.get(None, found)
 
 

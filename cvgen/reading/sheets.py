@@ -51,9 +51,3 @@ def check_size(rows: int, cells: int, most_rows: int) -> None:
         raise DataError(f"it has more than {most_rows:,} rows: {limit}")
     if cells > MOST_CELLS:
         raise DataError(f"it has more than {MOST_CELLS:,} cells, the most that is read")
-
-
-def carried_on(cells: Sequence[Any]) -> list[str]:
-    """Return cells as text, with a merged cell's repeated over the blanks that it spans."""
-    last = ""
-    return [last := str(cell) or last for cell in cells]

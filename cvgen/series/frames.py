@@ -2,8 +2,8 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from cvgen.lookup import distribution
 from cvgen.observations.panel import Panel, panel_of
 
 _TESTS = {name: test for name, test in series_tests().items() if test.inputs == ("y",)}
+By: TypeAlias = str | int | Sequence[str | int]
 _WORTH_COMPILING = 200  # columns
 
 
@@ -114,7 +115,7 @@ class Many:
         return frame.astype(dict.fromkeys(columns.keys() & {"nobs", "lags", "order"}, "Int64"))
 
 
-def many(test: str | Callable[..., Any], data: Any, /, **options: Any) -> Many:
+def many(test: str | Callable[..., Any], data: Any, /, *, by: By = (), **options: Any) -> Many:
     """Run a test of one series on each column. The results are those of single calls.
 
     From 200 columns on, KPSS and the unit-root tests with their default p-values go through the
@@ -125,8 +126,11 @@ def many(test: str | Callable[..., Any], data: Any, /, **options: Any) -> Many:
     test
         The test's name, such as "dickey-fuller" or "adf", or its function.
     data
-        A matrix, a pandas or polars frame, a dict or a list of series. Missing values at either end
-        let columns differ in length.
+        A pandas, polars, Arrow or xarray frame, a matrix, a dict or a list of series. Its dates, in
+        an index or a column, put the rows in time order. Missing values at either end let columns
+        differ in length.
+    by
+        For a long table, the column or columns that say which series each row belongs to.
     **options
         The test's own options, such as `trend` or `lags`.
 
@@ -152,6 +156,6 @@ def many(test: str | Callable[..., Any], data: Any, /, **options: Any) -> Many:
     for unknown in sorted(options.keys() - defaults.keys()):
         takes = ", ".join(defaults) + suggestion(unknown, defaults)
         raise ParameterError(f"{name} has no option {unknown!r}: it takes {takes}")
-    if not (panel := panel_of(data)).names:
+    if not (panel := panel_of(data, [by] if isinstance(by, str | int) else by or ())).names:
         raise DataError("the data hold no series")
     return Many(name, panel, defaults | options)

@@ -150,7 +150,9 @@ def test_series_are_cut_to_the_dates_that_they_share():
     for y, x in [(FRAME.m[:60], FRAME.y[9:]), (FRAME.m[:60], late), (Z[:60, 0], late.values[:60])]:
         result = series.engle_granger(y, x, lags=1)
         assert result.statistic == pytest.approx(twin.engle_granger(Z[9:60, :2], 1, 1)[0])
-        assert "cut to the 51 dates that they share" in " ".join(result.notes)
+        assert f"cut to the 51 {'dates' if result.dates_from else 'rows'} that" in " ".join(
+            result.notes
+        )
     both = series.engle_granger(series.example("real_gnp"), series.example("consumer_prices"))
     assert (both.first_label, both.nobs) == (1909, 62)
 
@@ -170,9 +172,9 @@ def test_a_gap_is_refused_or_dropped_from_all():
         (FRAME.assign(m=3.0), "m: the series is constant"),
         (FRAME.assign(m=FRAME.y - 2 * FRAME.r)[["y", "r", "m"]], "m is collinear with .*y and r"),
         (FRAME[["y"]].assign(twice=2 * FRAME.m), "(m|twice) is collinear with .*(twice|m)"),
-        (FRAME[["y"]].assign(when="spring"), "when: .*text"),
+        (pd.Series(["spring"] * NOBS, name="when"), "when: .*text"),
         (FRAME.y.set_axis(FRAME.index + 100), "share only 0 dates"),
-        (FRAME.y.set_axis(FRAME.index.to_timestamp()), "share only 0 dates"),
+        (FRAME.y.set_axis(pd.date_range("1990", periods=NOBS)), "m is quarterly, y is daily"),
         (Z[1:, 1], "69 values and no dates"),
     ],
 )
@@ -193,8 +195,8 @@ def test_other_refusals():
     plain = FRAME.reset_index(drop=True)
     with pytest.raises(DataError, match="different orders"):
         series.engle_granger(plain.m, plain.y[::-1])
-    with pytest.raises(DataError, match="change of t is collinear with a constant"):
-        series.johansen(plain.assign(t=np.arange(NOBS)))
+    with pytest.raises(DataError, match="change of line is collinear with a constant"):
+        series.johansen(plain.assign(line=np.arange(NOBS)))
     with pytest.raises(DataError, match="y must be one series and x at least one"):
         series.engle_granger(Z, Z)
     with pytest.raises(ParameterError, match=r"nobs.*at least 24 for this regression on 3 series"):

@@ -136,7 +136,8 @@ def test_whole_results_frames_and_errors():
         (lambda: series.many("dicky-fuller", WALKS), "Did you mean 'dickey-fuller'"),
         (lambda: series.many("johansen", WALKS), "must be one of"),
         (lambda: series.many("adf", {}), "no series"),
-        (lambda: series.many("adf", FRAME[::-1].reset_index()), "do not ascend"),
+        (lambda: series.many("kpss", WALKS, lags=-1), "lags=-1"),
+        (lambda: series.many("adf", pd.concat([FRAME, FRAME]).reset_index()), "both dated"),
     ],
 )
 def test_a_fault_of_the_call_is_no_columns_error(call, message):

@@ -117,8 +117,8 @@ def test_one_column_from_stdin(monkeypatch):
         ("y\n1.5\n2.5\n\n1.0\n3.5\n", "--skip-blank-rows", {"skip_blank_rows": True}, 1.5),
         (
             "year,y\n1990,5\n1991,7\n1993,6\n1994,2\n",
-            "--index none",
-            {"index": "none", "column": "y"},
+            "--drop-missing",
+            {"missing": "drop"},
             5,
         ),
     ],

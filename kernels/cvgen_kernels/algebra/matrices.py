@@ -47,14 +47,14 @@ def gram(values: Rows, starts: Integers, size: int, first: int, stop: int, out: 
     Four sums at a time hide the latency of an addition.
     """
     for i in range(size):
-        state, row = onward(values, starts[i]), onward(out, packed(i, 0))
+        column, row = onward(values, starts[i]), onward(out, packed(i, 0))
         for j in range(0, i + 1, 4):
             j1, j2, j3 = min(j + 1, i), min(j + 2, i), min(j + 3, i)
             a, b = onward(values, starts[j]), onward(values, starts[j1])
             c, d = onward(values, starts[j2]), onward(values, starts[j3])
             with_a = with_b = with_c = with_d = spread(0.0)
             for t in range(first, stop):
-                x = state[t]
+                x = column[t]
                 with_a, with_b = with_a + x * a[t], with_b + x * b[t]
                 with_c, with_d = with_c + x * c[t], with_d + x * d[t]
             row[j], row[j1], row[j2], row[j3] = with_a, with_b, with_c, with_d
@@ -64,9 +64,9 @@ def gram(values: Rows, starts: Integers, size: int, first: int, stop: int, out: 
 def add_row(values: Rows, starts: Integers, size: int, t: int, out: Rows) -> None:
     """Add one more row to what `gram` wrote."""
     for i in range(size):
-        state, row = values[starts[i] + t], onward(out, packed(i, 0))
+        value, row = values[starts[i] + t], onward(out, packed(i, 0))
         for j in range(i + 1):
-            row[j] += state * values[starts[j] + t]
+            row[j] += value * values[starts[j] + t]
 
 
 @subroutine

@@ -204,6 +204,6 @@ class Target:
 
             return words(first), lower
 
-        state = {one.__name__: intrinsic(one) for one in (spread, where, rows_of, consecutive)}
-        state["real"] = _ON_EVERY_TARGET["f32" if self.single else "f64"]
-        return {**_ON_EVERY_TARGET, **state, **(single.MEANINGS if self.single else {})}
+        sized = {one.__name__: intrinsic(one) for one in (spread, where, rows_of, consecutive)}
+        sized["real"] = _ON_EVERY_TARGET["f32" if self.single else "f64"]
+        return {**_ON_EVERY_TARGET, **sized, **(single.MEANINGS if self.single else {})}

@@ -61,12 +61,14 @@ class Summed(NamedTuple):
 class Rotated(NamedTuple):
     """`factor` is L D L' of the constant, the lags, the level and the change; D is its diagonal.
 
-    A window is `skipped` if a column keeps a mean square of no more than `noise`.
+    A window is `skipped` if a column keeps no more than `noise` times the squares of the window's
+    own values, which is what rounding them could leave.
     """
 
     search: Search
     lags: int
     noise: float
+    floors: Work
     factor: Work
     row: Work
     skipped: Output
@@ -118,13 +120,14 @@ def summed_windows(sample: Sample, nobs: int, state: Summed) -> None:
 
 
 @portable
-def _rotate_in(state: Rotated, width: int, floor: float) -> Real:
+def _rotate_in(state: Rotated, width: int, floor: Real, last_floor: Real) -> Real:
     """Add `row` by Gentleman's rotations, and return the level's t |t| over its freedom."""
     weight, usable = spread(1.0), spread(1.0)
     for i in range(width):
         x, old = state.row[i], state.factor[packed(i, i)]
         state.factor[packed(i, i)] = new = old + weight * x * x
-        usable = where(new > floor, usable, math.nan)
+        if i:
+            usable = where(new > (floor if i < width - 1 else last_floor), usable, math.nan)
         if i < width - 1:
             inverse = where(new > 0.0, 1.0 / new, 0.0)
             keep, take = where(new > 0.0, old * inverse, 1.0), weight * x * inverse
@@ -144,9 +147,13 @@ def rotated_windows(sample: Sample, nobs: int, state: Rotated) -> None:
     """Write the statistics in O(lags^2) a window, as accurately as by QR."""
     search, width, rows = state.search, state.lags + 3, nobs - 1 - state.lags
     _begin(sample, nobs, search)
-    skipped = spread(0.0)
+    skipped, cursor = spread(0.0), rewind()
+    for t in range(nobs):
+        y, cursor = observe(sample, t, cursor)
+        state.floors[t] = state.noise * y * y
     for start in range(search.starts):
         best, level = onward(search.best, start if search.by_end else 0), spread(0.0)
+        floors, floor = onward(state.floors, start + state.lags), spread(0.0)
         for entry in range(packed(width, 0)):
             state.factor[entry] = 0.0
         for n in range(1, rows - start + 1):
@@ -156,7 +163,9 @@ def rotated_windows(sample: Sample, nobs: int, state: Rotated) -> None:
             state.row[width - 1] = changes[state.lags]
             for lag in range(state.lags):
                 state.row[1 + lag] = changes[lag]
-            square, level = _rotate_in(state, width, state.noise * n), level + changes[state.lags]
+            floor += floors[n - 1]
+            square = _rotate_in(state, width, floor, floor + floors[n])
+            level += changes[state.lags]
             if n >= search.least:
                 best[n] = larger(square * (n - width + 1.0), fetch(best, n))
                 skipped += where(square == square, 0.0, 1.0)
@@ -188,7 +197,7 @@ def plan(
             summed_windows, nobs, summed, each_step, Sampler(1, nobs <= 5000), stream="windows"
         )
     width = lags + 3
-    rotated = Rotated(search, lags, noise, packed(width, 0), width, skipped=1)
+    rotated = Rotated(search, lags, noise, nobs, packed(width, 0), width, skipped=1)
     return Plan(
         rotated_windows, nobs, rotated, each_step * width * (width + 5) / 5, stream="windows"
     )

@@ -1,0 +1,266 @@
+"""What each column of a table is for: dates, a panel's groups, or data."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cvgen.common.arguments import choice
+from cvgen.errors import DataError
+from cvgen.observations import columns as headings
+from cvgen.observations.columns import Column, Table, column_named
+from cvgen.observations.date_parts import stacked_frequencies
+from cvgen.observations.dating import (
+    Dating,
+    Trust,
+    dates_across,
+    find_dates,
+    is_value,
+    mostly_dates,
+    timeline_of,
+    unread_note,
+)
+from cvgen.observations.numerals import Unsaved, is_missing
+from cvgen.observations.spellings import looks_like_date
+from cvgen.observations.timeline import Timeline, Whole
+
+FREQUENCIES = ("annual", "half-yearly", "quarterly", "monthly", "weekly", "daily")
+ACROSS_THE_TOP = "The dates run across the top, so each row was read as a series."
+_FEW = 50  # columns, all of which are searched for dates
+_TIME_PARTS = re.compile("year|quarter|month", re.IGNORECASE)
+_ANY_PART = re.compile("|".join(headings.PART_NAMES.values()), re.IGNORECASE)
+_UNIT_NAMES = re.compile(
+    r"(.*[ _])?(ticker|symbol|id|country|iso3?|geo|firm|company|entity|state|region|series|variable"
+    r"|permno|gvkey|isin|asset|stock)([ _]?(name|code))?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Some of a table's rows, with the label that they share in a panel, as text and as given."""
+
+    label: str | None
+    rows: Whole
+    key: Any = None
+
+
+def may_tell_time(table: Table) -> list[Column]:
+    """Return the columns that may date or group the rows, which in a wide table are few."""
+    columns = table.columns
+    if len(columns) <= _FEW:
+        return columns
+    return [
+        one
+        for one in columns
+        if one.place <= 3
+        or one is columns[-1]
+        or (type(one.cells) is not np.ndarray and not one.numeric)
+        or (
+            one.name[:1].isalpha()
+            and (headings.names_time(one.name) or _ANY_PART.fullmatch(one.name))
+        )
+    ]
+
+
+def _blank_rows(column: Column) -> Any:
+    if isinstance(cells := column.cells, Timeline):
+        return np.zeros(len(cells), bool) if cells.undated is None else cells.undated
+    return np.fromiter(map(is_missing, cells), bool) if isinstance(cells, list) else cells != cells
+
+
+def without_stray_rows(table: Table) -> Table:
+    """Drop the rows of a frame that have neither a date nor a value, such as a footnote's."""
+    if table.line_word in ("line", "column") or not (
+        numeric := next((one for one in table.columns[::-1] if one.numeric), None)
+    ):
+        return table
+    if not len(stray := np.flatnonzero(_blank_rows(numeric))):
+        return table
+    dated = (
+        one for one in may_tell_time(table) if isinstance(one.cells, Timeline) or mostly_dates(one)
+    )
+    if (dates := next(dated, None)) is None:
+        return table
+    suspects = dates.rows(stray)
+    odd = (
+        _blank_rows(suspects)
+        if isinstance(dates.cells, Timeline)
+        else [not is_value(one) for one in suspects.listed]
+    )
+    stray = stray[odd]
+    for column in (one for one in table.columns if len(stray) and one is not dates and one.numeric):
+        stray = stray[_blank_rows(column.rows(stray))]
+    if not len(stray):
+        return table
+    first = f"{table.line_word} {table.lines[stray[0]]}"
+    note = f"Rows with no date and no value were left out, from {first} on."
+    return replace(
+        table.rows(np.delete(np.arange(len(table.lines)), stray)), notes=(*table.notes, note)
+    )
+
+
+def _is_dated(table: Table) -> bool:
+    dating = find_dates(may_tell_time(table), "either", "")[0]
+    return dating is not None and dating.trust >= Trust.DATES
+
+
+def upright(table: Table) -> Table:
+    """Return a frame turned on its side, if its headings are dates and none run down the side."""
+    first = next((one.name for one in table.columns if is_value(one.name)), "")
+    if table.line_word in ("line", "column") or not (
+        looks_like_date(first) or (first.isdecimal() and len(first) == 6)
+    ):
+        return table
+    places = dates_across([one.name for one in table.columns], "either", True)
+    if not places or _is_dated(replace(table, columns=table.columns[: places[0]])):
+        return table
+    dated, labels = [table.columns[place] for place in places], table.columns[: places[0]]
+    names = next(
+        (
+            one.listed
+            for one in labels
+            if not one.numeric and len(set(one.listed)) == len(table.lines)
+        ),
+        None,
+    )
+    names = names or [
+        ", ".join(map(str, row)) for row in zip(*(one.listed for one in labels), strict=True)
+    ]
+    is_typed = all(isinstance(one.cells, np.ndarray) for one in dated)
+    rows: Any = (
+        np.array([one.cells for one in dated], float).T
+        if is_typed
+        else map(list, zip(*(one.listed for one in dated), strict=True))
+    )
+    columns = [Column(0, "date", [one.name for one in dated], role="first")]
+    for place, (name, cells) in enumerate(zip(names or table.lines, rows, strict=True), 1):
+        columns.append(Column(place, str(name), cells, key=name))
+    notes = *table.notes, ACROSS_THE_TOP
+    return Table(columns, [one.place for one in dated], notes, "column", is_file=table.is_file)
+
+
+def one_frequency(table: Table, frequency: str | None) -> Table:
+    """Return the rows of one frequency, where the table stacks several."""
+    columns = may_tell_time(table)
+    labels = [
+        one
+        for one in columns
+        if headings.names_time(one.name) or (one.role and isinstance(one.cells, list))
+    ]
+    labels = labels or [one for one in columns if isinstance(one.cells, list) and not one.numeric]
+    if (each := stacked_frequencies(labels)) is None:
+        return table
+    held = [name for name in FREQUENCIES if name in each]
+    if frequency is None:
+        counts = ", ".join(f"{each.count(name):,} {name}" for name in held)
+        raise DataError(
+            f"its rows have several frequencies ({counts}): choose one, as in "
+            f"{table.option('frequency', held[-1])}"
+        )
+    wanted = choice("frequency", frequency, held)
+    return table.rows(np.flatnonzero(np.array(each) == wanted))
+
+
+def _unreadable_dates(column: Column, table: Table) -> DataError:
+    odd = (
+        f"{table.line_word} {line} has {cell!r}. Correct that cell"
+        for line, cell in zip(table.lines, column.listed, strict=True)
+        if not is_value(cell) or isinstance(cell, Unsaved)
+    )
+    cause = next(odd, "they do not follow one spelling. Write them all like 2004-12-31, or 2004Q4")
+    return DataError(f"cannot read the dates in column {column.title}: {cause}")
+
+
+def take_dates(
+    table: Table, index: str | int | None, wanted: Sequence[str | int], order: str | None
+) -> tuple[Dating | None, list[Column], list[str]]:
+    """Return the dates or row numbers, the columns that only tell time, and notes on them."""
+    if index is not None:
+        chosen = column_named(table.columns, index)
+        if (timeline := timeline_of(chosen, True, order)) is None:
+            raise _unreadable_dates(chosen, table)
+        return Dating(timeline, [chosen]), [chosen], []
+    if len(table.lines) < 2 or len(table.columns) < 2:
+        return None, [], []
+    # A column that is asked for by name is data, unless the name itself says otherwise.
+    asked = {headings.folded(str(name)) for name in wanted}
+    shown = [
+        one
+        for one in may_tell_time(table)
+        if one.name or one.role == "index" or one.numeric or one.sample()
+    ]
+    filled = [
+        one
+        for one in shown
+        if headings.folded(one.name) not in asked or headings.names_dates(one.name)
+    ]
+    if len(shown) < 2:
+        return None, [], []
+    if (
+        sum(one.role != "index" for one in shown) == 1
+    ):  # a lone column is data, whatever it looks like
+        filled = [one for one in shown if one.role == "index"]
+    dating, spent = find_dates(filled, order, table.option("index", "{}"))
+    rest, notes = [one for one in filled if one not in spent], []
+    if dating is None or dating.trust < Trust.DATES:
+        unread = [
+            one for one in rest if isinstance(one.cells, list) or headings.names_dates(one.name)
+        ]
+        for column in (one for one in unread if one.role != "index" and mostly_dates(one)):
+            raise _unreadable_dates(column, table)
+        notes = [] if dating and dating.trust else list(filter(None, map(unread_note, unread)))[:1]
+    return dating, spent + [one for one in rest if _TIME_PARTS.fullmatch(one.name)], notes
+
+
+def take_groups(table: Table, by: Sequence[Column]) -> list[Group]:
+    """Split a long panel's rows. A label that is written once holds for the rows below it."""
+    if not by:
+        return [Group(None, np.arange(len(table.lines)))]
+    members, given = defaultdict(list), by[0].listed
+    for row, label in enumerate(zip(*(headings.carried_on(one.listed) for one in by), strict=True)):
+        members[", ".join(label)].append(row)
+    return [
+        Group(label, np.array(rows), label if by[1:] else given[rows[0]])
+        for label, rows in members.items()
+    ]
+
+
+def grouping_column(table: Table, dating: Dating, rows: Whole) -> Column | None:
+    """Return a column within each of whose labels no date is repeated: the table is then long."""
+    dates, found = np.unique(dating.timeline.places[rows], return_inverse=True)[1], []
+    for column in may_tell_time(table):
+        if column not in dating.columns and not _ANY_PART.fullmatch(column.name):
+            labels, codes = np.unique(
+                np.array(headings.carried_on(column.listed))[rows], return_inverse=True
+            )
+            is_unique = len(np.unique(dates * len(labels) + codes)) == len(rows)
+            if (
+                is_unique
+                and len(labels) * 3 <= len(rows)
+                and len(labels) <= 3 * np.bincount(dates).max()
+            ):
+                found.append(
+                    (
+                        not _UNIT_NAMES.fullmatch(column.name),
+                        len(labels),
+                        column.numeric,
+                        column.place,
+                        column,
+                    )
+                )
+    return min(found, key=lambda one: one[:4])[4] if found else None
+
+
+def names_units(table: Table, rows: Whole) -> Column | None:
+    """Return a column that is named for a panel's units, and has several that each recur."""
+    for column in (one for one in may_tell_time(table) if _UNIT_NAMES.fullmatch(one.name)):
+        labels = np.unique(np.array(headings.carried_on(column.listed))[rows], return_counts=True)[
+            1
+        ]
+        if len(labels) > 1 and labels.min() >= 3 and (not column.numeric or np.ptp(labels) == 0):
+            return column
+    return None
