@@ -10,10 +10,10 @@ import numpy as np
 
 from cvgen.catalogue.axes import STOCK_TRIMS
 from cvgen.catalogue.parameters import trend_terms
-from cvgen.catalogue.stationarity import STOCK
 from cvgen.checks.printed import ERRORS_ALLOWED, against_print
 from cvgen.checks.report import Row
 from cvgen.families.stock import (
+    STOCK,
     bayes_ratios,
     functional_plan,
     order_distributions,
