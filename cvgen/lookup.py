@@ -116,14 +116,21 @@ def distribution(
     method = choice("method", method, METHODS)
     table = None if tables is None else open_table(tables)
     entry = entry_in(name, None if method == "simulate" else table)
-    name, values = entry.name, entry.resolve(parameters)
+    values = entry.resolve(parameters)
     given = {"replications": replications, "seed": seed, "backend": backend, "threads": threads}
     options = {option: value for option, value in given.items() if value is not None}
     if method == "simulate" or (method == "auto" and entry.definition and table is None):
         return _simulated(entry, values, **options)
     if options:
         raise ParameterError(f"{', '.join(options)} applies only with method='simulate'")
-    items = tuple(values.items())
+    return looked_up(entry, values, method, table)
+
+
+def looked_up(
+    entry: Entry, values: Values, method: str, table: TableFile | None = None
+) -> Distribution:
+    """Return the exact or tabulated distribution of values that are resolved."""
+    name, items = entry.name, tuple(values.items())
     exact = None if method == "table" or entry.definition else _exact(name, items)
     if exact is None and method == "exact":
         raise NotCoveredError(

@@ -113,9 +113,12 @@ class Distribution:
         """Return its standard error from simulation, fit and interpolation; 0 when exact."""
         return _apply(self._test.quantile_error, probabilities("alpha", alpha), self._upper)
 
-    def extrapolates(self, x: float) -> bool:
+    def extrapolates(self, x: ArrayLike) -> Any:
         """Tell whether the p-value of a statistic lies beyond a table's last quantile."""
-        return self._test.extrapolates(self._statistic(x))
+        if isinstance(x, float):
+            return self._test.scalar_extrapolates(self._statistic(x))
+        beyond = self._test.extrapolates(self._statistics(x))
+        return beyond if beyond.ndim else bool(beyond)
 
     def _statistic(self, x: float) -> float:
         return float(abs(x) if self.tail == "both" else x)

@@ -7,7 +7,7 @@ from cvgen.catalogue.entry import LIMIT_NOBS, Entry
 from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import integer
 from cvgen.errors import ApproximationWarning, warn_caller
-from cvgen.running.draws import collect_outputs
+from cvgen.running.draws import Placement, collect_outputs
 from cvgen.running.experiments import check_draws, checked_seed, experiment_for, stream_name
 from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.philox import stream_key
@@ -24,6 +24,7 @@ def simulate_cell(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    same_bits: bool = False,
 ) -> tuple[Floats, dict[str, Any]]:
     """Return the draws of a cell, and their provenance."""
     replications, seed = integer("replications", replications, 1, MOST_DRAWS), checked_seed(seed)
@@ -40,7 +41,8 @@ def simulate_cell(
             "if it has them",
             ApproximationWarning,
         )
-    (draws,), record = collect_outputs(experiment, replications, seed, backend, threads)
+    placement = Placement(backend, threads, same_bits=same_bits)
+    (draws,), record = collect_outputs(experiment, replications, seed, placement)
     check_draws(entry, values, draws)
     return draws, record
 
@@ -57,7 +59,7 @@ def simulate_plan(
     """Return a row of draws for each of a plan's first outputs, and their provenance."""
     seed = checked_seed(seed)
     experiment = Experiment(plan, process, stream_key(seed, stream_name(plan)))
-    return collect_outputs(experiment, count, seed, backend, None, progress, outputs)
+    return collect_outputs(experiment, count, seed, Placement(backend, progress=progress), outputs)
 
 
 def simulate(
@@ -103,4 +105,5 @@ def simulate(
     ((100000,), 0.17)
     """
     entry = entry_named(name)
-    return simulate_cell(entry, entry.resolve(parameters), replications, seed, backend, threads)[0]
+    values = entry.resolve(parameters)
+    return simulate_cell(entry, values, replications, seed, backend, threads, same_bits=True)[0]

@@ -12,6 +12,7 @@ from cvgen.catalogue.axes import STOCK_TRIMS
 from cvgen.catalogue.parameters import trend_terms
 from cvgen.checks.printed import ERRORS_ALLOWED, against_print
 from cvgen.checks.report import Row
+from cvgen.common.progress import progress_bar
 from cvgen.families.stock import (
     STOCK,
     bayes_ratios,
@@ -22,7 +23,6 @@ from cvgen.families.stock import (
 from cvgen.inference.detrending import best_slope_break, detrended, without_break
 from cvgen.lookup import distribution
 from cvgen.published import Figure, figures, quantile_noise
-from cvgen.running.progress import progress_bar
 from cvgen.simulation import simulate
 from cvgen_kernels.backends import cpu
 from cvgen_kernels.plan import Experiment, Floats

@@ -29,7 +29,7 @@ from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.checked import ROUNDING, Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
-from cvgen_kernels.backends.interpreter import evaluate
+from cvgen_kernels.backends.choosing import evaluate
 from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import windows
@@ -173,8 +173,9 @@ def _judged(
     """
     count, lags, seed = request.replications, most_lags(values), request.seed
     if count is None:
-        is_quick = _plan(entry, values, False)[0].effort * _USUAL <= routes.QUICK_EFFORT
-        count = _USUAL if is_quick else _FEWEST
+        usual = routes.FEW_DRAWS if request.route == "wild" else _USUAL
+        is_quick = _plan(entry, values, False)[0].effort * usual <= routes.QUICK_EFFORT
+        count = usual if is_quick else _FEWEST
     count = integer("replications", count, 19, 2**62)
     by_end = request.route == "wild" and count <= _most_sequences(values)
     null = Null(
@@ -292,8 +293,8 @@ def gsadf(
     min_duration
         The least number of observations in an episode; by default ln T.
     replications
-        The number of draws for a simulated or bootstrap p-value. By default it is 9,999, or 999 if
-        those would take more than a few seconds.
+        The number of draws for a simulated or bootstrap p-value. By default it is 9,999 or, for
+        "wild", 1,999; and 999 if those would take more than a few seconds.
 
     Returns
     -------
@@ -353,8 +354,8 @@ def sadf(
     min_duration
         The least number of observations in an episode; by default ln T.
     replications
-        The number of draws for a simulated or bootstrap p-value. By default it is 9,999, or 999 if
-        those would take more than a few seconds.
+        The number of draws for a simulated or bootstrap p-value. By default it is 9,999 or, for
+        "wild", 1,999; and 999 if those would take more than a few seconds.
 
     Returns
     -------

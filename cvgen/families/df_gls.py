@@ -104,11 +104,12 @@ def _test(
     basis, weights = gls.trend_weights(nobs, terms)
     by_gls = residuals - basis @ (residuals @ weights)
     regression = Regression(by_gls, 0, lags, lags + 1)
-    found = np.full(len(gls.STATISTICS), regression.fit().t)
+    found = [regression.fit().t] * len(gls.STATISTICS)
     if np.isnan(found[0]):
         raise collinear(chosen_lags(values))
-    squares, variance = float(by_gls[:-1] @ by_gls[:-1]), regression.long_run_variance()
-    gls.write_scaled(by_gls, nobs, terms, gls.LOCAL_ROOTS[terms], squares, variance, found)
+    if values["statistic"] != "t":
+        squares, variance = float(by_gls[:-1] @ by_gls[:-1]), regression.long_run_variance()
+        gls.write_scaled(by_gls, nobs, terms, gls.LOCAL_ROOTS[terms], squares, variance, found)
     statistic = float(found[gls.STATISTICS.index(values["statistic"])])
     finding = Finding(statistic, lags, PlotData(series, by_gls), dropped_notes(dropped))
     return test.judge(values, residuals, terms, finding, request, arma)
@@ -124,7 +125,7 @@ def df_gls(
     max_lags: int | None = None,
     pvalue: PValue = "auto",
     arma: Arma = None,
-    replications: int = 99_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> UnitRootResult:
@@ -174,7 +175,7 @@ def ng_perron(
     max_lags: int | None = None,
     pvalue: PValue = "auto",
     arma: Arma = None,
-    replications: int = 99_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> UnitRootResult:

@@ -96,7 +96,7 @@ def dickey_fuller(
     lag_search: LagSearch = "once",
     pvalue: PValue = "auto",
     arma: Arma = None,
-    replications: int = 99_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> UnitRootResult:

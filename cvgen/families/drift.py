@@ -147,7 +147,7 @@ def drift(
     last_before_break: Any = None,
     trim: float | None = None,
     pvalue: PValue = "auto",
-    replications: int = 99_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> DriftResult:
@@ -213,12 +213,12 @@ def drift(
         {"break": "searched" if searched else "known" if date else "none"}
         | {key: one for key, one in values.items() if one is not None},
         Finding(float(1 - squares / total), None, plot, breaks=(date,) if date else ()),
-        reference_for(Null(entry, values), request),
+        reference_for(Null(entry, values), request, 1 - squares / total),
     )
     if not date:
         return result
     t = float(scores[date - 1] * np.sqrt((nobs - 3) / nobs / squares))
-    return _with_break_t(result, t, reference_for(Null(of_t, values), request).distribution)
+    return _with_break_t(result, t, reference_for(Null(of_t, values), request, t).distribution)
 
 
 FAMILY = Family([DRIFT_R2, DRIFT_BREAK_T, DRIFT_R2_SUP, DRIFT_BREAK_T_SUP], [SeriesTest(drift)])

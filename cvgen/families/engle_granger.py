@@ -81,7 +81,7 @@ def engle_granger(
     *,
     max_lags: int | None = None,
     pvalue: PValue = "auto",
-    replications: int = 99_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> CointegrationResult:

@@ -1,5 +1,6 @@
 """Johansen's tests of the number of cointegrating relations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, Literal, TypeAlias
@@ -18,7 +19,14 @@ from cvgen.inference.help import documented
 from cvgen.inference.least_squares import full_rank_factor
 from cvgen.inference.relations import named_rows
 from cvgen.inference.result import Finding, Hypotheses, Result, pvalue_text
-from cvgen.inference.routes import Null, Reference, Request, reference_for, requested
+from cvgen.inference.routes import (
+    Null,
+    Reference,
+    Request,
+    from_same_draws,
+    reference_for,
+    requested,
+)
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.scales import POSITIVE
 from cvgen.laws.tabulated import extrapolating_quietly
@@ -26,7 +34,7 @@ from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import members_of, system_of
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.systems import drawn_series
-from cvgen_kernels.plan import Floats
+from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.statistics import johansen as kernel
 
 PValue: TypeAlias = Literal["auto", "table", "simulate", "asymptotic"]
@@ -221,17 +229,32 @@ def _reduced_rank(series: list[Observations], values: Values) -> tuple[Floats, F
         return singular**2, vectors / vectors[0]
 
 
-def _by_rank(
-    values: Values, name: str, statistics: Floats, request: Request
-) -> tuple[list[Reference], Floats]:
-    """Return what judges one of the two statistics at each rank, and its p-values."""
-    references = [
-        reference_for(Null(JOHANSEN, {**values, "dimension": left, "statistic": name}), request)
-        for left in range(values["dimension"], 0, -1)
-    ]
+def _at_rank(values: Values, rank: int, trace: float, request: Request) -> tuple[Reference, ...]:
+    """Return what judges the two statistics at a rank. If they are drawn, it is in one pass."""
+    left = {**values, "dimension": values["dimension"] - rank}
+    of_trace, of_max = (Null(JOHANSEN, left | {"statistic": name}) for name in kernel.STATISTICS)
+
+    def both() -> Plan:
+        recipes = [JOHANSEN.recipe_for(one.values) for one in (of_trace, of_max)]
+        return recipes[0].plan([one.output for one in recipes])
+
+    null = of_trace._replace(plan=both, outputs=2, usual_draws=19_999)
+    if (first := reference_for(null, request, trace)).process:
+        return first, from_same_draws(first, of_max, 1)
+    return first, reference_for(of_max, request)
+
+
+def _pvalues(references: Sequence[Reference], statistics: Floats) -> Floats:
     with extrapolating_quietly():
         pairs = zip(references, statistics, strict=True)
-        return references, np.array([one.distribution.pvalue(x) for one, x in pairs])
+        return np.array([one.distribution.pvalue(x) for one, x in pairs])
+
+
+def _draws_notes(references: Sequence[Reference]) -> list[str]:
+    if not (counts := [one.draws.shape[1] for one in references if one.process]):
+        return []
+    span = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
+    return [f"The p-values of {counted(len(counts), 'rank')} come from {span} draws each."]
 
 
 @documented
@@ -243,7 +266,7 @@ def johansen(
     seasons: int = 1,
     alpha: float = 0.05,
     pvalue: PValue = "auto",
-    replications: int = 19_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> JohansenResult:
@@ -270,6 +293,9 @@ def johansen(
     pvalue
         "auto" takes the "table" for this T, and does as "simulate" for what that does not cover,
         such as dummies or more than 4 lags. "asymptotic" is for an infinite sample.
+    replications
+        The number of draws at each rank. By default "simulate" makes 19,999, and "auto" starts with
+        1,999 and draws more while the verdict of the trace test is in doubt.
 
     Returns
     -------
@@ -296,13 +322,11 @@ def johansen(
     growth, vectors = _reduced_rank(series, values)
     largest = (len(series[0]) - 1 - most_lags(values)) * np.log1p(growth)
     trace = np.cumsum(largest[::-1])[::-1]
-    of_trace, trace_pvalues = _by_rank(values, "trace", trace, request)
-    of_max, max_pvalues = _by_rank(values, "max", largest, request)
-    notes = [_APPROXIMATE]
-    if simulated := sum(one.distribution.method == "simulate" for one in of_trace):
-        notes.append(
-            f"The p-values of {counted(simulated, 'rank')} come from {replications:,} draws each."
-        )
+    request = request._replace(alpha=alpha)
+    by_rank = (_at_rank(values, rank, one, request) for rank, one in enumerate(trace))
+    of_trace, of_max = zip(*by_rank, strict=True)
+    trace_pvalues, max_pvalues = _pvalues(of_trace, trace), _pvalues(of_max, largest)
+    notes = [_APPROXIMATE, *_draws_notes(of_trace)]
     relation = vectors[: len(series), 0] @ np.array([one.values for one in series])
     residuals = (
         detrended(relation, sum(kernel.TRENDS[values["trend"]])) / series[0].standardised(0)[1]

@@ -1,5 +1,6 @@
 """The KPSS test, whose null is stationarity."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -16,8 +17,8 @@ from cvgen.catalogue.parameters import NOBS, TREND, Parameter, Values, trend_ter
 from cvgen.catalogue.processes import simulated_process
 from cvgen.common.arguments import choice, integer
 from cvgen.errors import not_allowed, unsuited
-from cvgen.inference.batches import row_residuals
-from cvgen.inference.detrending import checked_residuals, trend_words
+from cvgen.inference.batches import row_residuals, row_sums
+from cvgen.inference.detrending import bartlett_squares, checked_residuals, products, trend_words
 from cvgen.inference.fitted_nulls import checked_order, fitted_null
 from cvgen.inference.help import documented
 from cvgen.inference.result import Finding, Hypotheses, Result
@@ -27,7 +28,6 @@ from cvgen.lookup import distribution
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
-from cvgen_kernels.backends.interpreter import evaluate_rows
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import kpss as kernel
@@ -113,6 +113,7 @@ class StationarityResult(Result):
         return [] if self.pvalue_method == "asymptotic" else [line]
 
 
+@functools.cache
 def stationarity_hypotheses(title: str, terms: int) -> Hypotheses:
     """Return the hypotheses of a test of stationarity around a trend."""
     return Hypotheses(
@@ -149,18 +150,18 @@ def _plan(nobs: int, terms: int, lags: int | None) -> Plan:
     return kernel.plan(nobs, terms, lags, False, False, [None])
 
 
-def _kpss_statistic(residuals: Floats, lags: int | None) -> tuple[float, int]:
-    """Return the statistic and its lags, by the formulas of the kernels."""
-    nobs, sums = len(residuals), residuals.cumsum()
-    if lags is None:
-        orders = np.arange(1, int(nobs ** (2 / 9)) + 1)
-        products = 2 * np.array([residuals[lag:] @ residuals[:-lag] for lag in orders])
-        s0, s1 = float(residuals @ residuals + products.sum()), float(orders @ products)
-        wanted = 1.1447 * (nobs * (s1 / s0) ** 2) ** (1 / 3) if s0 else math.inf
-        lags = int(min(wanted, max(nobs - 3, 0)))
-    windows = np.concatenate([sums, np.full(lags, sums[-1])])
-    windows[lags + 1 :] -= sums[:-1]
-    return float((sums @ sums) * (lags + 1) / (nobs * (windows @ windows))), lags
+def _automatic_lags(residuals: Floats) -> Any:
+    """Return the lags of a series, or of each row, before they are capped and rounded down."""
+    nobs, s0, s1 = residuals.shape[-1], products(residuals, residuals), 0.0
+    for lag in range(1, int(nobs ** (2 / 9)) + 1):
+        twice = 2 * products(residuals[..., lag:], residuals[..., :-lag])
+        s0, s1 = s0 + twice, s1 + lag * twice
+    return 1.1447 * nobs ** (1 / 3) * (abs(s1) / (abs(s0) + 1e-200)) ** (2 / 3)
+
+
+def _statistic(sums: Floats, lags: int) -> Any:
+    """Return the statistic of a series, or of each row, given its residuals' partial sums."""
+    return products(sums, sums) / (sums.shape[-1] * bartlett_squares(sums, lags))
 
 
 @documented
@@ -195,8 +196,6 @@ def kpss(
         series.
     ar_order
         The order of that AR.
-    replications
-        The number of draws for a simulated or bootstrap p-value; by default 99,999.
 
     Returns
     -------
@@ -217,11 +216,11 @@ def kpss(
     (0.1976005, 3, 0.0067)
     """
     series, trend = observations(y, missing), TREND.check("trend", trend)
-    draws = 99_999 if replications is None else replications
-    request = requested(PValue, pvalue, draws, seed, backend, progress)
-    terms, nobs = trend_terms(trend), len(series)
+    request = requested(PValue, pvalue, replications, seed, backend, progress)
+    terms, nobs = trend_terms(trend), len(series.values)
     residuals, fixed = checked_residuals(series, terms), _fixed_lags(nobs, lags)
-    statistic, used = _kpss_statistic(residuals, fixed)
+    used = int(min(_automatic_lags(residuals), nobs - 3)) if fixed is None else fixed
+    statistic = _statistic(np.add.accumulate(residuals), used)
 
     def fitted() -> Process:
         if terms not in (1, 2):
@@ -239,21 +238,25 @@ def kpss(
         stationarity_hypotheses("KPSS test", terms),
         {"trend": trend, "lags": lags.lower() if isinstance(lags, str) else used},
         Finding(statistic, used, PlotData(series, residuals)),
-        reference_for(null, request),
-        asymptotic_pvalue=distribution(KPSS, trend=trend).pvalue(statistic),
+        reference_for(null, request, statistic),
+        {"asymptotic_pvalue": lambda: distribution(KPSS, trend=trend).pvalue(statistic)},
     )
 
 
 def _batch(nobs: int, options: Values) -> Batch:
     trend, fixed = TREND.check("trend", options["trend"]), _fixed_lags(nobs, options["lags"])
     validate_trend({"trend": trend, "nobs": nobs})
-    plan = _plan(nobs, trend_terms(trend), fixed)
 
+    @np.errstate(all="ignore")
     def statistics(rows: Floats) -> tuple[Floats, Floats]:
         residuals, varies = row_residuals(rows, trend_terms(trend))
-        found = evaluate_rows(plan, residuals)
-        lags = found[1] if fixed is None else np.full(len(rows), fixed)
-        return np.where(varies, found[0], np.nan), lags
+        wanted = _automatic_lags(residuals) if fixed is None else np.full(len(rows), fixed)
+        lags = np.floor(np.fmin(wanted, nobs - 3))
+        sums, found = row_sums(residuals), np.full(len(rows), np.nan)
+        for count in set(lags[varies].tolist()):
+            alike = varies & (lags == count)
+            found[alike] = _statistic(sums[alike], int(count))
+        return found, lags
 
     return Batch(statistics, KPSS, lambda lags: {"trend": trend, "nobs": nobs, "lags": lags})
 

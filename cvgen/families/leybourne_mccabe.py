@@ -19,7 +19,7 @@ from cvgen.lookup import distribution
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
-from cvgen_kernels.backends.interpreter import evaluate
+from cvgen_kernels.backends.choosing import evaluate
 from cvgen_kernels.statistics import leybourne_mccabe as kernel
 
 PValue: TypeAlias = Literal["auto", "asymptotic", "bootstrap"]
@@ -59,6 +59,8 @@ def leybourne_mccabe(
     pvalue
         "asymptotic" and "auto" use the asymptotic KPSS distribution. "bootstrap" refits the model
         to series from the fitted stationary AR(p).
+    replications
+        The number of the bootstrap's draws.
 
     Returns
     -------

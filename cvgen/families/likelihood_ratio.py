@@ -23,7 +23,7 @@ from cvgen.lookup import distribution
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
-from cvgen_kernels.backends.interpreter import evaluate
+from cvgen_kernels.backends.choosing import evaluate
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import davis_dunsmuir
 from cvgen_kernels.statistics import likelihood_ratio as kernel
@@ -130,6 +130,8 @@ def likelihood_ratio(
     pvalue
         "bootstrap" and "auto" refit both models to series from the fitted null. "asymptotic" uses
         Davis and Dunsmuir's distribution, which can be far off.
+    replications
+        The number of the bootstrap's draws.
 
     Returns
     -------

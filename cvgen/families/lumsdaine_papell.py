@@ -91,7 +91,12 @@ class TwoBreakResult(UnitRootResult):
 
 
 _TEST = UnitRootTest(
-    "Lumsdaine-Papell test", LUMSDAINE_PAPELL, TwoBreakResult, "two breaks", searched=True
+    "Lumsdaine-Papell test",
+    LUMSDAINE_PAPELL,
+    TwoBreakResult,
+    "two breaks",
+    searched=True,
+    usual_draws=9_999,
 )
 
 
@@ -105,7 +110,7 @@ def lumsdaine_papell(
     max_lags: int | None = None,
     pvalue: PValue = "auto",
     arma: Arma = None,
-    replications: int = 9_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> UnitRootResult:
@@ -115,6 +120,12 @@ def lumsdaine_papell(
     model's dummies for each break. The null is a unit root with no break. The statistic is the
     smallest t ratio of g over all pairs of dates, and large negative values reject. A rule chooses
     the lags once, with no break.
+
+    Parameters
+    ----------
+    replications
+        The number of draws. By default a bootstrap makes 1,999 and "simulate" 9,999. Where "auto"
+        simulates, it starts with 1,999, and draws more while a verdict is in doubt.
 
     Returns
     -------

@@ -106,7 +106,7 @@ def phillips_ouliaris(
     *,
     statistic: str = "t",
     pvalue: relations.PValue = "auto",
-    replications: int = 99_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> relations.CointegrationResult:

@@ -2,25 +2,28 @@
 
 import math
 from itertools import product
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cvgen.catalogue import lag_options, parameters
 from cvgen.catalogue.entry import Entry, Recipe
 from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, chosen_lags, most_lags
+from cvgen.catalogue.lag_options import LagGrid, most_lags
 from cvgen.catalogue.parameters import NOBS, TREND, Values, trend_terms
 from cvgen.catalogue.processes import simulated_process
-from cvgen.inference.batches import resolved, screened_batch
+from cvgen.inference.batches import resolved
 from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.help import documented
-from cvgen.inference.long_run import corrected_moments
+from cvgen.inference.long_run import Moments, corrected_moments, row_moments
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, requested
 from cvgen.inference.unit_roots import Arma, UnitRootResult, UnitRootTest
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
+from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics import phillips_perron as kernel
 
 
@@ -71,6 +74,14 @@ def _resolved(nobs: int, options: Values) -> Values:
     return resolved(PHILLIPS_PERRON, nobs, options | usual)
 
 
+def _statistic(moments: Moments, values: Values) -> Any:
+    (levels, cross, bias, long_run), rows = moments, values["nobs"] - 1
+    if values["statistic"] == "rho":
+        return rows * (cross - bias) / levels
+    effect = cross * math.sqrt(rows - 1 - trend_terms(values["trend"])) - bias * math.sqrt(rows)
+    return effect / np.sqrt(long_run * levels)
+
+
 @documented
 def phillips_perron(
     y: ArrayLike,
@@ -80,7 +91,7 @@ def phillips_perron(
     statistic: str = "t",
     pvalue: PValue = "auto",
     arma: Arma = None,
-    replications: int = 99_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> UnitRootResult:
@@ -115,18 +126,22 @@ def phillips_perron(
     """
     series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
     values = _resolved(len(series), {"trend": trend, "statistic": statistic, "lags": lags})
-    terms, rows, lags = trend_terms(values["trend"]), len(series) - 1, most_lags(values)
+    terms, lags = trend_terms(values["trend"]), most_lags(values)
     residuals = checked_residuals(series, terms)
-    levels, cross, bias, long_run = corrected_moments(residuals, terms, lags)
-    effect = cross * math.sqrt(rows - 1 - terms) - bias * math.sqrt(rows)
-    found = {"t": effect / math.sqrt(long_run * levels), "rho": rows * (cross - bias) / levels}
-    finding = Finding(found[values["statistic"]], lags, PlotData(series, residuals))
+    found = _statistic(corrected_moments(residuals, terms, lags), values)
+    finding = Finding(found, lags, PlotData(series, residuals))
     return _TEST.judge(values, residuals, terms, finding, request, arma)
 
 
 def _batch(nobs: int, options: Values) -> Batch:
     terms = trend_terms((values := _resolved(nobs, options))["trend"])
-    return screened_batch(PHILLIPS_PERRON, values, terms, (terms, chosen_lags({})))
+
+    @np.errstate(all="ignore")
+    def statistics(rows: Floats) -> tuple[Floats, Floats]:
+        found = _statistic(row_moments(rows, terms, lags := most_lags(values)), values)
+        return found, np.full(len(rows), lags)
+
+    return Batch(statistics, PHILLIPS_PERRON, lambda _: values)
 
 
 FAMILY = Family(

@@ -27,7 +27,7 @@ from cvgen.null_distribution import Distribution
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
-from cvgen_kernels.backends.interpreter import evaluate
+from cvgen_kernels.backends.choosing import evaluate
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.statistics import stock
 
@@ -192,7 +192,9 @@ def order_distributions(
     """Return the functional's distributions at orders 0 and 1; `stationary` holds for 0 alone."""
     orders = {**values, **(stationary or {}), "integration": 0}, {**values, "integration": 1}
     return [
-        reference_for(Null(STOCK, one), Request("auto", _REPLICATIONS, seed)).distribution
+        reference_for(
+            Null(STOCK, STOCK.resolve(one)), Request("auto", _REPLICATIONS, seed)
+        ).distribution
         for one in orders
     ]
 

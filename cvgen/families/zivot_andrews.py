@@ -138,7 +138,7 @@ def zivot_andrews(
     lag_search: LagSearch = "once",
     pvalue: PValue = "auto",
     arma: Arma = None,
-    replications: int = 99_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> UnitRootResult:
@@ -182,7 +182,7 @@ def perron(
     lag_search: LagSearch = "once",
     pvalue: PValue = "auto",
     arma: Arma = None,
-    replications: int = 99_999,
+    replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
 ) -> UnitRootResult:

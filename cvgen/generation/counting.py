@@ -10,6 +10,7 @@ from pathlib import Path
 
 from cvgen.catalogue.entry import describe
 from cvgen.catalogue.grid import Cell
+from cvgen.common.progress import progress_bar
 from cvgen.errors import OutputError
 from cvgen.generation.checkpoint import Checkpoint, Tally
 from cvgen.generation.jobs import Job, group_into_jobs
@@ -17,7 +18,6 @@ from cvgen.generation.quantiles import job_curves
 from cvgen.laws.curve import Curve
 from cvgen.running.estimate import announce_if_long
 from cvgen.running.placement import choose_launchers
-from cvgen.running.progress import progress_bar
 from cvgen.running.workers import Task, Workers, local_workers
 from cvgen_kernels.sampling.groups import INDEPENDENT
 

@@ -1,9 +1,10 @@
-"""Tests on many series of one length, through the lanes of the kernels.
+"""Tests on many series of one length at once.
 
 Cross-products square the condition number. So each series is screened, and any that is not plainly
 well conditioned gets NaN here, and a single call by QR.
 """
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -11,23 +12,39 @@ import numpy as np
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.family import Batch
 from cvgen.catalogue.parameters import Values
-from cvgen.inference.detrending import detrended
 from cvgen_kernels.algebra.lag_rules import Lags
-from cvgen_kernels.backends.interpreter import evaluate_rows
+from cvgen_kernels.algebra.trends import polynomials
+from cvgen_kernels.backends.choosing import evaluate_rows
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics import screening
 
 _MOST_STRAIN = 1e3
-_LEAST_VARIATION = 1e-7  # against the largest value
+_LEAST_VARIATION = 1e-7  # against the series' size
 _LEAST_NOISE = 1e-3  # likewise, of most fourth differences
 
 
 def row_residuals(rows: Floats, terms: int) -> tuple[Floats, Any]:
-    """Do as `checked_residuals` for each row, and tell which surely vary."""
-    scaled = rows / 2.0 ** (np.frexp(np.abs(rows).max(axis=1, keepdims=True))[1] - 1)
-    residuals = detrended(scaled - scaled[:, :1], terms) if terms else scaled
-    moved = residuals if terms else scaled - scaled[:, :1]
-    return residuals, np.einsum("ij,ij->i", moved, moved) > rows.shape[1] * _LEAST_VARIATION**2
+    """Return each row's residuals, and tell which surely vary, at a scale that cannot overflow."""
+    basis = polynomials(rows.shape[1], terms)
+    with np.errstate(all="ignore"):
+        moved = rows - rows[:, :1]
+        total = np.einsum("ij,ij->i", moved, moved)
+        fitted = basis.T @ moved.T
+        left = total - np.einsum("ij,ij->j", fitted, fitted)
+        size = total + rows.shape[1] * rows[:, 0] ** 2
+        sound = (left > 1e-10 * total) & (left > _LEAST_VARIATION**2 * size)
+        moved -= np.matmul(fitted.T, basis.T, out=np.empty_like(moved))
+    return moved if terms else rows, sound & (size > 1e-60) & (size < 1e60)
+
+
+def row_sums(rows: Floats) -> Floats:
+    """Return each row's partial sums. Where rows are interleaved, NumPy's own way is slow."""
+    if rows.strides[1] < rows.strides[0] or len(rows) < 256:
+        return rows.cumsum(axis=1)
+    sums = rows.T.copy()
+    for earlier, later in itertools.pairwise(sums):
+        later += earlier
+    return sums.T
 
 
 def _is_noisy(rows: Floats) -> Any:

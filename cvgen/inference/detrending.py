@@ -29,18 +29,36 @@ def trend_columns(rows: int, terms: int) -> list[tuple[str, Floats]]:
 def detrended(y: Floats, terms: int) -> Floats:
     """Return residuals from a polynomial; a second pass removes the first one's rounding."""
     basis = polynomials(y.shape[-1], terms)
-    for _ in range(2):
-        y = y - (y @ basis) @ basis.T
-    return y
+    y = y - y.dot(basis).dot(basis.T)
+    return y - y.dot(basis).dot(basis.T)
+
+
+def products(a: Floats, b: Floats) -> Any:
+    """Return the inner product of two series, or of each pair of rows."""
+    return float(a.dot(b)) if a.ndim == 1 else np.einsum("ij,ij->i", a, b)
+
+
+def bartlett_squares(sums: Floats, lags: int) -> Any:
+    """Return T times the Bartlett long-run variance, given a series' partial sums.
+
+    It is the mean square of the moving sums of lags + 1 values, which the two ends cut short.
+    """
+    kept = sums.shape[-1] - lags - 1
+    first, middle = sums[..., : lags + 1], sums[..., lags + 1 :] - sums[..., :kept]
+    last = sums[..., kept:-1] - sums[..., -1:]
+    return (products(first, first) + products(middle, middle) + products(last, last)) / (lags + 1)
 
 
 def checked_residuals(series: Observations, terms: int) -> Floats:
     """Return a series' standardised residuals, refusing one that the trend fits exactly."""
-    if len(series) < terms + 2:
+    if len(series.values) < terms + 2:
         size = counted(len(series), "value")
         raise DataError(f"the series has {size}, too few for {trend_words(terms)}")
-    residuals = detrended(series.standardised(terms)[0], terms)
-    series.require_variation(residuals, f"exactly {trend_words(terms)}")
+    scaled, basis = series.standardised(terms)[0], polynomials(len(series.values), terms)
+    residuals = scaled - basis.dot(scaled.dot(basis))
+    if residuals.dot(residuals) < 1e-2 * len(scaled):  # the rounding of the trend may show
+        residuals -= basis.dot(residuals.dot(basis))
+        series.require_variation(residuals, f"exactly {trend_words(terms)}")
     return residuals
 
 

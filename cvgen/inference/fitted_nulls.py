@@ -9,7 +9,7 @@ import numpy as np
 from cvgen.catalogue.processes import MOST_BURN_IN, largest_root
 from cvgen.common.arguments import integer
 from cvgen.errors import DataError, not_allowed
-from cvgen_kernels.backends.interpreter import evaluate
+from cvgen_kernels.backends.choosing import evaluate
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import arima

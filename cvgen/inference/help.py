@@ -31,11 +31,13 @@ _SHARED = {
     "arma": """With pvalue="simulate", the orders (p, q) of an ARMA that is fitted to the
         differences and gives the random walks their errors. "auto" takes the least BIC up to (2,
         2).""",
-    "replications": "The number of draws for a simulated or bootstrap p-value.",
+    "replications": """The number of draws. By default a bootstrap makes 1,999 and "simulate"
+        99,999. Where "auto" simulates, it starts with 1,999, and draws more while a verdict is in
+        doubt.""",
     "seed": "The seed of those draws.",
     "backend": """Where to make those draws: "cpu", "cuda", or "auto" for CUDA if there is a device
         and enough work for it.""",
-    "progress": "Whether to show a progress bar; by default only in a terminal.",
+    "progress": "Whether to show a progress bar; by default only in a terminal or a notebook.",
     "missing": """What to do with a missing value inside a series: "refuse" it, or "drop" it and
         close the gap.""",
 }

@@ -27,20 +27,21 @@ class Choice:
     dropped: list[int]
 
 
-def _best_order(lags: Lags, lag_t: Floats, squares: Floats, rows: Floats, fixed: Any) -> Any:
+def _best_order(lags: Lags, lag_t: Floats, squares: Floats, rows: Any, fixed: Any) -> Any:
     """Apply the rule to fits that have one row for each order from 0; NaN is never chosen."""
-    orders = np.arange(len(squares))[:, None]
+    orders = np.arange(len(squares)).reshape(-1, *[1] * (squares.ndim - 1))
     if lags.rule == "t-stat":
         kept = (np.abs(lag_t) >= lags.threshold) | ((orders == 0) & np.isfinite(squares))
         return np.where(kept, orders, 0).max(axis=0)
     criterion = np.log(squares / rows) + lags.penalty(rows) * (fixed + orders) / rows
-    return np.nan_to_num(criterion, nan=np.inf).argmin(axis=0)
+    return np.fmin(criterion, np.inf).argmin(axis=0)
 
 
 def _over_dates(plain: Regression, dates: Dates, only_least: bool) -> Fit:
     """Add a break at each date. With `only_least`, only a t that may be the least is exact."""
     if dates is None:
-        return Fit(*np.array(plain.fit())[:, None])
+        t, lag_t, squares = plain.fit()
+        return Fit(t[None], lag_t[None], squares[None])
     model, first, last = dates
     fits = np.full((3, last - first + 1), np.nan)
     usable = np.arange(max(first, plain.start + least_before_break(MODELS.index(model))), last + 1)
@@ -79,11 +80,11 @@ def order_by_rule(y: Floats, terms: int, lags: Lags) -> tuple[int, list[int]]:
     if not lags.rule:
         return lags.most, []
     common = Regression(y, terms, lags.most, lags.most + 1)
-    lag_t, squares, tau = (fits[:, None] for fits in common.nested())
+    lag_t, squares, tau = common.nested()
     if not len(squares):
         raise collinear(lags)
-    charged = terms + 1 + tau * (lags.rule == "maic")
-    order = int(_best_order(lags, lag_t, squares, np.array(common.rows), charged)[0])
+    charged = terms + 1 + tau if lags.rule == "maic" else terms + 1
+    order = int(_best_order(lags, lag_t, squares, common.rows, charged))
     return order, list(range(len(squares), lags.most + 1))
 
 

@@ -8,10 +8,11 @@ factored a block at a time, and memory does not grow with T times the lags.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cvgen.errors import DataError
 from cvgen.observations.checked import ROUNDING
@@ -36,6 +37,21 @@ def exact_fit() -> DataError:
     return DataError("the regression fits the series exactly, so the t statistic is undefined")
 
 
+def _leading(holds: NDArray[np.bool_]) -> int:
+    return [*holds.tolist(), False].index(False)
+
+
+@lru_cache(maxsize=64)
+def _upper(rows: int, columns: int) -> Floats:
+    return np.triu(np.ones((rows, columns)))
+
+
+def _triangle(matrix: Floats) -> Floats:
+    """Return R. For a small matrix, NumPy's own way to cut it out takes as long as factoring."""
+    reflected = np.linalg.qr(matrix, "raw")[0].T[: matrix.shape[1]]
+    return reflected * _upper(*reflected.shape)
+
+
 def independent_inverse(factor: Floats, rows: int) -> Floats:
     """Return the inverse of R, as far as the columns are independent.
 
@@ -43,9 +59,10 @@ def independent_inverse(factor: Floats, rows: int) -> Floats:
     magnified by their coefficients: its column of the inverse measures just that.
     """
     noise = ROUNDING * math.sqrt(rows)
-    size = int(np.logical_and.accumulate(np.abs(np.diag(factor)) > noise).sum())
+    size = _leading(np.abs(factor.diagonal()) > noise)
     inverse = np.linalg.inv(factor[:size, :size])
-    size = int(np.logical_and.accumulate(np.hypot.reduce(inverse, initial=0) * noise < 1).sum())
+    if not np.vdot(inverse, inverse) * noise**2 < 1:
+        size = _leading(np.hypot.reduce(inverse, initial=0) * noise < 1)
     return inverse[:size, :size]
 
 
@@ -55,7 +72,7 @@ def full_rank_factor(columns: Sequence[tuple[str, Floats]]) -> Floats:
     factor, rows = np.empty((0, len(names))), len(values[0])
     for first in range(0, rows, 8 * _BLOCK):
         block = np.array([one[first : first + 8 * _BLOCK] for one in values]).T
-        factor = np.asarray(np.linalg.qr(np.vstack([factor, block]), "r"))
+        factor = _triangle(np.vstack([factor, block]))
     inverse = independent_inverse(factor, rows)
     if (size := len(inverse)) == len(names):
         return factor
@@ -96,33 +113,37 @@ class Regression:
         return self.terms + len(self.dates) * (2 if self.model == "C" else 1)
 
     def _blocks(self) -> Iterator[Floats]:
-        trend, change = polynomials(self.rows, self.terms), np.diff(self.y, prepend=0.0)
-        for first in range(self.start, len(self.y), _BLOCK):
-            stop = min(first + _BLOCK, len(self.y))
-            after = [
-                np.arange(first + 1.0 - date, stop + 1.0 - date).clip(0) for date in self.dates
-            ]
-            columns = [
-                *trend[first - self.start : stop - self.start].T * math.sqrt(self.rows),
-                *(one > 0 for one in after if self.model != "B"),
-                *(one / self.rows for one in after if self.model != "A"),
-                self.y[first - 1 : stop - 1],
-                *(change[first - lag : stop - lag] for lag in range(1, self.lags + 1)),
-                change[first:stop],
-            ]
-            yield np.array(columns).T
+        trend, level, y = polynomials(self.rows, self.terms).T, self.level, self.y
+        for first in range(self.start, len(y), _BLOCK):
+            stop = min(first + _BLOCK, len(y))
+            columns = np.empty((level + self.lags + 2, stop - first))
+            if self.terms:
+                rows = slice(first - self.start, stop - self.start)
+                columns[: self.terms] = trend[:, rows] * math.sqrt(self.rows)
+            if self.dates:
+                after = (np.arange(first + 1.0, stop + 1.0) - np.array(self.dates)[:, None]).clip(0)
+                dummies = [after > 0] * (self.model != "B") + [after / self.rows] * (
+                    self.model != "A"
+                )
+                columns[self.terms : level] = np.vstack(dummies)
+            changes = y[first - self.lags : stop] - y[first - self.lags - 1 : stop - 1]
+            lagged = np.ndarray((self.lags + 1, stop - first), float, changes, strides=(8, 8))[::-1]
+            columns[level], columns[level + 1 : -1], columns[-1] = (
+                y[first - 1 : stop - 1],
+                lagged[1:],
+                lagged[0],
+            )
+            yield columns.T
 
     @cached_property
     def _block_factors(self) -> list[Floats]:
-        return [np.asarray(np.linalg.qr(block, "r")) for block in self._blocks()]
+        return [_triangle(block) for block in self._blocks()]
 
     @cached_property
     def factor(self) -> Floats:
         """R of the regressors and, last, dy[t]."""
         factors = self._block_factors
-        return (
-            factors[0] if len(factors) == 1 else np.asarray(np.linalg.qr(np.vstack(factors), "r"))
-        )
+        return factors[0] if len(factors) == 1 else _triangle(np.vstack(factors))
 
     def _coordinates(self) -> Iterator[Floats]:
         """Yield Q, a block of rows at a time."""
@@ -147,13 +168,16 @@ class Regression:
     def nested(self) -> tuple[Floats, Floats, Floats]:
         """Return t on the last regressor, the RSS and MAIC's tau, for each usable order."""
         effects = self.factor[:, -1]
-        last = self.level + np.arange(self.usable_lags + 1)
-        squares = np.cumsum(effects[::-1] ** 2)[::-1][last + 1]
-        if (squares <= self.rows * ROUNDING**2).any():
+        last = slice(self.level, stop := self.level + max(self.usable_lags + 1, 0))
+        squares = (effects[::-1] ** 2).cumsum()[::-1][self.level + 1 : stop + 1]
+        if not len(squares):
+            return squares, squares, squares
+        if squares[-1] <= self.rows * ROUNDING**2:
             raise exact_fit()
         weights = self._inverse[self.level, last] * self.factor[self.level, self.level]
-        tau = self.rows * np.cumsum(weights * effects[last]) ** 2 / squares
-        return effects[last] * np.sqrt((self.rows - last - 1) / squares), squares, tau
+        tau = self.rows * (weights * effects[last]).cumsum() ** 2 / squares
+        freedom = np.arange(self.rows - self.level - 1, self.rows - stop - 1, -1)
+        return effects[last] * np.sqrt(freedom / squares), squares, tau
 
     def long_run_variance(self) -> float:
         """Return (RSS / rows) / (1 - the sum of the lags' coefficients)^2."""
@@ -164,8 +188,9 @@ class Regression:
 
     def _tested(self) -> Floats:
         """Return the directions, in Q's coordinates, of the level's and the last lag's t."""
-        rows = self._inverse[[self.level, -2], :-1]
-        return np.pad(rows / np.hypot.reduce(rows, axis=1, keepdims=True), ((0, 0), (0, 1)))
+        rows = self._inverse.take((self.level, -2), axis=0)
+        rows[:, -1] = 0
+        return rows / np.hypot.reduce(rows, axis=1, keepdims=True)
 
     def fit(self) -> Fit:
         """Return the fit, which is NaN if the regressors are collinear."""

@@ -65,7 +65,7 @@ class Relation:
             Hypotheses(title, "the series are not cointegrated", alternative),
             self.values,
             Finding(statistic, lags, PlotData(y, self.residuals, fitted="fitted relation"), notes),
-            reference_for(null, request),
+            reference_for(null, request, statistic),
             regressors=tuple(str(one.name) for one in x),
             coefficients=tuple(slopes.tolist()),
             trend_coefficients=tuple(map(float, trend)),

@@ -5,20 +5,22 @@ import functools
 import json
 import math
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from cvgen.common.arguments import Location
+from cvgen.common.deferring import Deferring
 from cvgen.common.text import extrapolated_text, label_text, printable
-from cvgen.inference.routes import Reference
+from cvgen.inference.routes import LEVELS, Reference
+from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.null_distribution import Distribution
 from cvgen.plots.results import PlotData, draw_results
 
-LEVELS = (0.01, 0.05, 0.1)
 _EXTRAPOLATED = "The p-value is extrapolated beyond the table: trust only its order of magnitude."
+_AROUND_A_BREAK = ("last_before_break", -1), ("first_after_break", 0)
 
 
 def _plain(value: Any) -> Any:
@@ -55,7 +57,7 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Deferring):
     """The outcome of a test. Printing it gives a short summary.
 
     Attributes
@@ -98,7 +100,7 @@ class Result:
     lags: int | None = None
     last_before_break: Any = None
     first_after_break: Any = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default_factory=tuple)
     extrapolated: bool = False
     first_label: Any = None
     last_label: Any = None
@@ -115,41 +117,57 @@ class Result:
         specification: Mapping[str, Any],
         finding: Finding,
         reference: Reference,
+        later: Mapping[str, Callable[[], Any]] | None = None,
         **more: Any,
     ) -> Self:
-        """Judge a finding by its null distribution; `more` are the fields that a subclass adds."""
-        series = finding.plot_data.series
-        null = reference.distribution
+        """Judge a finding by its null distribution.
+
+        `more` are the fields that a subclass adds, and `later` has a function for each of those
+        that few callers read.
+        """
+        series, null = finding.plot_data.series, reference.distribution
         statistic = float(finding.statistic)
+        extrapolated, specification = null.extrapolates(statistic), dict(specification)
+        specification.pop("nobs", None)
 
-        def labels(shift: int) -> Any:
-            found = tuple(series.label(date + shift) for date in finding.breaks)
-            return found if found[1:] else found[0] if found else None
+        def error() -> float:
+            with extrapolating_quietly():
+                return float(null.pvalue_se(statistic))
 
-        return cls(
-            test=hypotheses.title,
-            series=series.name,
-            null=hypotheses.null,
-            alternative=hypotheses.alternative,
-            specification={key: one for key, one in specification.items() if key != "nobs"},
-            nobs=len(series),
-            statistic=statistic,
-            pvalue=null.pvalue(statistic),
-            pvalue_se=null.pvalue_se(statistic),
-            pvalue_method=reference.method,
-            critical_values=critical_values(null),
-            lags=finding.lags,
-            last_before_break=labels(-1),
-            first_after_break=labels(0),
-            notes=(*series.notes, *finding.notes, *reference.notes),
-            extrapolated=null.extrapolates(statistic),
-            first_label=series.label(0),
-            last_label=series.label(-1),
-            frequency=series.frequency,
-            dates_from=series.dates_from,
-            plot_data=finding.plot_data,
+        def notes() -> tuple[str, ...]:
+            found = *series.notes, *finding.notes, *reference.notes, *reference.advice()
+            return found + (_EXTRAPOLATED,) * extrapolated
+
+        known = {
+            "test": hypotheses.title,
+            "series": series.name,
+            "null": hypotheses.null,
+            "alternative": hypotheses.alternative,
+            "specification": specification,
+            "nobs": len(series.values),
+            "statistic": statistic,
+            "pvalue": null.pvalue(statistic),
+            "pvalue_method": reference.method,
+            "lags": finding.lags,
+            "extrapolated": extrapolated,
+            "first_label": series.label(0),
+            "last_label": series.label(-1),
+            "frequency": series.frequency,
+            "dates_from": series.dates_from,
+            "plot_data": finding.plot_data,
             **more,
-        )
+        }
+        for name, shift in _AROUND_A_BREAK if finding.breaks else ():
+            labels = tuple(series.label(date + shift) for date in finding.breaks)
+            known[name] = labels if labels[1:] else labels[0]
+        pending: dict[str, Callable[[], Any]] = {
+            "pvalue_se": error,
+            "critical_values": lambda: critical_values(null),
+        }
+        pending |= {"notes": notes, **(later or {})}
+        if null.method in ("exact", "table"):
+            return cls._deferring(known, pending)
+        return cls(**known, **{name: one() for name, one in pending.items()})  # frees the draws
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Released pickles hold the plot's data under another name.

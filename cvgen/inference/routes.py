@@ -5,8 +5,8 @@ A family says what it knows of its null in a `Null`, and the call what it asks f
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from cvgen.common.arguments import choice, integer
 from cvgen.common.text import counted
 from cvgen.errors import NotCoveredError
 from cvgen.laws.empirical import EmpiricalLaw
-from cvgen.lookup import distribution
+from cvgen.lookup import distribution, looked_up
 from cvgen.null_distribution import Distribution
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.process import Process
@@ -26,6 +26,11 @@ PValue: TypeAlias = Literal["auto", "table", "simulate", "wild"]
 
 QUICK_EFFORT = 6e9  # a few seconds of one core. A timing would make results depend on the machine
 MOST_BOOTSTRAP_DRAWS = 1_000_000
+LEVELS = (0.01, 0.05, 0.1)
+USUAL_DRAWS = 99_999
+FEW_DRAWS = 1_999
+"""A bootstrap's draws, and a default simulation's first: an error of 0.005 at a p-value of 0.05."""
+_SURE = 3  # standard errors between a p-value and each level, past which no more draws are made
 _ASSUMED = (
     "No table covers this procedure, so the p-value assumes {}. pvalue='simulate' repeats it."
 )
@@ -39,25 +44,29 @@ class Request(NamedTuple):
     seed: int
     backend: str = "auto"
     progress: bool | None = None
+    alpha: float = 0.05
 
     def by_default(self, route: str) -> "Request":
         """Return the request with this route in place of "auto"."""
         return self._replace(route=route) if self.route == "auto" else self
 
+    def drawing(self, usual: int) -> "Request":
+        """Return the request with so many replications, unless it has its own."""
+        return self._replace(replications=usual) if self.replications is None else self
+
 
 def requested(offered: Any, pvalue: str, *options: Any) -> Request:
     """Return a `Request`, given the `Literal` of the routes that a test offers."""
-    return Request(choice("pvalue", pvalue, get_args(offered)), *options)
+    return Request(choice("pvalue", pvalue, offered.__args__), *options)
 
 
-@dataclass(frozen=True)
-class Null:
+class Null(NamedTuple):
     """What a family knows of its statistic's distribution under the null.
 
     Attributes
     ----------
     entry, values
-        The distribution for Gaussian white-noise errors.
+        The distribution for Gaussian white-noise errors, with its values resolved.
     plan
         The kernel that repeats the procedure, where that is not the entry's own.
     outputs, combined
@@ -72,6 +81,8 @@ class Null:
         What the simulated series are, if a note should say so.
     advice
         What returns the notes that apply unless the p-value is a bootstrap's.
+    usual_draws
+        The draws of the route "simulate", and the most that "auto" makes, unless the call says.
     """
 
     entry: Entry
@@ -79,11 +90,12 @@ class Null:
     plan: Callable[[], Plan] | None = None
     outputs: int = 1
     combined: Callable[[Floats], Floats] = lambda rows: rows[0]
-    fitted: Mapping[str, Callable[[], Process]] = field(default_factory=dict)
+    fitted: Mapping[str, Callable[[], Process]] = MappingProxyType({})
     errors: Callable[[], Values] = dict
     approximates: bool = False
     simulated_on: str = ""
     advice: Callable[[], list[str]] = list
+    usual_draws: int = USUAL_DRAWS
 
     def procedure(self) -> Plan:
         """Return the plan that repeats the test on a series of any level and scale."""
@@ -104,6 +116,7 @@ class Reference(NamedTuple):
     notes: tuple[str, ...] = ()
     process: Process | None = None
     draws: Floats = np.empty(0)
+    advice: Callable[[], list[str]] = list
 
 
 def draws_of(
@@ -118,13 +131,24 @@ def draws_of(
     )
 
 
+def _empirical(null: Null, draws: Floats, method: str, record: dict[str, Any]) -> Distribution:
+    entry, values = null.entry, null.values
+    law = EmpiricalLaw(draws, entry.scale(values))
+    return Distribution(entry.name, values, entry.tail(values), method, record, law)
+
+
+def from_same_draws(reference: Reference, null: Null, output: int) -> Reference:
+    """Return what judges another statistic, which is an output of the same draws."""
+    record = reference.distribution.provenance
+    found = _empirical(null, reference.draws[output], reference.distribution.method, record)
+    return reference._replace(distribution=found)
+
+
 def _drawn(null: Null, request: Request, process: Process, note: str) -> Reference:
-    entry, values, method = null.entry, null.values, request.route
     rows, record = draws_of(null.procedure(), process, request, null.outputs)
-    law = EmpiricalLaw(null.combined(rows), entry.scale(values))
-    found = Distribution(entry.name, values, entry.tail(values), method, record, law)
+    found = _empirical(null, null.combined(rows), request.route, record)
     note = note.format(draws=record["replications"], seed=record["seed"])
-    return Reference(found, method, (note,) if note else (), process, rows)
+    return Reference(found, request.route, (note,) if note else (), process, rows)
 
 
 def _listed(coefficients: tuple[float, ...]) -> str:
@@ -140,7 +164,7 @@ def _bootstrapped(null: Null, request: Request) -> Reference:
         )
     else:
         note = f"Bootstrap: {drawn} from the fitted null, AR({_listed(process.ar)})."
-    return _drawn(null, request, process, note)
+    return _drawn(null, request.drawing(FEW_DRAWS), process, note)
 
 
 def _simulated(null: Null, request: Request) -> Reference:
@@ -158,6 +182,18 @@ def _simulated(null: Null, request: Request) -> Reference:
     return Reference(found, "simulate", (note.format(draws=request.replications),) if note else ())
 
 
+def _until_sure(null: Null, request: Request, statistic: float) -> Reference:
+    """Simulate few draws, and more while the verdict at a usual level is in doubt."""
+    count = min(FEW_DRAWS, null.usual_draws)
+    while True:
+        found = _simulated(null, request.drawing(count))
+        pvalue, levels = found.distribution.pvalue(statistic), np.array([*LEVELS, request.alpha])
+        distances = np.abs(pvalue - levels) / np.sqrt(levels * (1 - levels) / count)
+        if count == null.usual_draws or distances.min() > _SURE:
+            return found
+        count = min(5 * count + 4, null.usual_draws)
+
+
 def _simpler_lags(entry: Entry, values: Values) -> Iterator[tuple[Values, str]]:
     """Yield ever simpler lag options, each with the words for what it assumes."""
     assumed = []
@@ -169,45 +205,49 @@ def _simpler_lags(entry: Entry, values: Values) -> Iterator[tuple[Values, str]]:
     yield without_lags(values), "no lags"
 
 
-def _nearest(null: Null, request: Request) -> Reference:
+def _nearest(null: Null, request: Request, statistic: float) -> Reference:
     for values, assumed in _simpler_lags(null.entry, null.values):
         notes = (_ASSUMED.format(assumed),)
         with contextlib.suppress(NotCoveredError):
             return Reference(distribution(null.entry, method="table", **values), "table", notes)
-    return _routed(Null(null.entry, values), request)._replace(notes=notes)
+    return _routed(Null(null.entry, values), request, statistic)._replace(notes=notes)
 
 
 def _is_quick(null: Null, request: Request) -> bool:
-    draws = integer("replications", request.replications, 1, 2**62)
+    draws = integer("replications", request.drawing(null.usual_draws).replications, 1, 2**62)
     return (null.procedure().effort + null.values["nobs"]) * draws <= QUICK_EFFORT
 
 
-def _routed(null: Null, request: Request) -> Reference:
+def _routed(null: Null, request: Request, statistic: float) -> Reference:
     route: Any = request.route
     if route in null.fitted:
         return _bootstrapped(null, request)
     if route == "asymptotic":
-        values = {**null.values, "nobs": None} if "nobs" in null.values else null.values
-        found = _routed(Null(null.entry, values), request._replace(route="auto"))
+        values = null.entry.resolve(
+            null.values | {"nobs": None} if null.entry.sizes else null.values
+        )
+        found = _routed(Null(null.entry, values), request._replace(route="auto"), statistic)
         return found._replace(method=route)
     if route != "simulate":
         try:
-            looked_up = distribution(null.entry, method=route, **null.values)
-            return Reference(looked_up, looked_up.method)
+            held = looked_up(null.entry, null.values, route)
+            return Reference(held, held.method)
         except NotCoveredError:
             may_simplify = null.approximates and null.entry.has_lags(null.values)
             if may_simplify and not (route == "auto" and _is_quick(null, request)):
-                return _nearest(null, request)
+                return _nearest(null, request, statistic)
             if route != "auto":
                 raise
-    return _simulated(null, request)
+    if route == "auto" and request.replications is None:
+        return _until_sure(null, request, statistic)
+    return _simulated(null, request.drawing(null.usual_draws))
 
 
-def reference_for(null: Null, request: Request) -> Reference:
+def reference_for(null: Null, request: Request, statistic: float = np.nan) -> Reference:
     """Return the distribution of the very procedure or, with a note, the nearest to be had.
 
-    "auto" takes an exact distribution, then the table, and simulates what neither covers.
+    "auto" takes an exact distribution, then the table, and simulates what neither covers, as
+    finely as the `statistic` needs.
     """
-    found = _routed(null, request)
-    advice = [] if request.route in null.fitted else null.advice()
-    return found._replace(notes=(*found.notes, *advice))
+    found = _routed(null, request, float(statistic))
+    return found if request.route in null.fitted else Reference(*found[:-1], null.advice)

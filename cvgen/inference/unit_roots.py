@@ -11,7 +11,7 @@ from cvgen.errors import NotCoveredError, ParameterError
 from cvgen.inference.detrending import trend_words
 from cvgen.inference.fitted_nulls import arma_of_differences
 from cvgen.inference.result import Finding, Hypotheses, Result, pvalue_text
-from cvgen.inference.routes import Null, Request, reference_for
+from cvgen.inference.routes import USUAL_DRAWS, Null, Request, reference_for
 from cvgen.inference.wild import volatility_notes, wild_null
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.tabulated import extrapolating_quietly
@@ -49,6 +49,7 @@ class UnitRootTest(NamedTuple):
     result: type[UnitRootResult] = UnitRootResult
     breaks: str = ""
     searched: bool = False
+    usual_draws: int = USUAL_DRAWS
 
     def judge(
         self,
@@ -70,15 +71,21 @@ class UnitRootTest(NamedTuple):
             approximates=True,
             simulated_on="random walks",
             advice=lambda: volatility_notes(residuals, terms, finding.lags or 0),
+            usual_draws=self.usual_draws,
         )
         broken = f" with {self.breaks} in {_BREAKS[values['model']]}" if self.breaks else ""
         claim = "the series has a unit root" + " and no break" * self.searched
         hypotheses = Hypotheses(
             self.title, claim, f"it is stationary around {trend_words(terms)}{broken}"
         )
-        reference, plain = reference_for(null, request), None
-        with contextlib.suppress(NotCoveredError), extrapolating_quietly():
-            plain = distribution(self.entry, method="table", **without_lags(values)).pvalue(
-                finding.statistic
-            )
-        return self.result._of(hypotheses, values, finding, reference, no_lags_pvalue=plain)
+
+        def with_no_lags() -> float | None:
+            with contextlib.suppress(NotCoveredError), extrapolating_quietly():
+                plain = distribution(self.entry, method="table", **without_lags(values))
+                return plain.pvalue(finding.statistic)
+            return None
+
+        reference = reference_for(null, request, finding.statistic)
+        return self.result._of(
+            hypotheses, values, finding, reference, {"no_lags_pvalue": with_no_lags}
+        )

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cvgen.laws.scales import Scale, expit, logit
 from cvgen_kernels.plan import Floats
@@ -32,8 +33,12 @@ class Law(ABC):
         """Return logit P(X <= x), in the quickest way if only a few values are wanted."""
         return float(logit(self.tail(np.array([x]), False))[0])
 
-    def extrapolates(self, x: float) -> bool:
-        """Tell whether a value lies beyond what was simulated."""
+    def extrapolates(self, x: Floats) -> NDArray[np.bool_]:
+        """Tell which values lie beyond what was simulated."""
+        return np.zeros(x.shape, bool)
+
+    def scalar_extrapolates(self, x: float) -> bool:
+        """Do as `extrapolates` for one value."""
         return False
 
     def quantile_error(self, p: Floats, upper: bool) -> Floats:

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cvgen.errors import ExtrapolationWarning, NotCoveredError, warn_caller
 from cvgen.laws.curve import PROBABILITIES, Curve
@@ -67,8 +68,13 @@ class TabulatedLaw(LogOddsLaw):
         slopes = 1 / np.clip(slopes_at_knots(odds, knots), 0.5 / least, 2 / least)
         return hermite(knots, odds, slopes)
 
-    def extrapolates(self, x: float) -> bool:
-        """Tell whether a value lies beyond the last quantile."""
+    def extrapolates(self, x: Floats) -> NDArray[np.bool_]:
+        """Tell which values lie beyond the last quantile."""
+        w = self.scale.forward(x)
+        return np.isfinite(w) & ((w < self._knots[0] - _SLACK) | (w > self._knots[-1] + _SLACK))
+
+    def scalar_extrapolates(self, x: float) -> bool:
+        """Do as `extrapolates` for one value."""
         w = self.scale.forward_scalar(x)
         return math.isfinite(w) and not self._knots[0] - _SLACK <= w <= self._knots[-1] + _SLACK
 

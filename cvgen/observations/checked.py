@@ -19,6 +19,12 @@ DROP_HINT = "To close it, pass missing='drop' or --drop-missing"
 ROUNDING = 64 * np.finfo(float).eps  # what summing a trend step by step can leave, relative to it
 
 
+def _largest(values: Floats) -> float:
+    """Return the largest size, or NaN if there is one. For short series `max` is slower."""
+    sizes = np.abs(values)
+    return float(sizes[sizes.argmax()])
+
+
 @dataclass(frozen=True, eq=False)
 class Observations:
     """A series in time order.
@@ -53,7 +59,7 @@ class Observations:
     def label(self, position: int) -> Any:
         """Return a label as a plain Python object."""
         label = self.labels[position]
-        return label.item() if isinstance(label, np.number | np.str_) else label
+        return label.item() if isinstance(label, (np.number, np.str_)) else label
 
     @property
     def span(self) -> str:
@@ -96,13 +102,13 @@ class Observations:
 
         The unit is a power of two, so an offset or a scale costs no digits.
         """
-        unit = 2.0 ** (math.frexp(np.abs(self.values).max())[1] - 1)
+        unit = 2.0 ** (math.frexp(_largest(self.values))[1] - 1)
         scaled = self.values / unit
         return scaled - scaled[0] if terms else scaled, float(unit)
 
     def require_variation(self, residuals: Floats, fitted: str) -> None:
         """Refuse a series that is `fitted` to rounding error, given its standardised residuals."""
-        if residuals @ residuals <= len(residuals) * ROUNDING**2:
+        if residuals.dot(residuals) <= len(residuals) * ROUNDING**2:
             raise DataError(f"the series is {fitted}, so there is nothing left to test")
 
 
@@ -139,7 +145,7 @@ def checked(series: Observations, missing: str, every_period: bool = False) -> O
     """
     missing, series = choice("missing", missing, ("refuse", "drop")), in_time_order(series)
     timeline = None if series.frequency else series.timeline
-    if not (len(series) and np.isfinite(series.values).all()):
+    if not math.isfinite(largest := _largest(series.values) if series.values.size else math.nan):
         if not len(present := np.flatnonzero(~np.isnan(series.values))):
             raise DataError("the series has no values")
         series = _trimmed(series, present)
@@ -148,11 +154,13 @@ def checked(series: Observations, missing: str, every_period: bool = False) -> O
             raise DataError(
                 f"the series has an infinite value, at {label_text(series.label(position))}"
             )
-    if len(series) > MOST_NOBS:
-        raise DataError(f"the series has {len(series):,} values; the limit is {MOST_NOBS:,}")
-    if len(series) < 3:
-        raise DataError(f"the series has only {counted(len(series), 'value')}")
-    series.require_variation(series.standardised(1)[0], "constant")
+    if (nobs := len(values := series.values)) > MOST_NOBS:
+        raise DataError(f"the series has {nobs:,} values; the limit is {MOST_NOBS:,}")
+    if nobs < 3:
+        raise DataError(f"the series has only {counted(nobs, 'value')}")
+    # Ends that lie this far apart show that it varies.
+    if not abs(values.item(0) - values.item(-1)) > 1e-9 * largest:
+        series.require_variation(series.standardised(1)[0], "constant")
     if timeline is None:
         return series
     notes = series.notes

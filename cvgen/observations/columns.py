@@ -29,6 +29,7 @@ _DATE_NAMES = re.compile(
     re.IGNORECASE,
 )
 _COUNTER_NAMES = re.compile(r"t|obs|day|week|step", re.IGNORECASE)
+ANY_TIME_NAME = "|".join([_DATE_NAMES.pattern, _COUNTER_NAMES.pattern, *PART_NAMES.values()])
 _ROW_NAMES = re.compile(r"index|n|id|no\.?|rows?|rownames|level_0|", re.IGNORECASE)
 _UNHEADED = re.compile(
     r"(unnamed: \d+(_level_\d)?|column_\d+|_duplicated_\d+|\.\.\.\d+)?", re.IGNORECASE

@@ -118,7 +118,7 @@ def panel_of(data: Any, by: Sequence[str | int] = ()) -> Panel:
     """Return the series that any holder has now; `by` names a long table's groups."""
     is_matrix = type(data) is np.ndarray and data.ndim == 2 and data.dtype.kind in "fiu"
     if is_matrix and not by and _is_all_data(data):
-        rows = np.array(data.T, np.float64, order="C")
+        rows = np.array(data.T, np.float64)
         return Panel(list(range(len(rows))), rows.__getitem__, rows)
     sources, names, members, typed = sources_of(data), list[Any](), list[Any](), None
     for place, (key, held) in enumerate(sources):

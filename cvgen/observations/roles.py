@@ -1,5 +1,6 @@
 """What each column of a table is for: dates, a panel's groups, or data."""
 
+import functools
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -32,6 +33,7 @@ ACROSS_THE_TOP = "The dates run across the top, so each row was read as a series
 _FEW = 50  # columns, all of which are searched for dates
 _TIME_PARTS = re.compile("year|quarter|month", re.IGNORECASE)
 _ANY_PART = re.compile("|".join(headings.PART_NAMES.values()), re.IGNORECASE)
+_TELLS_TIME = re.compile(f"^(?:{headings.ANY_TIME_NAME})$", re.IGNORECASE | re.MULTILINE)
 _UNIT_NAMES = re.compile(
     r"(.*[ _])?(ticker|symbol|id|country|iso3?|geo|firm|company|entity|state|region|series|variable"
     r"|permno|gvkey|isin|asset|stock)([ _]?(name|code))?",
@@ -48,21 +50,24 @@ class Group:
     key: Any = None
 
 
+@functools.lru_cache(maxsize=1)
+def _time_names(headings: str) -> set[str]:
+    return {one[0] for one in _TELLS_TIME.finditer(headings)}
+
+
 def may_tell_time(table: Table) -> list[Column]:
     """Return the columns that may date or group the rows, which in a wide table are few."""
     columns = table.columns
     if len(columns) <= _FEW:
         return columns
+    named = _time_names("\n".join([one.name for one in columns]))
     return [
         one
         for one in columns
         if one.place <= 3
         or one is columns[-1]
         or (type(one.cells) is not np.ndarray and not one.numeric)
-        or (
-            one.name[:1].isalpha()
-            and (headings.names_time(one.name) or _ANY_PART.fullmatch(one.name))
-        )
+        or one.name in named
     ]
 
 
@@ -110,9 +115,15 @@ def _is_dated(table: Table) -> bool:
 
 def upright(table: Table) -> Table:
     """Return a frame turned on its side, if its headings are dates and none run down the side."""
-    first = next((one.name for one in table.columns if is_value(one.name)), "")
+    spaced = table.columns[:: len(table.columns) // _FEW + 1]
+    first = next((one.name for one in spaced if is_value(one.name)), "")
     if table.line_word in ("line", "column") or not (
         looks_like_date(first) or (first.isdecimal() and len(first) == 6)
+    ):
+        return table
+    if (
+        len(table.columns) > 4 * _FEW
+        and sum(is_value(one.name) for one in spaced) < len(spaced) / 2
     ):
         return table
     places = dates_across([one.name for one in table.columns], "either", True)

@@ -11,7 +11,8 @@ from typing import Any
 
 from cvgen.common.arguments import choice
 from cvgen.errors import BackendError, require
-from cvgen.running.placement import BACKENDS, choose_launchers, suits
+from cvgen.running.draws import BACKENDS
+from cvgen.running.placement import choose_launchers, suits
 from cvgen.running.selftest import require_agreement
 from cvgen.running.workers import Task, Workers, perform
 from cvgen.version import __version__

@@ -1,39 +1,62 @@
-"""Independent draws of an experiment, on all the workers of this machine."""
+"""Independent draws of an experiment, in NumPy lanes or on all the workers of this machine."""
 
-from typing import Any
+import contextlib
+from collections.abc import Generator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cvgen.catalogue.entry import check_effort
-from cvgen.running.estimate import announce_if_long
+from cvgen.common.arguments import choice, integer
+from cvgen.common.progress import progress_bar
 from cvgen.running.experiments import stream_name
-from cvgen.running.placement import choose_launchers
-from cvgen.running.progress import progress_bar
 from cvgen.running.provenance import simulation_record
-from cvgen.running.workers import local_workers
+from cvgen_kernels.backends.choosing import lane_draws, suits_lanes
 from cvgen_kernels.plan import Experiment, Floats
+
+BACKENDS = ("auto", "cpu", "cuda")
+
+
+class Placement(NamedTuple):
+    """Where draws may run. With `same_bits`, not in NumPy lanes, which round otherwise."""
+
+    backend: str = "auto"
+    threads: int | None = None
+    progress: bool | None = None
+    same_bits: bool = False
+
+
+def _batches(
+    experiment: Experiment, replications: int, placement: Placement
+) -> Generator[tuple[int, Floats, str], None, None]:
+    """Yield each batch's first replication, draws and back end."""
+    backend, threads = choice("backend", placement.backend, BACKENDS), placement.threads
+    threads = threads if threads is None else integer("threads", threads, 1, 1024)
+    if not placement.same_bits and backend != "cuda" and suits_lanes(experiment, replications):
+        yield from ((*batch, "cpu") for batch in lane_draws(experiment, replications))
+        return
+    from cvgen.running.estimate import announce_if_long  # these three load Numba
+    from cvgen.running.placement import choose_launchers
+    from cvgen.running.workers import local_workers
+
+    work = [(experiment, replications)]
+    with local_workers(choose_launchers(backend, threads, work=work)) as workers:
+        announce_if_long(work, workers)
+        shares = workers.shares(experiment, 0, replications)
+        yield from workers.run((one[0], ("draws", experiment, *one)) for one in shares)
 
 
 def collect_outputs(
-    experiment: Experiment,
-    replications: int,
-    seed: int,
-    backend: str,
-    threads: int | None,
-    progress: bool | None = None,
-    outputs: int = 1,
+    experiment: Experiment, replications: int, seed: int, placement: Placement, outputs: int = 1
 ) -> tuple[Floats, dict[str, Any]]:
     """Return a row of draws for each of an experiment's first outputs, and their provenance."""
     check_effort(experiment)
-    launchers = choose_launchers(backend, threads, work=[(experiment, replications)])
     draws, backends = np.empty((outputs, replications)), set()
-    with local_workers(launchers) as workers, progress_bar(replications, "draws", progress) as bar:
-        announce_if_long([(experiment, replications)], workers)
-        tasks = (
-            (first, ("draws", experiment, first, count))
-            for first, count in workers.shares(experiment, 0, replications)
-        )
-        for first, batch, used in workers.run(tasks):
+    with (
+        progress_bar(replications, "draws", placement.progress) as bar,
+        contextlib.closing(_batches(experiment, replications, placement)) as batches,
+    ):
+        for first, batch, used in batches:
             draws[:, first : first + batch.shape[1]] = batch[:outputs]
             backends.add(used)
             bar.update(batch.shape[1])

@@ -7,13 +7,13 @@ from pathlib import Path
 from cvgen.common.arguments import choice, integer
 from cvgen.errors import BackendError, install_hint, not_allowed
 from cvgen.running.cores import available_threads
+from cvgen.running.draws import BACKENDS
 from cvgen.running.estimate import Work
 from cvgen_kernels.backends import cuda, device
 from cvgen_kernels.backends.functions import FunctionPlan, compiler_reason
 from cvgen_kernels.backends.launcher import DeviceError, Launcher, ToolkitError
 from cvgen_kernels.plan import Experiment
 
-BACKENDS = ("auto", "cpu", "cuda")
 # Compiling and testing a kernel for a device takes about 10 s, and a core does this much in that.
 _EFFORT_WORTH_A_KERNEL = 1e10
 _CARD = Path("/dev/nvidiactl")

@@ -14,9 +14,9 @@ from cvgen.common.text import counted
 from cvgen.errors import BackendError
 from cvgen.running.estimate import throughput
 from cvgen.running.workers import local_workers, perform
+from cvgen_kernels.backends import numpy_lanes
 from cvgen_kernels.backends.cpu import CpuLauncher, evaluate
 from cvgen_kernels.backends.histogram import Counts
-from cvgen_kernels.backends.interpreter import interpret
 from cvgen_kernels.backends.launcher import Launcher
 from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.probes import known_answers, paths
@@ -111,7 +111,7 @@ def check_kernel(launcher: Launcher, experiment: Experiment, count: int) -> Outc
     actual = _draws(launcher, experiment, count)
     series = cpu.draws(replace(experiment, plan=paths.plan(plan.nobs)), _FIRST, count).T
     if launcher.name == "cpu":
-        expected = np.array([interpret(plan, y) for y in series]).T
+        expected = numpy_lanes.evaluate(plan, series)
     else:
         expected = cpu.draws(experiment, _FIRST, count)
     allowed = _TOLERANCE * (1 + np.abs(expected))

@@ -2,21 +2,24 @@
 
 import contextlib
 import functools
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from cvgen.catalogue import aliases, series_tests
-from cvgen.catalogue.family import ROW, Batch
+from cvgen.catalogue.family import ROW
+from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import choice, suggestion
+from cvgen.common.progress import progress_bar
 from cvgen.errors import DataError, ParameterError, SeriesError, require
 from cvgen.lookup import distribution
 from cvgen.observations.panel import Panel, panel_of
 
 _TESTS = {name: test for name, test in series_tests().items() if test.inputs == ("y",)}
 By: TypeAlias = str | int | Sequence[str | int]
-_WORTH_COMPILING = 200  # columns
+_WORTH_A_BATCH = 200  # columns
 
 
 class Many:
@@ -39,13 +42,18 @@ class Many:
         )
         self.extrapolated = np.zeros(len(self), bool)
         self._results: dict[int, Any] = {}
-        if len(self) >= _WORTH_COMPILING:
-            self._in_lanes()
-        for place in np.flatnonzero(np.isnan(self.pvalue)).tolist():
-            result = self._single(place)
-            for field in ROW:
-                if (value := getattr(result, field, None)) is not None:
-                    getattr(self, field)[place] = value
+        if len(self) >= _WORTH_A_BATCH:
+            with progress_bar(len(self), "series") as bar:
+                self._in_lanes(bar)
+        with progress_bar(len(left := np.flatnonzero(np.isnan(self.pvalue))), "series") as bar:
+            for place in left.tolist():
+                result = self._single(place)
+                for field in ROW:
+                    value = getattr(result, field, None)
+                    getattr(self, field)[place] = (
+                        np.nan if value is None and field != "extrapolated" else value
+                    )
+                bar.update()
         failed = (place for place, one in self._results.items() if isinstance(one, SeriesError))
         self.errors = {self.names[place]: str(self._results[place]) for place in failed}
 
@@ -58,24 +66,36 @@ class Many:
                 self._results[place] = error.with_traceback(None)
         return self._results[place]
 
-    def _in_lanes(self) -> None:
+    def _in_lanes(self, bar: Any) -> None:
         if self._options.get("pvalue") != "auto" or self._options.get("arma") is not None:
             return
         batch_for = functools.cache(lambda nobs: _TESTS[self._test].batch(nobs, self._options))
         for places, rows in self._panel.batches(self._options["missing"]):
             with contextlib.suppress(SeriesError):  # single calls then say why
                 if batch := batch_for(rows.shape[1]):
-                    self._fill(batch, places, rows)
+                    statistics, lags = batch.statistics(rows)
+                    held = np.isfinite(statistics)
+                    self.statistic[places[held]], self.lags[places[held]] = (
+                        statistics[held],
+                        lags[held],
+                    )
+                    self.nobs[places[held]] = rows.shape[1]
+            bar.update(len(places))
+        # Series of one length and one distribution are looked up together.
+        alike, held = defaultdict(list), np.flatnonzero(np.isfinite(self.statistic))
+        designs = self.nobs[held] + 1j * self.lags[held]
+        for design in set(designs.tolist()):
+            values = batch_for(int(design.real)).values(int(design.imag))
+            alike[int(design.real), *values.items()].append(held[designs == design])
+        for (nobs, *items), groups in alike.items():
+            self._judge(batch_for(nobs), dict(items), np.concatenate(groups))
 
-    def _fill(self, batch: Batch, places: Any, rows: Any) -> None:
-        statistics, lags = batch.statistics(rows)
-        for count in np.unique(lags[np.isfinite(statistics)]).astype(int).tolist():
-            null = distribution(batch.entry, **batch.values(count))
-            alike = (lags == count) & np.isfinite(statistics)
-            held, found = places[alike], statistics[alike]
-            self.statistic[held], self.lags[held], self.nobs[held] = found, count, rows.shape[1]
-            self.pvalue[held], self.pvalue_se[held] = null.pvalue(found), null.pvalue_se(found)
-            self.extrapolated[held] = list(map(null.extrapolates, found.tolist()))
+    def _judge(self, batch: Any, values: Values, places: Any) -> None:
+        found = self.statistic[places]
+        with contextlib.suppress(SeriesError):  # single calls then say, or simulate
+            null = distribution(batch.entry, **values)
+            self.pvalue[places], self.pvalue_se[places] = null.pvalue(found), null.pvalue_se(found)
+            self.extrapolated[places] = null.extrapolates(found)
 
     @functools.cached_property
     def _places(self) -> dict[Any, int]:
@@ -119,7 +139,7 @@ def many(test: str | Callable[..., Any], data: Any, /, *, by: By = (), **options
     """Run a test of one series on each column. The results are those of single calls.
 
     From 200 columns on, KPSS and the unit-root tests with their default p-values go through the
-    compiled kernels, in batches.
+    kernels, in batches.
 
     Parameters
     ----------

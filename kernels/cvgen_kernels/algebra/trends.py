@@ -3,6 +3,7 @@
 `terms` is the number of trend regressors: 0 for none, 1 for a constant, 2 with t, and so on.
 """
 
+import functools
 from typing import TypeAlias
 
 import numpy as np
@@ -25,6 +26,10 @@ def basis_width(terms: int) -> int:
 
 def polynomials(nobs: int, terms: int) -> Floats:
     """Return the first orthonormal polynomials on nobs points, one to a column (Gram, 1883)."""
+    return _kept_polynomials(nobs, terms) if nobs <= 10_000 else _polynomials(nobs, terms)
+
+
+def _polynomials(nobs: int, terms: int) -> Floats:
     centred = np.arange(nobs) - (nobs - 1) / 2
     columns = np.zeros((terms + 2, nobs))
     columns[1], previous = nobs**-0.5, 0.0
@@ -32,7 +37,11 @@ def polynomials(nobs: int, terms: int) -> Floats:
         norm = n / 2 * ((nobs**2 - n**2) / (4 * n**2 - 1)) ** 0.5
         columns[n + 1] = (centred * columns[n] - previous * columns[n - 1]) / norm
         previous = norm
+    columns.flags.writeable = False
     return columns[1 : terms + 1].T
+
+
+_kept_polynomials = functools.lru_cache(maxsize=64)(_polynomials)
 
 
 def basis(nobs: int, terms: int) -> Floats:

@@ -3,16 +3,12 @@
 import contextlib
 import functools
 import hashlib
-import sys
-import threading
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from cvgen_kernels.backends.waiting import announced
 from cvgen_kernels.language.binding import Binder
 from cvgen_kernels.language.declarations import unpacker_for
-
-_PATIENCE = 2.0  # seconds
 
 
 @functools.cache
@@ -66,14 +62,13 @@ def cache_on_disk(dispatcher: Any) -> None:
         dispatcher._cache = _Forgiving(dispatcher._cache)
 
 
-@contextlib.contextmanager
-def announced(name: str) -> Iterator[None]:
-    """Tell a person at a terminal if compiling takes long."""
-    message = f"Compiling {name}; later runs reuse it."
-    timer = threading.Timer(_PATIENCE, print, [message], {"file": sys.stderr})
-    if sys.stderr is not None and sys.stderr.isatty():
-        timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
+def is_on_disk(dispatcher: Any) -> bool:
+    """Tell whether the cache lists compiled code for a function."""
+    with contextlib.suppress(Exception):  # there is no cache, or it is damaged
+        return bool(dispatcher._cache._cache_file._load_index())
+    return False
+
+
+def compiling(name: str) -> contextlib.AbstractContextManager[None]:
+    """Tell a person who is watching if compiling takes long."""
+    return announced(f"Compiling {name}; later runs reuse it.")

@@ -10,17 +10,20 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
+from numba import types
+from numba.core.ccallback import CFunc
 from numba.core.codegen import get_host_cpu_features
 
 from cvgen_kernels.backends import cpu_entries
 from cvgen_kernels.backends.blocks import Span
-from cvgen_kernels.backends.compiling import announced, cache_on_disk, entry_source
+from cvgen_kernels.backends.compiling import cache_on_disk, compiling, entry_source, is_on_disk
 from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.histogram import Counts, dense_shape
 from cvgen_kernels.language.binding import Binder
 from cvgen_kernels.language.declarations import Packed
+from cvgen_kernels.language.lane_types import LaneRows, Lanes
 from cvgen_kernels.language.targets import Target
-from cvgen_kernels.plan import Experiment, Floats, Plan
+from cvgen_kernels.plan import Experiment, Floats, Kernel, Plan
 from cvgen_kernels.sampling.groups import INDEPENDENT, group_rows
 from cvgen_kernels.sampling.process import fill_process
 from cvgen_kernels.sampling.sample import TILE, fill_plain
@@ -55,20 +58,45 @@ def _binder(single: bool) -> Binder:
 
 @functools.cache
 def _dispatcher(entry: Any, single: bool, **bound: Any) -> Any:
-    function, is_ours = entry_source(_binder(single), entry, single, bound)
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    function = entry_source(_binder(single), entry, single, bound)[0]
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    cache_on_disk(compiled)
+    return compiled
+
+
+@functools.cache
+def _kernel(kernel: Kernel, single: bool) -> CFunc:
+    """Return a kernel as a C function, which is not yet compiled."""
+    bound, real = {"kernel": kernel}, types.float32 if single else types.float64
+    function, is_ours = entry_source(_binder(single), cpu_entries.one_block, single, bound)
+    rows = LaneRows(Lanes(real, _width(single)), _width(single))
+    taken = rows, types.int64, types.CPointer(types.int64), types.CPointer(real), rows, rows
+    compiled = CFunc(function, (taken, types.none), {}, {"error_model": "numpy"})
     if is_ours:
         cache_on_disk(compiled)
     return compiled
 
 
+def is_compiled(kernel: Kernel) -> bool:
+    """Tell whether a kernel is at hand in double precision, in this process or on disk."""
+    compiled = _kernel(kernel, False)
+    return bool(compiled.address) or is_on_disk(compiled)
+
+
+def _plan_buffers(plan: Plan, single: bool) -> tuple[Any, ...]:
+    with _COMPILING:
+        if not (compiled := _kernel(plan.kernel, single)).address:
+            with compiling(plan.name):
+                compiled.compile()
+    dtype = np.float32 if single else np.float64
+    return *_buffers(plan.packed, dtype, _width(single)), compiled.address
+
+
 def _call(entry: Any, single: bool, *arguments: Any, **bound: Any) -> None:
     """Run the compiled form of one of `cpu_entries`."""
-    with _COMPILING:
-        compiled = _dispatcher(entry, single, **bound)
-        if not compiled.overloads:
-            with announced(bound.get("kernel", entry).__name__):
-                compiled.compile(tuple(map(numba.typeof, arguments)))
+    if not (compiled := _dispatcher(entry, single, **bound)).overloads:
+        with _COMPILING, compiling("the simulation's loops"):
+            compiled.compile(tuple(map(numba.typeof, arguments)))
     compiled(*arguments)
 
 
@@ -92,7 +120,7 @@ def _runner(experiment: Experiment, span: Span) -> Callable[[Span], Floats]:
     out = _aligned(dtype, span.blocks, plan.outputs, width)
     if isinstance(plan, FunctionPlan):
         return _applier(plan, replace(experiment, plan=plan.samples), out)
-    shared = plan.nobs, _buffers(plan.packed, dtype, width), _aligned(dtype, plan.nobs + 7, width)
+    shared = plan.nobs, _plan_buffers(plan, sampler.single), _aligned(dtype, plan.nobs + 7, width)
     entry: Any
     sampling: tuple[Any, ...]
     if sampler == INDEPENDENT:
@@ -109,9 +137,7 @@ def _runner(experiment: Experiment, span: Span) -> Callable[[Span], Floats]:
     def run(piece: Span) -> Floats:
         stream = (np.uint64(experiment.key), np.uint64(piece.first_group))
         blocks = out[: piece.blocks]
-        _call(
-            entry, sampler.single, *stream, *shared, *sampling, blocks, kernel=plan.kernel, **bound
-        )
+        _call(entry, sampler.single, *stream, *shared, *sampling, blocks, **bound)
         return blocks
 
     return run
@@ -172,8 +198,8 @@ def evaluate(plan: Plan, series: Floats) -> Floats:
     blocks, out = (
         _aligned(np.float64, span.blocks, rows, WIDTH) for rows in (plan.nobs, plan.outputs)
     )
-    padded = np.concatenate([series, *[series[-1:]] * (-len(series) % WIDTH)])
-    blocks[:] = padded.reshape(-1, WIDTH, plan.nobs).transpose(0, 2, 1)
-    buffers = _buffers(plan.packed, np.float64, WIDTH)
-    _call(cpu_entries.given, False, blocks, buffers, out, kernel=plan.kernel)
+    whole = len(series) // WIDTH
+    blocks[:whole] = series[: whole * WIDTH].reshape(-1, WIDTH, plan.nobs).transpose(0, 2, 1)
+    blocks[whole:] = series[np.minimum(whole * WIDTH + np.arange(WIDTH), len(series) - 1)].T
+    _call(cpu_entries.given, False, blocks, _plan_buffers(plan, False), out)
     return span.in_order(out)

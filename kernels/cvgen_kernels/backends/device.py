@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cvgen_kernels.backends.compiling import announced, cache_on_disk
+from cvgen_kernels.backends.compiling import cache_on_disk, compiling
 from cvgen_kernels.backends.functions import UserFunction
 from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError, ToolkitError
 from cvgen_kernels.plan import Kernel
@@ -129,7 +129,7 @@ class Device:
             self._kernels[key] = self._cuda.jit(source)
             if is_ours:
                 cache_on_disk(self._kernels[key])
-            patience.enter_context(announced(f"{getattr(statistic, '__name__', entry)} for CUDA"))
+            patience.enter_context(compiling(f"{getattr(statistic, '__name__', entry)} for CUDA"))
         self._cupy.cuda.runtime.deviceSynchronize()
         with patience:
             self._configured(self._kernels[key], threads)(threads, *arguments)

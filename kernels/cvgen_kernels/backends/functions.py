@@ -20,7 +20,7 @@ import numba
 import numpy as np
 from numba.core.errors import NumbaWarning
 
-from cvgen_kernels.backends.compiling import announced
+from cvgen_kernels.backends.compiling import compiling
 from cvgen_kernels.language.snapshot import copied
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
@@ -127,7 +127,7 @@ def _loop(user: UserFunction, ndim: int, kinds: tuple[Any, ...]) -> Any:
     """Compile the loop over blocks of series. `reached` tells which one raised, if any does."""
     function, series = user.jitted(_for_cpu), numba.types.Array(numba.float64, ndim, "C")
     try:
-        with announced(user.name), warnings.catch_warnings():
+        with compiling(user.name), warnings.catch_warnings():
             warnings.simplefilter("ignore", NumbaWarning)
             function.compile((series, *kinds))
     except Exception as error:

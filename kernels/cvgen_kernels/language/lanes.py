@@ -1,8 +1,8 @@
-"""The vocabulary of kernel source, and its meaning for a single replication.
+"""The vocabulary of kernel source, and its meaning with no compiler.
 
-A kernel reads as scalar code for one replication, and runs so as plain Python. `targets` gives the
-same names a meaning on vectors of replications ("lanes") on the CPU, and on one CUDA thread, in
-single or double precision. Three rules follow:
+A kernel reads as scalar code for one replication. As plain Python it runs on numbers, or on NumPy
+arrays of replications ("lanes"). `targets` gives the same names a meaning on the CPU's vectors, and
+on one CUDA thread, in single or double precision. Three rules follow:
 
 - Never branch on a `Real`. Select with `where`, or branch on `any_lane`.
 - Start an accumulator with `spread`, so that it has the lane type from the first iteration.
@@ -40,12 +40,25 @@ INLINED: dict[Callable[..., Any], bool] = {}
 SINGLE = False
 """Whether a `Real` is a float32."""
 
-f32: Callable[[Any], Any] = np.float32
-f64: Callable[[Any], Real] = np.float64
-i32: Callable[[Any], Any] = np.int32
-i64: Callable[[Any], Any] = np.int64
-u64: Callable[[Any], Any] = np.uint64
-real: Callable[[Any], Real] = np.float64
+
+class LaneArray(np.ndarray[Any, Any]):
+    """A value in each lane. As for a number, `total += x` leaves other names' values alone."""
+
+
+for _name in ("add", "sub", "mul", "truediv", "and", "or", "xor", "lshift", "rshift"):
+    setattr(LaneArray, f"__i{_name}__", getattr(np.ndarray, f"__{_name}__"))
+
+
+def _conversion(kind: Any) -> Callable[[Any], Any]:
+    return lambda value: (
+        value.astype(kind, copy=False)
+        if isinstance(value, np.ndarray | np.integer)
+        else kind(value)
+    )
+
+
+f32, f64, i32, i64, u64 = map(_conversion, (np.float32, np.float64, np.int32, np.int64, np.uint64))
+real = f64
 """Converts lanes to the kernel's precision."""
 sqrt: Callable[[Real], Real] = np.sqrt
 
@@ -65,19 +78,27 @@ def subroutine(function: Function) -> Function:
 @portable
 def spread(value: float) -> Real:
     """Return a `Real` with this value in every lane."""
-    return f64(value)
+    return np.float64(value)
 
 
 @portable
 def where(condition: Mask, if_true: Value, if_false: Value) -> Value:
     """Choose lane by lane."""
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, if_true, if_false).view(LaneArray)
     return if_true if condition else if_false
 
 
 @portable
 def any_lane(condition: Mask) -> bool:
     """Tell whether the condition holds in some lane. Results must not depend on the others."""
-    return condition
+    return condition.any() if isinstance(condition, np.ndarray) else condition
+
+
+@portable
+def fused(a: Real, b: Real, c: Real) -> Real:
+    """Return a b + c in float32, rounded once, as processors do it."""
+    return f32(f64(a) * f64(b) + c)
 
 
 @portable
@@ -110,7 +131,7 @@ def onward(storage: Rows, offset: int) -> Rows:
 @portable
 def gather(table: Table, index: Word) -> Real:
     """Return each lane's own entry of a table."""
-    return table[index]
+    return table.view(LaneArray)[index]
 
 
 @portable
@@ -128,22 +149,22 @@ def low_halves(words: Word) -> Word:
 @portable
 def f32_bits(value: Real) -> Word:
     """Reinterpret a float32 as an int32."""
-    return np.float32(value).view(np.int32)  # type: ignore[return-value]
+    return f32(value).view(np.int32)
 
 
 @portable
 def f32_from_bits(bits: Word) -> Real:
     """Reinterpret an int32 as a float32."""
-    return np.int32(bits).view(np.float32)  # type: ignore[return-value]
+    return i32(bits).view(np.float32)
 
 
 @portable
 def f64_bits(value: Real) -> Word:
     """Reinterpret a float64 as an int64."""
-    return np.float64(value).view(np.int64)  # type: ignore[return-value]
+    return f64(value).view(np.int64)
 
 
 @portable
 def f64_from_bits(bits: Word) -> Real:
     """Reinterpret an int64 as a float64."""
-    return np.int64(bits).view(np.float64)
+    return i64(bits).view(np.float64)

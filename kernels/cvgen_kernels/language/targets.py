@@ -69,6 +69,19 @@ def _sqrt(_: Any, value: Any) -> Any:
 
 
 @intrinsic
+def _fused(_: Any, a: Any, b: Any, c: Any) -> Any:
+    lanes: Any = common_lanes(a, b, c)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        x, y, z = (
+            broadcast(context, builder, *one, lanes) for one in zip(values, (a, b, c), strict=True)
+        )
+        return builder.fadd(builder.fmul(x, y, flags=("contract",)), z, flags=("contract",))
+
+    return lanes(a, b, c), lower
+
+
+@intrinsic
 def _onward(_: Any, storage: Any, offset: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if isinstance(storage, LaneRows):
@@ -125,6 +138,18 @@ def address(_: Any, array: Any) -> Any:
 
 
 @intrinsic
+def call(_: Any, target: Any, arguments: Any) -> Any:
+    """Call the C function at an address, which returns nothing, with a tuple of arguments."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given = [builder.extract_value(values[1], place) for place in range(len(arguments))]
+        kind = ir.FunctionType(context.get_value_type(types.none), [one.type for one in given])
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), given)
+
+    return types.none(target, arguments), lower
+
+
+@intrinsic
 def only_lane(_: Any, value: Any) -> Any:
     """Return a CUDA thread's value as a plain number."""
     return value.scalar(value), lambda context, builder, signature, values: values[0]
@@ -142,6 +167,7 @@ _ON_EVERY_TARGET = {
     "f64_from_bits": _reinterpretation(types.float64),
     "any_lane": _any_lane,
     "sqrt": _sqrt,
+    "fused": _fused,
     "deal": _deal,
     "low_halves": _low_halves,
     "gather": _gather,

@@ -16,6 +16,7 @@ from cvgen_kernels.language.lanes import (
     f32_bits,
     f32_from_bits,
     f64,
+    fused,
     i32,
     portable,
     spread,
@@ -34,8 +35,8 @@ def _radius(word: Word) -> Real:
     m = f32_from_bits(i32(bits - i32(exponent << i32(23))))
     s = (m - f32(1)) / (m + f32(1))  # ln m = 2 atanh s
     s2 = s * s
-    series = f32(-4.00000047) + s2 * (f32(-1.33304533) + s2 * f32(-0.825898184))
-    return sqrt(f32(exponent) * f32(-2 * LN2) + s * series)
+    series = fused(s2, fused(s2, f32(-0.825898184), f32(-1.33304533)), f32(-4.00000047))
+    return sqrt(fused(s, series, f32(exponent) * f32(-2 * LN2)))
 
 
 @portable
@@ -50,10 +51,10 @@ def on_half_circle(radius_bits: Word, second: Word) -> tuple[Real, Real]:
     radius = f32_from_bits(radius_bits)
     angle = f32(second) * f32(math.pi * 2.0**-32)
     a2 = angle * angle
-    sine = f32(-0.000198090174) + a2 * f32(2.60510763e-06)
-    sine = f32(1) + a2 * (f32(-0.166666579) + a2 * (f32(0.00833305017) + a2 * sine))
-    cosine = f32(-0.00138536295) + a2 * f32(2.31524167e-05)
-    cosine = f32(0.999999953) + a2 * (f32(-0.499999048) + a2 * (f32(0.0416635732) + a2 * cosine))
+    sine = fused(a2, fused(a2, f32(2.60510763e-06), f32(-0.000198090174)), f32(0.00833305017))
+    sine = fused(a2, fused(a2, sine, f32(-0.166666579)), f32(1))
+    cosine = fused(a2, fused(a2, f32(2.31524167e-05), f32(-0.00138536295)), f32(0.0416635732))
+    cosine = fused(a2, fused(a2, cosine, f32(-0.499999048)), f32(0.999999953))
     return radius * cosine, radius * angle * sine
 
 

@@ -5,6 +5,7 @@ statistics of Ng and Perron (2001). A rule chooses its lags on the series detren
 and Qu, 2007).
 """
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -119,6 +120,7 @@ def gls(sample: Sample, nobs: int, state: Gls) -> None:
             record(state.options, 0, lags, state.values)
 
 
+@functools.lru_cache(maxsize=4)
 def trend_weights(nobs: int, terms: int) -> tuple[Floats, Floats]:
     """Return the trend's basis, and the weights on a series that give its GLS coefficients."""
     columns, root = basis(nobs, terms).reshape(nobs, -1), 1 - LOCAL_ROOTS[terms] / nobs
