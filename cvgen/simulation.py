@@ -8,9 +8,8 @@ from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import integer
 from cvgen.errors import ApproximationWarning, warn_caller
 from cvgen.running.draws import Placement, collect_outputs
-from cvgen.running.experiments import check_draws, checked_seed, experiment_for, stream_name
+from cvgen.running.experiments import check_draws, checked_seed, experiment_for, key_for
 from cvgen_kernels.plan import Experiment, Floats, Plan
-from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
 
 MOST_DRAWS = 100_000_000
@@ -58,7 +57,7 @@ def simulate_plan(
 ) -> tuple[Floats, dict[str, Any]]:
     """Return a row of draws for each of a plan's first outputs, and their provenance."""
     seed = checked_seed(seed)
-    experiment = Experiment(plan, process, stream_key(seed, stream_name(plan)))
+    experiment = Experiment(plan, process, key_for(plan, seed))
     return collect_outputs(experiment, count, seed, Placement(backend, progress=progress), outputs)
 
 

@@ -94,6 +94,8 @@ class Entry:
         For a unit-root t statistic, its degrees of freedom, which shape its far tail.
     definition
         For a user's statistic, the JSON by which a table describes it.
+    in_papers
+        Whether the preset "papers" has it.
     """
 
     name: str
@@ -117,6 +119,7 @@ class Entry:
     atom: Callable[[Values], float | None] = lambda _: None
     freedom: Callable[[Values], float | None] = lambda _: None
     definition: str = ""
+    in_papers: bool = False
 
     @cached_property
     def keywords(self) -> dict[str, Parameter]:

@@ -21,8 +21,8 @@ from cvgen.errors import ParameterError, StatisticError, not_allowed
 Cell: TypeAlias = tuple[Entry, Values]
 Names: TypeAlias = Name | Iterable[Name] | None
 MOST_CELLS = 50_000
-PRESETS = {"quick": 200_000, "reference": 30_000_000}
-"""Replications a cell. The presets share one grid."""
+PRESETS = {"papers": 200_000, "quick": 200_000, "reference": 30_000_000}
+"""Replications a cell. The presets share one grid, of which `papers` takes a part."""
 
 
 def is_grid(parameter: Parameter, value: Any) -> bool:
@@ -165,19 +165,24 @@ def _lag_grid_cells(entry: Entry, grid: LagGrid) -> Iterator[Values]:
                 yield entry.resolve(values)
 
 
-def _preset_cells(entry: Entry) -> Iterator[tuple[Values, int]]:
+def _preset_cells(entry: Entry, preset: str) -> Iterator[tuple[Values, int]]:
     yield from ((values, entry.divisor(values)) for values in _entry_cells(entry, {}))
-    if grid := entry.lag_grid:
+    if (grid := entry.lag_grid) and preset != "papers":
         yield from ((values, grid.divisor(values)) for values in _lag_grid_cells(entry, grid))
 
 
 def run_cells(
-    names: Names, grid: Mapping[str, Any] | Location | None, parameters: Mapping[str, Any]
+    names: Names,
+    grid: Mapping[str, Any] | Location | None,
+    parameters: Mapping[str, Any],
+    preset: str = "quick",
 ) -> dict[int, list[Cell]]:
     """Return the distinct cells of a run, by the divisor of their replications.
 
     That is 1, except in a distribution that was given no parameter and so has the presets' cells.
     """
+    if preset == "papers" and not (names := named_entries(names)) and not read_grid(grid):
+        names = [entry for entry in CATALOGUE.values() if entry.in_papers]
     blocks = _requests(names, grid, parameters)
     _check_size(sum(math.prod(map(len, _lists(*block))) for block in blocks))
     asked: dict[str, Cell] = {}
@@ -187,8 +192,8 @@ def run_cells(
             _check_size(len(asked))
     cells = {1: list(asked.values())}
     for entry in {entry.name: entry for entry, block in blocks if not block}.values():
-        for values, divisor in _preset_cells(entry):
-            if divisor and f"{entry.name}{values}" not in asked:
+        for values, divisor in _preset_cells(entry, preset):
+            if divisor and not (asked and f"{entry.name}{values}" in asked):
                 cells.setdefault(divisor, []).append((entry, values))
     return dict(sorted(cells.items()))
 

@@ -20,7 +20,9 @@ def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) 
     from cvgen.running.workers import local_workers
 
     replications = checked_replications(options.get("preset", "quick"), options.get("replications"))
-    jobs = run_jobs(run_cells(names, options.get("grid"), parameters))
+    jobs = run_jobs(
+        run_cells(names, options.get("grid"), parameters, options.get("preset", "quick"))
+    )
     work = [(job.experiment(0), job.share(replications)) for job in jobs]
     for experiment, _ in work:
         check_effort(experiment)
@@ -45,7 +47,9 @@ def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) 
 @definitions.option
 @click.option("--out", metavar="FILE", help="The table file to write.")
 @click.option(
-    "--preset", type=click.Choice(list(PRESETS)), help="2e5 (the default) or 3e7 draws a cell."
+    "--preset",
+    type=click.Choice(list(PRESETS)),
+    help="quick (the default) has 2e5 draws a cell, and reference 3e7. papers is a part of quick.",
 )
 @shared.simulation_options
 @shared.devices_option
@@ -54,7 +58,7 @@ def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) 
     "--grid", metavar="FILE", help="A TOML file with a table of parameters for each distribution."
 )
 @click.option("--overwrite", is_flag=True, help="Replace a file that another run wrote.")
-@click.option("--progress/--no-progress", default=None, help="By default only on a terminal.")
+@click.option("--progress/--no-progress", default=None, help="By default only in a terminal.")
 @click.option(
     "--dry-run", is_flag=True, help="Print the cells, steps and estimated time, and stop."
 )

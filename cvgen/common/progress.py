@@ -12,6 +12,6 @@ def progress_bar(total: int, unit: str, progress: bool | None = None) -> Any:
         with warnings.catch_warnings(action="ignore"):  # a notebook without widgets gets text
             from tqdm.auto import tqdm
     else:
-        from tqdm import tqdm  # type: ignore[assignment]
+        from tqdm import tqdm
     style: Any = {"unit_scale": True, "smoothing": 0.02, "leave": False}
     return tqdm(total=total, unit=f" {unit}", disable=not shown, delay=progress is None, **style)

@@ -78,6 +78,7 @@ DRIFT_R2 = Entry(
     sizes=_SIZES,
     axis=DRIFT_BREAKS,
     exact=lambda values: exact.drift_r2(values["nobs"], values["break_fraction"]),
+    in_papers=True,
 )
 
 DRIFT_BREAK_T = Entry(
@@ -91,6 +92,7 @@ DRIFT_BREAK_T = Entry(
     sizes=_SIZES,
     axis=DRIFT_BREAKS,
     exact=lambda values: exact.drift_break_t(values["nobs"], values["break_fraction"]),
+    in_papers=True,
 )
 
 _SEARCH: Values = {"parameters": (_TRIM, NOBS), "axis": TRIMS, "exact": lambda _: None}
@@ -213,7 +215,7 @@ def drift(
         {"break": "searched" if searched else "known" if date else "none"}
         | {key: one for key, one in values.items() if one is not None},
         Finding(float(1 - squares / total), None, plot, breaks=(date,) if date else ()),
-        reference_for(Null(entry, values), request, 1 - squares / total),
+        reference_for(Null(entry, values), request, float(1 - squares / total)),
     )
     if not date:
         return result

@@ -85,6 +85,7 @@ KPSS = Entry(
     families=[{"trend": trend} for trend in parameters.TRENDS],
     sizes=(20, 24, 30, 40, 50, 70, 100, 160, 300),
     exact=lambda values: exact.kpss(trend_terms(values["trend"]), values["nobs"], values["lags"]),
+    in_papers=True,
 )
 
 KPSS_UNIT_ROOT = Entry(
@@ -98,6 +99,7 @@ KPSS_UNIT_ROOT = Entry(
     families=KPSS.families,
     sizes=KPSS.sizes,
     exact=lambda values: exact.kpss_unit_root(trend_terms(values["trend"]), values["nobs"]),
+    in_papers=True,
 )
 
 

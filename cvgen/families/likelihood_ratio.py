@@ -50,6 +50,7 @@ DAVIS_DUNSMUIR = Entry(
     scale=lambda _: POSITIVE,
     families=[{"statistic": name, "maximizer": kind} for name, kind in davis_dunsmuir.OUTPUTS],
     atom=lambda values: exact.davis_dunsmuir_atom() if values["maximizer"] == "local" else None,
+    in_papers=True,
 )
 
 

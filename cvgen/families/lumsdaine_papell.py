@@ -53,6 +53,7 @@ def _validate(values: Values) -> None:
 LUMSDAINE_PAPELL = replace(
     zivot_andrews.ZIVOT_ANDREWS,
     name="lumsdaine-papell",
+    in_papers=False,
     summary="Smallest unit-root t over pairs of break dates",
     parameters=(MODEL, TRIM, NOBS, *lag_options.ONCE_OPTIONS),
     recipe=lambda values, nobs: Recipe(

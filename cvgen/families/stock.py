@@ -126,6 +126,7 @@ STOCK = Entry(
             values["nobs"],
         )
     ),
+    in_papers=True,
 )
 
 

@@ -90,6 +90,7 @@ ZIVOT_ANDREWS = Entry(
     axis=TRIMS,
     lag_grid=_LAG_GRID,
     converges_slowly=lambda values: values["model"] != "B",
+    in_papers=True,
 )
 
 PERRON = Entry(
@@ -106,6 +107,7 @@ PERRON = Entry(
     lag_grid=replace(
         _LAG_GRID, lost=lambda values: max(0, most_lags(values) + rows_before_break(values) - 2)
     ),
+    in_papers=True,
 )
 
 _SEARCHED = UnitRootTest("Zivot-Andrews test", ZIVOT_ANDREWS, breaks="one break", searched=True)

@@ -101,14 +101,18 @@ class Checkpoint:
         """Store a job's tally, in the narrowest integers that hold it."""
         gaps, counts = np.diff(tally.counts.indices, prepend=0), tally.counts.counts
         contents = io.BytesIO()
-        np.savez_compressed(
-            contents,
-            binning=tally.binning,
-            done=np.int64(tally.done),
-            gaps=gaps.astype(np.min_scalar_type(gaps.max(initial=0))),
-            counts=counts.astype(np.min_scalar_type(counts.max(initial=0))),
-            backends=np.array(sorted(tally.backends), dtype=str),
-        )
+        arrays: dict[str, Any] = {
+            "binning": tally.binning,
+            "done": np.int64(tally.done),
+            "gaps": gaps.astype(np.min_scalar_type(gaps.max(initial=0))),
+            "counts": counts.astype(np.min_scalar_type(counts.max(initial=0))),
+            "backends": np.array(sorted(tally.backends), dtype=str),
+        }
+        # This is `np.savez_compressed`, but at a level that takes a fifth of the time.
+        with zipfile.ZipFile(contents, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, array in arrays.items():
+                np.save(member := io.BytesIO(), array)
+                archive.writestr(f"{name}.npy", member.getvalue())
         write_atomically(self.folder / f"{job}.npz", contents.getvalue())
 
     def _read(self, job: str, *names: str) -> list[Any] | None:

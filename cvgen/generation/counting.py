@@ -31,12 +31,17 @@ Piece = tuple[str, Tally, int, int, int]
 def _tasks(
     jobs: Sequence[Job], seed: int, replications: int, checkpoint: Checkpoint, workers: Workers
 ) -> Iterator[tuple[Piece, Task]]:
-    for job in jobs:
+    for later, job in zip(range(len(jobs) - 1, -1, -1), jobs, strict=True):
         experiment, identity, goal = job.experiment(seed), job.identity, job.share(replications)
         tally = checkpoint.load(identity) or Tally(job.binning(experiment))
-        for first, count in workers.shares(experiment, tally.done, goal):
+        # Splitting a job costs a set of histograms, and the jobs behind it can fill the slots.
+        for first, count in workers.shares(experiment, tally.done, goal, later < 2 * workers.slots):
             piece = identity, tally, goal, count, count * experiment.plan.nobs
-            yield piece, ("counts", experiment, tally.binning, first, count)
+            task: Task = "counts", experiment, tally.binning, first, count
+            if not first and job.sampler.group > 1 and workers.are_cpu_threads:
+                job.gauge = job.gauge_for(goal)
+                task += (job.gauge.take,) * (job.gauge.wanted <= count)
+            yield piece, task
 
 
 def count_all(
@@ -49,7 +54,7 @@ def count_all(
 ) -> None:
     """Bring every job's checkpoint up to its share of `replications`."""
     left = [(job, job.share(replications) - checkpoint.done(job.identity)) for job in jobs]
-    steps = sum(count * job.recipe.plan().nobs for job, count in left if count)
+    steps = sum(count * job.plan.nobs for job, count in left if count)
     if done := sum(job.share(replications) - count for job, count in left):
         share = f"{done / sum(job.share(replications) for job in jobs):.0%}"
         logging.getLogger("cvgen").info(

@@ -1,13 +1,14 @@
 """`generate`: simulate a grid of cells into a table file."""
 
 import contextlib
+import gc
 import json
 import logging
 import os
 import shlex
 import tempfile
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -34,6 +35,7 @@ from cvgen.running.provenance import simulation_record
 from cvgen.running.workers import Workers, local_workers
 from cvgen.table.cells import Cell, Section
 from cvgen.table.hdf5 import write_table
+from cvgen_kernels.backends.waiting import announced
 from cvgen_kernels.sampling.groups import INDEPENDENT
 
 _log = logging.getLogger("cvgen")
@@ -45,6 +47,18 @@ def checked_replications(
     """Return the replications for each cell."""
     default = presets[choice("preset", preset, tuple(presets))]
     return default if replications is None else integer("replications", replications, 1000, 2**62)
+
+
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Pause the garbage collector, which would visit a hundred thousand cells again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _sections(
@@ -60,7 +74,7 @@ def _sections(
     shared = {job.divisor for job in run.jobs if job.sampler != INDEPENDENT}
     cells: dict[str, list[Cell]] = {name: [] for name in {**CATALOGUE, **run.entries}}
     for job, found in zip(run.jobs, curves, strict=True):
-        stream = stream_name(job.recipe.plan())
+        stream = stream_name(job.plan)
         record = simulation_record(run.seed, job.share(replications), used, job.divisor in shared)
         provenance = {**record, "command": command}
         for (entry, values), curve in found:
@@ -142,7 +156,8 @@ def generate(
     preset, replications
         Replications a cell: 200,000 for "quick" and 30,000,000 for "reference", unless given.
         A distribution that is given no parameter gets all the presets' cells, of which those with
-        lags or many series have fewer.
+        lags or many series have fewer. "papers" is "quick" without the cells with lags, and by
+        default for the distributions of the five papers that cvgen began with.
     seed, backend, threads
         As in `simulate`.
     devices
@@ -154,7 +169,7 @@ def generate(
     overwrite
         Replace a file that another run wrote.
     progress
-        Show a bar on stderr; by default only on a terminal.
+        Show a bar on stderr; by default only in a terminal or a notebook.
     **parameters
         A value or a list of values, in place of those of the presets' grid.
 
@@ -181,10 +196,14 @@ def generate(
         raise not_allowed("scheduler", scheduler, "left out when a client is given")
     output, seed = Path(os.path.realpath(os.path.expanduser(out))), checked_seed(seed)
     entries, blocks = named_entries(names), read_grid(grid)
-    cells = run_cells(entries, blocks, parameters)
-    blocks = {entry_named(name).name: block for name, block in blocks.items()}
-    request = request_text(sorted(entry.name for entry in entries), blocks, parameters)
-    run = plan_run(cells, seed, request, Checkpoint(output), named=bool(entries or blocks))
+    is_papers = choice("preset", preset, tuple(PRESETS)) == "papers"
+    with announced("Planning the run."), _without_collecting():
+        cells = run_cells(entries, blocks, parameters, preset)
+        blocks = {entry_named(name).name: block for name, block in blocks.items()}
+        asked = sorted(entry.name for entry in entries), blocks, parameters, *["papers"] * is_papers
+        run = plan_run(
+            cells, seed, request_text(*asked), Checkpoint(output), bool(entries or blocks)
+        )
     replications, settings = checked_replications(preset, replications, run.presets), run.settings
     work = [(job.experiment(seed), job.share(replications)) for job in run.jobs]
     for experiment, _ in work:
@@ -203,6 +222,8 @@ def generate(
         for workers, jobs in stages:
             count_all(jobs, seed, replications, checkpoint, workers, progress)
         verb = "Replaced" if output.exists() else "Wrote"
+        stack.enter_context(announced(f"Computing quantiles and writing {out}."))
+        stack.enter_context(_without_collecting())
         sections = _sections(
             run, checkpoint, replications, command, int(threads or available_threads())
         )

@@ -20,7 +20,7 @@ _FORMAT_1_NAMES = (
     *("kpss", "kpss-unit-root", "davis-dunsmuir", "stock", "zivot-andrews", "perron"),
     *("dickey-fuller", "drift-r2", "drift-break-t", "drift-r2-sup", "drift-break-t-sup"),
 )
-_FORMAT_1_PRESETS = {"quick": 200_000, "reference": 20_000_000}
+_FORMAT_1_PRESETS = PRESETS | {"reference": 20_000_000}
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Run:
             one.name: one for job in self.jobs for cells in job.outputs.values() for one, _ in cells
         }
 
-    @property
+    @cached_property
     def settings(self) -> dict[str, Any]:
         """What counts must share, if they are to be added."""
         cells = [cell for job in self.jobs for cells in job.outputs.values() for cell in cells]

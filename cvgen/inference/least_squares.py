@@ -69,7 +69,8 @@ def independent_inverse(factor: Floats, rows: int) -> Floats:
 def full_rank_factor(columns: Sequence[tuple[str, Floats]]) -> Floats:
     """Return R of named columns, in units of their series' largest value, or name a culprit."""
     names, values = zip(*columns, strict=True)
-    factor, rows = np.empty((0, len(names))), len(values[0])
+    rows = len(values[0])
+    factor: Floats = np.empty((0, len(names)))
     for first in range(0, rows, 8 * _BLOCK):
         block = np.array([one[first : first + 8 * _BLOCK] for one in values]).T
         factor = _triangle(np.vstack([factor, block]))

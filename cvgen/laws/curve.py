@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,12 +40,12 @@ class Curve:
     steps: Floats | None = None
 
 
-def supported(replications: int) -> NDArray[np.bool_]:
+def supported(replications: Any) -> NDArray[np.bool_]:
     """Mark the probabilities that have enough draws beyond them."""
     return np.minimum(PROBABILITIES, 1 - PROBABILITIES) * replications >= _DRAWS_BEYOND - 1e-6
 
 
-def quantile_errors(quantile: Callable[[Floats], Floats], p: Floats, replications: int) -> Floats:
+def quantile_errors(quantile: Callable[[Floats], Floats], p: Floats, replications: Any) -> Floats:
     """Return sqrt(p (1 - p) / n) / density, the density from a central difference in log-odds."""
     noise = (replications * p * (1 - p)) ** -0.5  # of the log-odds
     step = np.clip(8 * noise, 0.05, 1.0)

@@ -92,6 +92,7 @@ def in_parts(columns: Sequence[Column]) -> tuple[Timeline, list[Column]] | None:
                 found
                 and len(found[1]) == 1 + len(names)
                 and (found[0].unit == "day") == bool(names[1:])
+                and len(set(beside[0].listed)) > 1  # nor is a constant column a month
             ):
                 dates = distinct(found[0].places)
                 if len(dates) > 3 and usual_step(dates)[1] >= (0.6 if names[1:] else 0.9):

@@ -54,7 +54,12 @@ def stream_name(plan: Plan) -> str:
     return f"{plan.stream}/{plan.nobs}"
 
 
+def key_for(plan: Plan, seed: int) -> int:
+    """Return the key of a plan's random stream under a seed."""
+    return stream_key(seed, stream_name(plan))
+
+
 def experiment_for(recipe: Recipe, seed: int, outputs: list[Hashable] | None = None) -> Experiment:
     """Return the experiment that simulates a recipe."""
     plan = recipe.plan(outputs)
-    return Experiment(plan, recipe.process, stream_key(seed, stream_name(plan)))
+    return Experiment(plan, recipe.process, key_for(plan, seed))

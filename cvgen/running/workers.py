@@ -23,6 +23,7 @@ class Workers(ABC):
     """Somewhere to run tasks, each of which gives (result, name of the back end)."""
 
     task_effort: float
+    are_cpu_threads = False
 
     @property
     @abstractmethod
@@ -37,9 +38,11 @@ class Workers(ABC):
         """Wait for a future."""
         return future.result()
 
-    def shares(self, experiment: Experiment, first: int, stop: int) -> Iterator[tuple[int, int]]:
-        """Split replications into (first, count) shares of whole tiles, for every slot."""
-        tile, slots = 16 * experiment.sampler.group, self.slots
+    def shares(
+        self, experiment: Experiment, first: int, stop: int, alone: bool = True
+    ) -> Iterator[tuple[int, int]]:
+        """Split replications into (first, count) shares of whole tiles; if `alone`, evenly."""
+        tile, slots = 16 * experiment.sampler.group, self.slots if alone else 1
         most = max(tile, int(self.task_effort / experiment.effort))
         rounds = max(1, -(-(stop - first) // (most * slots)))
         size = -(-(stop - first) // (rounds * slots * tile)) * tile
@@ -95,6 +98,7 @@ class _Threads(Workers):
     def __init__(self, launchers: Sequence[Launcher], pool: ThreadPoolExecutor) -> None:
         self._pool, self._slots = pool, len(launchers)
         self.task_effort = min(launcher.task_effort for launcher in launchers)
+        self.are_cpu_threads = all(launcher.name == "cpu" for launcher in launchers)
         self._idle: queue.SimpleQueue[Launcher] = queue.SimpleQueue()
         for launcher in launchers:
             self._idle.put(launcher)

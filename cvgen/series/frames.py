@@ -69,7 +69,7 @@ class Many:
     def _in_lanes(self, bar: Any) -> None:
         if self._options.get("pvalue") != "auto" or self._options.get("arma") is not None:
             return
-        batch_for = functools.cache(lambda nobs: _TESTS[self._test].batch(nobs, self._options))
+        batch_for: Any = functools.cache(lambda nobs: _TESTS[self._test].batch(nobs, self._options))
         for places, rows in self._panel.batches(self._options["missing"]):
             with contextlib.suppress(SeriesError):  # single calls then say why
                 if batch := batch_for(rows.shape[1]):
@@ -82,7 +82,7 @@ class Many:
                     self.nobs[places[held]] = rows.shape[1]
             bar.update(len(places))
         # Series of one length and one distribution are looked up together.
-        alike, held = defaultdict(list), np.flatnonzero(np.isfinite(self.statistic))
+        alike, held = defaultdict[Any, list[Any]](list), np.flatnonzero(np.isfinite(self.statistic))
         designs = self.nobs[held] + 1j * self.lags[held]
         for design in set(designs.tolist()):
             values = batch_for(int(design.real)).values(int(design.imag))

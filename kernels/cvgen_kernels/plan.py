@@ -42,7 +42,7 @@ class Plan:
         self.kernel, self.nobs, self.packed = kernel, nobs, pack(declared)
         self.declared, self.outputs = declared, self.packed.outputs
         self.name, self.effort = kernel.__name__, effort * nobs + 3 * self.outputs
-        self.pilot = 1024 if self.effort < 5e5 else 128
+        self.pilot = 1024 if self.effort < 1e4 else 128
 
     @property
     def sampler(self) -> Sampler:

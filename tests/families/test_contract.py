@@ -92,7 +92,7 @@ def test_many_gives_the_single_call(worked, least_for_lanes, monkeypatch):
         with pytest.raises(cvgen.ParameterError, match="must be one of"):
             series.many(test.name, frame)
         return
-    monkeypatch.setattr(frames, "_WORTH_COMPILING", least_for_lanes)
+    monkeypatch.setattr(frames, "_WORTH_A_BATCH", least_for_lanes)
     found = series.many(test.name, frame.assign(flat=1.0), **case.options)
     rows = found.to_dict()
     assert (list(rows), rows["series"]) == (["series", *test.row, "error"], ["gdp", "flat"])

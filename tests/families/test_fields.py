@@ -352,6 +352,10 @@ def bubbles(name):
     at = {n: cvgen.distribution(law, nobs=n, **options).isf(0.05) for n in range(60, NOBS + 1, 4)}
     critical = np.interp(np.arange(17, NOBS + 1), list(at), list(at.values()))
     start = 16 + np.flatnonzero(sequence < critical)[-1] + 1
+
+    def ends_in_the_bubble(episodes):  # a start near the critical sequence can move by a year
+        return episodes[-1] in [(YEARS[start - early], 2019) for early in (0, 1)]
+
     return Case(
         y,
         {"min_duration": 3},
@@ -363,7 +367,7 @@ def bubbles(name):
         alternative="it is explosive for some of the time",
         specification={"window": 16},
         lags=0,
-        episodes=((YEARS[start], 2019),),
+        episodes=ends_in_the_bubble,
         min_duration=3,
         sequence=np.append([np.nan] * 16, sequence),
         critical_sequence=lambda found: np.allclose(found[59::4], list(at.values()), atol=0.07),
@@ -495,7 +499,7 @@ def test_a_bootstrap_is_the_statistic_on_the_fitted_stationary_ar():
     ar = optimize.minimize_scalar(loss, bounds=(-0.9, 0.9), options={"xatol": 1e-8}).x
     result = series.kpss(CYCLE, "ct", 2, pvalue="bootstrap", ar_order=1, seed=4)
     assert result.notes == (
-        f"Bootstrap: 99,999 draws with seed 4 from the fitted null, AR({ar:.3f}).",
+        f"Bootstrap: 1,999 draws with seed 4 from the fitted null, AR({ar:.3f}).",
     )
     law = cvgen.distribution(
         "kpss", method="simulate", trend="ct", lags=2, nobs=NOBS, ar=ar, burn_in=99

@@ -42,7 +42,7 @@ FRAME = pd.DataFrame(
 
 @pytest.fixture(autouse=True)
 def in_lanes(monkeypatch):
-    monkeypatch.setattr(frames, "_WORTH_COMPILING", 10)
+    monkeypatch.setattr(frames, "_WORTH_A_BATCH", 10)
 
 
 def assert_as_single_calls(found, test, columns, **options):

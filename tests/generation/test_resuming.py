@@ -3,7 +3,6 @@
 import hashlib
 import shlex
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,6 +81,6 @@ def test_a_checkpoint_keeps_its_cells_and_sampler_when_the_presets_change(tmp_pa
         )
 
     expected, _ = generate("whole.h5", 4000), generate("half.h5", 2000)
-    monkeypatch.setitem(CATALOGUE, "kpss", replace(CATALOGUE["kpss"], sizes=(20, 35)))
+    monkeypatch.setitem(vars(CATALOGUE["kpss"]), "sizes", (20, 35))
     monkeypatch.setattr(groups, "MOST_MEMBERS", 2)
     assert generate("half.h5", 4000) == expected != generate("new.h5", 4000)

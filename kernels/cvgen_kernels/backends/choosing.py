@@ -11,12 +11,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from cvgen_kernels.backends import numpy_lanes
+from cvgen_kernels.backends.compiling import is_cached
 from cvgen_kernels.backends.waiting import announced
 from cvgen_kernels.language.declarations import Declared
 from cvgen_kernels.plan import Experiment, Floats, Kernel, Plan
 
-_LOADING, _COMPILING = 0.8, 8.0  # seconds to import Numba and read its cache; to fill that cache
+_IMPORTING, _READING, _COMPILING = 0.6, 0.1, 3.0  # seconds for Numba, its cache, and one function
 _REPEATS = 4  # a loop is expected to run this many times as long as it has
+_COMPILED: set[object] = set()
 _SPENT = defaultdict[Kernel, float](float)
 
 
@@ -29,21 +31,29 @@ def _charged(plan: Plan) -> Iterator[None]:
         _SPENT[plan.kernel] += time.perf_counter() - start
 
 
-def _is_worth_compiling(plan: Plan, seconds: float) -> bool:
+def _is_worth_compiling(plan: Plan, seconds: float, *loop: str) -> bool:
+    """Weigh a job's seconds in lanes against readying its kernel and the loop that calls that."""
     if type(plan) is not Plan:  # a user's function takes one series at a time
         return True
-    seconds += _REPEATS * _SPENT[plan.kernel]
-    if seconds < _LOADING and "cvgen_kernels.backends.cpu" not in sys.modules:
-        return False
+    if (key := (plan.kernel, *loop)) not in _COMPILED:
+        seconds += _REPEATS * _SPENT[plan.kernel]
+        price = _READING if "numba" in sys.modules else _READING + _IMPORTING
+        if seconds > price:
+            needed = ("one_block", plan.kernel.__name__), loop
+            price += _COMPILING * sum(not is_cached(*one) for one in needed)
+        if seconds <= price:
+            return False
+        _COMPILED.add(key)
     from cvgen_kernels.backends import cpu
 
-    return cpu.COMPILES and (seconds > _COMPILING or cpu.is_compiled(plan.kernel))
+    return cpu.COMPILES
 
 
 def suits_lanes(experiment: Experiment, count: int) -> bool:
     """Tell whether so many independent draws are to be had sooner with no compiler."""
     seconds = numpy_lanes.seconds(experiment.plan, experiment.effort, count)
-    return not _is_worth_compiling(experiment.plan, seconds)
+    fill = "fill_plain" if experiment.process.is_plain else "fill_process"
+    return not _is_worth_compiling(experiment.plan, seconds, "independent", fill)
 
 
 def lane_draws(experiment: Experiment, count: int) -> Iterator[tuple[int, Floats]]:
@@ -56,7 +66,7 @@ def lane_draws(experiment: Experiment, count: int) -> Iterator[tuple[int, Floats
 
 def evaluate_rows(plan: Plan, series: Floats) -> Floats:
     """Return a row for each of the kernel's outputs, given a series in each row."""
-    if _is_worth_compiling(plan, numpy_lanes.seconds(plan, plan.effort, len(series))):
+    if _is_worth_compiling(plan, numpy_lanes.seconds(plan, plan.effort, len(series)), "given"):
         from cvgen_kernels.backends import cpu
 
         return cpu.evaluate(plan, series)

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import os
 from pathlib import Path
 from typing import Any
 
@@ -22,14 +23,19 @@ def source_digest() -> str:
     return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
 
 
+def _name(*functions: str, single: bool) -> str:
+    return "_".join([*functions, "single" if single else "double", source_digest()])
+
+
 def entry_source(
     binder: Binder, entry: Any, single: bool, bound: dict[str, Any]
 ) -> tuple[Any, bool]:
     """Return an entry bound to these functions under a name of its own, and if all are ours."""
     declared = {"unpack": unpacker_for(bound["kernel"])} if "kernel" in bound else {}
     function = binder.copy(entry, **bound, **declared)
-    names = [one.__name__ for one in (entry, *bound.values())]
-    function.__qualname__ = "_".join([*names, "single" if single else "double", source_digest()])
+    function.__qualname__ = _name(
+        *(one.__name__ for one in (entry, *bound.values())), single=single
+    )
     return function, all(one.__module__.startswith("cvgen_kernels.") for one in bound.values())
 
 
@@ -62,11 +68,15 @@ def cache_on_disk(dispatcher: Any) -> None:
         dispatcher._cache = _Forgiving(dispatcher._cache)
 
 
-def is_on_disk(dispatcher: Any) -> bool:
-    """Tell whether the cache lists compiled code for a function."""
-    with contextlib.suppress(Exception):  # there is no cache, or it is damaged
-        return bool(dispatcher._cache._cache_file._load_index())
-    return False
+def is_cached(entry: str, *bound: str) -> bool:
+    """Tell, without loading Numba, whether a CPU entry in double precision is on disk.
+
+    Numba's last resort, a folder in the user's home, is not searched.
+    """
+    name = f"cpu_entries.{_name(entry, *bound, single=False)}-*.nbi"
+    if folder := os.environ.get("NUMBA_CACHE_DIR"):
+        return any(Path(folder).glob(f"backends_*/{name}"))
+    return any(Path(__file__).with_name("__pycache__").glob(name))
 
 
 def compiling(name: str) -> contextlib.AbstractContextManager[None]:

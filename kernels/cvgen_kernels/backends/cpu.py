@@ -16,7 +16,7 @@ from numba.core.codegen import get_host_cpu_features
 
 from cvgen_kernels.backends import cpu_entries
 from cvgen_kernels.backends.blocks import Span
-from cvgen_kernels.backends.compiling import cache_on_disk, compiling, entry_source, is_on_disk
+from cvgen_kernels.backends.compiling import cache_on_disk, compiling, entry_source
 from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.histogram import Counts, dense_shape
 from cvgen_kernels.language.binding import Binder
@@ -75,12 +75,6 @@ def _kernel(kernel: Kernel, single: bool) -> CFunc:
     if is_ours:
         cache_on_disk(compiled)
     return compiled
-
-
-def is_compiled(kernel: Kernel) -> bool:
-    """Tell whether a kernel is at hand in double precision, in this process or on disk."""
-    compiled = _kernel(kernel, False)
-    return bool(compiled.address) or is_on_disk(compiled)
 
 
 def _plan_buffers(plan: Plan, single: bool) -> tuple[Any, ...]:
@@ -174,8 +168,18 @@ class CpuLauncher:
         span = Span(first, count, experiment.sampler.group, _width(experiment.sampler.single))
         return span.in_order(_runner(experiment, span)(span))
 
-    def counts(self, experiment: Experiment, binning: Floats, first: int, count: int) -> Counts:
-        """Return histograms of those draws; `binning` has (support, centre, spread) rows."""
+    def counts(
+        self,
+        experiment: Experiment,
+        binning: Floats,
+        first: int,
+        count: int,
+        watch: Callable[[Callable[[], Floats]], None] = lambda _: None,
+    ) -> Counts:
+        """Return histograms of those draws; `binning` has (support, centre, spread) rows.
+
+        `watch` is handed, for each batch in turn, a function that gives its draws.
+        """
         group, single = experiment.sampler.group, experiment.sampler.single
         pieces = Span(first, count, group, _width(single)).pieces(_BATCH)
         run, bins = _runner(experiment, pieces[0]), binning.astype(experiment.dtype)
@@ -184,7 +188,8 @@ class CpuLauncher:
         places = _aligned(np.int32, pieces[0].blocks, pieces[0].width)
         for piece in pieces:
             kept = group, piece.skipped, piece.skipped + piece.count
-            _call(cpu_entries.count, single, run(piece), *kept, bins, places, counts)
+            _call(cpu_entries.count, single, blocks := run(piece), *kept, bins, places, counts)
+            watch(functools.partial(piece.in_order, blocks))
         return Counts.from_dense(counts)
 
 

@@ -13,7 +13,7 @@ import pytest
 
 import cvgen
 import cvgen_kernels
-from cvgen_kernels.backends import compiling
+from cvgen_kernels.backends import compiling, waiting
 from cvgen_kernels.backends.cpu import WIDTH
 
 DRAW = """
@@ -23,9 +23,8 @@ from cvgen_kernels.plan import Experiment
 from cvgen_kernels.sampling.process import Process
 experiment = Experiment(kpss.plan(20, 1, 0, False, False, [0]), Process(), 1)
 print(cpu.CpuLauncher().draws(experiment, 0, 1)[0, 0])
-entry = cpu.cpu_entries.independent
-compiled = cpu._dispatcher(entry, False, kernel=kpss.kpss, fill=cpu.fill_plain)
-print(sum(compiled.stats.cache_hits.values()))
+compiled = cpu._dispatcher(cpu.cpu_entries.independent, False, fill=cpu.fill_plain)
+print(sum(compiled.stats.cache_hits.values()) * cpu._kernel(kpss.kpss, False).cache_hits)
 """
 SEARCH = """
 from cvgen_kernels.backends import cpu
@@ -109,10 +108,10 @@ def test_a_truncated_or_unwritable_cache_is_done_without(package):
 
 
 def test_a_long_compile_is_announced_on_a_terminal_only(monkeypatch, capsys):
-    monkeypatch.setattr(compiling, "_PATIENCE", 0.0)
+    monkeypatch.setattr(waiting, "_PATIENCE", 0.0)
     for terminal in (False, True):
         monkeypatch.setattr(sys.stderr, "isatty", lambda answer=terminal: answer)
-        with compiling.announced("kpss"):
+        with compiling.compiling("kpss"):
             for timer in threading.enumerate():
                 timer.join() if isinstance(timer, threading.Timer) and not timer.interval else None
         assert ("Compiling kpss" in capsys.readouterr().err) == terminal

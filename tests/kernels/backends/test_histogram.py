@@ -3,7 +3,7 @@ import pytest
 
 from cvgen.catalogue.grid import grid_cells
 from cvgen.generation.jobs import group_into_jobs
-from cvgen.generation.quantiles import histogram_curve
+from cvgen.generation.quantiles import histogram_quantiles
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.scales import REAL_LINE
 from cvgen_kernels.backends.cpu import CpuLauncher
@@ -28,15 +28,14 @@ def test_every_value_lies_between_its_bins_edges():
 
 def assert_binning_is_negligible(experiment, binning, scale, count):
     draws = CpuLauncher().draws(experiment, 0, count)[0]
-    curve = histogram_curve(
-        *CpuLauncher().counts(experiment, binning, 0, count).of(0), binning[0], scale
-    )
-    assert curve.atom == np.mean(draws == 0)
+    counts = CpuLauncher().counts(experiment, binning, 0, count)
+    values, errors, at_atom, total = (one[0] for one in histogram_quantiles(counts, binning))
+    assert at_atom / total == np.mean(draws == 0)
     mapped = scale.forward(np.abs(draws[draws != 0]) if scale.bounds else draws)
     exact = np.quantile(mapped, PROBABILITIES, method="hazen")
     # With few draws beyond a quantile, the gaps between them are a large part of its error.
     dense = np.minimum(PROBABILITIES, 1 - PROBABILITIES) * len(mapped) >= 1000
-    shares = ((curve.values - exact) / curve.errors)[dense]
+    shares = ((values - exact) / errors)[dense]
     for part in np.array_split(shares, 3):  # each tail and the centre
         assert np.sqrt(np.mean(part**2)) < 0.1
 

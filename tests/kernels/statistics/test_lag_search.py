@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from cvgen_kernels.algebra.lag_rules import RULES, Lags
-from cvgen_kernels.backends import cpu
-from cvgen_kernels.backends.interpreter import interpret
+from cvgen_kernels.backends import cpu, numpy_lanes
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import each_break, lag_search
 from tests.kernels import WALK, series_and_draws
@@ -65,7 +64,9 @@ def test_given_series_and_plain_python_give_the_simulated_results():
     plan = plan_of(40, 2, ("C", 3, 38), Lags(3, "aic", True))
     series, rows = map(np.array, zip(*series_and_draws(plan, WALK, 18), strict=True))
     np.testing.assert_allclose(cpu.evaluate(plan, series).T, rows, rtol=1e-10)
-    np.testing.assert_allclose(interpret(plan, series[0]), rows[0], rtol=1e-10)
+    np.testing.assert_allclose(
+        numpy_lanes.evaluate(plan, series[0][None])[:, 0], rows[0], rtol=1e-10
+    )
 
 
 def test_one_pass_gives_every_search_and_lag_option():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cvgen_kernels.backends.interpreter import interpret
+from cvgen_kernels.backends import numpy_lanes
 from cvgen_kernels.statistics import (
     davis_dunsmuir,
     dickey_fuller,
@@ -119,6 +119,6 @@ def test_davis_dunsmuir_bands_have_the_variance_of_the_terms_they_replace():
 )
 def test_source_run_as_plain_python_equals_the_compiled_kernel(plan):
     for y, row in series_and_draws(plan, WALK, 3):
-        assert interpret(plan, y) == pytest.approx(
+        assert numpy_lanes.evaluate(plan, y[None])[:, 0] == pytest.approx(
             row, rel=1e-10
         )  # only fused multiply-adds differ
