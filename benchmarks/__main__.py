@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from benchmarks import devices, kernels, whole_jobs
+from benchmarks import calls, devices, kernels, whole_jobs
 from benchmarks.timing import Figure, duration
 from cvgen.errors import BackendError
 from cvgen.plots.canvas import panels, save
@@ -30,8 +30,10 @@ PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
     "cluster": whole_jobs.cluster,
     "lookups": whole_jobs.lookups,
     "data": whole_jobs.tests_on_data,
-    "calls": whole_jobs.single_calls,
-    "many": whole_jobs.many_series,
+    "calls": calls.single_calls,
+    "many": calls.many_series,
+    "cold": calls.first_calls,
+    "presets": calls.presets,
 }
 
 

@@ -58,7 +58,7 @@ def effective_share(one: Experiment) -> float:
     if one.sampler.group == 1:
         return 1.0
     # With fewer draws the largest of the estimates is mostly their noise.
-    factors = inflation(CpuLauncher().draws(one, 0, 2**21)[0], one.sampler.group)
+    factors = inflation(CpuLauncher().draws(one, 0, 2**21)[:1], one.sampler.group)[0]
     return float(1 / factors[np.abs(PROBABILITIES - 0.5) <= 0.49].max())
 
 

@@ -1,5 +1,6 @@
 """Timing contestants in turns, so that a busy machine slows all of them alike."""
 
+import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -20,14 +21,24 @@ class Figure:
     beats: bool = False
 
 
-def race(contestants: Mapping[str, Contestant], rounds: int = 15) -> dict[str, float]:
+def cpu_time() -> float:
+    """Return the CPU seconds of this process and of its children that have ended."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def race(
+    contestants: Mapping[str, Contestant],
+    rounds: int = 15,
+    clock: Callable[[], float] = time.perf_counter,
+) -> dict[str, float]:
     """Return each contestant's least seconds a unit."""
     best = dict.fromkeys(contestants, float("inf"))
     for _ in range(rounds):
         for name, (function, units) in contestants.items():
-            start = time.perf_counter()
+            start = clock()
             function()
-            best[name] = min(best[name], (time.perf_counter() - start) / units)
+            best[name] = min(best[name], (clock() - start) / units)
     return best
 
 

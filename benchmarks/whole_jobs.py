@@ -1,25 +1,19 @@
 """What a user waits for: generation, lookups and tests on data."""
 
 import functools
-import importlib.util
 import subprocess
 import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from arch.unitroot import ADF, DFGLS, KPSS, PhillipsPerron, ZivotAndrews
-from arch.unitroot.cointegration import engle_granger, phillips_ouliaris
-from statsmodels.tsa import stattools
-from statsmodels.tsa.vector_ar.vecm import coint_johansen
+from arch.unitroot import ZivotAndrews
 
 import cvgen
 from benchmarks.kernels import SEARCH, ours
 from benchmarks.timing import Figure, cost, race, speedup
-from cvgen.catalogue import series_tests
 from cvgen.catalogue.grid import grid_cells
 from cvgen.generation.jobs import group_into_jobs
 from cvgen_kernels.backends.cpu import CpuLauncher
@@ -167,54 +161,3 @@ def tests_on_data() -> Iterator[Figure]:
         lambda: cvgen.series.likelihood_ratio(cycle),
         2,
     )
-
-
-def single_calls(nobs: int = 250) -> Iterator[Figure]:
-    """Yield each test's warm call over that of its fastest peer, or its time if it has none."""
-    z = np.random.default_rng(0).standard_normal((nobs, 3)).cumsum(axis=0)
-    y, x = z[:, 0], z[:, 1]
-    peers: dict[str, list[Any]] = {
-        "kpss": [lambda: stattools.kpss(y), lambda: KPSS(y).pvalue],
-        "dickey-fuller": [lambda: stattools.adfuller(y), lambda: ADF(y).pvalue],
-        "phillips-perron": [lambda: PhillipsPerron(y).pvalue],
-        "df-gls": [lambda: DFGLS(y).pvalue],
-        "zivot-andrews": [lambda: ZivotAndrews(y).pvalue],
-        "leybourne-mccabe": [lambda: stattools.leybourne(y)],
-        "engle-granger": [lambda: stattools.coint(y, x), lambda: engle_granger(y, x)],
-        "phillips-ouliaris": [lambda: phillips_ouliaris(y, x)],
-        "johansen": [lambda: coint_johansen(z, 0, 1)],
-    }
-    if importlib.util.find_spec("exuber"):
-        peers["gsadf"] = [lambda: importlib.import_module("exuber").radf(y)]
-    for name, test in series_tests().items():
-        inputs = [{"y": y, "x": x, "data": z}[key] for key in test.inputs]
-        known_break = {"break_fraction": 0.5} if "last_before_break" in test.options else {}
-        calls = [functools.partial(test.function, *inputs, **known_break), *peers.get(name, ())]
-        contestants = {str(place): (call, 1) for place, call in enumerate(calls)}
-        ours, *theirs = race(contestants, 30 if calls[1:] else 2).values()
-        measure = f"series.{test.function.__name__} at T = {nobs}"
-        yield (
-            cost(f"{measure}, against its fastest peer", ours, min(theirs))
-            if theirs
-            else Figure(measure, ours, "s")
-        )
-
-
-def many_series(count: int = 10_000, nobs: int = 250) -> Iterator[Figure]:
-    """Yield the gain of `series.many` over a loop, and its cost at ten times the size."""
-    walks = np.random.default_rng(0).standard_normal((nobs, 10 * count)).cumsum(axis=0)
-    few, peaks = np.ascontiguousarray(walks[:, :count]), []
-    run = functools.partial(cvgen.series.many, "dickey-fuller")
-    loop = lambda: [stattools.adfuller(y) for y in few.T[:50]]  # noqa: E731
-    times = race({"few": (lambda: run(few), count), "loop": (loop, 50)}, 5)
-    yield speedup(
-        f"series.many on {count:,} series, against statsmodels", times["few"], times["loop"]
-    )
-    each = race({"all": (lambda: run(walks), 10 * count)}, 2)["all"]
-    yield cost("a series among ten times as many", each, times["few"])
-    for data in (few, walks):
-        tracemalloc.start()
-        run(data)
-        peaks.append(tracemalloc.get_traced_memory()[1] / data.shape[1])
-        tracemalloc.stop()
-    yield Figure("its share of peak memory", peaks[1] / peaks[0], "times as much")

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from cvgen.catalogue import Name, entry_named
 from cvgen.catalogue.entry import LIMIT_NOBS, Entry
 from cvgen.catalogue.parameters import Values
@@ -10,6 +12,7 @@ from cvgen.errors import ApproximationWarning, warn_caller
 from cvgen.running.draws import Placement, collect_outputs
 from cvgen.running.experiments import check_draws, checked_seed, experiment_for, key_for
 from cvgen_kernels.plan import Experiment, Floats, Plan
+from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
 
 MOST_DRAWS = 100_000_000
@@ -57,8 +60,17 @@ def simulate_plan(
 ) -> tuple[Floats, dict[str, Any]]:
     """Return a row of draws for each of a plan's first outputs, and their provenance."""
     seed = checked_seed(seed)
-    experiment = Experiment(plan, process, key_for(plan, seed))
-    return collect_outputs(experiment, count, seed, Placement(backend, progress=progress), outputs)
+    # Every wild bootstrap has the same signs, so that two tests can be judged on shared draws.
+    experiment = Experiment(
+        plan, process, stream_key(seed, "wild") if process.wild else key_for(plan, seed)
+    )
+    placement = Placement(backend, progress=progress)
+    draws, record = collect_outputs(experiment, count, seed, placement, outputs)
+    if not process.wild:
+        return draws, record
+    # Dropping the last bits keeps a result's digits the same in NumPy lanes and in compiled code.
+    fractions, exponents = np.frexp(draws)
+    return np.ldexp(np.round(fractions * 2.0**34), exponents - 34), record | {"stream": "wild"}
 
 
 def simulate(

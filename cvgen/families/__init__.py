@@ -17,4 +17,5 @@ MODULES = (
     "johansen",
     "bubbles",
     "integration_order",
+    "unit_root",
 )

@@ -23,7 +23,7 @@ from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.help import documented
 from cvgen.inference.result import Finding, Hypotheses, Result
 from cvgen.inference.routes import Null, Request
-from cvgen.inference.wild import volatility_notes, wild_null
+from cvgen.inference.wild import walk_null
 from cvgen.laws.scales import HEAVY_TAILED
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.checked import ROUNDING, Missing, Observations
@@ -129,10 +129,13 @@ class BubbleResult(Result):
         return [("episodes", "; ".join(spans) or "none")]
 
 
-def _plan(entry: Entry, values: Values, by_end: bool) -> tuple[Plan, int]:
-    """Return a search's plan, and its outputs: the statistic, or else one for each end."""
-    recipe = entry.recipe_for(values)
-    plan = recipe.planner(*recipe.arguments, [recipe.output], by_end)
+def _plan(entry: Entry, values: Values, by_end: bool, on_data: bool) -> tuple[Plan, int]:
+    """Return a search's plan, and its outputs: the statistic, or else one for each end.
+
+    `on_data`, or on their wild bootstrap, it leaves out the windows that are flat to rounding.
+    """
+    recipe = entry.recipe_for({"lags": 0, **values} if on_data else values)
+    plan = recipe.planner(*recipe.arguments, [recipe.output], by_end, on_data * ROUNDING**2)
     return plan, plan.named(np.empty(plan.outputs)).search.number
 
 
@@ -142,7 +145,7 @@ def _most_sequences(values: Values) -> int:
 
 def _sequences(entry: Entry, values: Values, process: Process, seed: int) -> Floats:
     """Return a row of draws for each end."""
-    plan, ends = _plan(entry, values, True)
+    plan, ends = _plan(entry, values, True, bool(process.wild))
     return routes.draws_of(plan, process, Request("simulate", _most_sequences(values), seed), ends)[
         0
     ]
@@ -164,7 +167,7 @@ def _quantiles(rows: Floats, alpha: float) -> Floats:
 
 
 def _judged(
-    entry: Entry, values: Values, y: Floats, request: Request, alpha: float
+    entry: Entry, values: Values, series: Observations, request: Request, alpha: float
 ) -> tuple[routes.Reference, Floats]:
     """Return the statistic's distribution, and the critical sequence under the same null.
 
@@ -172,25 +175,26 @@ def _judged(
     own quantiles in a plain random walk, but need not where volatility has just risen.
     """
     count, lags, seed = request.replications, most_lags(values), request.seed
+    is_wild = request.route == "wild"
     if count is None:
-        usual = routes.FEW_DRAWS if request.route == "wild" else _USUAL
-        is_quick = _plan(entry, values, False)[0].effort * usual <= routes.QUICK_EFFORT
+        usual = routes.FEW_DRAWS if is_wild else _USUAL
+        is_quick = _plan(entry, values, False, is_wild)[0].effort * usual <= routes.QUICK_EFFORT
         count = usual if is_quick else _FEWEST
     count = integer("replications", count, 19, 2**62)
-    by_end = request.route == "wild" and count <= _most_sequences(values)
+    by_end = is_wild and count <= _most_sequences(values)
     null = Null(
         entry,
         values,
-        lambda: _plan(entry, values, by_end)[0],
-        _plan(entry, values, True)[1] if by_end else 1,
+        lambda: _plan(entry, values, by_end, is_wild)[0],
+        _plan(entry, values, True, is_wild)[1] if by_end else 1,
         np.fmax.reduce,
-        fitted={"wild": lambda: wild_null(y, 1, lags)},
+        wild=lambda: walk_null(series.standardised(0)[0], 1, lags),
+        data=(series.values,),
         simulated_on="random walks",
-        advice=lambda: volatility_notes(y, 1, lags),
     )
     reference, critical = routes.reference_for(null, request._replace(replications=count)), []
     process = reference.process or _WALK
-    if process.residuals:
+    if process.wild:
         draws = reference.draws if by_end else _sequences(entry, values, process, seed)
         critical.append(_quantiles(draws, alpha))
     if entry is GSADF or not critical:
@@ -202,9 +206,7 @@ def _judged(
 
 def _sequence(entry: Entry, values: Values, y: Floats) -> tuple[Floats, list[str]]:
     """Return the statistic at each end, with a note on the windows that have none."""
-    plan = windows.plan(
-        len(y), entry is GSADF, most_lags(values), [values["window"]], True, ROUNDING**2
-    )
+    plan = _plan(entry, values, True, True)[0]
     check_effort(Experiment(plan, _WALK, 0))
     found = evaluate(plan, y)
     reason = "the series is constant, or follows its own past exactly"
@@ -232,7 +234,7 @@ def _test(
     if least > nobs:
         raise unsuited("min_duration", least, f"at most the series' {nobs:,} values")
     sequence, notes = _sequence(entry, values, series.standardised(0)[0])
-    reference, critical = _judged(entry, values, y, request, alpha)
+    reference, critical = _judged(entry, values, series, request, alpha)
     statistic = float(np.nanmax(sequence))
     sequence, critical = (
         np.append(np.full(nobs - len(one), np.nan), one) for one in (sequence, critical)

@@ -19,8 +19,8 @@ from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import collinear, dropped_notes, order_by_rule
 from cvgen.inference.least_squares import Regression
 from cvgen.inference.result import Finding
-from cvgen.inference.routes import PValue, Request, requested
-from cvgen.inference.unit_roots import Arma, Lags, UnitRootResult, UnitRootTest
+from cvgen.inference.routes import PValue, requested
+from cvgen.inference.unit_roots import Arma, Examined, Lags, UnitRootResult, UnitRootTest
 from cvgen.laws.scales import HEAVY_TAILED, POSITIVE, REAL_LINE, Scale
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
@@ -94,9 +94,8 @@ _DF_GLS_TEST = UnitRootTest("DF-GLS test", DF_GLS)
 _NG_PERRON_TEST = UnitRootTest("Ng-Perron test", NG_PERRON)
 
 
-def _test(
-    test: UnitRootTest, series: Observations, given: Values, request: Request, arma: Arma
-) -> UnitRootResult:
+def examined(series: Observations, given: Values, test: UnitRootTest = _DF_GLS_TEST) -> Examined:
+    """Return what one of the two tests finds with these options."""
     values, nobs = test.entry.resolve({**given, "nobs": len(series)}), len(series)
     terms = trend_terms(values["trend"])
     residuals = checked_residuals(series, terms)
@@ -112,7 +111,7 @@ def _test(
         gls.write_scaled(by_gls, nobs, terms, gls.LOCAL_ROOTS[terms], squares, variance, found)
     statistic = float(found[gls.STATISTICS.index(values["statistic"])])
     finding = Finding(statistic, lags, PlotData(series, by_gls), dropped_notes(dropped))
-    return test.judge(values, residuals, terms, finding, request, arma)
+    return Examined(test, values, residuals, terms, finding)
 
 
 @documented
@@ -162,7 +161,7 @@ def df_gls(
     """
     series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
     given = {"trend": trend, "statistic": statistic, "lags": lags, "max_lags": max_lags}
-    return _test(_DF_GLS_TEST, series, given, request, arma)
+    return examined(series, given).judged(request, arma)
 
 
 @documented
@@ -210,7 +209,7 @@ def ng_perron(
     """
     series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
     given = {"trend": trend, "statistic": statistic, "lags": lags, "max_lags": max_lags}
-    return _test(_NG_PERRON_TEST, series, given, request, arma)
+    return examined(series, given, _NG_PERRON_TEST).judged(request, arma)
 
 
 def _batch(entry: Entry, nobs: int, options: Values) -> Batch:

@@ -15,8 +15,8 @@ from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import choose, dropped_notes
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, requested
-from cvgen.inference.unit_roots import Arma, Lags, LagSearch, UnitRootResult, UnitRootTest
-from cvgen.observations.checked import Missing
+from cvgen.inference.unit_roots import Arma, Examined, Lags, LagSearch, UnitRootResult, UnitRootTest
+from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.lag_rules import RULES
@@ -86,6 +86,16 @@ DICKEY_FULLER = Entry(
 _TEST = UnitRootTest("Dickey-Fuller test", DICKEY_FULLER)
 
 
+def examined(series: Observations, given: Values) -> Examined:
+    """Return what the test finds with these options."""
+    values = DICKEY_FULLER.resolve({**given, "nobs": len(series)})
+    residuals = checked_residuals(series, terms := _terms(values))
+    chosen = choose(residuals, terms, None, chosen_lags(values))
+    plot, notes = PlotData(series, residuals), dropped_notes(chosen.dropped)
+    finding = Finding(float(chosen.t[0]), int(chosen.lags[0]), plot, notes)
+    return Examined(_TEST, values, residuals, terms, finding)
+
+
 @documented
 def dickey_fuller(
     y: ArrayLike,
@@ -131,12 +141,7 @@ def dickey_fuller(
     """
     series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
     given = {"trend": trend, "lags": lags, "max_lags": max_lags, "lag_search": lag_search}
-    values = DICKEY_FULLER.resolve({**given, "nobs": len(series)})
-    residuals = checked_residuals(series, terms := _terms(values))
-    chosen = choose(residuals, terms, None, chosen_lags(values))
-    plot, notes = PlotData(series, residuals), dropped_notes(chosen.dropped)
-    finding = Finding(float(chosen.t[0]), int(chosen.lags[0]), plot, notes)
-    return _TEST.judge(values, residuals, terms, finding, request, arma)
+    return examined(series, given).judged(request, arma)
 
 
 def _batch(nobs: int, options: Values) -> Batch:

@@ -12,8 +12,8 @@ from cvgen.catalogue.lag_options import LagGrid, chosen_lags
 from cvgen.catalogue.parameters import NOBS, TREND, TRENDS, VARIABLES, Values, trend_terms
 from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import choose, dropped_notes
-from cvgen.inference.relations import CointegrationResult, PValue, regression_series, relation_of
-from cvgen.inference.routes import requested
+from cvgen.inference.relations import CointegrationResult, regression_series, relation_of
+from cvgen.inference.routes import PValue, requested
 from cvgen.inference.unit_roots import Lags
 from cvgen.observations.checked import Missing
 from cvgen_kernels.algebra.systems import drawn_series
@@ -90,13 +90,6 @@ def engle_granger(
     The cointegrating regression is y[t] = trend + b'x[t] + u[t]. Its residuals are then regressed
     as du[t] = g u[t-1] + lagged differences + e[t]. The null is no cointegration, g = 0. The
     statistic is the t ratio of g, and large negative values reject.
-
-    Parameters
-    ----------
-    pvalue
-        "table" is for this T and these options. Where the table ends, "auto" simulates if that
-        takes a few seconds, and otherwise both take the nearest table, with a note. "simulate"
-        repeats the whole procedure on independent Gaussian random walks.
 
     Returns
     -------

@@ -1,8 +1,9 @@
 """How many times to difference a series, by a unit-root test and KPSS together."""
 
+import functools
 import json
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -79,12 +80,12 @@ class IntegrationOrder:
         return summary("Order of integration", self.series, self.verdict, lines)
 
 
-def _step(series: Observations, differences: int, terms: int, test: Any, alpha: float) -> Step:
+def _step(series: Observations, differences: int, terms: int, tests: Any, alpha: float) -> Step:
     # A difference lowers the trend's order, but keeps a constant for a drift.
     terms = max(terms - differences, min(terms, 1))
     y, trend = series.differenced(differences), TRENDS[terms] if terms < len(TRENDS) else terms - 1
     with extrapolating_quietly():
-        results = test(y, trend), kpss(y, trend)
+        results = tests[0](y, trend), tests[1](y, trend)
     against_root, against_stationarity = (
         sum(one.pvalue <= size for size in (alpha, alpha / _STRONG)) for one in results
     )
@@ -101,8 +102,10 @@ def integration_order(
     trend: str | int = "c",
     *,
     test: str = "dickey-fuller",
+    pvalue: Literal["auto", "wild"] = "auto",
     alpha: float = 0.05,
     max_order: int = 2,
+    seed: int = 0,
     missing: Missing = "refuse",
 ) -> IntegrationOrder:
     """Find how many differences make a series stationary, by a unit-root test and KPSS together.
@@ -119,7 +122,11 @@ def integration_order(
         With "c", a series that is stationary around a line is inconclusive.
     test
         The unit-root test, which runs with its default lags: "dickey-fuller", "phillips-perron",
-        "df-gls" or "ng-perron".
+        "df-gls", "ng-perron" or "unit-root".
+    pvalue
+        "auto" gives each test its default p-value, and "wild" gives both the wild bootstrap's.
+    seed
+        The seed of any bootstrap.
     alpha
         The size of each test.
     max_order
@@ -143,11 +150,13 @@ def integration_order(
     """
     series, terms = observations(y, missing), trend_terms(TREND.check("trend", trend))
     tests = {name: one.function for name, one in series_tests().items() if one.finds_order}
-    function = tests[choice("test", test, tuple(tests), aliases())]
+    options: Any = {"pvalue": choice("pvalue", pvalue, ("auto", "wild")), "seed": seed}
+    chosen = tests[choice("test", test, tuple(tests), aliases())]
+    pair = [functools.partial(one, **options) for one in (chosen, kpss)]
     alpha = real("alpha", alpha, 0.001, 0.5)
     steps, most = [], integer("max_order", max_order, 0, 5)
     for differences in range(most + 1):
-        steps.append(last := _step(series, differences, terms, function, alpha))
+        steps.append(last := _step(series, differences, terms, pair, alpha))
         if last.finding != "unit root":
             break
     reason = None
@@ -157,7 +166,7 @@ def integration_order(
         )
         reason = f"{where}, {_REASONS.get(last.finding, 'there is still a unit root')}"
     if terms == 1 and steps[0].finding != "stationary":
-        around_a_line = _step(series, 0, 2, function, alpha / _STRONG)
+        around_a_line = _step(series, 0, 2, pair, alpha / _STRONG)
         if (
             around_a_line.unit_root.pvalue <= alpha / _STRONG
             and around_a_line.stationarity.pvalue > alpha

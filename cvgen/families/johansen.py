@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
-from typing import Any, Literal, TypeAlias
+from itertools import chain, product
+from typing import Any, Literal, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from cvgen.inference.routes import (
     reference_for,
     requested,
 )
+from cvgen.inference.wild import whitening
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.scales import POSITIVE
 from cvgen.laws.tabulated import extrapolating_quietly
@@ -35,9 +36,10 @@ from cvgen.observations.intake import members_of, system_of
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.systems import drawn_series
 from cvgen_kernels.plan import Floats, Plan
+from cvgen_kernels.sampling.resampling import Resampling
 from cvgen_kernels.statistics import johansen as kernel
 
-PValue: TypeAlias = Literal["auto", "table", "simulate", "asymptotic"]
+PValue: TypeAlias = Literal["auto", "table", "simulate", "asymptotic", "wild"]
 
 _HYPOTHESES = Hypotheses(
     "Johansen test",
@@ -187,11 +189,46 @@ class JohansenResult(Result):
         return lines
 
 
-def _reduced_rank(series: list[Observations], values: Values) -> tuple[Floats, Floats]:
-    """Return each lambda / (1 - lambda) and the vectors, by the kernel's method but from QR."""
-    (free, restricted) = kernel.TRENDS[values["trend"]]
-    lags = most_lags(values)
-    nobs = values["nobs"]
+class _Fit(NamedTuple):
+    """The regression's columns, with a row for each, and the weights of `past` in each relation.
+
+    `growth` has each lambda / (1 - lambda). `free` has the terms that are not restricted, and
+    `past` any that is and then the `levels`, which are in their `units`.
+    """
+
+    levels: Floats
+    units: Floats
+    free: Floats
+    lagged: Floats
+    past: Floats
+    growth: Floats
+    weights: Floats
+
+    def null_at(self, rank: int) -> Resampling:
+        """Return the model fitted with this rank (Cavaliere, Rahbek and Taylor, 2012 and 2014)."""
+        (count, nobs), start = self.levels.shape, self.levels.shape[1] - self.past.shape[1]
+        steps, vectors = np.diff(self.levels, prepend=0), self.weights[:, :rank].T
+        columns = np.vstack([vectors @ self.past, self.lagged, self.free])
+        sizes = np.linalg.norm(columns, axis=1, keepdims=True)
+        found = (np.linalg.lstsq((columns / sizes).T, steps[:, start:].T, 0)[0] / sizes).T
+        residuals = np.pad(steps[:, start:] - found @ columns, ((0, 0), (start, 0)))
+        dynamics = np.hstack(
+            [found[:, :rank] @ vectors[:, -count:], found[:, rank : rank + len(self.lagged)]]
+        )
+        fixed = steps - residuals
+        fixed[:, start:] -= dynamics @ np.vstack([self.past[-count:], self.lagged])
+        coefficients = dynamics.reshape(count, -1, count).swapaxes(0, 1)
+        null = Resampling(coefficients, 1.0 * (np.arange(nobs) >= start), fixed, residuals)
+        return null.mixed(whitening(self.levels))
+
+
+def _reduced_rank(series: list[Observations], values: Values) -> _Fit:
+    """Return the fit, by the kernel's method but from QR."""
+    (free, restricted), lags, nobs = (
+        kernel.TRENDS[values["trend"]],
+        most_lags(values),
+        values["nobs"],
+    )
     levels, units = map(
         np.array, zip(*(one.standardised(free + restricted) for one in series), strict=True)
     )
@@ -199,48 +236,59 @@ def _reduced_rank(series: list[Observations], values: Values) -> tuple[Floats, F
     t = np.arange(1.0, nobs)[rows] / nobs
     trend = [(trend_words(power + 1), t**power) for power in range(free + restricted)]
     full_rank_factor([*trend, *named_rows(series, levels[:, rows])])  # for the plainest message
-    factor = full_rank_factor(
+    dummies = kernel.seasonal_dummies(nobs, values.get("seasons", 1)).T
+    groups = (
+        [*trend[:free], *(("the seasonal dummies", one[rows]) for one in dummies)],
         [
-            *trend[:free],
-            *(
-                ("the seasonal dummies", one[rows])
-                for one in kernel.seasonal_dummies(nobs, values.get("seasons", 1)).T
-            ),
-            *(
-                column
-                for lag in range(1, lags + 1)
-                for column in named_rows(
-                    series, changes[:, lags - lag : -lag], "an earlier change of {}"
-                )
-            ),
-            *trend[free:],
-            *named_rows(series, levels[:, rows]),
-            *named_rows(series, changes[:, rows], "the change of {}"),
-        ]
-    )[-2 * count - restricted :, -2 * count - restricted :]
+            column
+            for lag in range(1, lags + 1)
+            for column in named_rows(
+                series, changes[:, lags - lag : -lag], "an earlier change of {}"
+            )
+        ],
+        [*trend[free:], *named_rows(series, levels[:, rows])],
+    )
+    columns = [*chain(*groups), *named_rows(series, changes[:, rows], "the change of {}")]
+    factor = full_rank_factor(columns)[-2 * count - restricted :, -2 * count - restricted :]
     loadings = np.linalg.solve(factor[-count:, -count:].T, factor[:-count, -count:].T).T
     directions, singular, _ = np.linalg.svd(loadings, full_matrices=False)
     weights = np.linalg.solve(factor[:-count, :-count], directions)
-    vectors = weights[restricted:] / units[:, None]
+    free_terms, lagged, past = (
+        np.reshape([one for _, one in group], (-1, len(t))) for group in groups
+    )
+    return _Fit(levels, units, free_terms, lagged, past, singular**2, weights)
+
+
+def _vectors(fit: _Fit, series: list[Observations], values: Values) -> Floats:
+    """Return the vectors in the series' own units, each with first entry 1."""
+    free, restricted = kernel.TRENDS[values["trend"]]
+    vectors = fit.weights[restricted:] / fit.units[:, None]
     if restricted:
         offset = np.array([one.values[0] for one in series]) @ vectors
-        vectors = np.vstack([vectors, weights[0] / nobs if free else weights[0] - offset])
+        term = fit.weights[0] / values["nobs"] if free else fit.weights[0] - offset
+        vectors = np.vstack([vectors, term])
     with np.errstate(all="ignore"):
-        return singular**2, vectors / vectors[0]
+        return vectors / vectors[0]
 
 
-def _at_rank(values: Values, rank: int, trace: float, request: Request) -> tuple[Reference, ...]:
+def _at_rank(
+    whole: Null, fit: _Fit, rank: int, trace: float, request: Request
+) -> tuple[Reference, ...]:
     """Return what judges the two statistics at a rank. If they are drawn, it is in one pass."""
-    left = {**values, "dimension": values["dimension"] - rank}
-    of_trace, of_max = (Null(JOHANSEN, left | {"statistic": name}) for name in kernel.STATISTICS)
+    left = {**whole.values, "dimension": whole.values["dimension"] - rank}
+    of_trace, of_max = (
+        whole._replace(values=left | {"statistic": name}) for name in kernel.STATISTICS
+    )
 
     def both() -> Plan:
-        recipes = [JOHANSEN.recipe_for(one.values) for one in (of_trace, of_max)]
-        return recipes[0].plan([one.output for one in recipes])
+        recipe = JOHANSEN.recipe_for(whole.values if request.route == "wild" else left)
+        design = cast(Any, recipe.output)[0]
+        design = design._replace(drifts=False, rank=rank) if request.route == "wild" else design
+        return recipe.plan([(design, name) for name in kernel.STATISTICS])
 
-    null = of_trace._replace(plan=both, outputs=2, usual_draws=19_999)
+    null = of_trace._replace(plan=both, outputs=2, wild=lambda: fit.null_at(rank))
     if (first := reference_for(null, request, trace)).process:
-        return first, from_same_draws(first, of_max, 1)
+        return first, from_same_draws(first, of_max, first.draws[1])
     return first, reference_for(of_max, request)
 
 
@@ -292,10 +340,11 @@ def johansen(
         The size of the tests that choose the rank.
     pvalue
         "auto" takes the "table" for this T, and does as "simulate" for what that does not cover,
-        such as dummies or more than 4 lags. "asymptotic" is for an infinite sample.
+        such as dummies or more than 4 lags. "asymptotic" is for an infinite sample. "wild" repeats
+        the test on the model fitted at each rank, with random signs, for volatility that changes.
     replications
-        The number of draws at each rank. By default "simulate" makes 19,999, and "auto" starts with
-        1,999 and draws more while the verdict of the trace test is in doubt.
+        The number of draws at each rank. By default "wild" makes 1,999 and "simulate" 19,999, while
+        "auto" starts with 1,999 and draws more while the verdict of the trace test is in doubt.
 
     Returns
     -------
@@ -319,14 +368,16 @@ def johansen(
     JOHANSEN.resolve(chosen)
     series = system_of(members, missing, left_out)
     values = JOHANSEN.resolve({**chosen, "nobs": len(series[0])})
-    growth, vectors = _reduced_rank(series, values)
+    fit = _reduced_rank(series, values)
+    growth, vectors = fit.growth, _vectors(fit, series, values)
     largest = (len(series[0]) - 1 - most_lags(values)) * np.log1p(growth)
     trace = np.cumsum(largest[::-1])[::-1]
     request = request._replace(alpha=alpha)
-    by_rank = (_at_rank(values, rank, one, request) for rank, one in enumerate(trace))
+    whole = Null(JOHANSEN, values, data=(tuple(one.values for one in series),), usual_draws=19_999)
+    by_rank = (_at_rank(whole, fit, rank, one, request) for rank, one in enumerate(trace))
     of_trace, of_max = zip(*by_rank, strict=True)
     trace_pvalues, max_pvalues = _pvalues(of_trace, trace), _pvalues(of_max, largest)
-    notes = [_APPROXIMATE, *_draws_notes(of_trace)]
+    notes = [] if request.route == "wild" else [_APPROXIMATE, *_draws_notes(of_trace)]
     relation = vectors[: len(series), 0] @ np.array([one.values for one in series])
     residuals = (
         detrended(relation, sum(kernel.TRENDS[values["trend"]])) / series[0].standardised(0)[1]
@@ -357,6 +408,7 @@ def johansen(
 
 def _designs(nobs: int) -> list[Design]:
     designs = [kernel.Design(*one) for one in product((0, 2), (2, 3), kernel.TRENDS)]
+    designs.append(kernel.Design(1, 3, "rc", False, rank=1))
     return [Design(kernel.plan(nobs, 3, 4, [*product(designs, kernel.STATISTICS)]))]
 
 

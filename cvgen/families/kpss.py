@@ -12,7 +12,7 @@ from cvgen import exact
 from cvgen.catalogue import parameters
 from cvgen.catalogue.entry import Entry, Recipe
 from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LAGS_HELP
+from cvgen.catalogue.lag_options import LAGS_HELP, schwert
 from cvgen.catalogue.parameters import NOBS, TREND, Parameter, Values, trend_terms
 from cvgen.catalogue.processes import simulated_process
 from cvgen.common.arguments import choice, integer
@@ -23,6 +23,7 @@ from cvgen.inference.fitted_nulls import checked_order, fitted_null
 from cvgen.inference.help import documented
 from cvgen.inference.result import Finding, Hypotheses, Result
 from cvgen.inference.routes import Null, reference_for, requested
+from cvgen.inference.wild import stationary_null
 from cvgen.laws.scales import POSITIVE
 from cvgen.lookup import distribution
 from cvgen.observations.checked import Missing
@@ -33,7 +34,7 @@ from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import kpss as kernel
 from cvgen_kernels.statistics import kpss_automatic
 
-PValue: TypeAlias = Literal["auto", "exact", "simulate", "bootstrap"]
+PValue: TypeAlias = Literal["auto", "exact", "simulate", "bootstrap", "wild"]
 
 LAG_RULES = {
     "short": lambda nobs: int(4 * (nobs / 100) ** 0.25),
@@ -195,9 +196,10 @@ def kpss(
     pvalue
         "auto" and "exact" are exact for white noise, and treat the lags as fixed. "simulate"
         repeats the lag rule on white noise, and "bootstrap" on a stationary AR fitted to the
-        series.
+        series. "wild" repeats it on the residuals of such an AR with random signs, for volatility
+        that changes.
     ar_order
-        The order of that AR.
+        The order of the AR for "bootstrap".
 
     Returns
     -------
@@ -233,7 +235,9 @@ def kpss(
         KPSS,
         {"trend": trend, "nobs": nobs, "lags": used},
         lambda: _plan(nobs, terms, fixed),
-        fitted={"bootstrap": fitted},
+        fitted=fitted,
+        wild=lambda: stationary_null(residuals, terms, schwert(nobs) if fixed is None else fixed),
+        data=(series.values,),
         advice=lambda: persistence_notes(residuals),
     )
     return StationarityResult._of(

@@ -95,7 +95,7 @@ def leybourne_mccabe(
         KPSS,
         {"trend": trend, "nobs": None},
         lambda: plan,
-        fitted={"bootstrap": lambda: fitted_null(residuals, terms, order)},
+        fitted=lambda: fitted_null(residuals, terms, order),
         advice=lambda: persistence_notes(residuals),
     )
     return StationarityResult._of(

@@ -163,8 +163,7 @@ def likelihood_ratio(
         raise DataError("an AR model fits the series exactly, so the statistic is undefined")
     statistic, (u, v) = float(outputs.statistic[0]), outputs.angles
     null_fit = _fit(outputs.null, 0, 0, unit, len(series) - 1)
-    fitted = {"bootstrap": lambda: stationary_process(null_fit.ar)}
-    null = Null(DAVIS_DUNSMUIR, {}, lambda: plan, fitted=fitted)
+    null = Null(DAVIS_DUNSMUIR, {}, lambda: plan, fitted=lambda: stationary_process(null_fit.ar))
     reference = reference_for(null, request.by_default("bootstrap"))
     hypotheses = Hypotheses(
         "Likelihood-ratio test of stationarity",

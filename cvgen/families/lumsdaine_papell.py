@@ -23,7 +23,7 @@ from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import choose_pair, dropped_notes, narrowing_notes
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, requested
-from cvgen.inference.unit_roots import Arma, Lags, UnitRootResult, UnitRootTest
+from cvgen.inference.unit_roots import Arma, Examined, Lags, UnitRootResult, UnitRootTest
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
@@ -155,7 +155,7 @@ def lumsdaine_papell(
     fitted = without_break(residuals, dates[0], model, dates[1])
     plot = PlotData(series, fitted, chosen.t, regime + 1)
     finding = Finding(float(np.nanmin(chosen.t)), int(chosen.lags[0]), plot, notes, dates)
-    return _TEST.judge(values, residuals, 2, finding, request, arma)
+    return Examined(_TEST, values, residuals, 2, finding).judged(request, arma)
 
 
 FAMILY = Family(

@@ -20,7 +20,7 @@ from cvgen.inference.detrending import detrended, trend_columns
 from cvgen.inference.help import documented
 from cvgen.inference.least_squares import bartlett_products, full_rank_factor
 from cvgen.inference.long_run import corrected_moments
-from cvgen.inference.routes import requested
+from cvgen.inference.routes import PValue, requested
 from cvgen.laws.scales import POSITIVE, REAL_LINE
 from cvgen.observations.checked import Missing
 from cvgen_kernels.algebra.systems import drawn_series
@@ -105,7 +105,7 @@ def phillips_ouliaris(
     lags: int | None = None,
     *,
     statistic: str = "t",
-    pvalue: relations.PValue = "auto",
+    pvalue: PValue = "auto",
     replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
@@ -123,10 +123,6 @@ def phillips_ouliaris(
         "t" and "rho" are the corrected t ratio and coefficient of du[t] on u[t-1], and reject when
         large and negative. The variance ratios "pu" and "pz" reject when large, and "pz" does not
         depend on which series is `y`.
-    pvalue
-        "table" is for this T and these options. Where the table ends, "auto" simulates if that
-        takes a few seconds, and otherwise both take the nearest table, with a note. "simulate"
-        repeats the whole procedure on independent Gaussian random walks.
 
     Returns
     -------
@@ -143,7 +139,7 @@ def phillips_ouliaris(
     >>> round(phillips_ouliaris(example("real_gnp"), example("employment")).statistic, 2)
     -2.6
     """
-    request = requested(relations.PValue, pvalue, replications, seed)
+    request = requested(PValue, pvalue, replications, seed)
     series = relations.regression_series(y, x, missing)
     lags = int(4 * (len(series[0]) / 100) ** 0.25) if lags is None else lags
     given = {"trend": trend, "statistic": statistic, "lags": lags}

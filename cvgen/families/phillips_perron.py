@@ -19,7 +19,7 @@ from cvgen.inference.help import documented
 from cvgen.inference.long_run import Moments, corrected_moments, row_moments
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, requested
-from cvgen.inference.unit_roots import Arma, UnitRootResult, UnitRootTest
+from cvgen.inference.unit_roots import Arma, Examined, UnitRootResult, UnitRootTest
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
@@ -130,7 +130,7 @@ def phillips_perron(
     residuals = checked_residuals(series, terms)
     found = _statistic(corrected_moments(residuals, terms, lags), values)
     finding = Finding(found, lags, PlotData(series, residuals))
-    return _TEST.judge(values, residuals, terms, finding, request, arma)
+    return Examined(_TEST, values, residuals, terms, finding).judged(request, arma)
 
 
 def _batch(nobs: int, options: Values) -> Batch:

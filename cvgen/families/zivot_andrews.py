@@ -23,7 +23,7 @@ from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import choose, dropped_notes, narrowing_notes
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, Request, requested
-from cvgen.inference.unit_roots import Arma, Lags, LagSearch, UnitRootResult, UnitRootTest
+from cvgen.inference.unit_roots import Arma, Examined, Lags, LagSearch, UnitRootResult, UnitRootTest
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
@@ -126,7 +126,7 @@ def _test(
     profile = chosen.t if test.searched else None
     plot = PlotData(series, without_break(residuals, first + best, model), profile, first)
     finding = Finding(float(chosen.t[best]), int(chosen.lags[best]), plot, notes, (first + best,))
-    return test.judge(values, residuals, 2, finding, request, arma)
+    return Examined(test, values, residuals, 2, finding).judged(request, arma)
 
 
 @documented

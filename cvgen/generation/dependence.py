@@ -15,6 +15,8 @@ from cvgen_kernels.plan import Floats
 
 _LEAST_BEYOND = 200  # draws beyond a quantile; further out, the last measured inflation is kept
 _MOST_MEASURED = 2**18
+_TAIL = (0.001, 0.0035, 0.01, 0.025, 0.05, 0.1, 0.2, 0.35)
+_PLACES = np.array([*_TAIL, 0.5, *(1 - one for one in _TAIL[::-1])])  # it is smooth between them
 
 
 def measured_draws(replications: int, group: int, effort: float) -> int:
@@ -29,19 +31,20 @@ def measured_draws(replications: int, group: int, effort: float) -> int:
 
 
 def inflation(draws: Floats, group: int) -> Floats:
-    """Return the inflation at `PROBABILITIES`, from the draws of consecutive whole groups."""
-    groups = len(draws) // group
-    ranked = np.sort(np.sort(draws.astype(np.float32).reshape(groups, group)).T)
-    ordered = np.sort(ranked, axis=None)
-    measured = np.minimum(PROBABILITIES, 1 - PROBABILITIES) * len(draws) >= _LEAST_BEYOND
-    quantiles = ordered[(PROBABILITIES[measured] * len(draws)).astype(int)]
-    # N is at least r in the groups whose r-th smallest draw is below, and N^2 sums 2r - 1 up to N.
-    at_least = np.array([row.searchsorted(quantiles) for row in ranked]) / groups
-    mean, square = at_least.sum(axis=0), np.arange(1, 2 * group, 2) @ at_least
-    with np.errstate(invalid="ignore", divide="ignore"):
-        ratios = (square - mean**2) / (mean * (1 - mean / group))
+    """Return each row's inflation at `PROBABILITIES`, from consecutive whole groups of draws."""
+    count, draws = draws.shape[1], draws.astype(np.float32, copy=False)
+    measured = _PLACES[np.minimum(_PLACES, 1 - _PLACES) * count >= _LEAST_BEYOND]
+    quantiles = np.sort(draws)[:, (measured * count).astype(int), None, None].swapaxes(0, 1)
+    members, ratios = draws.reshape(len(draws), -1, group).swapaxes(1, 2).copy(), []
+    for quantile in quantiles:
+        below = (members < quantile).view(np.uint8).sum(axis=1, dtype=np.uint8).astype(np.float32)
+        mean = np.einsum("ij->i", below) * np.float64(group / count)
+        square = np.einsum("ij,ij->i", below, below) * np.float64(group / count)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            ratios.append((square - mean**2) / (mean * (1 - mean / group)))
     # Sharing normals cannot make draws repel each other, so less than 1 is noise.
-    return np.interp(PROBABILITIES, PROBABILITIES[measured], np.fmax(ratios, 1.0))
+    weights = [np.interp(PROBABILITIES, measured, one) for one in np.eye(len(measured))]
+    return np.sum([*map(np.outer, np.fmax(ratios, 1.0), weights)], axis=0)
 
 
 class Gauge:
@@ -56,11 +59,9 @@ class Gauge:
         """Look at the next draws, which have a row for each output, if any more are needed."""
         if self.factors is not None:
             return
-        self._batches.append(batch().astype(np.float32))
+        self._batches.append(np.array(batch(), np.float32))
         if sum(one.shape[1] for one in self._batches) >= self.wanted:
             rows, self._batches = np.hstack(self._batches)[:, : self.wanted], []
-            sizes = (
-                np.abs(row) if one.bounds else row
-                for one, row in zip(self._scales, rows, strict=True)
-            )
-            self.factors = np.array([inflation(row, self._group) for row in sizes])
+            np.abs(rows, out=rows, where=np.array([[one.bounds > 0] for one in self._scales]))
+            pieces = np.array_split(rows, min(rows.size // 2**17 + 1, len(rows)))  # for the cache
+            self.factors = np.vstack([inflation(one, self._group) for one in pieces])

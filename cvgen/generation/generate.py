@@ -61,6 +61,19 @@ def _without_collecting() -> Iterator[None]:
             gc.enable()
 
 
+@contextlib.contextmanager
+def _frozen() -> Iterator[None]:
+    """Keep the collector from the objects that there are now, unless the caller already does."""
+    is_ours = not gc.get_freeze_count()
+    if is_ours:
+        gc.freeze()
+    try:
+        yield
+    finally:
+        if is_ours:
+            gc.unfreeze()
+
+
 def _sections(
     run: Run, checkpoint: Checkpoint, replications: int, command: str, threads: int
 ) -> list[Section]:
@@ -211,7 +224,7 @@ def generate(
     named_grid = blocks if isinstance(grid, Mapping) else grid
     options = {"preset": preset, "replications": replications, "seed": seed, "grid": named_grid}
     command = _command(settings["distributions"], output, {**options, **parameters})
-    with contextlib.ExitStack() as stack:
+    with _frozen(), contextlib.ExitStack() as stack:
         stages = [
             (stack.enter_context(workers), [run.jobs[item] for item in items])
             for workers, items in _stages(work, backend, threads, devices, scheduler or client)

@@ -19,7 +19,7 @@ from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 
 _LEAST_THINNED = 1000
 _COARSER = 16  # coarse bins are 1/64 of the spread at the centre
-_REACH = 2**17  # a pilot's range times this over its size holds all but 1e-5 even of a Cauchy
+_BEYOND_PILOT = 256  # times its range, which holds all but 1e-5 even of a Cauchy distribution
 
 
 @dataclass
@@ -85,7 +85,7 @@ class Job:
         if not experiment.plan.coarse:
             return rows[:, :3]
         rows[:, 2] *= _COARSER
-        doublings = np.ceil(np.log2(2 + _REACH / pilot.shape[1] * np.max(rows[:, 3] / rows[:, 2])))
+        doublings = np.ceil(np.log2(2 + _BEYOND_PILOT * np.max(rows[:, 3] / rows[:, 2])))
         rows[:, 3] = min(doublings, DOUBLINGS)
         return rows
 

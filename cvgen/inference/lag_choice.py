@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from cvgen.common.progress import with_progress
 from cvgen.common.text import label_text
 from cvgen.errors import DataError, SampleError
 from cvgen.inference.least_squares import Fit, Regression
@@ -67,7 +68,11 @@ def _at_each_break(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
             "minutes: lower max_lags, or use lag_search='once'"
         )
     t, lag_t, squares = np.stack(
-        [_over_dates(Regression(y, terms, k, k + 1), dates, False) for k in orders.tolist()], axis=1
+        [
+            _over_dates(Regression(y, terms, k, k + 1), dates, False)
+            for k in with_progress(orders.tolist(), "orders")
+        ],
+        axis=1,
     )
     fixed = terms + 1 + dummy_count(numbered(dates)[0])
     chosen = _best_order(lags, lag_t, squares, len(y) - 1.0 - orders[:, None], fixed)
@@ -120,7 +125,7 @@ def choose_pair(y: Floats, model: str, regime: int, lags: Lags) -> tuple[Choice,
     order, dropped = order_by_rule(y, 2, lags)
     last, profile, best = len(y) - regime, np.full(len(y) + 1, np.nan), (np.inf, 0, 0)
     earliest = 1 + max(regime, order + least_before_break(MODELS.index(model)))
-    for first in range(earliest, last - regime + 1):
+    for first in with_progress(range(earliest, last - regime + 1), "dates"):
         with_first = Regression(y, 2, order, order + 1, model, (first,))
         t = _over_dates(with_first, (model, first + regime, last), True).t
         seconds = slice(first + regime, last + 1)

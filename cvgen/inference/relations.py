@@ -2,23 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.lag_options import most_lags
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.errors import DataError
 from cvgen.inference.detrending import detrended, trend_columns, trend_words
 from cvgen.inference.least_squares import full_rank_factor
 from cvgen.inference.result import Finding, Hypotheses, Result
 from cvgen.inference.routes import Null, Request, reference_for
+from cvgen.inference.wild import walk_null
 from cvgen.observations.checked import Observations
 from cvgen.observations.intake import members_of, system_of
 from cvgen.plots.results import PlotData
 from cvgen_kernels.plan import Floats
-
-PValue: TypeAlias = Literal["auto", "table", "simulate"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +59,14 @@ class Relation:
         slopes = self.slopes * self.units[0] / self.units[1:]
         rest = y.values - slopes @ np.array([one.values for one in x])
         trend: Any = np.polynomial.polynomial.polyfit(t, rest, self.terms - 1) if self.terms else []
-        null = Null(self.entry, self.values, approximates=True, simulated_on="random walks")
+        null = Null(
+            self.entry,
+            self.values,
+            wild=lambda: walk_null(self.levels, self.terms, most_lags(self.values)),
+            data=(y.values, tuple(one.values for one in x)),
+            approximates=True,
+            simulated_on="random walks",
+        )
         alternative = f"a combination of them is stationary around {trend_words(self.terms)}"
         return CointegrationResult._of(
             Hypotheses(title, "the series are not cointegrated", alternative),

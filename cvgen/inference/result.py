@@ -11,12 +11,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from cvgen.catalogue import series_tests
 from cvgen.common.arguments import Location
 from cvgen.common.deferring import Deferring
 from cvgen.common.text import extrapolated_text, label_text, printable
-from cvgen.inference.routes import LEVELS, Reference
+from cvgen.inference.routes import LEVELS, VARIANCE_CHANGES, Again, Reference
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.null_distribution import Distribution
+from cvgen.observations.checked import Observations
 from cvgen.plots.results import PlotData, draw_results
 
 _EXTRAPOLATED = "The p-value is extrapolated beyond the table: trust only its order of magnitude."
@@ -36,6 +38,12 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value if value is None or isinstance(value, str | int) else label_text(value)
+
+
+def _undated(values: Any) -> Any:
+    if isinstance(values, tuple):
+        return list(map(_undated, values))
+    return Observations(values, range(len(values)))
 
 
 class Hypotheses(NamedTuple):
@@ -82,6 +90,9 @@ class Result(Deferring):
         By size: 0.01, 0.05 and 0.1.
     alpha
         The size at which the `verdict` is given.
+    robust_pvalue
+        The p-value by the wild bootstrap, which allows for a variance that changes. It is computed
+        when first read, and is None for a test that has no such bootstrap.
     last_before_break, first_after_break
         Index labels, or positions from 0 in the series as it was given.
     """
@@ -108,6 +119,7 @@ class Result(Deferring):
     dates_from: str | None = None
     alpha: float = 0.05
     plot_data: PlotData = field(repr=False, compare=False)
+    again: Again | None = field(default=None, repr=False, compare=False)
     _NULL = "a unit root"
 
     @classmethod
@@ -155,6 +167,7 @@ class Result(Deferring):
             "frequency": series.frequency,
             "dates_from": series.dates_from,
             "plot_data": finding.plot_data,
+            "again": reference.again,
             **more,
         }
         for name, shift in _AROUND_A_BREAK if finding.breaks else ():
@@ -169,6 +182,9 @@ class Result(Deferring):
             return cls._deferring(known, pending)
         return cls(**known, **{name: one() for name, one in pending.items()})  # frees the draws
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: one for name, one in vars(self).items() if name != "_robust"}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Released pickles hold the plot's data under another name.
         vars(self).update({"plot_data": state.pop("picture", None), **state})
@@ -178,6 +194,36 @@ class Result(Deferring):
         """The outcome in words."""
         outcome = "rejects" if self.pvalue <= self.alpha else "does not reject"
         return f"{outcome} {self._NULL} at {100 * self.alpha:g}%"
+
+    @functools.cached_property
+    def _robust(self) -> "Result | None":
+        """The result of the same test by the wild bootstrap, if it has one."""
+        if self.pvalue_method == "wild" or self.again is None:
+            return self if self.pvalue_method == "wild" else None
+        test = series_tests()[self.again.test]
+        given = {"lags": 0, **self.specification, "alpha": self.alpha, "seed": self.again.seed}
+        options = {name: given[name] for name in given.keys() & test.options.keys()}
+        found = test.function(*map(_undated, self.again.data), **options, pvalue="wild")
+        return dataclasses.replace(found, alpha=self.alpha)
+
+    @property
+    def robust_pvalue(self) -> float | None:
+        """The p-value by the wild bootstrap, computed when first read, if the test has one."""
+        return self._robust.pvalue if self._robust else None
+
+    def _notes_shown(self) -> list[tuple[str, str]]:
+        """Return the notes' lines, with the robust p-value in place of the advice to get it."""
+        lines = []
+        for note in self.notes:
+            is_advice = note.startswith(VARIANCE_CHANGES) and not note.endswith("a while.")
+            if is_advice and (robust := self._robust):
+                lines.append(
+                    ("robust p-value", f"{robust.pvalue:.4g} +- {robust.pvalue_se:.1g} (wild)")
+                )
+                differs = f" The verdict differs: by the robust p-value, the test {robust.verdict}."
+                note = VARIANCE_CHANGES + differs * (robust.verdict != self.verdict)
+            lines.append(("note", note))
+        return lines
 
     def __post_init__(self) -> None:
         if self.extrapolated and _EXTRAPOLATED not in self.notes:
@@ -234,7 +280,7 @@ class Result(Deferring):
             ("break", f"after {label_text(before)}, from {label_text(after)}")
             for before, after in self.breaks()
         ]
-        lines += [*self._details(), *(("note", note) for note in self.notes)]
+        lines += [*self._details(), *self._notes_shown()]
         return summary(self.test, self.series, self.verdict, lines)
 
 

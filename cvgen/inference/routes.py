@@ -4,8 +4,7 @@ A family says what it knows of its null in a `Null`, and the call what it asks f
 """
 
 import contextlib
-from collections.abc import Callable, Iterator, Mapping
-from types import MappingProxyType
+from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,11 +15,13 @@ from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import choice, integer
 from cvgen.common.text import counted
 from cvgen.errors import NotCoveredError
+from cvgen.inference.wild import changes_in_variance
 from cvgen.laws.empirical import EmpiricalLaw
 from cvgen.lookup import distribution, looked_up
 from cvgen.null_distribution import Distribution
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.sampling.resampling import Resampling
 
 PValue: TypeAlias = Literal["auto", "table", "simulate", "wild"]
 
@@ -31,6 +32,10 @@ USUAL_DRAWS = 99_999
 FEW_DRAWS = 1_999
 """A bootstrap's draws, and a default simulation's first: an error of 0.005 at a p-value of 0.05."""
 _SURE = 3  # standard errors between a p-value and each level, past which no more draws are made
+_BOOTSTRAPS = ("bootstrap", "wild")
+VARIANCE_CHANGES = (
+    "The residuals' variance changes over the sample, which can make this p-value far too small."
+)
 _ASSUMED = (
     "No table covers this procedure, so the p-value assumes {}. pvalue='simulate' repeats it."
 )
@@ -72,7 +77,10 @@ class Null(NamedTuple):
     outputs, combined
         How many of that kernel's outputs to draw, and what makes the statistic of them.
     fitted
-        For the routes "bootstrap" and "wild", what fits the null process to the data.
+        For the route "bootstrap", what fits a Gaussian null process to the data.
+    wild, data
+        For the route "wild", what fits the null; and the values that the test was given, as they
+        were aligned, with a tuple of series for `x` or a system.
     errors
         For the route "simulate", what fits process options such as `ar` to the data.
     approximates
@@ -90,7 +98,9 @@ class Null(NamedTuple):
     plan: Callable[[], Plan] | None = None
     outputs: int = 1
     combined: Callable[[Floats], Floats] = lambda rows: rows[0]
-    fitted: Mapping[str, Callable[[], Process]] = MappingProxyType({})
+    fitted: Callable[[], Process] | None = None
+    wild: Callable[[], Resampling] | None = None
+    data: tuple[Any, ...] = ()
     errors: Callable[[], Values] = dict
     approximates: bool = False
     simulated_on: str = ""
@@ -105,6 +115,14 @@ class Null(NamedTuple):
         )
 
 
+class Again(NamedTuple):
+    """What it takes to run a test again by the wild bootstrap: its name, `Null.data` and seed."""
+
+    test: str
+    data: tuple[Any, ...]
+    seed: int
+
+
 class Reference(NamedTuple):
     """The distribution that judges a statistic, how it was found, and notes on that.
 
@@ -117,6 +135,7 @@ class Reference(NamedTuple):
     process: Process | None = None
     draws: Floats = np.empty(0)
     advice: Callable[[], list[str]] = list
+    again: Again | None = None
 
 
 def draws_of(
@@ -133,14 +152,15 @@ def draws_of(
 
 def _empirical(null: Null, draws: Floats, method: str, record: dict[str, Any]) -> Distribution:
     entry, values = null.entry, null.values
-    law = EmpiricalLaw(draws, entry.scale(values))
+    # The data are one of a wild bootstrap's draws, though QR and the kernels round differently.
+    law = EmpiricalLaw(draws, entry.scale(values), *[1e-7] * (method == "wild"))
     return Distribution(entry.name, values, entry.tail(values), method, record, law)
 
 
-def from_same_draws(reference: Reference, null: Null, output: int) -> Reference:
-    """Return what judges another statistic, which is an output of the same draws."""
+def from_same_draws(reference: Reference, null: Null, draws: Floats) -> Reference:
+    """Return what judges another statistic, given its values on the same simulated series."""
     record = reference.distribution.provenance
-    found = _empirical(null, reference.draws[output], reference.distribution.method, record)
+    found = _empirical(null, draws, reference.distribution.method, record)
     return reference._replace(distribution=found)
 
 
@@ -156,13 +176,16 @@ def _listed(coefficients: tuple[float, ...]) -> str:
 
 
 def _bootstrapped(null: Null, request: Request) -> Reference:
-    process, drawn = null.fitted[request.route](), "{draws:,} draws with seed {seed}"
-    if request.route == "wild":
+    drawn = "{draws:,} draws with seed {seed}"
+    if request.route == "wild" and null.wild:
+        process = Process(wild=(wild := null.wild()))
         note = (
             f"Wild bootstrap: {drawn}, which repeat this procedure on the residuals with random "
-            f"signs, recoloured by {counted(len(process.ar), 'lag')}."
+            f"signs, recoloured by {counted(wild.lags, 'lagged difference')}."
         )
     else:
+        assert null.fitted
+        process = null.fitted()
         note = f"Bootstrap: {drawn} from the fitted null, AR({_listed(process.ar)})."
     return _drawn(null, request.drawing(FEW_DRAWS), process, note)
 
@@ -220,7 +243,7 @@ def _is_quick(null: Null, request: Request) -> bool:
 
 def _routed(null: Null, request: Request, statistic: float) -> Reference:
     route: Any = request.route
-    if route in null.fitted:
+    if route in _BOOTSTRAPS:
         return _bootstrapped(null, request)
     if route == "asymptotic":
         values = null.entry.resolve(
@@ -243,6 +266,18 @@ def _routed(null: Null, request: Request, statistic: float) -> Reference:
     return _simulated(null, request.drawing(null.usual_draws))
 
 
+def _again(null: Null, request: Request) -> Again | None:
+    return Again(null.entry.name, null.data, request.seed) if null.wild else None
+
+
+def _advice(null: Null) -> list[str]:
+    if not (null.wild and changes_in_variance(null.wild())):
+        return null.advice()
+    if _is_quick(null, Request("wild", FEW_DRAWS, 0)):
+        return [*null.advice(), f"{VARIANCE_CHANGES} Use pvalue='wild'."]
+    return [*null.advice(), f"{VARIANCE_CHANGES} Use pvalue='wild', which will take a while."]
+
+
 def reference_for(null: Null, request: Request, statistic: float = np.nan) -> Reference:
     """Return the distribution of the very procedure or, with a note, the nearest to be had.
 
@@ -250,4 +285,6 @@ def reference_for(null: Null, request: Request, statistic: float = np.nan) -> Re
     finely as the `statistic` needs.
     """
     found = _routed(null, request, float(statistic))
-    return found if request.route in null.fitted else Reference(*found[:-1], null.advice)
+    if request.route in _BOOTSTRAPS:
+        return found._replace(again=_again(null, request))
+    return Reference(*found[:-2], lambda: _advice(null), _again(null, request))

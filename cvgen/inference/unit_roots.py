@@ -11,8 +11,8 @@ from cvgen.errors import NotCoveredError, ParameterError
 from cvgen.inference.detrending import trend_words
 from cvgen.inference.fitted_nulls import arma_of_differences
 from cvgen.inference.result import Finding, Hypotheses, Result, pvalue_text
-from cvgen.inference.routes import USUAL_DRAWS, Null, Request, reference_for
-from cvgen.inference.wild import volatility_notes, wild_null
+from cvgen.inference.routes import USUAL_DRAWS, Null, Reference, Request, reference_for
+from cvgen.inference.wild import walk_null
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.lookup import distribution
@@ -51,41 +51,52 @@ class UnitRootTest(NamedTuple):
     searched: bool = False
     usual_draws: int = USUAL_DRAWS
 
-    def judge(
-        self,
-        values: Values,
-        residuals: Floats,
-        terms: int,
-        finding: Finding,
-        request: Request,
-        arma: Arma,
-    ) -> UnitRootResult:
-        """Return the result, given the series' residuals from so many trend terms."""
-        if arma is not None and request.route != "simulate":
-            raise ParameterError("arma applies only with pvalue='simulate'")
-        null = Null(
-            self.entry,
-            values,
-            fitted={"wild": lambda: wild_null(residuals, terms, most_lags(values))},
-            errors=lambda: {} if arma is None else arma_of_differences(residuals, arma),
+
+class Examined(NamedTuple):
+    """What a test found in a series, given its residuals from so many trend terms."""
+
+    test: UnitRootTest
+    values: Values
+    residuals: Floats
+    terms: int
+    finding: Finding
+
+    def null(self, arma: Arma = None) -> Null:
+        """Return what is known of the statistic's distribution."""
+        series, terms = self.finding.plot_data.series, self.terms
+        return Null(
+            self.test.entry,
+            self.values,
+            wild=lambda: walk_null(series.standardised(terms)[0], terms, most_lags(self.values)),
+            data=(series.values,),
+            errors=lambda: {} if arma is None else arma_of_differences(self.residuals, arma),
             approximates=True,
             simulated_on="random walks",
-            advice=lambda: volatility_notes(residuals, terms, finding.lags or 0),
-            usual_draws=self.usual_draws,
-        )
-        broken = f" with {self.breaks} in {_BREAKS[values['model']]}" if self.breaks else ""
-        claim = "the series has a unit root" + " and no break" * self.searched
-        hypotheses = Hypotheses(
-            self.title, claim, f"it is stationary around {trend_words(terms)}{broken}"
+            usual_draws=self.test.usual_draws,
         )
 
-        def with_no_lags() -> float | None:
-            with contextlib.suppress(NotCoveredError), extrapolating_quietly():
-                plain = distribution(self.entry, method="table", **without_lags(values))
-                return plain.pvalue(finding.statistic)
-            return None
-
-        reference = reference_for(null, request, finding.statistic)
-        return self.result._of(
-            hypotheses, values, finding, reference, {"no_lags_pvalue": with_no_lags}
+    def hypotheses(self) -> Hypotheses:
+        """Return the title and the hypotheses in words."""
+        test = self.test
+        broken = f" with {test.breaks} in {_BREAKS[self.values['model']]}" if test.breaks else ""
+        claim = "the series has a unit root" + " and no break" * test.searched
+        return Hypotheses(
+            test.title, claim, f"it is stationary around {trend_words(self.terms)}{broken}"
         )
+
+    def _no_lags_pvalue(self) -> float | None:
+        with contextlib.suppress(NotCoveredError), extrapolating_quietly():
+            plain = distribution(self.test.entry, method="table", **without_lags(self.values))
+            return plain.pvalue(self.finding.statistic)
+        return None
+
+    def result(self, reference: Reference) -> UnitRootResult:
+        """Return the result by this distribution."""
+        later = {"no_lags_pvalue": self._no_lags_pvalue}
+        return self.test.result._of(self.hypotheses(), self.values, self.finding, reference, later)
+
+    def judged(self, request: Request, arma: Arma) -> UnitRootResult:
+        """Return the result by the route that a call asks for."""
+        if arma is not None and request.route != "simulate":
+            raise ParameterError("arma applies only with pvalue='simulate'")
+        return self.result(reference_for(self.null(arma), request, self.finding.statistic))

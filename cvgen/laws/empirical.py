@@ -22,9 +22,12 @@ def _interpolate(ordered: Floats, p: Floats) -> Floats:
 
 
 class EmpiricalLaw(Law):
-    """The distribution of the draws for which the statistic is defined."""
+    """The distribution of the draws for which the statistic is defined; `tie` is their rounding."""
 
-    def __init__(self, draws: Floats, scale: Scale) -> None:
+    _tie = _TIE
+
+    def __init__(self, draws: Floats, scale: Scale, tie: float = _TIE) -> None:
+        self._tie = tie
         self._ordered, self._scale = draws[np.isfinite(draws)], scale
         self._ordered.sort()
         self.size = len(self._ordered)
@@ -43,7 +46,7 @@ class EmpiricalLaw(Law):
     def pvalue(self, x: Floats, upper: bool) -> Floats:
         """Return (r + 1) / (n + 1), where r draws are at least as extreme."""
         # A discrete statistic ties with its draws, though they may round differently.
-        rank = self._rank(x * (1 + np.sign(x) * (-_TIE if upper else _TIE)), not upper)
+        rank = self._rank(x * (1 + np.sign(x) * (-self._tie if upper else self._tie)), not upper)
         return ((self.size - rank if upper else rank) + 1) / (self.size + 1)
 
     def pvalue_error(self, x: Floats, upper: bool) -> Floats:
@@ -65,7 +68,7 @@ class EmpiricalLaw(Law):
             )
         between = self.quantile((beyond + 0.5) / (self.size + 1), upper)
         last, sign = self._ordered[-upper], 2 * upper - 1
-        outside = np.nextafter(last + 2 * _TIE * abs(last) * sign, np.inf * sign)
+        outside = np.nextafter(last + 2 * self._tie * abs(last) * sign, np.inf * sign)
         return np.where(beyond <= 0, np.where(alpha > 0, outside, np.inf * sign), between)
 
     def quantile_error(self, p: Floats, upper: bool) -> Floats:

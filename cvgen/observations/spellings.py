@@ -194,7 +194,9 @@ def _with_century(years: Whole) -> Whole:
 
 def periods(years: Whole, parts: Whole, each_year: int | None = None) -> Timeline | None:
     """Return parts of years, from 1; by default quarters if 1 to 4 recur, else months."""
-    each_year = each_year or (4 if np.ptp(years) and distinct(parts).tolist() == [1, 2, 3, 4] else 12)
+    each_year = each_year or (
+        4 if np.ptp(years) and distinct(parts).tolist() == [1, 2, 3, 4] else 12
+    )
     if parts.min() < 1 or parts.max() > each_year or years.min() < 1000 or years.max() > 2999:
         return None
     form = {2: "{}H{}", 4: "{}Q{}", 12: "{}-{:02}"}[each_year]

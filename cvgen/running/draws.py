@@ -12,9 +12,10 @@ from cvgen.common.progress import progress_bar
 from cvgen.running.experiments import stream_name
 from cvgen.running.provenance import simulation_record
 from cvgen_kernels.backends.choosing import lane_draws, suits_lanes
-from cvgen_kernels.plan import Experiment, Floats
+from cvgen_kernels.plan import Experiment, Floats, Plan
 
 BACKENDS = ("auto", "cpu", "cuda")
+_WORTH_THREADS = 3e6  # effort: a few milliseconds
 
 
 class Placement(NamedTuple):
@@ -37,8 +38,12 @@ def _batches(
         return
     from cvgen.running.estimate import announce_if_long  # these three load Numba
     from cvgen.running.placement import choose_launchers
-    from cvgen.running.workers import local_workers
+    from cvgen.running.workers import local_workers, perform
 
+    is_tiny = type(experiment.plan) is Plan and experiment.effort * replications < _WORTH_THREADS
+    if is_tiny and backend != "cuda":
+        yield 0, *perform(choose_launchers("cpu", 1)[0], ("draws", experiment, 0, replications))
+        return
     work = [(experiment, replications)]
     with local_workers(choose_launchers(backend, threads, work=work)) as workers:
         announce_if_long(work, workers)

@@ -22,6 +22,7 @@ from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.probes import known_answers, paths
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.sampling.resampling import Resampling
 from cvgen_kernels.statistics import handed
 
 _FIRST = 2**32 - 5  # so that the replications cross 32 bits
@@ -59,7 +60,8 @@ def sample_experiments(nobs: int = 70) -> list[Experiment]:
     designs += [design for family in families() for design in family.designs(nobs)]
     designs += [Design(paths.plan(nobs), 0.0), Design(handed.plan(nobs, 2, False))]
     errors = Process(ar=(0.3,), ma=(0.2,), innovations="student-t", shape=5.0, burn_in=2)
-    wild = Process(1.0, ar=(0.3,), level=2.0, residuals=tuple(np.linspace(3, 1, nobs).tolist()))
+    sizes = np.linspace(3, 1, nobs)[None]
+    wild = Process(wild=Resampling(np.array([[[-0.1]], [[0.3]]]), np.ones(nobs), sizes / 9, sizes))
     experiments = []
     for plan, root, resampled in {one.plan.kernel: one for one in designs}.values():
         # A likelihood is slow to compile, and its bootstrap runs on stored series.

@@ -25,6 +25,8 @@ from cvgen.families.phillips_ouliaris import phillips_ouliaris as phillips_oulia
 from cvgen.families.phillips_perron import phillips_perron as phillips_perron
 from cvgen.families.stock import Classification as Classification
 from cvgen.families.stock import classify as classify
+from cvgen.families.unit_root import UnionResult as UnionResult
+from cvgen.families.unit_root import unit_root as unit_root
 from cvgen.families.zivot_andrews import perron as perron
 from cvgen.families.zivot_andrews import zivot_andrews as zivot_andrews
 from cvgen.inference.relations import CointegrationResult as CointegrationResult

@@ -12,7 +12,7 @@ from cvgen.catalogue import aliases, series_tests
 from cvgen.catalogue.family import ROW
 from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import choice, suggestion
-from cvgen.common.progress import progress_bar
+from cvgen.common.progress import progress_bar, with_progress
 from cvgen.errors import DataError, ParameterError, SeriesError, require
 from cvgen.lookup import distribution
 from cvgen.observations.panel import Panel, panel_of
@@ -45,15 +45,10 @@ class Many:
         if len(self) >= _WORTH_A_BATCH:
             with progress_bar(len(self), "series") as bar:
                 self._in_lanes(bar)
-        with progress_bar(len(left := np.flatnonzero(np.isnan(self.pvalue))), "series") as bar:
-            for place in left.tolist():
-                result = self._single(place)
-                for field in ROW:
-                    value = getattr(result, field, None)
-                    getattr(self, field)[place] = (
-                        np.nan if value is None and field != "extrapolated" else value
-                    )
-                bar.update()
+        for place in with_progress(np.flatnonzero(np.isnan(self.pvalue)).tolist(), "series"):
+            result = self._single(place)
+            for field in ROW:
+                getattr(self, field)[place] = getattr(result, field, None)
         failed = (place for place, one in self._results.items() if isinstance(one, SeriesError))
         self.errors = {self.names[place]: str(self._results[place]) for place in failed}
 

@@ -84,6 +84,8 @@ class Experiment:
     @property
     def effort(self) -> float:
         """Rough cost of a replication, in units of one random normal."""
+        if wild := self.process.wild:
+            return self.plan.effort + wild.residuals.size * (1 + wild.coefficients[:, 0].size / 4)
         each = 1 if self.process.is_plain else 4 if self.process.innovations == "normal" else 25
         series = each * (self.plan.nobs + self.process.burn_in) / self.sampler.group
         return self.plan.effort / (3 if self.sampler.single else 1) + series

@@ -204,7 +204,7 @@ def test_other_refusals():
     with pytest.raises(ParameterError, match=r"dimension.*40"):
         series.johansen(np.ones((500, 41)))
     with pytest.raises(ParameterError, match="pvalue"):
-        series.engle_granger(plain.m, plain.y, pvalue="wild")
+        series.engle_granger(plain.m, plain.y, pvalue="exact")
 
 
 def test_the_command_takes_columns_in_order_and_each_group(tmp_path, capsys):

@@ -4,6 +4,7 @@ import dataclasses
 import importlib
 import json
 import pickle
+import typing
 from pathlib import Path
 
 import numpy as np
@@ -115,6 +116,29 @@ def test_the_command_line_gives_what_python_does(worked, run):
     assert (
         run(f"test {test.name} data.csv", *flags)[1].splitlines()[0] == str(result).splitlines()[0]
     )
+
+
+def test_the_robust_pvalue_is_that_of_the_wild_call(worked):
+    test, case, frame, result = worked
+    if "wild" not in typing.get_args(test.function.__annotations__.get("pvalue")):
+        assert test.name in ("classify", "drift", "leybourne-mccabe", "likelihood-ratio")
+        assert result.robust_pvalue is None
+    elif isinstance(result, series.Result):
+        inputs = {"y": frame.iloc[:, 0], "x": frame.iloc[:, 1:], "data": frame}
+        wild = test.function(*map(inputs.get, test.inputs), **case.options | {"pvalue": "wild"})
+        copy = pickle.loads(pickle.dumps(result))
+        assert (copy.robust_pvalue, wild.robust_pvalue) == (wild.pvalue, wild.pvalue)
+        assert wild.pvalue_se == pytest.approx(
+            (wild.pvalue * (1 - wild.pvalue) / case.options.get("replications", 1999)) ** 0.5
+        )
+
+
+def test_fields_that_are_computed_late_show_in_vars(worked):
+    test, case, frame, result = worked
+    if test.inputs == ("y",):
+        assert vars(test.function(frame.iloc[:, 0], **case.options)).keys() == {
+            one.name for one in dataclasses.fields(result)
+        }
 
 
 def test_a_result_survives_pickling(worked):

@@ -361,7 +361,7 @@ def bubbles(name):
         {"min_duration": 3},
         y - y.mean(),
         profile=dict(enumerate(sequence, 17)),
-        notes=["The residuals' variance changes"],
+        notes=["The residuals' variance changes", "The p-value is extrapolated"],
         test=f"{name.upper()} test",
         null="the series has a unit root",
         alternative="it is explosive for some of the time",

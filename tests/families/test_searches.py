@@ -10,10 +10,11 @@ import pytest
 import cvgen
 from cvgen import series
 from cvgen.families import bubbles
-from cvgen.inference.wild import wild_null
+from cvgen.inference.wild import walk_null
 from cvgen.plots.laws import draw_critical_values
 from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.philox import stream_key
+from cvgen_kernels.sampling.process import Process
 from tests.kernels import draws
 from tests.twins import regressions as twin
 
@@ -92,7 +93,7 @@ def test_the_wild_bootstrap_repeats_the_search(held, monkeypatch):
     bubbles._forward_critical.cache_clear()
     y = (STEPS[:24] * np.repeat([1, 9], 12)).cumsum()
     result = series.gsadf(y, 6, pvalue="wild", replications=39, seed=3, alpha=0.1)
-    walks = draws(paths.plan(24), wild_null(y, 1, 0), 39, key=stream_key(3, "windows/24"))
+    walks = draws(paths.plan(24), Process(wild=walk_null(y, 1, 0)), 39, key=stream_key(3, "wild"))
     np.testing.assert_allclose(np.abs(np.diff(walks)), np.abs(np.diff([y] * 39)))
     backward, forward = (
         np.array([twin.backward_sups(one, 6, 0, every) for one in walks]) for every in (True, False)

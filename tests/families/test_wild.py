@@ -1,47 +1,73 @@
 """The wild bootstrap, against one written with the twins."""
 
+import itertools
+
 import numpy as np
 import pytest
-from scipy import linalg, signal
+from scipy import signal
 
+import cvgen
 from cvgen import ParameterError, series
 from cvgen.catalogue.processes import largest_root
-from cvgen.inference.wild import volatility_notes, wild_null
+from cvgen.inference.wild import changes_in_variance, stationary_null, walk_null
 from cvgen_kernels.sampling.philox import stream_key
+from studies import scorecard
+from tests.families import contract
+from tests.twins import cointegration as systems
 from tests.twins import random_numbers
 from tests.twins import regressions as twin
 
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 NOBS = 48
 SIZES = np.where(np.arange(NOBS) < 12, 5.0, 1.0)
 NOISE = np.random.default_rng(3).standard_normal(NOBS)
-WALK = 30 + signal.lfilter([1], [1, -0.6], SIZES * NOISE).cumsum()
+WALK = 30 + signal.lfilter([1, -0.5], [1, 0.5], SIZES * NOISE).cumsum()
+OTHERS = (SIZES * np.random.default_rng(4).standard_normal((2, NOBS))).cumsum(axis=1)
+SYSTEM = np.column_stack([WALK + OTHERS[0], 100 * OTHERS[0] + 7, OTHERS[0] + OTHERS[1] / 50])
+WILD = {"pvalue": "wild", "replications": 99, "seed": 4}
 
 
-def fitted_lags(steps, most):
-    reach = round(len(steps) ** (2 / 3) / 2)
-    padded = np.pad(np.abs(steps), reach, "symmetric")
-    scaled = steps / [padded[t : t + 2 * reach + 1].mean() for t in range(len(steps))]
-    products = np.correlate(scaled, scaled, "full")[len(steps) - 1 :]
-    fits = [
-        np.linalg.solve(linalg.toeplitz(products[:k]), products[1 : k + 1]) for k in range(most + 1)
-    ]
-
-    def aic(ar):
-        return len(steps) * np.log(products[0] - ar @ products[1 : len(ar) + 1]) + 2 * len(ar)
-
-    return min(fits, key=aic)
+def signs(nobs, count=99):
+    return [random_numbers.wild_signs(stream_key(4, "wild"), one, nobs) for one in range(count)]
 
 
-def bootstrap_series(y, terms, most, seed, count):
+def weighted_fit(y, terms, lags, skip, level=True):
+    """Regress the steps on the trend, the level and the lags, each date over its local size."""
+    steps, reach = np.diff(y), round((len(y) - 1) ** (2 / 3) / 2)
+    padded, t = np.pad(np.abs(steps), reach, "symmetric"), np.arange(skip, len(steps))
+    sizes = np.array([padded[one : one + 2 * reach + 1].mean() for one in t])
+    columns = [*twin.powers(t, terms), *[y[t]] * level, *(steps[t - 1 - j] for j in range(lags))]
+    x = np.array(columns).T / sizes[:, None]
+    coefficients = np.linalg.lstsq(x, steps[t] / sizes)[0]
+    net = np.linalg.qr(x)[1][terms, terms] if level else 0
+    squares = np.sum((steps[t] / sizes - x @ coefficients) ** 2)
+    return (
+        coefficients,
+        len(t) * np.log(squares),
+        len(t) * (coefficients[terms] * net) ** 2 / squares,
+    )
+
+
+def bootstrap_series(y, terms, most):
     steps = np.diff(y) - np.diff(y).mean() * (terms == 2)
-    ar = fitted_lags(steps, most)
-    assert 0 < len(ar) < most
+    path = y[0] + np.cumsum([0, *steps])
+    fits = [weighted_fit(path, terms, lags, most) for lags in range(most + 1)]
+    order = np.argmin([fit + 4 * tau + 2 * lags for lags, (_, fit, tau) in enumerate(fits)])
+    assert order > 0
+    free, rooted = (weighted_fit(path, terms, order, order, one)[0][-order:] for one in (1, 0))
+    ar = free + min(1 / fits[order][2], 1) * (rooted - free)
     residuals = signal.lfilter([1, *-ar], [1], steps)
-    key = stream_key(seed, f"lag_search/{len(y)}")
-    for draw in range(count):
-        flips = [random_numbers.words(key, draw, 1, t)[0] < 2**31 for t in range(1, len(y))]
-        recoloured = signal.lfilter([1], [1, *-ar], np.where(flips, -residuals, residuals))
-        yield y[0] + np.cumsum([0, *recoloured])
+    for flips in signs(len(y)):
+        yield y[0] + np.cumsum([0, *signal.lfilter([1], [1, *-ar], flips[1:] * residuals)])
+
+
+def assert_judged_by(result, draws, sign=1):
+    draws = np.sort(sign * np.array(draws))
+    assert result.pvalue == (np.sum(draws <= sign * result.statistic) + 1) / 100
+    assert sign * result.critical_values[0.05] == pytest.approx(draws[3:5].mean(), rel=1e-7)
+    assert result.pvalue_method == "wild"
+    assert [note[:36] for note in result.notes] == ["Wild bootstrap: 99 draws with seed 4"]
+    assert "+-" in str(result)
 
 
 @pytest.mark.parametrize(
@@ -54,47 +80,209 @@ def bootstrap_series(y, terms, most, seed, count):
     ],
 )
 def test_it_repeats_the_procedure_on_signed_residuals(test, options, terms, model, dates):
-    result = test(WALK, **options, max_lags=3, pvalue="wild", replications=99, seed=4)
-    draws = np.sort(
-        [
-            twin.lag_search(y, terms, model, dates, 3, "aic")[0]
-            for y in bootstrap_series(WALK, terms, 3, 4, 99)
-        ]
+    walks = bootstrap_series(WALK, terms, 3)
+    draws = [twin.lag_search(y, terms, model, dates, 3, "aic")[0] for y in walks]
+    assert_judged_by(test(WALK, **options, max_lags=3, **WILD), draws)
+
+
+@contract.cases("unit-root")
+def union():
+    y, options = contract.WALK, {"max_lags": 3, "replications": 99, "seed": 4}
+
+    def members(one):
+        found = twin.lag_search(one, 1, None, [0], 3, "aic"), systems.gls(one, 1, 3, "maic")
+        return [found[0][0], found[1]["t"]], [found[0][2], found[1]["lags"]]
+
+    (both, lags), draws = (
+        members(y),
+        np.array([members(one)[0] for one in bootstrap_series(y, 1, 3)]),
     )
-    assert result.pvalue == (np.sum(draws <= result.statistic) + 1) / 100
-    assert result.critical_values[0.05] == pytest.approx(draws[3:5].mean(), rel=1e-8)
-    assert result.pvalue_method == "wild"
-    assert [note[:36] for note in result.notes] == ["Wild bootstrap: 99 draws with seed 4"]
-    assert "+-" in str(result)
+    units = -np.sort(draws, axis=0)[3:5].mean(axis=0)
+    least, statistic = np.sort((draws / units).min(axis=1)), min(both / units)
+    pvalue = (np.sum(least <= statistic) + 1) / 100
+
+    def are_the_members(parts):
+        found = [(one.statistic, one.pvalue) for one in parts]
+        return np.allclose(found, np.transpose([both, (np.sum(draws <= both, axis=0) + 1) / 100]))
+
+    return contract.Case(
+        y,
+        options,
+        y - y.mean(),
+        notes=["Wild bootstrap: 99 draws with seed 4"],
+        test="Union of unit-root tests",
+        null="the series has a unit root",
+        alternative="it is stationary around a constant",
+        specification={"trend": "c", "max_lags": 3},
+        lags=lags[np.argmin(both / units)],
+        statistic=statistic,
+        pvalue=pvalue,
+        pvalue_se=(pvalue * (1 - pvalue) / 99) ** 0.5,
+        pvalue_method="wild",
+        extrapolated=False,
+        critical_values={0.01: least[0], 0.05: least[3:5].mean(), 0.1: least[8:10].mean()},
+        parts=are_the_members,
+    )
+
+
+def test_kpss_is_repeated_on_a_stationary_autoregression():
+    e = twin.detrended(signal.lfilter([1], [1, -0.5], SIZES * NOISE), 1)
+    fits = [weighted_fit(e, 1, lags, 2) for lags in range(3)]
+    assert np.argmin([fit[1] + np.log(NOBS - 3) * lags for lags, fit in enumerate(fits)]) == 0
+    root = 1 + weighted_fit(e, 1, 0, 0)[0][1]
+    assert 0.2 < root < 1 - 2 / NOBS**0.5
+    residuals = signal.lfilter([1, -root], [1], e)
+    residuals[0] = np.clip(residuals[0], *np.array([-1, 1]) * np.abs(residuals[1:]).max())
+    draws = [
+        twin.kpss(signal.lfilter([1], [1, -root], one * residuals), 1, 3) for one in signs(NOBS)
+    ]
+    assert_judged_by(series.kpss(e + 5, lags=3, **WILD), draws, -1)
+
+
+def test_the_null_of_kpss_keeps_away_from_a_random_walk():
+    (level,), *lags = stationary_null(
+        twin.detrended(contract.WALK[:NOBS], 1) / 64, 1, 4
+    ).coefficients[:, 0]
+    ar = np.diff([-1 - level, *np.ravel(lags), 0])
+    assert largest_root(ar) == pytest.approx(1 - 2 / NOBS**0.5)
+
+
+@pytest.mark.parametrize("terms", [0, 1, 2])
+def test_one_sign_a_date_serves_all_the_series_of_a_regression(terms):
+    steps, trend = np.diff(SYSTEM, axis=0), ("n", "c", "ct")[terms]
+    steps = np.vstack([0 * steps[0], steps - steps.mean(axis=0) * (terms == 2)])
+    walks = [SYSTEM[0] + np.cumsum(one[:, None] * steps, axis=0) for one in signs(NOBS)]
+    data = SYSTEM[:, 0], SYSTEM[:, 1:], trend, 0
+    draws = [systems.engle_granger(z, terms, 0)[0] for z in walks]
+    assert_judged_by(series.engle_granger(*data, **WILD), draws)
+    for name, sign in [("rho", 1), ("pu", -1), ("pz", -1)]:
+        draws = [systems.phillips_ouliaris(z, terms, 0)[name] for z in walks]
+        assert_judged_by(series.phillips_ouliaris(*data, statistic=name, **WILD), draws, sign)
+
+
+def test_the_lags_of_a_system_are_those_of_its_steps():
+    lag, rng = np.array([[0.5, 0.3], [0.0, -0.4]]), np.random.default_rng(0)
+    steps = list(itertools.accumulate(rng.normal(size=(4000, 2)), lambda last, e: lag @ last + e))
+    null = walk_null(np.cumsum(steps, axis=0).T, 1, 3)
+    # The null is of combinations of the series, which have the same roots. The error is 0.02.
+    assert np.sort(np.linalg.eigvals(null.coefficients[1])) == pytest.approx([-0.4, 0.5], abs=0.07)
+
+
+@pytest.mark.parametrize(
+    ("trend", "seasons"), [("n", 1), ("rc", 4), ("c", 1), ("rt", 1), ("ct", 1)]
+)
+def test_johansen_resamples_the_model_fitted_at_each_rank(trend, seasons):
+    result = series.johansen(SYSTEM, trend, seasons=seasons, **WILD)
+    changes, levels = systems.johansen_moments(SYSTEM, trend, 1, seasons)
+    roots, vectors = np.linalg.eig(
+        np.linalg.pinv(levels) @ changes @ np.linalg.pinv(changes) @ levels
+    )
+    steps, t = np.diff(SYSTEM, axis=0), np.arange(2.0, NOBS)
+    free = [t**power for power in range({"c": 1, "rt": 1, "ct": 2}.get(trend, 0))]
+    free += [(t % seasons == season) - 1 / seasons for season in range(seasons - 1)]
+    restricted = np.reshape({"rc": [t**0], "rt": [t]}.get(trend, []), (-1, len(t))).T
+    for rank in range(3):
+        beta = vectors.real[:, np.argsort(-roots.real)[:rank]]
+        x = np.column_stack([np.hstack([SYSTEM[1:-1], restricted]) @ beta, steps[:-1], *free])
+        fit = np.linalg.lstsq(x, steps[1:])[0]
+        residuals, draws = steps[1:] - x @ fit, []
+        for flips in signs(NOBS):
+            z = SYSTEM.copy()
+            for row in range(len(t)):
+                now = [*np.append(z[row + 1], restricted[row]) @ beta, *z[row + 1] - z[row]]
+                z[row + 2] = z[row + 1] + [*now, *x[row, rank + 3 :]] @ fit
+                z[row + 2] += flips[row + 2] * residuals[row]
+            draws.append(systems.johansen(z, trend, 1, seasons))
+        for name in ("trace", "max"):
+            drawn = np.sort([one[name][rank] for one in draws])
+            beyond = np.sum(drawn >= getattr(result, name)[rank])
+            assert getattr(result, f"{name}_pvalues")[rank] == (beyond + 1) / 100
+            critical = getattr(result, f"{name}_critical_values")[rank]
+            assert critical == pytest.approx(drawn[-5:-3].mean(), rel=1e-6)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_few_steps_give_the_pvalue_of_their_few_patterns(trend):
+    def path(sizes):
+        return 4.25 + np.cumsum(np.bincount([9, 22, 30], sizes, NOBS))
+
+    sizes, terms = np.array([0.25, -0.5, 0.3]), len(trend)
+    patterns = itertools.product([1, -1], repeat=3)
+    each = np.array([twin.unit_root_fit(path(sizes * one), terms).t[0] for one in patterns])
+    result = series.dickey_fuller(path(sizes), trend, 0, pvalue="wild")
+    assert result.pvalue == pytest.approx(np.mean(each <= each[0] + 1e-9), abs=4 * result.pvalue_se)
+    assert series.unit_root(path(sizes), trend).pvalue > 0.2
+
+
+@pytest.mark.parametrize("lags", [0, 1])
+def test_a_halt_stays_a_halt_and_is_left_out_of_each_draw(lags):
+    y = signal.lfilter([1], [1, 0.6], np.random.default_rng(2).standard_normal(90)).cumsum() + 100
+    y[30:60] = y[30]
+    null = walk_null(y / 64, 1, lags)
+    assert (null.lags, null.moves[31:60].any(), null.residuals[:, 31:60].any()) == (lags, 0, 0)
+    walks = []
+    for flips in signs(90):
+        steps = [0.0]
+        for t in range(1, 90):
+            fitted = null.moves[t] * null.coefficients.sum() * steps[-1]
+            steps.append(fitted + flips[t] * null.residuals[0, t])
+        walks.append(np.cumsum(steps))
+    draws = [np.nanmax(series.gsadf(one + 1.5, 20, lags, **WILD).sequence) for one in walks]
+    result = series.gsadf(y, 20, lags, **WILD)
+    assert result.critical_values[0.05] == pytest.approx(np.sort(draws)[-5:-3].mean(), rel=1e-6)
 
 
 def test_explosive_steps_are_recoloured_by_stationary_lags():
     y = signal.lfilter([1], [1, -1.08], NOISE).cumsum()
-    assert 0.9 < largest_root(wild_null(y, 1, 2).ar) < 1
+    assert 0.5 < largest_root(walk_null(y / np.abs(y).max(), 1, 2).coefficients.ravel()[1:]) < 1
 
 
-def test_its_size_holds_when_volatility_falls():
-    steps = np.random.default_rng(1).standard_normal((1500, NOBS)) * SIZES
-    pvalues = [
-        series.dickey_fuller(y, "ct", pvalue="wild", replications=19, seed=seed).pvalue
-        for seed, y in enumerate(steps.cumsum(axis=1))
-    ]
-    assert np.mean(np.array(pvalues) <= 0.05) == pytest.approx(0.05, abs=0.023)  # 4 errors
+def test_it_has_size_where_volatility_falls_and_power_against_white_noise():
+    def rejected(design, count):
+        rng = np.random.default_rng(1)
+        found = [
+            series.unit_root(design.series(rng), replications=39, seed=one) for one in range(count)
+        ]
+        return np.mean([one.pvalue <= 0.05 for one in found])
+
+    # Each limit is about 3.5 standard errors from the scorecard's rate.
+    assert 0.02 < rejected(scorecard.Design(shocks="early"), 600) < 0.085
+    assert rejected(scorecard.Design(0), 200) > 0.87
 
 
-def test_a_change_in_volatility_is_pointed_out():
+def test_a_change_in_volatility_is_seen():
     rng, fall = np.random.default_rng(0), np.where(np.arange(100) < 20, 5.0, 1.0)
 
-    def share(sizes):
-        walks = (sizes * rng.standard_normal((1000, 100))).cumsum(axis=1)
-        return np.mean([len(volatility_notes(y / np.abs(y).max(), 2, 1)) for y in walks])
+    def share(sizes, count=1):
+        walks = (sizes * rng.standard_normal((1000, count, 100))).cumsum(axis=2)
+        return np.mean([changes_in_variance(walk_null(y / 64, 2, 1)) for y in walks])
 
-    assert share(1.0) < 0.02  # a 1% test, and 3 standard errors
-    assert share(fall) > 0.9
-    assert share(fall[::-1]) > 0.9
-    y = (fall * rng.standard_normal(100)).cumsum()
-    assert "pvalue='wild'" in series.dickey_fuller(y).notes[-1]
-    assert not volatility_notes(0.1 * rng.choice([-1, 1], 100).cumsum(), 1, 0)
+    assert max(share(1.0), share(1.0, 3)) < 0.02  # a 1% test, and 3 standard errors
+    assert min(share(fall), share(fall[::-1]), share(fall, 3)) > 0.9
+    assert not changes_in_variance(walk_null(0.1 * rng.choice([-1, 1], 100).cumsum(), 1, 0))
+
+
+def test_a_printed_result_then_shows_the_robust_pvalue(monkeypatch):
+    design, rng = scorecard.Design(shocks="early"), np.random.default_rng(0)
+    results = [series.dickey_fuller(design.series(rng)) for _ in range(12)]
+    flagged = [one for one in results if one.notes]
+    differs = [(one.pvalue <= 0.05) != (one.robust_pvalue <= 0.05) for one in flagged]
+    assert {*differs} == {False, True}
+    for result, verdict_differs in zip(flagged, differs, strict=True):
+        text = " ".join(str(result).split())
+        assert f"robust p-value {result.robust_pvalue:.4g} +- " in text
+        assert ("The verdict differs" in text, "Use pvalue" in text) == (verdict_differs, False)
+        assert result.notes[0].endswith("Use pvalue='wild'.")
+    assert "robust" not in str(series.dickey_fuller(NOISE.cumsum()))
+    monkeypatch.setattr(cvgen.inference.routes, "QUICK_EFFORT", 1)
+    slow = " ".join(str(series.dickey_fuller(WALK)).split())
+    assert ("robust" in slow, "will take a while" in slow) == (False, True)
+
+
+def test_the_order_of_integration_can_use_it():
+    step = series.integration_order(WALK, test="unit-root", pvalue="wild", seed=2).steps[0]
+    assert step.unit_root.pvalue == series.unit_root(WALK, seed=2).pvalue
+    assert step.stationarity.pvalue == series.kpss(WALK, pvalue="wild", seed=2).pvalue
 
 
 def test_arma_is_refused():

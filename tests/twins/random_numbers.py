@@ -43,12 +43,14 @@ def heavy_tailed(key, replication, position, kind, shape):
     return math.sin(shape * angle) / math.cos(angle) ** (1 / shape) * ratio ** ((1 - shape) / shape)
 
 
+def wild_signs(key, replication, nobs):
+    bits = [words(key, replication, 1, t // 32)[0] >> t % 32 & 1 for t in range(nobs)]
+    return 1 - 2 * np.array(bits)
+
+
 def series(key, replication, nobs, p):
     count = nobs + p.burn_in
-    if p.residuals:
-        signs = [1 if words(key, replication, 1, t)[0] >= 2**31 else -1 for t in range(count)]
-        e = np.multiply(signs, p.residuals)
-    elif p.innovations == "normal":
+    if p.innovations == "normal":
         e = normals(key, replication, count)
     else:
         e = [heavy_tailed(key, replication, t, p.innovations, p.shape) for t in range(count)]
@@ -56,8 +58,7 @@ def series(key, replication, nobs, p):
     t = np.arange(1, nobs + 1)
     walk = np.sqrt(p.variance_ratio) * np.cumsum(normals(key, replication, nobs, substream=2))
     trend = (
-        p.level
-        + p.level_break * (t > p.break_date)
+        p.level_break * (t > p.break_date)
         + p.drift * t
         + p.drift_break * np.maximum(t - p.break_date, 0)
     )

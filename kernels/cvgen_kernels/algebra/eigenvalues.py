@@ -1,4 +1,4 @@
-"""The determinant and largest eigenvalue of a positive semi-definite matrix, with no branches."""
+"""The determinant and the eigenvalues of a positive semi-definite matrix, with no branches."""
 
 from cvgen_kernels.algebra.matrices import dot, packed
 from cvgen_kernels.language.elementary import log
@@ -89,3 +89,25 @@ def largest_eigenvalue(tridiagonal: Rows, size: int) -> Real:
             break
         x = where(moving, x - step, x)
     return x * trace
+
+
+@subroutine
+def eigenvalue(tridiagonal: Rows, size: int, smaller_ones: int) -> Real:
+    """Return the eigenvalue that has so many below it, by bisecting its logarithm.
+
+    The negative pivots of M - x I count the eigenvalues below x (Sturm).
+    """
+    high = spread(0.0)
+    for i in range(size):
+        high += tridiagonal[packed(i, i)]
+    low = 1e-20 * high
+    for _ in range(44):
+        middle = sqrt(low * high)
+        pivot = tridiagonal[0] - middle
+        below = where(pivot < 0.0, 1.0, 0.0)
+        for i in range(1, size):
+            pivot = tridiagonal[packed(i, i)] - middle - tridiagonal[packed(i, i - 1)] / pivot
+            below += where(pivot < 0.0, 1.0, 0.0)
+        is_above = below > smaller_ones
+        low, high = where(is_above, low, middle), where(is_above, middle, high)
+    return high

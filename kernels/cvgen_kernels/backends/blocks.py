@@ -1,6 +1,7 @@
 """How both back ends lay out draws: tiles of groups, with a block of lanes for each member."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -49,9 +50,9 @@ class Span:
         ends = [*starts[1:], stop]
         return [Span(a, b - a, self.group, self.width) for a, b in zip(starts, ends, strict=True)]
 
-    def in_order(self, blocks: Floats) -> Floats:
+    def in_order(self, blocks: Floats, dtype: Any = np.float64) -> Floats:
         """Return the draws with one row for each output, in order of replication."""
         outputs = blocks.shape[1]
         tiles = blocks[: self.blocks].reshape(-1, self.group, outputs, self.width)
         rows = tiles.transpose(2, 0, 3, 1).reshape(outputs, -1)
-        return np.asarray(rows[:, self.skipped : self.skipped + self.count], np.float64)
+        return np.asarray(rows[:, self.skipped : self.skipped + self.count], dtype)

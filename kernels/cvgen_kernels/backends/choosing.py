@@ -17,6 +17,7 @@ from cvgen_kernels.language.declarations import Declared
 from cvgen_kernels.plan import Experiment, Floats, Kernel, Plan
 
 _IMPORTING, _READING, _COMPILING = 0.6, 0.1, 3.0  # seconds for Numba, its cache, and one function
+_INSTANT = 0.15  # seconds
 _REPEATS = 4  # a loop is expected to run this many times as long as it has
 _COMPILED: set[object] = set()
 _SPENT = defaultdict[Kernel, float](float)
@@ -76,5 +77,7 @@ def evaluate_rows(plan: Plan, series: Floats) -> Floats:
 
 def evaluate(plan: Plan, series: Floats) -> Declared:
     """Return the kernel's outputs for one series, by name."""
+    if numpy_lanes.seconds(plan, plan.effort, 1) < _INSTANT:  # and the same to the last bit, always
+        return plan.named(numpy_lanes.evaluate(plan, series[None, :])[:, 0])
     with announced(f"Computing the statistic of {len(series):,} values."):
         return plan.named(evaluate_rows(plan, series[None, :])[:, 0])

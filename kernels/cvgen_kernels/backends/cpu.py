@@ -36,6 +36,7 @@ WIDTH = 16 if "+avx512f" in _FEATURES else 8
 Numba keys its cache on the same features, so code of one width never serves the other.
 """
 _BATCH = 4096  # draws binned at a time: enough to reuse each histogram while it is in cache
+_BATCH_VALUES = 2**18  # with many outputs, fewer draws, which stay in cache themselves
 _CACHED_VALUES = 2**17
 _COMPILING = threading.Lock()
 
@@ -181,7 +182,8 @@ class CpuLauncher:
         `watch` is handed, for each batch in turn, a function that gives its draws.
         """
         group, single = experiment.sampler.group, experiment.sampler.single
-        pieces = Span(first, count, group, _width(single)).pieces(_BATCH)
+        batch = min(max(_BATCH_VALUES // experiment.plan.outputs, _BATCH // 8), _BATCH)
+        pieces = Span(first, count, group, _width(single)).pieces(batch)
         run, bins = _runner(experiment, pieces[0]), binning.astype(experiment.dtype)
         # Narrow counts keep a histogram in the nearest cache.
         counts = np.zeros(dense_shape(binning), np.int32 if count < 2**31 else np.int64)
@@ -189,7 +191,7 @@ class CpuLauncher:
         for piece in pieces:
             kept = group, piece.skipped, piece.skipped + piece.count
             _call(cpu_entries.count, single, blocks := run(piece), *kept, bins, places, counts)
-            watch(functools.partial(piece.in_order, blocks))
+            watch(functools.partial(piece.in_order, blocks, np.float32))
         return Counts.from_dense(counts)
 
 

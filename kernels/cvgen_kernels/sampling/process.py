@@ -2,11 +2,10 @@
 
     u[t] = sum ar[i] u[t-i] + e[t] + sum ma[j] e[t-j]
     x[t] = root x[t-1] + u[t]
-    y[t] = x[t] + level + drift t + level_break DU[t] + drift_break DT[t] + w[t]
+    y[t] = x[t] + drift t + level_break DU[t] + drift_break DT[t] + w[t]
 
 w is an independent Gaussian random walk whose steps have the variance `variance_ratio`. x and w
-start from 0. So do u and e, `burn_in` steps before the first observation. In a wild bootstrap, e[t]
-is `residuals`[t] with a random sign.
+start from 0. So do u and e, `burn_in` steps before the first observation.
 
 A sample of several series has them end to end. These equations then describe the first, of length
 `others_from`, and the rest is a Gaussian random walk: see `algebra.systems`.
@@ -32,13 +31,13 @@ from cvgen_kernels.language.lanes import (
     sqrt,
     subroutine,
     u64,
-    where,
 )
 from cvgen_kernels.sampling.normals import next_normal, no_normals
 from cvgen_kernels.sampling.philox import LOW, Stream, random_block
+from cvgen_kernels.sampling.resampling import Recursion, Resampling, fill_resampled
 
 INNOVATIONS = ("normal", "student-t", "stable")
-NORMAL, STUDENT_T, STABLE, WILD = range(len(INNOVATIONS) + 1)
+NORMAL, STUDENT_T, STABLE = range(len(INNOVATIONS))
 
 
 class LagPolynomial(NamedTuple):
@@ -57,20 +56,19 @@ class Equations(NamedTuple):
     ma: LagPolynomial
     innovations: int
     shape: float
-    residuals: Table
     burn_in: int
-    level: float
     drift: float
     drift_break: float
     level_break: float
     break_date: int
     walk_scale: float
     others_from: int
+    wild: Recursion
 
 
 @dataclass(frozen=True)
 class Process:
-    """The parameters of the equations above; `break_date` is the T_B of DU and DT."""
+    """The parameters of the equations above, with T_B as `break_date`; or a `wild` bootstrap."""
 
     root: float = 0.0
     ar: tuple[float, ...] = ()
@@ -82,10 +80,9 @@ class Process:
     drift_break: float = 0.0
     break_date: int = 0
     variance_ratio: float = 0.0
-    level: float = 0.0
-    residuals: tuple[float, ...] = ()
     others_from: int = 0
     level_break: float = 0.0
+    wild: Resampling | None = None
 
     @property
     def is_plain(self) -> bool:
@@ -100,17 +97,16 @@ class Process:
                 root=self.root,
                 ar=LagPolynomial(len(self.ar), self.ar, history=len(self.ar) + 1),
                 ma=LagPolynomial(len(self.ma), self.ma, history=len(self.ma) + 1),
-                innovations=WILD if self.residuals else INNOVATIONS.index(self.innovations),
+                innovations=INNOVATIONS.index(self.innovations),
                 shape=self.shape,
-                residuals=self.residuals,
                 burn_in=self.burn_in,
-                level=self.level,
                 drift=self.drift,
                 drift_break=self.drift_break,
                 level_break=self.level_break,
                 break_date=self.break_date,
                 walk_scale=self.variance_ratio**0.5,
                 others_from=self.others_from,
+                wild=self.wild.recursion if self.wild else Recursion(),
             )
         )
 
@@ -159,9 +155,6 @@ def _fill_errors(stream: Stream, nobs: int, state: Equations, path: Rows) -> Non
     for index in range(state.burn_in + nobs):
         if state.innovations == NORMAL:
             e, queue = next_normal(stream, 0, index, queue)
-        elif state.innovations == WILD:
-            high, low, _, _ = random_block(stream, 1, index)
-            e = where(_uniform(high, low) < 0.5, spread(-1.0), spread(1.0)) * state.residuals[index]
         else:
             e = _heavy_tailed(stream, index, state.innovations, state.shape)
         u = e + _lagged_sum(state.ar)
@@ -173,6 +166,9 @@ def _fill_errors(stream: Stream, nobs: int, state: Equations, path: Rows) -> Non
 @subroutine
 def fill_process(stream: Stream, nobs: int, state: Equations, path: Rows, _: Rows) -> None:
     """Store the series y of any `Process`. It takes the arguments of `fill_plain`."""
+    if state.wild.series:
+        fill_resampled(stream, nobs, state.wild, path)
+        return
     first = state.others_from if state.others_from else nobs
     _fill_errors(stream, first, state, path)
     x, walk, queue = spread(0.0), spread(0.0), no_normals()
@@ -182,7 +178,7 @@ def fill_process(stream: Stream, nobs: int, state: Equations, path: Rows, _: Row
             step, queue = next_normal(stream, 2, t, queue)
             walk += state.walk_scale * step
         trend = state.drift * (t + 1) + state.drift_break * max(t + 1 - state.break_date, 0)
-        path[t] = x + walk + trend + (state.level + state.level_break * (t >= state.break_date))
+        path[t] = x + walk + trend + state.level_break * (t >= state.break_date)
     walk = spread(0.0)
     for t in range(first, nobs):
         step, queue = next_normal(stream, 4, t - first, queue)

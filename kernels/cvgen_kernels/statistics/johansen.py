@@ -1,4 +1,4 @@
-"""Johansen's (1991) trace and maximum-eigenvalue statistics, for rank 0.
+"""Johansen's (1991) trace and maximum-eigenvalue statistics.
 
 One set of cross-products serves every trend, dimension and number of lags. Factoring the free
 regressors, the levels and the changes in that order leaves the changes' coordinates A on the levels
@@ -14,6 +14,7 @@ import numpy as np
 
 from cvgen_kernels.algebra.eigenvalues import (
     determinant_less_one,
+    eigenvalue,
     largest_eigenvalue,
     log_one_plus,
     tridiagonalise,
@@ -33,10 +34,12 @@ from cvgen_kernels.language.lanes import (
     Integers,
     Output,
     Real,
+    Rows,
     Table,
     Work,
     onward,
     portable,
+    spread,
     subroutine,
 )
 from cvgen_kernels.plan import Floats, Plan
@@ -48,12 +51,13 @@ STATISTICS = ("trace", "max")
 
 
 class Design(NamedTuple):
-    """One regression. Unless it `drifts`, no series has a dominant trend."""
+    """One regression, and the rank under test. Unless it `drifts`, the series are used as given."""
 
     lags: int
     dimension: int
     trend: str
     drifts: bool = True
+    rank: int = 0
 
 
 class Solves(NamedTuple):
@@ -66,6 +70,7 @@ class Solves(NamedTuple):
     number: int
     lags: Integers
     dimension: Integers
+    rank: Integers
     free: Integers
     levels: Integers
     first_starts: Integers
@@ -122,6 +127,16 @@ def _write(state: Johansen, place: int, rows: int, growth: Real) -> None:
 
 
 @portable
+def _least_growth(tridiagonal: Rows, size: int, number: int) -> tuple[Real, Real]:
+    """Return the product of 1 + the least so many eigenvalues, less 1, and the largest of them."""
+    excess = last = spread(0.0)
+    for smaller_ones in range(number):
+        last = eigenvalue(tridiagonal, size, smaller_ones)
+        excess += last * (1.0 + excess)
+    return excess, last
+
+
+@portable
 def johansen(sample: Sample, _: int, state: Johansen) -> None:
     """Write each output's statistic."""
     nobs = state.series.nobs
@@ -143,10 +158,14 @@ def johansen(sample: Sample, _: int, state: Johansen) -> None:
             size = pivots + state.terms + 2 * count
             eliminate(state.products, onward(solves.picks, netted), size, pivots, state.net)
         _solve(state, solve)
+        rank = solves.rank[solve]
+        every, largest = _least_growth(state.square, count, count - rank if rank else 0)
         if places[0] >= 0:
-            _write(state, places[0], nobs - 1 - lags, determinant_less_one(state.square, count))
+            every = every if rank else determinant_less_one(state.square, count)
+            _write(state, places[0], nobs - 1 - lags, every)
         if places[1] >= 0:
-            _write(state, places[1], nobs - 1 - lags, largest_eigenvalue(state.square, count))
+            largest = largest if rank else largest_eigenvalue(state.square, count)
+            _write(state, places[1], nobs - 1 - lags, largest)
 
 
 def seasonal_dummies(nobs: int, seasons: int) -> Floats:
@@ -166,7 +185,7 @@ def _solves(outputs: Sequence[tuple[Design, str]], number: int, terms: int, dumm
     picks: list[int] = []
     firsts: dict[tuple[int, int], int] = {}
     for design in designs:
-        (lags, count, trend, _), (free, extra) = design, _terms(design)
+        (lags, count, trend, _, rank), (free, extra) = design, _terms(design)
         levels, changes, *lagged = (
             terms + dummies + np.add.outer(number * np.arange(lags + 2), np.arange(count))
         )
@@ -185,11 +204,10 @@ def _solves(outputs: Sequence[tuple[Design, str]], number: int, terms: int, dumm
             *range(terms, terms + walks),
             *range(terms + count, terms + 2 * count),
         ]
-        rows.append((lags, count, free, extra + walks, firsts[lags, count], len(picks)))
+        rows.append((lags, count, rank, free, extra + walks, firsts[lags, count], len(picks)))
         picks += [lags * count + dummies + one for one in rest]
     wanted = [places.get((design, name), -1) for design in designs for name in STATISTICS]
-    lag_counts, counts, frees, sizes, starts, second_starts = zip(*rows, strict=True)
-    return Solves(len(rows), lag_counts, counts, frees, sizes, starts, second_starts, picks, wanted)
+    return Solves._make([len(rows), *zip(*rows, strict=True), picks, wanted])
 
 
 def plan(nobs: int, drawn: int, seasons: int, outputs: Sequence[tuple[Design, str]]) -> Plan:
@@ -218,6 +236,7 @@ def plan(nobs: int, drawn: int, seasons: int, outputs: Sequence[tuple[Design, st
         statistics=len(outputs),
     )
     solved = sum(60 + one.dimension**3 * (1 + (one.lags + 2) ** 3 / 100) for one in designs)
+    solved += sum(30 * one.dimension * (one.dimension - one.rank) for one in designs if one.rank)
     effort = 0.5 + (len(starts) ** 2 / 25 + solved / nobs) / drawn
     length = sample_length(nobs, drawn)
     return Plan(johansen, length, state, effort, system_sampler(nobs, drawn), coarse=True)

@@ -87,7 +87,7 @@ def test_errors_count_a_dependence_that_is_far_from_negligible():
 @pytest.mark.parametrize("copies", [1, 2, 8])
 def test_inflation_of_repeated_draws_is_their_number(copies):
     draws = np.repeat(np.random.default_rng(0).standard_normal(2**18 // copies), copies)
-    middle = inflation(draws, 16)[np.abs(PROBABILITIES - 0.5) < 0.46]
+    middle = inflation(draws[None], 16)[0][np.abs(PROBABILITIES - 0.5) < 0.46]
     np.testing.assert_allclose(middle, copies, rtol=0.06)  # 16,384 groups give it to 1.5%
 
 

@@ -9,6 +9,7 @@ from cvgen_kernels.probes import paths
 from cvgen_kernels.probes.known_answers import KNOWN_ANSWERS
 from cvgen_kernels.sampling.philox import philox, stream_key
 from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.sampling.resampling import Resampling
 from tests.kernels import KEY, NOISE, draws
 from tests.twins import random_numbers as twin
 
@@ -71,7 +72,6 @@ def test_positions_replications_seeds_and_streams_are_uncorrelated(normals, powe
         Process(0.7, ar=(0.5, -0.2), ma=(0.3, 0.1, -0.4), burn_in=7),
         Process(1.0, drift=0.5, drift_break=-0.2, level_break=3.0, break_date=11),
         Process(0.0, variance_ratio=0.3),
-        Process(1.0, ar=(0.4,), level=-3.0, residuals=tuple(np.sin(np.arange(30)))),
         Process(1.0, ma=(0.5,), innovations="student-t", shape=3.5),
         Process(0.0, innovations="stable", shape=0.5),
         Process(0.0, innovations="stable", shape=1.0),
@@ -111,3 +111,17 @@ def test_elementary_functions_match_libm():
         assert elementary.log(10 ** (50 * x)) == pytest.approx(50 * x * math.log(10), rel=1e-14)
     assert elementary.log(np.float64(0)) == -math.inf
     assert math.isnan(elementary.log(np.float64(-1)))
+
+
+def test_a_resampled_system_follows_its_equation():
+    rng, nobs = np.random.default_rng(0), 70
+    coefficients, (fixed, e) = rng.normal(0, 0.1, (3, 2, 2)), rng.normal(size=(2, 2, nobs))
+    moves = 1.0 * (np.arange(nobs) % 9 > 0)
+    process = Process(wild=Resampling(coefficients, moves, fixed, e))
+    for replication, path in enumerate(draws(paths.plan(3 * nobs + 2), process, 9)):
+        signs, y = twin.wild_signs(KEY, replication, nobs), np.zeros((2, nobs + 1))
+        for t in range(nobs):
+            lagged = [y[:, t - lag] - y[:, t - lag - 1] for lag in (1, 2) if t - lag > 0]
+            fitted = sum(map(np.matmul, coefficients, [y[:, t - 1], *lagged]))
+            y[:, t] = y[:, t - 1] + moves[t] * fitted + fixed[:, t] + signs[t] * e[:, t]
+        np.testing.assert_allclose(path, [*y.ravel(), *[0] * nobs], atol=1e-11)

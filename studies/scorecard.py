@@ -1,0 +1,134 @@
+"""The size and power of 5% tests with default options, by the table and by the wild bootstrap.
+
+Usage: python -m studies.scorecard [SAMPLES [DRAWS]], by default 2,000 series and 199 draws.
+"""
+
+import functools
+import sys
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import signal
+from statsmodels.tsa import stattools
+
+from cvgen import series
+from cvgen.common.text import columns
+from cvgen_kernels.plan import Floats
+
+
+class Design(NamedTuple):
+    """y[t] = root y[t-1] + u[t] from 0, where u is an ARMA(1, 1) of these shocks."""
+
+    root: float = 1.0
+    ar: float = 0.0
+    ma: float = 0.0
+    shocks: str = "normal"
+    nobs: int = 100
+    trend: str = "c"
+
+    def series(self, rng: np.random.Generator) -> Floats:
+        """Return one series."""
+        e = rng.standard_t(3, self.nobs) if self.shocks == "t" else rng.standard_normal(self.nobs)
+        share, variance = np.arange(self.nobs) / self.nobs, 1.0
+        e *= 1 + 2 * {"early": share < 0.2, "late": share >= 0.8}.get(self.shocks, 0)
+        for t in range(self.nobs if self.shocks == "garch" else 0):
+            e[t] *= variance**0.5
+            variance = 0.02 + 0.13 * e[t] ** 2 + 0.85 * variance
+        if self.shocks == "outliers":
+            e[share >= 0.9] += np.pad([-10, 8], (0, int(np.sum(share >= 0.9)) - 2))
+        return signal.lfilter([1, self.ma], np.convolve([1, -self.ar], [1, -self.root]), e)
+
+
+def _unit_root(design: Design, rng: np.random.Generator, wild: dict[str, Any]) -> dict[str, float]:
+    y, trend = design.series(rng), design.trend
+    union = series.unit_root(y, trend, **wild)
+    return {
+        "statsmodels ADF": stattools.adfuller(y, regression=trend)[1],
+        "ADF": series.dickey_fuller(y, trend).pvalue,
+        "DF-GLS": series.df_gls(y, trend).pvalue,
+        "unit_root": union.pvalue,
+        "wild ADF": union.parts[0].pvalue,
+        "wild DF-GLS": union.parts[1].pvalue,
+        "wild PP": series.phillips_perron(y, trend, **wild).pvalue,
+        "wild ZA": series.zivot_andrews(y, **wild).pvalue,
+    }
+
+
+def _both_ways(tests: dict[str, Callable[..., Any]], wild: dict[str, Any]) -> dict[str, float]:
+    ways: Any = ("", {}), ("wild ", wild)
+    return {word + name: test(**way).pvalue for name, test in tests.items() for word, way in ways}
+
+
+def _stationarity(
+    design: Design, rng: np.random.Generator, wild: dict[str, Any]
+) -> dict[str, float]:
+    return _both_ways({"KPSS": functools.partial(series.kpss, design.series(rng))}, wild)
+
+
+def _cointegration(
+    design: Design, rng: np.random.Generator, wild: dict[str, Any]
+) -> dict[str, float]:
+    """Test a random walk x, and x plus a series of the design."""
+    x = design._replace(root=1.0).series(rng)
+    y = x + design.series(rng)
+    tests: dict[str, Callable[..., Any]] = {
+        "Engle-Granger": functools.partial(series.engle_granger, y, x),
+        "Phillips-Ouliaris": functools.partial(series.phillips_ouliaris, y, x),
+        "Johansen": functools.partial(series.johansen, [y, x], "rc"),
+    }
+    return _both_ways(tests, wild)
+
+
+CARDS = {
+    _unit_root: {
+        "white": Design(),
+        "AR 0.5": Design(ar=0.5),
+        "MA -0.5": Design(ma=-0.5),
+        "MA -0.8": Design(ma=-0.8),
+        **{name: Design(shocks=name) for name in ("garch", "t", "early", "late", "outliers")},
+        **{f"power: root {root}": Design(root) for root in (0.85, 0.5, 0.4, 0)},
+        "T = 50, trend: white": Design(nobs=50, trend="ct"),
+        "T = 50, trend: root 0.5": Design(0.5, nobs=50, trend="ct"),
+    },
+    _stationarity: {
+        "white": Design(0),
+        "root 0.5": Design(0.5),
+        "root 0.9": Design(0.9),
+        "early": Design(0, shocks="early"),
+        "power: random walk": Design(),
+    },
+    _cointegration: {
+        "white": Design(),
+        "early": Design(shocks="early"),
+        "power: root 0.7": Design(0.7),
+    },
+}
+
+
+def rates(tests: Any, design: Design, samples: int, draws: int) -> dict[str, float]:
+    """Return the percent that each test rejects."""
+    warnings.simplefilter("ignore")
+    rng = np.random.default_rng(list(repr(design).encode()))
+    wild = ({"pvalue": "wild", "replications": draws, "seed": seed} for seed in range(samples))
+    found = [tests(design, rng, options) for options in wild]
+    return {name: 100 * sum(one[name] <= 0.05 for one in found) / samples for name in found[0]}
+
+
+def main(samples: int = 2000, draws: int = 199) -> None:
+    """Print a table for each kind of null."""
+    with ProcessPoolExecutor() as pool:
+        jobs = [
+            {name: pool.submit(rates, tests, one, samples, draws) for name, one in designs.items()}
+            for tests, designs in CARDS.items()
+        ]
+        for card in jobs:
+            found = {name: job.result() for name, job in card.items()}
+            rows = [[name, *(f"{one:.1f}" for one in row.values())] for name, row in found.items()]
+            print(columns([["design", *found["white"]], *rows]), end="\n\n", flush=True)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,51 @@
+"""How many draws a p-value gets, and who is told of a wait."""
+
+import io
+import sys
+
+import numpy as np
+import pytest
+
+import cvgen
+from cvgen import series
+from cvgen.catalogue import CATALOGUE
+from cvgen.common.progress import progress_bar
+from cvgen.inference.routes import Null, Request, reference_for
+
+SHORT = {"trend": "c", "nobs": 12}  # below the table
+
+
+def draws_for(statistic, route="auto", replications=None, alpha=0.05, **more):
+    null = Null(CATALOGUE["dickey-fuller"], SHORT, **more)
+    found = reference_for(null, Request(route, replications, 0, alpha=alpha), statistic)
+    return found.distribution.provenance["replications"]
+
+
+def test_a_default_call_draws_more_only_while_a_verdict_is_in_doubt():
+    law = cvgen.distribution("dickey-fuller", method="simulate", **SHORT)
+    # At 1,999 draws a p-value of 0.05 has an error of 0.005, and at 9,999 of 0.002.
+    counts = [draws_for(x) for x in law.ppf([0.5, 0.001, 0.035, 0.05, 0.1, 0.01])]
+    assert counts == [1999, 1999, 9999, 99_999, 99_999, 99_999]
+    assert draws_for(law.ppf(0.3), alpha=0.3) == 99_999
+    assert draws_for(law.ppf(0.05), usual_draws=19_999) == 19_999
+
+
+def test_the_draws_that_a_call_names_are_made():
+    assert [draws_for(0.0, replications=count) for count in (500, 30_000)] == [500, 30_000]
+    assert draws_for(0.0, "simulate") == 99_999
+    y = np.random.default_rng(0).standard_normal(12).cumsum()
+    result = series.dickey_fuller(y, lags=0)
+    assert "on 1,999 random walks" in result.notes[0]
+    assert result.pvalue_se == pytest.approx((result.pvalue * (1 - result.pvalue) / 1999) ** 0.5)
+
+
+def test_a_bar_shows_in_a_terminal_and_a_notebook_but_not_in_a_pipe(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    notebook = type("OutStream", (io.StringIO,), {"__module__": "ipykernel.iostream"})
+    for stream, shown in [(Terminal, True), (notebook, True), (io.StringIO, False)]:
+        monkeypatch.setattr(sys, "stderr", stream())
+        with progress_bar(10, "draws") as bar:
+            assert bar.disable != shown
