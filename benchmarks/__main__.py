@@ -19,6 +19,7 @@ PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
     "kernels": kernels.every_kernel,
     "numpy": kernels.against_numpy,
     "own": kernels.own_statistics,
+    "vectorized": whole_jobs.vectorized_statistic,
     "packages": kernels.against_packages,
     "cointegration": kernels.against_cointegration_packages,
     "bubbles": kernels.against_pyexuber,

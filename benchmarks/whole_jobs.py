@@ -56,6 +56,25 @@ def generation() -> Iterator[Figure]:
     yield _seconds("a whole small `cvgen generate`, from the cache", lambda: _python(code))
 
 
+def vectorized_statistic(count: int = 200_000, nobs: int = 200) -> Iterator[Figure]:
+    """Yield the cost of a table of a vectorized function, against a NumPy loop over its batches."""
+
+    def cusum(y: Any) -> Any:
+        return np.abs((y - y.mean(axis=1, keepdims=True)).cumsum(axis=1)).max(axis=1) / y.std(
+            axis=1
+        )
+
+    def by_hand() -> None:
+        rng, rows = np.random.default_rng(0), 2**17 // nobs
+        draws = [cusum(rng.standard_normal((rows, nobs))) for _ in range(count // rows)]
+        np.quantile(np.concatenate(draws), [0.9, 0.95, 0.99])
+
+    made = cvgen.statistic(cusum, vectorized=True)
+    table = functools.partial(_generate, made, nobs=nobs, replications=count, threads=1)
+    times = race({"ours": (table, 1), "loop": (by_hand, 1)}, 4)
+    yield cost("generate for a vectorized function, against a NumPy loop", *times.values())
+
+
 def memory() -> Iterator[Figure]:
     """Yield peak memory at 1e8 replications over that at 1e6."""
     code = (

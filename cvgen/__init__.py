@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from cvgen.errors import (
     ApproximationWarning,
     BackendError,
+    CompilerWarning,
     CvgenError,
     DataError,
     ExtrapolationWarning,
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 __all__ = [
     "ApproximationWarning",
     "BackendError",
+    "CompilerWarning",
     "CvgenError",
     "DataError",
     "Distribution",

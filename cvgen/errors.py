@@ -59,6 +59,10 @@ class ExtrapolationWarning(UserWarning):
     """A value lies beyond a table's last quantile and was extrapolated."""
 
 
+class CompilerWarning(UserWarning):
+    """A user's statistic cannot be compiled, and runs as plain Python."""
+
+
 class ApproximationWarning(UserWarning):
     """A finite sample stands in for a limit that it approaches slowly."""
 

@@ -1,6 +1,8 @@
 """P-values and critical values by name. Only `method="simulate"` loads the compiler."""
 
 import functools
+import math
+import time
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -24,6 +26,7 @@ from cvgen.version import __version__
 
 Method: TypeAlias = Literal["auto", "exact", "table", "simulate"]
 METHODS: tuple[Method, ...] = ("auto", "exact", "table", "simulate")
+_PROBING_SECONDS = 0.25
 Found: TypeAlias = tuple[Law, dict[str, Any]]
 
 
@@ -62,13 +65,28 @@ def entry_in(name: Name, table: TableFile | None) -> Entry:
         name = known_name(name, table.names)
         is_described = name in table.names and name not in CATALOGUE
         return table.section(name).entry if is_described else entry_named(name)
-    entry = entry_named(name)
-    if entry.name in table.names and not same_function(entry, table.section(entry.name).entry):
+    return entry_named(name)
+
+
+def _require_unedited(entry: Entry, table: TableFile, values: Values) -> None:
+    """Refuse a table that was made with another function, by the cells that a lookup rests on."""
+    if entry.behaviour is None or entry.name not in table.names:
+        return
+    section, behaviour = table.section(entry.name), entry.behaviour
+    probed = [cell for cell in section.family(values) if cell.behaviour is not None]
+    probed.sort(key=lambda cell: abs(math.log(cell.values["nobs"] / (values["nobs"] or 1e9))))
+    # The two nearest sizes matter most, and a slow function must not hold up every lookup.
+    stop = time.monotonic() + _PROBING_SECONDS
+    pairs = (
+        (cell.behaviour, behaviour(cell.values, False))
+        for place, cell in enumerate(probed)
+        if place < 2 or time.monotonic() < stop
+    )
+    if not same_function(entry.definition, section.entry.definition, pairs):
         raise StatisticError(
             f"{table.path} was made before {entry.name} was edited: generate it again or, if the "
             f"distribution is the same, look it up by the name {entry.name!r}"
         )
-    return entry
 
 
 def distribution(
@@ -123,6 +141,8 @@ def distribution(
         return _simulated(entry, values, **options)
     if options:
         raise ParameterError(f"{', '.join(options)} applies only with method='simulate'")
+    if table is not None:
+        _require_unedited(entry, table, values)
     return looked_up(entry, values, method, table)
 
 

@@ -2,8 +2,7 @@
 
 import functools
 import inspect
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from types import FunctionType
 from typing import Any
@@ -17,8 +16,9 @@ from cvgen.catalogue.parameters import MOST_SERIES, Values
 from cvgen.catalogue.processes import PROCESS_OPTIONS, simulated_process
 from cvgen.common.arguments import choice, floats, integer, spelt
 from cvgen.errors import ParameterError, StatisticError, not_allowed
+from cvgen_kernels.backends.user_function import COMMON_NOBS, Arguments, UserFunction, behave_alike
 from cvgen_kernels.language.snapshot import copied, fingerprint, plain_function
-from cvgen_kernels.plan import Plan
+from cvgen_kernels.plan import Floats, Plan
 
 _TAILS: tuple[Tail, ...] = ("upper", "lower", "both")
 _ROOTS = {"white-noise": 0.0, "random-walk": 1.0}
@@ -27,39 +27,27 @@ _RESERVED = {
     *("replications", "seed", "backend", "threads", "devices", "scheduler", "client", "overwrite"),
     *("progress", "nobs", "variables", *(option.name for option in PROCESS_OPTIONS)),
 }
-_SECONDS_A_NORMAL = 1.3e-9
 
 
-@functools.lru_cache(maxsize=4096)
-def _effort(function: Any, shape: tuple[int, ...], walks: bool, call: tuple[Any, ...]) -> float:
-    """Time a call. The first finds its faults, and is slow for what it compiles or imports."""
-    from cvgen_kernels.backends.functions import FunctionPlan
-    from cvgen_kernels.statistics import handed
+def _plan(*arguments: Any) -> Plan:
+    from cvgen.running.user_plans import function_plan
 
-    plan = FunctionPlan(function, handed.plan(shape[0], 1, walks), shape, walks, [call], 0)
-    y = np.random.default_rng(0).standard_normal(shape)
-    blocks = (y.cumsum(axis=0) if walks else y).reshape(1, -1, 1).repeat(8, axis=2)
-    plan.apply(blocks, 1, out := np.empty((1, 1, 8)))
-    start, count = time.thread_time(), 8 if function.compiled else 1
-    plan.apply(blocks, count, out)
-    return (time.thread_time() - start) / count / _SECONDS_A_NORMAL + 1
-
-
-def _plan(function: Any, shape: tuple[int, ...], walks: bool, calls: Sequence[Any]) -> Plan:
-    from cvgen_kernels.backends.functions import FunctionPlan
-    from cvgen_kernels.statistics import handed
-
-    samples = handed.plan(shape[0], (*shape, 1)[1], walks)
-    effort = sum(_effort(function, shape, walks, call) for call in calls)
-    return FunctionPlan(function, samples, shape, walks, calls, effort)
+    return function_plan(*arguments)
 
 
 class Statistic:
     """A function under `cvgen.statistic`. Calling it calls the function, on an array of floats."""
 
-    def __init__(self, function: FunctionType, definition: Definition, compiled: bool) -> None:
-        functools.update_wrapper(self, function)
-        self.py_func, self._definition, self._compiled = function, definition, compiled
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        definition: Definition,
+        compiled: bool | None,
+        vectorized: bool = False,
+    ) -> None:
+        functools.update_wrapper(self, function, updated=())
+        self.py_func, self._definition = function, definition
+        self._compiled, self._vectorized = False if vectorized else compiled, vectorized
 
     def __call__(self, y: Any, *arguments: Any, **keywords: Any) -> Any:
         """Return the statistic of your data in time order, which the function cannot alter."""
@@ -71,6 +59,8 @@ class Statistic:
         )
         several = self._definition.variables is not None
         values = floats("y", y).copy() if is_plain else ordered_values(y, several)
+        if self._vectorized and values.ndim == 1 + several:
+            return np.asarray(self.py_func(values[None], *arguments, **keywords))[0]
         return self.py_func(values, *arguments, **keywords)
 
     def __repr__(self) -> str:
@@ -79,13 +69,30 @@ class Statistic:
     @property
     def entry(self) -> Entry:
         """Its declaration, with its helpers and globals as they are now."""
-        from cvgen_kernels.backends.functions import UserFunction
-
-        source = copied(self.py_func)
-        definition = replace(self._definition, fingerprint=fingerprint(self.py_func))
+        source: Any = self.py_func
+        definition = replace(self._definition, fingerprint=fingerprint(source))
         keywords, root = tuple(one[0] for one in definition.keywords), _ROOTS[definition.null]
-        identity = definition.name, definition.fingerprint, self._compiled
+        identity = definition.name, definition.fingerprint, self._compiled, self._vectorized
+        source = copied(source) if isinstance(source, FunctionType) else source
         function = UserFunction(*identity, source, keywords, StatisticError)
+
+        @functools.cache
+        def outputs(shape: tuple[int, ...], call: Arguments) -> Floats:
+            return function.behaviour(shape, root == 1, call)
+
+        @functools.cache
+        def repeatable(shape: tuple[int, ...], call: Arguments) -> Floats | None:
+            again = function.behaviour(shape, root == 1, call)
+            return again if behave_alike(outputs(shape, call), again) else None
+
+        def behaviour(values: Values, to_keep: bool) -> Floats | None:
+            call, more = (
+                tuple(values[key] for key in keywords),
+                [*filter(None, [values.get("variables")])],
+            )
+            each = repeatable if to_keep else outputs
+            found: Any = [each((nobs, *more), call) for nobs in (values["nobs"], COMMON_NOBS)]
+            return None if any(one is None for one in found) else np.array(found)
 
         def recipe(values: Values, nobs: int) -> Recipe:
             if values["nobs"] is None:
@@ -98,14 +105,20 @@ class Statistic:
             process = simulated_process(values, root, nobs)
             process = replace(process, others_from=nobs) if shape[1:] else process
             return Recipe(
-                _plan, (function, shape, root == 1), tuple(values[key] for key in keywords), process
+                _plan,
+                (function, repeatable, shape, root == 1),
+                tuple(values[key] for key in keywords),
+                process,
             )
 
-        return definition.entry(recipe, (inspect.getdoc(self.py_func) or "").partition("\n")[0])
+        summary = (inspect.getdoc(self.py_func) or "").partition("\n")[0]
+        return replace(definition.entry(recipe, summary), behaviour=behaviour)
 
 
-def _keywords(function: FunctionType, name: str) -> list[list[Any]]:
+def _keywords(function: Callable[..., Any], name: str) -> list[list[Any]]:
     taken = list(inspect.signature(function, follow_wrapped=False).parameters.values())
+    if taken and taken[0].kind == taken[0].VAR_POSITIONAL:  # a decorator's wrapper
+        taken = list(inspect.signature(function).parameters.values())
     if not taken or taken[0].kind > inspect.Parameter.POSITIONAL_OR_KEYWORD:
         raise StatisticError(f"{name} must take the series as its first argument")
     found = []
@@ -127,7 +140,8 @@ def statistic(
     name: str | None = None,
     rough: bool = False,
     variables: int | None = None,
-    compiled: bool = True,
+    compiled: bool | None = None,
+    vectorized: bool = False,
 ) -> Any:
     """Make a function of one series a distribution, which goes wherever a name does.
 
@@ -137,7 +151,8 @@ def statistic(
     Parameters
     ----------
     function
-        The function of a series. Leave it out to use the options in a decorator.
+        The function of a series, or any other callable. Leave it out to use the options in a
+        decorator.
     tail
         Where the test rejects: "upper", "lower", or "both" for a distribution symmetric about 0.
     null
@@ -149,7 +164,11 @@ def statistic(
     variables
         Hand it so many independent series, as the columns of an array.
     compiled
-        Compile it with Numba. If not, any Python will do, and runs in a process for each thread.
+        By default Numba compiles it if it can, and otherwise it runs as plain Python, in a process
+        for each thread, with a warning. True makes that an error, and False does not try.
+    vectorized
+        Say that it takes a matrix with a series in each row, and returns a vector. It is not
+        compiled.
 
     Returns
     -------
@@ -172,16 +191,23 @@ def statistic(
     options = choice("tail", tail, _TAILS), choice("null", null, tuple(_ROOTS)), bool(rough)
     number = None if variables is None else integer("variables", variables, 1, MOST_SERIES)
 
+    if vectorized and compiled:
+        raise not_allowed("compiled", compiled, "left out with vectorized=True")
+
     def define(given: Any) -> Statistic:
-        if (plain := plain_function(given)) is None:
+        plain = given.py_func if isinstance(given, Statistic) else plain_function(given) or given
+        if not callable(plain) or isinstance(plain, type):
             raise not_allowed("function", given, "a Python function, with the options by keyword")
-        title = plain.__name__ if name is None else name
+        title = getattr(plain, "__name__", type(plain).__name__) if name is None else name
         if not (isinstance(title, str) and NAME.fullmatch(title)):
             raise not_allowed("name", title, "a word of letters, digits, - and _")
         if (taken := spelt(title, CATALOGUE, aliases())) in CATALOGUE:
             raise StatisticError(f"the name {title!r} is taken by cvgen's {taken}: pass name=")
         DEFINED[title] = made = Statistic(
-            plain, Definition(title, *options, number, _keywords(plain, title), ""), bool(compiled)
+            plain,
+            Definition(title, *options, number, _keywords(plain, title), ""),
+            None if compiled is None else bool(compiled),
+            bool(vectorized),
         )
         return made
 

@@ -1,6 +1,9 @@
 """A user's own statistic. Its runs on a device and on a cluster are tested beside the others."""
 
+import functools
+import importlib
 import math
+import multiprocessing
 import os
 import re
 import subprocess
@@ -9,11 +12,14 @@ import threading
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import statsmodels.api as sm
 from scipy import stats
 
 import cvgen
 from cvgen.table.hdf5 import open_table
+from cvgen_kernels.language import snapshot
 from tests.generation import contents
 
 PAGE = Path(__file__).parents[1] / "docs" / "own-statistics.md"
@@ -239,6 +245,146 @@ def test_a_run_is_topped_up_but_not_after_an_edit(tmp_path):
         cvgen.merge([out, tmp_path / "fresh.h5"], tmp_path / "both.h5")
 
 
+HIDDEN_EDITS = {
+    "a helper in a module": "import own_helpers\ndef f(y): return own_helpers.g(y)",
+    "a constant in a module": "import own_helpers\ndef f(y): return own_helpers.K * y[0]",
+    "a cached helper": "@functools.cache\ndef w(): return {k}\ndef f(y): return w() * y[0]",
+    "a method": "class A:\n  def g(self, y): return {k} * y[0]\ndef f(y): return A().g(y)",
+    "settings": "C = types.SimpleNamespace(k={k})\ndef f(y): return C.k * y[0]",
+    "a partial": "p = functools.partial(max, {k} - 1)\ndef f(y): return y[0] * p(1)",
+    "a slice": "S = slice({k})\ndef f(y): return y[S].sum()",
+}
+
+
+@pytest.mark.filterwarnings("ignore::cvgen.CompilerWarning")
+@pytest.mark.parametrize("kind", HIDDEN_EDITS)
+def test_no_edit_is_served_an_old_table_checkpoint_compilation_or_worker(
+    kind, tmp_path, monkeypatch
+):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def defined(k):
+        (tmp_path / "own_helpers.py").write_text(f"K = {k}\ndef g(y): return K * y[0]\n")
+        sys.modules.pop("own_helpers", None)
+        importlib.invalidate_caches()
+        exec("import functools, types\n" + HIDDEN_EDITS[kind].format(k=k), scope := {})
+        return cvgen.statistic(scope["f"], compiled=None if kind[2] in "cs" else False)
+
+    options = {"nobs": 20, "replications": 2000, "threads": 2 if "module" in kind else 1}
+    old = cvgen.generate(defined(1), tmp_path / "old.h5", **options)
+    before = cvgen.critical_value(defined(1), 0.05, nobs=20, tables=old)
+    with pytest.raises(cvgen.StatisticError, match="before f was edited"):
+        cvgen.critical_value(defined(16), 0.05, nobs=20, tables=old)
+    with pytest.raises(cvgen.OutputError, match="f has been edited"):
+        cvgen.generate(defined(16), old, **options)
+    new = cvgen.generate(defined(16), tmp_path / "new.h5", **options | {"nobs": 21})
+    assert cvgen.critical_value("f", 0.05, nobs=21, tables=new) > 3 * before
+    with pytest.raises(cvgen.ParameterError, match="different functions"):
+        cvgen.merge([old, new], tmp_path / "both.h5")
+    sys.modules.pop("own_helpers", None)
+
+
+def test_a_rewrite_that_behaves_alike_keeps_its_table_and_a_random_function_gets_one(tmp_path):
+    def made(function, **options):
+        return cvgen.statistic(function, name="mean", compiled=False, **options)
+
+    options = {"nobs": 20, "threads": 1, "replications": 1000}
+    table = cvgen.generate(made(lambda y: y.mean()), tmp_path / "t.h5", **options)
+    again = made(lambda y: y.sum(axis=1) / y.shape[1], vectorized=True)
+    cvgen.generate(again, table, **options | {"replications": 20_000})
+    assert cvgen.pvalue(again, 0.0, nobs=20, tables=table) == pytest.approx(0.5, abs=0.015)
+    rng = np.random.default_rng(0)
+    noisy = made(lambda y: y[0] + rng.normal())
+    table = cvgen.generate(noisy, tmp_path / "noisy.h5", **options)
+    assert cvgen.pvalue(noisy, 0.0, nobs=20, tables=table) == pytest.approx(0.5, abs=0.07)
+
+
+class Autocorrelation:
+    def __init__(self, lag):
+        self.lag = lag
+
+    def __call__(self, y):
+        return np.corrcoef(y[self.lag :], y[: -self.lag])[0, 1]
+
+
+def above(level):
+    return lambda y: np.clip(y - level, 0, None).sum() + y.mean()
+
+
+def logged(function):
+    return functools.wraps(function)(lambda *given, **named: function(*given, **named))
+
+
+AS_WRITTEN = {
+    "abs": lambda y: abs(y - y.mean()).max() / y.std(),
+    "ddof": lambda y: y.mean() / np.std(y, ddof=1),
+    "lstsq": lambda y: np.linalg.lstsq(np.column_stack([y[1:] * 0 + 1, y[:-1]]), y[1:], rcond=None)[
+        0
+    ][1],
+    "polyfit": lambda y: np.polyfit(np.arange(len(y)), y, 1)[0],
+    "pandas": lambda y: pd.Series(y).rolling(3).mean().max(),
+    "scipy": lambda y: stats.kurtosis(y),
+    "ols": lambda y: sm.OLS(y[1:], sm.add_constant(y[:-1])).fit().tvalues[1],
+    "closure": above(0.5),
+    "instance": Autocorrelation(2),
+    "method": Autocorrelation(1).__call__,
+    "partial": functools.partial(lambda k, y: y[k], 3),
+    "decorated": logged(mean_of),
+}
+
+
+@pytest.mark.parametrize("name", AS_WRITTEN)
+def test_everyday_code_gives_a_table_with_the_bare_decorator(name, tmp_path, recwarn):
+    function, options = AS_WRITTEN[name], {"replications": 1000, "threads": 1}
+    made = cvgen.statistic(function, name=name)
+    table = cvgen.generate(made, tmp_path / "t.h5", nobs=20, **options)
+    median = np.median([*map(function, np.random.default_rng(0).standard_normal((500, 20)))])
+    # The two medians' ranks differ with a standard error of 0.027.
+    assert cvgen.pvalue(made, median, nobs=20, tables=table) == pytest.approx(0.5, abs=0.11)
+    assert len(recwarn) <= 1
+
+
+def test_what_cannot_be_compiled_warns_once_of_its_line_and_cost():
+    made = cvgen.statistic(uses_scipy)
+    with pytest.warns(cvgen.CompilerWarning, match=r"(?s)line \d+: return total.*s of CPU") as seen:
+        draws = [cvgen.simulate(made, 9, nobs=nobs, threads=1) for nobs in (20, 30)]
+    plain = cvgen.simulate(cvgen.statistic(uses_scipy, compiled=False), 9, nobs=20, threads=1)
+    assert (len(seen), draws[0].tolist()) == (1, plain.tolist())
+
+
+def test_a_vectorized_function_gives_the_draws_of_its_loop():
+    def both(rows, one, **options):
+        pair = (
+            cvgen.statistic(rows, name="a", vectorized=True, **options),
+            cvgen.statistic(one, name="b", compiled=False, **options),
+        )
+        np.testing.assert_allclose(*(cvgen.simulate(f, 5000, nobs=40, threads=1) for f in pair))
+        return pair[0]
+
+    assert both(lambda y: y.max(axis=1), lambda y: y.max())([1, 3, 2]) == 3
+    both(lambda y: y[:, 4, 1] - y[:, -1, 0], lambda y: y[4, 1] - y[-1, 0], variables=2)
+    for wrong, message in [
+        (lambda y: y.max(), r"one real number for each of the .* rows, but returns .* \(\)"),
+        (lambda y: (y - y.mean()).max(axis=1), "may lack axis=1"),
+    ]:
+        with pytest.raises(cvgen.StatisticError, match=message):
+            cvgen.simulate(cvgen.statistic(wrong, name="a", vectorized=True), 99, nobs=40)
+
+
+def test_plain_python_runs_where_a_process_may_have_no_children(monkeypatch):
+    monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
+    where = cvgen.statistic(lambda y: os.getpid(), name="where", compiled=False)
+    assert {*cvgen.simulate(where, 64, nobs=9, threads=2)} == {os.getpid()}
+
+
+def test_a_library_is_known_wherever_it_was_installed(tmp_path):
+    for folder in ("target/thing-1.0.dist-info", "target/thing", "mine/package"):
+        (tmp_path / folder).mkdir(parents=True)
+    files = "target/thing/a.py", "user/site-packages/b.py", "mine/package/c.py"
+    assert [snapshot._is_installed(str(tmp_path / one)) for one in files] == [True, True, False]
+
+
 def uses_scipy(y):
     total = y.sum()
     return total + stats.skew(y)
@@ -255,7 +401,7 @@ def raises(y):
     [
         (
             uses_scipy,
-            {},
+            {"compiled": True},
             r"cannot compile uses_scipy: .*skew.*\n.*line \d+: return total.*\n.*compiled=False",
         ),
         (
@@ -308,7 +454,8 @@ def test_some_nan_are_left_out_with_a_warning(caplog):
 def test_the_command_line(run):
     source = "import cvgen\n@cvgen.statistic(compiled=False)\n"
     source += "def at(y, Place=0, flip=False):\n    return y[Place] * (2 - flip)\n"
-    Path("mine.py").write_text(source)
+    settings = "import dataclasses\n@dataclasses.dataclass\nclass Settings:\n    k: int = 1\n"
+    Path("mine.py").write_text("from __future__ import annotations\n" + settings + source)
     assert (
         run("generate --define mine.py --nobs 9 --Place 1 2 --flip true --out t.h5 --threads 1")[0]
         == 0

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -21,6 +21,7 @@ from cvgen.catalogue.parameters import (
 from cvgen.common.arguments import is_number
 from cvgen.errors import NotCoveredError, not_allowed
 from cvgen.laws.scales import POSITIVE, REAL_LINE
+from cvgen_kernels.backends.user_function import behave_alike
 
 NAME = re.compile(r"[^\W\d][\w.-]{0,63}")
 # Multiples of 20, so that the usual trims are whole numbers of observations.
@@ -100,10 +101,18 @@ def described_entry(text: str) -> Entry:
     return definition.entry()
 
 
-def same_function(one: Entry, other: Entry) -> bool:
-    """Tell whether nothing shows two entries to differ. Pythons' fingerprints do not compare."""
-    if one.definition == other.definition or not (one.definition and other.definition):
-        return one.definition == other.definition
-    a, b = (json.loads(entry.definition) for entry in (one, other))
-    versions = {each.pop("fingerprint").partition(":")[0] for each in (a, b)}
-    return a == b and len(versions) > 1
+def same_function(one: str, other: str, behaviours: Iterable[tuple[Any, Any]]) -> bool:
+    """Tell whether nothing shows the functions of two definitions to differ.
+
+    `behaviours` has pairs of their outputs on the same series. Without any, as for an older
+    file, digests of their code decide. Those of different Pythons do not compare.
+    """
+    if not (one and other):
+        return one == other
+    a, b = json.loads(one), json.loads(other)
+    digests = [each.pop("fingerprint") for each in (a, b)]
+    if a != b:
+        return False
+    if alike := [behave_alike(*pair) for pair in behaviours]:
+        return all(alike)
+    return digests[0] == digests[1] or len({each.partition(":")[0] for each in digests}) > 1

@@ -12,7 +12,7 @@ from cvgen.catalogue.processes import PROCESS_OPTIONS, process_options, validate
 from cvgen.common.arguments import suggestion
 from cvgen.errors import ParameterError, SampleError
 from cvgen.laws.scales import REAL_LINE, Scale
-from cvgen_kernels.plan import Experiment, Plan
+from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.process import Process
 
 if TYPE_CHECKING:
@@ -94,6 +94,9 @@ class Entry:
         For a unit-root t statistic, its degrees of freedom, which shape its far tail.
     definition
         For a user's statistic, the JSON by which a table describes it.
+    behaviour
+        For a user's function, its outputs on seeded series at a cell's size, and at a common one.
+        If they are to be kept, it gives None for a function that is random.
     in_papers
         Whether the preset "papers" has it.
     """
@@ -119,6 +122,7 @@ class Entry:
     atom: Callable[[Values], float | None] = lambda _: None
     freedom: Callable[[Values], float | None] = lambda _: None
     definition: str = ""
+    behaviour: Callable[[Values, bool], Floats | None] | None = None
     in_papers: bool = False
 
     @cached_property

@@ -1,7 +1,9 @@
 """`check`: every comparison of every cell, as one report."""
 
+import contextlib
 import functools
-from collections.abc import Callable
+import multiprocessing
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +14,15 @@ from cvgen.checks.neighbours import against_neighbours
 from cvgen.checks.printed import against_published, published_rows
 from cvgen.checks.references import against_exact_laws, against_new_draws, against_table
 from cvgen.checks.report import Coverage, Report, Row
+from cvgen.checks.witnesses import hearings
 from cvgen.common.arguments import Location
+from cvgen.common.progress import with_progress
 from cvgen.laws.tabulated import extrapolating_quietly
+from cvgen.running.cores import available_threads
 from cvgen.running.experiments import checked_seed
 from cvgen.table.cells import Section
-from cvgen.table.hdf5 import TableFile, open_table
+from cvgen.table.hdf5 import open_table
+from cvgen_kernels.backends.waiting import announced
 
 _WORTH_A_PROCESS = 2000  # cells of the distributions that have exact distributions
 
@@ -39,22 +45,23 @@ def _exact_rows(path: Path, names: list[str]) -> dict[str, list[tuple[int, Row]]
     return found
 
 
-def _begin_exact_rows(table: TableFile) -> Callable[[], dict[str, list[tuple[int, Row]]]]:
-    """Return what gives `_exact_rows`. Those of a whole preset take another process meanwhile."""
-    entries = [table.section(name).entry for name in table.names]
-    names = [one.name for one in entries if (one.exact, one.atom) != (Entry.exact, Entry.atom)]
-    if sum(len(table.section(name).cells) for name in names) < _WORTH_A_PROCESS:
-        return functools.partial(_exact_rows, table.path, names)
+@contextlib.contextmanager
+def _helpers(wanted: bool) -> Iterator[Callable[[Callable[[], Any]], Callable[[], Any]]]:
+    """Yield what begins a task, in another process if that is wanted, and returns what ends it."""
+    if not wanted or multiprocessing.current_process().daemon:  # a daemon may have no children
+        yield lambda task: task
+        return
     import loky
 
-    pool = loky.ProcessPoolExecutor(1, env={"OPENBLAS_NUM_THREADS": "1"})
-    future = pool.submit(_exact_rows, table.path, names)
+    pool = loky.ProcessPoolExecutor(min(available_threads(), 8), env={"OPENBLAS_NUM_THREADS": "1"})
+    try:
+        yield lambda task: pool.submit(task).result
+    finally:
+        pool.shutdown(kill_workers=True)
 
-    def result() -> Any:
-        with pool:
-            return future.result()
 
-    return result
+def _has_exact_values(entry: Entry) -> bool:
+    return (entry.exact, entry.atom) != (Entry.exact, Entry.atom)
 
 
 def check(
@@ -68,6 +75,7 @@ def check(
     """Compare every cell of a table, by default the shipped one, with all that is known of it.
 
     That is its exact distribution, published values, the shipped table and its neighbours.
+    Each family of the shipped table itself is also held to fresh draws.
 
     Parameters
     ----------
@@ -78,9 +86,9 @@ def check(
     studies
         Also repeat the papers' size, power and finite-sample experiments.
     seed
-        For those draws; by default one that the table was not made with.
+        For all fresh draws, which by default are none of the table's own.
     progress
-        Whether to show a progress bar; by default only in a terminal.
+        Whether to show a progress bar; by default only in a terminal or a notebook.
 
     Returns
     -------
@@ -101,18 +109,31 @@ def check(
     """
     table, seed = open_table(tables), None if seed is None else checked_seed(seed)
     shipped, coverage = open_table(None), {}
-    with extrapolating_quietly():  # the errors allow for it
-        exact_rows, rows = _begin_exact_rows(table), list(published_rows(table))
-        sections = [table.section(name) for name in table.names]
+    is_shipped, least_errors = table.path.samefile(shipped.path), {}
+    sections = [table.section(name) for name in table.names]
+    known = [one for one in sections if _has_exact_values(one.entry)]
+    with (
+        extrapolating_quietly(),  # the errors allow for it
+        announced(f"Checking {table.path.name}."),
+        _helpers(sum(len(one.cells) for one in known) >= _WORTH_A_PROCESS) as begin,
+    ):
+        exact_rows = begin(
+            functools.partial(_exact_rows, table.path, [one.entry.name for one in known])
+        )
+        begun = [[*map(begin, hearings(one, seed or 0) if is_shipped else ())] for one in sections]
+        rows = list(published_rows(table))
         with_lags = [list(against_lag_neighbours(section)) for section in sections]
-        exact = exact_rows()
-        for section, near in zip(sections, with_lags, strict=True):
+        exact, parts = exact_rows(), [*zip(sections, with_lags, begun, strict=True)]
+        for section, near, tasks in with_progress(parts, "distributions", progress):
             name = section.entry.name
             found = [(section.cells[place], row) for place, row in exact.get(name, ())]
             near[:0] = against_neighbours(section, {id(cell) for cell, _ in found})
             found += against_published(section)
-            if not table.path.samefile(shipped.path) and name in shipped.names:
+            if not is_shipped and name in shipped.names:
                 found += against_table(section, shipped.section(name))
+            for witness in (witness for task in tasks for witness in task()):
+                found.append((section.cells[witness.place], witness.row))
+                least_errors[witness.family] = witness.least_error
             if resimulate:
                 found += against_new_draws(section, seed, progress)
             rows += faults(section)
@@ -122,4 +143,4 @@ def check(
             from cvgen.checks.studies import study_rows
 
             rows += study_rows(1 if seed is None else seed, progress)
-    return Report(tuple(rows), coverage)
+    return Report(tuple(rows), coverage, least_errors)

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 from cvgen.common.text import columns, json_text
 
 Status: TypeAlias = Literal["agrees", "misprint", "disagrees", "not covered"]
+FAMILIES = "Fresh draws of each family"
 STATUSES = ("agrees", "misprint", "disagrees", "not covered")
 
 
@@ -67,12 +68,21 @@ def _excess(row: Row) -> float:
     return math.inf if math.isnan(excess) else excess
 
 
+def _precedence(row: Row) -> tuple[bool, float]:
+    return row.source == FAMILIES, _excess(row)
+
+
 @dataclass(frozen=True)
 class Report:
-    """All rows of a check. Iterating gives the rows, and printing a summary by source."""
+    """All rows of a check. Iterating gives the rows, and printing a summary by source.
+
+    `least_errors` has, for each family that was held to fresh draws, the least relative error of
+    its quantiles that they would have seen.
+    """
 
     rows: tuple[Row, ...]
     coverage: dict[str, Coverage] = field(default_factory=dict, hash=False)
+    least_errors: dict[str, float] = field(default_factory=dict, hash=False)
 
     @property
     def passed(self) -> bool:
@@ -99,10 +109,14 @@ class Report:
             (source, *(held[status] for status in STATUSES))
             for source, held in self.counts().items()
         ]
-        cells = [(name, *one.counts().values()) for name, one in self.coverage.items()]
+        cells: list[Any] = [(name, *one.counts().values()) for name, one in self.coverage.items()]
         references = "independent reference", "neighbours only", "no reference"
-        heading = "distribution", "cells", *references
-        failed = sorted((row for row in self.rows if row.status == "disagrees"), key=_excess)
+        heading: tuple[str, ...] = "distribution", "cells", *references
+        for place, (name, *_) in enumerate(cells if self.least_errors else ()):
+            seen = [one for key, one in self.least_errors.items() if key.startswith(f"{name}(")]
+            cells[place] += (len(seen), f"{max(seen):.1%}")
+        heading += ("families", "error seen in each") * bool(self.least_errors)
+        failed = sorted((row for row in self.rows if row.status == "disagrees"), key=_precedence)
         listed = list(map(str, self.rows if detail else failed[::-1]))
         if not detail and len(listed) > 20:
             listed[20:] = [f"... and {len(listed) - 20} more; --detail lists all"]
@@ -119,9 +133,8 @@ class Report:
         """Return the verdict, the counts, the coverage and the rows as JSON."""
         rows = [dataclasses.asdict(row) for row in self.rows]
         coverage = {name: one.counts() for name, one in self.coverage.items()}
-        return json_text(
-            {"passed": self.passed, "counts": self.counts(), "coverage": coverage, "rows": rows}, 1
-        )
+        verdict = {"passed": self.passed, "counts": self.counts(), "coverage": coverage}
+        return json_text({**verdict, "least_errors": self.least_errors, "rows": rows}, 1)
 
     def to_junit(self) -> bytes:
         """Return one test case for each row; those not covered are skipped."""

@@ -15,7 +15,7 @@ from cvgen.common.outputs import check_output, write_atomically
 @shared.tables_option
 @click.option("--resimulate", is_flag=True, help="Also compare with new draws.")
 @click.option("--studies", is_flag=True, help="Also repeat the papers' simulation studies.")
-@shared.value_option("seed", "For those draws.")
+@shared.value_option("seed", "For all fresh draws.")
 @click.option("--detail", is_flag=True, help="List every value.")
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML.")
 @shared.json_option

@@ -4,6 +4,7 @@ import itertools
 import sys
 import traceback
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import click
@@ -18,10 +19,12 @@ from cvgen.table.hdf5 import open_table
 def run_file(path: str) -> list[Entry]:
     """Run a file of the user's, and return the statistics that it defines."""
     before = dict(DEFINED)
-    scope: dict[str, Any] = {"__name__": "cvgen_definitions", "__file__": path}
+    module = ModuleType(f"cvgen_definitions_{len(sys.modules)}")
+    sys.modules[module.__name__], scope = module, vars(module)  # dataclasses look their module up
+    scope["__file__"] = path
     sys.path.insert(0, str(Path(path).resolve().parent))  # as for a script
     try:
-        exec(compile(Path(path).read_bytes(), path, "exec"), scope)
+        exec(compile(Path(path).read_bytes(), path, "exec", dont_inherit=True), scope)
     except OSError as error:
         raise StatisticError(f"cannot run {path}: {error}") from error
     except Exception as error:

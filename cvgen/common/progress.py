@@ -19,12 +19,12 @@ def progress_bar(total: int, unit: str, progress: bool | None = None) -> Any:
     return tqdm(total=total, unit=f" {unit}", disable=not shown, delay=progress is None, **style)
 
 
-def with_progress(items: Sequence[Item], unit: str) -> Iterator[Item]:
+def with_progress(items: Sequence[Item], unit: str, progress: bool | None = None) -> Iterator[Item]:
     """Yield the items, with a bar if they take long and somebody is watching."""
-    if not is_watched():
+    if not (is_watched() if progress is None else progress):
         yield from items
         return
-    with progress_bar(len(items), unit) as bar:
+    with progress_bar(len(items), unit, progress) as bar:
         for item in items:
             yield item
             bar.update()

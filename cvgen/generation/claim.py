@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import FileLock, SoftFileLock, Timeout
 
 from cvgen.common.outputs import check_extension, check_replaceable
 from cvgen.errors import OutputError
@@ -19,9 +19,9 @@ def run_identity(settings: dict[str, Any]) -> str:
     return f"seed {settings.get('seed')}, cells {settings.get('grid')}"
 
 
-def _check(output: Path, checkpoint: Checkpoint, settings: dict[str, Any], overwrite: bool) -> bool:
+def _check(output: Path, checkpoint: Checkpoint, run: Run, overwrite: bool) -> bool:
     """Raise if the run would lose anything unasked; tell whether it continues the checkpoint."""
-    held, written = checkpoint.settings(), run_of(output)
+    settings, held, written = run.settings, run.held_settings(checkpoint), run_of(output)
     finished = held is not None and written == run_identity(held)
     if held is not None and held != settings and not (overwrite and finished):
         differences = [
@@ -30,7 +30,7 @@ def _check(output: Path, checkpoint: Checkpoint, settings: dict[str, Any], overw
             if held.get(name) != value and name != "definitions"
         ]
         differences += [
-            f"the function {name} has been edited since, or Python's version has changed"
+            f"the function {name} has been edited since"
             for name, text in settings.get("definitions", {}).items()
             if held.get("definitions", {}).get(name, text) != text
         ]
@@ -53,17 +53,23 @@ def claim(output: Path, run: Run, replications: int, overwrite: bool) -> Iterato
     checkpoint, settings = Checkpoint(output), run.settings
     if not checkpoint.folder.exists():
         check_extension(output, "HDF5")
-        _check(output, checkpoint, settings, overwrite)  # so that a refusal leaves nothing behind
+        _check(output, checkpoint, run, overwrite)  # so that a refusal leaves nothing behind
     with contextlib.ExitStack() as stack:
         try:
             checkpoint.folder.mkdir(exist_ok=True)
-            stack.enter_context(FileLock(checkpoint.folder / "lock", timeout=0))
+            try:
+                stack.enter_context(FileLock(checkpoint.folder / "lock", timeout=0))
+            except NotImplementedError:  # the file system has no locks, so a file stands for one
+                stack.enter_context(SoftFileLock(checkpoint.folder / "soft-lock", timeout=0))
         except Timeout as error:
-            raise OutputError(f"another run is writing {output}") from error
+            left = f". If it was killed, delete {error.lock_file}" * error.lock_file.endswith(
+                "-lock"
+            )
+            raise OutputError(f"another run is writing {output}{left}") from error
         except OSError as error:
             raise OutputError(f"cannot write {checkpoint.folder}: {error.strerror}") from error
         checkpoint.remove_partial_files(output)
-        resumes = _check(output, checkpoint, settings, overwrite)
+        resumes = _check(output, checkpoint, run, overwrite)
         done = [(checkpoint.done(job.identity), job) for job in run.jobs if resumes]
         most = max(
             (count * job.divisor for count, job in done if count > job.share(replications)),

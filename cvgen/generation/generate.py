@@ -91,7 +91,8 @@ def _sections(
         record = simulation_record(run.seed, job.share(replications), used, job.divisor in shared)
         provenance = {**record, "command": command}
         for (entry, values), curve in found:
-            cells[entry.name].append(Cell(values, curve, stream, provenance, job.sampler))
+            kept = entry.behaviour and entry.behaviour(values, True)
+            cells[entry.name].append(Cell(values, curve, stream, provenance, job.sampler, kept))
     return [Section(run.entries[name], held) for name, held in cells.items() if held]
 
 

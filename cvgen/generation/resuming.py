@@ -1,6 +1,7 @@
 """Which jobs a run has: new ones, or those that its checkpoint began in any release."""
 
 import hashlib
+import itertools
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -8,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from cvgen.catalogue import entry_named
+from cvgen.catalogue.defined import same_function
 from cvgen.catalogue.entry import Entry, describe
 from cvgen.catalogue.grid import PRESETS, Cell
 from cvgen.generation.checkpoint import Checkpoint
@@ -62,7 +64,30 @@ class Run:
         for job in self.jobs:
             cells = [[one.name, values] for cells in job.outputs.values() for one, values in cells]
             jobs.append({**asdict(job.sampler), "divisor": job.divisor, "cells": cells})
-        return {"request": self.request, "jobs": jobs}
+        return {"request": self.request, "jobs": jobs, "behaviour": self._behaviour}
+
+    @cached_property
+    def _behaviour(self) -> dict[str, dict[str, Any]]:
+        """The outputs on seeded series of each user's function, by the text of the cell."""
+        found: dict[str, dict[str, Any]] = {}
+        for job in self.jobs:
+            for entry, values in itertools.chain(*job.outputs.values()):
+                if entry.behaviour and (kept := entry.behaviour(values, True)) is not None:
+                    found.setdefault(entry.name, {})[describe(entry.name, values)] = kept.tolist()
+        return found
+
+    def held_settings(self, checkpoint: Checkpoint) -> dict[str, Any] | None:
+        """Return a checkpoint's settings, in which a function equals ours if it behaves so."""
+        if not (held := checkpoint.settings()) or "definitions" not in held:
+            return held
+        recorded = (checkpoint.record() or {}).get("behaviour", {})
+        for name, text in self.settings.get("definitions", {}).items():
+            ours, theirs = self._behaviour.get(name, {}), recorded.get(name, {})
+            pairs = [(ours[cell], theirs[cell]) for cell in ours.keys() & theirs.keys()]
+            if old := held["definitions"].get(name):
+                is_same = same_function(text, old, pairs) if pairs else text == old
+                held["definitions"][name] = text if is_same else "edited"
+        return held
 
 
 def request_text(*parts: Any) -> str:
@@ -106,7 +131,7 @@ def plan_run(
 
     Unless distributions were `named`, a checkpoint keeps to those that there were when it began.
     """
-    fresh, held = Run(run_jobs(cells), seed, request, PRESETS), checkpoint.settings()
+    held = (fresh := Run(run_jobs(cells), seed, request, PRESETS)).held_settings(checkpoint)
     if held is None or held.get("definitions") != fresh.settings.get("definitions"):
         return fresh
     if (record := checkpoint.record()) is None:

@@ -7,15 +7,17 @@ import pickle
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from typing import Any
 
 from cvgen.common.arguments import choice
-from cvgen.errors import BackendError, require
+from cvgen.errors import BackendError, CvgenError, require
 from cvgen.running.draws import BACKENDS
 from cvgen.running.placement import choose_launchers, suits
 from cvgen.running.selftest import require_agreement
 from cvgen.running.workers import Task, Workers, perform
 from cvgen.version import __version__
+from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.launcher import Launcher
 
 CONNECT_SECONDS = 10.0
@@ -36,6 +38,8 @@ def _task_effort(backend: str) -> float:
 
 
 def _work(backend: str, task: Task) -> tuple[Any, str]:
+    if isinstance(task[1].plan, FunctionPlan):
+        task[1].plan.require_same_behaviour()
     launcher = _own_launcher(backend)
     with _ON_DEVICE:
         if launcher.name != "cpu" and suits(launcher, task[1]):
@@ -108,6 +112,9 @@ class ClusterWorkers(Workers):
 def cluster_workers(cluster: Any, backend: str) -> Iterator[Workers]:
     """Run tasks through a `distributed.Client`, or on the scheduler at an address."""
     distributed, backend = require("distributed", "dask"), choice("backend", backend, BACKENDS)
+    errors = distributed.client
+    lost: Any = distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError
+    lost += (getattr(errors, "ClosedClientError", CancelledError),)  # from 2025.4 on
     with contextlib.ExitStack() as stack:
         try:
             if isinstance(cluster, str):
@@ -115,13 +122,16 @@ def cluster_workers(cluster: Any, backend: str) -> Iterator[Workers]:
                     distributed.Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
                 )
             workers = ClusterWorkers(cluster, backend)
-        except (OSError, ValueError, ImportError) as error:
-            raise BackendError(f"cannot use the Dask cluster {cluster}: {error}") from error
-        errors = distributed.client
-        lost = distributed.KilledWorker, errors.FutureCancelledError, errors.ClosedClientError
+        except CvgenError:
+            raise
+        except Exception as error:  # older Dasks report a closed client by a bare Exception
+            raise BackendError(f"cannot use the Dask cluster {cluster}: {error!r}") from error
         try:
             yield workers
-        except (*lost, distributed.comm.CommClosedError) as error:
+        except Exception as error:
+            is_closed = cluster.status != "running" and not isinstance(error, CvgenError)
+            if not (isinstance(error, lost) or is_closed):
+                raise
             raise BackendError(
                 f"the Dask cluster failed; the same command resumes: {error}"
             ) from error

@@ -67,7 +67,7 @@ def _runs_on(launcher: Launcher, plan: FunctionPlan, experiment: Experiment) -> 
     """Try a user's function on a device, once for each kind of call, and say why it cannot run."""
     key = plan.function, len(plan.shape), frozenset(tuple(map(type, call)) for call in plan.calls)
     if key not in _TRIED:
-        reason = "" if plan.function.compiled else "it has compiled=False"
+        reason = "" if plan.function.compiled else "it runs as plain Python"
         try:
             if not reason:
                 launcher.draws(experiment, 0, 1)

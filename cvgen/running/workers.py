@@ -1,6 +1,7 @@
 """Handing tasks to workers: here threads, each of which holds a CPU or CUDA launcher."""
 
 import contextlib
+import multiprocessing
 import pickle
 import queue
 from abc import ABC, abstractmethod
@@ -17,6 +18,7 @@ from cvgen_kernels.plan import Experiment
 Label = TypeVar("Label")
 Task: TypeAlias = tuple[Any, ...]
 """The name of a launcher's method, and its arguments."""
+_SENT: dict[Any, Any] = {"changes": 0}
 
 
 class Workers(ABC):
@@ -87,7 +89,11 @@ def _in_a_process(processes: int, *arguments: Any) -> tuple[Any, str]:
     import loky
 
     alone = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    pool = loky.get_reusable_executor(processes, env=alone)
+    # A process keeps what it has imported, so a function that has changed gets new ones.
+    plan = arguments[1][1].plan
+    if _SENT.setdefault(sent := (plan.name, plan.calls[0]), plan.common) != plan.common:
+        _SENT[sent], _SENT["changes"] = plan.common, _SENT["changes"] + 1
+    pool = loky.get_reusable_executor(processes, env=alone | {"CVGEN_EDITS": str(_SENT["changes"])})
     try:
         return pool.submit(_packed_task, pickle.dumps(arguments)).result()
     except loky.BrokenProcessPool as error:
@@ -111,7 +117,9 @@ class _Threads(Workers):
         launcher = self._idle.get()
         try:
             plan = task[1].plan
-            if isinstance(plan, FunctionPlan) and not plan.function.compiled and self._slots > 1:
+            is_python = isinstance(plan, FunctionPlan) and not plan.function.compiled
+            # A daemon, such as a worker of multiprocessing.Pool, may have no children.
+            if is_python and self._slots > 1 and not multiprocessing.current_process().daemon:
                 return _in_a_process(self._slots, launcher, task)
             return perform(launcher, task)
         finally:

@@ -89,7 +89,11 @@ def section_arrays(section: Section) -> Arrays:
     """Return the raw cells, and the fitted surfaces with their diagnostics."""
     curves = enumerate(cell.curve for cell in section.cells)
     steps = {f"steps/{row}": one.steps for row, one in curves if one.steps is not None}
-    return {**_cell_arrays(section), **_surface_arrays(section), **steps}
+    kept = {
+        row: one.behaviour for row, one in enumerate(section.cells) if one.behaviour is not None
+    }
+    probed = {"probed": np.array([*kept]), "behaviour": np.array([*kept.values()])} if kept else {}
+    return {**_cell_arrays(section), **_surface_arrays(section), **steps, **probed}
 
 
 def section_from(entry: Entry, arrays: Arrays, provenance: str) -> Section:
@@ -99,6 +103,8 @@ def section_from(entry: Entry, arrays: Arrays, provenance: str) -> Section:
     defaults = {"inflation": 1.0, "group": 1, "precision": b"double", "run": 0}
     arrays = {name: np.full(len(texts), value) for name, value in defaults.items()} | arrays
     runs = [json.loads(run) for run in arrays.get("runs", [provenance])]
+
+    behaviours = dict(zip(arrays.get("probed", ()), arrays.get("behaviour", ()), strict=True))
 
     def cell(row: int) -> Cell:
         values, quantiles = json.loads(texts[row].decode()), arrays["quantiles"][row]
@@ -118,7 +124,7 @@ def section_from(entry: Entry, arrays: Arrays, provenance: str) -> Section:
         )
         sampler = Sampler(int(arrays["group"][row]), bool(arrays["precision"][row] == b"single"))
         stream, run = arrays["streams"][row].decode(), runs[arrays["run"][row]]
-        return Cell(values, curve, stream, run, sampler)
+        return Cell(values, curve, stream, run, sampler, behaviours.get(row))
 
     return Section(entry, StoredCells(texts, cell))
 

@@ -25,13 +25,17 @@ def values_text(values: Mapping[str, Any]) -> str:
 
 @dataclass(frozen=True)
 class Cell:
-    """One simulated law, the name of its random stream, its run's provenance, and its sampler."""
+    """One simulated law, the name of its random stream, its run's provenance, and its sampler.
+
+    For a user's function it keeps the entry's `behaviour`.
+    """
 
     values: Values
     curve: Curve
     stream: str
     provenance: dict[str, Any]
     sampler: Sampler = INDEPENDENT
+    behaviour: NDArray[Any] | None = None
 
 
 class StoredCells(Sequence[Cell]):

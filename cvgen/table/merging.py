@@ -1,8 +1,10 @@
 """`merge`: several tables as one."""
 
+import itertools
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from cvgen.catalogue.defined import same_function
 from cvgen.catalogue.entry import describe
@@ -14,10 +16,19 @@ from cvgen.table.cells import Cell, Section, values_text
 from cvgen.table.hdf5 import TableFile, open_table, run_of, write_table
 
 
+def _are_one_function(one: Section, other: Section) -> bool:
+    def by_family(section: Section) -> dict[str, Any]:
+        held = section.families.items() if section.entry.definition else ()
+        return {key: cells[0].behaviour[1] for key, cells in held if cells[0].behaviour is not None}
+
+    ours, theirs = by_family(one), by_family(other)
+    pairs = [(ours[key], theirs[key]) for key in ours.keys() & theirs.keys()]
+    return same_function(one.entry.definition, other.entry.definition, pairs)
+
+
 def _joined(name: str, tables: list[TableFile]) -> Section:
-    if not all(
-        same_function(tables[0].section(name).entry, one.section(name).entry) for one in tables
-    ):
+    pairs = itertools.combinations([one.section(name) for one in tables], 2)
+    if not all(itertools.starmap(_are_one_function, pairs)):
         raise ParameterError(f"cannot merge, because the tables' {name} are different functions")
     holders: dict[str, list[tuple[TableFile, Cell]]] = {}
     for table in tables:

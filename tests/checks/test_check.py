@@ -13,6 +13,7 @@ from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import describe
 from cvgen.checks.printed import against_print
 from cvgen.checks.studies import STUDIES, study_rows
+from cvgen.checks.witnesses import family_name, hearings
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.table import hdf5
 from cvgen.table.hdf5 import open_table, write_table
@@ -51,7 +52,14 @@ def test_the_shipped_table_passes_and_says_what_each_cell_was_held_to(run):
         assert held["cells"] == len(section.cells) == sum(held.values()) / 2
         assert held["independent"] >= exact
     assert report["coverage"]["kpss"]["independent"] == 36
-    assert report["coverage"]["drift-r2-sup"]["independent"] == 0
+    assert report["coverage"]["drift-r2-sup"]["independent"] == 1
+    families = {
+        family_name(CATALOGUE[name], cell.values)
+        for name in CATALOGUE
+        for cell in open_table(None).section(name).cells
+    }
+    assert report["least_errors"].keys() == families
+    assert max(report["least_errors"].values()) < 0.03
     suite = ElementTree.parse("report.xml").getroot()
     assert (len(suite), suite.get("failures"), suite.get("errors")) == (
         len(report["rows"]),
@@ -128,7 +136,7 @@ def test_damage_to_the_shipped_table_itself_fails(
 
     path = altered(tmp_path / "t.h5", name, change, lambda values: family.items() <= values.items())
     monkeypatch.setattr(hdf5, "SHIPPED", path)
-    worst = re.search("disagrees: .*", cvgen.check().summary())[0]
+    worst = re.search(f"disagrees: {name}.*", cvgen.check().summary())[0]
     assert all(f"{key}={value}" in worst for key, value in place.items())
 
 
@@ -159,6 +167,31 @@ def test_a_cell_cannot_excuse_itself(tmp_path, change, message):
     assert re.search(
         f"disagrees: dickey-fuller.*{message}.*FAILED", cvgen.check(path).summary(), re.S
     )
+
+
+def one_family(name, rng):
+    """Return the name of a family drawn at random, and the test of whether a cell is in it."""
+    section = open_table(None).section(name)
+    family = rng.choice(sorted({family_name(section.entry, one.values) for one in section.cells}))
+    return str(family), lambda values: family_name(section.entry, values) == family
+
+
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_a_whole_family_of_the_shipped_table_that_is_3_percent_off_is_named(
+    tmp_path, monkeypatch, name
+):
+    rng = np.random.default_rng(list(name.encode()))
+    (family, holds), factor = one_family(name, rng), rng.choice([0.97, 1.03])
+    factor = 0.97 if name.startswith("drift-r2") else factor  # R-squared stays below 1
+    path = altered(tmp_path / "t.h5", name, lambda cell: scaled(cell, factor), holds)
+    ((witness,),) = [task() for task in hearings(open_table(path).section(name), 0)]
+    assert (witness.family, witness.row.status) == (family, "disagrees")
+    if name != "drift-r2-sup":  # whose density changes too much within 3%
+        assert witness.row.computed == pytest.approx(factor, abs=0.015)  # 4 standard errors
+    if name == "df-gls":
+        monkeypatch.setattr(hdf5, "SHIPPED", path)
+        summary = cvgen.check().summary()
+        assert re.search(f"2.9%\ndisagrees: the family {re.escape(family)}.*FAILED", summary, re.S)
 
 
 def test_swapped_models_fail(run, tmp_path):

@@ -95,3 +95,14 @@ def test_the_papers_preset_is_the_part_of_quick_that_they_cover(tmp_path):
     assert not any(entry.has_lags(values) for entry, values in cells)
     table = cvgen.generate("perron", tmp_path / "papers.h5", preset="papers", replications=1000)
     assert len(open_table(table).section("perron").cells) == len(grid_cells("perron", None, {}))
+
+
+def test_a_file_system_with_no_locks_gets_a_lock_file(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise NotImplementedError
+
+    monkeypatch.setattr("filelock.FileLock.acquire", refuse)
+    options = {"nobs": 20, "trend": "c", "replications": 1000}
+    out = cvgen.generate("kpss", tmp_path / "t.h5", **options)
+    monkeypatch.undo()
+    assert contents(out) == contents(cvgen.generate("kpss", tmp_path / "locked.h5", **options))

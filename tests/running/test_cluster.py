@@ -1,3 +1,4 @@
+import importlib
 import os
 import signal
 import socket
@@ -48,6 +49,33 @@ def test_a_users_function_travels_with_its_helpers(client, tmp_path, compiled):
     assert contents(
         cvgen.generate(own, tmp_path / "there.h5", client=client, **options)
     ) == contents(here)
+
+
+def test_a_module_that_workers_lack_travels_too_and_another_version_there_is_refused(
+    client, tmp_path, monkeypatch
+):
+    (tmp_path / "only_here.py").write_text("def first(y): return y[0]\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    helpers, options = importlib.import_module("only_here"), {"nobs": 9, "replications": 1000}
+    own = cvgen.statistic(lambda y: helpers.first(y), name="own", compiled=False)
+    here = cvgen.generate(own, tmp_path / "here.h5", threads=1, **options)
+    assert contents(cvgen.generate(own, tmp_path / "a.h5", client=client, **options)) == contents(
+        here
+    )
+    monkeypatch.setenv("SCALE", "2")
+    own = cvgen.statistic(lambda y: y[0] * int(os.getenv("SCALE", "1")), name="own", compiled=False)
+    with pytest.raises(cvgen.StatisticError, match="other values on a worker"):
+        cvgen.generate(own, tmp_path / "b.h5", client=client, **options)
+
+
+def test_a_closed_client_is_a_clear_error_in_any_dask(client, out, monkeypatch):
+    closed = distributed.Client(client.scheduler.address, set_as_default=False)
+    closed.close()
+    with pytest.raises(cvgen.BackendError, match="cannot use the Dask cluster"):
+        generate(out, client=closed)
+    monkeypatch.delattr(distributed.client, "ClosedClientError", raising=False)
+    with cluster_workers(client, "cpu") as workers:
+        assert workers.slots == 2
 
 
 def test_a_worker_killed_mid_run_changes_nothing(client, out, expected, monkeypatch):

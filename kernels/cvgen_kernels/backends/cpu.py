@@ -29,7 +29,10 @@ from cvgen_kernels.sampling.process import fill_process
 from cvgen_kernels.sampling.sample import TILE, fill_plain
 
 COMPILES = not numba.config.DISABLE_JIT
-_FEATURES = numba.config.CPU_FEATURES or get_host_cpu_features()
+# For a generic CPU, whose cache machines share, Numba's features are empty and not the host's.
+_FEATURES = (
+    get_host_cpu_features() if numba.config.CPU_FEATURES is None else numba.config.CPU_FEATURES
+)
 WIDTH = 16 if "+avx512f" in _FEATURES else 8
 """Float64 lanes in a block: two registers a value, which hides latency; with four, kernels spill.
 

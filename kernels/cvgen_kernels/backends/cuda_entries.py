@@ -13,8 +13,9 @@ from numba import cuda
 
 from cvgen_kernels.backends.compiling import entry_source
 from cvgen_kernels.backends.device import WARP
-from cvgen_kernels.backends.functions import UserFunction
+from cvgen_kernels.backends.functions import jitted
 from cvgen_kernels.backends.histogram import bin_of
+from cvgen_kernels.backends.user_function import UserFunction
 from cvgen_kernels.language.binding import Binder
 from cvgen_kernels.language.declarations import unpacker
 from cvgen_kernels.language.lanes import Rows, onward, portable, u64
@@ -179,7 +180,7 @@ def kernel_source(
     """Return one of the entries above, uncompiled, and whether it may be cached on disk."""
     binder = _binder(_READERS.get(entry), single, capability)
     if isinstance(statistic, UserFunction):
-        return binder.copy(applied, users=statistic.jitted(_for_device)), False
+        return binder.copy(applied, users=jitted(statistic, _for_device)), False
     return entry_source(
         binder, globals()[entry], single, {"kernel": statistic} if statistic else {}
     )

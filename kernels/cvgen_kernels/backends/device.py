@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvgen_kernels.backends.compiling import cache_on_disk, compiling
-from cvgen_kernels.backends.functions import UserFunction
 from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError, ToolkitError
+from cvgen_kernels.backends.user_function import UserFunction
 from cvgen_kernels.plan import Kernel
 
 WARP = 32

@@ -5,90 +5,26 @@ A kernel simulates the series in lanes. The function then gets them one at a tim
 
 import functools
 import linecache
-import numbers
 import re
 import threading
-import traceback
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from types import FunctionType
-from typing import Any, NoReturn, TypeAlias
+from typing import Any
 
-import cloudpickle
 import numba
 import numpy as np
 from numba.core.errors import NumbaWarning
 
 from cvgen_kernels.backends.compiling import compiling
+from cvgen_kernels.backends.user_function import Arguments, UserFunction, behave_alike, probe_series
 from cvgen_kernels.language.snapshot import copied
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 
-Arguments: TypeAlias = tuple[Any, ...]
 _GROUP = 8
 _COMPILING = threading.Lock()
-
-
-@dataclass(frozen=True)
-class UserFunction:
-    """A function's snapshot, which is equal to any other with its name and fingerprint.
-
-    `error` is the class of the exceptions that report its faults.
-    """
-
-    name: str
-    fingerprint: str
-    compiled: bool
-    source: FunctionType = field(compare=False)
-    keywords: tuple[str, ...] = field(compare=False)
-    error: type[Exception] = field(compare=False)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        try:
-            return _received, (cloudpickle.dumps(tuple(vars(self).values())),)
-        except Exception as error:
-            reason = f"{self.name} cannot be sent to another process ({error})"
-            raise self.error(f"{reason}: make that object inside it, or use threads=1") from error
-
-    def jitted(self, jit: Callable[[FunctionType], Any]) -> Any:
-        """Return the function and its helpers under a compiler, taking its keywords in order."""
-        root, code = copied(self.source), self.source.__code__
-        root.__code__ = code.replace(
-            co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0
-        )
-        return copied(root, jit)
-
-    def on(self, y: Floats, arguments: Arguments) -> float:
-        """Call it as plain Python, and say where it fails."""
-        try:
-            value = self.source(y.copy(), **dict(zip(self.keywords, arguments, strict=True)))
-        except Exception as error:
-            frames = traceback.extract_tb(error.__traceback__)[1:]
-            inside = [one for one in frames if one.filename == self.source.__code__.co_filename]
-            place = "".join(
-                f"\n  {one.filename}, line {one.lineno}: {one.line}" for one in inside[-1:]
-            )
-            message = f"{self.call(y, arguments)} raised {type(error).__name__}: {error}{place}"
-            raise self.error(message) from error
-        value = value[()] if isinstance(value, np.ndarray) and not value.ndim else value
-        if not isinstance(value, numbers.Real | np.bool_):
-            self.refuse_type(type(value).__name__)
-        return float(value)
-
-    def call(self, y: Floats, arguments: Arguments) -> str:
-        """Return the words for a call."""
-        given = [f"{key}={one!r}" for key, one in zip(self.keywords, arguments, strict=True)]
-        return f"{self.name}({', '.join([*given, f'nobs={len(y)}'])})"
-
-    def refuse_type(self, kind: object) -> NoReturn:
-        """Raise for a result that is no number."""
-        raise self.error(f"{self.name} must return one real number, but returns {kind}")
-
-
-@functools.lru_cache(maxsize=32)
-def _received(packed: bytes) -> UserFunction:
-    return UserFunction(*cloudpickle.loads(packed))
 
 
 def compiler_reason(error: BaseException) -> str:
@@ -102,6 +38,17 @@ def compiler_reason(error: BaseException) -> str:
         if not re.search(r"[/\\](numba|numba_cuda|cvgen_kernels)[/\\]", file):
             return f"{gist}\n  {file}, line {line}: {linecache.getline(file, int(line)).strip()}"
     return gist
+
+
+def jitted(user: UserFunction, jit: Callable[[FunctionType], Any]) -> Any:
+    """Return a function and its helpers under a compiler, taking its keywords in order."""
+    if not isinstance(user.source, FunctionType):
+        raise TypeError("it is a method or another callable object, and no plain function")
+    root, code = copied(user.source), user.source.__code__
+    root.__code__ = code.replace(
+        co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0
+    )
+    return copied(root, jit)
 
 
 def _for_cpu(function: FunctionType) -> Any:
@@ -125,10 +72,11 @@ def _transpose(block: Floats, series: Floats) -> None:
 @functools.lru_cache(maxsize=64)
 def _loop(user: UserFunction, ndim: int, kinds: tuple[Any, ...]) -> Any:
     """Compile the loop over blocks of series. `reached` tells which one raised, if any does."""
-    function, series = user.jitted(_for_cpu), numba.types.Array(numba.float64, ndim, "C")
+    series = numba.types.Array(numba.float64, ndim, "C")
     try:
         with compiling(user.name), warnings.catch_warnings():
             warnings.simplefilter("ignore", NumbaWarning)
+            function = jitted(user, _for_cpu)
             function.compile((series, *kinds))
     except Exception as error:
         raise user.error(
@@ -154,7 +102,14 @@ def _loop(user: UserFunction, ndim: int, kinds: tuple[Any, ...]) -> Any:
 
 
 class FunctionPlan(Plan):
-    """A function of series with this shape, which `samples` writes; an output for each call."""
+    """A function of series with this shape, which `samples` writes; an output for each call.
+
+    `expected` has each call's `behaviour`, or None if that is random. `common` is the first one's
+    at a length that all plans share.
+    """
+
+    expected: Sequence[Floats | None] = ()
+    common = b""
 
     def __init__(
         self,
@@ -195,6 +150,24 @@ class FunctionPlan(Plan):
         """What its draws depend on, apart from the series."""
         return self.function, self.shape, tuple(self.calls)
 
+    def on_probes(self) -> Floats:
+        """Return a row for each call, of what this plan's own route gives on the probe series."""
+        series = probe_series(self.shape, self.walks)
+        out = np.empty((1, self.outputs, len(series)))
+        with np.errstate(all="ignore"):
+            self.apply(series.reshape(1, len(series), -1).swapaxes(1, 2).copy(), len(series), out)
+        return out[0]
+
+    def require_same_behaviour(self) -> None:
+        """Raise if the function gives other values in this process than where it was planned."""
+        for arguments, expected in zip(self.calls, self.expected, strict=True):
+            found = self.function.behaviour(self.shape, self.walks, arguments)
+            if expected is not None and not behave_alike(expected, found):
+                raise self.function.error(
+                    f"{self.name} gives other values on a worker than here, so that has another "
+                    "version of something that it uses: update the workers, and restart them"
+                )
+
     def apply(self, blocks: Floats, count: int, out: Floats) -> None:
         """Write the outputs of the first series in blocks of lanes, in the same layout."""
         width, user, reached = blocks.shape[2], self.function, np.zeros(1, int)
@@ -205,14 +178,17 @@ class FunctionPlan(Plan):
         for output, arguments in enumerate(self.calls):
             results = np.zeros((len(blocks), width))
             if not user.compiled:
-                results.flat[:count] = [user.on(series(one), arguments) for one in range(count)]
+                rows = blocks.swapaxes(1, 2).copy().reshape(-1, *self.shape)
+                results.flat[:count] = user.on_rows(rows[:count], arguments)
             else:
                 with _COMPILING:
                     loop = _loop(user, len(self.shape), tuple(map(numba.typeof, arguments)))
                 try:
                     loop(blocks, count, np.empty((width, *self.shape)), arguments, results, reached)
                 except Exception as error:
-                    user.on(series(reached[0]), arguments)  # Python knows the line
+                    user.on_rows(
+                        series(reached[0])[None].copy(), arguments
+                    )  # Python knows the line
                     raise user.error(
                         f"{user.call(series(0), arguments)} raised {error!r}"
                     ) from error

@@ -79,7 +79,9 @@ def evaluate(plan: Plan, series: Floats) -> Floats:
     found = []
     for first, count in shares(plan, len(series)):
         sample = _rows(plan.nobs)
-        for t, lanes in enumerate(series[first : first + count].T.copy().view(LaneArray)):
+        for t, lanes in enumerate(
+            np.ascontiguousarray(series[first : first + count].T).view(LaneArray)
+        ):
             sample[t] = lanes
         found.append(_run(plan, sample, count))
     return np.hstack(found)

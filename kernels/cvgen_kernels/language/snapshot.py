@@ -1,17 +1,52 @@
 """A user's function with all that it refers to, held still so that it can be compared and sent."""
 
 import builtins
+import contextlib
+import functools
 import hashlib
 import inspect
 import sys
 import sysconfig
+import threading
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-_LIBRARIES = tuple(sysconfig.get_path(one) for one in ("stdlib", "purelib", "platlib"))
+_SENDING = threading.Lock()
+
+
+@functools.lru_cache(maxsize=4096)
+def _is_installed(file: str) -> bool:
+    """Tell whether a file is Python's own or an installed library's, wherever that was put."""
+    folders = Path(file).parents
+    return file.startswith((sysconfig.get_path("stdlib"), "<frozen")) or any(
+        one.name.endswith("-packages") or (one != folders[0] and any(one.glob("*.dist-info")))
+        for one in folders
+    )
+
+
+def by_value(value: Any) -> bytes:
+    """Pickle with the user's own modules inside, which another process may lack or have older."""
+    import cloudpickle
+
+    own = [
+        module
+        for name, module in list(sys.modules.items())
+        if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str)
+        and name == module.__name__
+        and name.partition(".")[0] not in ("cvgen", "cvgen_kernels", "cvgen_tables")
+        and not _is_installed(file)
+    ]
+    with _SENDING, contextlib.suppress(Exception), contextlib.ExitStack() as stack:
+        for module in own:
+            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        return cloudpickle.dumps(value)
+    return cloudpickle.dumps(value)  # a module holds something that cannot travel
 
 
 def plain_function(value: Any) -> FunctionType | None:
@@ -40,9 +75,7 @@ def _helper(value: Any, caller: FunctionType) -> FunctionType | None:
     if (function := plain_function(value)) is None:
         return None
     file = function.__code__.co_filename
-    return (
-        function if file == caller.__code__.co_filename or not file.startswith(_LIBRARIES) else None
-    )
+    return function if file == caller.__code__.co_filename or not _is_installed(file) else None
 
 
 def copied(
@@ -98,14 +131,20 @@ def _parts(value: Any, caller: FunctionType, seen: set[int]) -> Any:
     if isinstance(value, set | frozenset):
         return sorted(repr(_parts(one, caller, seen)) for one in value)
     if inspect.isroutine(value) or isinstance(value, type | np.ufunc):
-        return value.__name__
+        return getattr(value, "__name__", type(value).__name__)
     return type(value).__name__
 
 
-def fingerprint(function: FunctionType) -> str:
+def fingerprint(function: Any) -> str:
     """Return Python's version and a digest of the code, its helpers and the data that they name.
 
-    Comments, the docstring and line numbers do not count.
+    Comments, the docstring and line numbers do not count. It misses some edits, so it judges only
+    the tables that keep no record of the function's behaviour.
     """
-    digest = hashlib.sha256(repr(_parts(function, function, set())).encode()).hexdigest()
+    parts = (
+        _parts(function, function, set())
+        if isinstance(function, FunctionType)
+        else type(function).__name__
+    )
+    digest = hashlib.sha256(repr(parts).encode()).hexdigest()
     return f"{sys.version_info.major}.{sys.version_info.minor}:{digest[:16]}"

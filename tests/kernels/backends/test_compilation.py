@@ -96,6 +96,15 @@ def test_with_nowhere_to_cache_and_only_avx2_the_kernel_is_still_vector_code(pac
         assert not re.search(r"%zmm|vfmadd\d+s[sd]|vsqrts[sd]", text)
 
 
+def test_a_generic_cache_has_one_width_whatever_the_host(package):
+    code = (
+        "import llvmlite.binding as llvm; host = llvm.get_host_cpu_features()\n"
+        "host['avx512f'] = True; llvm.get_host_cpu_features = lambda: host\n"
+        "from cvgen_kernels.backends import cpu; print(cpu.WIDTH)"
+    )
+    assert python(package, code) + python(package, code, NUMBA_CPU_NAME="generic") == ["16", "8"]
+
+
 def test_a_truncated_or_unwritable_cache_is_done_without(package):
     first = python(package)
     for pattern in ("*.nbc", "*.nbi"):

@@ -1,0 +1,147 @@
+"""A witness for each family of a table: fresh independent draws of one of its cells.
+
+A family is a distribution with one choice of all but the sample size, the fraction and the number
+of lags. If its quantiles q are 1 + d times the true ones, then the share of draws below each is
+p + d q f(q), for the density f. Weighted least squares over the intervals between the quantiles
+estimates d. Each family gets the draws that its own density needs, in NumPy lanes.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cvgen.catalogue.entry import Entry, describe
+from cvgen.catalogue.lag_options import most_lags
+from cvgen.catalogue.parameters import Values
+from cvgen.checks.cells import slopes
+from cvgen.checks.report import FAMILIES, Row, compared
+from cvgen.generation.jobs import group_into_jobs
+from cvgen.laws.curve import PROBABILITIES, Curve
+from cvgen.table.cells import Cell, Section, values_text
+from cvgen_kernels.backends import numpy_lanes
+from cvgen_kernels.backends.choosing import lane_draws
+from cvgen_kernels.plan import Experiment, Floats, Plan
+from cvgen_kernels.sampling.philox import stream_key
+from cvgen_kernels.sampling.process import Process
+
+_ERRORS_ALLOWED = 5.0  # among 1,000 families, a false alarm in 1 check of 1,700
+_ERRORS_SEEN = _ERRORS_ALLOWED + 3.1  # an error this large is missed once in 1,000
+_SMALLEST_ERROR = 0.029
+_FEWEST_DRAWS, _MOST_DRAWS = 2_000, 2_000_000
+_USED = np.minimum(PROBABILITIES, 1 - PROBABILITIES) > 0.0099
+_SHARES = np.diff([0, *PROBABILITIES[_USED], 1])
+
+
+class Witness(NamedTuple):
+    """A family, its comparison, and the least relative error that this would have seen."""
+
+    family: str
+    place: int
+    row: Row
+    least_error: float
+
+
+def family_name(entry: Entry, values: Values) -> str:
+    """Return the words for a cell's family."""
+    apart = "nobs", "max_lags", entry.axis and entry.axis.parameter
+    family = {key: one for key, one in values.items() if key not in apart}
+    if entry.has_lags(values) and not isinstance(values["lags"], str):
+        family["lags"] = "fixed"
+    return describe(entry.name, family)
+
+
+def _chosen(section: Section) -> dict[str, int]:
+    """Return the place of each family's cell: one with few lags, and short enough to be quick."""
+    held: dict[str, list[tuple[int, int, int]]] = {}
+    for place, cell in enumerate(section.cells):
+        values = cell.values
+        distance = abs(most_lags(values) - 1 - ("max_lags" in values))  # a rule needs a choice
+        held.setdefault(family_name(section.entry, values), []).append(
+            (distance, values.get("nobs", 0), place)
+        )
+
+    def cheapest(cells: list[tuple[int, int, int]]) -> int:
+        nearest = min(cells)[0]
+        sizes = {nobs: place for far, nobs, place in cells[::-1] if far == nearest}
+        costs = {
+            sizes[nobs]: _needed(section.cells[sizes[nobs]].curve) * nobs for nobs in sorted(sizes)
+        }
+        return next(place for place, cost in costs.items() if cost <= 1.5 * min(costs.values()))
+
+    return {family: cheapest(cells) for family, cells in held.items()}
+
+
+def _gains(curve: Curve) -> Floats:
+    """Return what each interval's share gains from a relative error of the quantiles."""
+    quantiles = curve.scale.back(curve.values)
+    with np.errstate(all="ignore"):
+        density = (
+            PROBABILITIES
+            * (1 - PROBABILITIES)
+            / (slopes(curve.values) * curve.scale.stretch(quantiles))
+        )
+    return np.diff([0, *(quantiles * density)[_USED], 0])
+
+
+def _needed(curve: Curve) -> int:
+    information = np.sum(_gains(curve) ** 2 / _SHARES) * (1 - curve.atom)
+    room = information * (_SMALLEST_ERROR / _ERRORS_SEEN) ** 2 - 1.5 / curve.replications
+    return math.ceil(np.clip(1 / room if room > 0 else _MOST_DRAWS, _FEWEST_DRAWS, _MOST_DRAWS))
+
+
+def _witness(family: str, place: int, cell: Cell, draws: Floats) -> Witness:
+    curve, gains = cell.curve, _gains(cell.curve)
+    draws = draws[np.isfinite(draws) & ((draws != 0) | (not curve.atom))]
+    ordered = np.sort(np.abs(draws) if curve.scale.bounds else draws)
+    below = np.searchsorted(ordered, curve.scale.back(curve.values[_USED])) / len(draws)
+    information = np.sum(gains**2 / _SHARES)
+    error = np.sum(gains * (np.diff([0, *below, 1]) - _SHARES) / _SHARES) / information
+    noise = np.sqrt((1 / len(draws) + 1.5 / (curve.replications * (1 - curve.atom))) / information)
+    name = f"the family {family}, whose quantiles over those of {len(draws):,} draws"
+    row = compared(FAMILIES, name, 1.0, 1 + error, _ERRORS_ALLOWED * noise)
+    least = float(_ERRORS_SEEN * noise)
+    return Witness(
+        family, place, replace(row, note=f"An error of {least:.1%} would be seen."), least
+    )
+
+
+def _draws(plan: Plan, process: Process, key: int, count: int) -> Floats:
+    """Return a row for each output. NumPy's generator is quick, and shares nothing with a table."""
+    if not (process.is_plain and process.root in (0, 1)):
+        return np.hstack([one for _, one in lane_draws(Experiment(plan, process, key), count)])
+    rng, found = np.random.default_rng(key), []
+    for _, lanes in numpy_lanes.shares(plan, count):
+        series = rng.standard_normal((plan.nobs, lanes))
+        for earlier, later in itertools.pairwise(series if process.root else ()):
+            later += earlier
+        found.append(numpy_lanes.evaluate(plan, series.T))
+    return np.hstack(found)
+
+
+def _hear(plan: Plan, process: Process, key: int, members: list[list[Any]]) -> list[Witness]:
+    rows = _draws(plan, process, key, max(one[-1] for shared in members for one in shared))
+    pairs = zip(members, rows, strict=False)
+    return [_witness(*one[:-1], draws) for shared, draws in pairs for one in shared]
+
+
+def hearings(section: Section, seed: int) -> Iterator[Callable[[], list[Witness]]]:
+    """Yield tasks, for any process, which between them give each family's witness."""
+    entry, waiting = section.entry, {}
+    classes: dict[int, list[tuple[Entry, Values]]] = {}
+    for family, place in _chosen(section).items():
+        cell = section.cells[place]
+        values, count = entry.resolve(cell.values), _needed(cell.curve)
+        waiting[values_text(values)] = family, place, cell, count
+        # Cells share a pass if they need about as many draws.
+        classes.setdefault(int(math.log(count / _FEWEST_DRAWS, 6)), []).append((entry, values))
+    for job in (job for cells in classes.values() for job in group_into_jobs(cells)):
+        members = [
+            [waiting[values_text(one)] for _, one in cells] for cells in job.outputs.values()
+        ]
+        key = stream_key(seed, f"witness/{job.identity}")
+        yield functools.partial(_hear, job.plan, job.recipe.process, key, members)
