@@ -66,11 +66,10 @@ def simulate_plan(
     )
     placement = Placement(backend, progress=progress)
     draws, record = collect_outputs(experiment, count, seed, placement, outputs)
-    if not process.wild:
-        return draws, record
     # Dropping the last bits keeps a result's digits the same in NumPy lanes and in compiled code.
     fractions, exponents = np.frexp(draws)
-    return np.ldexp(np.round(fractions * 2.0**34), exponents - 34), record | {"stream": "wild"}
+    draws = np.ldexp(np.round(fractions * 2.0**34), exponents - 34)
+    return draws, record | {"stream": "wild"} if process.wild else record
 
 
 def simulate(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from cvgen.catalogue.axes import Axis
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 Tail: TypeAlias = Literal["upper", "lower", "both"]
 
+_PLAIN = frozenset([str, int, float, type(None)])
 LIMIT_NOBS = 2000
 """The sample size that stands in for the limit when `nobs=None` is simulated."""
 MOST_EFFORT_EACH = 2e9
@@ -140,6 +141,16 @@ class Entry:
 
     def resolve(self, given: Mapping[str, Any], lenient: bool = False) -> Values:
         """Return checked values with defaults; `lenient` drops keywords that do not apply."""
+        if lenient or not _PLAIN.issuperset(map(type, given.values())):
+            return self._resolved(given, lenient)
+        return dict(self._remembered(**given))
+
+    @cached_property
+    def _remembered(self) -> Callable[..., Values]:
+        """`resolve` for the few designs that a loop of tests repeats."""
+        return lru_cache(maxsize=32, typed=True)(lambda **given: self._resolved(given, False))
+
+    def _resolved(self, given: Mapping[str, Any], lenient: bool) -> Values:
         self.refuse_unknown(given)
         values: Values = {}
         for parameter in self.keywords.values():

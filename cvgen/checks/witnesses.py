@@ -126,7 +126,7 @@ def _draws(plan: Plan, process: Process, key: int, count: int) -> Floats:
 def _hear(plan: Plan, process: Process, key: int, members: list[list[Any]]) -> list[Witness]:
     rows = _draws(plan, process, key, max(one[-1] for shared in members for one in shared))
     pairs = zip(members, rows, strict=False)
-    return [_witness(*one[:-1], draws) for shared, draws in pairs for one in shared]
+    return [_witness(one[0], one[1], one[2], draws) for shared, draws in pairs for one in shared]
 
 
 def hearings(section: Section, seed: int) -> Iterator[Callable[[], list[Witness]]]:

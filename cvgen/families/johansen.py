@@ -1,7 +1,7 @@
 """Johansen's tests of the number of cointegrating relations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import chain, product
 from typing import Any, Literal, NamedTuple, TypeAlias, cast
 
@@ -384,11 +384,12 @@ def johansen(
     )
     plot = PlotData(series[0], residuals, fitted="first relation")
     names = tuple(str(one.name) for one in series)
-    result = JohansenResult._of(
+    return JohansenResult._of(
         _HYPOTHESES,
         values,
         Finding(trace[0], most_lags(values), plot, notes),
         of_trace[0],
+        series=", ".join(names),
         variables=names,
         alpha=alpha,
         rank=int(np.argmax(np.append(trace_pvalues, 1) > alpha)),
@@ -403,7 +404,6 @@ def johansen(
         ),
         max_critical_values=np.array([one.distribution.critical_value(alpha) for one in of_max]),
     )
-    return replace(result, series=", ".join(names))
 
 
 def _designs(nobs: int) -> list[Design]:

@@ -1,5 +1,6 @@
 """Choosing the lags and the break date of a unit-root regression on data."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -110,7 +111,7 @@ def collinear(lags: Lags) -> DataError:
 def choose(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
     """Return the t at each date, by the conventions of the `lag_search` kernel."""
     choice = (_at_each_break if lags.each_break else _once)(y, terms, dates, lags)
-    if np.isnan(choice.t).all():
+    if math.isnan(choice.t[0]) and np.isnan(choice.t).all():
         raise collinear(lags)
     return choice
 

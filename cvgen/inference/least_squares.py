@@ -198,7 +198,9 @@ class Regression:
         if self.usable_lags < self.lags:
             return Fit(*np.full(3, np.nan))
         residual, freedom = abs(self.factor[-1, -1]), self.rows - len(self.factor) + 1
-        t, lag_t = self._tested() @ self.factor[:, -1] * (math.sqrt(freedom) / residual)
+        effects, scale = self.factor[:-1, -1], math.sqrt(freedom) / residual
+        rows = self._inverse[self.level, :-1], self._inverse[-2, :-1]
+        t, lag_t = (row.dot(effects) * (scale / math.sqrt(row.dot(row))) for row in rows)
         return Fit(t, lag_t, residual**2)
 
     def scan(self, model: str) -> tuple[Fit, Floats]:

@@ -31,8 +31,7 @@ def _batches(
     experiment: Experiment, replications: int, placement: Placement
 ) -> Generator[tuple[int, Floats, str], None, None]:
     """Yield each batch's first replication, draws and back end."""
-    backend, threads = choice("backend", placement.backend, BACKENDS), placement.threads
-    threads = threads if threads is None else integer("threads", threads, 1, 1024)
+    backend, threads = placement.backend, placement.threads
     if not placement.same_bits and backend != "cuda" and suits_lanes(experiment, replications):
         yield from ((*batch, "cpu") for batch in lane_draws(experiment, replications))
         return
@@ -56,6 +55,9 @@ def collect_outputs(
 ) -> tuple[Floats, dict[str, Any]]:
     """Return a row of draws for each of an experiment's first outputs, and their provenance."""
     check_effort(experiment)
+    placement = placement._replace(backend=choice("backend", placement.backend, BACKENDS))
+    if placement.threads is not None:
+        integer("threads", placement.threads, 1, 1024)
     draws, backends = np.empty((outputs, replications)), set()
     with (
         progress_bar(replications, "draws", placement.progress) as bar,

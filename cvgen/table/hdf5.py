@@ -124,7 +124,7 @@ def open_table(path: Location | None) -> TableFile:
     """Open a table file, by default the shipped one. It is read again only if it has changed."""
     if path is not None and not isinstance(path, str | os.PathLike):
         raise not_allowed("tables", path, "the path of a table file")
-    location = os.path.abspath(os.path.expanduser(SHIPPED if path is None else path))
+    location = str(SHIPPED) if path is None else os.path.abspath(os.path.expanduser(path))
     try:
         status = os.stat(location)
     except OSError as error:

@@ -159,6 +159,7 @@ def test_a_cold_default_test_compiles_nothing():
     names = ["kpss", "adf", "za", "pp", "df-gls", "ng-perron", "lp", "integration-order"]
     code = (
         "from cvgen.cli import main; from cvgen_kernels.backends import cpu; cpu._call = None\n"
-        f"for name in {names}: assert main(['test', name, 'nelson-plosser-1970', '--log']) == 0"
+        f"for name in {names}: assert main(['test', name, 'nelson-plosser-1970', '--log', "
+        "'--json']) == 0"
     )
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)

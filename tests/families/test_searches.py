@@ -59,7 +59,8 @@ def test_each_bubble_is_dated_and_shaded(pvalue):
     assert f"to {MONTHS[124]}; " in str(result)
     assert json.loads(result.to_json())["episodes"][1][1] == str(MONTHS[249])
     for axes in result.plot().axes:
-        assert [(one.get_x() + 0.5, one.get_width()) for one in axes.patches] == [
+        boxes = [one.get_path().get_extents(one.get_patch_transform()) for one in axes.patches]
+        assert [(box.x0 + 0.5, box.width) for box in boxes] == [
             (first, last - first + 1) for first, last in spans
         ]
 

@@ -77,7 +77,7 @@ def test_johansen(seasons, drifts, process):
     designs = itertools.product([1, 0, 3], [2, 1, 6], johansen.TRENDS, [drifts])
     outputs = [(johansen.Design(*one), name) for one in designs for name in ("max", "trace")]
     for path, row in series_and_draws(johansen.plan(T, 7, seasons, outputs), process, 2):
-        for value, ((lags, count, case, _), name) in zip(row, outputs, strict=True):
+        for value, ((lags, count, case, *_), name) in zip(row, outputs, strict=True):
             z = twin.series_of(path, T, count)
             expected = twin.johansen(twin.with_drift(z, case) if drifts else z, case, lags, seasons)
             # The twin's drift is only 1e7 times the noise.
