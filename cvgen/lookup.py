@@ -109,7 +109,8 @@ def distribution(
         `statistic` of your own, or its name in `tables`.
     method
         "exact", "table" or "simulate". "auto" takes the exact distribution if there is one, and
-        otherwise the table. It simulates a statistic of your own if you give no table.
+        otherwise the table. If you give no table, it simulates a statistic of your own, and
+        what the table does not cover of the bounds, seasonal and panel tests.
     tables
         A table file to use in place of the shipped one.
     replications, seed, backend, threads
@@ -139,6 +140,11 @@ def distribution(
     options = {option: value for option, value in given.items() if value is not None}
     if method == "simulate" or (method == "auto" and entry.definition and table is None):
         return _simulated(entry, values, **options)
+    if method == "auto" and entry.simulates and table is None:
+        try:
+            return looked_up(entry, values, method)
+        except NotCoveredError:
+            return _simulated(entry, values, **options)
     if options:
         raise ParameterError(f"{', '.join(options)} applies only with method='simulate'")
     if table is not None:

@@ -14,8 +14,11 @@ from cvgen.null_distribution import Distribution
 
 FOLDER = Path(cvgen_tables.__file__).with_name("published")
 _PARAMETERS: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(["trend", "model", "statistic"], str),
-    **dict.fromkeys(["variables", "dimension", "lags", "window"], int),
+    **dict.fromkeys(["trend", "model", "statistic", "bound", "dummies", "truncated"], str),
+    **dict.fromkeys(
+        ["variables", "dimension", "lags", "window", "breaks", "seasons", "units"], int
+    ),
+    "order": lambda text: tuple(map(int, text.split())),
     **dict.fromkeys(["break_fraction", "nobs", "rows"], float),
 }
 
@@ -56,6 +59,11 @@ class Figure:
         return " ".join(f"{key}={text}" for key, text in list(self.row.items())[:-1] if text)
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it is a quantile of its distribution, and is not derived from several."""
+        return not (self.row.keys() & {"moment", "averaged"} or "line_through" in self.about)
+
+    @property
     def printed(self) -> float:
         """The number."""
         return float(list(self.row.values())[-1])
@@ -79,18 +87,21 @@ def figures(source: str) -> list[Figure]:
 
 
 def critical_values() -> Iterator[tuple[Figure, str, dict[str, Any], float]]:
-    """Yield each figure with its distribution, parameters, and size in the rejecting tail."""
+    """Yield each figure with its distribution, parameters, and size in the rejecting tail.
+
+    The size is NaN for a `moment`.
+    """
     for source, about in sources().items():
         for figure in figures(source) if "distribution" in about else ():
             stated = (key for key in _PARAMETERS if figure.row.get(key))
             parameters = {key: _PARAMETERS[key](figure.row[key]) for key in stated}
             if "rows" in parameters:
                 parameters["nobs"] = parameters.pop("rows") + 1
-            alpha = float(figure.row.get("alpha") or figure.row["cdf"])
+            alpha = float(figure.row.get("alpha") or figure.row.get("cdf", "nan"))
             yield figure, about["distribution"], {**about["design"], **parameters}, alpha
 
 
-def quantile_noise(law: Distribution, alpha: float, replications: int) -> float:
+def quantile_noise(law: Distribution, alpha: float, replications: float) -> float:
     """Return the standard error that a critical value has when simulated this many times."""
     density = law.pdf(law.critical_value(alpha)) * (2 if law.tail == "both" else 1)
     return float(math.sqrt(alpha * (1 - alpha) / replications) / density)

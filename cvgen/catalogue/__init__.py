@@ -22,6 +22,7 @@ def aliases() -> dict[str, str]:
     return {short: name for family in families() for short, name in family.aliases.items()}
 
 
+@functools.cache
 def series_tests() -> dict[str, SeriesTest]:
     """Return every test on data by its name."""
     return {test.name: test for family in families() for test in family.tests}

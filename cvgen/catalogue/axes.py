@@ -131,6 +131,25 @@ class WindowAxis(Axis):
         return count
 
 
+class UnitsAxis(Axis):
+    """The number of a panel's units, at the position 1 / sqrt(units)."""
+
+    def count(self, fraction: float, nobs: int) -> int:
+        """Return the units."""
+        return int(fraction)
+
+    def _origin_and_span(self, nobs: int) -> tuple[int, int]:
+        return 0, 1
+
+    def position(self, fraction: float, nobs: int | None, lost: int = 0) -> float:
+        """Return the coordinate of so many units."""
+        return fraction**-0.5
+
+    def fractions(self, nobs: int, nodes: Sequence[float], lost: int = 0) -> list[float]:
+        """Return the units at the nodes."""
+        return [round(node**-2) for node in nodes]
+
+
 _WHOLE = 1e-9  # keeps a product that is whole from rounding to just below
 _TRIMS = (0, 0.005, 0.01, 0.02, 0.035, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3)
 _EDGE = (0, 0.015, 0.03, 0.05, 0.075)

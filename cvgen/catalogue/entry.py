@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from cvgen.catalogue.axes import Axis
-from cvgen.catalogue.lag_options import LagGrid
+from cvgen.catalogue.lag_options import LagGrid, by_length
 from cvgen.catalogue.parameters import REQUIRED, Parameter, Values
 from cvgen.catalogue.processes import PROCESS_OPTIONS, process_options, validate_process
 from cvgen.common.arguments import suggestion
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 Tail: TypeAlias = Literal["upper", "lower", "both"]
 
-_PLAIN = frozenset([str, int, float, type(None)])
+_PLAIN = frozenset([str, int, float, bool, type(None)])
 LIMIT_NOBS = 2000
 """The sample size that stands in for the limit when `nobs=None` is simulated."""
 MOST_EFFORT_EACH = 2e9
@@ -31,13 +31,14 @@ MOST_EFFORT_EACH = 2e9
 class Recipe:
     """How to simulate one cell: `planner(*arguments, outputs)`, run on `process`.
 
-    Cells that differ only in `output` come out of one pass.
+    Cells that differ only in `output` come out of one pass, unless they differ in `apart` too.
     """
 
     planner: Callable[..., Plan]
     arguments: tuple[Hashable, ...]
     output: Hashable
     process: Process
+    apart: Hashable = None
 
     def plan(self, outputs: Sequence[Hashable] | None = None) -> Plan:
         """Return the plan for these outputs, by default the cell's own."""
@@ -76,6 +77,10 @@ class Entry:
         |X|.
     families, sizes, axis
         The presets' grid: each family at each sample size and each of the axis' fractions.
+    rarer_families
+        Further families that the presets have, and a grid of a user's does not.
+    simulates
+        Whether a lookup simulates, by default, what the shipped table does not cover.
     lag_grid
         The presets' cells with lags.
     divisor
@@ -110,6 +115,8 @@ class Entry:
     validate: Callable[[Values], None] = lambda _: None
     scale: Callable[[Values], Scale] = lambda _: REAL_LINE
     families: Sequence[Values] = field(default_factory=lambda: [{}])
+    rarer_families: Sequence[Values] = ()
+    simulates: bool = False
     sizes: tuple[int, ...] = ()
     axis: Axis | None = None
     lag_grid: LagGrid | None = None
@@ -153,6 +160,9 @@ class Entry:
     def _resolved(self, given: Mapping[str, Any], lenient: bool) -> Values:
         self.refuse_unknown(given)
         values: Values = {}
+        if isinstance(given.get("lags"), str) and "nobs" in self.keywords and not self.definition:
+            nobs = self.keywords["nobs"].check("nobs", given.get("nobs"))
+            given = {**given, "lags": by_length(given["lags"], nobs)}
         for parameter in self.keywords.values():
             if parameter.name in given or parameter.only_with or not parameter.optional:
                 self._add(parameter, given, values, lenient)

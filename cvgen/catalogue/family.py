@@ -41,16 +41,25 @@ class SeriesTest:
     ----------
     batch
         Given a length and all the options, the quick way to test many series, if there is one.
+    from_dates
+        Given a series and all the options, returns those with what the test reads from the dates.
+    separate
+        Whether its data are series that are read apart, so that one's fault costs only itself.
     row
         The fields of its result that a table of many series shows.
     finds_order
         Whether it takes just a series and a trend to tell I(1) from I(0), for `integration_order`.
+    short
+        Its heading in a report, which by default is its name.
     """
 
     function: Callable[..., Any]
     batch: Callable[[int, Values], Batch | None] = lambda *_: None
     row: tuple[str, ...] = ROW
     finds_order: bool = False
+    from_dates: Callable[[Any, Values], Values] | None = None
+    separate: bool = False
+    short: str = ""
 
     @property
     def name(self) -> str:
@@ -85,8 +94,8 @@ class Family:
         Short names, each with the name of the distribution and test that it stands for.
     designs
         Given a sample size, self-test plans for what the presets' cells with no lags leave out.
-    exports
-        Public classes other than the tests' results.
+    exports, other_names
+        Public classes other than the tests' results, and second names of its functions.
     """
 
     distributions: Sequence[Entry] = ()
@@ -94,3 +103,4 @@ class Family:
     aliases: Mapping[str, str] = field(default_factory=dict)
     designs: Callable[[int], Sequence[Design]] = lambda _: ()
     exports: Sequence[type] = ()
+    other_names: Mapping[str, Callable[..., Any]] = field(default_factory=dict)

@@ -6,6 +6,7 @@ import math
 import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -166,6 +167,7 @@ def _lag_grid_cells(entry: Entry, grid: LagGrid) -> Iterator[Values]:
 
 
 def _preset_cells(entry: Entry, preset: str) -> Iterator[tuple[Values, int]]:
+    entry = replace(entry, families=[*entry.families, *entry.rarer_families])
     yield from ((values, entry.divisor(values)) for values in _entry_cells(entry, {}))
     if (grid := entry.lag_grid) and preset != "papers":
         yield from ((values, grid.divisor(values)) for values in _lag_grid_cells(entry, grid))

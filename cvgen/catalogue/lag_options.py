@@ -11,22 +11,43 @@ from cvgen.errors import unsuited
 from cvgen_kernels.algebra.lag_rules import RULES, Lags
 
 MOST_LAGS = 128
-LAGS_HELP = "Bartlett lags, or lagged differences: a number, t-stat, aic, bic or maic."
+LAGS_HELP = "Bartlett lags, or lagged differences: a number, short, long, or a rule such as aic."
 LAG_SIZES = (20, 22, 25, 28, 32, 38, 46, 58, 76, 110, 170, 320)
 MANY_LAG_SIZES = tuple(sorted((21, 23, 24, *LAG_SIZES, 600)))
 """With few trend terms, the usual lags leave next to nothing below T = 25. MAIC fades slowly."""
 
 
-def _lags(name: str, value: Any) -> int | str:
-    if isinstance(value, str) and spelt(value, RULES) in RULES:
-        return choice(name, value, RULES)
-    rules = ", ".join(map(repr, RULES)) + suggestion(value, RULES)
-    return integer(name, value, 0, MOST_LAGS, f" or one of {rules}")
+BY_LENGTH: dict[str, Callable[[int], int]] = {
+    "short": lambda nobs: int(4 * (nobs / 100) ** 0.25),
+    "long": lambda nobs: int(12 * (nobs / 100) ** 0.25),
+    "legacy": lambda nobs: math.ceil(12 * (nobs / 100) ** 0.25),
+}
+"""The words for a number of lags that depends on T alone, which every test takes."""
 
 
+def by_length(lags: Any, nobs: int | None) -> Any:
+    """Return the number of lags that a word of `BY_LENGTH` means. Anything else stays as it is."""
+    rule = BY_LENGTH.get(lags.lower()) if isinstance(lags, str) else None
+    return rule(nobs or 0) if rule else lags
+
+
+def lag_parameters(*rules: str, most: int = MOST_LAGS) -> tuple[Parameter, ...]:
+    """Return `lags`, which is a number or one of these rules, and with any rule `max_lags`."""
+
+    def check(name: str, value: Any) -> int | str:
+        if isinstance(value, str) and spelt(value, rules) in rules:
+            return choice(name, value, rules)
+        words = (*rules, *BY_LENGTH)
+        listed = ", ".join(map(repr, words)) + suggestion(value, words)
+        return integer(name, value, 0, most, f" or one of {listed}")
+
+    limit = Parameter("max_lags", None, whole(0, most), "Most lags a rule tries.", ("lags", rules))
+    return Parameter("lags", 0, check, LAGS_HELP, optional=True), *[limit] * bool(rules)
+
+
+ONCE_OPTIONS = lag_parameters(*RULES)
 LAG_OPTIONS = (
-    Parameter("lags", 0, _lags, LAGS_HELP, optional=True),
-    Parameter("max_lags", None, whole(0, MOST_LAGS), "Most lags a rule tries.", ("lags", RULES)),
+    *ONCE_OPTIONS,
     Parameter(
         "lag_search",
         "once",
@@ -35,8 +56,7 @@ LAG_OPTIONS = (
         ("lags", RULES),
     ),
 )
-ONCE_OPTIONS = LAG_OPTIONS[:2]
-FIXED_LAGS = Parameter("lags", 0, whole(0, MOST_LAGS), LAGS_HELP, optional=True)
+(FIXED_LAGS,) = lag_parameters()
 TRIED_LAGS = tuple(Lags(2, rule) for rule in (None, *RULES))
 """One lag option of each kind, for self-tests."""
 

@@ -78,6 +78,11 @@ def whole(low: int, high: int) -> Callable[[str, Any], int]:
     return lambda name, value: integer(name, value, low, high)
 
 
+def truth(name: str, value: Any) -> bool:
+    """Check a yes-or-no option, which a command line gives as a word."""
+    return choice(name, str(value), ("True", "False", "1", "0")) in ("True", "1")
+
+
 def trend_terms(trend: str | int) -> int:
     """Return the number of polynomial regressors; a broken trend has a constant and a slope."""
     return trend + 1 if isinstance(trend, int) else 2 if trend == "broken" else TRENDS.index(trend)
@@ -124,7 +129,7 @@ def need_nobs(values: Values, least: int, reason: str) -> None:
 
 NOBS = Parameter("nobs", None, _nobs, "Length T of the series; none is asymptotic.")
 TREND = Parameter(
-    "trend", "c", trends(), "n, c, ct, ctt, an order, broken (stock), rc or rt (johansen)."
+    "trend", "c", trends(), "n, c, ct, ctt, an order, broken (stock), rc or rt (johansen, bounds)."
 )
 MODEL = Parameter("model", "A", _model, "Break in A level, B slope, or C both.")
 TRIM = Parameter("trim", 0.15, between(0, 0.5, "[)"), "Least share of the sample in a regime.")

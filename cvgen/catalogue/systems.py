@@ -17,9 +17,9 @@ def series_count(values: Values) -> int:
     return int(values.get("variables") or values["dimension"])
 
 
-def system_process(values: Values, nobs: int) -> Process:
+def system_process(values: Values, nobs: int, null_root: float = 1.0) -> Process:
     """Return the process of the first series, beside which the others are random walks."""
-    process = simulated_process(values, 1.0, nobs)
+    process = simulated_process(values, null_root, nobs)
     return process if process == Process(1.0) else replace(process, others_from=nobs)
 
 

@@ -121,7 +121,7 @@ def check(
             functools.partial(_exact_rows, table.path, [one.entry.name for one in known])
         )
         begun = [[*map(begin, hearings(one, seed or 0) if is_shipped else ())] for one in sections]
-        rows = list(published_rows(table))
+        rows = list(published_rows(table, seed or 0 if is_shipped else None))
         with_lags = [list(against_lag_neighbours(section)) for section in sections]
         exact, parts = exact_rows(), [*zip(sections, with_lags, begun, strict=True)]
         for section, near, tasks in with_progress(parts, "distributions", progress):

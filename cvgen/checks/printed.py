@@ -1,5 +1,7 @@
 """A table against the published critical values, each at its paper's own design."""
 
+import functools
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -7,14 +9,22 @@ from typing import Any
 
 import numpy as np
 
+from cvgen.catalogue import CATALOGUE
+from cvgen.catalogue.entry import describe
+from cvgen.catalogue.parameters import Values
 from cvgen.checks.cells import Finding, cell_name
 from cvgen.checks.report import Row, compared
+from cvgen.checks.witnesses import fresh_draws
 from cvgen.errors import NotCoveredError
+from cvgen.laws.empirical import EmpiricalLaw
+from cvgen.laws.sums import moments, nodes_of, standardised_sum
 from cvgen.laws.tabulated import TabulatedLaw
-from cvgen.lookup import distribution
+from cvgen.lookup import distribution, looked_up
+from cvgen.null_distribution import Distribution
 from cvgen.published import Figure, critical_values, misprints, quantile_noise, their_error
 from cvgen.table.cells import Section, values_text
 from cvgen.table.hdf5 import TableFile
+from cvgen_kernels.sampling.philox import stream_key
 
 ERRORS_ALLOWED = 4.0
 """Standard errors by which a published figure may differ: 1 in 16,000 does so by chance."""
@@ -46,22 +56,84 @@ def _beside(our_error: float) -> Callable[[float], float]:
     return lambda theirs: ERRORS_ALLOWED * theirs + 5 * our_error
 
 
-def published_rows(table: TableFile) -> Iterator[Row]:
-    """Yield one row for each published critical value, against what a lookup serves."""
+@functools.lru_cache(maxsize=256)
+def _drawn(name: str, items: tuple[tuple[str, Any], ...], count: int, seed: int) -> Distribution:
+    entry, values = CATALOGUE[name], dict(items)
+    recipe, key = entry.recipe_for(values), stream_key(seed, f"published/{describe(name, values)}")
+    law = EmpiricalLaw(
+        fresh_draws(recipe.plan(), recipe.process, key, count)[0], entry.scale(values)
+    )
+    return Distribution(name, values, entry.tail(values), "simulate", {"replications": count}, law)
+
+
+def _served(
+    figure: Figure, name: str, given: Values, table: TableFile, seed: int | None
+) -> Distribution:
+    """Return what a table serves. With a seed, fresh draws stand in for what it does not cover."""
+    entry = CATALOGUE[name]
+    values = entry.resolve(given)
+    try:
+        return looked_up(entry, values, "table", table)
+    except NotCoveredError:
+        if seed is None:
+            raise
+        if "draws" not in figure.about:
+            return looked_up(entry, values, "exact")
+        return _drawn(name, tuple(values.items()), figure.about["draws"], seed)
+
+
+def _draws_behind(law: Distribution) -> float:
+    return law.provenance.get("replications", math.inf)
+
+
+def _of_moments(figure: Figure, law: Distribution, alpha: float) -> tuple[float, float]:
+    """Return a moment, or a quantile of a mean, with the standard error that one draw would give."""
+    mean, variance = moments(nodes := nodes_of(law.ppf))
+    if figure.row.get("moment") == "mean":
+        return mean, variance**0.5
+    if figure.row.get("moment") == "variance":
+        return variance, moments((nodes - mean) ** 2)[1] ** 0.5
+    count = int(figure.row["averaged"])
+    summed, spread = standardised_sum([(nodes, count)], 0.0), (variance / count) ** 0.5
+    z = summed.quantile(np.array([alpha]), False)
+    return mean + spread * z[0], spread * (alpha * (1 - alpha)) ** 0.5 / summed.density(z)[0]
+
+
+def _published_row(figure: Figure, name: str, given: Values, alpha: float, serve: Any) -> Row:
+    if sizes := figure.about.get("line_through"):
+        laws = [serve(figure, name, given | {"nobs": nobs}) for nobs in sizes]
+        weights = np.linalg.pinv(np.vander(1 / np.array(sizes), 2))[1]
+        ours = np.abs(weights) @ [one.critical_value_se(alpha) for one in laws]
+        theirs = np.linalg.norm(weights * [their_error(figure, one, alpha) for one in laws])
+        intercept = weights @ [one.critical_value(alpha) for one in laws]
+        return against_print(figure, intercept, _beside(ours), float(theirs))
+    law = serve(figure, name, given)
+    if not figure.is_plain:
+        value, deviation = _of_moments(figure, law, alpha)
+        ours = deviation * (int(figure.row.get("averaged", 1)) / _draws_behind(law)) ** 0.5
+        return against_print(
+            figure, value, _beside(ours), deviation / figure.about["replications"] ** 0.5
+        )
+    trusted = distribution(name, method="table", **given) if law.method == "table" else law
+    justified = _MOST_EXTRAPOLATION * quantile_noise(trusted, alpha, _draws_behind(law))
+    ours = min(law.critical_value_se(alpha), justified)  # `trusted` serves for the density alone
+    return against_print(
+        figure, law.critical_value(alpha), _beside(ours), their_error(figure, trusted, alpha)
+    )
+
+
+def published_rows(table: TableFile, seed: int | None = None) -> Iterator[Row]:
+    """Yield one row for each published value, against what a lookup serves.
+
+    With a seed, that includes the designs that a lookup would simulate, or find exactly.
+    """
     for figure, name, parameters, alpha in critical_values():
         try:
-            law = distribution(name, method="table", tables=table.path, **parameters)
+            yield _published_row(
+                figure, name, parameters, alpha, functools.partial(_served, table=table, seed=seed)
+            )
         except NotCoveredError:
             yield Row(figure.about["citation"], f"{figure.source} {figure.name}", "not covered")
-            continue
-        trusted = distribution(name, method="table", **parameters)  # for the density alone
-        justified = _MOST_EXTRAPOLATION * quantile_noise(
-            trusted, alpha, law.provenance["replications"]
-        )
-        ours = _beside(min(law.critical_value_se(alpha), justified))
-        yield against_print(
-            figure, law.critical_value(alpha), ours, their_error(figure, trusted, alpha)
-        )
 
 
 def _at_size(figures: list[tuple[Figure, int | None]], nobs: int) -> Figure | None:
@@ -81,7 +153,7 @@ def against_published(section: Section) -> Iterator[Finding]:
     entry = section.entry
     designs: dict[str, Any] = defaultdict(lambda: defaultdict(list))
     for figure, name, parameters, alpha in critical_values():
-        if name == entry.name:
+        if name == entry.name and figure.is_plain:
             values = entry.resolve(parameters)
             nobs = values.pop("nobs", 0)
             designs[values_text(values)][figure.source, alpha].append((figure, nobs))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 from xml.etree import ElementTree
 
+from cvgen.common.showing import Shown
 from cvgen.common.text import columns, json_text
 
 Status: TypeAlias = Literal["agrees", "misprint", "disagrees", "not covered"]
@@ -73,7 +74,7 @@ def _precedence(row: Row) -> tuple[bool, float]:
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Shown):
     """All rows of a check. Iterating gives the rows, and printing a summary by source.
 
     `least_errors` has, for each family that was held to fresh draws, the least relative error of

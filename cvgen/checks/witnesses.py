@@ -110,7 +110,7 @@ def _witness(family: str, place: int, cell: Cell, draws: Floats) -> Witness:
     )
 
 
-def _draws(plan: Plan, process: Process, key: int, count: int) -> Floats:
+def fresh_draws(plan: Plan, process: Process, key: int, count: int) -> Floats:
     """Return a row for each output. NumPy's generator is quick, and shares nothing with a table."""
     if not (process.is_plain and process.root in (0, 1)):
         return np.hstack([one for _, one in lane_draws(Experiment(plan, process, key), count)])
@@ -124,7 +124,7 @@ def _draws(plan: Plan, process: Process, key: int, count: int) -> Floats:
 
 
 def _hear(plan: Plan, process: Process, key: int, members: list[list[Any]]) -> list[Witness]:
-    rows = _draws(plan, process, key, max(one[-1] for shared in members for one in shared))
+    rows = fresh_draws(plan, process, key, max(one[-1] for shared in members for one in shared))
     pairs = zip(members, rows, strict=False)
     return [_witness(one[0], one[1], one[2], draws) for shared, draws in pairs for one in shared]
 

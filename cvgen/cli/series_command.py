@@ -1,13 +1,10 @@
 """`cvgen test`: test the series in a file."""
 
-import collections
-import contextlib
 import dataclasses
 import functools
 import inspect
 import itertools
 import operator
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,34 +13,35 @@ import cvgen
 from cvgen.catalogue import aliases, series_tests
 from cvgen.catalogue.family import SeriesTest
 from cvgen.cli import options as shared
+from cvgen.cli.data_options import Data, attempt, data_options, read_data, split_off
 from cvgen.cli.rows import FORMATS, rows_text
 from cvgen.common.arguments import choice, real, spelt
-from cvgen.errors import DataError, SeriesError, naming
+from cvgen.errors import DataError, naming
 from cvgen.inference.help import parameter_help
+from cvgen.inference.many import Many
+from cvgen.inference.rows import row_of
 
 if TYPE_CHECKING:
     from cvgen.reading.reader import Series
 
-_NO_FLAG = ("progress", "missing")
-_READING = {
-    "index": "The column of dates, or none.",
-    "header": "The line of the headings, or none.",
-    "sheet": "The sheet of a workbook, or the file in a zip archive.",
-    "delimiter": "One character, tab, space or none.",
-    "decimal": "The decimal mark: . or ,",
-    "encoding": "Such as cp1251.",
-    "date_order": "dmy or mdy.",
-    "frequency": "Such as monthly, in a file that stacks several.",
-}
+_NO_FLAG = ("progress", "missing", "by")
+_LISTED = ("arma", "order")
 
 
 def _option(name: str, default: Any, help: str) -> click.Option:
     """Return the flag for a test's keyword."""
     help = shared.as_flags(help).replace("`", "")
+    if name == "exog":
+        help = "A column that is a fixed regressor, such as a dummy; repeatable."
+        return click.Option(["--exog"], multiple=True, metavar="COLUMN", help=help)
+    if default is True:
+        return click.Option(
+            [f"--{name}/--no-{name}"], default=True, help=f"{help}  [default: True]"
+        )
     if isinstance(default, bool):
         return click.Option([shared.flag(name)], is_flag=True, help=help)
     shown = "" if default is None else f"  [default: {default}]"
-    return click.Option([shared.flag(name)], type=shared.Value(name == "arma"), help=help + shown)
+    return click.Option([shared.flag(name)], type=shared.Value(name in _LISTED), help=help + shown)
 
 
 @functools.cache
@@ -58,7 +56,7 @@ def _options(name: str | None) -> dict[str, click.Option]:
         test = tests[name or takers[0]]
         default, help = test.options[keyword], parameter_help(test.function).get(keyword, "")
         if name is None:
-            default = default if default is False else None
+            default = default if isinstance(default, bool) else None
             help = f"For {', '.join(takers)}." if len(takers) < 5 else "See the test's own help."
         found.setdefault(keyword, option := _option(keyword, default, help))
         found[keyword] = option if name else found[keyword]
@@ -114,48 +112,6 @@ def _keywords(test: SeriesTest, chosen: dict[str, Any]) -> dict[str, Any]:
     return {**chosen, "arma": "auto"} if chosen.get("arma") == ("auto",) else chosen
 
 
-def _attempt(
-    context: contextlib.AbstractContextManager[None], function: Any, *arguments: Any
-) -> Any:
-    """Return what a function does, or the error that names the file and the column."""
-    try:
-        with context:
-            return function(*arguments)
-    except SeriesError as error:
-        return error
-
-
-def _chosen(
-    files: tuple[str, ...], columns: tuple[str, ...], options: dict[str, Any]
-) -> list["Series"]:
-    """Return the series of the named columns, each of which must be in one of the files."""
-    from cvgen.reading.reader import open_data
-
-    opened = [open_data(file, columns, **options) for file in files]
-    if len(opened) == 1 or not columns:
-        return [one for data in opened for one in data.choose(columns)]
-    chosen = []
-    for name in columns:
-        found = [_attempt(contextlib.nullcontext(), data.choose, [name]) for data in opened]
-        if all(isinstance(one, Exception) for one in found):
-            raise found[0]
-        chosen += [one for held in found if isinstance(held, list) for one in held]
-    for data in (one for one in opened if all(one is not series.file for series in chosen)):
-        data.choose(columns)  # which says what the file lacks
-    return chosen
-
-
-def _read(chosen: list["Series"], cut: dict[str, Any]) -> list[Any]:
-    """Return each series or its error. A name that two files share gets its file's as well."""
-    read = [_attempt(one.naming(), functools.partial(one.observations, **cut)) for one in chosen]
-    files = collections.Counter(name for name, _ in {(one.name, one.file) for one in chosen})
-    for place, one in enumerate(chosen):
-        if files[one.name] > 1 and not isinstance(read[place], Exception):
-            name = ", ".join(filter(None, [read[place].name, Path(one.file.name).stem]))
-            read[place] = dataclasses.replace(read[place], name=name)
-    return read
-
-
 def _system(
     test: SeriesTest, sample: list[tuple["Series", Any]], notes: list[str], keywords: dict[str, Any]
 ) -> Any:
@@ -175,20 +131,20 @@ def _system(
 
     groups = {one.group.label for one in series}
     group = f", group {series[0].group.label!r}" if groups != {None} and len(groups) == 1 else ""
-    return _attempt(naming(", ".join(dict.fromkeys(one.file.name for one in series)) + group), run)
+    return attempt(naming(", ".join(dict.fromkeys(one.file.name for one in series)) + group), run)
 
 
 def _systems(
     test: SeriesTest,
-    chosen: list["Series"],
-    read: list[Any],
+    data: Data,
     is_named: bool,
     keywords: dict[str, Any],
 ) -> list[Any]:
     """Test all the series together or, if each group of a long file has several, group by group."""
-    files, pairs = dict.fromkeys(one.file for one in chosen), list(zip(chosen, read, strict=True))
-    used = [one.column for one in chosen]
-    notes = [] if is_named else [note for data in files for note in data.dataset.left_out(used)]
+    chosen, pairs = data.chosen, list(zip(data.chosen, data.read, strict=True))
+    files, used = dict.fromkeys(one.file for one in chosen), [one.column for one in chosen]
+    notes = [] if is_named else [note for file in files for note in file.dataset.left_out(used)]
+    notes = [] if data.exog else notes
     groups = chosen[0].file.dataset.groups
     if len(files) > 1 or len(groups) == 1 or len(chosen) == len(groups):
         return [_system(test, pairs, notes, keywords)]
@@ -201,27 +157,32 @@ def _systems(
     ]
 
 
-def _rows(found: Any, chosen: list["Series"], read: list[Any]) -> list[dict[str, Any]]:
-    """Return a row for each series, with what was noted in reading it."""
-    table = found.to_dict() if found else {"series": [], "error": []}
-    tested = {
-        place: dict(zip(table, row, strict=True))
-        for place, row in zip(table["series"], zip(*table.values(), strict=True), strict=True)
-    }
-    rows = []
-    for place, (one, series) in enumerate(zip(chosen, read, strict=True)):
-        row = tested.get(place) or {**dict.fromkeys(table), "error": str(series)}
-        name = getattr(series, "name", None) or one.name or str(one.column.place)
-        notes = " ".join(getattr(series, "notes", ())) or None
-        rows.append(
-            {
-                **row,
-                "series": name,
-                "error": row["error"] and shared.as_flags(row["error"]),
-                "notes": notes,
-            }
-        )
-    return rows
+def _flagged(row: dict[str, Any]) -> dict[str, Any]:
+    """Return a row with its hints as flags."""
+    return row | {key: shared.as_flags(row[key]) for key in ("error", "notes") if row.get(key)}
+
+
+def _print_rows(rows: list[dict[str, Any]], kind: str) -> int:
+    keys = {key: None for row in rows for key in row}
+    click.echo(rows_text([keys | _flagged(row) for row in rows], kind))
+    return 2 * any(row.get("error") for row in rows)
+
+
+def _print_many(found: Many, kind: str) -> int:
+    table = found.to_dict()
+    return _print_rows(
+        [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)], kind
+    )
+
+
+def _together(test: SeriesTest, data: Data, keywords: dict[str, Any]) -> Any:
+    """Return the result of a test that reads its series apart, or its error."""
+    variables = dict.fromkeys(
+        one.column.title for one in data.chosen if one.group.label is not None
+    )
+    panel = dataclasses.replace(data.panel, variables=[*variables] if len(variables) > 1 else ())
+    source = naming(", ".join(dict.fromkeys(one.file.name for one in data.chosen)))
+    return attempt(source, functools.partial(test.function, panel, **keywords))
 
 
 def _printed(result: Any) -> str:
@@ -234,30 +195,12 @@ def _printed(result: Any) -> str:
 
 @click.command("test", cls=_TestCommand)
 @click.argument("name")
-@click.argument("files", nargs=-1, required=True, metavar="FILE...")
-@click.option(
-    "--column", multiple=True, help="A name or a place from 1; repeatable, by default all."
-)
-@click.option("--by", multiple=True, metavar="COLUMN", help="The groups of a long panel.")
-@click.option("--drop-missing", is_flag=True, help="Close the gaps inside a series.")
-@shared.value_option("start", "The first label or period to test, such as 2005Q2.")
-@shared.value_option("end", "The last.")
-@click.option("--log", is_flag=True, help="Take natural logarithms.")
-@shared.value_option("diff", "Then difference so many times.")
-@shared.together(*(shared.value_option(name, help, type=str) for name, help in _READING.items()))
-@click.option("--skip-blank-rows", is_flag=True, help="Blank lines in a lone column are no gaps.")
+@data_options
 @click.option("--plot", metavar="FILE", help="Also draw the series, trend and statistic.")
-@click.option("--format", "kind", type=click.Choice(FORMATS), help="Print a row for each series.")
+@click.option("--format", "kind", type=click.Choice(FORMATS), help="Print a row for each result.")
 @shared.json_option
 def test_command(
-    name: str,
-    files: tuple[str, ...],
-    column: tuple[str, ...],
-    drop_missing: bool,
-    plot: str | None,
-    kind: str | None,
-    as_json: bool,
-    **options: Any,
+    name: str, plot: str | None, kind: str | None, as_json: bool, **options: Any
 ) -> int:
     """Test the series in a text, Excel, Parquet or Stata FILE, or on stdin for -.
 
@@ -270,40 +213,56 @@ def test_command(
     from cvgen.plots.results import draw_results
 
     test, given = _test_named(name), shared.given(options)
-    reading = {key: given.pop(key) for key in (*_READING, "by", "skip_blank_rows") if key in given}
-    cut: dict[str, Any] = {
-        key: given.pop(key) for key in ("log", "diff", "start", "end") if key in given
-    }
-    if reading.get("header", "").isdecimal():
-        reading["header"] = int(reading["header"])
-    missing = "drop" if drop_missing else "refuse"
-    keywords, alpha = {**_keywords(test, given), "missing": missing}, None
+    for_data = split_off(given) | {"files": options["files"]}
+    keywords, alpha = _keywords(test, given | dict.fromkeys(for_data.keys() & {"exog"})), None
     if "alpha" in keywords and "alpha" not in test.options:
         alpha = real("alpha", keywords.pop("alpha"), 0, 1, "()")
-    if kind and (test.inputs != ("y",) or plot or as_json):
-        raise click.UsageError("--format is for tests of one series, with no --plot or --json")
+    if kind and (plot or as_json):
+        raise click.UsageError("--format cannot go with --plot or --json")
     if plot and not hasattr(test.result, "plot"):
         raise click.UsageError(f"{test.name} has no plot")
-    for file in files if plot else ():
+    for file in options["files"] if plot else ():
         figure_format(str(plot), file)
-    chosen = _chosen(files, column, {"missing": missing, **reading})
-    read = _read(chosen, cut)
-    if test.inputs != ("y",):
-        outcomes = _systems(test, chosen, read, bool(column), keywords)
+    chosen, read, keywords["missing"], exog = data = read_data(for_data)
+    keywords |= {"exog": exog} if exog else {}
+    if test.separate:
+        outcomes = [_together(test, data, keywords)]
+        if isinstance(outcomes[0], Many):
+            return _print_many(outcomes[0], "json" if as_json else kind or "text")
+    elif test.inputs != ("y",):
+        outcomes = _systems(test, data, "column" in for_data, keywords)
     else:
-        good = {place: one for place, one in enumerate(read) if not isinstance(one, Exception)}
-        found = cvgen.series.many(test.name, good, **keywords) if good else None
-        if kind:
-            click.echo(rows_text(rows := _rows(found, chosen, read), kind))
-            return 2 * any(row["error"] for row in rows)
+        found = cvgen.series.many(test.name, data.panel, **keywords)
+        if kind and not alpha:
+            return _print_many(found, kind)
         outcomes = [
-            _attempt(one.naming(), operator.getitem, found, place) if place in good else read[place]
-            for place, one in enumerate(chosen)
+            held
+            if isinstance(held, Exception)
+            else attempt(one.naming(), operator.getitem, found, key)
+            for one, held, key in zip(chosen, read, found.names, strict=True)
         ]
+    if alpha:
+        outcomes = [
+            one if isinstance(one, Exception) else dataclasses.replace(one, alpha=alpha)
+            for one in outcomes
+        ]
+    if kind:
+        names = (
+            data.names
+            if test.inputs == ("y",)
+            else [getattr(one, "series", None) for one in outcomes]
+        )
+        usual = dict.fromkeys(["series", *test.row, "error", "notes"])
+        found_rows = [
+            {"error": str(one)} if isinstance(one, Exception) else row_of(one) for one in outcomes
+        ]
+        return _print_rows(
+            [usual | row | {"series": key} for key, row in zip(names, found_rows, strict=True)],
+            kind,
+        )
     for error in (one for one in outcomes if isinstance(one, Exception)):
         click.echo(shared.as_flags(f"Error: {error}"), err=True)
     results = [one for one in outcomes if not isinstance(one, Exception)]
-    results = [dataclasses.replace(one, alpha=alpha) for one in results] if alpha else results
     if results and as_json:
         shared.print_json(
             [one.to_dict() for one in results] if outcomes[1:] else results[0].to_dict()

@@ -22,12 +22,17 @@ SUFFIXES = {
     "png": (".png",),
     "svg": (".svg",),
     "pdf": (".pdf",),
+    "html": (".html", ".htm"),
+    "docx": (".docx",),
+    "xlsx": (".xlsx",),
 }
 """The formats that cvgen writes."""
 _BINARY = {b"\x89HDF": "HDF5", b"\x89PNG": "png", b"%PDF": "pdf"}
+_LOOKS = {kind: kind for kind in (*_BINARY.values(), "svg", "xml")}
+_LOOKS |= {"html": "xml", "docx": "binary", "xlsx": "binary"}
 # Formats that users of statistics meet, and that Python's list of media types lacks.
 _FOREIGN = (
-    ".xlsx .xlsm .xlsb .ods .docx .odt .rtf .pptx .parquet .feather .arrow .dta .sav .rds .rdata "
+    ".xlsm .xlsb .ods .odt .rtf .pptx .parquet .feather .arrow .dta .sav .rds .rdata "
     ".mat .npy .npz .pkl .yaml .yml .toml .ipynb .r .do .gz .bz2 .xz .zst .7z .db .sqlite .webp"
 )
 
@@ -93,7 +98,7 @@ def check_replaceable(path: Location, kind: str) -> None:
         elif target.stat().st_size >= 4:
             with target.open("rb") as file:
                 held = _kind_of(file.read(1024))
-            if held != (kind if kind in (*_BINARY.values(), "svg", "xml") else "text"):
+            if held != _LOOKS.get(kind, "text"):
                 problem = f"it exists, and is another kind of file ({held}, not {kind})"
     if problem:
         raise OutputError(f"cannot write {os.fspath(path)}: {problem}")

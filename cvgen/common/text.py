@@ -2,13 +2,18 @@
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 
 def printable(text: str) -> str:
     """Return text with control characters written as escapes, so a terminal cannot act on them."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def spreadsheet_text(text: str) -> str:
+    """Return text for a cell of CSV. A spreadsheet would run text that starts like a formula."""
+    return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + printable(text)
 
 
 def counted(number: int, noun: str) -> str:
@@ -53,3 +58,22 @@ def extrapolated_text(pvalue: float) -> str:
 def json_text(value: Any, indent: int = 2) -> str:
     """Return strict JSON, in which NaN and infinities are null."""
     return json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None), indent=indent)
+
+
+def _cell_text(key: str, row: Mapping[str, Any]) -> str:
+    value = row.get(key)
+    if value is None or value != value:
+        return ""
+    if key == "pvalue" and row["extrapolated"]:
+        return f"about {extrapolated_text(value)}"
+    if isinstance(value, tuple):
+        return ", ".join(map(str, value))
+    return f"{value:.{6 if key == 'statistic' else 4}g}" if isinstance(value, float) else str(value)
+
+
+def rows_as_columns(rows: Sequence[Mapping[str, Any]]) -> str:
+    """Return results as a table with no empty column, and with their long texts last."""
+    shown = (key for key in rows[0] if key not in ("pvalue_se", "extrapolated"))
+    keys = [key for key in shown if any(_cell_text(key, row) for row in rows)]
+    keys.sort(key=lambda key: key in ("error", "notes"))
+    return columns([keys, *([_cell_text(key, row) for key in keys] for row in rows)])

@@ -11,8 +11,11 @@ import functools
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from cvgen.exact import bartlett, brownian_range, drift, partial_sums
 from cvgen.exact.panels import ExactLaw, LogarithmOf
+from cvgen.exact.ratio import Ratio
 from cvgen.laws.law import Law
 from cvgen.laws.scales import REAL_LINE, UNIT_INTERVAL, expit
 
@@ -30,6 +33,17 @@ def kpss(terms: int, nobs: int | None, lags: int) -> Law | None:
             bartlett.kpss_ratio(terms, nobs, lags).law() if bartlett.resolves(nobs, lags) else None
         )
     return _without_lags(terms, nobs, False)
+
+
+def von_mises(freedom: int) -> Law:
+    """Return the distribution of the sum of so many independent KPSS limits with a constant."""
+    return partial_sums.kpss_ratio(1, None, freedom).law()
+
+
+def chi_square(freedom: int) -> Law:
+    """Return the chi-square distribution."""
+    ones = np.ones(1)
+    return Ratio([(ones, 0 * ones)], constants=(0.0, 1.0), copies=freedom).law()
 
 
 def kpss_unit_root(terms: int, nobs: int | None) -> Law:

@@ -37,16 +37,18 @@ def _remainder(nobs: int | None, kept: int) -> tuple[Floats, float, float]:
     return diagonal, coupling, 0.0 if nobs else (1 / (2 * modes - 1) + 1 / (2 * modes + 1)) / 8
 
 
-def kpss_ratio(terms: int, nobs: int | None) -> Ratio:
-    """Return sum S^2 / (T sum e^2), whose denominator is 1 in the limit."""
+def kpss_ratio(terms: int, nobs: int | None, copies: int = 1) -> Ratio:
+    """Return sum S^2 / (T sum e^2), whose denominator is 1 in the limit.
+
+    In the limit it may be the sum of so many independent `copies`.
+    """
     kept = min(nobs or 500, 500)
     sums = _summation(nobs, kept + 1)[: nobs or None, terms:kept]
     leading, each = np.linalg.eigvalsh(sums.T @ sums), 1 / (nobs or np.inf)
     diagonal, coupling, far = _remainder(nobs, kept)
     bands = bands_of(diagonal, np.full_like(diagonal, each))
-    return Ratio(
-        [(leading, np.full_like(leading, each))], bands, (far, float(not nobs)), (coupling, 0)
-    )
+    blocks = [(leading, np.full_like(leading, each))]
+    return Ratio(blocks, bands, (far * copies, float(not nobs)), (coupling, 0), copies)
 
 
 def unit_root_ratio(terms: int, nobs: int | None) -> Ratio:

@@ -43,12 +43,15 @@ class Ratio:
         What A and B gain from modes too small to vary.
     coupling
         The sums of squares of the entries of A and of B that are in neither blocks nor bands.
+    copies
+        How many independent normals each mode has.
     """
 
     blocks: Sequence[tuple[Floats, Floats]]
     bands: Floats = field(default_factory=lambda: np.zeros((6, 0)))
     constants: tuple[float, float] = (0.0, 0.0)
     coupling: tuple[float, float] = (0.0, 0.0)
+    copies: int = 1
 
     def log_odds(self, x: float) -> float:
         """Return logit P(ratio <= x)."""
@@ -65,7 +68,9 @@ class Ratio:
         deviations = np.sqrt(np.maximum(variances, 0))
         weights = np.concatenate([*leading, means - deviations, means + deviations])
         freedom = np.concatenate([np.ones(len(weights) - 2 * len(counts)), counts / 2, counts / 2])
-        return log_odds_negative(weights, freedom, self.constants[0] - x * self.constants[1])
+        return log_odds_negative(
+            weights, freedom * self.copies, self.constants[0] - x * self.constants[1]
+        )
 
     def _on_scale(self, scale: Scale, w: float) -> float:
         return self.log_odds(float(scale.back(np.array(w))))
@@ -80,7 +85,7 @@ class Ratio:
             for i in (0, 1)
         )
         a, b = (
-            one + self.bands[0] @ self.bands[1 + i] + self.constants[i]
+            (one + self.bands[0] @ self.bands[1 + i]) * self.copies + self.constants[i]
             for i, one in enumerate(traces)
         )
         return float(a / b)

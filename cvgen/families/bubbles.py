@@ -264,7 +264,7 @@ def _test(
 def gsadf(
     y: ArrayLike,
     window: float | None = None,
-    lags: int = 0,
+    lags: int | str = 0,
     *,
     pvalue: routes.PValue = "auto",
     alpha: float = 0.05,
@@ -326,7 +326,7 @@ def gsadf(
 def sadf(
     y: ArrayLike,
     window: float | None = None,
-    lags: int = 0,
+    lags: int | str = 0,
     *,
     pvalue: routes.PValue = "auto",
     alpha: float = 0.05,
@@ -384,6 +384,6 @@ def sadf(
 
 FAMILY = Family(
     [SADF, GSADF],
-    [SeriesTest(sadf), SeriesTest(gsadf)],
+    [SeriesTest(sadf, short="SADF"), SeriesTest(gsadf, short="GSADF")],
     designs=lambda nobs: [Design(windows.plan(nobs, True, 1, [nobs // 2], by_end=True))],
 )

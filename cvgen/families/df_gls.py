@@ -220,8 +220,8 @@ def _batch(entry: Entry, nobs: int, options: Values) -> Batch:
 FAMILY = Family(
     [DF_GLS, NG_PERRON],
     [
-        SeriesTest(df_gls, functools.partial(_batch, DF_GLS), finds_order=True),
-        SeriesTest(ng_perron, functools.partial(_batch, NG_PERRON), finds_order=True),
+        SeriesTest(df_gls, functools.partial(_batch, DF_GLS), finds_order=True, short="DF-GLS"),
+        SeriesTest(ng_perron, functools.partial(_batch, NG_PERRON), finds_order=True, short="NP"),
     ],
     aliases={"dfgls": DF_GLS.name},
     designs=lambda nobs: [

@@ -1,31 +1,40 @@
 """The augmented Dickey-Fuller test, and its regression, which the tests with breaks extend."""
 
+import functools
+from typing import Any
+
 from numpy.typing import ArrayLike
 
 from cvgen.catalogue import lag_options, parameters
 from cvgen.catalogue.entry import Entry, Recipe
 from cvgen.catalogue.family import Batch, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, chosen_lags
+from cvgen.catalogue.lag_options import LagGrid, chosen_lags, most_lags
 from cvgen.catalogue.parameters import NOBS, TREND, Values, trend_terms
 from cvgen.catalogue.processes import simulated_process
-from cvgen.errors import not_allowed
+from cvgen.errors import ParameterError, not_allowed
 from cvgen.inference.batches import resolved, screened_batch
 from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, series_with
 from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import choose, dropped_notes
+from cvgen.inference.least_squares import Regression, wald_statistic
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, requested
 from cvgen.inference.unit_roots import Arma, Examined, Lags, LagSearch, UnitRootResult, UnitRootTest
+from cvgen.laws.scales import POSITIVE, REAL_LINE
 from cvgen.observations.checked import Missing, Observations
-from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.lag_rules import RULES
+from cvgen_kernels.algebra.systems import Fixed
+from cvgen_kernels.algebra.wald import Restriction
+from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.statistics import dickey_fuller as kernel
-from cvgen_kernels.statistics import each_break, lag_search
+from cvgen_kernels.statistics import each_break, lag_search, seasonal_roots
 
 SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000, 2000, 4000)
 SHORT = 37
 """Up to this size, the usual lags leave too few observations to interpolate between sizes."""
+_PHI_TRENDS = {"phi1": "c", "phi2": "ct", "phi3": "ct"}
 
 
 def validate_regression(values: Values, terms: int, most: int = parameters.MOST_NOBS) -> None:
@@ -33,9 +42,8 @@ def validate_regression(values: Values, terms: int, most: int = parameters.MOST_
     if values.get("lag_search") == "each-break" and values["lags"] == "maic":
         raise not_allowed("lag_search", "each-break", "'once' with lags='maic'")
     parameters.need_nobs(values, terms + 3, "for this regression")
-    lag_options.validate_lags(
-        values, min((values["nobs"] - 3 - terms) // 2, most), lag_options.usual_lags(values, terms)
-    )
+    possible = min((values["nobs"] - 3 - terms) // 2, most)
+    lag_options.validate_lags(values, possible, lag_options.usual_lags(values, terms))
 
 
 def sturdy_recipe(values: Values, nobs: int, terms: int, dates: lag_search.Dates) -> Recipe | None:
@@ -52,7 +60,16 @@ def _terms(values: Values) -> int:
     return trend_terms(values["trend"])
 
 
+def _is_phi(values: Values) -> bool:
+    return "statistic" in values
+
+
 def _validate(values: Values) -> None:
+    if _is_phi(values) and values["trend"] != (needed := _PHI_TRENDS[values["statistic"]]):
+        raise not_allowed("trend", values["trend"], f"{needed!r} for {values['statistic']}")
+    for name, value in (("lags", "maic"), ("lag_search", "each-break")) if _is_phi(values) else ():
+        if values.get(name) == value:
+            raise ParameterError(f"{name}={value!r} applies only with statistic='t'")
     if not lag_options.in_limit(values):
         validate_regression(values, _terms(values))
 
@@ -61,39 +78,100 @@ def _freedom(values: Values) -> float:
     return lag_options.freedom(values, _terms(values))
 
 
+def _recipe(values: Values, nobs: int) -> Recipe:
+    process, terms = simulated_process(values, 1.0, nobs), _terms(values)
+    if _is_phi(values):
+        output = values["statistic"], chosen_lags(values)
+        return Recipe(seasonal_roots.plan, (nobs, 1, terms, False), output, process)
+    sturdy = sturdy_recipe(values, nobs, terms, None)
+    return sturdy or Recipe(kernel.plan, (nobs, terms), None, process)
+
+
 DICKEY_FULLER = Entry(
     "dickey-fuller",
-    "Unit-root t with no break",
-    (TREND, NOBS, *lag_options.LAG_OPTIONS),
-    tail=lambda _: "lower",
-    recipe=lambda values, nobs: (
-        sturdy_recipe(values, nobs, _terms(values), None)
-        or Recipe(kernel.plan, (nobs, _terms(values)), None, simulated_process(values, 1.0, nobs))
+    "Unit-root t with no break, or F of the root and the trend",
+    (
+        TREND,
+        parameters.statistic_among("t", *_PHI_TRENDS).but(optional=True),
+        NOBS,
+        *lag_options.LAG_OPTIONS,
     ),
+    tail=lambda values: "upper" if _is_phi(values) else "lower",
+    recipe=_recipe,
     validate=_validate,
-    freedom=_freedom,
+    scale=lambda values: POSITIVE if _is_phi(values) else REAL_LINE,
+    freedom=lambda values: None if _is_phi(values) else _freedom(values),
     families=[{"trend": trend} for trend in parameters.TRENDS],
+    rarer_families=[{"trend": trend, "statistic": name} for name, trend in _PHI_TRENDS.items()],
     sizes=SIZES[:10],
+    divisor=lambda values: 15 if _is_phi(values) else 1,
     lag_grid=LagGrid(
         lambda values: lag_options.usual_lags(values, _terms(values)),
         _freedom,
         RULES,
+        divisor=lambda values: (
+            150 * (values["lags"] not in ("bic", "t-stat")) if _is_phi(values) else 30
+        ),
         sizes=lag_options.MANY_LAG_SIZES,
         ahead=2,
         every_size_to=SHORT,
     ),
 )
-_TEST = UnitRootTest("Dickey-Fuller test", DICKEY_FULLER)
+_TESTS = {
+    name: UnitRootTest(f"Dickey-Fuller {name} test".replace(" t ", " "), DICKEY_FULLER, also=also)
+    for name, also in [
+        ("t", ""),
+        ("phi1", " and no drift"),
+        ("phi2", ", no drift and no trend in its differences"),
+        ("phi3", " and no trend in its differences"),
+    ]
+}
 
 
-def examined(series: Observations, given: Values) -> Examined:
+def _phi(series: Observations, values: Values, lags: int, fixed: list[Floats]) -> float:
+    """Return an F statistic. Only a trend that its null allows may be taken out first."""
+    terms, restricted = _terms(values), seasonal_roots.PHIS[values["statistic"]]
+    y = checked_residuals(series, restricted[0] + 1)
+    fit = Regression(y, terms, lags, lags + 1, fixed=fixed)
+    tested = (*restricted, fit.level)
+    others = tuple(one for one in range(len(fit.factor) - 1) if one not in tested)
+    freedom = fit.rows - len(tested) - len(others)
+    return float(wald_statistic(fit.factor, Restriction(tested, others), freedom))
+
+
+def _with_regressors(values: Values, fixed: Fixed) -> Plan:
+    nobs, terms, lags = values["nobs"], _terms(values), chosen_lags(values)
+    if _is_phi(values):
+        return seasonal_roots.plan(
+            nobs, 1, terms, False, [(values["statistic"], lags)], True, fixed
+        )
+    if lags.each_break:
+        return each_break.plan(nobs, terms, None, lags, [None], fixed)
+    return lag_search.plan(nobs, terms, [(None, lags)], fixed)
+
+
+def examined(
+    series: Observations, given: Values, regressors: Regressors = NO_REGRESSORS
+) -> Examined:
     """Return what the test finds with these options."""
     values = DICKEY_FULLER.resolve({**given, "nobs": len(series)})
-    residuals = checked_residuals(series, terms := _terms(values))
-    chosen = choose(residuals, terms, None, chosen_lags(values))
-    plot, notes = PlotData(series, residuals), dropped_notes(chosen.dropped)
-    finding = Finding(float(chosen.t[0]), int(chosen.lags[0]), plot, notes)
-    return Examined(_TEST, values, residuals, terms, finding)
+    residuals, fixed, plan = checked_residuals(series, terms := _terms(values)), [], None
+    if regressors.number:
+        if "max_lags" in values and given.get("max_lags") is None:
+            values["max_lags"] = None  # fewer may fit beside these regressors
+        validate_regression(values, terms + regressors.number)
+        values, free = DICKEY_FULLER.resolve(values), terms * (not _is_phi(values))
+        fixed = regressors.checked_rows(len(series), terms, most_lags(values) + 1, free)
+        plan = functools.partial(_with_regressors, values, regressors.for_kernel(free))
+    chosen = choose(residuals, terms, None, chosen_lags(values), fixed)
+    lags, plot, notes = (
+        int(chosen.lags[0]),
+        PlotData(series, residuals),
+        dropped_notes(chosen.dropped),
+    )
+    statistic = _phi(series, values, lags, fixed) if _is_phi(values) else float(chosen.t[0])
+    test, finding = _TESTS[values.get("statistic", "t")], Finding(statistic, lags, plot, notes)
+    return Examined(test, values, residuals, terms, finding, regressors, plan)
 
 
 @documented
@@ -104,6 +182,9 @@ def dickey_fuller(
     *,
     max_lags: int | None = None,
     lag_search: LagSearch = "once",
+    statistic: str = "t",
+    seasons: int = 1,
+    exog: Any = None,
     pvalue: PValue = "auto",
     arma: Arma = None,
     replications: int | None = None,
@@ -121,6 +202,9 @@ def dickey_fuller(
     lag_search
         With "once", a rule compares the orders on the observations that they share, as in
         statsmodels and arch. With "each-break", it fits each order to all its observations.
+    statistic
+        "t", or one of Dickey and Fuller's F statistics, which reject when large. "phi1" tests g and
+        the constant, with trend="c". With "ct", "phi3" tests g and the trend, and "phi2" all three.
 
     Returns
     -------
@@ -131,6 +215,8 @@ def dickey_fuller(
     ----------
     Dickey and Fuller (1979), Journal of the American Statistical Association 74, 427-431.
 
+    Dickey and Fuller (1981), Econometrica 49, 1057-1072.
+
     Said and Dickey (1984), Biometrika 71, 599-607.
 
     Examples
@@ -139,18 +225,22 @@ def dickey_fuller(
     >>> round(dickey_fuller(example("real_gnp"), trend="ct", lags=1).statistic, 2)
     -2.99
     """
-    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
+    series, regressors = series_with(y, seasons, exog, missing)
+    request = requested(PValue, pvalue, replications, seed)
     given = {"trend": trend, "lags": lags, "max_lags": max_lags, "lag_search": lag_search}
-    return examined(series, given).judged(request, arma)
+    return examined(series, given | {"statistic": statistic}, regressors).judged(request, arma)
 
 
-def _batch(nobs: int, options: Values) -> Batch:
+def _batch(nobs: int, options: Values) -> Batch | None:
     terms = _terms(values := resolved(DICKEY_FULLER, nobs, options))
+    if _is_phi(values):
+        return None
     return screened_batch(DICKEY_FULLER, values, terms, (terms, chosen_lags(values)))
 
 
 FAMILY = Family(
     [DICKEY_FULLER],
-    [SeriesTest(dickey_fuller, _batch, finds_order=True)],
+    [SeriesTest(dickey_fuller, _batch, finds_order=True, short="ADF")],
     aliases=dict.fromkeys(["adf", "df", "adfuller"], DICKEY_FULLER.name),
+    other_names={"adf": dickey_fuller},
 )

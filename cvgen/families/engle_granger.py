@@ -17,6 +17,7 @@ from cvgen.inference.routes import PValue, requested
 from cvgen.inference.unit_roots import Lags
 from cvgen.observations.checked import Missing
 from cvgen_kernels.algebra.systems import drawn_series
+from cvgen_kernels.plan import Plan
 from cvgen_kernels.statistics import engle_granger as kernel
 from cvgen_kernels.statistics import phillips_ouliaris
 
@@ -80,6 +81,8 @@ def engle_granger(
     lags: Lags = "aic",
     *,
     max_lags: int | None = None,
+    seasons: int = 1,
+    exog: Any = None,
     pvalue: PValue = "auto",
     replications: int | None = None,
     seed: int = 0,
@@ -87,14 +90,15 @@ def engle_granger(
 ) -> CointegrationResult:
     """Test for cointegration, by a Dickey-Fuller test on the residuals of `y` on `x`.
 
-    The cointegrating regression is y[t] = trend + b'x[t] + u[t]. Its residuals are then regressed
-    as du[t] = g u[t-1] + lagged differences + e[t]. The null is no cointegration, g = 0. The
-    statistic is the t ratio of g, and large negative values reject.
+    The cointegrating regression is y[t] = trend + b'x[t] + u[t], with any dummies and `exog` in
+    it. Its residuals are then regressed as du[t] = g u[t-1] + lagged differences + e[t]. The null
+    is no cointegration, g = 0. The statistic is the t ratio of g, and large negative values reject.
 
     Returns
     -------
     CointegrationResult
-        The statistic, its p-value and critical values, and the regression's coefficients.
+        The statistic, its p-value and critical values, and the regression's coefficients,
+        `residuals` and their `half_life`.
 
     References
     ----------
@@ -109,10 +113,18 @@ def engle_granger(
     """
     request = requested(PValue, pvalue, replications, seed)
     given = {"trend": trend, "lags": lags, "max_lags": max_lags}
-    fit = relation_of(ENGLE_GRANGER, regression_series(y, x, missing), given)
-    chosen = choose(fit.residuals, 0, None, chosen_lags(fit.values))
-    notes = dropped_notes(chosen.dropped)
-    return fit.judge("Engle-Granger test", request, chosen.t[0], int(chosen.lags[0]), notes)
+    series, regressors = regression_series(y, x, missing, seasons, exog)
+    fit = relation_of(ENGLE_GRANGER, series, given, regressors)
+    chosen = choose(fit.residuals, 0, None, option := chosen_lags(fit.values))
+
+    def plan() -> Plan:
+        fixed, count = regressors.for_kernel(fit.terms), len(series)
+        return kernel.plan(len(series[0]), fit.terms, count, [(count, option)], fixed)
+
+    found, notes = (chosen.t[0], int(chosen.lags[0])), dropped_notes(chosen.dropped)
+    return fit.judge(
+        "Engle-Granger test", request, found, notes, plan if regressors.number else None
+    )
 
 
 FAMILY = Family(

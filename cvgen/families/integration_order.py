@@ -11,6 +11,7 @@ from cvgen.catalogue import aliases, series_tests
 from cvgen.catalogue.family import Family, SeriesTest
 from cvgen.catalogue.parameters import TREND, TRENDS, trend_terms
 from cvgen.common.arguments import choice, integer, real
+from cvgen.common.showing import Shown
 from cvgen.common.text import counted
 from cvgen.families.kpss import kpss
 from cvgen.inference.detrending import trend_words
@@ -40,7 +41,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class IntegrationOrder:
+class IntegrationOrder(Shown):
     """The differences that make a series stationary: an `order`, or None with the `reason`."""
 
     series: str | None
@@ -50,6 +51,7 @@ class IntegrationOrder:
     alpha: float
     steps: tuple[Step, ...]
     notes: tuple[str, ...]
+    _TITLE = "Order of integration"
 
     @property
     def verdict(self) -> str:
@@ -77,22 +79,64 @@ class IntegrationOrder:
             )
             lines.append((counted(step.differences, "difference"), ", ".join(tests)))
         lines += [("note", note) for note in self.notes]
-        return summary("Order of integration", self.series, self.verdict, lines)
+        return summary(self._TITLE, self.series, self.verdict, lines)
 
 
-def _step(series: Observations, differences: int, terms: int, tests: Any, alpha: float) -> Step:
-    # A difference lowers the trend's order, but keeps a constant for a drift.
-    terms = max(terms - differences, min(terms, 1))
-    y, trend = series.differenced(differences), TRENDS[terms] if terms < len(TRENDS) else terms - 1
-    with extrapolating_quietly():
-        results = tests[0](y, trend), tests[1](y, trend)
+def weighed(differences: int, unit_root: Result, stationarity: Result, alpha: float) -> Step:
+    """Return what two tests with opposite nulls find together."""
+    results = unit_root, stationarity
     against_root, against_stationarity = (
         sum(one.pvalue <= size for size in (alpha, alpha / _STRONG)) for one in results
     )
     if against_root == against_stationarity:
         return Step(differences, *results, "both" if against_root else "neither")
-    return Step(
-        differences, *results, "stationary" if against_root > against_stationarity else "unit root"
+    finding = "stationary" if against_root > against_stationarity else "unit root"
+    return Step(differences, *results, finding)
+
+
+def terms_after(terms: int, differences: int) -> int:
+    """Return the trend terms of a difference, which lowers the order but keeps a constant."""
+    return max(terms - differences, min(terms, 1))
+
+
+def _step(series: Observations, differences: int, terms: int, tests: Any, alpha: float) -> Step:
+    terms = terms_after(terms, differences)
+    y, trend = series.differenced(differences), TRENDS[terms] if terms < len(TRENDS) else terms - 1
+    with extrapolating_quietly():
+        results = tests[0](y, trend), tests[1](y, trend)
+    return weighed(differences, *results, alpha)
+
+
+def order_by(
+    series: Observations, terms: int, tests: Any, alpha: float, most: int
+) -> IntegrationOrder:
+    """Return the order by a unit-root test and KPSS, each a function of a series and a trend."""
+    steps = []
+    for differences in range(most + 1):
+        steps.append(last := _step(series, differences, terms, tests, alpha))
+        if last.finding != "unit root":
+            break
+    reason = None
+    if last.finding != "stationary":
+        where = (
+            f"after {counted(last.differences, 'difference')}" if last.differences else "in levels"
+        )
+        reason = f"{where}, {_REASONS.get(last.finding, 'there is still a unit root')}"
+    if terms == 1 and steps[0].finding != "stationary":
+        around_a_line = _step(series, 0, 2, tests, alpha / _STRONG)
+        if (
+            around_a_line.unit_root.pvalue <= alpha / _STRONG
+            and around_a_line.stationarity.pvalue > alpha
+        ):
+            reason = f"the series looks stationary around {trend_words(2)}: try trend='ct'"
+    return IntegrationOrder(
+        series=series.name,
+        nobs=len(series),
+        order=None if reason else last.differences,
+        reason=reason,
+        alpha=alpha,
+        steps=tuple(steps),
+        notes=series.notes,
     )
 
 
@@ -154,33 +198,7 @@ def integration_order(
     chosen = tests[choice("test", test, tuple(tests), aliases())]
     pair = [functools.partial(one, **options) for one in (chosen, kpss)]
     alpha = real("alpha", alpha, 0.001, 0.5)
-    steps, most = [], integer("max_order", max_order, 0, 5)
-    for differences in range(most + 1):
-        steps.append(last := _step(series, differences, terms, pair, alpha))
-        if last.finding != "unit root":
-            break
-    reason = None
-    if last.finding != "stationary":
-        where = (
-            f"after {counted(last.differences, 'difference')}" if last.differences else "in levels"
-        )
-        reason = f"{where}, {_REASONS.get(last.finding, 'there is still a unit root')}"
-    if terms == 1 and steps[0].finding != "stationary":
-        around_a_line = _step(series, 0, 2, pair, alpha / _STRONG)
-        if (
-            around_a_line.unit_root.pvalue <= alpha / _STRONG
-            and around_a_line.stationarity.pvalue > alpha
-        ):
-            reason = f"the series looks stationary around {trend_words(2)}: try trend='ct'"
-    return IntegrationOrder(
-        series=series.name,
-        nobs=len(series),
-        order=None if reason else last.differences,
-        reason=reason,
-        alpha=alpha,
-        steps=tuple(steps),
-        notes=series.notes,
-    )
+    return order_by(series, terms, pair, alpha, integer("max_order", max_order, 0, 5))
 
 
 FAMILY = Family(

@@ -1,42 +1,53 @@
 """Johansen's tests of the number of cointegrating relations."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain, product
-from typing import Any, Literal, NamedTuple, TypeAlias, cast
+from itertools import product
+from statistics import NormalDist
+from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 
 from cvgen.catalogue import parameters, systems
 from cvgen.catalogue.entry import Entry, Recipe
 from cvgen.catalogue.family import Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import FIXED_LAGS, LagGrid, in_limit, most_lags
+from cvgen.catalogue.lag_options import (
+    BY_LENGTH,
+    LagGrid,
+    chosen_lags,
+    in_limit,
+    lag_parameters,
+    most_lags,
+    schwert,
+)
 from cvgen.catalogue.parameters import NOBS, TREND, Parameter, Values
 from cvgen.common.arguments import real
 from cvgen.common.text import counted
-from cvgen.inference.detrending import detrended, trend_words
+from cvgen.errors import DataError, NotCoveredError
+from cvgen.inference.detrending import bartlett_squares, detrended
+from cvgen.inference.fixed_regressors import MOST_SEASONS, system_with
 from cvgen.inference.help import documented
-from cvgen.inference.least_squares import full_rank_factor
-from cvgen.inference.relations import named_rows
-from cvgen.inference.result import Finding, Hypotheses, Result, pvalue_text
+from cvgen.inference.reduced_rank import ReducedRank, reduced_rank
+from cvgen.inference.result import Finding, Hypotheses, Result, outer_pvalue_text
 from cvgen.inference.routes import (
+    QUICK_EFFORT,
     Null,
     Reference,
     Request,
-    from_same_draws,
+    is_affordable,
     reference_for,
     requested,
 )
-from cvgen.inference.wild import whitening
-from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.scales import POSITIVE
 from cvgen.laws.tabulated import extrapolating_quietly
-from cvgen.observations.checked import Missing, Observations
+from cvgen.lookup import distribution
+from cvgen.observations.checked import Missing
 from cvgen.observations.intake import members_of, system_of
 from cvgen.plots.results import PlotData
-from cvgen_kernels.algebra.systems import drawn_series
+from cvgen_kernels.algebra.systems import CASES, drawn_series
+from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.plan import Floats, Plan
-from cvgen_kernels.sampling.resampling import Resampling
 from cvgen_kernels.statistics import johansen as kernel
 
 PValue: TypeAlias = Literal["auto", "table", "simulate", "asymptotic", "wild"]
@@ -51,10 +62,21 @@ _APPROXIMATE = (
     "many fewer series."
 )
 
+_STANDS_IN = (
+    "Simulating this design would take long, so the p-values are those of a shorter sample with "
+    "fewer lags and as many regressors to an observation. Pass replications=1999 to simulate it."
+)
+_ASSUMED = {"c": ("a drift", "rc"), "ct": ("a quadratic trend", "rt")}
+_DRAWS, _TABULATED_LAGS, _LEVEL_WEIGHT, _BUDGET = 19_999, 4, 0.6, 2.5 * QUICK_EFFORT
+
+
+def _dummies(values: Values) -> int:
+    return int(values.get("seasons", 1) - 1)
+
 
 def _terms(values: Values) -> int:
     """Return the deterministic regressors."""
-    return int(sum(kernel.TRENDS[values["trend"]]) + values.get("seasons", 1) - 1)
+    return int(sum(CASES[values["trend"]]) + _dummies(values))
 
 
 def _spare(values: Values) -> float:
@@ -63,10 +85,20 @@ def _spare(values: Values) -> float:
     return float(values["nobs"] - 1 - lags - (lags + 1) * values["dimension"] - _terms(values))
 
 
+def _usual_lags(values: Values, exog: int = 0) -> int:
+    """Return Schwert's rule, or as many lags as leave half of the rows over."""
+    room = (values["nobs"] - 1 - 2 * (_terms(values) + exog + values["dimension"])) // (
+        2 * values["dimension"] + 1
+    )
+    return max(0, min(schwert(values["nobs"]), int(room)))
+
+
 def _validate(values: Values) -> None:
     if in_limit(values):
         values.pop("seasons", None)
     else:
+        if values.get("max_lags", 0) is None:
+            values["max_lags"] = _usual_lags(values)
         lags = most_lags(values)
         systems.need_rows(values, lags + 2, 1 + lags + _terms(values))
 
@@ -78,11 +110,12 @@ def _has_room(values: Values) -> bool:
 
 def _recipe(values: Values, nobs: int) -> Recipe:
     count, process = values["dimension"], systems.system_process(values, nobs)
-    design = kernel.Design(
-        most_lags(values), count, values["trend"], count > 1 or process.root == 1
-    )
+    lags, drifts = chosen_lags(values), count > 1 or process.root == 1
+    design = kernel.Design(lags.most, count, values["trend"], drifts, rule=lags.rule)
     arguments = nobs, drawn_series(count), values.get("seasons", 1)
-    return Recipe(kernel.plan, arguments, (design, values["statistic"]), process)
+    return Recipe(
+        kernel.plan, arguments, (design, values["statistic"]), process, lags.rule and design
+    )
 
 
 JOHANSEN = Entry(
@@ -95,14 +128,14 @@ JOHANSEN = Entry(
             parameters.whole(1, parameters.MOST_SERIES),
             "Series less the rank (johansen).",
         ),
-        TREND.but(check=parameters.one_of(*kernel.TRENDS)),
+        TREND.but(check=parameters.one_of(*CASES)),
         parameters.statistic_among(*kernel.STATISTICS),
         NOBS,
-        FIXED_LAGS,
+        *lag_parameters("aic", "bic"),
         Parameter(
             "seasons",
             1,
-            parameters.whole(1, 366),
+            parameters.whole(1, MOST_SEASONS),
             "Seasons a year, for centred dummies.",
             optional=True,
         ),
@@ -114,7 +147,7 @@ JOHANSEN = Entry(
     families=[
         {"dimension": count, "trend": trend, "statistic": name}
         for count in range(1, systems.TABULATED_SERIES + 1)
-        for trend in kernel.TRENDS
+        for trend in CASES
         for name in kernel.STATISTICS
     ],
     sizes=systems.SYSTEM_SIZES,
@@ -128,7 +161,7 @@ JOHANSEN = Entry(
     used=lambda values: values["dimension"],
     powers=lambda values: 3 if values["dimension"] == 1 else 5,
     lag_grid=LagGrid(
-        lambda _: 4,
+        lambda _: _TABULATED_LAGS,
         _spare,
         divisor=systems.by_series(30, 60, 100, 200, fits=_has_room),
         sizes=(20, 23, 27, 32, 38, 45, 53, 63, 75, 90, 110, 140, 200, 320, 600),
@@ -149,6 +182,11 @@ class JohansenResult(Result):
     vectors
         A column for each eigenvalue, with first entry 1. The rows are the `variables`, then any
         restricted constant or trend, whose t counts from 1 at the first observation.
+    loadings
+        A column for each of the `vectors`: how each variable's change responds to that relation.
+    asymptotic_pvalue
+        That of the trace test of rank 0 in the limit. It is None beyond the table's 12 series, and
+        with `exog`, which may change the limit.
     """
 
     variables: tuple[str, ...]
@@ -161,6 +199,8 @@ class JohansenResult(Result):
     max_pvalues: Floats = field(compare=False)
     trace_critical_values: Floats = field(compare=False)
     max_critical_values: Floats = field(compare=False)
+    loadings: Floats | None = field(default=None, compare=False)
+    asymptotic_pvalue: float | None = None
 
     @property
     def verdict(self) -> str:
@@ -173,7 +213,7 @@ class JohansenResult(Result):
 
     def _details(self) -> list[tuple[str, str]]:
         def test(statistic: float, pvalue: float) -> str:
-            return f"{statistic:.6g} (p {pvalue_text(pvalue, pvalue < PROBABILITIES[0])})"
+            return f"{statistic:.6g} (p {outer_pvalue_text(pvalue)})"
 
         traces = map(test, self.trace, self.trace_pvalues)
         maxima = map(test, self.max, self.max_pvalues)
@@ -186,132 +226,96 @@ class JohansenResult(Result):
         for place, vector in enumerate(self.vectors.T[: self.rank], 1):
             terms = (f"{name} {value:.6g}" for name, value in zip(names, vector, strict=False))
             lines.append((f"vector {place}", ", ".join(terms)))
+            if self.loadings is not None:
+                pairs = zip(self.variables, self.loadings[:, place - 1], strict=True)
+                lines.append((f"loadings {place}", ", ".join(f"{a} {b:.6g}" for a, b in pairs)))
+        if self.asymptotic_pvalue is not None and self.pvalue_method != "asymptotic":
+            lines.insert(0, ("asymptotic p", outer_pvalue_text(self.asymptotic_pvalue)))
         return lines
 
 
-class _Fit(NamedTuple):
-    """The regression's columns, with a row for each, and the weights of `past` in each relation.
+def _stand_in(null: Null, fitted_lags: int) -> tuple[Null, str] | None:
+    """Return the null of a shorter sample with fewer lags, and as many regressors to a row.
 
-    `growth` has each lambda / (1 - lambda). `free` has the terms that are not restricted, and
-    `past` any that is and then the `levels`, which are in their `units`.
+    With no lags, the statistics of n series exceed their limit as if each row had 0.6 n regressors.
     """
-
-    levels: Floats
-    units: Floats
-    free: Floats
-    lagged: Floats
-    past: Floats
-    growth: Floats
-    weights: Floats
-
-    def null_at(self, rank: int) -> Resampling:
-        """Return the model fitted with this rank (Cavaliere, Rahbek and Taylor, 2012 and 2014)."""
-        (count, nobs), start = self.levels.shape, self.levels.shape[1] - self.past.shape[1]
-        steps, vectors = np.diff(self.levels, prepend=0), self.weights[:, :rank].T
-        columns = np.vstack([vectors @ self.past, self.lagged, self.free])
-        sizes = np.linalg.norm(columns, axis=1, keepdims=True)
-        found = (np.linalg.lstsq((columns / sizes).T, steps[:, start:].T, 0)[0] / sizes).T
-        residuals = np.pad(steps[:, start:] - found @ columns, ((0, 0), (start, 0)))
-        dynamics = np.hstack(
-            [found[:, :rank] @ vectors[:, -count:], found[:, rank : rank + len(self.lagged)]]
-        )
-        fixed = steps - residuals
-        fixed[:, start:] -= dynamics @ np.vstack([self.past[-count:], self.lagged])
-        coefficients = dynamics.reshape(count, -1, count).swapaxes(0, 1)
-        null = Resampling(coefficients, 1.0 * (np.arange(nobs) >= start), fixed, residuals)
-        return null.mixed(whitening(self.levels))
-
-
-def _reduced_rank(series: list[Observations], values: Values) -> _Fit:
-    """Return the fit, by the kernel's method but from QR."""
-    (free, restricted), lags, nobs = (
-        kernel.TRENDS[values["trend"]],
-        most_lags(values),
-        values["nobs"],
-    )
-    levels, units = map(
-        np.array, zip(*(one.standardised(free + restricted) for one in series), strict=True)
-    )
-    changes, rows, count = np.diff(levels), slice(lags, nobs - 1), len(series)
-    t = np.arange(1.0, nobs)[rows] / nobs
-    trend = [(trend_words(power + 1), t**power) for power in range(free + restricted)]
-    full_rank_factor([*trend, *named_rows(series, levels[:, rows])])  # for the plainest message
-    dummies = kernel.seasonal_dummies(nobs, values.get("seasons", 1)).T
-    groups = (
-        [*trend[:free], *(("the seasonal dummies", one[rows]) for one in dummies)],
-        [
-            column
-            for lag in range(1, lags + 1)
-            for column in named_rows(
-                series, changes[:, lags - lag : -lag], "an earlier change of {}"
+    count, nobs = null.values["dimension"], null.values["nobs"]
+    share = (fitted_lags + _LEVEL_WEIGHT + _dummies(null.values) / count) / (nobs - 1 - fitted_lags)
+    kept = {key: null.values[key] for key in ("dimension", "trend")}
+    for lags in (min(fitted_lags, _TABULATED_LAGS), min(fitted_lags, 1), 0):
+        size = min(round((lags + _LEVEL_WEIGHT) / share) + 1 + lags, nobs)
+        shorter = {**kept, "nobs": size, "lags": lags}
+        if null.tabulated and _has_room(shorter):
+            members = [JOHANSEN.resolve(shorter | {"statistic": one}) for one in kernel.STATISTICS]
+            simpler = Null(
+                JOHANSEN, members[0], members=members, usual_draws=_DRAWS, budget=null.budget
             )
-        ],
-        [*trend[free:], *named_rows(series, levels[:, rows])],
-    )
-    columns = [*chain(*groups), *named_rows(series, changes[:, rows], "the change of {}")]
-    factor = full_rank_factor(columns)[-2 * count - restricted :, -2 * count - restricted :]
-    loadings = np.linalg.solve(factor[-count:, -count:].T, factor[:-count, -count:].T).T
-    directions, singular, _ = np.linalg.svd(loadings, full_matrices=False)
-    weights = np.linalg.solve(factor[:-count, :-count], directions)
-    free_terms, lagged, past = (
-        np.reshape([one for _, one in group], (-1, len(t))) for group in groups
-    )
-    return _Fit(levels, units, free_terms, lagged, past, singular**2, weights)
+            if count <= systems.TABULATED_SERIES or is_affordable(simpler):
+                return simpler, _STANDS_IN
+    return None
 
 
-def _vectors(fit: _Fit, series: list[Observations], values: Values) -> Floats:
-    """Return the vectors in the series' own units, each with first entry 1."""
-    free, restricted = kernel.TRENDS[values["trend"]]
-    vectors = fit.weights[restricted:] / fit.units[:, None]
-    if restricted:
-        offset = np.array([one.values[0] for one in series]) @ vectors
-        term = fit.weights[0] / values["nobs"] if free else fit.weights[0] - offset
-        vectors = np.vstack([vectors, term])
-    with np.errstate(all="ignore"):
-        return vectors / vectors[0]
-
-
-def _at_rank(
-    whole: Null, fit: _Fit, rank: int, trace: float, request: Request
-) -> tuple[Reference, ...]:
-    """Return what judges the two statistics at a rank. If they are drawn, it is in one pass."""
+def _at_rank(whole: Null, fit: ReducedRank, rank: int, trace: float, request: Request) -> Reference:
+    """Return what judges the two statistics at a rank."""
     left = {**whole.values, "dimension": whole.values["dimension"] - rank}
-    of_trace, of_max = (
-        whole._replace(values=left | {"statistic": name}) for name in kernel.STATISTICS
-    )
 
     def both() -> Plan:
         recipe = JOHANSEN.recipe_for(whole.values if request.route == "wild" else left)
         design = cast(Any, recipe.output)[0]
         design = design._replace(drifts=False, rank=rank) if request.route == "wild" else design
-        return recipe.plan([(design, name) for name in kernel.STATISTICS])
+        outputs = [(design, name) for name in kernel.STATISTICS]
+        return recipe.planner(*recipe.arguments, outputs, fit.exog)
 
-    null = of_trace._replace(plan=both, outputs=2, wild=lambda: fit.null_at(rank))
-    if (first := reference_for(null, request, trace)).process:
-        return first, from_same_draws(first, of_max, first.draws[1])
-    return first, reference_for(of_max, request)
-
-
-def _pvalues(references: Sequence[Reference], statistics: Floats) -> Floats:
-    with extrapolating_quietly():
-        pairs = zip(references, statistics, strict=True)
-        return np.array([one.distribution.pvalue(x) for one, x in pairs])
+    members = [left | {"statistic": name} for name in kernel.STATISTICS]
+    null = whole._replace(
+        values=members[0], members=members, plan=both, wild=lambda: fit.null_at(rank)
+    )
+    return reference_for(null._replace(stand_in=lambda: _stand_in(null, fit.lags)), request, trace)
 
 
-def _draws_notes(references: Sequence[Reference]) -> list[str]:
+def _route_notes(references: Sequence[Reference]) -> list[str]:
+    notes = [
+        _APPROXIMATE,
+        *{note for one in references for note in one.notes} - {*references[0].notes},
+    ]
     if not (counts := [one.draws.shape[1] for one in references if one.process]):
-        return []
+        return notes
     span = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
-    return [f"The p-values of {counted(len(counts), 'rank')} come from {span} draws each."]
+    return [*notes, f"The p-values of {counted(len(counts), 'rank')} come from {span} draws each."]
+
+
+def _drift_notes(levels: Floats, trend: str) -> list[str]:
+    """Say what a free constant or trend assumes, and whether any series' differences show it."""
+    if trend not in _ASSUMED:
+        return []
+    (assumed, other), steps = _ASSUMED[trend], np.diff(levels)
+    effects = steps @ polynomials(steps.shape[1], terms := CASES[trend][0])[:, -1]
+    sums = detrended(steps, terms).cumsum(axis=1)
+    variances = bartlett_squares(sums, BY_LENGTH["short"](steps.shape[1])) / steps.shape[1]
+    limit = NormalDist().inv_cdf(1 - 0.025 / len(levels))  # 5% for all the series together
+    note = f"With trend={trend!r} the p-values assume that the series have {assumed}."
+    if (effects**2 > limit**2 * variances).any():
+        return [note]
+    return [f"{note} These show none, so the test may reject far too often. Use trend={other!r}."]
+
+
+def _asymptotic_pvalue(values: Values, trace: float) -> float | None:
+    with contextlib.suppress(NotCoveredError), extrapolating_quietly():
+        return distribution(JOHANSEN, dimension=values["dimension"], trend=values["trend"]).pvalue(
+            trace
+        )
+    return None
 
 
 @documented
 def johansen(
     data: Any,
     trend: str = "c",
-    lags: int = 1,
+    lags: int | str = 1,
     *,
+    max_lags: int | None = None,
     seasons: int = 1,
+    exog: Any = None,
     alpha: float = 0.05,
     pvalue: PValue = "auto",
     replications: int | None = None,
@@ -331,17 +335,22 @@ def johansen(
         The series: a frame, a dict, a list of series, or the columns of a matrix. Dates align them.
     trend
         "n" has no deterministic terms, "c" a free constant, and "ct" a free constant and trend.
-        "rc" restricts the constant to the relations, and "rt" does so with the trend.
+        "rc" restricts the constant to the relations, and "rt" does so with the trend. The p-values
+        of "c" assume that the series drift: if they do not, as interest rates do not, take "rc".
     lags
-        The number of lagged differences, which is one fewer than the order of the VAR.
-    seasons
-        The number of seasons in a year, for centred seasonal dummies.
+        The number of lagged differences, which is one fewer than the order of the VAR. With "aic"
+        or "bic", that criterion chooses it in the VAR of full rank, and the p-values allow for
+        that.
+    max_lags
+        The most lags that a rule tries. By default that is 12 (T / 100)^(1/4), or as many as leave
+        half of the degrees of freedom.
     alpha
         The size of the tests that choose the rank.
     pvalue
         "auto" takes the "table" for this T, and does as "simulate" for what that does not cover,
-        such as dummies or more than 4 lags. "asymptotic" is for an infinite sample. "wild" repeats
-        the test on the model fitted at each rank, with random signs, for volatility that changes.
+        such as dummies or more than 4 lags. Where that would take long, it approximates, with a
+        note. "asymptotic" is for an infinite sample. "wild" repeats the test on the model fitted at
+        each rank, with random signs, for volatility that changes.
     replications
         The number of draws at each rank. By default "wild" makes 1,999 and "simulate" 19,999, while
         "auto" starts with 1,999 and draws more while the verdict of the trace test is in doubt.
@@ -349,7 +358,8 @@ def johansen(
     Returns
     -------
     JohansenResult
-        Both statistics and their p-values at every rank, the chosen rank, and the vectors.
+        Both statistics and their p-values at every rank, the chosen rank, the vectors and
+        their loadings.
 
     References
     ----------
@@ -364,50 +374,57 @@ def johansen(
     """
     request = requested(PValue, pvalue, replications, seed)
     alpha, (members, left_out) = real("alpha", alpha, 0.001, 0.5, "[]"), members_of(data)
-    chosen = {"dimension": max(len(members), 1), "trend": trend, "lags": lags, "seasons": seasons}
-    JOHANSEN.resolve(chosen)
-    series = system_of(members, missing, left_out)
-    values = JOHANSEN.resolve({**chosen, "nobs": len(series[0])})
-    fit = _reduced_rank(series, values)
-    growth, vectors = fit.growth, _vectors(fit, series, values)
-    largest = (len(series[0]) - 1 - most_lags(values)) * np.log1p(growth)
-    trace = np.cumsum(largest[::-1])[::-1]
+    given = {"dimension": max(len(members), 1), "trend": trend, "lags": lags, "max_lags": max_lags}
+    JOHANSEN.resolve(given)
+    if len(members) < 2:
+        system_of(members, missing, left_out)  # which says so
+    series, regressors = system_with(members, seasons, exog, missing, left_out)
+    values = JOHANSEN.resolve({**given, "seasons": regressors.seasons, "nobs": len(series[0])})
+    if "max_lags" in values and max_lags is None:
+        values["max_lags"] = _usual_lags(values, len(regressors.exog))
+    if _spare(values) - len(regressors.exog) < len(series):
+        raise DataError(f"{values['nobs']:,} values are too few for these lags and exog")
+    fit = reduced_rank(series, values["trend"], chosen_lags(values), regressors)
+    largest = (len(series[0]) - 1 - fit.lags) * np.log1p(fit.growth)
+    trace, (vectors, loadings) = np.cumsum(largest[::-1])[::-1], fit.relations(series)
+    whole = Null(JOHANSEN, values, data=(tuple(one.values for one in series),), usual_draws=_DRAWS)
+    whole = regressors._replace(seasons=1).given_to(whole._replace(budget=_BUDGET / len(series)))
     request = request._replace(alpha=alpha)
-    whole = Null(JOHANSEN, values, data=(tuple(one.values for one in series),), usual_draws=19_999)
-    by_rank = (_at_rank(whole, fit, rank, one, request) for rank, one in enumerate(trace))
-    of_trace, of_max = zip(*by_rank, strict=True)
-    trace_pvalues, max_pvalues = _pvalues(of_trace, trace), _pvalues(of_max, largest)
-    notes = [] if request.route == "wild" else [_APPROXIMATE, *_draws_notes(of_trace)]
+    by_rank = [_at_rank(whole, fit, rank, one, request) for rank, one in enumerate(trace)]
+    found = {}
+    with extrapolating_quietly():
+        for place, (name, each) in enumerate([("trace", trace), ("max", largest)]):
+            nulls = [one.members[place] for one in by_rank]
+            found[f"{name}_pvalues"] = np.array(
+                [a.pvalue(x) for a, x in zip(nulls, each, strict=True)]
+            )
+            found[f"{name}_critical_values"] = np.array([a.critical_value(alpha) for a in nulls])
+    notes = [*_drift_notes(fit.levels, values["trend"]), *_route_notes(by_rank)]
     relation = vectors[: len(series), 0] @ np.array([one.values for one in series])
-    residuals = (
-        detrended(relation, sum(kernel.TRENDS[values["trend"]])) / series[0].standardised(0)[1]
-    )
+    residuals = detrended(relation, sum(CASES[values["trend"]])) / series[0].standardised(0)[1]
     plot = PlotData(series[0], residuals, fitted="first relation")
     names = tuple(str(one.name) for one in series)
     return JohansenResult._of(
         _HYPOTHESES,
-        values,
-        Finding(trace[0], most_lags(values), plot, notes),
-        of_trace[0],
+        values | regressors.specification,
+        Finding(trace[0], fit.lags, plot, [] if request.route == "wild" else notes),
+        by_rank[0],
         series=", ".join(names),
         variables=names,
         alpha=alpha,
-        rank=int(np.argmax(np.append(trace_pvalues, 1) > alpha)),
-        eigenvalues=growth / (1 + growth),
+        rank=int(np.argmax(np.append(found["trace_pvalues"], 1) > alpha)),
+        eigenvalues=fit.growth / (1 + fit.growth),
         vectors=vectors,
+        loadings=loadings,
         trace=trace,
         max=largest,
-        trace_pvalues=trace_pvalues,
-        max_pvalues=max_pvalues,
-        trace_critical_values=np.array(
-            [one.distribution.critical_value(alpha) for one in of_trace]
-        ),
-        max_critical_values=np.array([one.distribution.critical_value(alpha) for one in of_max]),
+        asymptotic_pvalue=None if regressors.exog else _asymptotic_pvalue(values, trace[0]),
+        **cast(Any, found),
     )
 
 
 def _designs(nobs: int) -> list[Design]:
-    designs = [kernel.Design(*one) for one in product((0, 2), (2, 3), kernel.TRENDS)]
+    designs = [kernel.Design(*one) for one in product((0, 2), (2, 3), CASES)]
     designs.append(kernel.Design(1, 3, "rc", False, rank=1))
     return [Design(kernel.plan(nobs, 3, 4, [*product(designs, kernel.STATISTICS)]))]
 

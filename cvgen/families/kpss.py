@@ -1,7 +1,6 @@
 """The KPSS test, whose null is stationarity."""
 
 import functools
-import math
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -12,35 +11,36 @@ from cvgen import exact
 from cvgen.catalogue import parameters
 from cvgen.catalogue.entry import Entry, Recipe
 from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LAGS_HELP, schwert
+from cvgen.catalogue.lag_options import BY_LENGTH, LAGS_HELP, by_length, schwert
 from cvgen.catalogue.parameters import NOBS, TREND, Parameter, Values, trend_terms
 from cvgen.catalogue.processes import simulated_process
 from cvgen.common.arguments import choice, integer
 from cvgen.errors import not_allowed, unsuited
 from cvgen.inference.batches import row_residuals, row_sums
-from cvgen.inference.detrending import bartlett_squares, checked_residuals, products, trend_words
+from cvgen.inference.detrending import (
+    bartlett_squares,
+    checked_residuals,
+    detrended,
+    products,
+    trend_words,
+)
 from cvgen.inference.fitted_nulls import checked_order, fitted_null
+from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, series_with
 from cvgen.inference.help import documented
 from cvgen.inference.result import Finding, Hypotheses, Result
 from cvgen.inference.routes import Null, reference_for, requested
 from cvgen.inference.wild import stationary_null
 from cvgen.laws.scales import POSITIVE
 from cvgen.lookup import distribution
-from cvgen.observations.checked import Missing
-from cvgen.observations.intake import observations
+from cvgen.observations.checked import Missing, Observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import kpss as kernel
-from cvgen_kernels.statistics import kpss_automatic
+from cvgen_kernels.statistics import kpss_automatic, shin
 
 PValue: TypeAlias = Literal["auto", "exact", "simulate", "bootstrap", "wild"]
 
-LAG_RULES = {
-    "short": lambda nobs: int(4 * (nobs / 100) ** 0.25),
-    "long": lambda nobs: int(12 * (nobs / 100) ** 0.25),
-    "legacy": lambda nobs: math.ceil(12 * (nobs / 100) ** 0.25),
-}
 _PERSISTENT = 0.7  # an AR(1) at which a 5% KPSS test rejects 9 to 18% of the time at T = 100
 
 
@@ -106,14 +106,18 @@ KPSS_UNIT_ROOT = Entry(
 
 @dataclass(frozen=True, kw_only=True)
 class StationarityResult(Result):
-    """A `Result` with the p-value of the asymptotic distribution beside its own."""
+    """A `Result` with the p-value of the asymptotic distribution beside its own.
 
-    asymptotic_pvalue: float
+    That is None with `exog`, which may change the limit.
+    """
+
+    asymptotic_pvalue: float | None
     _NULL = "stationarity"
 
     def _details(self) -> list[tuple[str, str]]:
-        line = "asymptotic p", f"{self.asymptotic_pvalue:.4g}"
-        return [] if self.pvalue_method == "asymptotic" else [line]
+        if self.pvalue_method == "asymptotic" or self.asymptotic_pvalue is None:
+            return []
+        return [("asymptotic p", f"{self.asymptotic_pvalue:.4g}")]
 
 
 @functools.cache
@@ -124,30 +128,32 @@ def stationarity_hypotheses(title: str, terms: int) -> Hypotheses:
     )
 
 
-def persistence_notes(residuals: Floats) -> list[str]:
+def persistence_notes(residuals: Floats, route: str = "bootstrap") -> list[str]:
     """Advise the bootstrap for a series whose autocorrelation no usual lags make up for."""
     correlation = residuals[1:] @ residuals[:-1] / (residuals @ residuals)
     if correlation < _PERSISTENT:
         return []
     return [
         f"The series is highly persistent (first autocorrelation {correlation:.2f}), so this "
-        "p-value rejects a stationary series too often. Use pvalue='bootstrap'."
+        f"p-value rejects a stationary series too often. Use pvalue={route!r}."
     ]
 
 
-def _fixed_lags(nobs: int, lags: Any) -> int | None:
+def fixed_lags(nobs: int, lags: Any) -> int | None:
     """Return KPSS's lags, or None if the data choose them."""
-    if isinstance(lags, str):
-        if (rule := choice("lags", lags, ("auto", *LAG_RULES))) == "auto":
-            return None
-        lags = LAG_RULES[rule](nobs)
+    if isinstance(lags, str) and choice("lags", lags, ("auto", *BY_LENGTH)) == "auto":
+        return None
+    lags = by_length(lags, nobs)
     if (lags := integer("lags", lags, 0, parameters.MOST_NOBS)) > (most := max(nobs - 3, 0)):
         raise unsuited("lags", lags, f"at most {most:,} for a series of {nobs:,} values")
     return int(lags)
 
 
-def _plan(nobs: int, terms: int, lags: int | None) -> Plan:
-    """Return the kernel's plan for `_fixed_lags`."""
+def _plan(nobs: int, terms: int, lags: int | None, regressors: Regressors) -> Plan:
+    """Return the kernel's plan for `fixed_lags`."""
+    if regressors.number:
+        outputs = [shin.AUTOMATIC if lags is None else lags]
+        return shin.plan(nobs, terms, 1, 0, outputs, regressors.for_kernel(terms))
     if lags is None:
         return kpss_automatic.plan(nobs, terms)
     return kernel.plan(nobs, terms, lags, False, False, [None])
@@ -167,12 +173,53 @@ def _statistic(sums: Floats, lags: int) -> Any:
     return products(sums, sums) / (sums.shape[-1] * bartlett_squares(sums, lags))
 
 
+def statistic_and_lags(residuals: Floats, lags: int | None) -> tuple[float, int]:
+    """Return the KPSS statistic of residuals, and its lags, given `fixed_lags`."""
+    used = int(min(_automatic_lags(residuals), len(residuals) - 3)) if lags is None else lags
+    return _statistic(np.add.accumulate(residuals), used), used
+
+
+def examined(
+    series: Observations,
+    trend: Any,
+    lags: Any,
+    regressors: Regressors = NO_REGRESSORS,
+    ar_order: int = 2,
+) -> tuple[Null, Finding]:
+    """Return the test's null and what it finds, given a checked trend."""
+    terms, nobs = trend_terms(trend), len(series.values)
+    residuals, fixed = checked_residuals(series, terms), fixed_lags(nobs, lags)
+    if regressors.number:
+        columns = detrended(np.array(regressors.checked_rows(nobs, terms, 0, terms)), terms)
+        residuals = residuals - np.linalg.lstsq(columns.T, residuals)[0] @ columns
+        series.require_variation(residuals / 16, "fitted exactly by the regressors")
+    statistic, used = statistic_and_lags(residuals, fixed)
+
+    def fitted() -> Process:
+        if terms not in (1, 2):
+            raise not_allowed("trend", trend, "'c' or 'ct' with pvalue='bootstrap'")
+        return fitted_null(residuals, terms, checked_order("ar_order", ar_order, nobs))
+
+    null = Null(
+        KPSS,
+        {"trend": trend, "nobs": nobs, "lags": used},
+        lambda: _plan(nobs, terms, fixed, regressors),
+        fitted=fitted,
+        wild=lambda: stationary_null(residuals, terms, schwert(nobs) if fixed is None else fixed),
+        data=(series.values,),
+        advice=lambda: persistence_notes(residuals),
+    )
+    return regressors.given_to(null), Finding(statistic, used, PlotData(series, residuals))
+
+
 @documented
 def kpss(
     y: ArrayLike,
     trend: str | int = "c",
     lags: int | Literal["auto", "short", "long", "legacy"] = "auto",
     *,
+    seasons: int = 1,
+    exog: Any = None,
     pvalue: PValue = "auto",
     ar_order: int = 2,
     replications: int | None = None,
@@ -219,38 +266,29 @@ def kpss(
     >>> round(result.statistic, 7), result.lags, round(result.pvalue, 4)
     (0.1976005, 3, 0.0067)
     """
-    series, trend = observations(y, missing), TREND.check("trend", trend)
+    series, regressors = series_with(y, seasons, exog, missing)
     request = requested(PValue, pvalue, replications, seed, backend, progress)
-    terms, nobs = trend_terms(trend), len(series.values)
-    residuals, fixed = checked_residuals(series, terms), _fixed_lags(nobs, lags)
-    used = int(min(_automatic_lags(residuals), nobs - 3)) if fixed is None else fixed
-    statistic = _statistic(np.add.accumulate(residuals), used)
-
-    def fitted() -> Process:
-        if terms not in (1, 2):
-            raise not_allowed("trend", trend, "'c' or 'ct' with pvalue='bootstrap'")
-        return fitted_null(residuals, terms, checked_order("ar_order", ar_order, nobs))
-
-    null = Null(
-        KPSS,
-        {"trend": trend, "nobs": nobs, "lags": used},
-        lambda: _plan(nobs, terms, fixed),
-        fitted=fitted,
-        wild=lambda: stationary_null(residuals, terms, schwert(nobs) if fixed is None else fixed),
-        data=(series.values,),
-        advice=lambda: persistence_notes(residuals),
+    null, finding = examined(
+        series, trend := TREND.check("trend", trend), lags, regressors, ar_order
     )
+
+    def asymptotic() -> float | None:
+        return (
+            None if regressors.exog else distribution(KPSS, trend=trend).pvalue(finding.statistic)
+        )
+
+    shown = {"trend": trend, "lags": lags.lower() if isinstance(lags, str) else finding.lags}
     return StationarityResult._of(
-        stationarity_hypotheses("KPSS test", terms),
-        {"trend": trend, "lags": lags.lower() if isinstance(lags, str) else used},
-        Finding(statistic, used, PlotData(series, residuals)),
-        reference_for(null, request, statistic),
-        {"asymptotic_pvalue": lambda: distribution(KPSS, trend=trend).pvalue(statistic)},
+        stationarity_hypotheses("KPSS test", trend_terms(trend)),
+        shown | regressors.specification,
+        finding,
+        reference_for(null, request, finding.statistic),
+        {"asymptotic_pvalue": asymptotic},
     )
 
 
 def _batch(nobs: int, options: Values) -> Batch:
-    trend, fixed = TREND.check("trend", options["trend"]), _fixed_lags(nobs, options["lags"])
+    trend, fixed = TREND.check("trend", options["trend"]), fixed_lags(nobs, options["lags"])
     validate_trend({"trend": trend, "nobs": nobs})
 
     @np.errstate(all="ignore")
@@ -269,6 +307,6 @@ def _batch(nobs: int, options: Values) -> Batch:
 
 FAMILY = Family(
     [KPSS, KPSS_UNIT_ROOT],
-    [SeriesTest(kpss, _batch)],
+    [SeriesTest(kpss, _batch, short="KPSS")],
     designs=lambda nobs: [Design(kpss_automatic.plan(nobs, 2), 0.0)],
 )

@@ -160,7 +160,13 @@ def lumsdaine_papell(
 
 FAMILY = Family(
     [LUMSDAINE_PAPELL],
-    [SeriesTest(lumsdaine_papell, functools.partial(zivot_andrews.break_batch, LUMSDAINE_PAPELL))],
+    [
+        SeriesTest(
+            lumsdaine_papell,
+            functools.partial(zivot_andrews.break_batch, LUMSDAINE_PAPELL),
+            short="LP",
+        )
+    ],
     aliases={"lp": LUMSDAINE_PAPELL.name},
     designs=lambda nobs: [
         Design(

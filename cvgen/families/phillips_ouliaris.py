@@ -1,6 +1,5 @@
 """The Phillips-Ouliaris tests, whose null is no cointegration."""
 
-import math
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -19,7 +18,7 @@ from cvgen.inference import relations
 from cvgen.inference.detrending import detrended, trend_columns
 from cvgen.inference.help import documented
 from cvgen.inference.least_squares import bartlett_products, full_rank_factor
-from cvgen.inference.long_run import corrected_moments
+from cvgen.inference.long_run import corrected_statistics
 from cvgen.inference.routes import PValue, requested
 from cvgen.laws.scales import POSITIVE, REAL_LINE
 from cvgen.observations.checked import Missing
@@ -75,12 +74,6 @@ PHILLIPS_OULIARIS = replace(
 )
 
 
-def _corrected(fit: relations.Relation, lags: int) -> dict[str, float]:
-    levels, cross, bias, long_run = corrected_moments(fit.residuals, 0, lags)
-    nobs, effect = len(fit.residuals), cross - bias
-    return {"t": effect * math.sqrt(nobs / (long_run * levels)), "rho": nobs * effect / levels}
-
-
 def _variance_ratios(fit: relations.Relation, lags: int) -> dict[str, float]:
     """Return P_u and P_z. Both are unchanged when the series are replaced by orthonormal ones."""
     nobs, terms, changes = len(fit.residuals), fit.terms, np.diff(fit.levels)
@@ -102,7 +95,7 @@ def phillips_ouliaris(
     y: ArrayLike,
     x: Any,
     trend: str | int = "c",
-    lags: int | None = None,
+    lags: int | str | None = None,
     *,
     statistic: str = "t",
     pvalue: PValue = "auto",
@@ -118,7 +111,8 @@ def phillips_ouliaris(
     Parameters
     ----------
     lags
-        The Bartlett lags of the long-run variance; by default 4 (T / 100)^(1/4), rounded down.
+        The Bartlett lags of the long-run variance. "short", the default, and "long" are 4 and 12
+        times (T / 100)^(1/4), rounded down.
     statistic
         "t" and "rho" are the corrected t ratio and coefficient of du[t] on u[t-1], and reject when
         large and negative. The variance ratios "pu" and "pz" reject when large, and "pz" does not
@@ -140,13 +134,13 @@ def phillips_ouliaris(
     -2.6
     """
     request = requested(PValue, pvalue, replications, seed)
-    series = relations.regression_series(y, x, missing)
-    lags = int(4 * (len(series[0]) / 100) ** 0.25) if lags is None else lags
-    given = {"trend": trend, "statistic": statistic, "lags": lags}
+    series = relations.regression_series(y, x, missing)[0]
+    given = {"trend": trend, "statistic": statistic, "lags": "short" if lags is None else lags}
     fit = relations.relation_of(PHILLIPS_OULIARIS, series, given)
-    lags, statistic = most_lags(fit.values), fit.values["statistic"]
-    compute = _variance_ratios if statistic in _RATIOS else _corrected
-    return fit.judge("Phillips-Ouliaris test", request, compute(fit, lags)[statistic], lags)
+    used, statistic = most_lags(fit.values), fit.values["statistic"]
+    is_ratio = statistic in _RATIOS
+    found = _variance_ratios(fit, used) if is_ratio else corrected_statistics(fit.residuals, used)
+    return fit.judge("Phillips-Ouliaris test", request, (found[statistic], used))
 
 
 FAMILY = Family(

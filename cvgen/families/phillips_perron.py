@@ -86,7 +86,7 @@ def _statistic(moments: Moments, values: Values) -> Any:
 def phillips_perron(
     y: ArrayLike,
     trend: str | int = "c",
-    lags: int | None = None,
+    lags: int | str | None = None,
     *,
     statistic: str = "t",
     pvalue: PValue = "auto",
@@ -105,6 +105,7 @@ def phillips_perron(
     ----------
     lags
         The Bartlett lags of that variance; by default 12 (T / 100)^(1/4), rounded up, as in arch.
+        "short" and "long" are 4 and 12 times (T / 100)^(1/4), rounded down, as in R.
     statistic
         "t" for the corrected t ratio, or "rho" for the corrected coefficient.
 
@@ -126,10 +127,10 @@ def phillips_perron(
     """
     series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
     values = _resolved(len(series), {"trend": trend, "statistic": statistic, "lags": lags})
-    terms, lags = trend_terms(values["trend"]), most_lags(values)
+    terms, used = trend_terms(values["trend"]), most_lags(values)
     residuals = checked_residuals(series, terms)
-    found = _statistic(corrected_moments(residuals, terms, lags), values)
-    finding = Finding(found, lags, PlotData(series, residuals))
+    found = _statistic(corrected_moments(residuals, terms, used), values)
+    finding = Finding(found, used, PlotData(series, residuals))
     return Examined(_TEST, values, residuals, terms, finding).judged(request, arma)
 
 
@@ -146,7 +147,7 @@ def _batch(nobs: int, options: Values) -> Batch:
 
 FAMILY = Family(
     [PHILLIPS_PERRON],
-    [SeriesTest(phillips_perron, _batch, finds_order=True)],
+    [SeriesTest(phillips_perron, _batch, finds_order=True, short="PP")],
     aliases={"pp": PHILLIPS_PERRON.name},
     designs=lambda nobs: [Design(kernel.plan(nobs, 2, [*product(kernel.STATISTICS, (0, 2))]))],
 )

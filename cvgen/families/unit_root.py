@@ -115,4 +115,4 @@ def unit_root(
     )
 
 
-FAMILY = Family(tests=[SeriesTest(unit_root, finds_order=True)])
+FAMILY = Family(tests=[SeriesTest(unit_root, finds_order=True, short="Union")])

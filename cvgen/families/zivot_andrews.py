@@ -243,7 +243,7 @@ def _designs(nobs: int) -> list[Design]:
 FAMILY = Family(
     [ZIVOT_ANDREWS, PERRON],
     [
-        SeriesTest(zivot_andrews, functools.partial(break_batch, ZIVOT_ANDREWS)),
+        SeriesTest(zivot_andrews, functools.partial(break_batch, ZIVOT_ANDREWS), short="ZA"),
         SeriesTest(perron, functools.partial(break_batch, PERRON)),
     ],
     aliases={"za": ZIVOT_ANDREWS.name},

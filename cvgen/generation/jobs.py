@@ -105,7 +105,7 @@ def _bins(scale: Scale, draws: Floats) -> Floats:
 
 
 def group_into_jobs(
-    cells: Iterable[Cell], apart: Callable[[Recipe], Hashable] = lambda _: None
+    cells: Iterable[Cell], apart: Callable[[Recipe], Hashable] = lambda one: one.apart
 ) -> list[Job]:
     """Return the fewest jobs that cover the cells, in an order that does not depend on theirs."""
     jobs: dict[Hashable, Job] = {}

@@ -18,7 +18,12 @@ _SHARED = {
     "model": """What breaks: "A" is the level, "B" the slope of the trend, and "C" both.""",
     "trim": "The least share of the sample that each regime keeps.",
     "lags": """The number of lagged differences, or the rule that chooses it: "aic", "bic", "maic"
-        (the modified AIC) or "t-stat" (drop the last lag until it is significant at 10%).""",
+        (the modified AIC) or "t-stat" (drop the last lag until it is significant at 10%). "short"
+        and "long" are 4 and 12 times (T / 100)^(1/4), rounded down.""",
+    "seasons": """The number of seasons in a year, for centred seasonal dummies. The p-value is then
+        simulated with them.""",
+    "exog": """Further regressors, such as step or impulse dummies, as one series or several. They
+        are aligned as the series are, and the p-value is simulated with them held fixed.""",
     "max_lags": "The most lags that a rule tries; by default 12 (T / 100)^(1/4), rounded up.",
     "lag_search": """With "once", a rule chooses the lags with no break, as in statsmodels and arch.
         With "each-break" it chooses at each date, and fits each order to all its observations.""",

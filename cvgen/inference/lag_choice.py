@@ -1,6 +1,7 @@
 """Choosing the lags and the break date of a unit-root regression on data."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -29,7 +30,7 @@ class Choice:
     dropped: list[int]
 
 
-def _best_order(lags: Lags, lag_t: Floats, squares: Floats, rows: Any, fixed: Any) -> Any:
+def best_order(lags: Lags, lag_t: Floats, squares: Floats, rows: Any, fixed: Any) -> Any:
     """Apply the rule to fits that have one row for each order from 0; NaN is never chosen."""
     orders = np.arange(len(squares)).reshape(-1, *[1] * (squares.ndim - 1))
     if lags.rule == "t-stat":
@@ -61,7 +62,9 @@ def _over_dates(plain: Regression, dates: Dates, only_least: bool) -> Fit:
     return Fit(*fits)
 
 
-def _at_each_break(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
+def _at_each_break(
+    y: Floats, terms: int, dates: Dates, lags: Lags, fixed: Sequence[Floats]
+) -> Choice:
     orders = np.arange(lags.most + 1)
     if len(y) * np.sum((orders + 30.0) ** 2) * 4 > _MOST_WORK:
         raise SampleError(
@@ -70,33 +73,35 @@ def _at_each_break(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
         )
     t, lag_t, squares = np.stack(
         [
-            _over_dates(Regression(y, terms, k, k + 1), dates, False)
+            _over_dates(Regression(y, terms, k, k + 1, fixed=fixed), dates, False)
             for k in with_progress(orders.tolist(), "orders")
         ],
         axis=1,
     )
-    fixed = terms + 1 + dummy_count(numbered(dates)[0])
-    chosen = _best_order(lags, lag_t, squares, len(y) - 1.0 - orders[:, None], fixed)
+    others = terms + len(fixed) + 1 + dummy_count(numbered(dates)[0])
+    chosen = best_order(lags, lag_t, squares, len(y) - 1.0 - orders[:, None], others)
     dropped = np.flatnonzero(np.isnan(t).all(axis=1)).tolist()
     return Choice(np.take_along_axis(t, chosen[None], 0)[0], chosen, dropped)
 
 
-def order_by_rule(y: Floats, terms: int, lags: Lags) -> tuple[int, list[int]]:
+def order_by_rule(
+    y: Floats, terms: int, lags: Lags, fixed: Sequence[Floats] = ()
+) -> tuple[int, list[int]]:
     """Return the order that is fixed or chosen once, and the orders that were collinear."""
     if not lags.rule:
         return lags.most, []
-    common = Regression(y, terms, lags.most, lags.most + 1)
+    common = Regression(y, terms, lags.most, lags.most + 1, fixed=fixed)
     lag_t, squares, tau = common.nested()
     if not len(squares):
         raise collinear(lags)
     charged = terms + 1 + tau if lags.rule == "maic" else terms + 1
-    order = int(_best_order(lags, lag_t, squares, common.rows, charged))
+    order = int(best_order(lags, lag_t, squares, common.rows, charged))
     return order, list(range(len(squares), lags.most + 1))
 
 
-def _once(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
-    order, dropped = order_by_rule(y, terms, lags)
-    t = _over_dates(Regression(y, terms, order, order + 1), dates, True).t
+def _once(y: Floats, terms: int, dates: Dates, lags: Lags, fixed: Sequence[Floats]) -> Choice:
+    order, dropped = order_by_rule(y, terms, lags, fixed)
+    t = _over_dates(Regression(y, terms, order, order + 1, fixed=fixed), dates, True).t
     return Choice(t, np.full(len(t), order), dropped)
 
 
@@ -108,9 +113,9 @@ def collinear(lags: Lags) -> DataError:
     )
 
 
-def choose(y: Floats, terms: int, dates: Dates, lags: Lags) -> Choice:
+def choose(y: Floats, terms: int, dates: Dates, lags: Lags, fixed: Sequence[Floats] = ()) -> Choice:
     """Return the t at each date, by the conventions of the `lag_search` kernel."""
-    choice = (_at_each_break if lags.each_break else _once)(y, terms, dates, lags)
+    choice = (_at_each_break if lags.each_break else _once)(y, terms, dates, lags, fixed)
     if math.isnan(choice.t[0]) and np.isnan(choice.t).all():
         raise collinear(lags)
     return choice

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +18,11 @@ from cvgen.errors import DataError
 from cvgen.observations.checked import ROUNDING
 from cvgen_kernels.algebra.breaks import dummy_gram
 from cvgen_kernels.algebra.trends import polynomials
+from cvgen_kernels.algebra.wald import Restriction
 from cvgen_kernels.plan import Floats
 
+Columns: TypeAlias = list[tuple[str, Floats]]
+"""Regressors, each with the name by which an error would call it."""
 _BLOCK = 1024
 _EPSILON = np.finfo(float).eps
 
@@ -83,6 +86,36 @@ def full_rank_factor(columns: Sequence[tuple[str, Floats]]) -> Floats:
     raise DataError(f"{names[size]} is {relation}, so the regression has no unique fit")
 
 
+def factor_of(matrices: Any) -> Floats:
+    """Return R of a matrix, or of each in a stack."""
+    return np.asarray(np.linalg.qr(matrices, "r"))
+
+
+def least_pivots(factors: Floats) -> Floats:
+    """Return, for each R in a stack, the least that a column has beyond those before it."""
+    return np.asarray(np.abs(factors.diagonal(axis1=1, axis2=2)).min(axis=1))
+
+
+def reordered(factor: Floats, columns: Sequence[int]) -> Floats:
+    """Return R of these columns in this order, given R of all, or a stack of them."""
+    return factor_of(factor[..., columns])
+
+
+def wald_statistic(factor: Floats, restriction: Restriction, freedom: Any) -> Any:
+    """Return F or t, given R of the restriction's columns and then the dependent variable."""
+    tested = len(restriction.tested)
+    factor = reordered(factor, [*restriction.others, *restriction.tested, -1])
+    effects = factor[..., -tested - 1 : -1, -1] / np.abs(factor[..., -1:, -1])
+    if restriction.signed:
+        return effects[..., 0] * np.sign(factor[..., -2, -2]) * np.sqrt(freedom)
+    return np.mean(effects**2, axis=-1) * freedom
+
+
+def swept(products: Floats) -> Floats:
+    """Return the products of all variables but the last, net of that. Further axes are a stack."""
+    return products[:-1, :-1] - products[-1, :-1] * (products[:-1, -1:] / products[-1, -1])
+
+
 def bartlett_products(residuals: Floats, lags: int) -> Floats:
     """Return the rows' products with Bartlett weights, from moving sums, which cannot cancel."""
     sums = np.array([np.convolve(row, np.ones(lags + 1)) for row in np.atleast_2d(residuals)])
@@ -91,9 +124,10 @@ def bartlett_products(residuals: Floats, lags: int) -> Floats:
 
 @dataclass(frozen=True)
 class Regression:
-    """dy[t] on the trend, each date's dummies, y[t-1] and the lags, in that order, from `start`.
+    """dy[t] on the trend, each date's dummies, the `fixed` rows, y[t-1] and the lags, from `start`.
 
-    `y` is in units of the series' largest value, and t counts from 0.
+    The columns are in that order. `y` is in units of the series' largest value, and t counts from
+    0.
     """
 
     y: Floats
@@ -102,6 +136,7 @@ class Regression:
     start: int
     model: str | None = None
     dates: tuple[int, ...] = ()
+    fixed: Sequence[Floats] = ()
 
     @property
     def rows(self) -> int:
@@ -111,7 +146,7 @@ class Regression:
     @property
     def level(self) -> int:
         """The column of y[t-1]."""
-        return self.terms + len(self.dates) * (2 if self.model == "C" else 1)
+        return self.terms + len(self.dates) * (2 if self.model == "C" else 1) + len(self.fixed)
 
     def _blocks(self) -> Iterator[Floats]:
         trend, level, y = polynomials(self.rows, self.terms).T, self.level, self.y
@@ -126,7 +161,9 @@ class Regression:
                 dummies = [after > 0] * (self.model != "B") + [after / self.rows] * (
                     self.model != "A"
                 )
-                columns[self.terms : level] = np.vstack(dummies)
+                columns[self.terms : level - len(self.fixed)] = np.vstack(dummies)
+            for place, row in enumerate(self.fixed, level - len(self.fixed)):
+                columns[place] = row[first:stop]
             changes = y[first - self.lags : stop] - y[first - self.lags - 1 : stop - 1]
             lagged = np.ndarray((self.lags + 1, stop - first), float, changes, strides=(8, 8))[::-1]
             columns[level], columns[level + 1 : -1], columns[-1] = (

@@ -36,6 +36,13 @@ def corrected_moments(y: Floats, terms: int, lags: int) -> Moments:
     return Moments(levels, cross, (long_run - float(residuals @ residuals)) / 2, long_run)
 
 
+def corrected_statistics(residuals: Floats, lags: int) -> dict[str, float]:
+    """Return Z-t and Z-alpha of a cointegrating regression's residuals, as "t" and "rho"."""
+    levels, cross, bias, long_run = corrected_moments(residuals, 0, lags)
+    nobs, effect = len(residuals), cross - bias
+    return {"t": effect * (nobs / (long_run * levels)) ** 0.5, "rho": nobs * effect / levels}
+
+
 def row_moments(rows: Floats, terms: int, lags: int) -> Moments:
     """Return the moments of each row, with NaN where rounding could matter."""
     level, sound = row_residuals(rows[:, :-1], terms)

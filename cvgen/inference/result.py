@@ -7,15 +7,17 @@ import math
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from cvgen.catalogue import series_tests
 from cvgen.common.arguments import Location
 from cvgen.common.deferring import Deferring
+from cvgen.common.showing import Shown
 from cvgen.common.text import extrapolated_text, label_text, printable
 from cvgen.inference.routes import LEVELS, VARIANCE_CHANGES, Again, Reference
+from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.null_distribution import Distribution
 from cvgen.observations.checked import Observations
@@ -43,6 +45,8 @@ def _plain(value: Any) -> Any:
 def _undated(values: Any) -> Any:
     if isinstance(values, tuple):
         return list(map(_undated, values))
+    if not isinstance(values, np.ndarray):
+        return values
     return Observations(values, range(len(values)))
 
 
@@ -65,7 +69,7 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(Deferring):
+class Result(Deferring, Shown):
     """The outcome of a test. Printing it gives a short summary.
 
     Attributes
@@ -121,6 +125,8 @@ class Result(Deferring):
     plot_data: PlotData = field(repr=False, compare=False)
     again: Again | None = field(default=None, repr=False, compare=False)
     _NULL = "a unit root"
+    _DERIVED: ClassVar[tuple[str, ...]] = ()
+    """The properties that `to_dict` has beside the fields."""
 
     @classmethod
     def _of(
@@ -178,6 +184,7 @@ class Result(Deferring):
             "critical_values": lambda: critical_values(null),
         }
         pending |= {"notes": notes, **(later or {})}
+        pending = {name: one for name, one in pending.items() if name not in more}
         if null.method in ("exact", "table"):
             return cls._deferring(known, pending)
         return cls(**known, **{name: one() for name, one in pending.items()})  # frees the draws
@@ -202,6 +209,7 @@ class Result(Deferring):
             return self if self.pvalue_method == "wild" else None
         test = series_tests()[self.again.test]
         given = {"lags": 0, **self.specification, "alpha": self.alpha, "seed": self.again.seed}
+        given |= self.again.options or {}
         options = {name: given[name] for name in given.keys() & test.options.keys()}
         found = test.function(*map(_undated, self.again.data), **options, pvalue="wild")
         return dataclasses.replace(found, alpha=self.alpha)
@@ -231,7 +239,8 @@ class Result(Deferring):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as numbers, text, lists and dicts."""
-        return {**_plain(self), "verdict": self.verdict}
+        derived = {name: _plain(getattr(self, name)) for name in self._DERIVED}
+        return {**_plain(self), **derived, "verdict": self.verdict}
 
     def to_json(self) -> str:
         """Return the result as JSON."""
@@ -301,6 +310,22 @@ def pvalue_text(pvalue: float, extrapolated: bool) -> str:
 def levels_text(critical_values: Mapping[float, float]) -> str:
     """Return critical values on one line."""
     return ", ".join(f"{value:.4g} ({level:.0%})" for level, value in critical_values.items())
+
+
+def judged_together(reference: Reference, statistics: Mapping[str, float]) -> dict[str, Any]:
+    """Return the fields of a test with several statistics, in the order of a null's `members`."""
+    with extrapolating_quietly():
+        pairs = list(zip(statistics.items(), reference.members, strict=True))
+        return {
+            "statistics": dict(statistics),
+            "pvalues": {name: null.pvalue(x) for (name, x), null in pairs},
+            "pvalue_ses": {name: null.pvalue_se(x) for (name, x), null in pairs},
+        }
+
+
+def outer_pvalue_text(pvalue: float) -> str:
+    """Do as `pvalue_text` where it is not known whether a table's last quantile was passed."""
+    return pvalue_text(pvalue, pvalue < PROBABILITIES[0])
 
 
 def critical_values(null: Distribution) -> dict[float, float]:

@@ -9,6 +9,9 @@ test with little power.
 Series are the rows of a matrix, in units of their largest value.
 """
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from cvgen.inference.detrending import detrended
@@ -95,7 +98,7 @@ def _fitted(levels: Floats, terms: int, most: int, has_root: bool) -> Floats:
     return found[terms:].reshape(-1, count, count).swapaxes(1, 2)
 
 
-def _damped(lags: Floats, largest: float) -> Floats:
+def damped(lags: Floats, largest: float = _LARGEST_ROOT) -> Floats:
     """Return the matrices of an autoregression, with its roots drawn in to at most this size."""
     if not len(lags):
         return lags
@@ -126,7 +129,7 @@ def walk_null(levels: Floats, terms: int, most_lags: int) -> Resampling:
     lags: Floats = np.zeros((0, count, count))
     if most > 0:
         path = np.hstack([start, steps]).cumsum(axis=1)
-        lags = _damped(_fitted(path, terms, most, True)[1:], _LARGEST_ROOT)
+        lags = damped(_fitted(path, terms, most, True)[1:])
     residuals, moves = steps.copy(), _moving(steps)
     for lag, matrix in enumerate(lags, 1):
         residuals[:, lag:] -= moves[lag:] * (matrix @ steps[:, :-lag])
@@ -152,10 +155,30 @@ def stationary_null(y: Floats, terms: int, most_lags: int) -> Resampling:
     residuals = np.convolve(y, [1, *-ar])[: len(y)]
     largest = np.abs(residuals[len(ar) :]).max()  # the first have no past to be fitted by
     residuals = residuals.clip(-largest, largest)
-    ar = _damped(ar[:, None, None], max(1 - 2 / len(y) ** 0.5, 0.1))
+    ar = damped(ar[:, None, None], max(1 - 2 / len(y) ** 0.5, 0.1))
     later = ar[::-1].cumsum(axis=0)[::-1]
     coefficients = np.concatenate([later[:1] - 1, -later[1:]])
     return Resampling(coefficients, np.ones(len(y)), np.zeros((1, len(y))), residuals[None])
+
+
+def autoregressive_null(
+    y: Floats, on_steps: Floats, start: int, explained: Any = 0.0
+) -> Resampling:
+    """Return dy[t] = these coefficients on its lags + `explained` + a residual, from `start` on."""
+    steps, moves = np.diff(y, prepend=0), 1.0 * (np.arange(len(y)) >= start)
+    residuals = moves * (np.convolve(steps, [1, *-on_steps])[: len(y)] - explained)
+    fixed = np.where(moves, explained, steps)
+    return Resampling(np.append(0, on_steps)[:, None, None], moves, fixed[None], residuals[None])
+
+
+def side_by_side(nulls: Sequence[Resampling], held: Sequence[Floats] = ()) -> Resampling:
+    """Return single series that share only their signs, and after them series that are `held`."""
+    nulls = [*nulls, *(autoregressive_null(one, np.zeros(0), len(one)) for one in held)]
+    coefficients = np.zeros((max(one.lags for one in nulls) + 1, len(nulls), 1))
+    for place, one in enumerate(nulls):
+        coefficients[: one.lags + 1, place] = one.coefficients[:, 0]
+    rows = zip(*((one.moves, one.fixed, one.residuals) for one in nulls), strict=True)
+    return Resampling(coefficients, *map(np.vstack, rows))
 
 
 def changes_in_variance(null: Resampling) -> bool:
@@ -163,7 +186,9 @@ def changes_in_variance(null: Resampling) -> bool:
 
     Sizes, unlike squares, have the power to see a calm stretch, and tolerate heavy tails.
     """
-    residuals = null.residuals[:, np.argmax(null.moves) :]
+    residuals = null.residuals[null.residuals.any(axis=1), np.argmax(null.moves) :]
+    if not residuals.size:
+        return False
     sizes = np.linalg.norm(whitening(residuals) @ residuals, axis=0)
     # The spread has a floor for residuals that are all of one size, to rounding.
     spread = np.sqrt(len(sizes)) * max(sizes.std(), 1e-6 * sizes.mean())

@@ -187,3 +187,13 @@ def aligned(given: Sequence[Observations], missing: str) -> list[Observations]:
         for note in one.notes
     )
     return [replace(each[0], notes=(*dict.fromkeys(notes), *remarks)), *each[1:]]
+
+
+def on_one_calendar(each: list[Observations]) -> list[Any]:
+    """Return the place of each row of checked series among all the dates that any of them has."""
+    if all(map(_is_numbered, each)):
+        keys = [np.asarray(one.labels) for one in each]
+    else:
+        keys = _keys([_with_timeline(one) for one in each], "refuse")[0]
+    every = np.unique(np.concatenate(keys))
+    return [np.searchsorted(every, one) for one in keys]

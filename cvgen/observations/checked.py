@@ -39,6 +39,8 @@ class Observations:
         Both are None if no dates were read, and the rows stand as given.
     timeline, given_rows
         Its dates as points in time, and its rows before any were cut. They align it with others.
+    dropped
+        The number of missing values inside it whose gaps were closed.
     """
 
     values: Floats = field(repr=False)
@@ -49,6 +51,7 @@ class Observations:
     dates_from: str | None = None
     timeline: Timeline | None = field(default=None, repr=False)
     given_rows: int | None = field(default=None, repr=False)
+    dropped: int = field(default=0, repr=False)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -135,7 +138,9 @@ def _without_gaps(series: Observations, missing: str) -> Observations:
         more = f" and {inside - 1:,} more" * (inside > 1)
         raise DataError(f"the series has a gap inside it, at {first}{more}. {DROP_HINT}")
     note = f"Dropped {counted(inside, 'missing value')} inside the series, from {first} on."
-    return replace(series.rows(np.flatnonzero(~absent)), notes=(*series.notes, note))
+    return replace(
+        series.rows(np.flatnonzero(~absent)), notes=(*series.notes, note), dropped=inside
+    )
 
 
 def checked(series: Observations, missing: str, every_period: bool = False) -> Observations:

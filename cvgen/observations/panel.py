@@ -5,11 +5,11 @@ import functools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from cvgen.errors import DataError
+from cvgen.errors import DataError, SeriesError
 from cvgen.observations.checked import Observations, checked, in_time_order
 from cvgen.observations.columns import Column
 from cvgen.observations.dataset import Dataset, arrange
@@ -18,6 +18,7 @@ from cvgen.observations.intake import sources_of
 from cvgen.observations.roles import Group
 from cvgen_kernels.plan import Floats
 
+By: TypeAlias = str | int | Sequence[str | int]
 _VALUES_AT_A_TIME = 2**17
 
 
@@ -26,11 +27,18 @@ class Panel:
     """Names, and what gives each series as a single call would take it.
 
     `rows` has every series in time order, if all are typed numbers on the same dates.
+    `variables` has the columns of numbers, if a long table has several.
     """
 
     names: list[Any]
     column: Callable[[int], Any]
     rows: Floats | None = None
+    variables: Sequence[str] = ()
+
+    @classmethod
+    def of_read(cls, names: list[Any], members: Sequence[Observations | SeriesError]) -> "Panel":
+        """Return the panel of series that were read already, or of their errors."""
+        return cls(_distinct(names), functools.partial(_series_at, members))
 
     def _trimmed(self, places: Sequence[int], missing: str) -> Iterator[tuple[int, Floats]]:
         for place in places:
@@ -84,7 +92,7 @@ def _distinct(names: list[Any]) -> list[Any]:
 def _series_at(members: Sequence[Any], place: int) -> Observations:
     if isinstance(member := members[place], Observations):
         return member
-    if isinstance(member, DataError):
+    if isinstance(member, SeriesError):
         raise member
     dataset, column, group = member
     return dataset.series(column, group)
@@ -114,10 +122,13 @@ def _is_all_data(matrix: Any) -> bool:
     return not arrange(table_of([(None, one) for one in edges])).spent
 
 
-def panel_of(data: Any, by: Sequence[str | int] = ()) -> Panel:
+def panel_of(data: Any, by: By = ()) -> Panel:
     """Return the series that any holder has now; `by` names a long table's groups."""
+    if isinstance(data, Panel):
+        return data
+    by, variables = [by] if isinstance(by, str | int) else by or (), list[str]()
     is_matrix = type(data) is np.ndarray and data.ndim == 2 and data.dtype.kind in "fiu"
-    if is_matrix and not by and _is_all_data(data):
+    if is_matrix and data.size and not by and _is_all_data(data):
         rows = np.array(data.T, np.float64)
         return Panel(list(range(len(rows))), rows.__getitem__, rows)
     sources, names, members, typed = sources_of(data), list[Any](), list[Any](), None
@@ -143,6 +154,7 @@ def panel_of(data: Any, by: Sequence[str | int] = ()) -> Panel:
             else dataset.columns
         )
         columns = columns or dataset.columns[:1]
+        variables += [one.title for one in columns] if by and columns[1:] else []
         names += [
             _key(outer, one, group, len(columns) == 1)
             for one in columns
@@ -151,4 +163,6 @@ def panel_of(data: Any, by: Sequence[str | int] = ()) -> Panel:
         members += [(dataset, one, group) for one in columns for group in dataset.groups]
         if len(sources) == 1 and not by and columns:
             typed = _rows_of(dataset)
-    return Panel(_distinct(names), functools.partial(_series_at, members), typed)
+    if not names:
+        raise DataError("the data hold no series")
+    return Panel(_distinct(names), functools.partial(_series_at, members), typed, variables)

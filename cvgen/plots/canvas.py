@@ -1,5 +1,6 @@
 """Figures that need no display, and saving them."""
 
+import functools
 import io
 from collections.abc import Sequence
 from typing import Any
@@ -23,10 +24,16 @@ def figure_format(path: Location, source: Location | None = None) -> str:
     return kind
 
 
+def _contents(figure: Any, kind: str) -> bytes:
+    figure.savefig(contents := io.BytesIO(), format=kind, dpi=130)
+    return contents.getvalue()
+
+
 def panels(rows: int, columns: int = 1, height: float = 3.6) -> tuple[Any, Any]:
     """Return a figure and its grid of axes."""
     size = (7.5 if columns == 1 else 5.2 * columns, height * rows)
     figure = require("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
+    figure._repr_png_ = functools.partial(_contents, figure, "png")  # which a notebook shows
     grid = figure.subplots(rows, columns, squeeze=False)
     for axes in grid.flat:
         axes.spines[["top", "right"]].set_visible(False)
@@ -37,9 +44,7 @@ def panels(rows: int, columns: int = 1, height: float = 3.6) -> tuple[Any, Any]:
 def save(figure: Any, path: Location | None) -> Any:
     """Write the figure if there is a path, and return it."""
     if path is not None:
-        contents = io.BytesIO()
-        figure.savefig(contents, format=figure_format(path), dpi=130)
-        write_atomically(path, contents.getvalue())
+        write_atomically(path, _contents(figure, figure_format(path)))
     return figure
 
 

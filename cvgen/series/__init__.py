@@ -8,19 +8,24 @@ import sys
 from typing import Any
 
 from cvgen.catalogue import families
+from cvgen.inference.many import Many
 from cvgen.inference.result import Result
 from cvgen.observations.checked import Observations
 from cvgen.reading.reader import example, read
-from cvgen.series.frames import Many, many
+from cvgen.series.frames import many
+from cvgen.series.report_table import ReportTable
+from cvgen.series.reporting import report
 
-_public: list[Any] = [Many, Observations, Result, example, many, read]
+_public: list[Any] = [Many, Observations, ReportTable, Result, example, many, read, report]
 for _family in families():
     _public += [
         *_family.exports,
         *(one for test in _family.tests for one in (test.function, test.result)),
     ]
-globals().update({one.__name__: one for one in _public})
-__all__ = sorted({one.__name__ for one in _public})
+_named = {one.__name__: one for one in _public}
+_named |= {name: one for family in families() for name, one in family.other_names.items()}
+globals().update(_named)
+__all__ = sorted(_named)
 
 # Programs and pickles name these classes and functions by the modules in which they were released.
 _RELEASED = (

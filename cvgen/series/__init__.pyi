@@ -1,13 +1,21 @@
-# Written by scripts/write_reference.py.
+# Written by scripts/write_stub.py.
+from cvgen.families.bounds import BoundsResult as BoundsResult
+from cvgen.families.bounds import bounds as bounds
 from cvgen.families.bubbles import BubbleResult as BubbleResult
 from cvgen.families.bubbles import gsadf as gsadf
 from cvgen.families.bubbles import sadf as sadf
+from cvgen.families.canova_hansen import StabilityResult as StabilityResult
+from cvgen.families.canova_hansen import canova_hansen as canova_hansen
 from cvgen.families.df_gls import df_gls as df_gls
 from cvgen.families.df_gls import ng_perron as ng_perron
 from cvgen.families.dickey_fuller import dickey_fuller as dickey_fuller
 from cvgen.families.drift import DriftResult as DriftResult
 from cvgen.families.drift import drift as drift
 from cvgen.families.engle_granger import engle_granger as engle_granger
+from cvgen.families.gregory_hansen import RegimeResult as RegimeResult
+from cvgen.families.gregory_hansen import gregory_hansen as gregory_hansen
+from cvgen.families.hegy import HegyResult as HegyResult
+from cvgen.families.hegy import hegy as hegy
 from cvgen.families.integration_order import IntegrationOrder as IntegrationOrder
 from cvgen.families.integration_order import Step as Step
 from cvgen.families.integration_order import integration_order as integration_order
@@ -15,27 +23,39 @@ from cvgen.families.johansen import JohansenResult as JohansenResult
 from cvgen.families.johansen import johansen as johansen
 from cvgen.families.kpss import StationarityResult as StationarityResult
 from cvgen.families.kpss import kpss as kpss
+from cvgen.families.lee_strazicich import lee_strazicich as lee_strazicich
 from cvgen.families.leybourne_mccabe import leybourne_mccabe as leybourne_mccabe
 from cvgen.families.likelihood_ratio import ComponentsFit as ComponentsFit
 from cvgen.families.likelihood_ratio import LikelihoodRatioResult as LikelihoodRatioResult
 from cvgen.families.likelihood_ratio import likelihood_ratio as likelihood_ratio
 from cvgen.families.lumsdaine_papell import TwoBreakResult as TwoBreakResult
 from cvgen.families.lumsdaine_papell import lumsdaine_papell as lumsdaine_papell
+from cvgen.families.pairs import Pairs as Pairs
+from cvgen.families.pairs import pairs as pairs
+from cvgen.families.panel import PanelResult as PanelResult
+from cvgen.families.panel import panel as panel
 from cvgen.families.phillips_ouliaris import phillips_ouliaris as phillips_ouliaris
 from cvgen.families.phillips_perron import phillips_perron as phillips_perron
+from cvgen.families.seasonal_order import SeasonalOrder as SeasonalOrder
+from cvgen.families.seasonal_order import seasonal_order as seasonal_order
+from cvgen.families.shin import ShinResult as ShinResult
+from cvgen.families.shin import shin as shin
 from cvgen.families.stock import Classification as Classification
 from cvgen.families.stock import classify as classify
 from cvgen.families.unit_root import UnionResult as UnionResult
 from cvgen.families.unit_root import unit_root as unit_root
 from cvgen.families.zivot_andrews import perron as perron
 from cvgen.families.zivot_andrews import zivot_andrews as zivot_andrews
+from cvgen.inference.many import Many as Many
 from cvgen.inference.relations import CointegrationResult as CointegrationResult
 from cvgen.inference.result import Result as Result
 from cvgen.inference.unit_roots import UnitRootResult as UnitRootResult
 from cvgen.observations.checked import Observations as Observations
 from cvgen.reading.reader import example as example
 from cvgen.reading.reader import read as read
-from cvgen.series.frames import Many as Many
 from cvgen.series.frames import many as many
+from cvgen.series.report_table import ReportTable as ReportTable
+from cvgen.series.reporting import report as report
 
+adf = dickey_fuller
 __all__: list[str]

@@ -1,3 +1,5 @@
+import numpy as np
+
 from cvgen_kernels.backends.cpu import CpuLauncher
 from cvgen_kernels.plan import Experiment
 from cvgen_kernels.probes import paths
@@ -17,3 +19,9 @@ def series_and_draws(plan, process, count):
     return zip(
         draws(paths.plan(plan.nobs), process, count), draws(plan, process, count), strict=True
     )
+
+
+def split(sample, nobs):
+    """Return the series of a system in rows, each measured from the spare value before it."""
+    rows = np.append(0, sample).reshape(-1, nobs + 1)
+    return rows[:, 1:] - rows[:, :1]

@@ -12,9 +12,11 @@ series. Tests on data use QR instead.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from cvgen_kernels.algebra.breaks import A, B, dummy_gram
 from cvgen_kernels.algebra.matrices import COLLINEAR, packed, unit_scale
-from cvgen_kernels.algebra.trends import basis, basis_width, detrend, fit_trend
+from cvgen_kernels.algebra.trends import basis, detrend, fit_trend, polynomials
 from cvgen_kernels.language.lanes import (
     Real,
     Rows,
@@ -28,17 +30,21 @@ from cvgen_kernels.language.lanes import (
     subroutine,
     where,
 )
+from cvgen_kernels.plan import Floats
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 
 class Regression(NamedTuple):
     """The series and the matrices of one regression.
 
-    For each factored variable, `row` holds one observation's coordinate, and `with_du` and
-    `with_dt` that coordinate's products with the dummies.
+    Its deterministic `terms` are a polynomial `trend` and any fixed regressors, with each date's in
+    `columns`. For each factored variable, `row` holds one observation's coordinate, and `with_du`
+    and `with_dt` that coordinate's products with the dummies.
     """
 
     terms: int
+    columns: Table
+    trend: int
     basis: Table
     series: Work
     products: Work
@@ -67,11 +73,12 @@ class Inverse(NamedTuple):
     dt: Real
 
 
-def regression(nobs: int, terms: int, lags: int) -> Regression:
-    """Return room for a regression with up to this many lags."""
-    width = terms + lags + 2
-    matrix = packed(width, 0)
-    return Regression(terms, basis(nobs, terms), nobs, matrix, matrix, width, width, width)
+def regression(nobs: int, trend: int, lags: int, fixed: Floats | None = None) -> Regression:
+    """Return room for a regression with up to this many lags, and with any `fixed` rows."""
+    columns = np.hstack([polynomials(nobs, trend), *([] if fixed is None else [fixed.T])])
+    width = (terms := columns.shape[1]) + lags + 2
+    room = nobs, packed(width, 0), packed(width, 0), width, width, width
+    return Regression(terms, columns, trend, basis(nobs, trend), *room)
 
 
 @portable
@@ -85,7 +92,7 @@ def _variable(state: Regression, t: int, index: int) -> Real:
     if index == 1:
         return state.series[t - 1]
     if 2 <= index < 2 + state.terms:
-        return spread(state.basis[t * basis_width(state.terms) + index - 2])
+        return spread(state.columns[t * state.terms + index - 2])
     lag = max(index - 1 - state.terms, 0)
     return state.series[t - lag] - state.series[t - lag - 1]
 
@@ -147,10 +154,10 @@ def cross_products(state: Regression, nobs: int, lags: int) -> None:
 @portable
 def store_detrended(sample: Sample, nobs: int, state: Regression) -> None:
     """Store the series without its trend, which conditions the cross-products."""
-    trend, cursor = fit_trend(sample, nobs, state.basis, state.terms), rewind()
+    trend, cursor = fit_trend(sample, nobs, state.basis, state.trend), rewind()
     for t in range(nobs):
         y, cursor = observe(sample, t, cursor)
-        state.series[t] = detrend(y, trend, state.basis, state.terms, t)
+        state.series[t] = detrend(y, trend, state.basis, state.trend, t)
 
 
 @portable

@@ -175,6 +175,19 @@ def reach_order(
     return is_chosen(state, group, regression, nobs, lags)
 
 
+@subroutine
+def choose_orders(state: Options, regression: Regression, nobs: int, most: int, used: Rows) -> int:
+    """Make the first group's choices on a stored series, mark those orders, and return the highest.
+
+    A search over break dates then fits only the orders whose row of `used` is 1.
+    """
+    highest = -1
+    for lags in range(most, -1, -1):
+        is_used = reach_order(state, i64(0), regression, nobs, most, lags)
+        used[lags], highest = 1.0 * is_used, max(highest, lags if is_used else -1)
+    return highest
+
+
 @portable
 def record(state: Options, group: int, lags: int, values: Rows) -> None:
     """Give an order's values to the outputs whose option chose it."""

@@ -61,6 +61,26 @@ def gram(values: Rows, starts: Integers, size: int, first: int, stop: int, out: 
 
 
 @subroutine
+def shifted_gram(
+    values: Rows, starts: Integers, known: int, size: int, first: int, stop: int, out: Rows
+) -> None:
+    """Do as `gram` for all but the `known` first columns, in O(T) for each run of lags.
+
+    A column that starts one value after the last is that column a date later. Two such columns
+    have the product of the two before them, less its first term and plus one more.
+    """
+    for i in range(known, size):
+        column, row = onward(values, starts[i]), onward(out, packed(i, 0))
+        for j in range(i + 1):
+            other = onward(values, starts[j])
+            if j > 0 and starts[i] == starts[i - 1] + 1 and starts[j] == starts[j - 1] + 1:
+                lost = values[starts[i - 1] + first] * values[starts[j - 1] + first]
+                row[j] = out[packed(i - 1, j - 1)] - lost + column[stop - 1] * other[stop - 1]
+            else:
+                row[j] = dot(onward(column, first), onward(other, first), stop - first)
+
+
+@subroutine
 def add_row(values: Rows, starts: Integers, size: int, t: int, out: Rows) -> None:
     """Add one more row to what `gram` wrote."""
     for i in range(size):

@@ -6,11 +6,16 @@ before it, so all are independent walks from 0, and every sampler serves them as
 
 from typing import NamedTuple
 
+import numpy as np
+
 from cvgen_kernels.algebra.trends import accumulate, basis, detrend, no_trend
 from cvgen_kernels.language.lanes import Rows, Table, Work, onward, portable, spread
+from cvgen_kernels.plan import Floats
 from cvgen_kernels.sampling.groups import Sampler, table_sampler
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
+CASES = {"n": (0, 0), "rc": (0, 1), "c": (1, 0), "rt": (1, 1), "ct": (2, 0)}
+"""Johansen's five: the free polynomial terms, and whether the next is among the levels."""
 _CLASSES = (2, 4, 7, 12)
 
 
@@ -22,6 +27,33 @@ class System(NamedTuple):
     terms: int
     basis: Table
     values: Work
+
+
+class Fixed(NamedTuple):
+    """Regressors that are the same in every draw: centred dummies, and a row for each of `exog`."""
+
+    seasons: int = 1
+    exog: Floats | None = None
+
+    @property
+    def number(self) -> int:
+        """How many there are."""
+        return self.seasons - 1 + (0 if self.exog is None else len(self.exog))
+
+    def table(self, nobs: int) -> tuple[Floats, list[int]]:
+        """Return their values, and where each starts. The dummies are shifts of one row."""
+        cycle = (np.arange(nobs + self.seasons) % self.seasons == 0) - 1 / self.seasons
+        own = len(cycle) + nobs * np.arange(self.number - self.seasons + 1)
+        values = np.append(cycle, () if self.exog is None else self.exog)
+        return values, [*range(2, self.seasons + 1), *own.tolist()]
+
+    def rows(self, nobs: int) -> Floats:
+        """Return a row for each."""
+        values, starts = self.table(nobs)
+        return values[np.array(starts, int)[:, None] + np.arange(nobs)]
+
+
+NO_FIXED = Fixed()
 
 
 def system(nobs: int, number: int, terms: int, more_rows: int = 0) -> System:
@@ -79,8 +111,8 @@ def store_changes(state: System) -> None:
 
 
 @portable
-def store_table(state: System, table: Table, count: int) -> None:
-    """Store deterministic columns after the differences."""
+def store_table(state: System, table: Table, length: int) -> None:
+    """Store so many values of deterministic columns after the differences."""
     rows = onward(state.values, 2 * state.number * state.nobs)
-    for t in range(count * state.nobs):
+    for t in range(length):
         rows[t] = table[t]

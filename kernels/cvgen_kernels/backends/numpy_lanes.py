@@ -33,9 +33,15 @@ def _buffers(packed: Packed) -> tuple[Any, ...]:
     return packed.integers.tolist(), packed.table, _rows(packed.work)
 
 
+def state_of(plan: Plan, outputs: Any = None) -> Any:
+    """Return a plan's declaration as its kernel receives it, with rows that hold any arrays."""
+    rows = _rows(plan.outputs) if outputs is None else outputs
+    return unpacker_for(plan.kernel)(*_buffers(plan.packed), rows)
+
+
 def _run(plan: Plan, sample: Any, lanes: int) -> Floats:
     rows, found = _rows(plan.outputs), np.empty((plan.outputs, lanes))
-    plan.kernel(sample, plan.nobs, unpacker_for(plan.kernel)(*_buffers(plan.packed), rows))
+    plan.kernel(sample, plan.nobs, state_of(plan, rows))
     for output, row in enumerate(rows):
         found[output] = row
     return found

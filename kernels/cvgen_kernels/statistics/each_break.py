@@ -28,6 +28,7 @@ from cvgen_kernels.algebra.augmented_regression import (
 )
 from cvgen_kernels.algebra.breaks import NO_BREAK, dummy_count, least_before_break
 from cvgen_kernels.algebra.lag_rules import Lags
+from cvgen_kernels.algebra.systems import NO_FIXED, Fixed
 from cvgen_kernels.language.lanes import Output, Table, Work, portable, smaller, spread, where
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample
@@ -98,12 +99,19 @@ def each_break(sample: Sample, nobs: int, state: EachBreak) -> None:
     state.statistic[0] = where(t < math.inf, t, math.nan)
 
 
-def plan(nobs: int, terms: int, dates: Dates, lags: Lags, outputs: Sequence[object]) -> Plan:
+def plan(
+    nobs: int,
+    terms: int,
+    dates: Dates,
+    lags: Lags,
+    outputs: Sequence[object],
+    fixed: Fixed = NO_FIXED,
+) -> Plan:
     """Plan one search. It draws on the stream of `lag_search`, so that the two can be compared."""
     (model, first, last), orders = numbered(dates), np.arange(lags.most + 1)
-    rows, regressors = nobs - 1 - orders, terms + 1 + dummy_count(model) + orders
+    rows, regressors = nobs - 1 - orders, terms + fixed.number + 1 + dummy_count(model) + orders
     state = EachBreak(
-        regression(nobs, terms, lags.most),
+        regression(nobs, terms, lags.most, fixed.rows(nobs)),
         model,
         first,
         last,
@@ -114,7 +122,7 @@ def plan(nobs: int, terms: int, dates: Dates, lags: Lags, outputs: Sequence[obje
         t=last - first + 1,
         statistic=1,
     )
-    width = terms + lags.most + 2
+    width = terms + fixed.number + lags.most + 2
     each_order = (10 + width**2 / 20) * (last + width / 2) / nobs
     return Plan(
         each_break, nobs, state, width / 2 + (lags.most + 1) * each_order, stream="lag_search"

@@ -26,16 +26,29 @@ from cvgen_kernels.algebra.lag_rules import (
     record,
 )
 from cvgen_kernels.algebra.matrices import eliminate, gram, packed, residual_weights
-from cvgen_kernels.algebra.systems import System, sample_length, store_system, system
-from cvgen_kernels.language.lanes import Integers, Work, i64, onward, portable
+from cvgen_kernels.algebra.systems import (
+    NO_FIXED,
+    Fixed,
+    System,
+    sample_length,
+    store_system,
+    system,
+)
+from cvgen_kernels.algebra.trends import polynomials
+from cvgen_kernels.language.lanes import Integers, Table, Work, i64, onward, portable, spread
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample
 
 
 class EngleGranger(NamedTuple):
-    """`starts` has the dependent series last. Options are grouped by the number of series."""
+    """`starts` has the dependent series last. Options are grouped by the number of series.
+
+    The `fixed` regressors' `directions` are orthonormal, to each other and to the trend.
+    """
 
     series: System
+    fixed: int
+    directions: Table
     starts: Integers
     in_order: Integers
     products: Work
@@ -45,6 +58,19 @@ class EngleGranger(NamedTuple):
     most: int
     t: Work
     options: Options
+
+
+@portable
+def _remove_fixed(state: EngleGranger) -> None:
+    nobs = state.series.nobs
+    for series in range(state.series.number):
+        values = onward(state.series.values, series * nobs)
+        for regressor in range(state.fixed):
+            direction, effect = onward(state.directions, regressor * nobs), spread(0.0)
+            for t in range(nobs):
+                effect += values[t] * direction[t]
+            for t in range(nobs):
+                values[t] -= effect * direction[t]
 
 
 @portable
@@ -65,6 +91,7 @@ def engle_granger(sample: Sample, _: int, state: EngleGranger) -> None:
     """Write each output's t."""
     nobs, number, fit = state.series.nobs, state.series.number, state.regression
     store_system(sample, state.series)
+    _remove_fixed(state)
     gram(state.series.values, state.starts, number, i64(0), nobs, state.products)
     eliminate(state.products, state.in_order, number, number - 1, state.factor)
     for variables in range(2, number + 1):
@@ -79,12 +106,16 @@ def engle_granger(sample: Sample, _: int, state: EngleGranger) -> None:
                     record(state.options, variables, lags, state.t)
 
 
-def plan(nobs: int, terms: int, drawn: int, outputs: Sequence[tuple[int, Lags]]) -> Plan:
+def plan(
+    nobs: int, terms: int, drawn: int, outputs: Sequence[tuple[int, Lags]], fixed: Fixed = NO_FIXED
+) -> Plan:
     """Plan one output for each number of series, up to `drawn`, and lag option."""
     numbers, each = zip(*outputs, strict=True)
     number, most = max(numbers), max(lags.most for lags in each)
     state = EngleGranger(
         system(nobs, number, terms),
+        fixed.number,
+        np.linalg.qr(np.hstack([polynomials(nobs, terms), fixed.rows(nobs).T]))[0].T[terms:],
         np.roll(np.arange(number), -1) * nobs,
         np.arange(number),
         packed(number, 0),
@@ -97,4 +128,6 @@ def plan(nobs: int, terms: int, drawn: int, outputs: Sequence[tuple[int, Lags]])
     )
     width, orders = orders_effort(each, 0)
     effort = len(set(numbers)) * (width / 2 + orders * width**3 / 20 / nobs) / drawn
-    return Plan(engle_granger, sample_length(nobs, drawn), state, 1 + effort, coarse=True)
+    return Plan(
+        engle_granger, sample_length(nobs, drawn), state, 1 + effort + fixed.number / 4, coarse=True
+    )

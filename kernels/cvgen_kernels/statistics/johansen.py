@@ -7,6 +7,7 @@ and their own factor B. Then 1 / (1 - lambda) are the eigenvalues of I + C C', f
 Where a free constant or trend gives a walk a dominant drift, that walk's level is the drift itself.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,8 +20,11 @@ from cvgen_kernels.algebra.eigenvalues import (
     log_one_plus,
     tridiagonalise,
 )
+from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.algebra.matrices import add_row, dot, eliminate, gram, packed, whiten
 from cvgen_kernels.algebra.systems import (
+    CASES,
+    Fixed,
     System,
     sample_length,
     store_changes,
@@ -30,6 +34,7 @@ from cvgen_kernels.algebra.systems import (
     system_sampler,
 )
 from cvgen_kernels.algebra.trends import polynomials
+from cvgen_kernels.language.elementary import log
 from cvgen_kernels.language.lanes import (
     Integers,
     Output,
@@ -37,27 +42,33 @@ from cvgen_kernels.language.lanes import (
     Rows,
     Table,
     Work,
+    any_lane,
     onward,
     portable,
+    smaller,
     spread,
+    sqrt,
     subroutine,
+    where,
 )
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.sample import Sample
 
-TRENDS = {"n": (0, 0), "rc": (0, 1), "c": (1, 0), "rt": (1, 1), "ct": (2, 0)}
-"""The free polynomial terms, and whether the next is among the levels."""
 STATISTICS = ("trace", "max")
 
 
 class Design(NamedTuple):
-    """One regression, and the rank under test. Unless it `drifts`, the series are used as given."""
+    """One regression, and the rank under test. Unless it `drifts`, the series are used as given.
+
+    With a `rule`, `lags` are the most that it tries, and a plan has no other design.
+    """
 
     lags: int
     dimension: int
     trend: str
     drifts: bool = True
     rank: int = 0
+    rule: str | None = None
 
 
 class Solves(NamedTuple):
@@ -80,7 +91,11 @@ class Solves(NamedTuple):
 
 
 class Johansen(NamedTuple):
-    """The columns are the `terms`, the `dummies`, levels, changes, and each lag of the changes."""
+    """The columns are the `terms`, the `dummies`, levels, changes, and each lag of the changes.
+
+    A rule charges `price` for a lag, or that is 0. Its `ranked` columns have the lags ascending,
+    and the changes last.
+    """
 
     series: System
     terms: int
@@ -93,6 +108,10 @@ class Johansen(NamedTuple):
     coordinates: Work
     square: Work
     solves: Solves
+    price: float
+    columns: int
+    ranked: Integers
+    chosen: Work
     statistics: Output
 
 
@@ -122,8 +141,40 @@ def _solve(state: Johansen, solve: int) -> None:
 
 
 @portable
-def _write(state: Johansen, place: int, rows: int, growth: Real) -> None:
-    state.statistics[place] = rows * log_one_plus(growth)
+def _write(state: Johansen, place: int, lags: int, growth: Real) -> None:
+    value = (state.series.nobs - 1 - lags) * log_one_plus(growth)
+    if state.price > 0.0:
+        value = where(state.chosen[0] == lags, value, state.statistics[place])
+    state.statistics[place] = value
+
+
+@subroutine
+def _choose_lags(state: Johansen) -> None:
+    """Write the order with the least ln det of the residuals' products plus its price."""
+    count, net = state.series.number, state.net
+    regressors, least = state.columns - count, spread(math.inf)
+    eliminate(state.products, state.ranked, state.columns, regressors, net)
+    state.chosen[0] = 1.0 * state.solves.lags[0]
+    for lags in range(state.solves.lags[0], -1, -1):
+        used, score = regressors - (state.solves.lags[0] - lags) * count, spread(state.price * lags)
+        for i in range(count):
+            for j in range(i + 1):
+                rows = (
+                    onward(net, packed(regressors + i, used)),
+                    onward(net, packed(regressors + j, used)),
+                )
+                total = net[packed(regressors + i, regressors + j)] + dot(
+                    rows[0], rows[1], regressors - used
+                )
+                total -= dot(
+                    onward(state.square, packed(i, 0)), onward(state.square, packed(j, 0)), j
+                )
+                state.square[packed(i, j)] = (
+                    total / state.square[packed(j, j)] if j < i else sqrt(total)
+                )
+            score += 2.0 * log(state.square[packed(i, i)])
+        state.chosen[0] = where(score <= least, 1.0 * lags, state.chosen[0])
+        least = smaller(score, least)
 
 
 @portable
@@ -145,13 +196,17 @@ def johansen(sample: Sample, _: int, state: Johansen) -> None:
     values = state.series.values
     store_system(sample, state.series)
     store_changes(state.series)
-    store_table(state.series, state.table, state.terms + state.dummies)
+    store_table(state.series, state.table, (state.terms + state.dummies) * nobs)
     lags, fixed, netted = solves.lags[0], state.terms + state.dummies + 2 * number, -1
     gram(values, state.starts, fixed + lags * number, lags, nobs - 1, state.products)
+    if state.price > 0.0:
+        _choose_lags(state)
     for solve in range(solves.number):
         while lags > solves.lags[solve]:
             lags -= 1
             add_row(values, state.starts, fixed + lags * number, lags, state.products)
+        if state.price > 0.0 and not any_lane(state.chosen[0] == lags):
+            continue
         count, places = solves.dimension[solve], onward(solves.places, 2 * solve)
         if solves.first_starts[solve] != netted:
             netted, pivots = solves.first_starts[solve], lags * count + state.dummies
@@ -162,30 +217,29 @@ def johansen(sample: Sample, _: int, state: Johansen) -> None:
         every, largest = _least_growth(state.square, count, count - rank if rank else 0)
         if places[0] >= 0:
             every = every if rank else determinant_less_one(state.square, count)
-            _write(state, places[0], nobs - 1 - lags, every)
+            _write(state, places[0], lags, every)
         if places[1] >= 0:
             largest = largest if rank else largest_eigenvalue(state.square, count)
-            _write(state, places[1], nobs - 1 - lags, largest)
-
-
-def seasonal_dummies(nobs: int, seasons: int) -> Floats:
-    """Return centred dummies for all seasons but one, one to a column."""
-    return (np.arange(nobs)[:, None] % seasons == np.arange(seasons - 1)) - 1 / seasons
+            _write(state, places[1], lags, largest)
 
 
 def _terms(design: Design) -> tuple[int, int]:
     """Return the free terms, and 1 if the next term is among the levels."""
-    free, restricted = TRENDS[design.trend]
+    free, restricted = CASES[design.trend]
     return free, int(bool(restricted or (free and design.drifts)))
 
 
 def _solves(outputs: Sequence[tuple[Design, str]], number: int, terms: int, dummies: int) -> Solves:
-    places = {output: place for place, output in enumerate(outputs)}
-    designs, rows = sorted({design for design, _ in outputs}, reverse=True), []
+    places = {
+        (design._replace(lags=lags, rule=None), name): place
+        for place, (design, name) in enumerate(outputs)
+        for lags in range(0 if design.rule else design.lags, design.lags + 1)
+    }
+    designs, rows = sorted({design for design, _ in places}, reverse=True), []
     picks: list[int] = []
     firsts: dict[tuple[int, int], int] = {}
     for design in designs:
-        (lags, count, trend, _, rank), (free, extra) = design, _terms(design)
+        (lags, count, trend, _, rank, _), (free, extra) = design, _terms(design)
         levels, changes, *lagged = (
             terms + dummies + np.add.outer(number * np.arange(lags + 2), np.arange(count))
         )
@@ -198,7 +252,7 @@ def _solves(outputs: Sequence[tuple[Design, str]], number: int, terms: int, dumm
                 *levels,
                 *changes,
             ]
-        walks = count + TRENDS[trend][1] - extra
+        walks = count + CASES[trend][1] - extra
         rest = [
             *range(free + extra),
             *range(terms, terms + walks),
@@ -210,22 +264,39 @@ def _solves(outputs: Sequence[tuple[Design, str]], number: int, terms: int, dumm
     return Solves._make([len(rows), *zip(*rows, strict=True), picks, wanted])
 
 
-def plan(nobs: int, drawn: int, seasons: int, outputs: Sequence[tuple[Design, str]]) -> Plan:
+def _rule(design: Design, nobs: int, fixed: int) -> tuple[float, list[int]]:
+    """Return a rule's price and columns, given the number of deterministic ones."""
+    count, rows = design.dimension, nobs - 1 - design.lags
+    walks = count + CASES[design.trend][1] - _terms(design)[1]
+    lagged = range(fixed + 2 * count, fixed + (2 + design.lags) * count)
+    ranked = [*range(fixed + walks), *lagged, *range(fixed + count, fixed + 2 * count)]
+    price = Lags(design.lags, design.rule).penalty(rows) * count**2 / rows if design.rule else 0.0
+    return price, ranked
+
+
+def plan(
+    nobs: int,
+    drawn: int,
+    seasons: int,
+    outputs: Sequence[tuple[Design, str]],
+    exog: Floats | None = None,
+) -> Plan:
     """Plan one output for each design, of a dimension up to `drawn`, and statistic."""
     designs = {design for design, _ in outputs}
     number, most = max(one.dimension for one in designs), max(one.lags for one in designs)
-    terms, dummies = max(sum(_terms(one)) for one in designs), seasons - 1
+    terms, dummies = max(sum(_terms(one)) for one in designs), Fixed(seasons, exog).number
     series = nobs * np.arange(number)
     starts = [
         *(nobs * (2 * number + np.arange(terms + dummies))),
         *series,
         *(start for lag in range(most + 1) for start in series + number * nobs - lag),
     ]
+    price, ranked = _rule(outputs[0][0], nobs, terms + dummies)
     state = Johansen(
         system(nobs, number, 0, (number + terms + dummies) * nobs),
         terms,
         dummies,
-        np.hstack([polynomials(nobs, terms), seasonal_dummies(nobs, seasons)]).T,
+        np.vstack([polynomials(nobs, terms).T, Fixed(seasons, exog).rows(nobs)]),
         starts,
         products=packed(len(starts), 0),
         net=packed(len(starts), 0),
@@ -233,10 +304,15 @@ def plan(nobs: int, drawn: int, seasons: int, outputs: Sequence[tuple[Design, st
         coordinates=number * (number + 1),
         square=packed(number, 0),
         solves=_solves(outputs, number, terms, dummies),
+        price=price,
+        columns=len(ranked),
+        ranked=ranked,
+        chosen=1,
         statistics=len(outputs),
     )
     solved = sum(60 + one.dimension**3 * (1 + (one.lags + 2) ** 3 / 100) for one in designs)
     solved += sum(30 * one.dimension * (one.dimension - one.rank) for one in designs if one.rank)
+    solved *= 2 + most / 2 if outputs[0][0].rule else 1
     effort = 0.5 + (len(starts) ** 2 / 25 + solved / nobs) / drawn
     length = sample_length(nobs, drawn)
     return Plan(johansen, length, state, effort, system_sampler(nobs, drawn), coarse=True)

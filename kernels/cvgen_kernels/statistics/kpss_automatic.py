@@ -36,6 +36,13 @@ def _lagged_products(
     return total
 
 
+@portable
+def automatic_lags(s0: Real, s1: Real, nobs: int) -> Real:
+    """Return int(1.1447 (T (s1 / s0)^2)^(1/3)), but at most T - 3."""
+    wanted = 1.1447 * exp(log(nobs * (s1 / s0) * (s1 / s0)) * (1 / 3))
+    return f64(i32(smaller(wanted, spread(max(nobs - 3, 0)))))
+
+
 class KpssAutomatic(NamedTuple):
     """s0 and s1 sum `pilot_lags` autocovariances."""
 
@@ -48,7 +55,7 @@ class KpssAutomatic(NamedTuple):
 
 @portable
 def kpss_automatic(sample: Sample, nobs: int, state: KpssAutomatic) -> None:
-    """Write the statistic and its lags, int(1.1447 (T (s1 / s0)^2)^(1/3)) but at most T - 3."""
+    """Write the statistic and its lags."""
     basis, terms = state.basis, state.terms
     trend = fit_trend(sample, nobs, basis, terms)
     partial_squares, s0 = partial_sum_squares(sample, nobs, trend, basis, terms)
@@ -56,8 +63,7 @@ def kpss_automatic(sample: Sample, nobs: int, state: KpssAutomatic) -> None:
     for lag in range(1, state.pilot_lags + 1):
         products = 2.0 * _lagged_products(sample, nobs, trend, basis, terms, lag)
         s0, s1 = s0 + products, s1 + lag * products
-    wanted = 1.1447 * exp(log(nobs * (s1 / s0) * (s1 / s0)) * (1 / 3))
-    chosen, squares = f64(i32(smaller(wanted, spread(max(nobs - 3, 0))))), spread(0.0)
+    chosen, squares = automatic_lags(s0, s1, nobs), spread(0.0)
     for lags in range(nobs):
         if any_lane(chosen == lags):
             squares = where(

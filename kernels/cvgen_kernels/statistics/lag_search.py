@@ -32,6 +32,7 @@ from cvgen_kernels.algebra.lag_rules import (
     reach_order,
     record,
 )
+from cvgen_kernels.algebra.systems import NO_FIXED, Fixed
 from cvgen_kernels.language.lanes import Integers, Work, i64, portable, smaller, spread, subroutine
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample
@@ -107,14 +108,16 @@ def numbered(dates: Dates) -> tuple[int, int, int]:
     return (MODELS.index(dates[0]), dates[1], dates[2]) if dates else (NO_BREAK, 0, 0)
 
 
-def plan(nobs: int, terms: int, outputs: Sequence[tuple[Dates, Lags]]) -> Plan:
-    """Plan one output for each search and lag option. A break needs terms = 2."""
+def plan(
+    nobs: int, terms: int, outputs: Sequence[tuple[Dates, Lags]], fixed: Fixed = NO_FIXED
+) -> Plan:
+    """Plan one output for each search and lag option. A break needs terms = 2, and no more."""
     searches = {dates: row for row, dates in enumerate(dict.fromkeys(one for one, _ in outputs))}
     models, firsts, lasts = zip(*map(numbered, searches), strict=True)
     first, last = min(filter(None, firsts), default=1), max(lasts)
     most = max(lags.most for _, lags in outputs)
     state = LagSearch(
-        regression(nobs, terms, most),
+        regression(nobs, terms, most, fixed.rows(nobs)),
         most,
         first,
         last,
@@ -123,6 +126,6 @@ def plan(nobs: int, terms: int, outputs: Sequence[tuple[Dates, Lags]]) -> Plan:
         Searches(len(searches), models, firsts, lasts, len(searches)),
         options(nobs, [(0, searches[dates], lags) for dates, lags in outputs]),
     )
-    width, orders = orders_effort([lags for _, lags in outputs], terms)
+    width, orders = orders_effort([lags for _, lags in outputs], terms + fixed.number)
     each_order = (10 + width**2 / 10) * (last + width / 2) / nobs
     return Plan(lag_search, nobs, state, width / 2 + orders * each_order, coarse=True)

@@ -188,7 +188,7 @@ def phillips_ouliaris(sample: Sample, _: int, state: PhillipsOuliaris) -> None:
     nobs, wanted, width = state.series.nobs, state.wanted, state.products.size
     store_system(sample, state.series)
     store_changes(state.series)
-    store_table(state.series, state.trend, state.terms)
+    store_table(state.series, state.trend, state.terms * nobs)
     _weighted_products(state.products, state.series.values, nobs - 1)
     _level_products(state)
     count = lags = -1

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from cvgen_kernels.algebra.lag_rules import RULES, Lags
+from cvgen_kernels.algebra.systems import CASES
 from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import (
@@ -74,7 +75,7 @@ def test_phillips_ouliaris(terms, names, process):
 @pytest.mark.parametrize("drifts", [False, True])
 @pytest.mark.parametrize("seasons", [1, 4])
 def test_johansen(seasons, drifts, process):
-    designs = itertools.product([1, 0, 3], [2, 1, 6], johansen.TRENDS, [drifts])
+    designs = itertools.product([1, 0, 3], [2, 1, 6], CASES, [drifts])
     outputs = [(johansen.Design(*one), name) for one in designs for name in ("max", "trace")]
     for path, row in series_and_draws(johansen.plan(T, 7, seasons, outputs), process, 2):
         for value, ((lags, count, case, *_), name) in zip(row, outputs, strict=True):

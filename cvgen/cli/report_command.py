@@ -1,0 +1,55 @@
+"""`cvgen report`: from a file to a paper's table."""
+
+import re
+from typing import Any
+
+import click
+
+import cvgen
+from cvgen.cli import options as shared
+from cvgen.cli.data_options import data_options, read_data, split_off
+from cvgen.common.text import printable
+
+
+@click.command("report")
+@click.option(
+    "--tests",
+    "--test",
+    multiple=True,
+    metavar="NAMES",
+    help="Tests of one series, with commas between them.  [default: adf,pp,kpss]",
+)
+@shared.value_option("trend", "The levels' deterministic terms: n, c, ct or ctt.  [default: c]")
+@shared.value_option("differences", "The highest difference with columns, up to 2.  [default: 1]")
+@shared.value_option("lags", "For every test: a number, short or long; by default its own rule.")
+@shared.value_option("pvalue", "auto, or wild for the wild bootstrap.  [default: auto]")
+@shared.value_option("alpha", "The size of the tests that find the order.  [default: 0.05]")
+@shared.value_option("seed", "The seed of any bootstrap.  [default: 0]")
+@data_options
+@click.option(
+    "--out", multiple=True, metavar="FILE", help="Save as .docx, .xlsx, .tex, .html, .md or .csv."
+)
+@click.option("--overwrite", is_flag=True, help="Replace a file that is there.")
+def report_command(
+    tests: tuple[str, ...], out: tuple[str, ...], overwrite: bool, **options: Any
+) -> int:
+    """Print a paper's table of unit-root tests for the series in FILE, and save it with --out.
+
+    Each row has a series' tests in levels and in differences, with stars, and ends with its order
+    of integration. The exit code is 2 if a series could not be tested, though the table is still
+    made.
+    """
+    from cvgen.series.report_table import report_format
+
+    given = shared.given(options)
+    for path, file in ((path, file) for path in out for file in options["files"]):
+        report_format(path, overwrite, file)
+    data = read_data(split_off(given) | {"files": options["files"]})
+    given |= {"tests": ",".join(tests).replace(",", " ").split()} if tests else {}
+    table = cvgen.series.report(data.panel, missing=data.missing, **given)  # type: ignore[arg-type]
+    click.echo(re.sub(r"pvalue='wild'\.$", "--pvalue wild.", str(table)))
+    for path in out:
+        click.echo(f"Wrote {table.save(path, overwrite=overwrite)}.", err=True)
+    for name, error in table.errors.items():
+        click.echo(shared.as_flags(printable(f"Error: {name}: {error}")), err=True)
+    return 2 * bool(table.errors)

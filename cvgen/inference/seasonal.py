@@ -1,0 +1,83 @@
+"""What the seasonal tests share on data: a result with a row for each frequency."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.parameters import Values
+from cvgen.catalogue.seasons import SEASONS, statistic_values
+from cvgen.common.arguments import choice
+from cvgen.errors import SampleError
+from cvgen.inference.result import Result, outer_pvalue_text
+from cvgen.observations.checked import Observations
+from cvgen.observations.intake import observations
+from cvgen.observations.seasons import cycle_words, seasons_of
+
+USUAL_DRAWS = 49_999
+_LEAST_CYCLES = 3
+_NUMBERS = ("one", "two", "three", "four", "five", "six")
+_JOINT = {"zero": "the long run", "seasonal": "every seasonal frequency", "all": "all frequencies"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeasonalResult(Result):
+    """A `Result` of the joint test of the seasonal frequencies, with a test of each beside it.
+
+    `statistics`, `pvalues` and `pvalue_ses` have the keys "nyquist", if the period is even, and
+    "pair 1", "pair 2" and so on, for so many cycles a year. "seasonal" is the joint test.
+    """
+
+    statistics: dict[str, float]
+    pvalues: dict[str, float]
+    pvalue_ses: dict[str, float]
+
+    def _cycles(self, name: str) -> int:
+        return int(name.partition(" ")[2] or self.specification["seasons"] // 2)
+
+    def _words(self, name: str) -> str:
+        """Return a frequency in words."""
+        if name in _JOINT:
+            return _JOINT[name]
+        count, span = self._cycles(name), cycle_words(self.frequency, self.specification["seasons"])
+        number = _NUMBERS[count - 1] if count <= len(_NUMBERS) else count
+        return f"{number} cycle{'s' * (count > 1)} {span}"
+
+    def _single_frequencies(self) -> list[str]:
+        names = (name for name in self.statistics if name not in ("seasonal", "all"))
+        return sorted(names, key=lambda name: name != "zero" and self._cycles(name))
+
+    def _details(self) -> list[tuple[str, str]]:
+        names = [*self._single_frequencies(), *(one for one in _JOINT if one in self.statistics)]
+        width, lines = max(len(self._words(name)) for name in names), []
+        for name in dict.fromkeys(names):
+            pvalue, mark = (
+                outer_pvalue_text(self.pvalues[name]),
+                "rejects" * (self.pvalues[name] <= self.alpha),
+            )
+            row = f"{self._words(name):{width}}  {self.statistics[name]:9.4f}  {pvalue:11}  {mark}"
+            lines.append((name, row))
+        return [("", f"{'frequency':{width}}  statistic  p-value"), *lines]
+
+
+def seasonal_series(y: Any, missing: str) -> Observations:
+    """Return one series, whose gaps `with_seasons` will refuse, with no advice to close them."""
+    choice("missing", missing, ("refuse", "drop"))
+    return observations(y, "drop")
+
+
+def with_seasons(series: Observations, options: Values) -> Values:
+    """Return the options with the period, which is by default that of the dates."""
+    seasons = SEASONS.check("seasons", seasons_of(series, options["seasons"]))
+    if len(series) < _LEAST_CYCLES * seasons:
+        raise SampleError(
+            f"{len(series):,} values are under {_LEAST_CYCLES} cycles of {seasons}, which is too "
+            "few: pass a longer series, or a shorter period as seasons="
+        )
+    return options | {"seasons": seasons}
+
+
+def members_named(entry: Entry, values: Values, names: Sequence[str]) -> list[Values]:
+    """Return the values of each statistic's distribution."""
+    shared: dict[str, Any] = {key: one for key, one in values.items() if key != "pair"}
+    return [entry.resolve(shared | statistic_values(name)) for name in names]
