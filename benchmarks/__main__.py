@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from benchmarks import calls, devices, kernels, whole_jobs
+from benchmarks import calls, devices, kernels, screening, whole_jobs
 from benchmarks.timing import Figure, duration
 from cvgen.errors import BackendError
 from cvgen.plots.canvas import panels, save
@@ -33,6 +33,7 @@ PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
     "data": whole_jobs.tests_on_data,
     "calls": calls.single_calls,
     "many": calls.many_series,
+    "screening": screening.screening,
     "cold": calls.first_calls,
     "presets": calls.presets,
 }

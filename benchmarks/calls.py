@@ -101,9 +101,10 @@ def single_calls(nobs: int = 250) -> Iterator[Figure]:
         peers["pyexuber"] = {"gsadf": lambda: importlib.import_module("exuber").radf(y)}
     for name, test in series_tests().items():
         inputs = [{"y": y, "x": x, "data": z}[key] for key in test.inputs]
-        known_break = {"break_fraction": 0.5} if "last_before_break" in test.options else {}
+        needed = {"break_fraction": 0.5} if "last_before_break" in test.options else {}
+        needed |= {"seasons": 12} if test.options.get("seasons", 1) is None else {}
         theirs = {peer: calls[name] for peer, calls in peers.items() if name in calls}
-        calls = {"": functools.partial(test.function, *inputs, **known_break), **theirs}
+        calls = {"": functools.partial(test.function, *inputs, **needed), **theirs}
         contestants = {key: _repeated(call, 10 if theirs else 1) for key, call in calls.items()}
         times = race(contestants, 12 if theirs else 2, cpu_time)
         measure = f"series.{test.function.__name__} at T = {nobs}"

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import integrate, optimize, signal
 
+from studies import independent_regressions as regressions
 from studies import independent_studies as studies
 from studies import independent_unit_roots as unit_roots
 from studies.independent_studies import BATCH, Floats, batches, residuals
@@ -164,6 +165,25 @@ def _two_break_draws(model: str) -> Floats:
     )
 
 
+def _of(draws: Callable[[Row], Floats]) -> Callable[[Row], tuple[float, float]]:
+    """Return the method for a critical value, which lies in the lower tail if it is negative."""
+
+    def method(row: Row) -> tuple[float, float]:
+        found, alpha = draws(row), float(row["alpha"])
+        return _quantile(found, alpha if found.min() < 0 else 1 - alpha)
+
+    return method
+
+
+def gregory_hansen(row: Row) -> tuple[float, float]:
+    """Return the intercept of a line in 1 / T through the papers' sample sizes."""
+    sizes, design = np.arange(50, 301, 50), (row["model"], int(row["variables"]))
+    each = (regressions.gregory_hansen(*design, nobs)[row["statistic"]] for nobs in sizes.tolist())
+    values, errors = np.transpose([_quantile(one, float(row["alpha"])) for one in each])
+    weights = np.linalg.pinv(np.vander(1 / sizes, 2))[1]
+    return weights @ values, float(np.linalg.norm(weights * errors))
+
+
 METHODS: dict[str, Callable[[Row], tuple[float, float]]] = {
     "zivot-andrews-fixed-break": perron,
     "drift-r2": lambda row: drift(row, False),
@@ -174,6 +194,15 @@ METHODS: dict[str, Callable[[Row], tuple[float, float]]] = {
     "lumsdaine-papell": lambda row: _quantile(_two_break_draws(row["model"]), float(row["alpha"])),
     "fixed-lags-cheung-lai": lambda row: unit_root(row, unit_roots.dickey_fuller),
     "fixed-lags-kripfganz-schneider": lambda row: unit_root(row, unit_roots.dickey_fuller),
+    **dict.fromkeys(["bounds-narayan", "bounds-kripfganz-schneider"], _of(regressions.bounds)),
+    **dict.fromkeys(["hegy-1990", "dickey-fuller-phi"], _of(regressions.hegy)),
+    **dict.fromkeys(
+        ["lee-strazicich-2003", "lee-strazicich-2013", "lee-strazicich-rats"],
+        _of(regressions.lee_strazicich),
+    ),
+    "shin": _of(regressions.shin),
+    "gregory-hansen": gregory_hansen,
+    "cips": _of(regressions.cips),
     **dict.fromkeys(["df-gls", "df-gls-cheung-lai", "df-gls-otero-baum", "ng-perron"], unit_root),
 }
 

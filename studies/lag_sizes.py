@@ -32,7 +32,9 @@ def random_designs(
             round(least * (most / least) ** rng.random()),
         )
         design = {**entry.families[int(rng.integers(len(entry.families)))], "nobs": nobs}
-        if entry.axis and entry.has_limit:
+        if entry.axis and entry.axis.parameter == "units":
+            design["units"] = round(rng.uniform(*entry.axis.covered))
+        elif entry.axis and entry.has_limit:
             design[entry.axis.parameter] = round(rng.uniform(*entry.axis.covered), 3)
         if grid := entry.lag_grid:
             count = int(rng.integers(grid.usual(design))) + 1

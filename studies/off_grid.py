@@ -11,11 +11,16 @@ import numpy as np
 
 import cvgen
 from cvgen.catalogue import CATALOGUE
-from cvgen.catalogue.entry import describe
+from cvgen.catalogue.entry import Entry, describe
 from cvgen_kernels.plan import Floats
 
 ALPHAS = [0.01, 0.05, 0.1]
 T_STATISTICS = ("zivot-andrews", "perron", "dickey-fuller")
+
+
+def _at_100(entry: Entry) -> dict[str, Any]:
+    placed = {entry.axis.parameter: entry.axis.covered[0]} if entry.axis else {}
+    return entry.resolve({**placed, **entry.families[0], "nobs": 100}, lenient=True)
 
 
 def random_cells(count: int, most_nobs: int = 600) -> list[tuple[str, dict[str, Any]]]:
@@ -27,7 +32,7 @@ def random_cells(count: int, most_nobs: int = 600) -> list[tuple[str, dict[str, 
     names = [
         name
         for name, entry in CATALOGUE.items()
-        if entry.sizes and entry.divisor({**entry.families[0], "nobs": 100}) == 1
+        if entry.sizes and entry.divisor(_at_100(entry)) == 1
     ]
     for name in itertools.cycle([*names, "zivot-andrews", "perron", "stock"]):
         entry, nobs = CATALOGUE[name], round(20 * (most_nobs / 20) ** rng.random())

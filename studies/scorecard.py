@@ -57,7 +57,8 @@ def _unit_root(design: Design, rng: np.random.Generator, wild: dict[str, Any]) -
     }
 
 
-def _both_ways(tests: dict[str, Callable[..., Any]], wild: dict[str, Any]) -> dict[str, float]:
+def both_ways(tests: dict[str, Callable[..., Any]], wild: dict[str, Any]) -> dict[str, float]:
+    """Return each test's default p-value, and that of the wild bootstrap."""
     ways: Any = ("", {}), ("wild ", wild)
     return {word + name: test(**way).pvalue for name, test in tests.items() for word, way in ways}
 
@@ -65,7 +66,7 @@ def _both_ways(tests: dict[str, Callable[..., Any]], wild: dict[str, Any]) -> di
 def _stationarity(
     design: Design, rng: np.random.Generator, wild: dict[str, Any]
 ) -> dict[str, float]:
-    return _both_ways({"KPSS": functools.partial(series.kpss, design.series(rng))}, wild)
+    return both_ways({"KPSS": functools.partial(series.kpss, design.series(rng))}, wild)
 
 
 def _cointegration(
@@ -79,7 +80,7 @@ def _cointegration(
         "Phillips-Ouliaris": functools.partial(series.phillips_ouliaris, y, x),
         "Johansen": functools.partial(series.johansen, [y, x], "rc"),
     }
-    return _both_ways(tests, wild)
+    return both_ways(tests, wild)
 
 
 CARDS = {
@@ -117,18 +118,18 @@ def rates(tests: Any, design: Design, samples: int, draws: int) -> dict[str, flo
     return {name: 100 * sum(one[name] <= 0.05 for one in found) / samples for name in found[0]}
 
 
-def main(samples: int = 2000, draws: int = 199) -> None:
+def print_cards(cards: Any, samples: int = 2000, draws: int = 199) -> None:
     """Print a table for each kind of null."""
     with ProcessPoolExecutor() as pool:
         jobs = [
             {name: pool.submit(rates, tests, one, samples, draws) for name, one in designs.items()}
-            for tests, designs in CARDS.items()
+            for tests, designs in cards.items()
         ]
         for card in jobs:
             found = {name: job.result() for name, job in card.items()}
             rows = [[name, *(f"{one:.1f}" for one in row.values())] for name, row in found.items()]
-            print(columns([["design", *found["white"]], *rows]), end="\n\n", flush=True)
+            print(columns([["design", *next(iter(found.values()))], *rows]), end="\n\n", flush=True)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    print_cards(CARDS, *map(int, sys.argv[1:]))

@@ -1,5 +1,6 @@
 """Every example in the README and the manual."""
 
+import csv
 import doctest
 import os
 import re
@@ -10,8 +11,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from cvgen import series
 from cvgen.cli import cli, main
 
 ROOT = Path(__file__).parents[1]
@@ -25,7 +28,7 @@ NOT_RUN = re.compile(
 
 @each_page
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # from Dask's sockets
-def test_examples(page, tmp_path, monkeypatch):
+def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, block in re.findall(
@@ -43,6 +46,12 @@ def test_examples(page, tmp_path, monkeypatch):
                 .failed
             )
             names = example.globs
+        elif language == "console":
+            command, expected = block.replace("\\\n", "").split("\n", 1)
+            capsys.readouterr()
+            assert main(shlex.split(command)[2:]) == 0
+            out = capsys.readouterr().out
+            assert doctest.OutputChecker().check_output(expected, out, doctest.ELLIPSIS), out
         for line in re.findall(r"^(?:cvgen|scripts/run) (.*)", block, re.M):
             words = shlex.split(line, comments=True)
             if NOT_RUN.search(line):
@@ -65,10 +74,24 @@ def test_links_and_scripts_exist(page):
         assert list(ROOT.glob(module.replace(".", "/") + "*")), module
 
 
-def test_the_reference_is_that_of_the_docstrings():
-    script = runpy.run_path(str(ROOT / "scripts" / "write_reference.py"))
-    assert script["PAGE"].read_text("utf-8") == script["page"](), "run scripts/write_reference.py"
-    assert script["STUB"].read_text("utf-8") == script["stub"]()
+def test_the_type_stub_is_that_of_the_registry():
+    script = runpy.run_path(str(ROOT / "scripts" / "write_stub.py"))
+    assert script["STUB"].read_text("utf-8") == script["stub"](), "run scripts/write_stub.py"
+
+
+with (ROOT / "tests" / "fixtures" / "peers.csv").open(newline="") as file:
+    PEERS = {row["call"]: float(row["value"]) for row in csv.DictReader(file)}
+
+
+@pytest.mark.parametrize("call", PEERS)
+@pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+def test_a_peers_call_is_reproduced_or_said_to_differ(call):
+    text = (ROOT / "docs" / "other-packages.md").read_text("utf-8")
+    ours, remark = re.search(rf"^\| `{re.escape(call)}` \| `(.*?)` \|(.*)\|$", text, re.M).groups()
+    y, x = series.example("real_gnp").values, series.example("employment").values[-62:]
+    found = eval(ours, {**vars(series), "y": y, "x": x, "z": np.c_[y, x]})
+    is_same = getattr(found, "statistic", found) == pytest.approx(PEERS[call], rel=1e-8)
+    assert is_same != remark.strip().startswith("Differs")
 
 
 USES_OF_A_NEW_TEST = """

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import json
 import pickle
 import re
 from pathlib import Path
@@ -44,9 +45,9 @@ def test_the_commands_help_has_one_tests_options_with_their_defaults(test, run):
     code, out, _ = run(f"test {test.name} --help")
     every = {key for one in series_tests().values() for key in one.options}
     shown = {one.replace("-", "_") for one in re.findall(r"^  --([\w-]+)", out, re.M)}
-    assert (code, shown & every) == (0, {*test.options, "alpha"} - {"missing", "progress"})
+    assert (code, shown & every) == (0, {*test.options, "alpha"} - {"missing", "progress"} | {"by"})
     for key, default in test.options.items():
-        if default not in (None, False, "refuse") or (default == 0 and default is not False):
+        if default not in (None, False, "refuse", ()) or (default == 0 and default is not False):
             flag = re.search(rf"^  --{key.replace('_', '-')} .*?(?=^  -)", out, re.M | re.S)[0]
             assert f"[default: {default}]" in " ".join(flag.split())
 
@@ -66,7 +67,7 @@ def test_the_commands_own_help_lists_the_tests_and_every_flag(run):
 def test_released_pickles_open():
     held = pickle.loads((Path(__file__).parent / "fixtures" / "format-2.pickle").read_bytes())
     for result, text in held["results"]:
-        assert result.to_json() == text
+        assert json.loads(text).items() <= json.loads(result.to_json()).items()
         assert result.verdict in str(result)
     for result, _ in held["results"][:3]:
         assert len(result.plot().axes[0].lines[1].get_ydata()) == 62

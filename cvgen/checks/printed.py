@@ -87,7 +87,7 @@ def _draws_behind(law: Distribution) -> float:
 
 
 def _of_moments(figure: Figure, law: Distribution, alpha: float) -> tuple[float, float]:
-    """Return a moment, or a quantile of a mean, with the standard error that one draw would give."""
+    """Return a moment, or a quantile of a mean, with the standard error of a single draw."""
     mean, variance = moments(nodes := nodes_of(law.ppf))
     if figure.row.get("moment") == "mean":
         return mean, variance**0.5

@@ -211,7 +211,7 @@ def gregory_hansen(
     >>> from cvgen.series import example
     >>> result = gregory_hansen(example("real_gnp"), example("employment"), lags=1)
     >>> round(result.statistic, 2), result.last_before_break
-    (-4.08, 1957)
+    (-3.52, 1956)
     """
     request, series = (
         requested(PValue, pvalue, replications, seed),

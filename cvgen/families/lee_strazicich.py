@@ -32,6 +32,7 @@ from cvgen_kernels.statistics import lee_strazicich as kernel
 _TRIMS = TrimAxis(
     "trim", (0, 0.025, 0.055, 0.085, 0.12, 0.16, 0.2), (0.05, 0.2), (0, 0.045, 0.09, 0.14, 0.2)
 )
+_LONGEST = 1500  # in model A the breaks' effect fades like sqrt(ln T / T), which no surface follows
 _USUAL_LAGS = 8  # the papers'
 
 
@@ -95,6 +96,7 @@ LEE_STRAZICICH = Entry(
     used=_terms,
     powers=lambda _: 4,
     converges_slowly=lambda _: True,
+    longest=lambda values: _LONGEST if values["model"] == "A" else np.inf,
     lag_grid=LagGrid(
         _usual_lags,
         _freedom,
@@ -111,6 +113,10 @@ _TESTS = {
     for breaks, result, words in [(1, UnitRootResult, "a break"), (2, TwoBreakResult, "two breaks")]
 }
 _MOST_EFFORT = 2e9  # of one search: about half a minute
+_SHORTER = (
+    f"Simulating this search would take long, so the p-value is that for {_LONGEST:,} values, "
+    "which is somewhat too large. Pass replications=1999 to simulate it."
+)
 _TRUE_BREAKS = (
     "Model C's p-value is for a random walk with no break in its drift. "
     "With one, it is approximate."
@@ -190,7 +196,10 @@ def lee_strazicich(
         notes += narrowing_notes(series, profile, regime)
     plot = PlotData(series, search.detrended(dates)[0], profile, regime)
     finding = Finding(statistic, order, plot, notes, dates)
-    return Examined(_TESTS[values["breaks"]], values, residuals, 2, finding).judged(request, arma)
+    found = Examined(_TESTS[values["breaks"]], values, residuals, 2, finding)
+    shorter = found._replace(values=values | {"nobs": _LONGEST}).null(), _SHORTER
+    is_beyond = len(series) > LEE_STRAZICICH.longest(values)
+    return found.judged(request, arma, (lambda: shorter) if is_beyond else None)
 
 
 FAMILY = Family(

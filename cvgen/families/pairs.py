@@ -19,7 +19,7 @@ from cvgen.inference.help import documented
 from cvgen.inference.many import Many
 from cvgen.inference.pair_products import pair_tests
 from cvgen.inference.relations import half_life
-from cvgen.inference.routes import VARIANCE_CHANGES, PValue
+from cvgen.inference.routes import USUAL_DRAWS, VARIANCE_CHANGES, PValue
 from cvgen.inference.unit_roots import Lags
 from cvgen.inference.wild import changes_in_variance, walk_null
 from cvgen.observations.aligned import on_one_calendar
@@ -165,6 +165,9 @@ def pairs(
         table with `by`. A column that cannot be tested costs only its own pairs.
     by
         For a long table, the column or columns that say which series each row belongs to.
+    replications
+        The number of draws. By default a bootstrap makes 1,999 for each pair. What the table does
+        not cover is simulated once for each length, with 99,999.
 
     Returns
     -------
@@ -179,7 +182,7 @@ def pairs(
     Examples
     --------
     >>> a, b, noise = np.random.default_rng(0).standard_normal((3, 200))
-    >>> found = pairs({"a": a.cumsum(), "b": b.cumsum(), "c": a.cumsum() + 3 * noise}, lags=4)
+    >>> found = pairs({"a": a.cumsum(), "b": b.cumsum(), "c": a.cumsum() + noise})
     >>> [name for name, p in zip(found.names, found.adjusted("holm")) if p < 0.05]
     [('a', 'c')]
     """
@@ -188,6 +191,7 @@ def pairs(
         raise DataError(f"pairs takes from 2 to {_MOST_SERIES:,} series, not {len(panel.names):,}")
     options = {"trend": trend, "lags": lags, "max_lags": max_lags, "pvalue": pvalue}
     ENGLE_GRANGER.resolve({"trend": trend, "lags": lags, "max_lags": max_lags})
+    replications = USUAL_DRAWS if replications is None and pvalue == "auto" else replications
     return Pairs(panel, options | {"replications": replications, "seed": seed, "missing": missing})
 
 

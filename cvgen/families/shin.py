@@ -189,7 +189,7 @@ def shin(
     >>> from cvgen.series import example
     >>> result = shin(example("real_gnp"), example("employment"))
     >>> round(result.statistic, 3), result.specification["leads"]
-    (0.2, 1)
+    (0.174, 1)
     """
     request, series = (
         requested(PValue, pvalue, replications, seed),

@@ -295,7 +295,9 @@ def _nearest(null: Null, request: Request, statistics: Floats) -> Reference:
         notes = (_ASSUMED.format(assumed),)
         with contextlib.suppress(NotCoveredError):
             return Reference(distribution(null.entry, method="table", **values), "table", notes)
-    return _routed(Null(null.entry, values), request, statistics)._replace(notes=notes)
+    return _routed(
+        Null(null.entry, values, usual_draws=null.usual_draws), request, statistics
+    )._replace(notes=notes)
 
 
 def _is_quick(null: Null, request: Request) -> bool:
@@ -335,14 +337,20 @@ def _routed(null: Null, request: Request, statistics: Floats) -> Reference:
         try:
             return _looked_up(null, route)
         except NotCoveredError:
+            if (
+                route == "auto"
+                and request.replications is None
+                and null.stand_in
+                and not is_affordable(null)
+            ):
+                return _by_stand_in(null, request, statistics)
             may_simplify = null.approximates and null.tabulated and null.entry.has_lags(null.values)
             if may_simplify and not (route == "auto" and _is_quick(null, request)):
                 return _nearest(null, request, statistics)
             if route != "auto":
                 raise
     if route == "auto" and request.replications is None:
-        is_slow = null.stand_in and not is_affordable(null)
-        return (_by_stand_in if is_slow else _until_sure)(null, request, statistics)
+        return _until_sure(null, request, statistics)
     return _simulated(null, request.drawing(null.usual_draws))
 
 

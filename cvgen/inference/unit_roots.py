@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lag_options import most_lags, without_lags
@@ -114,10 +114,11 @@ class Examined(NamedTuple):
         shown = self.values | self.regressors.specification
         return self.test.result._of(self.hypotheses(), shown, self.finding, reference, later)
 
-    def judged(self, request: Request, arma: Arma) -> UnitRootResult:
-        """Return the result by the route that a call asks for."""
+    def judged(self, request: Request, arma: Arma, stand_in: Any = None) -> UnitRootResult:
+        """Return the result by the route that a call asks for, with any `Null.stand_in`."""
         if arma is not None and request.route != "simulate":
             raise ParameterError("arma applies only with pvalue='simulate'")
         if arma is not None and self.plan:
             raise ParameterError("arma cannot go with seasons or exog: use pvalue='wild'")
-        return self.result(reference_for(self.null(arma), request, self.finding.statistic))
+        null = self.null(arma)._replace(stand_in=stand_in) if stand_in else self.null(arma)
+        return self.result(reference_for(null, request, self.finding.statistic))

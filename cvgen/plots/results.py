@@ -34,6 +34,12 @@ class PlotData:
     critical: Floats | None = None
     shaded: Sequence[tuple[int, int]] = ()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "residuals" not in state:  # released pickles have only the trend
+            series = state["series"]
+            state["residuals"] = (series.values - state["trend"]) / series.standardised(0)[1]
+        vars(self).update(state)
+
     @cached_property
     def trend(self) -> Floats:
         """The fitted values, in the series' units."""

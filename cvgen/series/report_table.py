@@ -183,7 +183,7 @@ class ReportTable(Shown):
         return [f"Sample: {'; '.join(each)}."] * bool(samples)
 
     def _remarks(self) -> list[str]:
-        """Return each of the results' own notes once, with the series and tests that it concerns."""
+        """Return each note of the results once, with the series and tests that it concerns."""
         remarks: dict[str, list[tuple[Any, str]]] = {}
         for name, results in self.results.items():
             for (_, heading), result in results.items():

@@ -77,6 +77,8 @@ def _across_sizes(section: Section, values: Values, cells: list[Cell]) -> Found 
     entry = section.entry
     if limits := _beyond_axis(entry, values):
         return limits
+    if (values["nobs"] or np.inf) > (longest := entry.longest(values)):
+        return f"it covers nobs up to {longest}, beyond which the quantiles converge too slowly"
     if entry.lag_grid and entry.has_lags(values):
         if lagged := lagged_curve(section, values):
             return _through(*lagged)

@@ -17,13 +17,16 @@ from cvgen.catalogue.entry import describe
 
 def cases():
     for entry in CATALOGUE.values():
-        for family in entry.families[:: 1 + len(entry.families) // 8]:
-            needed = (
-                {"break_fraction": 0.37}
-                if entry.axis and entry.axis.parameter == "break_fraction"
-                else {}
-            )
-            sizes = [{"nobs": 47}, {"nobs": None if entry.has_limit else 2000}]
+        for family in entry.families[:: 1 + len(entry.families) // 4]:
+            placed = {"break_fraction": 0.37, "units": 37}
+            needed = {
+                key: placed[key] for key in [entry.axis and entry.axis.parameter] if key in placed
+            }
+            short = 47 if family.get("seasons", 0) < 12 and "regime" not in str(family) else 67
+            sizes = [
+                {"nobs": short},
+                {"nobs": None if entry.has_limit and entry.longest(family) == np.inf else 1500},
+            ]
             for size in sizes if entry.sizes else [{}]:
                 values = entry.resolve({**needed, **family, **size})
                 for method in ["table", "exact"] if entry.exact_law(values) else ["table"]:

@@ -71,3 +71,22 @@ def judged_with_lags(found, name, option, /, **parameters):
         **judged(found, name, "table", nobs=NOBS, **option, **parameters),
         "no_lags_pvalue": cvgen.pvalue(name, found, nobs=NOBS, **parameters),
     }
+
+
+def half_life_of(u):
+    return np.log(0.5) / np.log(abs(np.linalg.lstsq(u[:-1, None], u[1:])[0][0]))
+
+
+def each_judged(statistics, name, **parameters):
+    """Return the fields of a seasonal test, by the table."""
+    laws = {}
+    for key in statistics:
+        word, _, number = key.partition(" ")
+        pair = {"pair": int(number)} if number else {}
+        laws[key] = cvgen.distribution(name, method="table", statistic=word, **pair, **parameters)
+    return {
+        "statistics": statistics,
+        "pvalues": {key: laws[key].pvalue(x) for key, x in statistics.items()},
+        "pvalue_ses": {key: laws[key].pvalue_se(x) for key, x in statistics.items()},
+        **judged(statistics["seasonal"], name, "table", statistic="seasonal", **parameters),
+    }

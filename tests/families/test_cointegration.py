@@ -82,7 +82,7 @@ def test_johansen(trend, lags):
     for name, value in expected.items():
         np.testing.assert_allclose(getattr(result, name), value, rtol=1e-6, err_msg=name)
     rank = next(rank for rank, p in enumerate([*expected["trace_pvalues"], 1]) if p > 0.1)
-    assert own_fields(result) == {*expected, "rank", "variables"}
+    assert own_fields(result) == {*expected, "rank", "variables", "loadings", "asymptotic_pvalue"}
     assert (result.rank, result.alpha, result.variables) == (rank, 0.1, ("m", "y", "r"))
     assert result.statistic == result.trace[0]
     assert_judged(result, "johansen", dimension=3, trend=trend, lags=lags)

@@ -14,7 +14,7 @@ import pytest
 import cvgen
 from cvgen import series
 from cvgen.catalogue import series_tests
-from cvgen.series import frames
+from cvgen.inference import many
 from tests.families.contract import CASES, NAMES, YEARS
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
@@ -24,7 +24,7 @@ for path in sorted(Path(__file__).parent.glob("test_*.py")):
 
 
 def test_every_test_has_a_case():
-    assert CASES.keys() == series_tests().keys()
+    assert CASES.keys() == series_tests().keys() - {"pairs"}  # which returns a `Many`
 
 
 @pytest.fixture(
@@ -42,9 +42,19 @@ def worked(request):
     return test, case, frame, test.function(*map(inputs.get, test.inputs), **case.options)
 
 
+def nearly(value):
+    """Return a value whose numbers need only be right to six digits."""
+    if isinstance(value, dict):
+        return {key: nearly(one) for key, one in value.items()}
+    if isinstance(value, tuple):
+        return tuple(map(nearly, value))
+    return pytest.approx(value, rel=1e-6) if isinstance(value, float) else value
+
+
 def test_every_field_has_an_independent_value(worked):
     _, case, _, result = worked
-    assert {one.name for one in dataclasses.fields(result) if one.repr} == {*case.fields, "notes"}
+    shown = {one.name for one in dataclasses.fields(result) if one.repr}
+    assert shown | {*getattr(result, "_DERIVED", ())} == {*case.fields, "notes"}
     assert result.to_dict().keys() == {*case.fields, "notes", "verdict"}
     for name, value in case.fields.items():
         found = getattr(result, name)
@@ -54,8 +64,7 @@ def test_every_field_has_an_independent_value(worked):
         elif isinstance(value, np.ndarray):
             np.testing.assert_allclose(found, value, rtol=1e-6, err_msg=name)
         else:
-            is_numeric = isinstance(value, float) or (name.endswith("critical_values") and value)
-            assert found == (pytest.approx(value, rel=1e-6) if is_numeric else value), name
+            assert found == nearly(value), name
     starts = [note[: len(start)] for note, start in zip(result.notes, case.notes, strict=True)]
     assert starts == [*case.notes]
 
@@ -66,7 +75,8 @@ def test_the_plot_has_the_fit_and_the_profile(worked):
         assert not hasattr(result, "plot")
         return
     shown = result.plot_data
-    np.testing.assert_allclose(shown.trend, case.data[:, 0] - case.residuals, atol=1e-8)
+    y = case.data.mean(axis=1) if worked[0].separate else case.data[:, 0]
+    np.testing.assert_allclose(shown.trend, y - case.residuals, atol=1e-8)
     assert (shown.profile is None) == (case.profile is None)
     for date, value in (case.profile or {}).items():
         assert shown.profile[date - shown.first_date] == pytest.approx(value, rel=1e-8)
@@ -75,6 +85,7 @@ def test_the_plot_has_the_fit_and_the_profile(worked):
 def test_the_verdict_agrees_with_the_pvalue_and_the_critical_values(worked):
     result = worked[-1]
     assert str(result).splitlines()[0].endswith(f": {result.verdict}")
+    assert result._repr_mimebundle_()["text/plain"] == str(result)
     if not isinstance(result, series.Result):
         return
     critical = result.critical_values
@@ -93,10 +104,12 @@ def test_many_gives_the_single_call(worked, least_for_lanes, monkeypatch):
         with pytest.raises(cvgen.ParameterError, match="must be one of"):
             series.many(test.name, frame)
         return
-    monkeypatch.setattr(frames, "_WORTH_A_BATCH", least_for_lanes)
+    monkeypatch.setattr(many, "WORTH_A_BATCH", least_for_lanes)
     found = series.many(test.name, frame.assign(flat=1.0), **case.options)
     rows = found.to_dict()
-    assert (list(rows), rows["series"]) == (["series", *test.row, "error"], ["gdp", "flat"])
+    assert [*rows][: len(test.row) + 3] == ["series", *test.row, "error", "notes"]
+    assert (rows["series"], rows["verdict"][0]) == (["gdp", "flat"], result.verdict)
+    assert rows["notes"][0] == (" ".join(result.notes) or None)
     assert (rows["error"][0], "constant" in rows["error"][1]) == (None, True)
     for field in test.row:
         value = getattr(result, field)
@@ -109,7 +122,9 @@ def test_many_gives_the_single_call(worked, least_for_lanes, monkeypatch):
 def test_the_command_line_gives_what_python_does(worked, run):
     test, case, frame, result = worked
     frame.to_csv("data.csv", index_label="year")
-    flags = [f"--{key}={value}" for key, value in case.options.items()]
+    flags = [
+        f"--no-{key}" if one is False else f"--{key}={one}" for key, one in case.options.items()
+    ]
     code, out, _ = run(f"test {test.name} data.csv --json", *flags)
     assert (code, out) == (0, result.to_json().replace("the index", "column 'year'") + "\n")
     assert json.loads(out)["verdict"] == result.verdict
@@ -125,11 +140,13 @@ def test_the_robust_pvalue_is_that_of_the_wild_call(worked):
         assert result.robust_pvalue is None
     elif isinstance(result, series.Result):
         inputs = {"y": frame.iloc[:, 0], "x": frame.iloc[:, 1:], "data": frame}
-        wild = test.function(*map(inputs.get, test.inputs), **case.options | {"pvalue": "wild"})
+        options = case.options | {"pvalue": "wild", "replications": 1999}
+        options |= case.options if result.pvalue_method == "wild" else {}
+        wild = test.function(*map(inputs.get, test.inputs), **options)
         copy = pickle.loads(pickle.dumps(result))
         assert (copy.robust_pvalue, wild.robust_pvalue) == (wild.pvalue, wild.pvalue)
         assert wild.pvalue_se == pytest.approx(
-            (wild.pvalue * (1 - wild.pvalue) / case.options.get("replications", 1999)) ** 0.5
+            (wild.pvalue * (1 - wild.pvalue) / options["replications"]) ** 0.5
         )
 
 

@@ -20,6 +20,7 @@ from tests.families.contract import (
     YEARS,
     Case,
     cases,
+    half_life_of,
     judged,
     judged_with_lags,
 )
@@ -399,6 +400,7 @@ def on_residuals(name, statistic):
         specification={"variables": 3, **options, **option},
         lags=lags,
         regressors=NAMES[1:],
+        half_life=half_life_of(data[:, 0] - columns @ fit),
         coefficients=fit[:2],
         trend_coefficients=fit[2:],
         **judged(found, name, "table", variables=3, nobs=NOBS, **options, **option),
@@ -429,7 +431,10 @@ def johansen(trend, terms):
         SYSTEM,
         {"trend": trend, "alpha": 0.1},
         twin.detrended(SYSTEM @ vectors[:3, 0], terms),
-        notes=["Above rank 0 the p-values are approximate"],
+        notes=[
+            *["With trend='c' the p-values assume"] * (trend == "c"),
+            "Above rank 0 the p-values are approximate",
+        ],
         test="Johansen test",
         series="gdp, money, prices",
         null="the series are not cointegrated: the rank is 0",
@@ -440,6 +445,8 @@ def johansen(trend, terms):
         variables=NAMES,
         rank=next(rank for rank, p in enumerate([*found["trace_pvalues"], 1]) if p > 0.1),
         vectors=vectors,
+        loadings=np.linalg.lstsq(levels @ vectors, changes)[0].T,
+        asymptotic_pvalue=cvgen.pvalue("johansen", found["trace"][0], dimension=3, trend=trend),
         **found,
         **judged(found["trace"][0], "johansen", "table", dimension=3, **options),
     )

@@ -12,7 +12,7 @@ from scipy import signal
 
 import cvgen
 from cvgen import series
-from cvgen.series import frames
+from cvgen.inference import many
 from studies.integration_orders import rates
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
@@ -42,7 +42,7 @@ FRAME = pd.DataFrame(
 
 @pytest.fixture(autouse=True)
 def in_lanes(monkeypatch):
-    monkeypatch.setattr(frames, "_WORTH_A_BATCH", 10)
+    monkeypatch.setattr(many, "WORTH_A_BATCH", 10)
 
 
 def assert_as_single_calls(found, test, columns, **options):

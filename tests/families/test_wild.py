@@ -274,7 +274,7 @@ def test_a_printed_result_then_shows_the_robust_pvalue(monkeypatch):
         assert ("The verdict differs" in text, "Use pvalue" in text) == (verdict_differs, False)
         assert result.notes[0].endswith("Use pvalue='wild'.")
     assert "robust" not in str(series.dickey_fuller(NOISE.cumsum()))
-    monkeypatch.setattr(cvgen.inference.routes, "QUICK_EFFORT", 1)
+    monkeypatch.setattr(cvgen.inference.routes, "is_affordable", lambda _: False)
     slow = " ".join(str(series.dickey_fuller(WALK)).split())
     assert ("robust" in slow, "will take a while" in slow) == (False, True)
 

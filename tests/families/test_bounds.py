@@ -1,0 +1,149 @@
+import dataclasses
+
+import numpy as np
+import pytest
+from statsmodels.datasets import danish_data
+from statsmodels.tsa.ardl import UECM, ardl_select_order
+
+import cvgen
+from cvgen import series
+from tests.families.contract import (
+    NAMES,
+    NOBS,
+    NOISE,
+    SYSTEM,
+    WALK,
+    Case,
+    cases,
+    judged,
+)
+from tests.twins import regressions, wald
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+
+
+DANISH = danish_data.load().data
+MONEY, OTHERS = DANISH["lrm"], DANISH[["lry", "ibo", "ide"]]
+FEW = {"replications": 99}
+
+
+@cases("bounds", ("rt", "bic"), ("c", 1))
+def bounds(trend, order):
+    found, chosen = wald.bounds(SYSTEM.T, trend, order if order == "bic" else (1, 1, 1), 4)
+    options = {"trend": trend, "variables": 3, "nobs": NOBS, "order": order}
+    options |= {"method": "simulate", "replications": 999}
+    laws = {
+        name: [
+            cvgen.distribution("bounds", statistic=name, bound=b, **options) for b in ("I0", "I1")
+        ]
+        for name in found
+    }
+    t, terms = np.arange(max(chosen), NOBS), 1 + (trend == "rt")
+    lagged = [SYSTEM[t - lag, i] for i, q in enumerate(chosen) for lag in range(i == 0, q + 1)]
+    b = np.linalg.lstsq(
+        np.column_stack([*lagged, *(t**power for power in range(terms))]), SYSTEM[t, 0]
+    )[0]
+    own, *others, _ = map(np.sum, np.split(b, np.cumsum(np.add(chosen, [0, 1, 1]))))
+    long_run = np.array(others) / (1 - own)
+    return Case(
+        SYSTEM,
+        {"trend": trend, "order": order, "replications": 999},
+        regressions.detrended(SYSTEM[:, 0] - SYSTEM[:, 1:] @ long_run, terms),
+        notes=["The p-value repeats this procedure on 999"],
+        test="Bounds test",
+        null="there is no relation between the levels",
+        alternative="y adjusts to a relation with x",
+        specification={
+            "trend": trend,
+            **({"max_order": 4, "order": order} if order == "bic" else {"order": chosen}),
+        },
+        lags=None,
+        variables=NAMES,
+        order=chosen,
+        statistics=found,
+        pvalues={name: tuple(one.pvalue(found[name]) for one in laws[name]) for name in found},
+        pvalue_ses={
+            name: tuple(one.pvalue_se(found[name]) for one in laws[name]) for name in found
+        },
+        critical_bounds={
+            name: {
+                size: tuple(one.critical_value(size) for one in pair) for size in (0.01, 0.05, 0.1)
+            }
+            for name, pair in laws.items()
+        },
+        long_run=long_run,
+        conclusion="level relation"
+        if trend == "rt"
+        else lambda one: one in ("none", "inconclusive", "degenerate y"),
+        **judged(found["f"], "bounds", "simulate", **options),
+    )
+
+
+@pytest.mark.parametrize(("case", "trend"), [*enumerate(["n", "rc", "c", "rt", "ct"], 1)])
+def test_f_is_that_of_statsmodels(case, trend):
+    fitted = UECM(MONEY, 3, OTHERS, {"lry": 1, "ibo": 3, "ide": 2}, trend="c").fit()
+    found = series.bounds(MONEY, OTHERS, trend, (3, 1, 3, 2), **FEW)
+    assert found.statistic == pytest.approx(fitted.bounds_test(case).statistic, rel=1e-7)
+
+
+def test_the_order_is_that_of_statsmodels_and_t_and_fx_are_the_published_ones():
+    chosen = ardl_select_order(MONEY, 3, OTHERS, 3, ic="aic").model.ardl_order
+    found = series.bounds(MONEY, OTHERS, max_order=3, **FEW)
+    assert found.order == chosen == (3, 1, 3, 2)
+    assert [found.statistics["t"], found.statistics["fx"]] == pytest.approx([-4.547939, 8.161935])
+
+
+def test_no_short_run_terms_take_the_table_and_a_lookup_simulates_orders():
+    found = series.bounds(MONEY, OTHERS, order=None)
+    assert (found.order, found.pvalue_method) == ((1, 0, 0, 0), "table")
+    assert found.pvalues["t"][0] == cvgen.pvalue(
+        "bounds", found.statistics["t"], variables=4, nobs=55, statistic="t", bound="I0"
+    )
+    assert cvgen.distribution("bounds", nobs=30, order=(2, 1), replications=99).method == "simulate"
+
+
+@pytest.mark.parametrize(
+    ("f", "t", "fx", "conclusion"),
+    [
+        ((0.01, 0.05), (0.0, 0.01), (0.0, 0.01), "level relation"),
+        ((0.01, 0.06), (0.0, 0.01), (0.0, 0.01), "inconclusive"),
+        ((0.01, 0.02), (0.0, 0.01), (0.05, 0.2), "inconclusive"),
+        ((0.06, 0.3), (0.0, 0.01), (0.0, 0.01), "none"),
+        ((0.01, 0.3), (0.2, 0.4), (0.0, 0.01), "none"),
+        ((0.01, 0.02), (0.2, 0.4), (0.0, 0.01), "degenerate y"),
+        ((0.01, 0.02), (0.0, 0.01), (0.2, 0.4), "degenerate x"),
+    ],
+)
+def test_the_conclusion(f, t, fx, conclusion):
+    found = dataclasses.replace(
+        series.bounds(MONEY, OTHERS, order=None), pvalues={"f": f, "t": t, "fx": fx}
+    )
+    assert found.conclusion == conclusion
+    assert conclusion.split()[0].replace("none", "no level") in found.verdict
+
+
+def test_a_stationary_y_with_an_idle_x_is_degenerate():
+    assert series.bounds(NOISE, SYSTEM[:, 1], order=None).conclusion == "degenerate x"
+
+
+def test_the_wild_bootstrap_holds_x_and_sees_a_relation():
+    found = series.bounds(SYSTEM[:, 1] + NOISE, SYSTEM[:, 1:], "rt", 1, pvalue="wild", **FEW)
+    assert found.pvalues["f"] == (0.01, 0.01)
+    assert series.bounds(WALK, SYSTEM[:, 1:], order=2, pvalue="wild", **FEW).pvalue > 0.05
+
+
+@pytest.mark.parametrize(
+    ("x", "options", "message"),
+    [
+        (OTHERS, {"order": (2, 1)}, "one for each of the 4 series"),
+        (OTHERS, {"order": (0, 1, 1, 1)}, "from 1 to"),
+        (OTHERS, {"order": 12}, "nobs=55"),
+        (OTHERS, {"order": 2, "max_order": 3}, "applies only with order"),
+        (OTHERS, {"max_order": 30}, "the limit is 200,000"),
+        (OTHERS.assign(twice=2 * OTHERS.ibo), {}, "twice is collinear with ibo"),
+        (np.random.default_rng(0).normal(size=(55, 11)), {}, "variables=12"),
+    ],
+)
+def test_refusals(x, options, message):
+    with pytest.raises(cvgen.CvgenError, match=message):
+        series.bounds(MONEY, x, **options)

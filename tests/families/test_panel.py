@@ -1,0 +1,241 @@
+"""Panels, all the pairs of many series, and p-values adjusted for their number."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from statsmodels.datasets import grunfeld
+from statsmodels.stats.multitest import multipletests
+from statsmodels.tsa.stattools import coint
+
+import cvgen
+from cvgen import series
+from cvgen.laws.sums import nodes_of, standardised_sum
+from tests.families.contract import (
+    NOBS,
+    Case,
+    cases,
+    judged,
+)
+from tests.twins import regressions, stationarity, wald
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+
+
+LONG = grunfeld.load_pandas().data.query("firm != 'American Steel'").astype({"year": int})
+WIDE = LONG.pivot(index="year", columns="firm", values="invest")
+WALKS = np.random.default_rng(8).standard_normal((120, 24)).cumsum(axis=0)
+UNITS = WALKS[:NOBS, :3]
+
+
+def own_fits(test):
+    """Return each unit's statistic, and Pesaran's CD of their residuals."""
+    if test == "hadri":
+        found, left = [stationarity.shin(y[None], 1, 0, 1) for y in UNITS.T], UNITS.T
+    else:
+        found = [wald.hegy(y, 1, 1, 1)[0]["zero"] for y in UNITS.T]
+        columns = [np.c_[np.ones(NOBS - 2), y[1:-1], np.diff(y)[:-1]] for y in UNITS.T]
+        left = [
+            dy - x @ np.linalg.lstsq(x, dy)[0]
+            for x, dy in zip(columns, np.diff(UNITS.T)[:, 1:], strict=True)
+        ]
+    return np.array(found), np.sqrt(len(left[0]) / 3) * np.triu(np.corrcoef(left), 1).sum()
+
+
+def near(value, tolerance):
+    return lambda found: found == pytest.approx(value, abs=tolerance)
+
+
+@cases("panel", ("cips",), ("fisher",), ("ips",), ("hadri",))
+def panel(test):
+    (own, cd), is_hadri = own_fits(test), test == "hadri"
+    law = cvgen.distribution("kpss" if is_hadri else "adf", nobs=NOBS, lags=1)
+    claims, options = ["has a unit root", "is stationary around a constant"], {"test": test}
+    fields = {"choi": None, "choi_pvalue": None, "extrapolated": False}
+    if test == "cips":
+        options["replications"] = 999
+        simulated = {"method": "simulate", "replications": 999, "units": 3, "nobs": NOBS, "lags": 1}
+        fields |= judged(wald.cadf(UNITS.T, 1, 1).mean(), "cips", "simulate", **simulated)
+        fields["notes"] = ["The p-value repeats"]
+    elif test == "fisher":
+        x, z = -2 * np.log(law.pvalue(own)).sum(), stats.norm.ppf(law.pvalue(own)).sum() / 3**0.5
+        fields |= {
+            "statistic": x,
+            "pvalue": stats.chi2.sf(x, 6),
+            "pvalue_se": stats.chi2.pdf(x, 6) * 2 * np.sum(law.pvalue_se(own) / law.pvalue(own)),
+            "pvalue_method": "table",
+            "critical_values": {size: stats.chi2.isf(size, 6) for size in (0.01, 0.05, 0.1)},
+            "choi": z,
+            "choi_pvalue": stats.norm.cdf(z),
+        }
+    else:  # 600,000 draws give the moments, and the quantiles of a mean of three, to about 0.01
+        draws, sign = cvgen.simulate(law.name, 600_000, nobs=NOBS, lags=1), 1 if is_hadri else -1
+        z, *null = (
+            (np.append(own.mean(), draws.reshape(-1, 3).mean(axis=1)) - draws.mean())
+            / draws.std()
+            * 3**0.5
+        )
+        sizes = {
+            size: sign * np.quantile(sign * np.array(null), 1 - size) for size in (0.01, 0.05, 0.1)
+        }
+        fields |= {
+            "statistic": near(z, 0.02 + 0.005 * abs(z)),
+            "pvalue": near(np.mean(sign * np.array(null) >= sign * z), 0.005),
+            "pvalue_se": near(0, 0.002),
+            "pvalue_method": "exact" if is_hadri else "table",
+            "critical_values": near(sizes, 0.05),
+            "extrapolated": is_hadri,
+            "notes": ["The p-value is extrapolated"] * is_hadri,
+        }
+    fields["notes"] = ["The CD test rejects"] * bool(
+        test != "cips" and abs(cd) > 1.96
+    ) + fields.get("notes", [])
+    return Case(
+        UNITS,
+        options,
+        regressions.detrended(UNITS.mean(axis=1), 1),
+        test=lambda title: title.endswith(" panel test"),
+        series=None,
+        null=f"every unit {claims[is_hadri]}",
+        alternative=f"at least one {claims[not is_hadri]}",
+        specification={
+            "test": test,
+            "trend": "c",
+            "lags": 1,
+            **({"truncated": False} if test == "cips" else {}),
+        },
+        lags=1,
+        unit_count=3,
+        left_out={},
+        mean_statistic=own.mean(),
+        cd=cd,
+        cd_pvalue=2 * stats.norm.sf(abs(cd)),
+        **fields,
+    )
+
+
+def test_wide_and_long_data_give_the_twins_values(run):
+    wide, long = series.panel(WIDE), series.panel(LONG[["firm", "year", "invest"]][::-1], by="firm")
+    expected = wald.cadf(WIDE.to_numpy().T, 1, 1).mean()
+    assert (wide.statistic, long.statistic) == pytest.approx((expected, expected))
+    assert (wide.pvalue_method, wide.units["IBM"].lags) == ("table", 1)
+    LONG.to_csv("long.csv", index=False)
+    assert json.loads(run("test panel long.csv --by firm --column invest --json")[1])[
+        "pvalue"
+    ] == pytest.approx(wide.pvalue)
+    assert "one variable" in run("test panel long.csv --by firm")[2]
+    with pytest.raises(cvgen.DataError, match="one variable"):
+        series.panel(LONG, by="firm")
+
+
+def test_a_sum_of_chi_squares_is_a_chi_square():
+    law = standardised_sum([(nodes_of(stats.chi2(4).ppf), 2), (nodes_of(stats.chi2(7).ppf), 1)], 0)
+    sizes = np.array([0.001, 0.05, 0.5, 0.95])
+    np.testing.assert_allclose(
+        law.tail((stats.chi2.isf(sizes, 15) - 15) / 30**0.5, True),
+        sizes,
+        0.001,
+        3e-5,  # each term loses its outer 1e-5
+    )
+
+
+def test_an_unbalanced_panel_gives_each_unit_its_own_law_or_names_the_odd_units():
+    frame = pd.DataFrame(WALKS[:40, :6], range(1981, 2021), [*"abcdef"])
+    frame.loc[:1990, "b"], frame.loc[2008:, "e"], frame.loc[:2005, "f"] = np.nan, np.nan, np.nan
+    found = series.panel(frame, "fisher", lags=0)
+    pvalues = [series.adf(frame[one], lags=0, replications=99_999).pvalue for one in frame]
+    assert found.statistic == pytest.approx(-2 * np.log(pvalues).sum())
+    assert (found.first_label, found.last_label, found.pvalue_method) == (1981, 2020, "simulate")
+    with pytest.raises(cvgen.DataError, match=r"which b, e are not.*17 dates, from 1991 to 2007"):
+        series.panel(frame.drop(columns="f"))
+
+
+@pytest.mark.parametrize("test", ["cips", "fisher", "ips", "hadri"])
+def test_a_unit_that_cannot_be_tested_is_named(test):
+    found = series.panel(WIDE.assign(flat=1.0, holed=WIDE.IBM.mask(WIDE.index == 1940)), test)
+    assert (found.statistic, [*found.left_out]) == (
+        series.panel(WIDE, test).statistic,
+        ["flat", "holed"],
+    )
+    assert found.notes[0].startswith("flat: Left out, because the series is constant")
+    assert ("units move together" in str(found)) == (test != "cips")
+
+
+def test_the_wild_bootstrap_shares_a_sign_by_date_not_by_row():
+    frame = pd.DataFrame(dict.fromkeys("abcdef", WALKS[:60, 0]), range(1961, 2021))
+    for late in range(1, 6):
+        frame.iloc[:late, late] = np.nan
+    plain, wild = (series.panel(frame, "ips", pvalue=route) for route in ("auto", "wild"))
+    # Six copies of one series have sqrt(6) times the spread of six independent ones.
+    assert wild.critical_values[0.05] < 1.8 * plain.critical_values[0.05]
+    assert plain.cd > 20
+
+
+def test_the_verdict_says_that_some_units_are_stationary():
+    found = series.panel(np.c_[np.diff(WALKS[:, :9], axis=0), WALKS[1:, 9:]])
+    assert found.verdict.endswith("some units are stationary, not necessarily all")
+
+
+@pytest.mark.parametrize(
+    ("options", "theirs"),
+    [
+        ({}, {}),
+        ({"trend": "ct", "lags": 2}, {"trend": "ct", "maxlag": 2, "autolag": None}),
+        ({"trend": "n", "lags": 0}, {"trend": "n", "maxlag": 0, "autolag": None}),
+        ({"lags": "t-stat", "max_lags": 5}, {"maxlag": 5, "autolag": "t-stat"}),
+    ],
+)
+def test_pairs_in_batches_are_those_of_statsmodels(options, theirs):
+    found = series.pairs(WALKS, **options)
+    assert (len(found), found._results) == (276, {})
+    for place in range(0, 276, 7):
+        (first, second), single = found.names[place], found[found.names[place]]
+        assert found.statistic[place] == pytest.approx(
+            coint(WALKS[:, first], WALKS[:, second], **theirs)[0], rel=1e-8
+        )
+        ours = (
+            found.pvalue[place],
+            found.lags[place],
+            found.coefficient[place],
+            found.half_life[place],
+        )
+        assert ours == pytest.approx(
+            (single.pvalue, single.lags, single.coefficients[0], single.half_life), rel=1e-6
+        )
+
+
+def test_one_bad_column_costs_only_its_own_pairs(run):
+    frame = pd.DataFrame(WALKS, pd.period_range("2001-01", periods=120, freq="M")).rename(
+        columns="s{}".format
+    )
+    frame.iloc[:30, 1], frame.iloc[100:, 5], frame.iloc[50, 2], frame["s3"] = (
+        np.nan,
+        np.nan,
+        np.nan,
+        7.0,
+    )
+    frame["s4"], frame["s7"] = 2 * frame.s0, frame.s6 + 1e-6 * np.diff(WALKS[:, 8], prepend=0)
+    found = series.pairs(frame[::-1], lags=1)
+    assert {*found.errors} == {one for one in found.names if {"s2", "s3"} & {*one}} | {("s0", "s4")}
+    for pair in [("s0", "s1"), ("s1", "s5"), ("s6", "s7"), ("s5", "s9")]:
+        expected = series.engle_granger(frame[pair[0]], frame[pair[1]], lags=1)
+        place = found.names.index(pair)
+        assert (found.statistic[place], found.nobs[place]) == pytest.approx(
+            (expected.statistic, expected.nobs)
+        )
+    assert "s1: Missing values were trimmed" in found.to_frame().loc[("s0", "s1"), "notes"]
+    frame.iloc[:, :4].to_csv("prices.csv", index_label="month")
+    code, out, _ = run("test pairs prices.csv --lags 1 --format csv")
+    assert (code, len(out.splitlines()), out.count("gap inside")) == (2, 7, 3)
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("bh", "fdr_bh"), ("by", "fdr_by"), ("holm", "holm")])
+def test_adjusted_pvalues_are_those_of_statsmodels(ours, theirs):
+    found = series.many(
+        "adf", np.c_[np.ones(119), WALKS[1:], np.diff(WALKS[:, :4], axis=0)], lags=8
+    )
+    adjusted = found.adjusted(ours)
+    assert np.isnan(adjusted[0])
+    np.testing.assert_allclose(adjusted[1:], multipletests(found.pvalue[1:], method=theirs)[1])
