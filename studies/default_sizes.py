@@ -36,7 +36,7 @@ def _rejected(name: str, design: dict[str, Any], critical: float, **process: Any
     """Tell which new draws reject. A slow design gets fewer."""
     entry = CATALOGUE[name]
     count = int(
-        np.clip(_EFFORT / entry.recipe_for(entry.resolve(design)).plan().effort, 2000, _DRAWS)
+        np.clip(_EFFORT / entry.recipe_for(entry.resolve(design)).plan().effort, 20_000, _DRAWS)
     )
     draws = cvgen.simulate(name, count, seed=int(RNG.integers(1, 10**9)), **design, **process)
     return draws < critical if critical < 0 else draws > critical

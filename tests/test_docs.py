@@ -28,6 +28,7 @@ NOT_RUN = re.compile(
 
 @each_page
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # from Dask's sockets
+@pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}

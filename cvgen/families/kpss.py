@@ -134,8 +134,8 @@ def persistence_notes(residuals: Floats, route: str = "bootstrap") -> list[str]:
     if correlation < _PERSISTENT:
         return []
     return [
-        f"The series is highly persistent (first autocorrelation {correlation:.2f}), so this "
-        f"p-value rejects a stationary series too often. Use pvalue={route!r}."
+        f"The series is highly persistent (first autocorrelation {correlation:.2f}), so the "
+        f"test rejects a stationary series too often. Use pvalue={route!r}."
     ]
 
 

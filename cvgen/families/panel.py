@@ -34,9 +34,8 @@ from cvgen.observations.panel import By, Panel, panel_of
 from cvgen.plots.results import PlotData
 
 _TITLES = {"cips": "CIPS", "fisher": "Fisher", "ips": "Im-Pesaran-Shin", "hadri": "Hadri"}
-_DRAWS_A_UNIT = (
-    500  # each unit's distribution errs alike, so its error must shrink with their number
-)
+# Each unit's distribution errs alike, so its error must shrink with their number.
+_DRAWS_A_UNIT = 500
 _DEPENDENT = (
     "The CD test rejects independence: the units move together. This p-value assumes that they do "
     "not, and can be far too small. Use pvalue='wild'{}."
@@ -85,7 +84,7 @@ class PanelResult(Result):
         left_out = f", and {len(self.left_out):,} left out" * bool(self.left_out)
         lines = [
             ("units", f"{self.unit_count:,}{left_out}"),
-            ("their mean", f"{self.mean_statistic:.7g}"),
+            ("mean statistic", f"{self.mean_statistic:.7g}, of the units' own tests"),
         ]
         for name, value, pvalue in [
             ("Choi's Z", self.choi, self.choi_pvalue),

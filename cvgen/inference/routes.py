@@ -36,7 +36,7 @@ FEW_DRAWS = 1_999
 _SURE = 3  # standard errors between a p-value and each level, past which no more draws are made
 _BOOTSTRAPS = ("bootstrap", "wild")
 VARIANCE_CHANGES = (
-    "The residuals' variance changes over the sample, which can make this p-value far too small."
+    "The residuals' variance changes over the sample, which can make the p-value far too small."
 )
 _ASSUMED = (
     "No table covers this procedure, so the p-value assumes {}. pvalue='simulate' repeats it."
