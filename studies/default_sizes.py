@@ -32,13 +32,13 @@ def _walks(nobs: int, count: int = 1) -> Floats:
     return RNG.standard_normal((nobs, count)).cumsum(axis=0)
 
 
-def _rejected(name: str, design: dict[str, Any], critical: float, **process: Any) -> Any:
+def _rejected(name: str, design: dict[str, Any], critical: float, fewest: int = 20_000) -> Any:
     """Tell which new draws reject. A slow design gets fewer."""
     entry = CATALOGUE[name]
     count = int(
-        np.clip(_EFFORT / entry.recipe_for(entry.resolve(design)).plan().effort, 20_000, _DRAWS)
+        np.clip(_EFFORT / entry.recipe_for(entry.resolve(design)).plan().effort, fewest, _DRAWS)
     )
-    draws = cvgen.simulate(name, count, seed=int(RNG.integers(1, 10**9)), **design, **process)
+    draws = cvgen.simulate(name, count, seed=int(RNG.integers(1, 10**9)), **design)
     return draws < critical if critical < 0 else draws > critical
 
 
@@ -127,8 +127,10 @@ def johansen() -> Iterator[Line]:
     """Yield tests of large systems and long samples, whose default p-values are approximate."""
     for count, nobs, lags in [
         (29, 2400, 5),
-        (20, 1000, 8),
-        (15, 600, 10),
+        (20, 1500, 8),
+        (29, 2400, 1),
+        (25, 800, 3),
+        (12, 1500, 20),
         (10, 5000, 12),
         (4, 100_000, 20),
     ]:
@@ -141,7 +143,7 @@ def johansen() -> Iterator[Line]:
         ]:
             yield (
                 f"{name} {design} {is_approximate=}",
-                _rejected("johansen", design | {"statistic": name}, critical[0]),
+                _rejected("johansen", design | {"statistic": name}, critical[0], 4000),
             )
 
 

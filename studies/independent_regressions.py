@@ -48,7 +48,9 @@ def _bounds(trend: str, variables: int, bound: str, order: int, nobs: int) -> di
     def statistics(steps: Floats) -> dict[str, Floats]:
         z = steps.cumsum(-1) if bound == "I1" else np.vstack([steps[:1].cumsum(-1), steps[1:]])
         changes = np.diff(z, prepend=0)
-        columns = [*z[..., t - 1], *((t / nobs) ** power for power in range(terms)[::-1])]
+        # With no Δx in the regression, x enters at date t, which matters if there is no constant.
+        levels = [z[0][:, t - 1], *z[1:, :, t - (order > 0)]]
+        columns = [*levels, *((t / nobs) ** power for power in range(terms)[::-1])]
         columns += [
             changes[i][:, t - lag] for i in range(variables) for lag in range(i == 0, order)
         ]

@@ -1,6 +1,5 @@
 """What declaring a distribution takes. Everything else in cvgen derives from an `Entry`."""
 
-import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -93,8 +92,8 @@ class Entry:
     has_limit
         Whether a family's distribution settles as T grows. If not, tables stop at their longest
         sample.
-    longest
-        The longest sample that tables serve, if a surface cannot follow the way to the limit.
+    unserved
+        Where no curve through the sizes follows the quantiles, the words for what tables do cover.
     corrected
         Whether the kernel removes that slow term when a sample stands in for the limit.
     exact, atom
@@ -128,7 +127,7 @@ class Entry:
     powers: Callable[[Values], int] = lambda _: 6
     converges_slowly: Callable[[Values], bool] = lambda _: False
     has_limit: bool = True
-    longest: Callable[[Values], float] = lambda _: math.inf
+    unserved: Callable[[Values], str | None] = lambda _: None
     corrected: bool = False
     exact: Callable[[Values], "Law | None"] = lambda _: None
     atom: Callable[[Values], float | None] = lambda _: None

@@ -12,6 +12,15 @@ PAIR = Parameter(
     "pair", 1, whole(1, MOST_SEASONS // 2), "Its cycles a year.", ("statistic", ("pair",))
 )
 SIZES = (20, 24, 28, 36, 48, 60, 72, 96, 120, 168, 264, 480, 1200)
+_SMOOTH_CYCLES, _SMOOTH_WITH_A_RULE = 10, 72
+
+
+def unserved(values: Values) -> str | None:
+    """Refuse to interpolate among few cycles, where a part of one changes a size by a point."""
+    least = max(_SMOOTH_CYCLES * values["seasons"], _SMOOTH_WITH_A_RULE * ("max_lags" in values))
+    if values["nobs"] and values["nobs"] < least:
+        return f"it covers every nobs only from {least} on"
+    return None
 
 
 def statistic_name(values: Values) -> str:

@@ -16,6 +16,7 @@ from cvgen.checks.references import against_exact_laws, against_new_draws, again
 from cvgen.checks.report import Coverage, Report, Row
 from cvgen.checks.witnesses import hearings
 from cvgen.common.arguments import Location
+from cvgen.common.collecting import without_collecting
 from cvgen.common.progress import with_progress
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.running.cores import available_threads
@@ -114,16 +115,20 @@ def check(
     known = [one for one in sections if _has_exact_values(one.entry)]
     with (
         extrapolating_quietly(),  # the errors allow for it
+        contextlib.nullcontext() if resimulate or studies else without_collecting(),
         announced(f"Checking {table.path.name}."),
         _helpers(sum(len(one.cells) for one in known) >= _WORTH_A_PROCESS) as begin,
     ):
+        printed = begin(
+            functools.partial(published_rows, table.path, seed or 0 if is_shipped else None)
+        )
         exact_rows = begin(
             functools.partial(_exact_rows, table.path, [one.entry.name for one in known])
         )
         begun = [[*map(begin, hearings(one, seed or 0) if is_shipped else ())] for one in sections]
-        rows = list(published_rows(table, seed or 0 if is_shipped else None))
         with_lags = [list(against_lag_neighbours(section)) for section in sections]
-        exact, parts = exact_rows(), [*zip(sections, with_lags, begun, strict=True)]
+        rows, exact = printed(), exact_rows()
+        parts = [*zip(sections, with_lags, begun, strict=True)]
         for section, near, tasks in with_progress(parts, "distributions", progress):
             name = section.entry.name
             found = [(section.cells[place], row) for place, row in exact.get(name, ())]

@@ -116,6 +116,8 @@ def against_lag_neighbours(section: Section) -> Iterator[Finding]:
         for (nobs, most), line in lines.items():
             if not (near := _neighbours(lines, nobs, most)):
                 continue
+            if near[0][0] == nobs and entry.unserved(line.cells[0].values):
+                continue  # among few cycles, each lag has an effect of its own
             # Bartlett lags use up no observations, and are then the coordinate themselves.
             by_lags = lines[near[0]].inverse_spare == line.inverse_spare
             knots = {key[1] if by_lags else lines[key].inverse_spare: lines[key] for key in near}

@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,15 @@ from cvgen.checks.cells import Finding, cell_name
 from cvgen.checks.report import Row, compared
 from cvgen.checks.witnesses import fresh_draws
 from cvgen.errors import NotCoveredError
+from cvgen.generation.jobs import group_into_jobs
 from cvgen.laws.empirical import EmpiricalLaw
 from cvgen.laws.sums import moments, nodes_of, standardised_sum
-from cvgen.laws.tabulated import TabulatedLaw
+from cvgen.laws.tabulated import TabulatedLaw, extrapolating_quietly
 from cvgen.lookup import distribution, looked_up
 from cvgen.null_distribution import Distribution
 from cvgen.published import Figure, critical_values, misprints, quantile_noise, their_error
 from cvgen.table.cells import Section, values_text
-from cvgen.table.hdf5 import TableFile
+from cvgen.table.hdf5 import TableFile, open_table
 from cvgen_kernels.sampling.philox import stream_key
 
 ERRORS_ALLOWED = 4.0
@@ -56,30 +58,39 @@ def _beside(our_error: float) -> Callable[[float], float]:
     return lambda theirs: ERRORS_ALLOWED * theirs + 5 * our_error
 
 
-@functools.lru_cache(maxsize=256)
-def _drawn(name: str, items: tuple[tuple[str, Any], ...], count: int, seed: int) -> Distribution:
-    entry, values = CATALOGUE[name], dict(items)
-    recipe, key = entry.recipe_for(values), stream_key(seed, f"published/{describe(name, values)}")
-    law = EmpiricalLaw(
-        fresh_draws(recipe.plan(), recipe.process, key, count)[0], entry.scale(values)
-    )
-    return Distribution(name, values, entry.tail(values), "simulate", {"replications": count}, law)
+def _simulated(table: TableFile, seed: int) -> dict[str, Distribution]:
+    """Return, by their words, fresh draws of the published designs that a table does not cover."""
+    wanted, found = defaultdict[int, list[Any]](list), {}
+    for figure, name, given, _ in critical_values():
+        if "draws" in figure.about:
+            entry = CATALOGUE[name]
+            try:
+                looked_up(entry, values := entry.resolve(given), "table", table)
+            except NotCoveredError:
+                wanted[figure.about["draws"]].append((entry, values))
+    for count, job in [(draws, one) for draws in wanted for one in group_into_jobs(wanted[draws])]:
+        key = stream_key(seed, f"published/{job.identity}")
+        rows = fresh_draws(job.plan, job.recipe.process, key, count)
+        for cells, draws in zip(job.outputs.values(), rows, strict=True):
+            for entry, values in cells:
+                law, tail = EmpiricalLaw(draws, entry.scale(values)), entry.tail(values)
+                found[describe(entry.name, values)] = Distribution(
+                    entry.name, values, tail, "simulate", {"replications": count}, law
+                )
+    return found
 
 
 def _served(
-    figure: Figure, name: str, given: Values, table: TableFile, seed: int | None
+    name: str, given: Values, table: TableFile, others: dict[str, Distribution] | None
 ) -> Distribution:
-    """Return what a table serves. With a seed, fresh draws stand in for what it does not cover."""
+    """Return what a table serves or else, unless there are no `others`, what stands in for it."""
     entry = CATALOGUE[name]
-    values = entry.resolve(given)
     try:
-        return looked_up(entry, values, "table", table)
+        return looked_up(entry, values := entry.resolve(given), "table", table)
     except NotCoveredError:
-        if seed is None:
+        if others is None:
             raise
-        if "draws" not in figure.about:
-            return looked_up(entry, values, "exact")
-        return _drawn(name, tuple(values.items()), figure.about["draws"], seed)
+        return others.get(describe(name, values)) or looked_up(entry, values, "exact")
 
 
 def _draws_behind(law: Distribution) -> float:
@@ -101,13 +112,13 @@ def _of_moments(figure: Figure, law: Distribution, alpha: float) -> tuple[float,
 
 def _published_row(figure: Figure, name: str, given: Values, alpha: float, serve: Any) -> Row:
     if sizes := figure.about.get("line_through"):
-        laws = [serve(figure, name, given | {"nobs": nobs}) for nobs in sizes]
+        laws = [serve(name, given | {"nobs": nobs}) for nobs in sizes]
         weights = np.linalg.pinv(np.vander(1 / np.array(sizes), 2))[1]
         ours = np.abs(weights) @ [one.critical_value_se(alpha) for one in laws]
         theirs = np.linalg.norm(weights * [their_error(figure, one, alpha) for one in laws])
         intercept = weights @ [one.critical_value(alpha) for one in laws]
         return against_print(figure, intercept, _beside(ours), float(theirs))
-    law = serve(figure, name, given)
+    law = serve(name, given)
     if not figure.is_plain:
         value, deviation = _of_moments(figure, law, alpha)
         ours = deviation * (int(figure.row.get("averaged", 1)) / _draws_behind(law)) ** 0.5
@@ -122,18 +133,23 @@ def _published_row(figure: Figure, name: str, given: Values, alpha: float, serve
     )
 
 
-def published_rows(table: TableFile, seed: int | None = None) -> Iterator[Row]:
-    """Yield one row for each published value, against what a lookup serves.
+def published_rows(path: Path, seed: int | None = None) -> list[Row]:
+    """Return one row for each published value, against what a lookup in a table serves.
 
     With a seed, that includes the designs that a lookup would simulate, or find exactly.
     """
+    table, rows = open_table(path), []
+    others = None if seed is None else _simulated(table, seed)
+    serve = functools.partial(_served, table=table, others=others)
     for figure, name, parameters, alpha in critical_values():
         try:
-            yield _published_row(
-                figure, name, parameters, alpha, functools.partial(_served, table=table, seed=seed)
-            )
+            with extrapolating_quietly():  # the errors allow for it
+                rows.append(_published_row(figure, name, parameters, alpha, serve))
         except NotCoveredError:
-            yield Row(figure.about["citation"], f"{figure.source} {figure.name}", "not covered")
+            rows.append(
+                Row(figure.about["citation"], f"{figure.source} {figure.name}", "not covered")
+            )
+    return rows
 
 
 def _at_size(figures: list[tuple[Figure, int | None]], nobs: int) -> Figure | None:

@@ -3,7 +3,8 @@
 A family is a distribution with one choice of all but the sample size, the fraction and the number
 of lags. If its quantiles q are 1 + d times the true ones, then the share of draws below each is
 p + d q f(q), for the density f. Weighted least squares over the intervals between the quantiles
-estimates d. Each family gets the draws that its own density needs, in NumPy lanes.
+estimates d. Each family gets the draws that its own density needs, in NumPy lanes, and they stop
+early once they rule out the error that is sought.
 """
 
 import functools
@@ -11,7 +12,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from cvgen.checks.cells import slopes
 from cvgen.checks.report import FAMILIES, Row, compared
 from cvgen.generation.jobs import group_into_jobs
 from cvgen.laws.curve import PROBABILITIES, Curve
-from cvgen.table.cells import Cell, Section, values_text
+from cvgen.table.cells import Section, values_text
 from cvgen_kernels.backends import numpy_lanes
 from cvgen_kernels.backends.choosing import lane_draws
 from cvgen_kernels.plan import Experiment, Floats, Plan
@@ -30,8 +31,9 @@ from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
 
 _ERRORS_ALLOWED = 5.0  # among 1,000 families, a false alarm in 1 check of 1,700
-_ERRORS_SEEN = _ERRORS_ALLOWED + 3.1  # an error this large is missed once in 1,000
-_SMALLEST_ERROR = 0.029
+# The error sought is missed at the end 6 times in 10,000, and at each earlier look twice.
+_ERRORS_SEEN, _ERRORS_TO_STOP = _ERRORS_ALLOWED + 3.25, 3.55
+_SMALLEST_ERROR, _LOOKS = 0.029, (0.36, 0.55, 1.0)
 _FEWEST_DRAWS, _MOST_DRAWS = 2_000, 2_000_000
 _USED = np.minimum(PROBABILITIES, 1 - PROBABILITIES) > 0.0099
 _SHARES = np.diff([0, *PROBABILITIES[_USED], 1])
@@ -44,6 +46,13 @@ class Witness(NamedTuple):
     place: int
     row: Row
     least_error: float
+
+
+class _Member(NamedTuple):
+    family: str
+    place: int
+    curve: Curve
+    needed: int
 
 
 def family_name(entry: Entry, values: Values) -> str:
@@ -94,20 +103,24 @@ def _needed(curve: Curve) -> int:
     return math.ceil(np.clip(1 / room if room > 0 else _MOST_DRAWS, _FEWEST_DRAWS, _MOST_DRAWS))
 
 
-def _witness(family: str, place: int, cell: Cell, draws: Floats) -> Witness:
-    curve, gains = cell.curve, _gains(cell.curve)
+def _error(curve: Curve, draws: Floats) -> tuple[float, float]:
+    """Return the relative error of a curve's quantiles, and its standard error."""
+    gains = _gains(curve)
     draws = draws[np.isfinite(draws) & ((draws != 0) | (not curve.atom))]
     ordered = np.sort(np.abs(draws) if curve.scale.bounds else draws)
     below = np.searchsorted(ordered, curve.scale.back(curve.values[_USED])) / len(draws)
     information = np.sum(gains**2 / _SHARES)
     error = np.sum(gains * (np.diff([0, *below, 1]) - _SHARES) / _SHARES) / information
-    noise = np.sqrt((1 / len(draws) + 1.5 / (curve.replications * (1 - curve.atom))) / information)
-    name = f"the family {family}, whose quantiles over those of {len(draws):,} draws"
+    variance = 1 / len(draws) + 1.5 / (curve.replications * (1 - curve.atom))
+    return float(error), float(np.sqrt(variance / information))
+
+
+def _witness(member: _Member, error: float, noise: float, count: int, is_early: bool) -> Witness:
+    name = f"the family {member.family}, whose quantiles over those of {count:,} draws"
     row = compared(FAMILIES, name, 1.0, 1 + error, _ERRORS_ALLOWED * noise)
-    least = float(_ERRORS_SEEN * noise)
-    return Witness(
-        family, place, replace(row, note=f"An error of {least:.1%} would be seen."), least
-    )
+    least = _SMALLEST_ERROR if is_early else max(_ERRORS_SEEN * noise, _SMALLEST_ERROR)
+    note = f"An error of {least:.1%} would be seen."
+    return Witness(member.family, member.place, replace(row, note=note), least)
 
 
 def fresh_draws(plan: Plan, process: Process, key: int, count: int) -> Floats:
@@ -123,10 +136,19 @@ def fresh_draws(plan: Plan, process: Process, key: int, count: int) -> Floats:
     return np.hstack(found)
 
 
-def _hear(plan: Plan, process: Process, key: int, members: list[list[Any]]) -> list[Witness]:
-    rows = fresh_draws(plan, process, key, max(one[-1] for shared in members for one in shared))
-    pairs = zip(members, rows, strict=False)
-    return [_witness(one[0], one[1], one[2], draws) for shared, draws in pairs for one in shared]
+def _hear(plan: Plan, process: Process, key: int, members: list[list[_Member]]) -> list[Witness]:
+    """Judge the families of each of a plan's outputs."""
+    outputs = [(output, one) for output, shared in enumerate(members) for one in shared]
+    most, rows = max(one.needed for _, one in outputs), np.empty((plan.outputs, 0))
+    for look, share in enumerate(_LOOKS):
+        count = max(math.ceil(share * most), _FEWEST_DRAWS)
+        if more := count - rows.shape[1]:
+            rows = np.hstack([rows, fresh_draws(plan, process, stream_key(key, str(look)), more)])
+        errors = [_error(one.curve, rows[output]) for output, one in outputs]
+        if all(abs(error) + _ERRORS_TO_STOP * noise < _SMALLEST_ERROR for error, noise in errors):
+            break
+    pairs = zip(outputs, errors, strict=True)
+    return [_witness(one, *found, count, count < most) for (_, one), found in pairs]
 
 
 def hearings(section: Section, seed: int) -> Iterator[Callable[[], list[Witness]]]:
@@ -136,7 +158,7 @@ def hearings(section: Section, seed: int) -> Iterator[Callable[[], list[Witness]
     for family, place in _chosen(section).items():
         cell = section.cells[place]
         values, count = entry.resolve(cell.values), _needed(cell.curve)
-        waiting[values_text(values)] = family, place, cell, count
+        waiting[values_text(values)] = _Member(family, place, cell.curve, count)
         # Cells share a pass if they need about as many draws.
         classes.setdefault(int(math.log(count / _FEWEST_DRAWS, 6)), []).append((entry, values))
     for job in (job for cells in classes.values() for job in group_into_jobs(cells)):

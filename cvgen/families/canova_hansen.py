@@ -24,6 +24,7 @@ from cvgen.catalogue.seasons import (
     statistic_name,
     statistic_values,
     statistics_of,
+    unserved,
     validate_statistic,
 )
 from cvgen.errors import DataError
@@ -101,6 +102,7 @@ CANOVA_HANSEN = Entry(
     ],
     simulates=True,
     sizes=SIZES,
+    unserved=unserved,
     divisor=_divisor,
     used=lambda values: values["seasons"],
     powers=lambda _: 4,

@@ -24,6 +24,7 @@ from cvgen.catalogue.seasons import (
     statistic_name,
     statistic_values,
     statistics_of,
+    unserved,
     validate_statistic,
 )
 from cvgen.inference.batches import resolved, row_residuals
@@ -122,6 +123,7 @@ HEGY = Entry(
     ],
     simulates=True,
     sizes=SIZES,
+    unserved=unserved,
     divisor=_divisor,
     used=lambda values: values["seasons"] + _terms(values),
     powers=lambda _: 4,

@@ -67,7 +67,8 @@ _STANDS_IN = (
     "fewer lags and as many regressors to an observation. Pass replications=1999 to simulate it."
 )
 _ASSUMED = {"c": ("a drift", "rc"), "ct": ("a quadratic trend", "rt")}
-_DRAWS, _TABULATED_LAGS, _LEVEL_WEIGHT, _BUDGET = 19_999, 4, 0.6, 2.5 * QUICK_EFFORT
+_DRAWS, _TABULATED_LAGS, _BUDGET = 19_999, 4, 2.5 * QUICK_EFFORT
+_LEVEL_WEIGHT, _MOST_SHARE = 0.58, 0.075
 
 
 def _dummies(values: Values) -> int:
@@ -237,7 +238,8 @@ class JohansenResult(Result):
 def _stand_in(null: Null, fitted_lags: int) -> tuple[Null, str] | None:
     """Return the null of a shorter sample with fewer lags, and as many regressors to a row.
 
-    With no lags, the statistics of n series exceed their limit as if each row had 0.6 n regressors.
+    With no lags, the statistics of n series exceed their limit as if a row had 0.58 n regressors.
+    The likeness fails in a short sample: it needs under 0.075 (1 + lags) regressors to a row.
     """
     count, nobs = null.values["dimension"], null.values["nobs"]
     share = (fitted_lags + _LEVEL_WEIGHT + _dummies(null.values) / count) / (nobs - 1 - fitted_lags)
@@ -245,7 +247,7 @@ def _stand_in(null: Null, fitted_lags: int) -> tuple[Null, str] | None:
     for lags in (min(fitted_lags, _TABULATED_LAGS), min(fitted_lags, 1), 0):
         size = min(round((lags + _LEVEL_WEIGHT) / share) + 1 + lags, nobs)
         shorter = {**kept, "nobs": size, "lags": lags}
-        if null.tabulated and _has_room(shorter):
+        if null.tabulated and count * share <= _MOST_SHARE * (1 + lags) and _has_room(shorter):
             members = [JOHANSEN.resolve(shorter | {"statistic": one}) for one in kernel.STATISTICS]
             simpler = Null(
                 JOHANSEN, members[0], members=members, usual_draws=_DRAWS, budget=null.budget

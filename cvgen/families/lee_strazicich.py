@@ -70,6 +70,12 @@ def _divisor(values: Values) -> int:
     return 250 if values["nobs"] <= longest else 500 if values["nobs"] <= 3 * longest else 1500
 
 
+def _unserved(values: Values) -> str | None:
+    if values["model"] == "A" and (values["nobs"] or np.inf) > _LONGEST:
+        return f"it covers nobs up to {_LONGEST}, beyond which the quantiles converge too slowly"
+    return None
+
+
 LEE_STRAZICICH = Entry(
     "lee-strazicich",
     "Smallest LM unit-root t over one or two break dates",
@@ -96,7 +102,7 @@ LEE_STRAZICICH = Entry(
     used=_terms,
     powers=lambda _: 4,
     converges_slowly=lambda _: True,
-    longest=lambda values: _LONGEST if values["model"] == "A" else np.inf,
+    unserved=_unserved,
     lag_grid=LagGrid(
         _usual_lags,
         _freedom,
@@ -198,8 +204,7 @@ def lee_strazicich(
     finding = Finding(statistic, order, plot, notes, dates)
     found = Examined(_TESTS[values["breaks"]], values, residuals, 2, finding)
     shorter = found._replace(values=values | {"nobs": _LONGEST}).null(), _SHORTER
-    is_beyond = len(series) > LEE_STRAZICICH.longest(values)
-    return found.judged(request, arma, (lambda: shorter) if is_beyond else None)
+    return found.judged(request, arma, (lambda: shorter) if _unserved(values) else None)
 
 
 FAMILY = Family(

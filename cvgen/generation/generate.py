@@ -1,14 +1,13 @@
 """`generate`: simulate a grid of cells into a table file."""
 
 import contextlib
-import gc
 import json
 import logging
 import os
 import shlex
 import tempfile
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -18,6 +17,7 @@ from cvgen.catalogue import CATALOGUE, entry_named
 from cvgen.catalogue.entry import check_effort
 from cvgen.catalogue.grid import PRESETS, Names, named_entries, read_grid, run_cells
 from cvgen.common.arguments import Location, choice, integer
+from cvgen.common.collecting import frozen, without_collecting
 from cvgen.common.outputs import is_stream
 from cvgen.common.text import counted
 from cvgen.errors import not_allowed
@@ -47,31 +47,6 @@ def checked_replications(
     """Return the replications for each cell."""
     default = presets[choice("preset", preset, tuple(presets))]
     return default if replications is None else integer("replications", replications, 1000, 2**62)
-
-
-@contextlib.contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Pause the garbage collector, which would visit a hundred thousand cells again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@contextlib.contextmanager
-def _frozen() -> Iterator[None]:
-    """Keep the collector from the objects that there are now, unless the caller already does."""
-    is_ours = not gc.get_freeze_count()
-    if is_ours:
-        gc.freeze()
-    try:
-        yield
-    finally:
-        if is_ours:
-            gc.unfreeze()
 
 
 def _sections(
@@ -211,7 +186,7 @@ def generate(
     output, seed = Path(os.path.realpath(os.path.expanduser(out))), checked_seed(seed)
     entries, blocks = named_entries(names), read_grid(grid)
     is_papers = choice("preset", preset, tuple(PRESETS)) == "papers"
-    with announced("Planning the run."), _without_collecting():
+    with announced("Planning the run."), without_collecting():
         cells = run_cells(entries, blocks, parameters, preset)
         blocks = {entry_named(name).name: block for name, block in blocks.items()}
         asked = sorted(entry.name for entry in entries), blocks, parameters, *["papers"] * is_papers
@@ -225,7 +200,7 @@ def generate(
     named_grid = blocks if isinstance(grid, Mapping) else grid
     options = {"preset": preset, "replications": replications, "seed": seed, "grid": named_grid}
     command = _command(settings["distributions"], output, {**options, **parameters})
-    with _frozen(), contextlib.ExitStack() as stack:
+    with frozen(), contextlib.ExitStack() as stack:
         stages = [
             (stack.enter_context(workers), [run.jobs[item] for item in items])
             for workers, items in _stages(work, backend, threads, devices, scheduler or client)
@@ -237,7 +212,7 @@ def generate(
             count_all(jobs, seed, replications, checkpoint, workers, progress)
         verb = "Replaced" if output.exists() else "Wrote"
         stack.enter_context(announced(f"Computing quantiles and writing {out}."))
-        stack.enter_context(_without_collecting())
+        stack.enter_context(without_collecting())
         sections = _sections(
             run, checkpoint, replications, command, int(threads or available_threads())
         )

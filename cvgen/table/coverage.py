@@ -75,10 +75,8 @@ def _through(curve: Curve, cells: list[Cell]) -> Found:
 def _across_sizes(section: Section, values: Values, cells: list[Cell]) -> Found | str:
     """Return the curve from all the sizes, or what is covered instead."""
     entry = section.entry
-    if limits := _beyond_axis(entry, values):
+    if limits := _beyond_axis(entry, values) or entry.unserved(values):
         return limits
-    if (values["nobs"] or np.inf) > (longest := entry.longest(values)):
-        return f"it covers nobs up to {longest}, beyond which the quantiles converge too slowly"
     if entry.lag_grid and entry.has_lags(values):
         if lagged := lagged_curve(section, values):
             return _through(*lagged)

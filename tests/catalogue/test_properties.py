@@ -22,10 +22,14 @@ def cases():
             needed = {
                 key: placed[key] for key in [entry.axis and entry.axis.parameter] if key in placed
             }
-            short = 47 if family.get("seasons", 0) < 12 and "regime" not in str(family) else 67
+            short = 127 if family.get("seasons") == 12 else 67 if "regime" in str(family) else 47
             sizes = [
                 {"nobs": short},
-                {"nobs": None if entry.has_limit and entry.longest(family) == np.inf else 1500},
+                {
+                    "nobs": None
+                    if entry.has_limit and not entry.unserved(family | {"nobs": None})
+                    else 1500
+                },
             ]
             for size in sizes if entry.sizes else [{}]:
                 values = entry.resolve({**needed, **family, **size})

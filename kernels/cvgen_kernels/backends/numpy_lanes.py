@@ -13,7 +13,7 @@ from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.process import Equations, fill_process
 from cvgen_kernels.sampling.sample import TILE, fill_plain
 
-_MOST_LANES = 4096  # an operation's three arrays then stay in the second cache
+_MOST_LANES = 8192  # an operation's three arrays then stay in the second cache
 _HELD_VALUES = 2**24
 _EACH_LANE, _EACH_PASS = 1.2e-8, 2.5e-5  # seconds a unit of effort, over the registry's kernels
 
