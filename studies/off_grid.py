@@ -19,7 +19,7 @@ T_STATISTICS = ("zivot-andrews", "perron", "dickey-fuller")
 
 
 def _at_100(entry: Entry) -> dict[str, Any]:
-    placed = {entry.axis.parameter: entry.axis.covered[0]} if entry.axis else {}
+    placed = {"break_fraction": 0.5, "units": 10}
     return entry.resolve({**placed, **entry.families[0], "nobs": 100}, lenient=True)
 
 

@@ -62,7 +62,7 @@ def _simulated(table: TableFile, seed: int) -> dict[str, Distribution]:
     """Return, by their words, fresh draws of the published designs that a table does not cover."""
     wanted, found = defaultdict[int, list[Any]](list), {}
     for figure, name, given, _ in critical_values():
-        if "draws" in figure.about:
+        if "draws" in figure.about and name in table.names:
             entry = CATALOGUE[name]
             try:
                 looked_up(entry, values := entry.resolve(given), "table", table)

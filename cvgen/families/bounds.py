@@ -338,11 +338,12 @@ def bounds(
     )
     critical = [[critical_values(one) for one in each.members] for each in (lower, upper)]
     residuals = detrended(levels[0] - slopes @ levels[1:], free + restricted)
+    plot = PlotData(series[0], residuals, fitted="long-run relation")
     shown = {key: values[key] for key in ("trend", "max_order") if key in values}
     return BoundsResult._of(
         _HYPOTHESES,
         shown | {"order": values.get("order", orders)} | regressors.specification,
-        Finding(found["f"], None, PlotData(series[0], residuals, fitted="long-run relation")),
+        Finding(found["f"], None, plot, [] if request.route == "wild" else ardl.notes(orders)),
         upper,
         variables=tuple(ardl.names),
         order=orders,

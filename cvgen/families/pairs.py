@@ -181,7 +181,7 @@ def pairs(
 
     Examples
     --------
-    >>> a, b, noise = np.random.default_rng(0).standard_normal((3, 200))
+    >>> a, b, noise = np.random.default_rng(0).standard_normal((3, 40))
     >>> found = pairs({"a": a.cumsum(), "b": b.cumsum(), "c": a.cumsum() + noise})
     >>> [name for name, p in zip(found.names, found.adjusted("holm")) if p < 0.05]
     [('a', 'c')]

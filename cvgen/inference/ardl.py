@@ -15,6 +15,11 @@ from cvgen_kernels.plan import Floats
 from cvgen_kernels.sampling.resampling import Resampling
 from cvgen_kernels.statistics import bounds as kernel
 
+_LEFT_OUT = (
+    "The changes of y move with those of {}, which an order of 0 leaves out. That can make the "
+    "p-values far too small. Give it an order of 1 or more, or use pvalue='wild'."
+)
+
 
 class Ardl(NamedTuple):
     """The `levels` of a regression, under their `names`, with its `fixed` columns and its case."""
@@ -70,6 +75,16 @@ class Ardl(NamedTuple):
             restriction = kernel.restriction_of(len(self.names), self.trend, name, terms)
             found[name] = float(wald_statistic(factor, restriction, freedom))
         return found, np.linalg.solve(factor[:-1, :-1], factor[:-1, -1])[terms:]
+
+    def notes(self, orders: Sequence[int]) -> list[str]:
+        """Name each regressor of order 0 whose change is correlated with that of y, at 5%."""
+        steps = np.diff(self.levels)
+        moves = np.abs(np.corrcoef(steps)[0]) * steps.shape[1] ** 0.5 > 1.96
+        return [
+            _LEFT_OUT.format(name)
+            for name, order, does in zip(self.names, orders, moves, strict=True)
+            if does and not order
+        ]
 
     def null(self, orders: Sequence[int]) -> Resampling:
         """Return y fitted with no levels, and x held as it is (after McNown, Sam and Goh, 2018).

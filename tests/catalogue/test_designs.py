@@ -10,6 +10,7 @@ from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
 from tests.kernels import draws
+from tests.twins import break_searches, stationarity, wald
 from tests.twins import cointegration as wider
 from tests.twins import regressions as twin
 
@@ -25,11 +26,46 @@ def least_t(*design):
     return lambda y: twin.lag_search(y, *design)[0]
 
 
+def seasonal_walk(y, period):
+    steps = np.diff(y, prepend=0)
+    return np.array([steps[t::-period].sum() for t in range(len(y))])
+
+
 # The distribution, its parameters, its tail, the stream's kernel, the process and the statistic.
 DESIGNS = [
     ("kpss", {}, "upper", "kpss", NOISE, lambda y: twin.kpss(y, 1)),
     ("kpss", {"trend": "ctt", "lags": 4}, "upper", "kpss", NOISE, lambda y: twin.kpss(y, 3, 4)),
     ("kpss-unit-root", {"trend": 3}, "lower", "kpss", WALK, lambda y: twin.kpss(y, 4) / T),
+    (
+        *("bounds", {"variables": 2, "trend": "rc", "order": (2, 1)}, "upper", "bounds", WALK),
+        lambda y: wald.bounds(system(y, 2).T, "rc", (2, 1))[0]["f"],
+    ),
+    (
+        *("lee-strazicich", {"model": "C", "breaks": 1, "trim": 0.2}, "lower", "lee_strazicich"),
+        *(WALK, lambda y: min(break_searches.lee_strazicich(y, "C", 1, 4, 0)[0].values())),
+    ),
+    (
+        *("gregory-hansen", {"variables": 2, "lags": 1}, "lower", "gregory_hansen", WALK),
+        lambda y: min(
+            break_searches.gregory_hansen(system(y, 2).T, "level", "adf", 3, 1)[0].values()
+        ),
+    ),
+    (
+        *("shin", {"variables": 2, "lags": 2, "leads": 1}, "upper", "shin"),
+        *(Process(0.0, others_from=T), lambda y: stationarity.shin(system(y, 2).T, 1, 1, 2)),
+    ),
+    (
+        *("hegy", {"statistic": "pair", "lags": 1}, "upper", "seasonal_roots", WALK),
+        lambda y: wald.hegy(seasonal_walk(y, 4), 4, 1, 1, None, wald.dummies(T, 4))[0]["pair 1"],
+    ),
+    (
+        *("canova-hansen", {"lags": 2}, "upper", "canova_hansen", NOISE),
+        lambda y: stationarity.canova_hansen(y, 4, 2)["seasonal"],
+    ),
+    (
+        *("cips", {"units": 4, "lags": 1}, "lower", "cips", WALK),
+        lambda y: np.mean(wald.cadf(system(y, 4).T, 1, 1)),
+    ),
     ("sadf", {}, "upper", "windows", WALK, lambda y: twin.backward_sups(y, 8, 0, False).max()),
     (
         "gsadf",
@@ -189,6 +225,7 @@ DESIGNS = [
 def test_draws_are_the_documented_statistic(name, parameters, tail, kernel, process, statistic):
     count = 120  # enough for the first and the last date each to be the best one somewhere
     series = parameters.get("variables", parameters.get("dimension", 1 + (name == "engle-granger")))
+    series = parameters.get("units", series)
     length = {1: T, 2: 2 * T + 1, 3: 4 * T + 3, 4: 4 * T + 3}[series]  # they lie end to end
     simulated = draws(paths.plan(length), process, count, key=stream_key(9, f"{kernel}/{length}"))
     law = cvgen.distribution(name, method="simulate", replications=count, nobs=T, **parameters)

@@ -110,5 +110,7 @@ def test_shapes_and_nan(law):
 def test_errors_are_zero_only_when_exact(law):
     assert (law.critical_value_se(0.05) == 0) == (law.method == "exact")
     # The largest are limits for ten series or more, which come from the fewest draws.
-    assert 0 <= law.critical_value_se(0.05) < max(0.02, 0.004 * abs(law.critical_value(0.05)))
+    # Gregory and Hansen's is reached in 1 / sqrt(T), from samples of at most 1,010.
+    share = 0.01 if law.name == "gregory-hansen" else 0.004
+    assert 0 <= law.critical_value_se(0.05) < max(0.02, share * abs(law.critical_value(0.05)))
     assert law.provenance["versions"]["cvgen"]

@@ -147,3 +147,11 @@ def test_the_wild_bootstrap_holds_x_and_sees_a_relation():
 def test_refusals(x, options, message):
     with pytest.raises(cvgen.CvgenError, match=message):
         series.bounds(MONEY, x, **options)
+
+
+def test_an_order_of_0_for_a_regressor_that_moves_with_y_is_named():
+    y, near, far = np.random.default_rng(0).standard_normal((3, 60)).cumsum(axis=1)
+    x = {"near": near, "far": far}
+    for order, named in [((1, 0, 0), ["near"]), ((1, 1, 0), [])]:
+        notes = " ".join(series.bounds(y + near, x, order=order, replications=99).notes)
+        assert [name for name in x if f"those of {name}, which" in notes] == named

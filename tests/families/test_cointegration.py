@@ -87,7 +87,7 @@ def test_johansen(trend, lags):
     assert result.statistic == result.trace[0]
     assert_judged(result, "johansen", dimension=3, trend=trend, lags=lags)
     assert json.loads(result.to_json())["vectors"] == result.vectors.tolist()
-    assert "approximate" in result.notes[0]
+    assert any("approximate" in note for note in result.notes)
 
 
 def test_johansen_finds_the_relation_and_full_rank():

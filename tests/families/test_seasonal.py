@@ -173,8 +173,8 @@ def test_the_wild_bootstrap_agrees_with_the_table_on_gaussian_series():
 @pytest.mark.parametrize("lost", [None, 20])
 def test_many_takes_the_period_from_the_frame_and_refuses_its_gap(monkeypatch, lost):
     monkeypatch.setattr(many, "WORTH_A_BATCH", 2)
-    walks = np.random.default_rng(2).standard_normal((100, 6)).cumsum(axis=0)
-    frame = pd.DataFrame(walks, pd.period_range("2001-01", periods=100, freq="M"))
+    walks = np.random.default_rng(2).standard_normal((130, 6)).cumsum(axis=0)
+    frame = pd.DataFrame(walks, pd.period_range("2001-01", periods=130, freq="M"))
     found = series.many("hegy", frame if lost is None else frame.drop(frame.index[lost]))
     if lost is None:
         assert not found._results

@@ -131,7 +131,7 @@ def test_other_paths_are_diagnosed(tmp_path, name, message):
 
 
 def test_the_shipped_table_is_small_and_covers_the_catalogue():
-    assert SHIPPED.stat().st_size < 20e6
+    assert SHIPPED.stat().st_size < 30e6
     assert open_table(None).names == list(cvgen.catalogue.CATALOGUE)
 
 

@@ -66,8 +66,11 @@ def test_a_rule_with_no_lags_to_choose_and_the_limit_are_the_plain_law():
 def test_the_presets_cells_with_lags_have_fewer_replications(tmp_path):
     path = cvgen.generate("dickey-fuller", tmp_path / "t.h5", replications=60_000)
     cells = open_table(path).section("dickey-fuller").cells
-    found = {("lags" in cell.values, cell.provenance["replications"]) for cell in cells}
-    assert found == {(False, 60_000), (True, 2000)}
+    found = {
+        ("statistic" in cell.values, "lags" in cell.values): cell.provenance["replications"]
+        for cell in cells
+    }
+    assert found == {(0, 0): 60_000, (0, 1): 2000, (1, 0): 4000, (1, 1): 1000}  # 1 is for a phi
     asked = cvgen.generate("dickey-fuller", tmp_path / "u.h5", replications=5000, lags=2, nobs=30)
     assert open_table(asked).section("dickey-fuller").provenance["replications"] == 5000
 

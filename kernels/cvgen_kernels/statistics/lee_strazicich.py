@@ -208,10 +208,12 @@ def fill_lagged(state: LeeStrazicich, trend: Fitted, lags: int, steps: Real, lev
     """Write the cross-products with so many lags, net of every dummy but the constant."""
     bridge, fit, sums, size = state.bridge, state.regression, state.autocovariances.sums, lags + 2
     nobs, head, windows, tail = bridge.nobs, fit.series, state.windows, state.autocovariances.tail
+    for date in range(2):
+        last = trend.second if date else trend.first
+        for lag in range(size):
+            windows[date * size + lag] = _level(bridge, trend, last - lag)
     for lag in range(size):
         head[lag], tail[lag] = _level(bridge, trend, lag), _level(bridge, trend, nobs - 1 - lag)
-        windows[lag] = _level(bridge, trend, trend.first - lag)
-        windows[size + lag] = _level(bridge, trend, trend.second - lag)
         windows[2 * size + lag] = tail[lag - 1] if lag else spread(0.0)
     sums[0], sums[1], one, other = levels, levels - 0.5 * steps, windows[0], windows[size]
     for lag in range(1, lags + 1):
