@@ -19,7 +19,8 @@ T_STATISTICS = ("zivot-andrews", "perron", "dickey-fuller")
 
 
 def _at_100(entry: Entry) -> dict[str, Any]:
-    placed = {"break_fraction": 0.5, "units": 10}
+    needed = {"break_fraction": 0.5, "units": 10}
+    placed = {key: one for key, one in needed.items() if entry.axis and entry.axis.parameter == key}
     return entry.resolve({**placed, **entry.families[0], "nobs": 100}, lenient=True)
 
 
