@@ -94,7 +94,7 @@ class Distribution:
     @overload
     def pvalue(self, x: ArrayLike) -> Any: ...
     def pvalue(self, x: ArrayLike) -> Any:
-        """Return the probability of a statistic at least as extreme; two-sided, P(|X| >= |x|)."""
+        """Return the probability of a statistic as extreme or more, in either sign if two-sided."""
         if isinstance(x, float):
             return self._test.scalar_pvalue(self._statistic(x), self._upper)
         return _apply(self._test.pvalue, self._statistics(x), self._upper)

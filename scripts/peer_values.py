@@ -76,8 +76,8 @@ def _values(folder: str) -> Iterator[tuple[str, str, str]]:
         version = _run(["Rscript", "-e", f"cat(format(packageVersion('{package}')))"], folder)
         for call, value in zip(calls, _run(["Rscript", "-e", code], folder).split(), strict=True):
             yield f"{package} {version}", call, value
-    shown = 'matrix found = $test\nprintf "value %.12g\\n", found[1,1]'
-    lines = (f"{call}\n{shown}" for call in IN_GRETL)
+    printing = 'matrix found = $test\nprintf "value %.12g\\n", found[1,1]'
+    lines = (f"{call}\n{printing}" for call in IN_GRETL)
     Path(folder, "run.inp").write_text("\n".join(["open z.csv", "setobs 1 1909", *lines, ""]))
     output = _run(["gretlcli", "-b", "run.inp"], folder).splitlines()
     values = [line.split()[1] for line in output if line.startswith("value ")]

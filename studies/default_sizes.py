@@ -87,7 +87,7 @@ def true_breaks() -> Iterator[Line]:
             design: dict[str, Any] = {"model": model, "breaks": count, "nobs": 100}
             critical = cvgen.critical_value("lee-strazicich", 0.05, **design)
             for size, share in ((size, share) for size in sizes for share in (0.2, 0.5)):
-                process = {kind: size, "drift_break_fraction": share}
+                process: dict[str, Any] = {kind: size, "drift_break_fraction": share}
                 draws = cvgen.simulate("lee-strazicich", 20_000, seed=3, **design, **process)
                 yield f"{design} {process}", draws < critical
 

@@ -7,6 +7,11 @@ settings.register_profile("quick", max_examples=25, deadline=None, derandomize=T
 settings.load_profile("quick")
 
 
+def pytest_collection_modifyitems(items):
+    """Start the longest file first, so that no core waits for it at the end."""
+    items.sort(key=lambda item: item.path.name != "test_cuda.py")
+
+
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     """Run a command line in an empty folder; return its exit code, stdout and stderr."""

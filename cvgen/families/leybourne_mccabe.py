@@ -53,7 +53,7 @@ def leybourne_mccabe(
     ar_order
         The order p of the AR.
     variance
-        1994 divides by the filtered residuals' mean square, and 1999 by |theta| sigma^2.
+        1994 divides by the filtered residuals' mean square, and 1999 by abs(theta) sigma^2.
     reduced_form
         Whether to take the AR from an ARIMA(p, 1, p), as Morley, Panovska and Sinclair (2011) do.
     pvalue

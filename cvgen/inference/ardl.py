@@ -79,7 +79,7 @@ class Ardl(NamedTuple):
     def notes(self, orders: Sequence[int]) -> list[str]:
         """Name each regressor of order 0 whose change is correlated with that of y, at 5%."""
         steps = np.diff(self.levels)
-        moves = np.abs(np.corrcoef(steps)[0]) * steps.shape[1] ** 0.5 > 1.96
+        moves = np.abs(np.atleast_2d(np.corrcoef(steps))[0]) * steps.shape[1] ** 0.5 > 1.96
         return [
             _LEFT_OUT.format(name)
             for name, order, does in zip(self.names, orders, moves, strict=True)

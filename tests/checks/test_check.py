@@ -219,10 +219,11 @@ def test_new_draws_are_compared_with_each_cell(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 21))]
+    ("preset", "seed"),
+    [("papers", 1), *(pytest.param("quick", one, marks=pytest.mark.slow) for one in range(1, 21))],
 )
-def test_an_honest_quick_table_passes(tmp_path, seed):
-    report = cvgen.check(cvgen.generate(None, tmp_path / "quick.h5", seed=seed))
+def test_an_honest_table_of_a_preset_passes(tmp_path, preset, seed):
+    report = cvgen.check(cvgen.generate(None, tmp_path / "t.h5", preset=preset, seed=seed))
     assert report.passed, report.summary()
 
 

@@ -49,7 +49,11 @@ def bounds(trend, order):
         SYSTEM,
         {"trend": trend, "order": order, "replications": 999},
         regressions.detrended(SYSTEM[:, 0] - SYSTEM[:, 1:] @ long_run, terms),
-        notes=["The p-value repeats this procedure on 999"],
+        notes=[
+            # The changes of y have correlations of 0.30 and -0.86 with theirs, over 79 dates.
+            *(f"The changes of y move with those of {NAMES[i]}" for i in (1, 2) if not chosen[i]),
+            "The p-value repeats this procedure on 999",
+        ],
         test="Bounds test",
         null="there is no relation between the levels",
         alternative="y adjusts to a relation with x",

@@ -38,6 +38,14 @@ FOR_ALL_CARDS = {
     one.plan.name: label
     for label, one in sorted(EXPERIMENTS.items(), key=lambda pair: pair[1].process.is_plain)
 }.values()
+# Readers and statistics are separate code, so their other pairings run only when asked for.
+UNDER_EVERY_READER = ("kpss", "zivot_andrews", "lag_search", "path", "handed")
+LABELS = [
+    label
+    if label in FOR_ALL_CARDS or one.plan.name in UNDER_EVERY_READER
+    else pytest.param(label, marks=pytest.mark.slow)
+    for label, one in EXPERIMENTS.items()
+]
 V100 = 2
 
 
@@ -95,7 +103,7 @@ def test_random_numbers_and_histograms(driver):
     assert selftest.check_histogram(cuda.launcher(0), 1000).passed
 
 
-@pytest.mark.parametrize("label", EXPERIMENTS)
+@pytest.mark.parametrize("label", LABELS)
 def test_every_output_of_the_linked_code_is_the_cpus_and_nothing_spills(driver, label):
     experiment = EXPERIMENTS[label]
     outcome = selftest.check_kernel(
