@@ -196,3 +196,19 @@ def test_an_inconclusive_order_says_why(y, options, reason):
     found = series.integration_order(y, **options)
     assert (found.order, found.verdict) == (None, "inconclusive")
     assert reason in found.reason
+
+
+def test_a_list_of_columns_names_each_group_of_a_long_frame():
+    walks = np.random.default_rng(3).standard_normal((4, 30)).cumsum(axis=1)
+    groups = [(country, item) for country in ("no", "se") for item in ("gdp", "cpi")]
+    long = pd.concat(
+        pd.DataFrame({"country": country, "item": item, "year": range(1990, 2020), "value": walk})
+        for (country, item), walk in zip(groups, walks, strict=True)
+    )
+    found = series.many("adf", long.reset_index(drop=True), by=["country", "item"], lags=0)
+    assert dict(zip(found.names, found.statistic, strict=True)) == pytest.approx(
+        {
+            ", ".join(group): series.adf(walk, lags=0).statistic
+            for group, walk in zip(groups, walks, strict=True)
+        }
+    )

@@ -1,6 +1,8 @@
 """How many draws a p-value gets, and who is told of a wait."""
 
 import io
+import json
+import re
 import sys
 
 import numpy as np
@@ -11,6 +13,7 @@ from cvgen import series
 from cvgen.catalogue import CATALOGUE
 from cvgen.common.progress import progress_bar
 from cvgen.inference.routes import Null, Request, reference_for
+from tests.families.contract import NOBS, SYSTEM, WALK
 
 SHORT = {"trend": "c", "nobs": 12}  # below the table
 
@@ -49,3 +52,22 @@ def test_a_bar_shows_in_a_terminal_and_a_notebook_but_not_in_a_pipe(monkeypatch)
         monkeypatch.setattr(sys, "stderr", stream())
         with progress_bar(10, "draws") as bar:
             assert bar.disable != shown
+
+
+@pytest.mark.parametrize(("draws", "sizes"), [(98, [0.05, 0.1]), (99, [0.01, 0.05, 0.1])])
+def test_a_critical_value_needs_draws_enough_for_a_pvalue_of_its_size(draws, sizes):
+    result = series.dickey_fuller(WALK, lags=0, pvalue="wild", replications=draws)
+    assert list(result.critical_values) == sizes
+
+
+def test_the_nearest_table_is_used_with_a_note_of_what_it_assumes():
+    result = series.engle_granger(SYSTEM[:, 0], SYSTEM[:, 1:], lags=20, pvalue="table")
+    (most,) = re.findall(r"assumes (\d+) lags at most", " ".join(result.notes))
+    nearest = cvgen.distribution("engle-granger", variables=3, nobs=NOBS, lags=int(most))
+    assert result.pvalue == pytest.approx(nearest.pvalue(result.statistic), rel=1e-12)
+    assert 0 < int(most) < result.lags
+
+
+def test_whole_numbers_stay_numbers_in_json():
+    found = json.loads(json.dumps(series.dickey_fuller(WALK, lags=2).to_dict()))
+    assert (found["lags"], found["nobs"]) == (2, NOBS)
