@@ -21,7 +21,7 @@ from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 
-_STRONG = 5  # a rejection at alpha over this outweighs one that holds only at alpha
+STRONG = 5  # a rejection at alpha over this outweighs one that holds only at alpha
 _REASONS = {
     "both": "both tests reject, as they do with a break, a trend, long memory or a large MA term",
     "neither": "neither test rejects: the sample is too short to tell a unit root from one near it",
@@ -82,11 +82,11 @@ class IntegrationOrder(Shown):
         return summary(self._TITLE, self.series, self.verdict, lines)
 
 
-def weighed(differences: int, unit_root: Result, stationarity: Result, alpha: float) -> Step:
+def _weighed(differences: int, unit_root: Result, stationarity: Result, alpha: float) -> Step:
     """Return what two tests with opposite nulls find together."""
     results = unit_root, stationarity
     against_root, against_stationarity = (
-        sum(one.pvalue <= size for size in (alpha, alpha / _STRONG)) for one in results
+        sum(one.pvalue <= size for size in (alpha, alpha / STRONG)) for one in results
     )
     if against_root == against_stationarity:
         return Step(differences, *results, "both" if against_root else "neither")
@@ -104,7 +104,7 @@ def _step(series: Observations, differences: int, terms: int, tests: Any, alpha:
     y, trend = series.differenced(differences), TRENDS[terms] if terms < len(TRENDS) else terms - 1
     with extrapolating_quietly():
         results = tests[0](y, trend), tests[1](y, trend)
-    return weighed(differences, *results, alpha)
+    return _weighed(differences, *results, alpha)
 
 
 def order_by(
@@ -123,9 +123,9 @@ def order_by(
         )
         reason = f"{where}, {_REASONS.get(last.finding, 'there is still a unit root')}"
     if terms == 1 and steps[0].finding != "stationary":
-        around_a_line = _step(series, 0, 2, tests, alpha / _STRONG)
+        around_a_line = _step(series, 0, 2, tests, alpha / STRONG)
         if (
-            around_a_line.unit_root.pvalue <= alpha / _STRONG
+            around_a_line.unit_root.pvalue <= alpha / STRONG
             and around_a_line.stationarity.pvalue > alpha
         ):
             reason = f"the series looks stationary around {trend_words(2)}: try trend='ct'"

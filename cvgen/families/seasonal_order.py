@@ -9,7 +9,7 @@ from cvgen.catalogue.family import Family, SeriesTest
 from cvgen.common.arguments import choice, real
 from cvgen.families.canova_hansen import canova_hansen
 from cvgen.families.hegy import hegy
-from cvgen.families.integration_order import IntegrationOrder, weighed
+from cvgen.families.integration_order import STRONG, IntegrationOrder, Step
 from cvgen.inference.help import documented
 from cvgen.inference.seasonal import seasonal_series
 from cvgen.laws.tabulated import extrapolating_quietly
@@ -41,6 +41,14 @@ class SeasonalOrder(IntegrationOrder):
         return f"{_VERDICTS[self.order]} at {100 * self.alpha:g}%"
 
 
+def _finding(against_roots: float, against_stability: float, alpha: float) -> str:
+    if against_stability > alpha:
+        return "stationary" if against_roots <= alpha else "neither"
+    # HEGY rejects far too often under a negative seasonal MA term, as in the airline model, so its
+    # rejection never outweighs the other's.
+    return "unit root" if against_roots > alpha or against_stability <= alpha / STRONG else "both"
+
+
 @documented
 def seasonal_order(
     y: ArrayLike,
@@ -56,8 +64,9 @@ def seasonal_order(
 
     HEGY's joint test has the null of a unit root at every seasonal frequency, and Canova and
     Hansen's that of a stable pattern; their regressions are in their own help. The latter runs on
-    the first difference, unless HEGY rejects a unit root in the long run and there is no trend.
-    Where both reject, one that also does so at a fifth of `alpha` outweighs the other.
+    the first difference, unless HEGY rejects a unit root in the long run and there is no trend,
+    and with lags="short", for power. Where both reject, the order is 1 if Canova and Hansen's test
+    also does so at a fifth of `alpha`, and otherwise None.
 
     Parameters
     ----------
@@ -96,8 +105,8 @@ def seasonal_order(
         has_trend = roots.specification["trend"] not in ("n", "c")
         differences = int(has_trend or roots.pvalues["zero"] > alpha)
         period = roots.specification["seasons"]
-        stable = canova_hansen(series.differenced(differences), period, **options)
-    step = weighed(differences, roots, stable, alpha)
+        stable = canova_hansen(series.differenced(differences), period, lags="short", **options)
+    step = Step(differences, roots, stable, _finding(roots.pvalue, stable.pvalue, alpha))
     return SeasonalOrder(
         series=series.name,
         nobs=len(series),

@@ -87,7 +87,7 @@ def summed_kpss_tail(x, count):
 def seasonal_order():
     def agrees(steps):
         (step,) = steps
-        changes = stationarity.canova_hansen(np.diff(SEASONAL_WALK), 4, 4)["seasonal"]
+        changes = stationarity.canova_hansen(np.diff(SEASONAL_WALK), 4, 3)["seasonal"]
         roots = wald.hegy(SEASONAL_WALK, 4, 1, "aic", 12, wald.dummies(NOBS, 4))[0]["seasonal"]
         return np.allclose(
             [step.differences, step.unit_root.statistic, step.stationarity.statistic],
@@ -162,6 +162,18 @@ def test_the_filter_has_the_roots_that_are_there():
     yearly = signal.lfilter([1], [1, -(3**0.5), 1], noise)
     assert series.hegy(yearly, seasons=12).filter == "(1 - 1.732 L + L^2)"
     assert series.seasonal_order(PATTERN + WALK, seasons=4).order == 0
+
+
+def test_the_airline_model_gets_its_seasonal_difference_though_hegy_rejects():
+    year = np.eye(13)[-1]
+    ma, ar = (
+        np.convolve([1, -0.4], year[::-1] - 0.6 * year),
+        np.convolve([1, -1], year[::-1] - year),
+    )
+    made = signal.lfilter(ma, ar, np.random.default_rng(0).standard_normal((10, 240)))
+    found = [series.seasonal_order(y, seasons=12) for y in made]
+    assert [one.order for one in found] == [1] * 10
+    assert sum(one.steps[0].unit_root.pvalue <= 0.01 for one in found) > 5
 
 
 def test_the_wild_bootstrap_agrees_with_the_table_on_gaussian_series():
