@@ -73,7 +73,9 @@ def test_released_pickles_open():
         assert len(result.plot().axes[0].lines[1].get_ydata()) == 62
     assert (held["function"], held["series"].label(0)) == (series.df_gls, 1909)
     assert held["many"][1].statistic == held["many"].to_dict()["statistic"][1]
-    assert held["distributions"][0].pvalue(-3.0) == cvgen.pvalue("adf", -3.0, nobs=50)
+    # The pickled quantiles were interpolated on another processor, which rounds differently.
+    expected = pytest.approx(cvgen.pvalue("adf", -3.0, nobs=50), rel=1e-11)
+    assert held["distributions"][0].pvalue(-3.0) == expected
 
 
 @pytest.mark.parametrize(
