@@ -37,6 +37,7 @@ from cvgen_kernels.statistics import windows
 _MOST_NOBS = 50_000  # the fewest simulated sequences of this length take 400 MB
 _FEWEST, _USUAL, _HELD_VALUES = 999, 9_999, 10_000_000
 _WALK = Process(1.0)
+_FEWEST_SIGNS, _QUIET = 40, 1e-7  # a share of all the squared steps, which leaves sums nine digits
 _MOST_GROWTH = 1e8  # of an explosive series: beyond it, rounding would rival its errors
 
 
@@ -129,34 +130,45 @@ class BubbleResult(Result):
         return [("episodes", "; ".join(spans) or "none")]
 
 
-def _plan(entry: Entry, values: Values, by_end: bool, on_data: bool) -> tuple[Plan, int]:
+def _plan(entry: Entry, values: Values, by_end: bool, guarded: bool) -> tuple[Plan, int]:
     """Return a search's plan, and its outputs: the statistic, or else one for each end.
 
-    `on_data`, or on their wild bootstrap, it leaves out the windows that are flat to rounding.
+    If `guarded`, it leaves out the windows that are flat to rounding.
     """
-    recipe = entry.recipe_for({"lags": 0, **values} if on_data else values)
-    plan = recipe.planner(*recipe.arguments, [recipe.output], by_end, on_data * ROUNDING**2)
+    recipe = entry.recipe_for({"lags": 0, **values} if guarded else values)
+    plan = recipe.planner(*recipe.arguments, [recipe.output], by_end, guarded * ROUNDING**2)
     return plan, plan.named(np.empty(plan.outputs)).search.number
+
+
+def _may_be_flat(values: Values, y: Floats) -> bool:
+    """Tell whether a wild draw may have a window that the quick kernel's sums would misjudge.
+
+    That takes lags, a stretch far quieter than the rest, or few enough signs to fall in a pattern.
+    """
+    if most_lags(values) or values["window"] < _FEWEST_SIGNS:
+        return True
+    squares, half = np.cumsum(np.diff(y, prepend=y[0]) ** 2), values["window"] // 2
+    quietest = np.min(squares[half:] - squares[:-half])
+    return bool(quietest <= _QUIET * squares[-1] + ROUNDING * (y @ y))
 
 
 def _most_sequences(values: Values) -> int:
     return min(max(_HELD_VALUES // int(values["nobs"]), _FEWEST), _USUAL)
 
 
-def _sequences(entry: Entry, values: Values, process: Process, seed: int) -> Floats:
+def _sequences(entry: Entry, values: Values, process: Process, seed: int, guarded: bool) -> Floats:
     """Return a row of draws for each end."""
-    plan, ends = _plan(entry, values, True, bool(process.wild))
-    return routes.draws_of(plan, process, Request("simulate", _most_sequences(values), seed), ends)[
-        0
-    ]
+    plan, ends = _plan(entry, values, True, guarded)
+    request = Request("simulate", _most_sequences(values), seed)
+    return routes.draws_of(plan, process, request, ends)[0]
 
 
 @functools.lru_cache(maxsize=32)
 def _forward_critical(
-    values: Any, process: Process, seed: int, alpha: float, so_far: bool
+    values: Any, process: Process, seed: int, guarded: bool, alpha: float, so_far: bool
 ) -> Floats:
     """Return quantiles of the t from the first row to each end, or of the largest `so_far`."""
-    forward = _sequences(SADF, dict(values), process, seed)
+    forward = _sequences(SADF, dict(values), process, seed, guarded)
     return _quantiles(np.fmax.accumulate(forward, out=forward) if so_far else forward, alpha)
 
 
@@ -175,31 +187,32 @@ def _judged(
     own quantiles in a plain random walk, but need not where volatility has just risen.
     """
     count, lags, seed = request.replications, most_lags(values), request.seed
-    is_wild = request.route == "wild"
+    is_wild, y = request.route == "wild", series.standardised(0)[0]
+    guarded = is_wild and _may_be_flat(values, y)
     if count is None:
         usual = routes.FEW_DRAWS if is_wild else _USUAL
-        is_quick = _plan(entry, values, False, is_wild)[0].effort * usual <= routes.QUICK_EFFORT
+        is_quick = _plan(entry, values, False, guarded)[0].effort * usual <= routes.QUICK_EFFORT
         count = usual if is_quick else _FEWEST
     count = integer("replications", count, 19, 2**62)
     by_end = is_wild and count <= _most_sequences(values)
     null = Null(
         entry,
         values,
-        lambda: _plan(entry, values, by_end, is_wild)[0],
-        _plan(entry, values, True, is_wild)[1] if by_end else 1,
+        lambda: _plan(entry, values, by_end, guarded)[0],
+        _plan(entry, values, True, guarded)[1] if by_end else 1,
         np.fmax.reduce,
-        wild=lambda: walk_null(series.standardised(0)[0], 1, lags),
+        wild=lambda: walk_null(y, 1, lags),
         data=(series.values,),
         simulated_on="random walks",
     )
     reference, critical = routes.reference_for(null, request._replace(replications=count)), []
     process = reference.process or _WALK
     if process.wild:
-        draws = reference.draws if by_end else _sequences(entry, values, process, seed)
+        draws = reference.draws if by_end else _sequences(entry, values, process, seed, guarded)
         critical.append(_quantiles(draws, alpha))
     if entry is GSADF or not critical:
         critical.append(
-            _forward_critical(tuple(values.items()), process, seed, alpha, entry is GSADF)
+            _forward_critical(tuple(values.items()), process, seed, guarded, alpha, entry is GSADF)
         )
     return reference, np.fmax.reduce(critical)
 

@@ -10,7 +10,10 @@ import cvgen
 from cvgen import ParameterError, series
 from cvgen.catalogue.processes import largest_root
 from cvgen.inference.wild import changes_in_variance, stationary_null, walk_null
+from cvgen.observations.checked import ROUNDING
+from cvgen_kernels.backends.choosing import evaluate_rows
 from cvgen_kernels.sampling.philox import stream_key
+from cvgen_kernels.statistics import windows
 from studies import scorecard
 from tests.families import contract
 from tests.twins import cointegration as systems
@@ -24,6 +27,7 @@ NOISE = np.random.default_rng(3).standard_normal(NOBS)
 WALK = 30 + signal.lfilter([1, -0.5], [1, 0.5], SIZES * NOISE).cumsum()
 OTHERS = (SIZES * np.random.default_rng(4).standard_normal((2, NOBS))).cumsum(axis=1)
 SYSTEM = np.column_stack([WALK + OTHERS[0], 100 * OTHERS[0] + 7, OTHERS[0] + OTHERS[1] / 50])
+
 WILD = {"pvalue": "wild", "replications": 99, "seed": 4}
 
 
@@ -229,6 +233,16 @@ def test_a_halt_stays_a_halt_and_is_left_out_of_each_draw(lags):
         walks.append(np.cumsum(steps))
     draws = [np.nanmax(series.gsadf(one + 1.5, 20, lags, **WILD).sequence) for one in walks]
     result = series.gsadf(y, 20, lags, **WILD)
+    assert result.critical_values[0.05] == pytest.approx(np.sort(draws)[-5:-3].mean(), rel=1e-6)
+
+
+@pytest.mark.parametrize("quiet", [1, 1e-2, 1e-7, 0])
+def test_long_windows_are_right_in_each_draw_however_quiet_a_stretch(quiet):
+    steps = np.random.default_rng(3).standard_normal(110)
+    steps[0], steps[30:80] = 0, quiet * steps[30:80]
+    walks = np.cumsum(np.array(signs(110)) * steps, axis=1) + 5
+    (draws, _) = evaluate_rows(windows.plan(110, True, 0, [40], noise=ROUNDING**2), walks)
+    result = series.gsadf(steps.cumsum() + 5, 40, **WILD)
     assert result.critical_values[0.05] == pytest.approx(np.sort(draws)[-5:-3].mean(), rel=1e-6)
 
 
