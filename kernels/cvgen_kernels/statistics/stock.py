@@ -191,7 +191,11 @@ def _write_levels(
 def stock(sample: Sample, nobs: int, state: Stock) -> None:
     """Write each requested functional; accurate to about 1e-10."""
     fit = Fit(fit_trend(sample, nobs, state.basis, state.terms), spread(0.0), spread(0.0))
-    trend, sums = fit.trend, _extent(sample, nobs, fit, state, state.terms, False)
+    if state.terms == 2:  # a literal rids the usual loop of the other trends' branches
+        sums = _extent(sample, nobs, fit, state, 2, False)
+    else:
+        sums = _extent(sample, nobs, fit, state, state.terms, False)
+    trend = fit.trend
     _transform(nobs, state.waves)
     if state.broken:
         _search(sample, trend, state)
