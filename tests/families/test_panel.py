@@ -142,7 +142,7 @@ def test_a_sum_of_chi_squares_is_a_chi_square():
 
 
 def test_an_unbalanced_panel_gives_each_unit_its_own_law_or_names_the_odd_units():
-    frame = pd.DataFrame(WALKS[:40, :6], range(1981, 2021), [*"abcdef"])
+    frame = pd.DataFrame(WALKS[:40, :6].copy(), range(1981, 2021), [*"abcdef"])
     frame.loc[:1990, "b"], frame.loc[2008:, "e"], frame.loc[:2005, "f"] = np.nan, np.nan, np.nan
     found = series.panel(frame, "fisher", lags=0)
     pvalues = [series.adf(frame[one], lags=0, replications=99_999).pvalue for one in frame]
@@ -207,7 +207,7 @@ def test_pairs_in_batches_are_those_of_statsmodels(options, theirs):
 
 
 def test_one_bad_column_costs_only_its_own_pairs(run):
-    frame = pd.DataFrame(WALKS, pd.period_range("2001-01", periods=120, freq="M")).rename(
+    frame = pd.DataFrame(WALKS.copy(), pd.period_range("2001-01", periods=120, freq="M")).rename(
         columns="s{}".format
     )
     frame.iloc[:30, 1], frame.iloc[100:, 5], frame.iloc[50, 2], frame["s3"] = (
