@@ -12,6 +12,7 @@ import cvgen
 from cvgen import series
 from cvgen.catalogue import CATALOGUE
 from cvgen.common.progress import progress_bar
+from cvgen.inference import result as results
 from cvgen.inference.routes import Null, Request, reference_for
 from tests.families.contract import NOBS, SYSTEM, WALK
 
@@ -66,6 +67,15 @@ def test_the_nearest_table_is_used_with_a_note_of_what_it_assumes():
     nearest = cvgen.distribution("engle-granger", variables=3, nobs=NOBS, lags=int(most))
     assert result.pvalue == pytest.approx(nearest.pvalue(result.statistic), rel=1e-12)
     assert 0 < int(most) < result.lags
+
+
+def test_a_table_s_critical_values_wait_to_be_read_and_a_bootstrap_s_free_its_draws(monkeypatch):
+    calls, compute = [], results.critical_values
+    monkeypatch.setattr(results, "critical_values", lambda one: calls.append(1) or compute(one))
+    table = series.dickey_fuller(WALK, lags=0)
+    assert (len(calls), len(table.critical_values), len(calls)) == (0, 3, 1)
+    series.dickey_fuller(WALK, lags=0, pvalue="wild", replications=99)
+    assert len(calls) == 2
 
 
 def test_whole_numbers_stay_numbers_in_json():

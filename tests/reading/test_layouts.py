@@ -171,6 +171,38 @@ LAYOUTS = {
         "second table",
     ),
     "a heading on each page": (CLEAN.replace("1990,", "year,gdp\n1990,"), "gdp", None),
+    "spaces inside quotes": ('"year"," gdp "\n' + lines('"{}"," {} "', YEARS, Y), "gdp", None),
+    "UTF-16 with no mark": (("表一\n" + CLEAN).encode("utf-16-be"), "gdp", None),
+    "units under the names": (
+        ",gdp,m1\nUnit,bn,bn\n" + lines("{},{},{}", YEARS, Y, OTHER),
+        "gdp",
+        None,
+    ),
+    "a title in several cells": (
+        "Table,Output,Prices\n\nyear,gdp,\n" + lines("{},{},{}", YEARS, Y, OTHER),
+        "gdp",
+        None,
+    ),
+    "a title in several cells, and two rows of headings": (
+        "Table,Output,Prices\n\nyear,gdp,\n,bn,\n" + lines("{},{},{}", YEARS, Y, OTHER),
+        "gdp",
+        None,
+    ),
+    "numbers above years across the top": (
+        f"base,100,100,100\nname,{','.join(map(str, YEARS))}\ngdp,{ACROSS}\n",
+        "gdp",
+        "across the top",
+    ),
+    "a total beside years across the top": (
+        f"name,{','.join(map(str, YEARS))},Total\ngdp,{ACROSS},61234.5\n",
+        "gdp",
+        "under no date were left out: column 62.",
+    ),
+    "a footnote under two columns of labels": (
+        f"name,unit,{','.join(map(str, YEARS))}\ngdp,bn,{ACROSS}\nSource: a survey\n",
+        "gdp",
+        "across the top",
+    ),
     "a note over two lines": (
         "year,gdp,note\n"
         + BODY.replace("\n1990,", ',"revised,\nsee the annex"\n1990,')
@@ -216,6 +248,11 @@ REFUSALS = {
         "line 11 has 'oops'",
     ),
     "a word amid the dates": (CLEAN.replace("1990,", "oops,"), "line 32 has 'oops'"),
+    "a comma and no heading": ("7,5\n3,1\n9,2\n", "such as '7,5' may be one number or several"),
+    "uneven years under a padded title": (
+        f"Output{',' * 60}\nname,1950,{','.join(map(str, YEARS[1:]))}\ngdp,{ACROSS}\n",
+        "'gdp'.*no row between 1950 and 1961",
+    ),
     "holidays": (CLEAN.replace(str(Y[12]), "."), "--drop-missing"),
     "ten million rows": (b"1\n" * 10**7, "more than 1,100,000 rows"),
 }
@@ -225,6 +262,41 @@ REFUSALS = {
 def test_refusals(saved, contents, message):
     with pytest.raises(cvgen.DataError, match=message):
         read(saved(contents))
+
+
+@pytest.mark.parametrize(
+    ("contents", "column", "values"),
+    [
+        ("a,b\n3,7\n" + lines("{},{}", Y, np.divide(Y, 7)), 1, [3, *Y]),
+        ("gdp\n5\n" + lines("{}", Y), 1, [5, *Y]),
+        ("0,1\n" + lines("{},{}", range(1, 61), [2, 0, 3] * 20), 2, [1, *[2, 0, 3] * 20]),
+        ("1000\n" + lines("{}", Y), 1, [1000, *Y]),
+        ("1000,990\n" + lines("{},{}", np.round(Y), np.round(Y)), 1, [1000, *np.round(Y)]),
+        ("a,b,c\n1,5,2\n7,3,8\n1990,1991,1992\n4,9,6\n", 1, [1, 7, 1990, 4]),
+    ],
+)
+def test_a_row_of_whole_numbers_amid_data_is_data(saved, contents, column, values):
+    found = read(saved(contents), column)
+    assert found.values.tolist() == values
+
+
+@pytest.mark.parametrize("rows", [8, 60])
+def test_settings_above_a_table_at_least_twice_as_long_are_passed_over(saved, rows):
+    settings = "Latitude,52.1\nLongitude,4.3\nHeight,12\n\n"
+    found = read(saved(settings + "year,gdp\n" + lines("{},{}", YEARS[:rows], Y[:rows])))
+    assert found.values.tolist() == Y[:rows]
+
+
+def test_a_file_is_turned_on_its_side_only_if_no_option_has_placed_its_rows(saved):
+    path = saved("a,1990,1991,1992\nb,4,9,2\nc,8,1,7\n")
+    assert read(path, 2, header="none").values.tolist() == [1990, 4, 8]
+
+
+def test_a_file_past_the_stated_limit_is_refused(tmp_path):
+    with (tmp_path / "data").open("wb") as file:
+        file.truncate(200 * 2**20 + 1)
+    with pytest.raises(cvgen.DataError, match="larger than 200 MB,"):
+        read(tmp_path / "data")
 
 
 def test_the_options_that_settle_them(saved, run):
