@@ -34,6 +34,13 @@ def test_a_default_call_draws_more_only_while_a_verdict_is_in_doubt():
     assert draws_for(law.ppf(0.05), usual_draws=19_999) == 19_999
 
 
+def test_more_draws_are_made_only_if_they_fit_the_budget():
+    doubtful = cvgen.critical_value("dickey-fuller", 0.05, method="simulate", **SHORT)
+    plan = Null(CATALOGUE["dickey-fuller"], SHORT).procedure()
+    budgets = (plan.effort + plan.nobs) * np.array([9998.5, 9999.5])
+    assert [draws_for(doubtful, budget=one) for one in budgets] == [1999, 9999]
+
+
 def test_the_draws_that_a_call_names_are_made():
     assert [draws_for(0.0, replications=count) for count in (500, 30_000)] == [500, 30_000]
     assert draws_for(0.0, "simulate") == 99_999

@@ -250,7 +250,7 @@ REFUSALS = {
     "a word amid the dates": (CLEAN.replace("1990,", "oops,"), "line 32 has 'oops'"),
     "a comma and no heading": ("7,5\n3,1\n9,2\n", "such as '7,5' may be one number or several"),
     "uneven years under a padded title": (
-        f"Output{',' * 60}\nname,1950,{','.join(map(str, YEARS[1:]))}\ngdp,{ACROSS}\n",
+        f",,Output\nname,1950,{','.join(map(str, YEARS[1:]))}\ngdp,{ACROSS}\n",
         "'gdp'.*no row between 1950 and 1961",
     ),
     "holidays": (CLEAN.replace(str(Y[12]), "."), "--drop-missing"),
@@ -280,9 +280,10 @@ def test_a_row_of_whole_numbers_amid_data_is_data(saved, contents, column, value
     assert found.values.tolist() == values
 
 
-@pytest.mark.parametrize("rows", [8, 60])
-def test_settings_above_a_table_at_least_twice_as_long_are_passed_over(saved, rows):
+@pytest.mark.parametrize(("lists", "rows"), [(1, 7), (1, 60), (2, 20)])
+def test_settings_above_a_table_at_least_twice_as_long_are_passed_over(saved, lists, rows):
     settings = "Latitude,52.1\nLongitude,4.3\nHeight,12\n\n"
+    settings += (lines("Sensor {},{}", "ABCDEF", OTHER[:6]) + "\n") * (lists - 1)
     found = read(saved(settings + "year,gdp\n" + lines("{},{}", YEARS[:rows], Y[:rows])))
     assert found.values.tolist() == Y[:rows]
 
