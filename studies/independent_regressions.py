@@ -42,17 +42,18 @@ def _wald(y: Floats, columns: list[Floats], tests: dict[str, list[int]]) -> dict
 
 
 @functools.cache
-def _bounds(trend: str, variables: int, bound: str, order: int, nobs: int) -> dict[str, Floats]:
-    (terms, restricted), t = _CASES[trend], np.arange(max(order, 1), nobs)
+def _bounds(trend: str, bound: str, order: tuple[int, ...], nobs: int) -> dict[str, Floats]:
+    (terms, restricted), variables = _CASES[trend], len(order)
+    t = np.arange(max(*order, 1), nobs)
 
     def statistics(steps: Floats) -> dict[str, Floats]:
         z = steps.cumsum(-1) if bound == "I1" else np.vstack([steps[:1].cumsum(-1), steps[1:]])
         changes = np.diff(z, prepend=0)
         # With no Δx in the regression, x enters at date t, which matters if there is no constant.
-        levels = [z[0][:, t - 1], *z[1:, :, t - (order > 0)]]
+        levels = [z[0][:, t - 1], *z[1:, :, t - any(order)]]
         columns = [*levels, *((t / nobs) ** power for power in range(terms)[::-1])]
         columns += [
-            changes[i][:, t - lag] for i in range(variables) for lag in range(i == 0, order)
+            changes[i][:, t - lag] for i in range(variables) for lag in range(i == 0, order[i])
         ]
         tests = {"f": [*range(variables + restricted)], "t": [0], "fx": [*range(1, variables)]}
         return _wald(changes[0][:, t], columns, tests)
@@ -61,9 +62,11 @@ def _bounds(trend: str, variables: int, bound: str, order: int, nobs: int) -> di
 
 
 def bounds(row: dict[str, str]) -> Floats:
-    """Return F, t or F_x. An order is the same for every series."""
-    design = int(row["variables"]), row["bound"], int(row.get("order", "0")[0])
-    return _bounds(row["trend"], *design, int(row.get("nobs", _LIMIT)))[row["statistic"]]
+    """Return F, t or F_x. The orders are all 0, or none is."""
+    order = tuple(map(int, row.get("order", "0 " * int(row["variables"])).split()))
+    return _bounds(row["trend"], row["bound"], order, int(row.get("nobs", _LIMIT)))[
+        row["statistic"]
+    ]
 
 
 @functools.cache

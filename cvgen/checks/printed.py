@@ -110,6 +110,19 @@ def _of_moments(figure: Figure, law: Distribution, alpha: float) -> tuple[float,
     return mean + spread * z[0], spread * (alpha * (1 - alpha)) ** 0.5 / summed.density(z)[0]
 
 
+def _drawn_error(figure: Figure, law: Distribution, alpha: float) -> float:
+    """Return the error of a critical value from few draws, on the side of the value expected.
+
+    So few give no steady density. The arcsine of the root of the share beyond a point has the error
+    1 / (2 sqrt(n)), so this is a fifth of the way to the draw that lies five such errors off.
+    """
+    misprint, ours = misprints().get((figure.source, figure.name)), law.critical_value(alpha)
+    expected = float(misprint["value"]) if misprint else figure.printed
+    side = -1 if (expected > ours) == (law.tail != "lower") else 1
+    size = math.sin(math.asin(alpha**0.5) + side * 2.5 / _draws_behind(law) ** 0.5) ** 2
+    return float(abs(law.critical_value(size) - ours) / 5)
+
+
 def _published_row(figure: Figure, name: str, given: Values, alpha: float, serve: Any) -> Row:
     if sizes := figure.about.get("line_through"):
         laws = [serve(name, given | {"nobs": nobs}) for nobs in sizes]
@@ -128,6 +141,8 @@ def _published_row(figure: Figure, name: str, given: Values, alpha: float, serve
     trusted = distribution(name, method="table", **given) if law.method == "table" else law
     justified = _MOST_EXTRAPOLATION * quantile_noise(trusted, alpha, _draws_behind(law))
     ours = min(law.critical_value_se(alpha), justified)  # `trusted` serves for the density alone
+    if law.method == "simulate":
+        ours = _drawn_error(figure, law, alpha)
     return against_print(
         figure, law.critical_value(alpha), _beside(ours), their_error(figure, trusted, alpha)
     )

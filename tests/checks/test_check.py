@@ -44,7 +44,7 @@ def test_the_shipped_table_passes_and_says_what_each_cell_was_held_to(run):
     printed = Counter(
         row["status"] for row in report["rows"] if re.search(r"\(\d{4}\)", row["source"])
     )
-    assert (code, report["passed"], printed) == (0, True, {"agrees": 3435, "misprint": 195})
+    assert (code, report["passed"], printed) == (0, True, {"agrees": 3412, "misprint": 218})
     assert all("Printed as" in row["note"] for row in report["rows"] if row["status"] == "misprint")
     for name, held in report["coverage"].items():
         section = open_table(None).section(name)

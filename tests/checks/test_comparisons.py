@@ -16,6 +16,9 @@ from cvgen.checks.neighbours import against_neighbours
 from cvgen.checks.references import against_exact_laws
 from cvgen.checks.report import Report
 from cvgen.laws.curve import PROBABILITIES
+from cvgen.laws.empirical import EmpiricalLaw
+from cvgen.laws.scales import REAL_LINE
+from cvgen.null_distribution import Distribution
 from cvgen.table.hdf5 import open_table
 
 
@@ -92,6 +95,18 @@ DENSITY = stats.norm.pdf(stats.norm.ppf(0.05))
 def test_a_printed_moment_has_the_standard_error_of_the_textbooks(row, expected):
     found = printed._of_moments(SimpleNamespace(row=row), stats.norm(1, 2), 0.05)
     assert found == pytest.approx(expected, rel=0.005)  # the integrals end at a table's tails
+
+
+@pytest.mark.parametrize(("tail", "sign"), [("upper", 1), ("lower", -1)])
+def test_a_true_critical_value_is_within_five_errors_of_one_from_few_draws(tail, sign):
+    true, rng, ratios = sign * stats.t.isf(0.01, 5), np.random.default_rng(0), []
+    figure = SimpleNamespace(source="", name="", printed=true)
+    for _ in range(2000):
+        draws = EmpiricalLaw(rng.standard_t(5, 2000), REAL_LINE)
+        law = Distribution("t", {}, tail, "simulate", {"replications": 2000}, draws)
+        ratios.append((law.critical_value(0.01) - true) / printed._drawn_error(figure, law, 0.01))
+    assert np.abs(ratios).max() < 5
+    assert np.std(ratios) == pytest.approx(1, abs=0.15)  # the tail is curved over five errors
 
 
 def test_a_witness_makes_the_draws_that_it_reports_and_more_where_some_fall_on_an_atom(monkeypatch):
