@@ -174,10 +174,17 @@ def _on_shared_rows(each: list[Observations], keys: list[Any], missing: str) -> 
     return [replace(one, notes=(*one.notes, note)) for one in found]
 
 
+def _has_rows_of(one: Observations, other: Observations) -> bool:
+    """Tell, with no look at each label, whether two series surely have the same rows."""
+    if all(type(held.labels) is range and held.timeline is None for held in (one, other)):
+        return bool(one.labels == other.labels)
+    return one.labels is other.labels
+
+
 def aligned(given: Sequence[Observations], missing: str) -> list[Observations]:
     """Return named series in time order, on the same dates. The first has the notes of all."""
     each, remarks = _each(given, missing), list[str]()
-    if any(one.labels is not each[0].labels for one in each):
+    if not all(_has_rows_of(one, each[0]) for one in each):
         keys, remarks = _keys(each, missing)
         if not all(np.array_equal(one, keys[0]) for one in keys):
             each = _on_shared_rows(each, keys, missing)
