@@ -32,7 +32,7 @@ from cvgen.plots.results import PlotData
 from cvgen_kernels.backends.choosing import evaluate
 from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.process import Process
-from cvgen_kernels.statistics import windows
+from cvgen_kernels.statistics import bubbles as kernel
 
 _MOST_NOBS = 50_000  # the fewest simulated sequences of this length take 400 MB
 _FEWEST, _USUAL, _HELD_VALUES = 999, 9_999, 10_000_000
@@ -71,9 +71,9 @@ def _validate(values: Values) -> None:
 def _recipe(every_start: bool) -> Callable[[Values, int], Recipe]:
     def recipe(values: Values, nobs: int) -> Recipe:
         process, rows = simulated_process(values, 1.0, nobs), WINDOWS.count(values["window"], nobs)
-        quick = process == Process(1.0) and "lags" not in values and rows >= windows.LEAST_SUMMED
+        quick = process == Process(1.0) and "lags" not in values and rows >= kernel.LEAST_SUMMED
         lags = None if quick else most_lags(values)
-        return Recipe(windows.plan, (nobs, every_start, lags), rows, process)
+        return Recipe(kernel.plan, (nobs, every_start, lags), rows, process)
 
     return recipe
 
@@ -398,5 +398,5 @@ def sadf(
 FAMILY = Family(
     [SADF, GSADF],
     [SeriesTest(sadf, short="SADF"), SeriesTest(gsadf, short="GSADF")],
-    designs=lambda nobs: [Design(windows.plan(nobs, True, 1, [nobs // 2], by_end=True))],
+    designs=lambda nobs: [Design(kernel.plan(nobs, True, 1, [nobs // 2], by_end=True))],
 )

@@ -26,7 +26,7 @@ from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.lag_rules import RULES
-from cvgen_kernels.statistics import gls
+from cvgen_kernels.statistics import df_gls as kernel
 
 _GLS_TREND = TREND.but(check=parameters.one_of("c", "ct"))
 _GLS_SCALES: dict[str, Scale] = {"t": REAL_LINE, "mza": HEAVY_TAILED, "mzt": HEAVY_TAILED}
@@ -39,7 +39,7 @@ def _validate_gls(values: Values) -> None:
     parameters.need_nobs(values, terms + 3, "for this regression")
     if values["statistic"] == "point-optimal":
         parameters.need_nobs(
-            values, int(gls.LOCAL_ROOTS[terms]) + 1, "for a positive alternative root"
+            values, int(kernel.LOCAL_ROOTS[terms]) + 1, "for a positive alternative root"
         )
     lag_options.validate_lags(values, (values["nobs"] - 3) // 2, lag_options.usual_lags(values))
 
@@ -68,7 +68,7 @@ DF_GLS = Entry(
     (_GLS_TREND, parameters.statistic_among("t", "point-optimal"), NOBS, *lag_options.ONCE_OPTIONS),
     tail=lambda _: "lower",
     recipe=lambda values, nobs: Recipe(
-        gls.plan,
+        kernel.plan,
         (nobs, trend_terms(values["trend"])),
         (values["statistic"], chosen_lags(values)),
         simulated_process(values, 1.0, nobs),
@@ -100,16 +100,18 @@ def examined(series: Observations, given: Values, test: UnitRootTest = _DF_GLS_T
     terms = trend_terms(values["trend"])
     residuals = checked_residuals(series, terms)
     lags, dropped = order_by_rule(residuals, 0, chosen_lags(values))
-    basis, weights = gls.trend_weights(nobs, terms)
+    basis, weights = kernel.trend_weights(nobs, terms)
     by_gls = residuals - basis @ (residuals @ weights)
     regression = Regression(by_gls, 0, lags, lags + 1)
-    found = [regression.fit().t] * len(gls.STATISTICS)
+    found = [regression.fit().t] * len(kernel.STATISTICS)
     if np.isnan(found[0]):
         raise collinear(chosen_lags(values))
     if values["statistic"] != "t":
         squares, variance = float(by_gls[:-1] @ by_gls[:-1]), regression.long_run_variance()
-        gls.write_scaled(by_gls, nobs, terms, gls.LOCAL_ROOTS[terms], squares, variance, found)
-    statistic = float(found[gls.STATISTICS.index(values["statistic"])])
+        kernel.write_scaled(
+            by_gls, nobs, terms, kernel.LOCAL_ROOTS[terms], squares, variance, found
+        )
+    statistic = float(found[kernel.STATISTICS.index(values["statistic"])])
     finding = Finding(statistic, lags, PlotData(series, by_gls), dropped_notes(dropped))
     return Examined(test, values, residuals, terms, finding)
 
@@ -225,6 +227,6 @@ FAMILY = Family(
     ],
     aliases={"dfgls": DF_GLS.name},
     designs=lambda nobs: [
-        Design(gls.plan(nobs, 2, [*product(gls.STATISTICS, lag_options.TRIED_LAGS)]))
+        Design(kernel.plan(nobs, 2, [*product(kernel.STATISTICS, lag_options.TRIED_LAGS)]))
     ],
 )

@@ -28,7 +28,7 @@ from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.breaks import MODELS
-from cvgen_kernels.statistics import two_breaks
+from cvgen_kernels.statistics import lumsdaine_papell as kernel
 
 
 def _terms(values: Values) -> int:
@@ -57,7 +57,7 @@ LUMSDAINE_PAPELL = replace(
     summary="Smallest unit-root t over pairs of break dates",
     parameters=(MODEL, TRIM, NOBS, *lag_options.ONCE_OPTIONS),
     recipe=lambda values, nobs: Recipe(
-        two_breaks.plan,
+        kernel.plan,
         (nobs,),
         (values["model"], TRIMS.count(values["trim"], nobs), chosen_lags(values)),
         simulated_process(values, 1.0, nobs),
@@ -170,9 +170,7 @@ FAMILY = Family(
     aliases={"lp": LUMSDAINE_PAPELL.name},
     designs=lambda nobs: [
         Design(
-            two_breaks.plan(
-                nobs, [*product(MODELS, (nobs // 5, nobs // 4), lag_options.TRIED_LAGS)]
-            )
+            kernel.plan(nobs, [*product(MODELS, (nobs // 5, nobs // 4), lag_options.TRIED_LAGS)])
         )
     ],
     exports=[TwoBreakResult],

@@ -13,7 +13,7 @@ from cvgen.inference.wild import changes_in_variance, stationary_null, walk_null
 from cvgen.observations.checked import ROUNDING
 from cvgen_kernels.backends.choosing import evaluate_rows
 from cvgen_kernels.sampling.philox import stream_key
-from cvgen_kernels.statistics import windows
+from cvgen_kernels.statistics import bubbles
 from studies import scorecard
 from tests.families import contract
 from tests.twins import cointegration as systems
@@ -241,7 +241,7 @@ def test_long_windows_are_right_in_each_draw_however_quiet_a_stretch(quiet):
     steps = np.random.default_rng(3).standard_normal(110)
     steps[0], steps[30:80] = 0, quiet * steps[30:80]
     walks = np.cumsum(np.array(signs(110)) * steps, axis=1) + 5
-    (draws, _) = evaluate_rows(windows.plan(110, True, 0, [40], noise=ROUNDING**2), walks)
+    (draws, _) = evaluate_rows(bubbles.plan(110, True, 0, [40], noise=ROUNDING**2), walks)
     result = series.gsadf(steps.cumsum() + 5, 40, **WILD)
     assert result.critical_values[0.05] == pytest.approx(np.sort(draws)[-5:-3].mean(), rel=1e-6)
 

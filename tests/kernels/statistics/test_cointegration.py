@@ -10,8 +10,8 @@ from cvgen_kernels.algebra.systems import CASES
 from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import (
+    df_gls,
     engle_granger,
-    gls,
     johansen,
     phillips_ouliaris,
     phillips_perron,
@@ -38,8 +38,8 @@ def test_phillips_perron(terms, process):
 @pytest.mark.parametrize("options", [LAGS, LAGS[:1], LAGS[1:2]])
 @pytest.mark.parametrize("terms", [1, 2])
 def test_gls(terms, options, process):
-    outputs = list(itertools.product(gls.STATISTICS, options))
-    for y, row in series_and_draws(gls.plan(T, terms, outputs), process, 5):
+    outputs = list(itertools.product(df_gls.STATISTICS, options))
+    for y, row in series_and_draws(df_gls.plan(T, terms, outputs), process, 5):
         each = {lags: twin.gls(y, terms, lags.most, lags.rule) for lags in options}
         assert row == pytest.approx([each[lags][name] for name, lags in outputs], rel=1e-8)
 

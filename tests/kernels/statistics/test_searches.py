@@ -7,7 +7,7 @@ import pytest
 
 from cvgen_kernels.algebra.lag_rules import RULES, Lags
 from cvgen_kernels.sampling.process import Process
-from cvgen_kernels.statistics import two_breaks, windows
+from cvgen_kernels.statistics import bubbles, lumsdaine_papell
 from tests.kernels import WALK, series_and_draws
 from tests.twins import regressions as twin
 
@@ -18,10 +18,10 @@ CORRELATED = Process(1.0, ar=(0.44,), innovations="student-t", shape=3.0, drift=
 @pytest.mark.parametrize(("lags", "process"), [(None, WALK), (0, Process(1.4)), (2, CORRELATED)])
 def test_windows_by_length_and_by_end(lags, process, every_start):
     lengths = [9, 6, 32 - (lags or 0)]
-    for y, row in series_and_draws(windows.plan(33, every_start, lags, lengths), process, 3):
+    for y, row in series_and_draws(bubbles.plan(33, every_start, lags, lengths), process, 3):
         expected = [twin.backward_sups(y, one, lags or 0, every_start).max() for one in lengths]
         np.testing.assert_allclose(row[:3], expected, rtol=1e-9)
-    by_end = windows.plan(33, every_start, lags, [7], by_end=True)
+    by_end = bubbles.plan(33, every_start, lags, [7], by_end=True)
     for y, row in series_and_draws(by_end, process, 3):
         expected = twin.backward_sups(y, 7, lags or 0, every_start)
         np.testing.assert_allclose(by_end.named(row).search.statistics, expected, rtol=1e-9)
@@ -31,7 +31,7 @@ def test_windows_by_length_and_by_end(lags, process, every_start):
 def test_every_model_trim_and_lag_option_of_one_pass_over_pairs(process):
     options = [Lags(0), Lags(3), *(Lags(4, rule) for rule in RULES)]
     outputs = [*itertools.product("CAB", (7, 2, 5), options)]
-    for y, row in series_and_draws(two_breaks.plan(23, outputs), process, 2):
+    for y, row in series_and_draws(lumsdaine_papell.plan(23, outputs), process, 2):
         expected = [
             twin.two_breaks(y, model, m, one.most, one.rule)[0] for model, m, one in outputs
         ]
@@ -40,6 +40,6 @@ def test_every_model_trim_and_lag_option_of_one_pass_over_pairs(process):
 
 def test_a_long_sample_with_room_for_few_pairs():
     outputs = [(model, 1666, Lags(1)) for model in "ABC"]
-    for y, row in series_and_draws(two_breaks.plan(5001, outputs), WALK, 1):
+    for y, row in series_and_draws(lumsdaine_papell.plan(5001, outputs), WALK, 1):
         expected = [twin.two_breaks(y, model, 1666, 1)[0] for model in "ABC"]
         np.testing.assert_allclose(row, expected, rtol=1e-8)
