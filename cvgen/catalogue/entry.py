@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from cvgen.catalogue.axes import Axis
 from cvgen.catalogue.lag_options import LagGrid, by_length
@@ -43,6 +43,14 @@ class Recipe:
     def plan(self, outputs: Sequence[Hashable] | None = None) -> Plan:
         """Return the plan for these outputs, by default the cell's own."""
         return self.planner(*self.arguments, [self.output] if outputs is None else outputs)
+
+
+class Design(NamedTuple):
+    """A plan for the self-test, the root of its null, and whether to try it on a wild bootstrap."""
+
+    plan: Plan
+    root: float = 1.0
+    wild: bool = False
 
 
 def check_effort(experiment: Experiment) -> None:

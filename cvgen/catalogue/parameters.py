@@ -14,6 +14,7 @@ Values: TypeAlias = dict[str, Any]
 
 REQUIRED: Any = object()
 MOST_NOBS, MOST_SERIES = 1_000_000, 40
+MOST_DUMMY_SEASONS = 366
 TRENDS = ("n", "c", "ct", "ctt")
 _MODELS = {
     **dict.fromkeys(["A", "a", "intercept"], "A"),

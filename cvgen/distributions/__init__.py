@@ -1,0 +1,1 @@
+"""The distributions, apart from the tests on data."""
