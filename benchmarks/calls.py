@@ -19,7 +19,7 @@ from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 import cvgen
 from benchmarks.timing import Figure, cost, cpu_time, race, speedup
-from cvgen.catalogue import series_tests
+from cvgen.families import series_tests
 
 _FIRST_CALLS = {
     "a plain dickey_fuller": "dickey_fuller(z[:, 0])",

@@ -15,8 +15,8 @@ from statsmodels.tsa.vector_ar import vecm
 import cvgen
 from benchmarks import batched_numpy, opponents
 from benchmarks.timing import Contestant, Figure, cost, duration, race, speedup
-from cvgen.catalogue import Name, entry_named
-from cvgen.catalogue.grid import grid_cells
+from cvgen.distributions import Name, entry_named
+from cvgen.distributions.grid import grid_cells
 from cvgen.generation.dependence import inflation
 from cvgen.generation.jobs import group_into_jobs
 from cvgen.laws.curve import PROBABILITIES

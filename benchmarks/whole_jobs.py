@@ -14,7 +14,7 @@ from arch.unitroot import ZivotAndrews
 import cvgen
 from benchmarks.kernels import SEARCH, ours
 from benchmarks.timing import Figure, cost, race, speedup
-from cvgen.catalogue.grid import grid_cells
+from cvgen.distributions.grid import grid_cells
 from cvgen.generation.jobs import group_into_jobs
 from cvgen_kernels.backends.cpu import CpuLauncher
 from cvgen_kernels.plan import Experiment

@@ -8,9 +8,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from cvgen.catalogue.entry import Entry
-from cvgen.catalogue.grid import combinations
 from cvgen.catalogue.parameters import MODEL, REQUIRED, Values
 from cvgen.common.text import json_text, value_text
+from cvgen.distributions.grid import combinations
 from cvgen.null_distribution import Distribution
 
 _SIZES = (50, 100, 250, 500, 1000, None)

@@ -8,12 +8,12 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import CATALOGUE, Name, entry_named, known_name
 from cvgen.catalogue.defined import same_function
 from cvgen.catalogue.entry import Entry, describe
 from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.processes import process_options
 from cvgen.common.arguments import Location, choice
+from cvgen.distributions import CATALOGUE, Name, entry_named, known_name
 from cvgen.errors import NotCoveredError, ParameterError, StatisticError
 from cvgen.laws.empirical import EmpiricalLaw, StepLaw
 from cvgen.laws.law import Law, SymmetricLaw

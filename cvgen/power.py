@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cvgen.catalogue import Name, entry_named
 from cvgen.catalogue.entry import Entry
-from cvgen.catalogue.grid import combinations, is_grid
 from cvgen.catalogue.lag_options import LAG_OPTIONS
 from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.processes import process_options
 from cvgen.common.arguments import choice, integer, real
+from cvgen.distributions import Name, entry_named
+from cvgen.distributions.grid import combinations, is_grid
 from cvgen.errors import NotCoveredError, ParameterError
 from cvgen.lookup import distribution
 from cvgen.running.experiments import checked_seed

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.catalogue import Name, entry_named
 from cvgen.catalogue.entry import LIMIT_NOBS, Entry
 from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import integer
+from cvgen.distributions import Name, entry_named
 from cvgen.errors import ApproximationWarning, warn_caller
 from cvgen.running.draws import Placement, collect_outputs
 from cvgen.running.experiments import check_draws, checked_seed, experiment_for, key_for

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.catalogue import CATALOGUE, DEFINED, aliases
 from cvgen.catalogue.defined import NAME, Definition, plain_value
 from cvgen.catalogue.entry import Entry, Recipe, Tail
 from cvgen.catalogue.parameters import MOST_SERIES, Values
 from cvgen.catalogue.processes import PROCESS_OPTIONS, simulated_process
 from cvgen.common.arguments import choice, floats, integer, spelt
+from cvgen.distributions import ALIASES, CATALOGUE, DEFINED
 from cvgen.errors import ParameterError, StatisticError, not_allowed
 from cvgen_kernels.backends.user_function import COMMON_NOBS, Arguments, UserFunction, behave_alike
 from cvgen_kernels.language.snapshot import copied, fingerprint, plain_function
@@ -201,7 +201,7 @@ def statistic(
         title = getattr(plain, "__name__", type(plain).__name__) if name is None else name
         if not (isinstance(title, str) and NAME.fullmatch(title)):
             raise not_allowed("name", title, "a word of letters, digits, - and _")
-        if (taken := spelt(title, CATALOGUE, aliases())) in CATALOGUE:
+        if (taken := spelt(title, CATALOGUE, ALIASES)) in CATALOGUE:
             raise StatisticError(f"the name {title!r} is taken by cvgen's {taken}: pass name=")
         DEFINED[title] = made = Statistic(
             plain,

@@ -14,8 +14,8 @@ import numpy as np
 
 import cvgen
 from cvgen import series
-from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.seasons import statistic_values
+from cvgen.distributions import CATALOGUE
 from cvgen.inference.routes import Request, draws_of
 from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.algebra.systems import Fixed

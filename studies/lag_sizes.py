@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 import cvgen
-from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import describe
+from cvgen.distributions import CATALOGUE
 
 ALPHA = 0.05
 

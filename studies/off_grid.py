@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 import cvgen
-from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import Entry, describe
+from cvgen.distributions import CATALOGUE
 from cvgen_kernels.plan import Floats
 
 ALPHAS = [0.01, 0.05, 0.1]

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.catalogue.grid import PRESETS, grid_cells
 from cvgen.common.text import columns
+from cvgen.distributions.grid import PRESETS, grid_cells
 from cvgen.generation.checkpoint import Tally
 from cvgen.generation.jobs import Job, group_into_jobs
 from cvgen.generation.quantiles import job_curves

@@ -11,7 +11,7 @@ import pytest
 
 import cvgen
 from cvgen import series
-from cvgen.catalogue import series_tests
+from cvgen.families import series_tests
 
 FUNCTIONS = [
     one

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import describe
 from cvgen.catalogue.parameters import Values
 from cvgen.checks.cells import Finding, cell_name
 from cvgen.checks.report import Row, compared
 from cvgen.checks.witnesses import fresh_draws
+from cvgen.distributions import CATALOGUE
 from cvgen.errors import NotCoveredError
 from cvgen.generation.jobs import group_into_jobs
 from cvgen.laws.empirical import EmpiricalLaw

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cvgen.catalogue import DEFINED
 from cvgen.checks.cells import (
     ERRORS_ALLOWED,
     ODDS,
@@ -18,6 +17,7 @@ from cvgen.checks.cells import (
     slopes,
     worst_rows,
 )
+from cvgen.distributions import DEFINED
 from cvgen.errors import NotCoveredError
 from cvgen.laws.curve import PROBABILITIES, Curve
 from cvgen.table.cells import Cell, Section, values_text

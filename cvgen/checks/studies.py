@@ -13,8 +13,8 @@ from cvgen.catalogue.parameters import trend_terms
 from cvgen.checks.printed import ERRORS_ALLOWED, against_print
 from cvgen.checks.report import Row
 from cvgen.common.progress import progress_bar
+from cvgen.distributions.stock import STOCK
 from cvgen.families.stock import (
-    STOCK,
     bayes_ratios,
     functional_plan,
     order_distributions,

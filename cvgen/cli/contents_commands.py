@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import REQUIRED
 from cvgen.cli import definitions
 from cvgen.cli import options as shared
 from cvgen.common.text import columns, printable
+from cvgen.distributions import CATALOGUE
 from cvgen.table.hdf5 import TableFile, open_table
 
 

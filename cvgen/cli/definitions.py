@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
-from cvgen.catalogue import CATALOGUE, DEFINED
 from cvgen.catalogue.entry import Entry
-from cvgen.catalogue.grid import named_entries
+from cvgen.distributions import CATALOGUE, DEFINED
+from cvgen.distributions.grid import named_entries
 from cvgen.errors import CvgenError, StatisticError
 from cvgen.table.hdf5 import open_table
 

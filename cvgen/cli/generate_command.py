@@ -5,10 +5,10 @@ from typing import Any
 import click
 
 import cvgen
-from cvgen.catalogue.grid import PRESETS, Names, run_cells
 from cvgen.cli import definitions
 from cvgen.cli import options as shared
 from cvgen.common.text import columns
+from cvgen.distributions.grid import PRESETS, Names, run_cells
 
 
 def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from cvgen.catalogue import CATALOGUE, aliases
 from cvgen.catalogue.entry import Entry
 from cvgen.cli import definitions
 from cvgen.common.arguments import spelt
 from cvgen.common.text import json_text
+from cvgen.distributions import ALIASES, CATALOGUE
 from cvgen.lookup import METHODS, entry_in
 from cvgen.table.hdf5 import open_table
 
@@ -127,7 +127,7 @@ class Spreading(Command):
             if (
                 word.startswith("--")
                 or word == "-h"
-                or (spelt(word, names, aliases()) in names and not is_first)
+                or (spelt(word, names, ALIASES) in names and not is_first)
             ):
                 current = option if option in repeatable - {"--define"} else None
             elif current and not is_first:

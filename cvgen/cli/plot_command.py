@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from cvgen.catalogue.grid import combinations
 from cvgen.cli import options as shared
 from cvgen.common.arguments import real
+from cvgen.distributions.grid import combinations
 from cvgen.lookup import distribution
 
 

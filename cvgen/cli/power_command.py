@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 import cvgen
-from cvgen.catalogue.grid import combinations
 from cvgen.cli import options as shared
 from cvgen.common.text import columns, value_text
+from cvgen.distributions.grid import combinations
 
 
 @click.command("power", cls=shared.Spreading)

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cvgen
-from cvgen.catalogue import aliases, series_tests
-from cvgen.catalogue.family import SeriesTest
 from cvgen.cli import options as shared
 from cvgen.cli.data_options import Data, attempt, data_options, read_data, split_off
 from cvgen.cli.rows import FORMATS, rows_text
 from cvgen.common.arguments import choice, real, spelt
+from cvgen.distributions import ALIASES
 from cvgen.errors import DataError, naming
+from cvgen.families import series_tests
+from cvgen.inference.family import SeriesTest
 from cvgen.inference.help import parameter_help
 from cvgen.inference.many import Many
 from cvgen.inference.rows import row_of
@@ -64,7 +65,7 @@ def _options(name: str | None) -> dict[str, click.Option]:
 
 
 def _test_named(word: str) -> SeriesTest:
-    return series_tests()[choice("NAME", word, tuple(series_tests()), aliases())]
+    return series_tests()[choice("NAME", word, tuple(series_tests()), ALIASES)]
 
 
 class _TestCommand(click.Command):
@@ -74,7 +75,7 @@ class _TestCommand(click.Command):
         values = {
             word for flag, word in itertools.pairwise(words) if flag in ("--test", "--column")
         }
-        names = (spelt(word, series_tests(), aliases()) for word in words if word not in values)
+        names = (spelt(word, series_tests(), ALIASES) for word in words if word not in values)
         context.meta["named"] = next((one for one in names if one in series_tests()), None)
         return super().parse_args(context, words)
 
@@ -93,9 +94,7 @@ class _TestCommand(click.Command):
         with formatter.section("Tests"):
             formatter.write_dl(
                 (
-                    ", ".join(
-                        [name, *(short for short, long in aliases().items() if long == name)]
-                    ),
+                    ", ".join([name, *(short for short, long in ALIASES.items() if long == name)]),
                     (test.function.__doc__ or "").partition("\n")[0].replace("`", ""),
                 )
                 for name, test in series_tests().items()

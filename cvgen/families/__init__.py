@@ -1,6 +1,11 @@
-"""The registry. Each module here declares one family of tests, as its `FAMILY`."""
+"""The registry of tests on data. Each module here declares a family of them as its `FAMILY`."""
 
-# Tables and their checkpoints keep this order, so a new family goes last.
+import functools
+import importlib
+
+from cvgen.inference.family import Family, SeriesTest
+
+# Help lists the tests in this order. Of two that describe one option, the first is quoted.
 MODULES = (
     "kpss",
     "leybourne_mccabe",
@@ -25,7 +30,17 @@ MODULES = (
     "hegy",
     "canova_hansen",
     "seasonal_order",
-    "cips",
     "panel",
     "pairs",
 )
+
+
+def families() -> list[Family]:
+    """Return the families in the registry's order."""
+    return [importlib.import_module(f"{__name__}.{name}").FAMILY for name in MODULES]
+
+
+@functools.cache
+def series_tests() -> dict[str, SeriesTest]:
+    """Return every test on data by its name."""
+    return {test.name: test for family in families() for test in family.tests}

@@ -1,34 +1,19 @@
 """The Canova-Hansen tests, whose null is a stable seasonal pattern."""
 
-import functools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen import exact
-from cvgen.catalogue import lag_options, parameters
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, most_lags
-from cvgen.catalogue.parameters import NOBS, Values
-from cvgen.catalogue.processes import simulated_process
+from cvgen.catalogue.lag_options import most_lags
 from cvgen.catalogue.seasons import (
-    PAIR,
-    SEASONS,
-    SIZES,
-    TABULATED_SEASONS,
-    statistic_name,
-    statistic_values,
     statistics_of,
-    unserved,
-    validate_statistic,
 )
+from cvgen.distributions.canova_hansen import CANOVA_HANSEN, KINDS, limit_law, usual_bandwidth
 from cvgen.errors import DataError
 from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.least_squares import factor_of, independent_inverse, reordered
 from cvgen.inference.result import (
@@ -45,77 +30,11 @@ from cvgen.inference.seasonal import (
     with_seasons,
 )
 from cvgen.inference.wild import stationary_null
-from cvgen.laws.scales import POSITIVE
 from cvgen.observations.checked import Missing
 from cvgen.plots.results import PlotData
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics import canova_hansen as kernel
 from cvgen_kernels.statistics.seasonal_roots import frequencies
-
-_KINDS = ("seasonal", "pair", "nyquist")
-_limit = functools.cache(exact.von_mises)
-
-
-def _tested(values: Values) -> tuple[int, ...]:
-    return frequencies(values["seasons"])[statistic_name(values)]
-
-
-def _bandwidth(period: int, nobs: int) -> float:
-    return float(period * (nobs / 100) ** 0.25)
-
-
-def _validate(values: Values) -> None:
-    validate_statistic(values)
-    if not lag_options.in_limit(values):
-        parameters.need_nobs(values, 3 * values["seasons"], f"with seasons={values['seasons']}")
-        lag_options.validate_lags(values, values["nobs"] - 3, 0)
-
-
-def _divisor(values: Values) -> int:
-    is_tabulated = values["nobs"] >= 4 * values["seasons"]
-    return (100 if values["nobs"] <= 72 else 200 if values["nobs"] <= 264 else 400) * is_tabulated
-
-
-CANOVA_HANSEN = Entry(
-    "canova-hansen",
-    "Instability of a seasonal pattern",
-    (
-        SEASONS,
-        parameters.statistic_among(*_KINDS),
-        PAIR,
-        NOBS,
-        *lag_options.lag_parameters(most=parameters.MOST_NOBS),
-    ),
-    tail=lambda _: "upper",
-    recipe=lambda values, nobs: Recipe(
-        kernel.plan,
-        (nobs, values["seasons"]),
-        (most_lags(values), _tested(values)),
-        simulated_process(values, 0.0, nobs),
-    ),
-    validate=_validate,
-    scale=lambda _: POSITIVE,
-    families=[
-        {"seasons": period, **statistic_values(name)}
-        for period in TABULATED_SEASONS
-        for name in statistics_of(period, _KINDS)
-    ],
-    simulates=True,
-    sizes=SIZES,
-    unserved=unserved,
-    divisor=_divisor,
-    used=lambda values: values["seasons"],
-    powers=lambda _: 4,
-    exact=lambda values: None if values["nobs"] else _limit(len(_tested(values))),
-    lag_grid=LagGrid(
-        lambda values: math.ceil(1.1 * _bandwidth(values["seasons"], min(values["nobs"], 2400))),
-        lambda values: float(values["nobs"]),
-        divisor=_divisor,
-        sizes=SIZES,
-        ahead=3,
-    ),
-)
-
 
 _HYPOTHESES = Hypotheses(
     "Canova-Hansen test",
@@ -211,7 +130,7 @@ def canova_hansen(
     """
     series, request = seasonal_series(y, missing), requested(PValue, pvalue, replications, seed)
     period, nobs = with_seasons(series, {"seasons": seasons})["seasons"], len(series)
-    lags = round(_bandwidth(period, nobs)) if lags is None else lags
+    lags = round(usual_bandwidth(period, nobs)) if lags is None else lags
     values = CANOVA_HANSEN.resolve({"seasons": period, "nobs": nobs, "lags": lags})
     residuals, season, used = (
         checked_residuals(series, 1),
@@ -220,7 +139,7 @@ def canova_hansen(
     )
     residuals -= (np.bincount(season, residuals) / np.bincount(season))[season]
     series.require_variation(residuals, "exactly a fixed seasonal pattern")
-    every = statistics_of(period, _KINDS)
+    every = statistics_of(period, KINDS)
     found = _statistics(residuals, period, used, sorted(every, key=lambda name: name != "seasonal"))
     null = Null(
         CANOVA_HANSEN,
@@ -237,7 +156,7 @@ def canova_hansen(
         residuals[1:] @ residuals[:-1] / (residuals @ residuals),
     )
     limits = {
-        name: _limit(len(frequencies(period)[name])).scalar_pvalue(found[name], True)
+        name: limit_law(len(frequencies(period)[name])).scalar_pvalue(found[name], True)
         for name in every
     }
     notes = [_DIFFERENCE.format(correlation)] * bool(correlation > _PERSISTENT)
@@ -254,11 +173,4 @@ def canova_hansen(
     )
 
 
-FAMILY = Family(
-    [CANOVA_HANSEN],
-    [SeriesTest(canova_hansen, short="CH")],
-    aliases={"ch": CANOVA_HANSEN.name},
-    designs=lambda nobs: [
-        Design(kernel.plan(nobs, 4, [*product((0, 3), [(1,), (2, 3), (1, 2, 3)])]), 0.0)
-    ],
-)
+FAMILY = Family([SeriesTest(canova_hansen, short="CH")])

@@ -1,95 +1,28 @@
 """Unit-root tests after GLS detrending: DF-GLS, and Ng and Perron's M tests."""
 
 import functools
-from dataclasses import replace
-from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import lag_options, parameters
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, chosen_lags
-from cvgen.catalogue.parameters import NOBS, TREND, Values, trend_terms
-from cvgen.catalogue.processes import simulated_process
+from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.lag_options import chosen_lags
+from cvgen.catalogue.parameters import Values, trend_terms
+from cvgen.distributions.df_gls import DF_GLS, NG_PERRON
 from cvgen.inference.batches import resolved, screened_batch
 from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.family import Batch, Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import collinear, dropped_notes, order_by_rule
 from cvgen.inference.least_squares import Regression
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, requested
 from cvgen.inference.unit_roots import Arma, Examined, Lags, UnitRootResult, UnitRootTest
-from cvgen.laws.scales import HEAVY_TAILED, POSITIVE, REAL_LINE, Scale
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
-from cvgen_kernels.algebra.lag_rules import RULES
 from cvgen_kernels.statistics import df_gls as kernel
 
-_GLS_TREND = TREND.but(check=parameters.one_of("c", "ct"))
-_GLS_SCALES: dict[str, Scale] = {"t": REAL_LINE, "mza": HEAVY_TAILED, "mzt": HEAVY_TAILED}
-
-
-def _validate_gls(values: Values) -> None:
-    if lag_options.in_limit(values):
-        return
-    terms = trend_terms(values["trend"])
-    parameters.need_nobs(values, terms + 3, "for this regression")
-    if values["statistic"] == "point-optimal":
-        parameters.need_nobs(
-            values, int(kernel.LOCAL_ROOTS[terms]) + 1, "for a positive alternative root"
-        )
-    lag_options.validate_lags(values, (values["nobs"] - 3) // 2, lag_options.usual_lags(values))
-
-
-def _gls_families(names: tuple[str, ...]) -> list[Values]:
-    return [{"trend": trend, "statistic": name} for trend in ("c", "ct") for name in names]
-
-
-def _has_a_pole(values: Values) -> bool:
-    """Tell whether it divides by 1 less the lags' coefficients, which many lags bring near 0."""
-    return bool(values["statistic"] != "t" and values["lags"] != "maic")
-
-
-_GLS_LAGS = LagGrid(
-    lag_options.usual_lags,
-    lag_options.freedom,
-    RULES,
-    sizes=lag_options.MANY_LAG_SIZES,
-    ahead=2,
-    kinked=_has_a_pole,
-)
-
-DF_GLS = Entry(
-    "df-gls",
-    "Unit-root t or point-optimal statistic after GLS detrending",
-    (_GLS_TREND, parameters.statistic_among("t", "point-optimal"), NOBS, *lag_options.ONCE_OPTIONS),
-    tail=lambda _: "lower",
-    recipe=lambda values, nobs: Recipe(
-        kernel.plan,
-        (nobs, trend_terms(values["trend"])),
-        (values["statistic"], chosen_lags(values)),
-        simulated_process(values, 1.0, nobs),
-    ),
-    validate=_validate_gls,
-    scale=lambda values: _GLS_SCALES.get(values["statistic"], POSITIVE),
-    freedom=lambda values: lag_options.freedom(values) if values["statistic"] == "t" else None,
-    families=_gls_families(("t", "point-optimal")),
-    sizes=(20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000),
-    divisor=lambda _: 3,
-    lag_grid=_GLS_LAGS,
-)
-
-_M_STATISTICS = ("mzt", "mza", "msb", "mpt")
-NG_PERRON = replace(
-    DF_GLS,
-    name="ng-perron",
-    summary="The M statistics after GLS detrending",
-    parameters=(_GLS_TREND, parameters.statistic_among(*_M_STATISTICS), *DF_GLS.parameters[2:]),
-    families=_gls_families(_M_STATISTICS),
-)
 _DF_GLS_TEST = UnitRootTest("DF-GLS test", DF_GLS)
 _NG_PERRON_TEST = UnitRootTest("Ng-Perron test", NG_PERRON)
 
@@ -220,13 +153,8 @@ def _batch(entry: Entry, nobs: int, options: Values) -> Batch:
 
 
 FAMILY = Family(
-    [DF_GLS, NG_PERRON],
     [
         SeriesTest(df_gls, functools.partial(_batch, DF_GLS), finds_order=True, short="DF-GLS"),
         SeriesTest(ng_perron, functools.partial(_batch, NG_PERRON), finds_order=True, short="NP"),
-    ],
-    aliases={"dfgls": DF_GLS.name},
-    designs=lambda nobs: [
-        Design(kernel.plan(nobs, 2, [*product(kernel.STATISTICS, lag_options.TRIED_LAGS)]))
-    ],
+    ]
 )

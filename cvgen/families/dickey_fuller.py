@@ -5,15 +5,17 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import lag_options, parameters
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Batch, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, chosen_lags, most_lags
-from cvgen.catalogue.parameters import NOBS, TREND, Values, trend_terms
-from cvgen.catalogue.processes import simulated_process
-from cvgen.errors import ParameterError, not_allowed
+from cvgen.catalogue.lag_options import chosen_lags, most_lags
+from cvgen.catalogue.parameters import Values
+from cvgen.distributions.dickey_fuller import (
+    DICKEY_FULLER,
+    is_phi,
+    regression_terms,
+    validate_regression,
+)
 from cvgen.inference.batches import resolved, screened_batch
 from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.family import Batch, Family, SeriesTest
 from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, series_with
 from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import choose, dropped_notes
@@ -21,102 +23,13 @@ from cvgen.inference.least_squares import Regression, wald_statistic
 from cvgen.inference.result import Finding
 from cvgen.inference.routes import PValue, requested
 from cvgen.inference.unit_roots import Arma, Examined, Lags, LagSearch, UnitRootResult, UnitRootTest
-from cvgen.laws.scales import POSITIVE, REAL_LINE
 from cvgen.observations.checked import Missing, Observations
 from cvgen.plots.results import PlotData
-from cvgen_kernels.algebra.lag_rules import RULES
 from cvgen_kernels.algebra.systems import Fixed
 from cvgen_kernels.algebra.wald import Restriction
 from cvgen_kernels.plan import Floats, Plan
-from cvgen_kernels.statistics import dickey_fuller as kernel
 from cvgen_kernels.statistics import each_break, lag_search, seasonal_roots
 
-SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000, 2000, 4000)
-SHORT = 37
-"""Up to this size, the usual lags leave too few observations to interpolate between sizes."""
-_PHI_TRENDS = {"phi1": "c", "phi2": "ct", "phi3": "ct"}
-
-
-def validate_regression(values: Values, terms: int, most: int = parameters.MOST_NOBS) -> None:
-    """Check the sample size and the lags, given the deterministic terms and the `most` lags."""
-    if values.get("lag_search") == "each-break" and values["lags"] == "maic":
-        raise not_allowed("lag_search", "each-break", "'once' with lags='maic'")
-    parameters.need_nobs(values, terms + 3, "for this regression")
-    possible = min((values["nobs"] - 3 - terms) // 2, most)
-    lag_options.validate_lags(values, possible, lag_options.usual_lags(values, terms))
-
-
-def sturdy_recipe(values: Values, nobs: int, terms: int, dates: lag_search.Dates) -> Recipe | None:
-    """Return the recipe, unless a quick kernel will do, which has no lags and sums raw series."""
-    process = simulated_process(values, 1.0, nobs)
-    if (lags := chosen_lags(values)).each_break:
-        return Recipe(each_break.plan, (nobs, terms, dates, lags), None, process)
-    if "lags" in values or values.get("innovations") or abs(process.drift) > 10:
-        return Recipe(lag_search.plan, (nobs, terms), (dates, lags), process)
-    return None
-
-
-def _terms(values: Values) -> int:
-    return trend_terms(values["trend"])
-
-
-def _is_phi(values: Values) -> bool:
-    return "statistic" in values
-
-
-def _validate(values: Values) -> None:
-    if _is_phi(values) and values["trend"] != (needed := _PHI_TRENDS[values["statistic"]]):
-        raise not_allowed("trend", values["trend"], f"{needed!r} for {values['statistic']}")
-    for name, value in (("lags", "maic"), ("lag_search", "each-break")) if _is_phi(values) else ():
-        if values.get(name) == value:
-            raise ParameterError(f"{name}={value!r} applies only with statistic='t'")
-    if not lag_options.in_limit(values):
-        validate_regression(values, _terms(values))
-
-
-def _freedom(values: Values) -> float:
-    return lag_options.freedom(values, _terms(values))
-
-
-def _recipe(values: Values, nobs: int) -> Recipe:
-    process, terms = simulated_process(values, 1.0, nobs), _terms(values)
-    if _is_phi(values):
-        output = values["statistic"], chosen_lags(values)
-        return Recipe(seasonal_roots.plan, (nobs, 1, terms, False), output, process)
-    sturdy = sturdy_recipe(values, nobs, terms, None)
-    return sturdy or Recipe(kernel.plan, (nobs, terms), None, process)
-
-
-DICKEY_FULLER = Entry(
-    "dickey-fuller",
-    "Unit-root t with no break, or F of the root and the trend",
-    (
-        TREND,
-        parameters.statistic_among("t", *_PHI_TRENDS).but(optional=True),
-        NOBS,
-        *lag_options.LAG_OPTIONS,
-    ),
-    tail=lambda values: "upper" if _is_phi(values) else "lower",
-    recipe=_recipe,
-    validate=_validate,
-    scale=lambda values: POSITIVE if _is_phi(values) else REAL_LINE,
-    freedom=lambda values: None if _is_phi(values) else _freedom(values),
-    families=[{"trend": trend} for trend in parameters.TRENDS],
-    rarer_families=[{"trend": trend, "statistic": name} for name, trend in _PHI_TRENDS.items()],
-    sizes=SIZES[:10],
-    divisor=lambda values: 15 if _is_phi(values) else 1,
-    lag_grid=LagGrid(
-        lambda values: lag_options.usual_lags(values, _terms(values)),
-        _freedom,
-        RULES,
-        divisor=lambda values: (
-            150 * (values["lags"] not in ("bic", "t-stat")) if _is_phi(values) else 30
-        ),
-        sizes=lag_options.MANY_LAG_SIZES,
-        ahead=2,
-        every_size_to=SHORT,
-    ),
-)
 _TESTS = {
     name: UnitRootTest(f"Dickey-Fuller {name} test".replace(" t ", " "), DICKEY_FULLER, also=also)
     for name, also in [
@@ -130,7 +43,7 @@ _TESTS = {
 
 def _phi(series: Observations, values: Values, lags: int, fixed: list[Floats]) -> float:
     """Return an F statistic. Only a trend that its null allows may be taken out first."""
-    terms, restricted = _terms(values), seasonal_roots.PHIS[values["statistic"]]
+    terms, restricted = regression_terms(values), seasonal_roots.PHIS[values["statistic"]]
     y = checked_residuals(series, restricted[0] + 1)
     fit = Regression(y, terms, lags, lags + 1, fixed=fixed)
     tested = (*restricted, fit.level)
@@ -140,8 +53,8 @@ def _phi(series: Observations, values: Values, lags: int, fixed: list[Floats]) -
 
 
 def _with_regressors(values: Values, fixed: Fixed) -> Plan:
-    nobs, terms, lags = values["nobs"], _terms(values), chosen_lags(values)
-    if _is_phi(values):
+    nobs, terms, lags = values["nobs"], regression_terms(values), chosen_lags(values)
+    if is_phi(values):
         return seasonal_roots.plan(
             nobs, 1, terms, False, [(values["statistic"], lags)], True, fixed
         )
@@ -155,12 +68,12 @@ def examined(
 ) -> Examined:
     """Return what the test finds with these options."""
     values = DICKEY_FULLER.resolve({**given, "nobs": len(series)})
-    residuals, fixed, plan = checked_residuals(series, terms := _terms(values)), [], None
+    residuals, fixed, plan = checked_residuals(series, terms := regression_terms(values)), [], None
     if regressors.number:
         if "max_lags" in values and given.get("max_lags") is None:
             values["max_lags"] = None  # fewer may fit beside these regressors
         validate_regression(values, terms + regressors.number)
-        values, free = DICKEY_FULLER.resolve(values), terms * (not _is_phi(values))
+        values, free = DICKEY_FULLER.resolve(values), terms * (not is_phi(values))
         fixed = regressors.checked_rows(len(series), terms, most_lags(values) + 1, free)
         plan = functools.partial(_with_regressors, values, regressors.for_kernel(free))
     chosen = choose(residuals, terms, None, chosen_lags(values), fixed)
@@ -169,7 +82,7 @@ def examined(
         PlotData(series, residuals),
         dropped_notes(chosen.dropped),
     )
-    statistic = _phi(series, values, lags, fixed) if _is_phi(values) else float(chosen.t[0])
+    statistic = _phi(series, values, lags, fixed) if is_phi(values) else float(chosen.t[0])
     test, finding = _TESTS[values.get("statistic", "t")], Finding(statistic, lags, plot, notes)
     return Examined(test, values, residuals, terms, finding, regressors, plan)
 
@@ -232,15 +145,13 @@ def dickey_fuller(
 
 
 def _batch(nobs: int, options: Values) -> Batch | None:
-    terms = _terms(values := resolved(DICKEY_FULLER, nobs, options))
-    if _is_phi(values):
+    terms = regression_terms(values := resolved(DICKEY_FULLER, nobs, options))
+    if is_phi(values):
         return None
     return screened_batch(DICKEY_FULLER, values, terms, (terms, chosen_lags(values)))
 
 
 FAMILY = Family(
-    [DICKEY_FULLER],
     [SeriesTest(dickey_fuller, _batch, finds_order=True, short="ADF")],
-    aliases=dict.fromkeys(["adf", "df", "adfuller"], DICKEY_FULLER.name),
     other_names={"adf": dickey_fuller},
 )

@@ -6,16 +6,19 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen import exact
-from cvgen.catalogue.axes import DRIFT_BREAKS, TRIMS
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Family, SeriesTest
-from cvgen.catalogue.parameters import BREAK_FRACTION, NOBS, TRIM, Values, need_nobs
-from cvgen.catalogue.processes import simulated_process
+from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import choice
+from cvgen.distributions.drift import (
+    DRIFT_BREAK_T,
+    DRIFT_BREAK_T_SUP,
+    DRIFT_R2,
+    DRIFT_R2_SUP,
+    break_dates,
+)
 from cvgen.errors import ParameterError
 from cvgen.inference import detrending
 from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.result import (
     Finding,
@@ -26,90 +29,12 @@ from cvgen.inference.result import (
     pvalue_text,
 )
 from cvgen.inference.routes import Null, reference_for, requested
-from cvgen.laws.scales import POSITIVE, UNIT_INTERVAL
 from cvgen.null_distribution import Distribution
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
-from cvgen_kernels.statistics import drift as kernel
 
 PValue: TypeAlias = Literal["auto", "exact", "table", "simulate"]
-
-_SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000)
-_TRIM = TRIM.but(default=0.05)
-
-
-def _dates(values: Values, nobs: int) -> tuple[int, int]:
-    """Return the first and last T_B; the range is empty if there is no break."""
-    if "trim" in values:
-        least = TRIMS.count(values["trim"], nobs)
-        return least, nobs - least
-    if values["break_fraction"] is None:
-        return 1, 0
-    date = DRIFT_BREAKS.date(values["break_fraction"], nobs)
-    return date, date
-
-
-def _validate(values: Values) -> None:
-    need_nobs(values, 4, "for this regression")
-    if values["nobs"] is not None:
-        _dates(values, values["nobs"])
-
-
-def _recipe(statistic: str, values: Values, nobs: int) -> Recipe:
-    dates = _dates(values, nobs)
-    if values["nobs"] is None and (fraction := values.get("break_fraction")):
-        # The kink lies at (T_B - 1/2) / T: take the nearby T that puts it closest to the fraction.
-        nobs = min(range(nobs, nobs + 200), key=lambda size: abs(fraction * size % 1 - 0.5))
-        dates = (min(int(fraction * nobs) + 1, nobs - 1),) * 2
-    output = statistic, *dates
-    return Recipe(kernel.plan, (nobs,), output, simulated_process(values, 1.0, nobs))
-
-
-DRIFT_R2 = Entry(
-    "drift-r2",
-    "R-squared of a driftless random walk on a trend, with or without a known break",
-    (BREAK_FRACTION.but(default=None), NOBS),
-    tail=lambda _: "upper",
-    recipe=lambda values, nobs: _recipe("r2", values, nobs),
-    validate=_validate,
-    scale=lambda _: UNIT_INTERVAL,
-    families=[{"break_fraction": None}, {}],
-    sizes=_SIZES,
-    axis=DRIFT_BREAKS,
-    exact=lambda values: exact.drift_r2(values["nobs"], values["break_fraction"]),
-    in_papers=True,
-)
-
-DRIFT_BREAK_T = Entry(
-    "drift-break-t",
-    "t on a known break in drift, divided by sqrt(T)",
-    (BREAK_FRACTION, NOBS),
-    tail=lambda _: "both",
-    recipe=lambda values, nobs: _recipe("t", values, nobs),
-    validate=_validate,
-    scale=lambda _: POSITIVE,
-    sizes=_SIZES,
-    axis=DRIFT_BREAKS,
-    exact=lambda values: exact.drift_break_t(values["nobs"], values["break_fraction"]),
-    in_papers=True,
-)
-
-_SEARCH: Values = {"parameters": (_TRIM, NOBS), "axis": TRIMS, "exact": lambda _: None}
-DRIFT_R2_SUP = replace(
-    DRIFT_R2,
-    name="drift-r2-sup",
-    summary="That R-squared at the break date that maximises it",
-    families=[{}],
-    **_SEARCH,
-)
-
-DRIFT_BREAK_T_SUP = replace(
-    DRIFT_BREAK_T,
-    name="drift-break-t-sup",
-    summary="That t at the break date that maximises R-squared",
-    **_SEARCH,
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -199,7 +124,11 @@ def drift(
     values = entry.resolve({**given, "nobs": nobs})
     residuals = linear = checked_residuals(series, 2)
     total = np.sum(detrending.detrended(series.standardised(1)[0], 1) ** 2)
-    (first, last), scores, date = _dates(values, nobs), detrending.slope_break_scores(linear), 0
+    (first, last), scores, date = (
+        break_dates(values, nobs),
+        detrending.slope_break_scores(linear),
+        0,
+    )
     if first <= last:
         residuals = detrending.without_break(
             linear, date := int(detrending.best_slope_break(linear, first, last))
@@ -223,4 +152,4 @@ def drift(
     return _with_break_t(result, t, reference_for(Null(of_t, values), request, t).distribution)
 
 
-FAMILY = Family([DRIFT_R2, DRIFT_BREAK_T, DRIFT_R2_SUP, DRIFT_BREAK_T_SUP], [SeriesTest(drift)])
+FAMILY = Family([SeriesTest(drift)])

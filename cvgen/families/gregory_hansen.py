@@ -1,21 +1,18 @@
 """The Gregory-Hansen tests, of no cointegration against a relation with one break."""
 
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import lag_options, parameters, systems
 from cvgen.catalogue.axes import TRIMS
-from cvgen.catalogue.entry import LIMIT_NOBS, Entry, Recipe
-from cvgen.catalogue.family import Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, chosen_lags
-from cvgen.catalogue.parameters import MODEL, NOBS, TRIM, VARIABLES, Values
+from cvgen.catalogue.lag_options import chosen_lags
 from cvgen.common.progress import with_progress
-from cvgen.errors import DataError, ParameterError, SampleError, unsuited
+from cvgen.distributions.gregory_hansen import GREGORY_HANSEN, breaking_count, shortest_regime
+from cvgen.errors import DataError, SampleError
 from cvgen.inference.detrending import trend_columns
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import dropped_notes, narrowing_notes, order_by_rule
 from cvgen.inference.least_squares import Regression, factor_of, independent_inverse
@@ -33,86 +30,6 @@ from cvgen.inference.routes import PValue, reference_for, requested
 from cvgen.observations.checked import Missing
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics import gregory_hansen as kernel
-
-_MOST_SERIES, _USUAL_LAGS = 6, 6
-
-
-def _breaking(values: Values) -> int:
-    return kernel.breaking_terms(values["model"], values["variables"])
-
-
-def _regressors(values: Values) -> int:
-    return int(kernel.MODELS[values["model"]][0] + values["variables"] - 1 + _breaking(values))
-
-
-def _regime(values: Values, nobs: int) -> int:
-    """Return the least length of a regime: the trim's, or the number of its own coefficients."""
-    return max(TRIMS.count(values["trim"], nobs), _breaking(values))
-
-
-def _usual_lags(values: Values) -> int:
-    return int(min(_USUAL_LAGS, (values["nobs"] - 2) // 3))
-
-
-def _validate(values: Values) -> None:
-    if values["statistic"] != "adf" and "max_lags" in values:
-        raise ParameterError(f"lags={values['lags']!r} applies only with statistic='adf'")
-    least = 2 * _breaking(values) + _regressors(values) + 3
-    parameters.need_nobs(values, least, f"for this model on {values['variables']} series")
-    if 2 * _regime(values, nobs := values["nobs"] or LIMIT_NOBS) > nobs:
-        raise unsuited("trim", values["trim"], "small enough to leave room for two regimes")
-    if not lag_options.in_limit(values):
-        lag_options.validate_lags(values, (nobs - 3) // 2, _usual_lags(values))
-
-
-def _divisor(values: Values) -> int:
-    """Tables have the samples whose trimmed ends are long enough for their coefficients."""
-    has_room = TRIMS.count(values["trim"], values["nobs"]) >= _breaking(values)
-    is_usual = values.get("max_lags", _USUAL_LAGS) == _USUAL_LAGS
-    return (
-        (300 if values["nobs"] <= 130 else 400 if values["nobs"] <= 410 else 1000)
-        * has_room
-        * is_usual
-    )
-
-
-# At these sizes the trim falls midway between two dates, as it does on average.
-_SIZES = (20, 23, 30, 37, 50, 63, 83, 130, 210, 410, 1010)
-GREGORY_HANSEN = Entry(
-    "gregory-hansen",
-    "Smallest residual test of cointegration over break dates",
-    (
-        VARIABLES.but(check=parameters.whole(2, _MOST_SERIES)),
-        MODEL.but(default="level", check=parameters.one_of(*kernel.MODELS)),
-        parameters.statistic_among(*kernel.STATISTICS),
-        TRIM,
-        NOBS,
-        *lag_options.ONCE_OPTIONS,
-    ),
-    tail=lambda _: "lower",
-    recipe=lambda values, nobs: Recipe(
-        kernel.plan,
-        (nobs, values["model"], values["variables"], _regime(values, nobs)),
-        (values["statistic"], chosen_lags(values)),
-        systems.system_process(values, nobs),
-    ),
-    validate=_validate,
-    freedom=lambda values: None if values["statistic"] == "rho" else lag_options.freedom(values),
-    families=[
-        {"variables": count, "model": model, "statistic": name}
-        for count in range(2, _MOST_SERIES + 1)
-        for model in kernel.MODELS
-        for name in kernel.STATISTICS
-    ],
-    sizes=_SIZES,
-    divisor=_divisor,
-    powers=lambda _: 4,
-    converges_slowly=lambda _: True,
-    lag_grid=LagGrid(
-        _usual_lags, lag_options.freedom, ("aic",), divisor=_divisor, sizes=_SIZES[:-1]
-    ),
-)
-
 
 _MOST_NOBS = 10_000  # each date is a regression: about half a minute in all
 _WHAT_BREAKS = {False: " with a break in the constant", True: " with a break in every coefficient"}
@@ -132,7 +49,7 @@ class RegimeResult(CointegrationResult):
 
 def _broken(fit: Relation, date: int) -> tuple[Floats, Floats, Floats] | None:
     """Return the residuals, and the slopes before and after T_B, unless a regime is collinear."""
-    (nobs,), breaking = fit.residuals.shape, _breaking(fit.values)
+    (nobs,), breaking = fit.residuals.shape, breaking_count(fit.values)
     whole = np.array([*(one for _, one in trend_columns(nobs, fit.terms)), *fit.levels[1:]])
     columns = np.vstack([whole, whole[:breaking] * (np.arange(nobs) >= date)])
     factor = factor_of(np.vstack([columns, fit.levels[0]]).T)
@@ -228,7 +145,7 @@ def gregory_hansen(
         GREGORY_HANSEN, series, chosen | {"lags": lags, "max_lags": max_lags}, terms=terms
     )
     order, dropped = order_by_rule(fit.residuals, 0, chosen_lags(fit.values))
-    regime, least = _regime(fit.values, nobs), TRIMS.count(chosen["trim"], nobs)
+    regime, least = shortest_regime(fit.values, nobs), TRIMS.count(chosen["trim"], nobs)
     profile = np.full(nobs - 2 * least + 1, np.nan)
     for date in with_progress(range(regime, nobs - regime + 1), "dates"):
         profile[date - least] = _statistic(fit, date, order)
@@ -253,22 +170,4 @@ def gregory_hansen(
     )
 
 
-FAMILY = Family(
-    [GREGORY_HANSEN],
-    [SeriesTest(gregory_hansen)],
-    aliases={"gh": GREGORY_HANSEN.name},
-    designs=lambda nobs: [
-        Design(
-            kernel.plan(
-                nobs,
-                "regime-trend",
-                3,
-                nobs // 4,
-                [
-                    *product(["adf"], lag_options.TRIED_LAGS),
-                    *product(["t", "rho"], lag_options.TRIED_LAGS[:1]),
-                ],
-            )
-        )
-    ],
-)
+FAMILY = Family([SeriesTest(gregory_hansen)])

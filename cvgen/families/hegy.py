@@ -3,32 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import lag_options, parameters
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, chosen_lags, most_lags
-from cvgen.catalogue.parameters import NOBS, TREND, Parameter, Values, trend_terms
-from cvgen.catalogue.processes import simulated_process
+from cvgen.catalogue import lag_options
+from cvgen.catalogue.lag_options import chosen_lags
+from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.catalogue.seasons import (
-    PAIR,
-    SEASONS,
-    SIZES,
-    TABULATED_SEASONS,
-    statistic_name,
-    statistic_values,
     statistics_of,
-    unserved,
-    validate_statistic,
 )
+from cvgen.distributions.hegy import HEGY, KINDS, residual_freedom
 from cvgen.inference.batches import resolved, row_residuals
 from cvgen.inference.detrending import checked_residuals, detrended
+from cvgen.inference.family import Batch, Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import best_order, collinear
 from cvgen.inference.least_squares import factor_of, least_pivots, reordered, wald_statistic
@@ -46,7 +36,6 @@ from cvgen.inference.seasonal import (
     with_seasons,
 )
 from cvgen.inference.wild import autoregressive_null, damped
-from cvgen.laws.scales import POSITIVE, REAL_LINE
 from cvgen.observations.checked import ROUNDING, Missing
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.systems import Fixed
@@ -55,81 +44,6 @@ from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.resampling import Resampling
 from cvgen_kernels.statistics import seasonal_roots as kernel
 from cvgen_kernels.statistics.canova_hansen import waves
-
-_KINDS = ("zero", "nyquist", "pair", "seasonal", "all")
-
-
-def _is_t(values: Values) -> bool:
-    return values["statistic"] in _KINDS[:2]
-
-
-def _terms(values: Values) -> int:
-    """Return the deterministic regressors."""
-    return int(trend_terms(values["trend"]) + values["dummies"] * (values["seasons"] - 1))
-
-
-def _spare(values: Values) -> int:
-    """Return the residual degrees of freedom."""
-    return int(values["nobs"] - 2 * values["seasons"] - _terms(values) - 2 * most_lags(values))
-
-
-def _usual_lags(values: Values) -> int:
-    """Return Schwert's rule, or as many lags as leave a third of the degrees of freedom."""
-    return min(lag_options.schwert(values["nobs"]), _spare(lag_options.without_lags(values)) // 3)
-
-
-def _validate(values: Values) -> None:
-    validate_statistic(values)
-    if not lag_options.in_limit(values):
-        least = 2 * values["seasons"] + _terms(values) + 2
-        parameters.need_nobs(values, least, f"with seasons={values['seasons']} and these terms")
-        possible = (_spare(lag_options.without_lags(values)) - 1) // 2
-        lag_options.validate_lags(values, possible, _usual_lags(values))
-
-
-def _divisor(values: Values) -> int:
-    is_tabulated = values["nobs"] >= 4 * values["seasons"] and _spare(values) >= 4
-    if "lags" in values:
-        return (200 if values["nobs"] <= 168 else 400) * is_tabulated * values["dummies"]
-    return (40 if values["nobs"] <= 120 else 100 if values["nobs"] <= 480 else 200) * is_tabulated
-
-
-HEGY = Entry(
-    "hegy",
-    "t or F of the unit roots at a seasonal frequency",
-    (
-        SEASONS,
-        TREND,
-        Parameter("dummies", True, parameters.truth, "Whether to fit seasonal dummies (hegy)."),
-        parameters.statistic_among(*_KINDS),
-        PAIR,
-        NOBS,
-        *lag_options.lag_parameters("t-stat", "aic", "bic"),
-    ),
-    tail=lambda values: "lower" if _is_t(values) else "upper",
-    recipe=lambda values, nobs: Recipe(
-        kernel.plan,
-        (nobs, values["seasons"], trend_terms(values["trend"]), values["dummies"]),
-        (statistic_name(values), chosen_lags(values)),
-        simulated_process(values, 1.0, nobs),
-    ),
-    validate=_validate,
-    scale=lambda values: REAL_LINE if _is_t(values) else POSITIVE,
-    families=[
-        {"seasons": period, "trend": trend, "dummies": dummies, **statistic_values(name)}
-        for period in TABULATED_SEASONS
-        for trend, dummies in [("n", False), *product(("c", "ct"), (True, False))]
-        for name in statistics_of(period, _KINDS)
-    ],
-    simulates=True,
-    sizes=SIZES,
-    unserved=unserved,
-    divisor=_divisor,
-    used=lambda values: values["seasons"] + _terms(values),
-    powers=lambda _: 4,
-    lag_grid=LagGrid(_usual_lags, _spare, ("aic",), divisor=_divisor, sizes=SIZES[:-1], ahead=2),
-)
-
 
 _HYPOTHESES = Hypotheses(
     "HEGY test",
@@ -190,7 +104,7 @@ def _statistics(y: Floats, values: Values, names: Sequence[str]) -> tuple[Floats
     """Return a row for each statistic, and the lags, given a series of size 1 in each row."""
     period, option = values["seasons"], chosen_lags(values)
     orders, found = np.full(len(y), option.most), np.full((len(names), len(y)), np.nan)
-    spare = _spare(lag_options.without_lags(values))
+    spare = residual_freedom(lag_options.without_lags(values))
     if option.rule:
         effects = _factor(y, values, option.most)[:, period - 1 :, -1].T
         squares = (effects[::-1] ** 2).cumsum(axis=0)[::-1][1:]
@@ -295,7 +209,7 @@ def hegy(
     given = {"trend": trend, "lags": lags, "max_lags": max_lags, "dummies": dummies}
     values = _resolved(len(series), with_seasons(series, given | {"seasons": seasons}))
     residuals = checked_residuals(series, terms := trend_terms(values["trend"]))
-    every = statistics_of(values["seasons"], _KINDS)
+    every = statistics_of(values["seasons"], KINDS)
     names = sorted(every, key=lambda name: name != "seasonal")
     found, (used,) = _statistics(residuals[None], values, names)
     if np.isnan(found).any():
@@ -343,14 +257,4 @@ def _batch(nobs: int, options: Values) -> Batch:
     return Batch(statistics, HEGY, lambda _: values)
 
 
-FAMILY = Family(
-    [HEGY],
-    [SeriesTest(hegy, _batch, from_dates=with_seasons, short="HEGY")],
-    designs=lambda nobs: [
-        Design(
-            kernel.plan(
-                nobs, 4, 2, True, [*product(statistics_of(4, _KINDS), lag_options.TRIED_LAGS[:4])]
-            )
-        )
-    ],
-)
+FAMILY = Family([SeriesTest(hegy, _batch, from_dates=with_seasons, short="HEGY")])

@@ -7,14 +7,15 @@ from typing import Any, Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import aliases, series_tests
-from cvgen.catalogue.family import Family, SeriesTest
 from cvgen.catalogue.parameters import TREND, TRENDS, trend_terms
 from cvgen.common.arguments import choice, integer, real
 from cvgen.common.showing import Shown
 from cvgen.common.text import counted
+from cvgen.distributions import ALIASES
+from cvgen.families import series_tests
 from cvgen.families.kpss import kpss
 from cvgen.inference.detrending import trend_words
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.result import Result, pvalue_text, summary
 from cvgen.laws.tabulated import extrapolating_quietly
@@ -195,12 +196,10 @@ def integration_order(
     series, terms = observations(y, missing), trend_terms(TREND.check("trend", trend))
     tests = {name: one.function for name, one in series_tests().items() if one.finds_order}
     options: Any = {"pvalue": choice("pvalue", pvalue, ("auto", "wild")), "seed": seed}
-    chosen = tests[choice("test", test, tuple(tests), aliases())]
+    chosen = tests[choice("test", test, tuple(tests), ALIASES)]
     pair = [functools.partial(one, **options) for one in (chosen, kpss)]
     alpha = real("alpha", alpha, 0.001, 0.5)
     return order_by(series, terms, pair, alpha, integer("max_order", max_order, 0, 5))
 
 
-FAMILY = Family(
-    tests=[SeriesTest(integration_order, row=("nobs", "order", "reason"))], exports=[Step]
-)
+FAMILY = Family([SeriesTest(integration_order, row=("nobs", "order", "reason"))], exports=[Step])

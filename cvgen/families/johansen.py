@@ -3,30 +3,31 @@
 import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import product
 from statistics import NormalDist
 from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 
-from cvgen.catalogue import parameters, systems
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Design, Family, SeriesTest
+from cvgen.catalogue import systems
 from cvgen.catalogue.lag_options import (
     BY_LENGTH,
-    LagGrid,
     chosen_lags,
-    in_limit,
-    lag_parameters,
-    most_lags,
-    schwert,
 )
-from cvgen.catalogue.parameters import NOBS, TREND, Parameter, Values
+from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import real
 from cvgen.common.text import counted
+from cvgen.distributions.johansen import (
+    JOHANSEN,
+    TABULATED_LAGS,
+    dummy_count,
+    has_room,
+    residual_freedom,
+    usual_max_lags,
+)
 from cvgen.errors import DataError, NotCoveredError
 from cvgen.inference.detrending import bartlett_squares, detrended
-from cvgen.inference.fixed_regressors import MOST_SEASONS, system_with
+from cvgen.inference.family import Family, SeriesTest
+from cvgen.inference.fixed_regressors import system_with
 from cvgen.inference.help import documented
 from cvgen.inference.reduced_rank import ReducedRank, reduced_rank
 from cvgen.inference.result import Finding, Hypotheses, Result, outer_pvalue_text
@@ -39,13 +40,12 @@ from cvgen.inference.routes import (
     reference_for,
     requested,
 )
-from cvgen.laws.scales import POSITIVE
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.lookup import distribution
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import members_of, system_of
 from cvgen.plots.results import PlotData
-from cvgen_kernels.algebra.systems import CASES, drawn_series
+from cvgen_kernels.algebra.systems import CASES
 from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.statistics import johansen as kernel
@@ -67,107 +67,8 @@ _STANDS_IN = (
     "fewer lags and as many regressors to an observation. Pass replications=1999 to simulate it."
 )
 _ASSUMED = {"c": ("a drift", "rc"), "ct": ("a quadratic trend", "rt")}
-_DRAWS, _TABULATED_LAGS, _BUDGET = 19_999, 4, 2.5 * QUICK_EFFORT
+_DRAWS, _BUDGET = 19_999, 2.5 * QUICK_EFFORT
 _LEVEL_WEIGHT, _MOST_SHARE = 0.58, 0.075
-
-
-def _dummies(values: Values) -> int:
-    return int(values.get("seasons", 1) - 1)
-
-
-def _terms(values: Values) -> int:
-    """Return the deterministic regressors."""
-    return int(sum(CASES[values["trend"]]) + _dummies(values))
-
-
-def _spare(values: Values) -> float:
-    """Return the residual degrees of freedom of one equation."""
-    lags = most_lags(values)
-    return float(values["nobs"] - 1 - lags - (lags + 1) * values["dimension"] - _terms(values))
-
-
-def _usual_lags(values: Values, exog: int = 0) -> int:
-    """Return Schwert's rule, or as many lags as leave half of the rows over."""
-    room = (values["nobs"] - 1 - 2 * (_terms(values) + exog + values["dimension"])) // (
-        2 * values["dimension"] + 1
-    )
-    return max(0, min(schwert(values["nobs"]), int(room)))
-
-
-def _validate(values: Values) -> None:
-    if in_limit(values):
-        values.pop("seasons", None)
-    else:
-        if values.get("max_lags", 0) is None:
-            values["max_lags"] = _usual_lags(values)
-        lags = most_lags(values)
-        systems.need_rows(values, lags + 2, 1 + lags + _terms(values))
-
-
-def _has_room(values: Values) -> bool:
-    """Nearer to a singular covariance, the distribution changes too fast to interpolate."""
-    return bool(_spare(values) >= 1.3 * values["dimension"] + 4)
-
-
-def _recipe(values: Values, nobs: int) -> Recipe:
-    count, process = values["dimension"], systems.system_process(values, nobs)
-    lags, drifts = chosen_lags(values), count > 1 or process.root == 1
-    design = kernel.Design(lags.most, count, values["trend"], drifts, rule=lags.rule)
-    arguments = nobs, drawn_series(count), values.get("seasons", 1)
-    return Recipe(
-        kernel.plan, arguments, (design, values["statistic"]), process, lags.rule and design
-    )
-
-
-JOHANSEN = Entry(
-    "johansen",
-    "Trace or largest eigenvalue, for the rank of cointegration",
-    (
-        Parameter(
-            "dimension",
-            1,
-            parameters.whole(1, parameters.MOST_SERIES),
-            "Series less the rank (johansen).",
-        ),
-        TREND.but(check=parameters.one_of(*CASES)),
-        parameters.statistic_among(*kernel.STATISTICS),
-        NOBS,
-        *lag_parameters("aic", "bic"),
-        Parameter(
-            "seasons",
-            1,
-            parameters.whole(1, MOST_SEASONS),
-            "Seasons a year, for centred dummies.",
-            optional=True,
-        ),
-    ),
-    tail=lambda _: "upper",
-    recipe=_recipe,
-    validate=_validate,
-    scale=lambda _: POSITIVE,
-    families=[
-        {"dimension": count, "trend": trend, "statistic": name}
-        for count in range(1, systems.TABULATED_SERIES + 1)
-        for trend in CASES
-        for name in kernel.STATISTICS
-    ],
-    sizes=systems.SYSTEM_SIZES,
-    divisor=systems.by_series(
-        1,
-        6,
-        20,
-        40,
-        fits=lambda one: _has_room(one) and (one["nobs"] < 1000 or one["dimension"] > 2),
-    ),
-    used=lambda values: values["dimension"],
-    powers=lambda values: 3 if values["dimension"] == 1 else 5,
-    lag_grid=LagGrid(
-        lambda _: _TABULATED_LAGS,
-        _spare,
-        divisor=systems.by_series(30, 60, 100, 200, fits=_has_room),
-        sizes=(20, 23, 27, 32, 38, 45, 53, 63, 75, 90, 110, 140, 200, 320, 600),
-    ),
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -242,12 +143,14 @@ def _stand_in(null: Null, fitted_lags: int) -> tuple[Null, str] | None:
     The likeness fails in a short sample: it needs under 0.075 (1 + lags) regressors to a row.
     """
     count, nobs = null.values["dimension"], null.values["nobs"]
-    share = (fitted_lags + _LEVEL_WEIGHT + _dummies(null.values) / count) / (nobs - 1 - fitted_lags)
+    share = (fitted_lags + _LEVEL_WEIGHT + dummy_count(null.values) / count) / (
+        nobs - 1 - fitted_lags
+    )
     kept = {key: null.values[key] for key in ("dimension", "trend")}
-    for lags in (min(fitted_lags, _TABULATED_LAGS), min(fitted_lags, 1), 0):
+    for lags in (min(fitted_lags, TABULATED_LAGS), min(fitted_lags, 1), 0):
         size = min(round((lags + _LEVEL_WEIGHT) / share) + 1 + lags, nobs)
         shorter = {**kept, "nobs": size, "lags": lags}
-        if null.tabulated and count * share <= _MOST_SHARE * (1 + lags) and _has_room(shorter):
+        if null.tabulated and count * share <= _MOST_SHARE * (1 + lags) and has_room(shorter):
             members = [JOHANSEN.resolve(shorter | {"statistic": one}) for one in kernel.STATISTICS]
             simpler = Null(
                 JOHANSEN, members[0], members=members, usual_draws=_DRAWS, budget=null.budget
@@ -383,8 +286,8 @@ def johansen(
     series, regressors = system_with(members, seasons, exog, missing, left_out)
     values = JOHANSEN.resolve({**given, "seasons": regressors.seasons, "nobs": len(series[0])})
     if "max_lags" in values and max_lags is None:
-        values["max_lags"] = _usual_lags(values, len(regressors.exog))
-    if _spare(values) - len(regressors.exog) < len(series):
+        values["max_lags"] = usual_max_lags(values, len(regressors.exog))
+    if residual_freedom(values) - len(regressors.exog) < len(series):
         raise DataError(f"{values['nobs']:,} values are too few for these lags and exog")
     fit = reduced_rank(series, values["trend"], chosen_lags(values), regressors)
     largest = (len(series[0]) - 1 - fit.lags) * np.log1p(fit.growth)
@@ -425,10 +328,4 @@ def johansen(
     )
 
 
-def _designs(nobs: int) -> list[Design]:
-    designs = [kernel.Design(*one) for one in product((0, 2), (2, 3), CASES)]
-    designs.append(kernel.Design(1, 3, "rc", False, rank=1))
-    return [Design(kernel.plan(nobs, 3, 4, [*product(designs, kernel.STATISTICS)]))]
-
-
-FAMILY = Family([JOHANSEN], [SeriesTest(johansen)], designs=_designs)
+FAMILY = Family([SeriesTest(johansen)])

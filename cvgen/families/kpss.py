@@ -7,14 +7,11 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen import exact
 from cvgen.catalogue import parameters
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import BY_LENGTH, LAGS_HELP, by_length, schwert
-from cvgen.catalogue.parameters import NOBS, TREND, Parameter, Values, trend_terms
-from cvgen.catalogue.processes import simulated_process
+from cvgen.catalogue.lag_options import BY_LENGTH, by_length, schwert
+from cvgen.catalogue.parameters import TREND, Values, trend_terms
 from cvgen.common.arguments import choice, integer
+from cvgen.distributions.kpss import KPSS, validate_trend
 from cvgen.errors import not_allowed, unsuited
 from cvgen.inference.batches import row_residuals, row_sums
 from cvgen.inference.detrending import (
@@ -24,13 +21,13 @@ from cvgen.inference.detrending import (
     products,
     trend_words,
 )
+from cvgen.inference.family import Batch, Family, SeriesTest
 from cvgen.inference.fitted_nulls import checked_order, fitted_null
 from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, series_with
 from cvgen.inference.help import documented
 from cvgen.inference.result import Finding, Hypotheses, Result
 from cvgen.inference.routes import Null, reference_for, requested
 from cvgen.inference.wild import stationary_null
-from cvgen.laws.scales import POSITIVE
 from cvgen.lookup import distribution
 from cvgen.observations.checked import Missing, Observations
 from cvgen.plots.results import PlotData
@@ -42,66 +39,6 @@ from cvgen_kernels.statistics import kpss_automatic, shin
 PValue: TypeAlias = Literal["auto", "exact", "simulate", "bootstrap", "wild"]
 
 _PERSISTENT = 0.7  # an AR(1) at which a 5% KPSS test rejects 9 to 18% of the time at T = 100
-
-
-def validate_trend(values: Values) -> None:
-    """Refuse a sample that is too short for its trend."""
-    least = 5 if values["trend"] == "broken" else trend_terms(values["trend"]) + 2
-    parameters.need_nobs(values, least, f"with trend={values['trend']!r}")
-
-
-def _validate_kpss(values: Values) -> None:
-    validate_trend(values)
-    nobs, lags = values["nobs"], values["lags"]
-    if nobs is None:
-        values["lags"] = 0  # a fixed number of lags leaves the limit as it is
-    elif lags > max(nobs - 3, 0):  # beyond, the statistic is the same for every series
-        raise unsuited("lags", lags, f"at most {max(nobs - 3, 0)} with nobs={nobs}")
-
-
-def simulated_size(values: Values, nobs: int, integrated: bool) -> tuple[int, bool]:
-    """Return the size to simulate, and whether white noise stands in for the limit.
-
-    Detrended walks reach their limits like 1/T^2, but a raw one like 1/T, so it is made longer.
-    """
-    limit = values["nobs"] is None
-    longer = limit and integrated and values["trend"] == "n"
-    return nobs * (5 if longer else 1), limit and not integrated
-
-
-def _kpss_recipe(values: Values, nobs: int, integrated: bool) -> Recipe:
-    nobs, continuous = simulated_size(values, nobs, integrated)
-    arguments = nobs, trend_terms(values["trend"]), values.get("lags", 0), integrated, continuous
-    return Recipe(kernel.plan, arguments, None, simulated_process(values, float(integrated), nobs))
-
-
-KPSS = Entry(
-    "kpss",
-    "KPSS statistic under stationarity",
-    (TREND, NOBS, Parameter("lags", 0, parameters.whole(0, parameters.MOST_NOBS), LAGS_HELP)),
-    tail=lambda _: "upper",
-    recipe=lambda values, nobs: _kpss_recipe(values, nobs, False),
-    validate=_validate_kpss,
-    scale=lambda _: POSITIVE,
-    families=[{"trend": trend} for trend in parameters.TRENDS],
-    sizes=(20, 24, 30, 40, 50, 70, 100, 160, 300),
-    exact=lambda values: exact.kpss(trend_terms(values["trend"]), values["nobs"], values["lags"]),
-    in_papers=True,
-)
-
-KPSS_UNIT_ROOT = Entry(
-    "kpss-unit-root",
-    "KPSS statistic times (lags + 1) / T under a unit root",
-    (TREND, NOBS),
-    tail=lambda _: "lower",
-    recipe=lambda values, nobs: _kpss_recipe(values, nobs, True),
-    validate=validate_trend,
-    scale=lambda _: POSITIVE,
-    families=KPSS.families,
-    sizes=KPSS.sizes,
-    exact=lambda values: exact.kpss_unit_root(trend_terms(values["trend"]), values["nobs"]),
-    in_papers=True,
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -305,8 +242,4 @@ def _batch(nobs: int, options: Values) -> Batch:
     return Batch(statistics, KPSS, lambda lags: {"trend": trend, "nobs": nobs, "lags": lags})
 
 
-FAMILY = Family(
-    [KPSS, KPSS_UNIT_ROOT],
-    [SeriesTest(kpss, _batch, short="KPSS")],
-    designs=lambda nobs: [Design(kpss_automatic.plan(nobs, 2), 0.0)],
-)
+FAMILY = Family([SeriesTest(kpss, _batch, short="KPSS")])

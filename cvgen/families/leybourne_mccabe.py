@@ -5,12 +5,13 @@ from typing import Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue.family import Design, Family, SeriesTest
 from cvgen.catalogue.parameters import TREND, trend_terms
 from cvgen.common.arguments import choice
+from cvgen.distributions.kpss import KPSS
 from cvgen.errors import DataError, not_allowed
-from cvgen.families.kpss import KPSS, StationarityResult, persistence_notes, stationarity_hypotheses
+from cvgen.families.kpss import StationarityResult, persistence_notes, stationarity_hypotheses
 from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.fitted_nulls import checked_order, fitted_null
 from cvgen.inference.help import documented
 from cvgen.inference.result import Finding
@@ -107,7 +108,4 @@ def leybourne_mccabe(
     )
 
 
-FAMILY = Family(
-    tests=[SeriesTest(leybourne_mccabe)],
-    designs=lambda nobs: [Design(kernel.plan(nobs, 2, 1, 1, False), 0.0)],
-)
+FAMILY = Family([SeriesTest(leybourne_mccabe)])

@@ -7,25 +7,20 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen import exact
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Design, Family, SeriesTest
-from cvgen.catalogue.parameters import Parameter, one_of, statistic_among
+from cvgen.distributions.davis_dunsmuir import DAVIS_DUNSMUIR
 from cvgen.errors import DataError
 from cvgen.families.kpss import StationarityResult
 from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.fitted_nulls import checked_order, stationary_process
 from cvgen.inference.help import documented
 from cvgen.inference.result import Finding, Hypotheses
 from cvgen.inference.routes import Null, reference_for, requested
-from cvgen.laws.scales import POSITIVE
 from cvgen.lookup import distribution
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.backends.choosing import evaluate
-from cvgen_kernels.sampling.process import Process
-from cvgen_kernels.statistics import davis_dunsmuir
 from cvgen_kernels.statistics import likelihood_ratio as kernel
 
 PValue: TypeAlias = Literal["auto", "bootstrap", "asymptotic"]
@@ -34,23 +29,6 @@ _ASYMPTOTIC_NOTE = (
     "The asymptotic p-value is Davis and Dunsmuir's, for a model with no estimated drift. On "
     "series like quarterly US GDP its 5% test rejects a true null 19% of the time: rely on the "
     "bootstrap."
-)
-
-DAVIS_DUNSMUIR = Entry(
-    "davis-dunsmuir",
-    "Likelihood ratio at a moving-average unit root, or its maximiser",
-    (
-        statistic_among("lr", "beta"),
-        Parameter("maximizer", "local", one_of("local", "global"), "local (first) or global."),
-    ),
-    tail=lambda _: "upper",
-    recipe=lambda values, _: Recipe(
-        davis_dunsmuir.plan, (), (values["statistic"], values["maximizer"]), Process()
-    ),
-    scale=lambda _: POSITIVE,
-    families=[{"statistic": name, "maximizer": kind} for name, kind in davis_dunsmuir.OUTPUTS],
-    atom=lambda values: exact.davis_dunsmuir_atom() if values["maximizer"] == "local" else None,
-    in_papers=True,
 )
 
 
@@ -181,9 +159,4 @@ def likelihood_ratio(
     )
 
 
-FAMILY = Family(
-    [DAVIS_DUNSMUIR],
-    [SeriesTest(likelihood_ratio)],
-    designs=lambda nobs: [Design(kernel.plan(nobs, 2, 6))],
-    exports=[ComponentsFit],
-)
+FAMILY = Family([SeriesTest(likelihood_ratio)], exports=[ComponentsFit])

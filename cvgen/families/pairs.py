@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.catalogue.family import Family, SeriesTest
 from cvgen.catalogue.lag_options import chosen_lags
 from cvgen.catalogue.parameters import Values, trend_terms
+from cvgen.distributions.engle_granger import ENGLE_GRANGER
 from cvgen.errors import DataError, SeriesError, naming
-from cvgen.families.engle_granger import ENGLE_GRANGER
 from cvgen.inference.batches import resolved
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.many import Many
 from cvgen.inference.pair_products import pair_tests
@@ -195,4 +195,4 @@ def pairs(
     return Pairs(panel, options | {"replications": replications, "seed": seed, "missing": missing})
 
 
-FAMILY = Family(tests=[SeriesTest(pairs, separate=True)])
+FAMILY = Family([SeriesTest(pairs, separate=True)])

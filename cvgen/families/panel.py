@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.catalogue.family import Family, SeriesTest
 from cvgen.catalogue.parameters import TREND, Values, trend_terms, truth
 from cvgen.common.arguments import choice
+from cvgen.distributions.cips import CIPS
 from cvgen.errors import ParameterError
 from cvgen.families import cips, dickey_fuller, kpss
 from cvgen.inference.detrending import detrended, trend_words
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.many import Many
 from cvgen.inference.pooling import pooled
@@ -216,7 +217,7 @@ def panel(
     elif max_lags is not None:
         raise ParameterError("max_lags applies only with test='fisher' or 'ips'")
     elif test == "cips":
-        cips.CIPS.resolve({**given, "units": 2})
+        CIPS.resolve({**given, "units": 2})
     held, terms, is_hadri = panel_of(data, by), trend_terms(given["trend"]), test == "hadri"
     own = _own_options(test, given | {"missing": missing}, request, len(held.names))
     with extrapolating_quietly():
@@ -257,4 +258,4 @@ def panel(
     )
 
 
-FAMILY = Family(tests=[SeriesTest(panel, separate=True)])
+FAMILY = Family([SeriesTest(panel, separate=True)])

@@ -1,77 +1,20 @@
 """The Phillips-Ouliaris tests, whose null is no cointegration."""
 
-from dataclasses import replace
-from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import lag_options
-from cvgen.catalogue.entry import Recipe
-from cvgen.catalogue.family import Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, most_lags
-from cvgen.catalogue.parameters import NOBS, TREND, VARIABLES, Values, statistic_among, trend_terms
-from cvgen.catalogue.systems import by_series, need_rows, system_process
-from cvgen.families.engle_granger import ENGLE_GRANGER, RESIDUAL_LAG_SIZES, has_room
+from cvgen.catalogue.lag_options import most_lags
+from cvgen.distributions.phillips_ouliaris import PHILLIPS_OULIARIS, VARIANCE_RATIOS
 from cvgen.inference import relations
 from cvgen.inference.detrending import detrended, trend_columns
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.least_squares import bartlett_products, full_rank_factor
 from cvgen.inference.long_run import corrected_statistics
 from cvgen.inference.routes import PValue, requested
-from cvgen.laws.scales import POSITIVE, REAL_LINE
 from cvgen.observations.checked import Missing
-from cvgen_kernels.algebra.systems import drawn_series
-from cvgen_kernels.statistics import phillips_ouliaris as kernel
-
-_RATIOS = ("pu", "pz")
-
-
-def _recipe(values: Values, nobs: int) -> Recipe:
-    arguments = nobs, trend_terms(values["trend"]), drawn_series(values["variables"])
-    output = values["variables"], most_lags(values), values["statistic"]
-    return Recipe(kernel.plan, arguments, output, system_process(values, nobs))
-
-
-def _validate(values: Values) -> None:
-    if not lag_options.in_limit(values):
-        need_rows(values, 1 + (values["statistic"] in _RATIOS), trend_terms(values["trend"]) + 2)
-        lag_options.validate_lags(values, values["nobs"] - 2, 0)
-
-
-PHILLIPS_OULIARIS = replace(
-    ENGLE_GRANGER,
-    name="phillips-ouliaris",
-    summary="Residual tests of cointegration, corrected by a long-run variance",
-    parameters=(
-        VARIABLES,
-        TREND,
-        statistic_among("t", "rho", *_RATIOS),
-        NOBS,
-        lag_options.FIXED_LAGS,
-    ),
-    tail=lambda values: "upper" if values["statistic"] in _RATIOS else "lower",
-    recipe=_recipe,
-    validate=_validate,
-    scale=lambda values: POSITIVE if values["statistic"] in _RATIOS else REAL_LINE,
-    freedom=lambda values: (
-        lag_options.freedom({"nobs": values["nobs"]}) if values["statistic"] == "t" else None
-    ),
-    families=[
-        {**family, "statistic": name}
-        for family in ENGLE_GRANGER.families
-        if family["trend"] != "ctt"
-        for name in ("t", "rho", *_RATIOS)
-    ],
-    lag_grid=LagGrid(
-        lambda values: lag_options.schwert(values["nobs"]) // 2,
-        lambda values: float(values["nobs"]),
-        divisor=by_series(60, 120, 200, 300, fits=has_room),
-        sizes=RESIDUAL_LAG_SIZES,
-        ahead=2,
-    ),
-)
 
 
 def _variance_ratios(fit: relations.Relation, lags: int) -> dict[str, float]:
@@ -138,16 +81,9 @@ def phillips_ouliaris(
     given = {"trend": trend, "statistic": statistic, "lags": "short" if lags is None else lags}
     fit = relations.relation_of(PHILLIPS_OULIARIS, series, given)
     used, statistic = most_lags(fit.values), fit.values["statistic"]
-    is_ratio = statistic in _RATIOS
+    is_ratio = statistic in VARIANCE_RATIOS
     found = _variance_ratios(fit, used) if is_ratio else corrected_statistics(fit.residuals, used)
     return fit.judge("Phillips-Ouliaris test", request, (found[statistic], used))
 
 
-FAMILY = Family(
-    [PHILLIPS_OULIARIS],
-    [SeriesTest(phillips_ouliaris)],
-    aliases={"po": PHILLIPS_OULIARIS.name},
-    designs=lambda nobs: [
-        Design(kernel.plan(nobs, 2, 3, [*product((2, 3), (0, 2), kernel.STATISTICS)]))
-    ],
-)
+FAMILY = Family([SeriesTest(phillips_ouliaris)])

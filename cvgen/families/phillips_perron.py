@@ -1,20 +1,17 @@
 """The Phillips-Perron test, which corrects the Dickey-Fuller test by a long-run variance."""
 
 import math
-from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import lag_options, parameters
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, most_lags
-from cvgen.catalogue.parameters import NOBS, TREND, Values, trend_terms
-from cvgen.catalogue.processes import simulated_process
+from cvgen.catalogue.lag_options import most_lags
+from cvgen.catalogue.parameters import Values, trend_terms
+from cvgen.distributions.phillips_perron import PHILLIPS_PERRON, usual_bartlett_lags
 from cvgen.inference.batches import resolved
 from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.family import Batch, Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.long_run import Moments, corrected_moments, row_moments
 from cvgen.inference.result import Finding
@@ -24,53 +21,12 @@ from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.plan import Floats
-from cvgen_kernels.statistics import phillips_perron as kernel
 
-
-def _bartlett_lags(values: Values) -> int:
-    """Return the usual Bartlett lags of the Phillips-Perron test."""
-    return int(min(lag_options.schwert(values["nobs"]), values["nobs"] - 2))
-
-
-def _validate(values: Values) -> None:
-    if not lag_options.in_limit(values):
-        parameters.need_nobs(values, trend_terms(values["trend"]) + 3, "for this regression")
-        lag_options.validate_lags(values, values["nobs"] - 2, 0)
-
-
-def _freedom(values: Values) -> float:
-    return float((values["nobs"] or math.inf) - 2 - trend_terms(values["trend"]))
-
-
-PHILLIPS_PERRON = Entry(
-    "phillips-perron",
-    "Unit-root t or coefficient, corrected by a long-run variance",
-    (TREND, parameters.statistic_among(*kernel.STATISTICS), NOBS, lag_options.FIXED_LAGS),
-    tail=lambda _: "lower",
-    recipe=lambda values, nobs: Recipe(
-        kernel.plan,
-        (nobs, trend_terms(values["trend"])),
-        (values["statistic"], most_lags(values)),
-        simulated_process(values, 1.0, nobs),
-    ),
-    validate=_validate,
-    freedom=lambda values: _freedom(values) if values["statistic"] == "t" else None,
-    families=[
-        {"trend": trend, "statistic": name}
-        for trend in parameters.TRENDS[:3]
-        for name in kernel.STATISTICS
-    ],
-    sizes=(20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000),
-    divisor=lambda _: 3,
-    lag_grid=LagGrid(
-        _bartlett_lags, _freedom, sizes=(20, 25, 32, 42, 58, 85, 130, 200, 350, 700), ahead=2
-    ),
-)
 _TEST = UnitRootTest("Phillips-Perron test", PHILLIPS_PERRON)
 
 
 def _resolved(nobs: int, options: Values) -> Values:
-    usual = {"lags": _bartlett_lags({"nobs": nobs})} if options["lags"] is None else {}
+    usual = {"lags": usual_bartlett_lags({"nobs": nobs})} if options["lags"] is None else {}
     return resolved(PHILLIPS_PERRON, nobs, options | usual)
 
 
@@ -145,9 +101,4 @@ def _batch(nobs: int, options: Values) -> Batch:
     return Batch(statistics, PHILLIPS_PERRON, lambda _: values)
 
 
-FAMILY = Family(
-    [PHILLIPS_PERRON],
-    [SeriesTest(phillips_perron, _batch, finds_order=True, short="PP")],
-    aliases={"pp": PHILLIPS_PERRON.name},
-    designs=lambda nobs: [Design(kernel.plan(nobs, 2, [*product(kernel.STATISTICS, (0, 2))]))],
-)
+FAMILY = Family([SeriesTest(phillips_perron, _batch, finds_order=True, short="PP")])

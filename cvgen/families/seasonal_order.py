@@ -5,11 +5,11 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue.family import Family, SeriesTest
 from cvgen.common.arguments import choice, real
 from cvgen.families.canova_hansen import canova_hansen
 from cvgen.families.hegy import hegy
 from cvgen.families.integration_order import STRONG, IntegrationOrder, Step
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.seasonal import seasonal_series
 from cvgen.laws.tabulated import extrapolating_quietly
@@ -119,4 +119,4 @@ def seasonal_order(
     )
 
 
-FAMILY = Family(tests=[SeriesTest(seasonal_order, row=("nobs", "order", "reason"))])
+FAMILY = Family([SeriesTest(seasonal_order, row=("nobs", "order", "reason"))])

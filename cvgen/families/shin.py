@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import lag_options, parameters, systems
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, most_lags
-from cvgen.catalogue.parameters import NOBS, TREND, VARIABLES, Parameter, Values, trend_terms
+from cvgen.catalogue import lag_options
+from cvgen.catalogue.parameters import Values
+from cvgen.distributions.shin import SHIN, regressor_count, row_count
 from cvgen.families import kpss
 from cvgen.inference.detrending import trend_columns
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.least_squares import full_rank_factor
 from cvgen.inference.relations import (
@@ -28,77 +27,11 @@ from cvgen.inference.result import (
 )
 from cvgen.inference.routes import PValue, reference_for, requested
 from cvgen.inference.wild import side_by_side, stationary_null
-from cvgen.laws.scales import POSITIVE
 from cvgen.observations.checked import Missing
 from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.resampling import Resampling
 from cvgen_kernels.statistics import shin as kernel
-
-_MOST_SERIES = 6
-
-
-def _rows(values: Values) -> int:
-    return int(values["nobs"] - 2 * values.get("leads", 0) - ("leads" in values))
-
-
-def _regressors(values: Values) -> int:
-    each = 1 + 2 * values.get("leads", 0) + ("leads" in values)
-    return int(trend_terms(values["trend"]) + each * (values["variables"] - 1))
-
-
-def _validate(values: Values) -> None:
-    if lag_options.in_limit(values):
-        values.pop("leads", None)
-        return
-    least = values["nobs"] - _rows(values) + _regressors(values) + 3
-    parameters.need_nobs(values, least, f"for this regression on {values['variables']} series")
-    lag_options.validate_lags(values, _rows(values) - 3, 0)
-
-
-def _divisor(values: Values) -> int:
-    return 40 if values["nobs"] <= 27 else 75 if values["nobs"] <= 200 else 150
-
-
-_SIZES = (20, 23, 27, 32, 38, 47, 60, 82, 120, 190, 400, 1000)
-SHIN = Entry(
-    "shin",
-    "KPSS statistic of a cointegrating regression's residuals",
-    (
-        VARIABLES.but(check=parameters.whole(2, _MOST_SERIES)),
-        TREND,
-        NOBS,
-        *lag_options.lag_parameters(most=parameters.MOST_NOBS),
-        Parameter(
-            "leads", 0, parameters.whole(0, 64), "Leads, and lags, of dx (shin).", optional=True
-        ),
-    ),
-    tail=lambda _: "upper",
-    recipe=lambda values, nobs: Recipe(
-        kernel.plan,
-        (nobs, trend_terms(values["trend"]), values["variables"], values.get("leads", 0)),
-        most_lags(values),
-        systems.system_process(values, nobs, 0.0),
-    ),
-    validate=_validate,
-    scale=lambda _: POSITIVE,
-    families=[
-        {"variables": count, "trend": trend}
-        for count in range(2, _MOST_SERIES + 1)
-        for trend in parameters.TRENDS[:3]
-    ],
-    sizes=_SIZES,
-    divisor=_divisor,
-    used=lambda values: values["variables"],
-    powers=lambda _: 3,
-    lag_grid=LagGrid(
-        lambda values: lag_options.schwert(values["nobs"]) // 2,
-        lambda values: float(values["nobs"]),
-        divisor=_divisor,
-        sizes=_SIZES,
-        ahead=2,
-    ),
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,7 +48,7 @@ class ShinResult(CointegrationResult):
 def _usual_leads(values: Values) -> int:
     """Return 2 (T / 100)^(1/4), or as many as leave half of the rows over."""
     for leads in range(int(2 * (values["nobs"] / 100) ** 0.25), 0, -1):
-        if 2 * _regressors(tried := {**values, "leads": leads}) <= _rows(tried):
+        if 2 * regressor_count(tried := {**values, "leads": leads}) <= row_count(tried):
             return leads
     return 0
 
@@ -235,8 +168,4 @@ def shin(
     )
 
 
-FAMILY = Family(
-    [SHIN],
-    [SeriesTest(shin)],
-    designs=lambda nobs: [Design(kernel.plan(nobs, 2, 3, 1, [0, 2, kernel.AUTOMATIC]))],
-)
+FAMILY = Family([SeriesTest(shin)])

@@ -1,24 +1,20 @@
 """Stock's (1994) functionals, and his Bayesian classification of a series as I(0) or I(1)."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen import exact
-from cvgen.catalogue import parameters
 from cvgen.catalogue.axes import STOCK_TRIMS
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import ROW, Family, SeriesTest
-from cvgen.catalogue.parameters import NOBS, TREND, Parameter, Values, trend_terms
-from cvgen.catalogue.processes import simulated_process
+from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.common.arguments import choice, real
+from cvgen.distributions.stock import STOCK
 from cvgen.errors import ParameterError
-from cvgen.families.kpss import KPSS, simulated_size, validate_trend
 from cvgen.inference import detrending
 from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.family import ROW, Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.result import Finding, Hypotheses, Result
 from cvgen.inference.routes import Null, Reference, Request, reference_for
@@ -31,103 +27,8 @@ from cvgen_kernels.backends.choosing import evaluate
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.statistics import stock
 
-_BROKEN = ("trend", ("broken",))
-_TABULATED_FREQUENCIES = 6
 _FAR_TAIL = 0.01
 _REPLICATIONS = 1_000_000
-
-
-def _validate_stock(values: Values) -> None:
-    validate_trend(values)
-    if "frequencies" in values:
-        parameters.need_nobs(
-            values, 2 * values["frequencies"], f"with frequencies={values['frequencies']}"
-        )
-    if values.get("break_size") and values["integration"] == 1 and values["nobs"] is None:
-        values["break_size"] = 0.0  # a change of slope of order 1/T vanishes beside a random walk
-    if not values.get("break_size"):
-        values.pop("break_fraction", None)
-    elif "drift_break" in values or "level_break" in values:
-        raise ParameterError("break_size and drift_break or level_break both set a break: give one")
-
-
-def _stock_recipe(values: Values, nobs: int) -> Recipe:
-    order, dates = values["integration"], None
-    nobs, continuous = simulated_size(values, nobs, order == 1)
-    process = simulated_process(values, float(order), nobs)
-    if values["trend"] == "broken":
-        least = STOCK_TRIMS.count(values["trim"], nobs)
-        dates = least, nobs - least
-    if values.get("break_size"):
-        date = round(values["break_fraction"] * nobs)
-        process = replace(process, drift_break=values["break_size"] / nobs, break_date=date)
-    output = values.get("frequencies", stock.RANGE)
-    output = stock.MEAN_SQUARE if values["functional"] == "mean-square" else output
-    arguments = nobs, trend_terms(values["trend"]), bool(dates), order, continuous
-    return Recipe(stock.plan, arguments, (output, dates), process)
-
-
-_FUNCTIONALS: list[Values] = [
-    {"functional": "mean-square"},
-    {"functional": "range"},
-    *({"functional": "spectral", "frequencies": j + 1} for j in range(_TABULATED_FREQUENCIES)),
-]
-
-STOCK = Entry(
-    "stock",
-    "Stock's functionals of partial sums, for classifying a series as I(0) or I(1)",
-    (
-        Parameter(
-            "functional",
-            "mean-square",
-            parameters.one_of("mean-square", "range", "spectral"),
-            "mean-square, range or spectral.",
-        ),
-        Parameter("integration", 0, parameters.one_of(0, 1), "Order of integration, 0 or 1."),
-        TREND.but(check=parameters.trends("broken")),
-        NOBS,
-        Parameter(
-            "frequencies",
-            parameters.REQUIRED,
-            parameters.whole(1, 32),
-            "Frequencies J of the spectral functional.",
-            ("functional", ("spectral",)),
-        ),
-        parameters.TRIM.but(only_with=_BROKEN),
-        Parameter(
-            "break_size",
-            0.0,
-            parameters.between(-1e6, 1e6),
-            "T times a true slope change.",
-            _BROKEN,
-        ),
-        parameters.BREAK_FRACTION.but(default=0.5, only_with=_BROKEN),
-    ),
-    tail=lambda values: "lower" if values["integration"] else "upper",
-    recipe=_stock_recipe,
-    validate=_validate_stock,
-    families=[
-        {**functional, "integration": order, "trend": trend}
-        for trend in (*parameters.TRENDS, "broken")
-        for order in (0, 1)
-        for functional in _FUNCTIONALS
-    ],
-    sizes=KPSS.sizes,
-    axis=STOCK_TRIMS,
-    converges_slowly=lambda values: values["functional"] == "range" and values["integration"] == 0,
-    corrected=True,
-    exact=lambda values: (
-        None
-        if values["trend"] == "broken"
-        else exact.stock(
-            values["functional"],
-            values["integration"],
-            trend_terms(values["trend"]),
-            values["nobs"],
-        )
-    ),
-    in_papers=True,
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -341,4 +242,4 @@ def classify(
     )
 
 
-FAMILY = Family([STOCK], [SeriesTest(classify, row=(*ROW, "classification"))])
+FAMILY = Family([SeriesTest(classify, row=(*ROW, "classification"))])

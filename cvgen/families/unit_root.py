@@ -7,11 +7,11 @@ from typing import Any, Literal, TypeAlias, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue.family import Family, SeriesTest
 from cvgen.catalogue.parameters import TREND
 from cvgen.common.arguments import choice
 from cvgen.common.text import counted
 from cvgen.families import df_gls, dickey_fuller
+from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.result import Result, pvalue_text
 from cvgen.inference.routes import FEW_DRAWS, from_same_draws, reference_for, requested
@@ -115,4 +115,4 @@ def unit_root(
     )
 
 
-FAMILY = Family(tests=[SeriesTest(unit_root, finds_order=True, short="Union")])
+FAMILY = Family([SeriesTest(unit_root, finds_order=True, short="Union")])

@@ -1,24 +1,19 @@
 """Unit-root tests with one break: Zivot and Andrews' at an unknown date, Perron's at a known."""
 
 import functools
-from dataclasses import replace
-from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import lag_options
-from cvgen.catalogue.axes import PERRON_BREAKS, TRIMS
-from cvgen.catalogue.entry import Entry, Recipe
-from cvgen.catalogue.family import Batch, Design, Family, SeriesTest
-from cvgen.catalogue.lag_options import LagGrid, chosen_lags, most_lags
-from cvgen.catalogue.parameters import BREAK_FRACTION, MODEL, NOBS, TRIM, Values, need_nobs
-from cvgen.catalogue.processes import simulated_process
+from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.lag_options import chosen_lags
+from cvgen.catalogue.parameters import Values
+from cvgen.distributions.zivot_andrews import PERRON, ZIVOT_ANDREWS, break_dates
 from cvgen.errors import not_allowed
-from cvgen.families.dickey_fuller import SHORT, SIZES, sturdy_recipe, validate_regression
 from cvgen.inference.batches import resolved, screened_batch
 from cvgen.inference.detrending import checked_residuals, known_break, without_break
+from cvgen.inference.family import Batch, Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import choose, dropped_notes, narrowing_notes
 from cvgen.inference.result import Finding
@@ -27,88 +22,6 @@ from cvgen.inference.unit_roots import Arma, Examined, Lags, LagSearch, UnitRoot
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
-from cvgen_kernels.algebra.breaks import MODELS, least_before_break
-from cvgen_kernels.statistics import each_break, lag_search
-from cvgen_kernels.statistics import zivot_andrews as kernel
-
-BREAK_RULES = ("t-stat", "aic", "bic")
-
-
-def dummies(values: Values) -> int:
-    """Return the number of dummies of one break."""
-    return 2 if values["model"] == "C" else 1
-
-
-def rows_before_break(values: Values) -> int:
-    """Return the least observations that a regression needs before a break."""
-    return least_before_break(MODELS.index(values["model"]))
-
-
-def _dates(values: Values, nobs: int) -> tuple[str, int, int]:
-    """Return the model, and the first and last T_B."""
-    if "trim" in values:
-        least = TRIMS.count(values["trim"], nobs)
-        return values["model"], least + 1, nobs - least
-    date = PERRON_BREAKS.date(values["break_fraction"], nobs)
-    return values["model"], date, date
-
-
-def _validate(values: Values) -> None:
-    if not lag_options.in_limit(values):
-        need_nobs(values, dummies(values) + 5, "for this regression")
-        most = _dates(values, values["nobs"])[2] - 1 - rows_before_break(values)
-        validate_regression(values, 2 + dummies(values), most)
-
-
-def _freedom(values: Values) -> float:
-    return lag_options.freedom(values, 2 + dummies(values))
-
-
-def _recipe(values: Values, nobs: int) -> Recipe:
-    dates = _dates(values, nobs)
-    quick = Recipe(kernel.plan, (nobs,), dates, simulated_process(values, 1.0, nobs))
-    return sturdy_recipe(values, nobs, 2, dates) or quick
-
-
-_LAG_GRID = LagGrid(
-    lambda values: lag_options.usual_lags(values, 2 + dummies(values)),
-    _freedom,
-    BREAK_RULES,
-    every_size_to=SHORT,
-)
-
-ZIVOT_ANDREWS = Entry(
-    "zivot-andrews",
-    "Smallest unit-root t over break dates",
-    (MODEL, TRIM, NOBS, *lag_options.LAG_OPTIONS),
-    tail=lambda _: "lower",
-    recipe=_recipe,
-    validate=_validate,
-    freedom=_freedom,
-    families=[{"model": model} for model in MODELS],
-    sizes=SIZES,
-    axis=TRIMS,
-    lag_grid=_LAG_GRID,
-    converges_slowly=lambda values: values["model"] != "B",
-    in_papers=True,
-)
-
-PERRON = Entry(
-    "perron",
-    "Unit-root t with a break at a known date",
-    (MODEL, BREAK_FRACTION, NOBS, *lag_options.LAG_OPTIONS),
-    tail=lambda _: "lower",
-    recipe=_recipe,
-    validate=_validate,
-    freedom=_freedom,
-    families=ZIVOT_ANDREWS.families,
-    sizes=SIZES,
-    axis=PERRON_BREAKS,
-    lag_grid=replace(
-        _LAG_GRID, lost=lambda values: max(0, most_lags(values) + rows_before_break(values) - 2)
-    ),
-    in_papers=True,
-)
 
 _SEARCHED = UnitRootTest("Zivot-Andrews test", ZIVOT_ANDREWS, breaks="one break", searched=True)
 _KNOWN = UnitRootTest("Perron test", PERRON, breaks="one break")
@@ -119,7 +32,7 @@ def _test(
 ) -> UnitRootResult:
     values = test.entry.resolve({**given, "nobs": len(series)})
     residuals = checked_residuals(series, 2)
-    model, first, _ = dates = _dates(values, len(series))
+    model, first, _ = dates = break_dates(values, len(series))
     chosen = choose(residuals, 2, dates, chosen_lags(values))
     best = int(np.nanargmin(chosen.t))
     notes = dropped_notes(chosen.dropped) + narrowing_notes(series, chosen.t, first)
@@ -231,21 +144,9 @@ def break_batch(entry: Entry, nobs: int, options: Values) -> Batch | None:
     return screened_batch(entry, values, 2, (2, chosen_lags(values)), breaks=True)
 
 
-def _designs(nobs: int) -> list[Design]:
-    searches = [None, *((model, 4, nobs - 3) for model in MODELS)]
-    at_each = replace(lag_options.TRIED_LAGS[1], each_break=True)
-    return [
-        Design(lag_search.plan(nobs, 2, [*product(searches, lag_options.TRIED_LAGS)]), wild=True),
-        Design(each_break.plan(nobs, 2, searches[-1], at_each, [None])),
-    ]
-
-
 FAMILY = Family(
-    [ZIVOT_ANDREWS, PERRON],
     [
         SeriesTest(zivot_andrews, functools.partial(break_batch, ZIVOT_ANDREWS), short="ZA"),
         SeriesTest(perron, functools.partial(break_batch, PERRON)),
-    ],
-    aliases={"za": ZIVOT_ANDREWS.name},
-    designs=_designs,
+    ]
 )

@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from cvgen.catalogue.entry import describe
-from cvgen.catalogue.grid import Cell
 from cvgen.common.progress import progress_bar
+from cvgen.distributions.grid import Cell
 from cvgen.errors import OutputError
 from cvgen.generation.checkpoint import Checkpoint, Tally
 from cvgen.generation.jobs import Job, group_into_jobs

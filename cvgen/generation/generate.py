@@ -13,13 +13,13 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from cvgen.catalogue import CATALOGUE, entry_named
 from cvgen.catalogue.entry import check_effort
-from cvgen.catalogue.grid import PRESETS, Names, named_entries, read_grid, run_cells
 from cvgen.common.arguments import Location, choice, integer
 from cvgen.common.collecting import frozen, without_collecting
 from cvgen.common.outputs import is_stream
 from cvgen.common.text import counted
+from cvgen.distributions import CATALOGUE, entry_named
+from cvgen.distributions.grid import PRESETS, Names, named_entries, read_grid, run_cells
 from cvgen.errors import not_allowed
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.claim import claim, run_identity

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from cvgen.catalogue.entry import Recipe, describe
-from cvgen.catalogue.grid import Cell
 from cvgen.catalogue.processes import process_options
+from cvgen.distributions.grid import Cell
 from cvgen.generation.dependence import Gauge, measured_draws
 from cvgen.laws.scales import Scale
 from cvgen.running.experiments import check_draws, key_for

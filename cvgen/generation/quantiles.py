@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cvgen.catalogue.grid import Cell
+from cvgen.distributions.grid import Cell
 from cvgen.generation.checkpoint import Tally
 from cvgen.generation.jobs import Job
 from cvgen.laws.curve import PROBABILITIES, Curve, quantile_errors, supported

@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from cvgen.catalogue import entry_named
 from cvgen.catalogue.defined import same_function
 from cvgen.catalogue.entry import Entry, describe
-from cvgen.catalogue.grid import PRESETS, Cell
+from cvgen.distributions import entry_named
+from cvgen.distributions.grid import PRESETS, Cell
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.jobs import Job, group_into_jobs, run_jobs
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from cvgen.catalogue.entry import Entry
-from cvgen.catalogue.family import Batch
 from cvgen.catalogue.parameters import Values
+from cvgen.inference.family import Batch
 from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.backends.choosing import evaluate_rows

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cvgen.catalogue.parameters import Values
+from cvgen.catalogue.parameters import MOST_DUMMY_SEASONS, Values
 from cvgen.common.arguments import integer
 from cvgen.errors import DataError
 from cvgen.inference.detrending import trend_columns
@@ -18,7 +18,7 @@ from cvgen.observations.seasons import require_unshifted
 from cvgen_kernels.algebra.systems import Fixed
 from cvgen_kernels.plan import Floats
 
-MOST_SEASONS, _MOST_EXOG = 366, 200
+_MOST_EXOG = 200
 
 
 class Regressors(NamedTuple):
@@ -94,7 +94,7 @@ def system_with(
     unnamed: Sequence[str] = (),
 ) -> tuple[list[Observations], Regressors]:
     """Do as `system_of`, and align the fixed regressors with the series."""
-    seasons = integer("seasons", 1 if seasons is None else seasons, 1, MOST_SEASONS)
+    seasons = integer("seasons", 1 if seasons is None else seasons, 1, MOST_DUMMY_SEASONS)
     given, left_out = ([], []) if exog is None else members_of(exog)
     if exog is not None and (left_out or not 0 < len(given) <= _MOST_EXOG):
         refusal = f"exog must be from 1 to {_MOST_EXOG} columns of numbers."
@@ -120,4 +120,4 @@ def series_with(y: Any, seasons: Any, exog: Any, missing: str) -> tuple[Observat
     if seasons is None or (type(seasons) is int and seasons == 1):
         return series, NO_REGRESSORS
     require_unshifted([series])
-    return series, Regressors(integer("seasons", seasons, 1, MOST_SEASONS))
+    return series, Regressors(integer("seasons", seasons, 1, MOST_DUMMY_SEASONS))

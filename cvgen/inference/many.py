@@ -8,15 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.catalogue import series_tests
 from cvgen.catalogue.entry import Entry
-from cvgen.catalogue.family import ROW, SeriesTest
 from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import choice
 from cvgen.common.progress import progress_bar, with_progress
 from cvgen.common.showing import Shown
 from cvgen.common.text import rows_as_columns
 from cvgen.errors import SeriesError, require
+from cvgen.inference.family import ROW, SeriesTest, test_named
 from cvgen.inference.routes import Null, Request, reference_for
 from cvgen.inference.rows import row_of
 from cvgen.laws.tabulated import extrapolating_quietly
@@ -63,7 +62,7 @@ class Many(Shown):
 
     @property
     def _declared(self) -> SeriesTest:
-        return series_tests()[self._test]
+        return test_named(self._test)
 
     def _names(self) -> list[Any]:
         return self._panel.names

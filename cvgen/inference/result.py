@@ -11,11 +11,11 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from cvgen.catalogue import series_tests
 from cvgen.common.arguments import Location
 from cvgen.common.deferring import Deferring
 from cvgen.common.showing import Shown
 from cvgen.common.text import extrapolated_text, label_text, printable
+from cvgen.inference.family import test_named
 from cvgen.inference.routes import LEVELS, VARIANCE_CHANGES, Again, Reference
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.tabulated import extrapolating_quietly
@@ -207,7 +207,7 @@ class Result(Deferring, Shown):
         """The result of the same test by the wild bootstrap, if it has one."""
         if self.pvalue_method == "wild" or self.again is None:
             return self if self.pvalue_method == "wild" else None
-        test = series_tests()[self.again.test]
+        test = test_named(self.again.test)
         given = {"lags": 0, **self.specification, "alpha": self.alpha, "seed": self.again.seed}
         given |= self.again.options or {}
         options = {name: given[name] for name in given.keys() & test.options.keys()}

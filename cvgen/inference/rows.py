@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cvgen.catalogue.family import ROW
+from cvgen.inference.family import ROW
 
 _SHARED = ("test", "series", "null", "alternative", "specification", "critical_values", "alpha")
 _OF_THE_SAMPLE = ("frequency", "dates_from")

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from cvgen.catalogue import Name, entry_named
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Values
+from cvgen.distributions import Name, entry_named
 from cvgen.errors import NotCoveredError, ParameterError, StatisticError
 from cvgen.lookup import distribution
 from cvgen.null_distribution import Distribution

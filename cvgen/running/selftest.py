@@ -6,11 +6,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cvgen.catalogue import CATALOGUE, families
-from cvgen.catalogue.entry import Recipe
-from cvgen.catalogue.family import Design
-from cvgen.catalogue.grid import grid_cells
+from cvgen.catalogue.entry import Design, Recipe
 from cvgen.common.text import counted
+from cvgen.distributions import CATALOGUE, self_test_designs
+from cvgen.distributions.grid import grid_cells
 from cvgen.errors import BackendError
 from cvgen.running.estimate import throughput
 from cvgen.running.workers import local_workers, perform
@@ -57,7 +56,7 @@ def sample_experiments(nobs: int = 70) -> list[Experiment]:
         same = held and (held[0].arguments, held[0].process) == (recipe.arguments, recipe.process)
         recipes[recipe.planner] = recipe, [*(held[1] if held and same else ()), recipe.output]
     designs = [Design(one.plan(outputs), one.process.root) for one, outputs in recipes.values()]
-    designs += [design for family in families() for design in family.designs(nobs)]
+    designs += self_test_designs(nobs)
     designs += [Design(paths.plan(nobs), 0.0), Design(handed.plan(nobs, 2, False))]
     errors = Process(ar=(0.3,), ma=(0.2,), innovations="student-t", shape=5.0, burn_in=2)
     sizes = np.linspace(3, 1, nobs)[None]

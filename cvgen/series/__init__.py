@@ -7,7 +7,7 @@ A missing value inside the series is refused, unless `missing="drop"` closes the
 import sys
 from typing import Any
 
-from cvgen.catalogue import families
+from cvgen.families import families
 from cvgen.inference.many import Many
 from cvgen.inference.result import Result
 from cvgen.observations.checked import Observations

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from cvgen.catalogue import aliases, series_tests
-from cvgen.catalogue.family import SeriesTest
 from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import choice, suggestion
+from cvgen.distributions import ALIASES
 from cvgen.errors import ParameterError
+from cvgen.families import series_tests
+from cvgen.inference.family import SeriesTest
 from cvgen.inference.many import Many
 from cvgen.observations.panel import By, panel_of
 
@@ -58,6 +59,6 @@ def many(test: str | Callable[..., Any], data: Any, /, *, by: By = (), **options
     >>> found.statistic.round(2), found["gnp"].lags, list(found.errors)
     (array([-2.99,   nan]), 1, ['flat'])
     """
-    name = choice("test", getattr(test, "__name__", test), tuple(TESTS), aliases())
+    name = choice("test", getattr(test, "__name__", test), tuple(TESTS), ALIASES)
     refuse_unknown_options(TESTS[name], options)
     return Many(name, panel_of(data, by), options)

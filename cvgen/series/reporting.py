@@ -4,13 +4,13 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, get_args
 
-from cvgen.catalogue import aliases
-from cvgen.catalogue.family import SeriesTest
 from cvgen.catalogue.parameters import TREND, TRENDS, Values, trend_terms
 from cvgen.common.arguments import choice, integer, real
 from cvgen.common.progress import with_progress
+from cvgen.distributions import ALIASES
 from cvgen.errors import ParameterError, SeriesError
 from cvgen.families.integration_order import order_by, terms_after
+from cvgen.inference.family import SeriesTest
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
@@ -62,7 +62,7 @@ def _columns(tests: Any) -> list[tuple[SeriesTest, Values]]:
     columns = []
     for one in tests.items() if isinstance(tests, dict) else tests:
         test, own = one if isinstance(one, tuple) else (one, {})
-        test = TESTS[choice("tests", getattr(test, "__name__", test), names, aliases())]
+        test = TESTS[choice("tests", getattr(test, "__name__", test), names, ALIASES)]
         refuse_unknown_options(test, own)
         columns.append((test, dict(own)))
     if not columns:

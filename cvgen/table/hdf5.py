@@ -13,10 +13,10 @@ import h5py
 import numpy as np
 
 import cvgen_tables
-from cvgen.catalogue import entry_named
 from cvgen.catalogue.defined import described_entry
 from cvgen.common.arguments import Location
 from cvgen.common.outputs import write_atomically
+from cvgen.distributions import entry_named
 from cvgen.errors import NotCoveredError, OutputError, TableFileError, not_allowed
 from cvgen.table.arrays import (
     DERIVED,

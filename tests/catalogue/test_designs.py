@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import cvgen
-from cvgen.catalogue import CATALOGUE
-from cvgen.catalogue.grid import grid_cells
+from cvgen.distributions import CATALOGUE
+from cvgen.distributions.grid import grid_cells
 from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process

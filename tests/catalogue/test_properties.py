@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from scipy import integrate
 
 import cvgen
-from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import describe
+from cvgen.distributions import CATALOGUE
 
 
 def cases():

@@ -9,11 +9,11 @@ import pytest
 
 import cvgen
 from cvgen import published
-from cvgen.catalogue import CATALOGUE
 from cvgen.catalogue.entry import describe
 from cvgen.checks.printed import against_print
 from cvgen.checks.studies import STUDIES, study_rows
 from cvgen.checks.witnesses import family_name, hearings
+from cvgen.distributions import CATALOGUE
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.table import hdf5
 from cvgen.table.hdf5 import open_table, write_table

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import cvgen
-from cvgen.catalogue import CATALOGUE
+from cvgen.distributions import CATALOGUE
 from studies.exact_against_draws import LAWS, largest_deviation
 from tests.kernels import NOISE, series_and_draws
 from tests.twins import regressions

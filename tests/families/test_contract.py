@@ -13,7 +13,7 @@ import pytest
 
 import cvgen
 from cvgen import series
-from cvgen.catalogue import series_tests
+from cvgen.families import series_tests
 from cvgen.inference import many
 from tests.families.contract import CASES, NAMES, YEARS
 

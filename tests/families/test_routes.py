@@ -10,8 +10,8 @@ import pytest
 
 import cvgen
 from cvgen import series
-from cvgen.catalogue import CATALOGUE
 from cvgen.common.progress import progress_bar
+from cvgen.distributions import CATALOGUE
 from cvgen.inference import result as results
 from cvgen.inference.routes import Null, Request, reference_for
 from tests.families.contract import NOBS, SYSTEM, WALK

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import cvgen
-from cvgen.catalogue import CATALOGUE
-from cvgen.catalogue.grid import grid_cells, run_cells
+from cvgen.distributions import CATALOGUE
+from cvgen.distributions.grid import grid_cells, run_cells
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.counting import independent_curves
 from cvgen.generation.resuming import plan_run

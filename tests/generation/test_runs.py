@@ -13,7 +13,7 @@ import pytest
 from filelock import FileLock
 
 import cvgen
-from cvgen.catalogue.grid import grid_cells
+from cvgen.distributions.grid import grid_cells
 from cvgen.generation import counting, dependence
 from cvgen.generation.checkpoint import Checkpoint, Tally
 from cvgen_kernels.backends.cpu import CpuLauncher

@@ -5,7 +5,7 @@ import pytest
 
 import cvgen
 from cvgen import series
-from cvgen.catalogue import CATALOGUE
+from cvgen.distributions import CATALOGUE
 from cvgen.table.hdf5 import open_table
 from studies.lag_sizes import random_designs, true_size
 

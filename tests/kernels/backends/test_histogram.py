@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cvgen.catalogue.grid import grid_cells
+from cvgen.distributions.grid import grid_cells
 from cvgen.generation.jobs import group_into_jobs
 from cvgen.generation.quantiles import histogram_quantiles
 from cvgen.laws.curve import PROBABILITIES

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cvgen.catalogue.grid import grid_cells
+from cvgen.distributions.grid import grid_cells
 from cvgen.generation.dependence import inflation
 from cvgen.generation.jobs import group_into_jobs
 from cvgen.laws.curve import PROBABILITIES

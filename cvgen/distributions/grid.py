@@ -12,11 +12,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from cvgen.catalogue import CATALOGUE, Name, entry_named
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lag_options import LagGrid
 from cvgen.catalogue.parameters import Parameter, Values
 from cvgen.common.arguments import Location
+from cvgen.distributions import CATALOGUE, Name, entry_named
 from cvgen.errors import ParameterError, StatisticError, not_allowed
 
 Cell: TypeAlias = tuple[Entry, Values]

@@ -1,5 +1,6 @@
 """What declaring a family of tests takes."""
 
+import importlib
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Values
-from cvgen_kernels.plan import Floats, Plan
+from cvgen_kernels.plan import Floats
 
 ROW = ("nobs", "lags", "statistic", "pvalue", "pvalue_se", "extrapolated")
 
@@ -23,14 +24,6 @@ class Batch(NamedTuple):
     statistics: Callable[[Floats], tuple[Floats, Floats]]
     entry: Entry
     values: Callable[[int], Values]
-
-
-class Design(NamedTuple):
-    """A plan for the self-test, the root of its null, and whether to try it on a wild bootstrap."""
-
-    plan: Plan
-    root: float = 1.0
-    wild: bool = False
 
 
 @dataclass(frozen=True)
@@ -86,21 +79,19 @@ class SeriesTest:
 
 @dataclass(frozen=True)
 class Family:
-    """Distributions, and the tests on data that they judge.
+    """The tests on data that a module declares.
 
     Attributes
     ----------
-    aliases
-        Short names, each with the name of the distribution and test that it stands for.
-    designs
-        Given a sample size, self-test plans for what the presets' cells with no lags leave out.
     exports, other_names
         Public classes other than the tests' results, and second names of its functions.
     """
 
-    distributions: Sequence[Entry] = ()
-    tests: Sequence[SeriesTest] = ()
-    aliases: Mapping[str, str] = field(default_factory=dict)
-    designs: Callable[[int], Sequence[Design]] = lambda _: ()
+    tests: Sequence[SeriesTest]
     exports: Sequence[type] = ()
     other_names: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+
+
+def test_named(name: str) -> SeriesTest:
+    """Return the test that a pickle names. The registry lies above this layer."""
+    return importlib.import_module("cvgen.families").series_tests()[name]
