@@ -12,8 +12,8 @@ import numpy as np
 
 from cvgen import exact
 from cvgen.common.progress import with_progress
+from cvgen.families.panel.units import Units
 from cvgen.inference.routes import FEW_DRAWS, Null, Reference, Request, draws_of, reference_for
-from cvgen.inference.units import Units
 from cvgen.laws.empirical import EmpiricalLaw
 from cvgen.laws.scales import REAL_LINE
 from cvgen.laws.sums import moments, nodes_of, standardised_sum

@@ -10,12 +10,14 @@ from cvgen.catalogue.parameters import TREND, Values, trend_terms, truth
 from cvgen.common.arguments import choice
 from cvgen.distributions.cips import CIPS
 from cvgen.errors import ParameterError
-from cvgen.families import cips, dickey_fuller, kpss
+from cvgen.families import dickey_fuller, kpss
+from cvgen.families.panel import cips
+from cvgen.families.panel.pooling import pooled
+from cvgen.families.panel.units import Units, units_of
 from cvgen.inference.detrending import detrended, trend_words
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.many import Many
-from cvgen.inference.pooling import pooled
 from cvgen.inference.result import Finding, Hypotheses, Result, pvalue_text
 from cvgen.inference.routes import (
     MOST_BOOTSTRAP_DRAWS,
@@ -28,7 +30,6 @@ from cvgen.inference.routes import (
     reference_for,
     requested,
 )
-from cvgen.inference.units import Units, units_of
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.panel import By, Panel, panel_of

@@ -25,11 +25,11 @@ from cvgen.distributions.johansen import (
     usual_max_lags,
 )
 from cvgen.errors import DataError, NotCoveredError
+from cvgen.families.johansen.reduced_rank import ReducedRank, reduced_rank
 from cvgen.inference.detrending import bartlett_squares, detrended
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.fixed_regressors import system_with
 from cvgen.inference.help import documented
-from cvgen.inference.reduced_rank import ReducedRank, reduced_rank
 from cvgen.inference.result import Finding, Hypotheses, Result, outer_pvalue_text
 from cvgen.inference.routes import (
     QUICK_EFFORT,

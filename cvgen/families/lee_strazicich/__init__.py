@@ -12,12 +12,12 @@ from cvgen.distributions.lee_strazicich import (
     beyond_the_table,
 )
 from cvgen.errors import SampleError
+from cvgen.families.lee_strazicich.search import Search
 from cvgen.families.lumsdaine_papell import TwoBreakResult
 from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.lag_choice import dropped_notes, narrowing_notes, order_by_rule
-from cvgen.inference.lm_search import Search
 from cvgen.inference.result import (
     Finding,
 )

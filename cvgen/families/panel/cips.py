@@ -10,10 +10,10 @@ from cvgen.catalogue.lag_options import most_lags
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.distributions.cips import CIPS, residual_freedom
 from cvgen.errors import DataError
+from cvgen.families.panel.units import some_of
 from cvgen.inference.detrending import trend_columns
 from cvgen.inference.least_squares import factor_of, full_rank_factor, least_pivots, wald_statistic
 from cvgen.inference.routes import Null
-from cvgen.inference.units import some_of
 from cvgen.inference.wild import side_by_side, walk_null
 from cvgen.observations.checked import ROUNDING
 from cvgen_kernels.algebra.wald import Restriction

@@ -13,11 +13,11 @@ from cvgen.catalogue.lag_options import chosen_lags
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.distributions.engle_granger import ENGLE_GRANGER
 from cvgen.errors import DataError, SeriesError, naming
+from cvgen.families.pairs.products import pair_tests
 from cvgen.inference.batches import resolved
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.many import Many
-from cvgen.inference.pair_products import pair_tests
 from cvgen.inference.relations import half_life
 from cvgen.inference.routes import USUAL_DRAWS, VARIANCE_CHANGES, PValue
 from cvgen.inference.unit_roots import Lags

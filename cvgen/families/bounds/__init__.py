@@ -16,7 +16,7 @@ from cvgen.distributions.bounds import (
     regressor_count,
     usual_max_order,
 )
-from cvgen.inference.ardl import Ardl
+from cvgen.families.bounds.ardl import Ardl
 from cvgen.inference.detrending import detrended
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.fixed_regressors import Regressors
