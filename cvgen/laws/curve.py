@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +16,8 @@ _TAIL = np.array(
     ]
 )
 PROBABILITIES = np.concatenate([_TAIL, [0.5], 1 - _TAIL[::-1]])
-_DRAWS_BEYOND = 10
+_DRAWS_BEYOND = 10  # with fewer, neither a quantile nor its standard error can be trusted
+_ROUNDING = 1e-6  # 1 - p is inexact, and must not turn 10 draws into 9.999...
 
 
 @dataclass(frozen=True)
@@ -40,15 +40,23 @@ class Curve:
     steps: Floats | None = None
 
 
-def supported(replications: Any) -> NDArray[np.bool_]:
-    """Mark the probabilities that have enough draws beyond them."""
-    return np.minimum(PROBABILITIES, 1 - PROBABILITIES) * replications >= _DRAWS_BEYOND - 1e-6
+def supported(replications: int | NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Mark those of `PROBABILITIES` that have enough draws beyond them."""
+    draws_beyond = np.minimum(PROBABILITIES, 1 - PROBABILITIES) * replications
+    return draws_beyond >= _DRAWS_BEYOND - _ROUNDING
 
 
-def quantile_errors(quantile: Callable[[Floats], Floats], p: Floats, replications: Any) -> Floats:
-    """Return sqrt(p (1 - p) / n) / density, the density from a central difference in log-odds."""
-    noise = (replications * p * (1 - p)) ** -0.5  # of the log-odds
-    step = np.clip(8 * noise, 0.05, 1.0)
-    return (
-        noise * (quantile(expit(logit(p) + step)) - quantile(expit(logit(p) - step))) / (2 * step)
-    )
+def quantile_errors(
+    quantile: Callable[[Floats], Floats], p: Floats, replications: int | NDArray[np.int64]
+) -> Floats:
+    """Return the standard errors of sample quantiles, sqrt(p (1 - p) / n) / density.
+
+    That is the error of the log-odds, times the slope of `quantile` in the log-odds. The slope
+    comes from a central difference.
+    """
+    odds_error = (replications * p * (1 - p)) ** -0.5
+    # The step is wide enough that noise hardly matters, and narrow enough that curvature does not.
+    step = np.clip(8 * odds_error, 0.05, 1.0)
+    above = quantile(expit(logit(p) + step))
+    below = quantile(expit(logit(p) - step))
+    return odds_error * (above - below) / (2 * step)

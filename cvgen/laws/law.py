@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 from cvgen.laws.scales import Scale, expit, logit
 from cvgen_kernels.plan import Floats
 
+_USUAL_SIZES = (0.01, 0.1)  # beyond these a table may warn, which a cached answer would not repeat
+_MOST_CACHED_SIZES = 8
+_CENTRAL_SHARE = 1e-3  # the mass around zero over which a symmetric density counts as flat
+
 
 class Law(ABC):
     """A distribution on the real line."""
@@ -43,7 +47,7 @@ class Law(ABC):
 
     def quantile_error(self, p: Floats, upper: bool) -> Floats:
         """Return the standard error of `quantile`."""
-        return p * 0.0
+        return np.where(np.isnan(p), np.nan, 0.0)
 
     def pvalue(self, x: Floats, upper: bool) -> Floats:
         """Return the probability of a value at least as extreme."""
@@ -58,13 +62,21 @@ class Law(ABC):
         return self.quantile(alpha, upper)
 
     def usual_critical_values(self, alpha: Floats, upper: bool) -> Floats:
-        """Do as `critical_value`, keeping the last few sizes from 1 to 10%, which tests repeat."""
-        if len(alpha) > 8 or not all(0.01 <= size <= 0.1 for size in alpha.tolist()):
+        """Do as `critical_value`, but cache the last answer for a few sizes from 1 to 10%.
+
+        A loop of tests asks for the same ones again and again.
+        """
+        least, most = _USUAL_SIZES
+        if len(alpha) > _MOST_CACHED_SIZES or not all(least <= a <= most for a in alpha.tolist()):
             return self.critical_value(alpha, upper)
-        key, last = (alpha.tobytes(), upper), self._last_critical_values
-        if last is None or last[0] != key:
-            last = self._last_critical_values = key, self.critical_value(alpha, upper)
-        return last[1]
+        question = (alpha.tobytes(), upper)
+        if self._last_critical_values is not None:
+            last_question, last_answer = self._last_critical_values
+            if last_question == question:
+                return last_answer
+        answer = self.critical_value(alpha, upper)
+        self._last_critical_values = (question, answer)
+        return answer
 
     def pvalue_error(self, x: Floats, upper: bool) -> Floats:
         """Return the standard error of `pvalue`."""
@@ -102,52 +114,59 @@ class LogOddsLaw(Law):
 
     def quantile(self, p: Floats, upper: bool) -> Floats:
         """Invert `tail`."""
-        w = -logit(p) if upper else logit(p)
-        w[np.isfinite(w)] = self.invert(w[np.isfinite(w)])
+        odds = -logit(p) if upper else logit(p)
+        w = odds.copy()  # probabilities of 0 and 1 stay at the ends of the line
+        is_finite = np.isfinite(odds)
+        w[is_finite] = self.invert(odds[is_finite])
         return self.scale.back(w)
 
     def density(self, x: Floats) -> Floats:
-        """Return the density."""
-        w, density = self.scale.forward(x), np.where(np.isnan(x), np.nan, 0.0)
+        """Return the density, F (1 - F) d(log-odds)/dw dw/dx for the cdf F."""
+        w = self.scale.forward(x)
         inside = np.isfinite(w)
         odds = self.log_odds(w[inside])
+        density = np.where(np.isnan(x), np.nan, 0.0)
         with np.errstate(under="ignore"):
-            rate = expit(odds) * expit(-odds) * self.slope(w[inside])
-            density[inside] = rate / self.scale.stretch(x[inside])
+            density_of_w = expit(odds) * expit(-odds) * self.slope(w[inside])
+            density[inside] = density_of_w / self.scale.stretch(x[inside])
         return density
 
 
 class SymmetricLaw(Law):
-    """A distribution symmetric about zero, given that of its size."""
+    """A distribution symmetric about zero, given that of its size |X|."""
 
     def __init__(self, size: Law) -> None:
         self._size = size
 
     def tail(self, x: Floats, upper: bool) -> Floats:
         """Return P(X > x) if `upper`, else P(X <= x)."""
-        beyond = self._size.tail(np.abs(x), True) / 2
-        return np.where((x > 0) == upper, beyond, 1 - beyond)
+        beyond = self._size.tail(np.abs(x), upper=True) / 2
+        is_in_this_tail = x > 0 if upper else x <= 0
+        return np.where(is_in_this_tail, beyond, 1 - beyond)
 
     def quantile(self, p: Floats, upper: bool) -> Floats:
         """Invert `tail`."""
-        size = self._size.quantile(2 * np.minimum(p, 1 - p), True)
-        return np.where((p <= 0.5) == upper, size, -size) + 0.0
+        size = self._size.quantile(2 * np.minimum(p, 1 - p), upper=True)
+        is_positive = p <= 0.5 if upper else p > 0.5
+        return np.where(is_positive, size, -size) + 0.0  # adding zero turns -0.0 into 0.0
 
     def density(self, x: Floats) -> Floats:
-        """Return the density."""
-        least, level = self._centre
-        return (
-            np.where(np.abs(x) < least, level, self._size.density(np.maximum(np.abs(x), least))) / 2
-        )
+        """Return the density, which is half that of |X|."""
+        flat_below, flat_density = self._centre
+        size = np.abs(x)
+        density = self._size.density(np.maximum(size, flat_below))
+        return np.where(size < flat_below, flat_density, density) / 2
 
     @cached_property
     def _centre(self) -> tuple[float, float]:
-        """Return a size below which the density is flat, and its level there.
+        """A size below which the density of |X| is flat, and its level there.
 
-        The log scale cannot reach 0. A distribution with mass there has a cdf that starts like x;
-        one whose cdf starts like a higher power has density 0 at 0, and needs no flat part.
+        |X| is interpolated on a log scale, which cannot reach 0. Near 0 its cdf F is like x^power.
+        If the power is 1, the density there is F / x. If it is 2 or more, the density falls to 0
+        and needs no flat part.
         """
-        share = 1e-3
-        size = self._size.quantile(np.array([share]), False)
-        power = float((size * self._size.density(size))[0]) / share
-        return (float(size[0]), share / float(size[0])) if power < 1.5 else (0.0, 0.0)
+        size = self._size.quantile(np.array([_CENTRAL_SHARE]), upper=False)
+        power = float((size * self._size.density(size))[0]) / _CENTRAL_SHARE  # x F' / F
+        if power < 1.5:
+            return float(size[0]), _CENTRAL_SHARE / float(size[0])
+        return 0.0, 0.0

@@ -44,29 +44,38 @@ class Scale:
             return x
         x = np.clip(x, self.low, self.high)
         with np.errstate(divide="ignore"):
-            above = np.log(x - self.low)
-            return above if self.bounds == 1 else above - np.log(self.high - x)
+            if self.bounds == 1:
+                return np.log(x - self.low)
+            return np.log(x - self.low) - np.log(self.high - x)
 
     def forward_scalar(self, x: float) -> float:
         """Do as `forward` for one value, without NumPy's overhead."""
-        if x <= self.low or x >= self.high:
-            return math.inf if x >= self.high else -math.inf
+        if x >= self.high:
+            return math.inf
+        if x <= self.low:
+            return -math.inf
         if self.low == -math.inf:
             return x
-        return math.log(x - self.low) - (math.log(self.high - x) if self.high < math.inf else 0.0)
+        if self.high == math.inf:
+            return math.log(x - self.low)
+        return math.log(x - self.low) - math.log(self.high - x)
 
     def back(self, w: Floats) -> Floats:
         """Invert `forward`."""
-        if self.bounds == 2:
-            return self.low + (self.high - self.low) * expit(w)
-        with np.errstate(over="ignore", under="ignore"):
-            return self.low + np.exp(w) if self.bounds else w
+        if not self.bounds:
+            return w
+        if self.bounds == 1:
+            with np.errstate(over="ignore", under="ignore"):
+                return self.low + np.exp(w)
+        return self.low + (self.high - self.low) * expit(w)
 
     def stretch(self, x: Floats) -> Floats:
-        """Return the derivative of `back` at the point that maps to x."""
-        if self.bounds == 2:
-            return (x - self.low) * (self.high - x) / (self.high - self.low)
-        return x - self.low if self.bounds else np.ones_like(x)
+        """Return dx/dw, the derivative of `back`, at the point that maps to x."""
+        if not self.bounds:
+            return np.ones_like(x)
+        if self.bounds == 1:
+            return x - self.low
+        return (x - self.low) * (self.high - x) / (self.high - self.low)
 
 
 class _Asinh(Scale):
@@ -88,4 +97,7 @@ class _Asinh(Scale):
         return np.hypot(x, 1)
 
 
-REAL_LINE, POSITIVE, UNIT_INTERVAL, HEAVY_TAILED = Scale(), Scale(0.0), Scale(0.0, 1.0), _Asinh()
+REAL_LINE = Scale()
+POSITIVE = Scale(low=0.0)
+UNIT_INTERVAL = Scale(low=0.0, high=1.0)
+HEAVY_TAILED = _Asinh()
