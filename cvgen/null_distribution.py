@@ -16,12 +16,16 @@ from cvgen_kernels.plan import Floats
 _PIECE = 1 << 15  # values evaluated at a time, so that temporaries stay in cache
 
 
-def _apply(function: Callable[..., Floats], values: Floats, *more: bool) -> Any:
-    """Apply a distribution's method, keeping the shape; a scalar gives a float."""
-    flat, result = values.ravel(), np.empty(values.size)
+def _apply(method: Callable[..., Floats], values: Floats, **options: bool) -> Any:
+    """Apply a method of a `Law` to an array, keeping its shape. A scalar gives a float."""
+    flat = values.ravel()
+    result = np.empty(values.size)
     for start in range(0, len(flat), _PIECE):
-        result[start : start + _PIECE] = function(flat[start : start + _PIECE], *more)
-    return result.reshape(values.shape) if values.ndim else float(result[0])
+        piece = slice(start, start + _PIECE)
+        result[piece] = method(flat[piece], **options)
+    if values.ndim == 0:
+        return float(result[0])
+    return result.reshape(values.shape)
 
 
 class Distribution:
@@ -57,9 +61,15 @@ class Distribution:
         law: Law,
         size_law: Law | None = None,
     ) -> None:
-        self.name, self.parameters, self.tail, self.method = name, parameters, tail, method
-        self._provenance, self._law = provenance, law
-        self._test, self._upper = size_law or law, tail != "lower"
+        self.name = name
+        self.parameters = parameters
+        self.tail = tail
+        self.method = method
+        self._provenance = provenance
+        self._law = law
+        # A two-sided test rejects in the upper tail of |X|, whose distribution is `size_law`.
+        self._test = size_law or law
+        self._upper = tail != "lower"
 
     def __repr__(self) -> str:
         return f"<{describe(self.name, self.parameters)}, {self.method}>"
@@ -71,11 +81,11 @@ class Distribution:
 
     def cdf(self, x: ArrayLike) -> Any:
         """Return P(X <= x)."""
-        return _apply(self._law.tail, floats("x", x), False)
+        return _apply(self._law.tail, floats("x", x), upper=False)
 
     def sf(self, x: ArrayLike) -> Any:
         """Return P(X > x), with relative accuracy far into the tail."""
-        return _apply(self._law.tail, floats("x", x), True)
+        return _apply(self._law.tail, floats("x", x), upper=True)
 
     def pdf(self, x: ArrayLike) -> Any:
         """Return the density, which leaves out an atom at zero."""
@@ -83,11 +93,11 @@ class Distribution:
 
     def ppf(self, q: ArrayLike) -> Any:
         """Invert `cdf`."""
-        return _apply(self._law.quantile, probabilities("q", q), False)
+        return _apply(self._law.quantile, probabilities("q", q), upper=False)
 
     def isf(self, q: ArrayLike) -> Any:
         """Invert `sf`."""
-        return _apply(self._law.quantile, probabilities("q", q), True)
+        return _apply(self._law.quantile, probabilities("q", q), upper=True)
 
     @overload
     def pvalue(self, x: float) -> float: ...
@@ -97,21 +107,29 @@ class Distribution:
         """Return the probability of a statistic as extreme or more, in either sign if two-sided."""
         if isinstance(x, float):
             return self._test.scalar_pvalue(self._statistic(x), self._upper)
-        return _apply(self._test.pvalue, self._statistics(x), self._upper)
+        return _apply(self._test.pvalue, self._statistics(x), upper=self._upper)
 
     def pvalue_se(self, x: ArrayLike) -> Any:
         """Return the standard error of `pvalue`; 0 when exact."""
         if isinstance(x, float):
             return self._test.scalar_pvalue_error(self._statistic(x), self._upper)
-        return _apply(self._test.pvalue_error, self._statistics(x), self._upper)
+        return _apply(self._test.pvalue_error, self._statistics(x), upper=self._upper)
 
     def critical_value(self, alpha: ArrayLike) -> Any:
-        """Return the value beyond which a test of size `alpha` rejects; two-sided, the positive."""
-        return _apply(self._test.usual_critical_values, probabilities("alpha", alpha), self._upper)
+        """Return the value beyond which a test of size `alpha` rejects.
+
+        A two-sided test rejects when the absolute value of its statistic is beyond it.
+        """
+        sizes = probabilities("alpha", alpha)
+        return _apply(self._test.usual_critical_values, sizes, upper=self._upper)
 
     def critical_value_se(self, alpha: ArrayLike) -> Any:
-        """Return its standard error from simulation, fit and interpolation; 0 when exact."""
-        return _apply(self._test.quantile_error, probabilities("alpha", alpha), self._upper)
+        """Return the standard error of `critical_value`; 0 when exact.
+
+        It covers the simulation, the response surface and the interpolation.
+        """
+        sizes = probabilities("alpha", alpha)
+        return _apply(self._test.quantile_error, sizes, upper=self._upper)
 
     def extrapolates(self, x: ArrayLike) -> Any:
         """Tell whether the p-value of a statistic lies beyond a table's last quantile."""
