@@ -5,63 +5,110 @@ Each form is then diagonal but for one or two directions. Two extra coordinates 
 the modes past the leading ones add to those directions.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from cvgen.exact.ratio import Ratio, bands_of
 from cvgen_kernels.plan import Floats
 
 _LEADING_MODES = 200
-_NEAREST_END = 1e-3
+_NEAREST_END = 1e-3  # as a share of the sample. A break there takes half a million modes
+_LIMIT_MODES = 20_000  # at least so many stand for the limit's infinitely many
+_MODES_PER_REGIME = 500  # half-periods of the last mode within the shorter regime
+
+
+class _Forms(NamedTuple):
+    """What both statistics are made of.
+
+    Attributes
+    ----------
+    loadings
+        A row for the trend, and one for any break. The square of a row's product with the normals
+        is the sum of squares that its regressor explains.
+    total
+        The matrix of the total sum of squares, in the leading modes.
+    bands
+        The other modes, from `bands_of`. They add to the denominator alone.
+    far_variance
+        What the limit's total gains from the modes beyond those.
+    """
+
+    loadings: Floats
+    total: Floats
+    bands: Floats
+    far_variance: float
 
 
 def resolves(nobs: int | None, fraction: float | None) -> bool:
     """Tell whether the modes used in the limit resolve a break this near an end."""
-    return nobs is not None or fraction is None or min(fraction, 1 - fraction) >= _NEAREST_END
+    if nobs is not None or fraction is None:
+        return True
+    return min(fraction, 1 - fraction) >= _NEAREST_END
 
 
-def _coordinates(nobs: int | None, fraction: float | None) -> tuple[Floats, Floats, float]:
-    """Return the modes' variances, the orthonormal regressors as rows, and the variance left."""
-    edge = 0.5 if fraction is None else min(fraction, 1 - fraction)
-    k = np.arange(1.0, nobs or max(20_000, 500 / edge))
-    variances = (2 * nobs * np.sin(np.pi * k / (2 * nobs))) ** -2 if nobs else (np.pi * k) ** -2.0
-    step = 0.5 / (nobs or np.inf)  # observation t lies at (t - 1/2) / T
+def _modes(nobs: int | None, fraction: float | None) -> tuple[Floats, Floats]:
+    """Return the numbers k of the modes cos(pi k r), and a random walk's variance in each."""
+    if nobs:
+        k = np.arange(1.0, nobs)
+        return k, (2 * nobs * np.sin(np.pi * k / (2 * nobs))) ** -2
+    shorter_regime = 0.5 if fraction is None else min(fraction, 1 - fraction)
+    k = np.arange(1.0, max(_LIMIT_MODES, _MODES_PER_REGIME / shorter_regime))
+    return k, (np.pi * k) ** -2.0
 
-    def hinge(start: float, end: float) -> Floats:
-        half = np.pi * k / 2
-        return variances * np.sin(half * (start + end)) * np.sin(half * (end - start))
 
-    regressors = [hinge(step, 1 - step)]
+def _regressors(nobs: int | None, fraction: float | None, k: Floats, variances: Floats) -> Floats:
+    """Return the trend and any break in it as orthonormal rows, in the coordinates of the modes."""
+
+    def ramp(start: float, end: float) -> Floats:
+        """Return a regressor that rises from `start` to `end`, and is level outside them."""
+        half_angle = np.pi * k / 2
+        return variances * np.sin(half_angle * (start + end)) * np.sin(half_angle * (end - start))
+
+    half_step = 0.5 / nobs if nobs else 0.0  # observation t lies at (t - 1/2) / T
+    trend = ramp(half_step, 1 - half_step)
+    rows = [trend]
     if fraction is not None:
-        place = (round(fraction * nobs) / nobs if nobs else fraction) - step
+        at_whole_date = round(fraction * nobs) / nobs if nobs else fraction
+        place = at_whole_date - half_step
         # Either side's hinge will do, and the shorter does not cancel against the trend.
-        regressors.append(hinge(step, place) if place < 0.5 else hinge(place, 1 - step))
-        regressors[1] -= (
-            regressors[0] * (regressors[0] @ regressors[1]) / (regressors[0] @ regressors[0])
-        )
-    rows = np.array([row / np.sqrt(row @ row) for row in regressors])
-    return variances, rows, 0.0 if nobs else 1 / (np.pi**2 * (k[-1] + 0.5))
+        hinge = ramp(half_step, place) if place < 0.5 else ramp(place, 1 - half_step)
+        rows.append(hinge - trend * (trend @ hinge) / (trend @ trend))
+    return np.array([row / np.sqrt(row @ row) for row in rows])
 
 
-def _forms(nobs: int | None, fraction: float | None) -> tuple[Floats, Floats, Floats, float]:
-    """Return the regressors' loadings, the total sum of squares, its bands, and its constant."""
-    variances, regressors, far = _coordinates(nobs, fraction)
-    kept = min(_LEADING_MODES, len(variances))
-    loadings = regressors * np.sqrt(variances)
-    if kept < len(variances):
-        sizes, axes = np.linalg.eigh(loadings[:, kept:] @ loadings[:, kept:].T)
-        loadings = np.hstack([loadings[:, :kept], axes * np.sqrt(np.maximum(sizes, 0))])
-    total = np.diag(np.pad(variances[:kept], (0, loadings.shape[1] - kept)))
-    return loadings, total, bands_of(0 * variances[kept:], variances[kept:]), far
+def _forms(nobs: int | None, fraction: float | None) -> _Forms:
+    k, variances = _modes(nobs, fraction)
+    loadings = _regressors(nobs, fraction, k, variances) * np.sqrt(variances)
+    leading, others = np.split(variances, [_LEADING_MODES])
+    if len(others):
+        # Replace the other modes' loadings by one column a regressor, with the same covariance.
+        of_leading, of_others = np.hsplit(loadings, [_LEADING_MODES])
+        eigenvalues, axes = np.linalg.eigh(of_others @ of_others.T)
+        loadings = np.hstack([of_leading, axes * np.sqrt(np.maximum(eigenvalues, 0))])
+    extra_columns = loadings.shape[1] - len(leading)
+    return _Forms(
+        loadings=loadings,
+        total=np.diag(np.pad(leading, (0, extra_columns))),
+        bands=bands_of(np.zeros_like(others), others),
+        far_variance=0.0 if nobs else 1 / (np.pi**2 * (k[-1] + 0.5)),  # the sum of 1 / (pi k)^2
+    )
 
 
 def r_squared_ratio(nobs: int | None, fraction: float | None) -> Ratio:
     """Return the explained over the total sum of squares."""
-    loadings, total, bands, far = _forms(nobs, fraction)
-    return Ratio([(loadings.T @ loadings, total)], bands, (0, far))
+    forms = _forms(nobs, fraction)
+    explained = forms.loadings.T @ forms.loadings
+    return Ratio(
+        blocks=[(explained, forms.total)], bands=forms.bands, constants=(0, forms.far_variance)
+    )
 
 
 def t_squared_ratio(nobs: int | None, fraction: float) -> Ratio:
     """Return t^2 / T: DT's own sum of squares over the residuals', times (T - 3) / T."""
-    loadings, total, bands, far = _forms(nobs, fraction)
-    on_break = np.outer(loadings[1], loadings[1]) * (1 - 3 / (nobs or np.inf))
-    return Ratio([(on_break, total - loadings.T @ loadings)], bands, (0, far))
+    forms = _forms(nobs, fraction)
+    of_break = np.outer(forms.loadings[1], forms.loadings[1]) * (1 - 3 / (nobs or np.inf))
+    residual = forms.total - forms.loadings.T @ forms.loadings
+    return Ratio(
+        blocks=[(of_break, residual)], bands=forms.bands, constants=(0, forms.far_variance)
+    )
