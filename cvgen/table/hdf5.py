@@ -7,7 +7,6 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 import h5py
 import numpy as np
@@ -31,14 +30,18 @@ from cvgen.table.cells import Section
 from cvgen.table.seal import ForeignFileError, sealed, verified_contents
 
 SHIPPED = Path(cvgen_tables.__file__).with_name("cvgen.h5")
+_HDF5_VERSIONS = ("v108", "v108")  # the oldest file format that has checksums of its metadata
+_SIGNS_OF_DAMAGE = (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError)
 
 
 def write_table(path: Location, sections: Iterable[Section], run: str) -> None:
     """Write the sections; `run` identifies the settings that made them."""
-    contents, checksums = io.BytesIO(), {}
-    with h5py.File(contents, "w", libver=("v108", "v108")) as file:  # this has metadata checksums
+    contents = io.BytesIO()
+    checksums = {}
+    with h5py.File(contents, "w", libver=_HDF5_VERSIONS) as file:
         for section in sections:
-            arrays, provenance = section_arrays(section), json.dumps(section.provenance)
+            arrays = section_arrays(section)
+            provenance = json.dumps(section.provenance)
             group = file.create_group(section.entry.name)
             group.attrs["provenance"] = provenance
             if section.entry.definition:
@@ -86,50 +89,66 @@ class TableFile:
                 'Use method="simulate" (--method simulate), or generate a table that does'
             )
         if name not in self._sections:
-            with self._open() as file:
-                arrays = _read_arrays(file[name], DERIVED if self._is_sealed else ())
-                provenance = str(file[name].attrs["provenance"])
-                definition = file[name].attrs.get("definition")
-                entry = described_entry(str(definition)) if definition else None
-            if not self._is_sealed and checksum(arrays, provenance) != self._checksums[name]:
-                raise TableFileError(f"{self.path} was altered: {name} fails its checksum")
-            self._sections[name] = section_from(entry or entry_named(name), arrays, provenance)
+            self._sections[name] = self._read_section(name)
         return self._sections[name]
 
+    def _read_section(self, name: str) -> Section:
+        # With no seal, the distribution's own checksum must be verified, and it covers every array.
+        skipped = DERIVED if self._is_sealed else ()
+        with self._open() as file:
+            group = file[name]
+            arrays = _read_arrays(group, skipped)
+            provenance = str(group.attrs["provenance"])
+            definition = group.attrs.get("definition")
+            users_entry = described_entry(str(definition)) if definition else None
+        if not self._is_sealed and checksum(arrays, provenance) != self._checksums[name]:
+            raise TableFileError(f"{self.path} was altered: {name} fails its checksum")
+        return section_from(users_entry or entry_named(name), arrays, provenance)
+
     @contextlib.contextmanager
-    def _open(self) -> Iterator[Any]:
+    def _open(self) -> Iterator[h5py.File]:
+        """Open the bytes that were verified, and report any failure to read them as damage."""
         try:
             with h5py.File(io.BytesIO(self._contents), "r") as file:
                 yield file
-        except (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError) as error:
+        except _SIGNS_OF_DAMAGE as error:
             raise TableFileError(f"{self.path} was altered or damaged: {error}") from error
 
 
-def _read_arrays(group: Any, skipped: tuple[str, ...], prefix: str = "") -> Arrays:
+def _read_arrays(group: h5py.Group, skipped: tuple[str, ...] = (), prefix: str = "") -> Arrays:
+    """Return the arrays of a group and of its subgroups, by their paths within it."""
     arrays: Arrays = {}
-    for name, member in ((name, group[name]) for name in group if name not in skipped):
+    for name in group:
+        if name in skipped:
+            continue
+        member = group[name]
         if isinstance(member, h5py.Group):
-            arrays.update(_read_arrays(member, (), f"{prefix}{name}/"))
+            arrays.update(_read_arrays(member, prefix=f"{prefix}{name}/"))
         else:
             arrays[prefix + name] = np.asarray(member[()])
     return arrays
 
 
 @functools.lru_cache(maxsize=8)
-def _cached(path: str, *stamp: int) -> TableFile:
+def _cached(path: str, stamp: tuple[int, ...]) -> TableFile:
+    """Read a table once for each `stamp`, which changes whenever the file does."""
     return TableFile(Path(path))
 
 
 def open_table(path: Location | None) -> TableFile:
     """Open a table file, by default the shipped one. It is read again only if it has changed."""
-    if path is not None and not isinstance(path, str | os.PathLike):
+    if path is None:
+        location = str(SHIPPED)
+    elif isinstance(path, str | os.PathLike):
+        location = os.path.abspath(os.path.expanduser(path))
+    else:
         raise not_allowed("tables", path, "the path of a table file")
-    location = str(SHIPPED) if path is None else os.path.abspath(os.path.expanduser(path))
     try:
         status = os.stat(location)
     except OSError as error:
         raise TableFileError(f"{location} cannot be read: {error.strerror}") from error
-    return _cached(location, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    stamp = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return _cached(location, stamp)
 
 
 def run_of(path: Path) -> str | None:

@@ -4,7 +4,6 @@ import itertools
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from cvgen.catalogue.defined import same_function
 from cvgen.catalogue.entry import describe
@@ -14,38 +13,85 @@ from cvgen.common.text import counted
 from cvgen.errors import OutputError, ParameterError, not_allowed
 from cvgen.table.cells import Cell, Section, values_text
 from cvgen.table.hdf5 import TableFile, open_table, run_of, write_table
+from cvgen_kernels.plan import Floats
+
+_MOST_NAMED = 10  # repeated cells that an error lists
 
 
-def _are_one_function(one: Section, other: Section) -> bool:
-    def by_family(section: Section) -> dict[str, Any]:
-        held = section.families.items() if section.entry.definition else ()
-        return {key: cells[0].behaviour[1] for key, cells in held if cells[0].behaviour is not None}
+def _common_behaviours(section: Section) -> dict[str, Floats]:
+    """Return, for each surface, a user's function's outputs at the size that all tables share."""
+    behaviours = {}
+    if section.entry.definition:
+        for surface, cells in section.families.items():
+            if cells[0].behaviour is not None:
+                _, at_common_size = cells[0].behaviour
+                behaviours[surface] = at_common_size
+    return behaviours
 
-    ours, theirs = by_family(one), by_family(other)
-    pairs = [(ours[key], theirs[key]) for key in ours.keys() & theirs.keys()]
-    return same_function(one.entry.definition, other.entry.definition, pairs)
+
+def _are_one_function(first: Section, second: Section) -> bool:
+    of_first = _common_behaviours(first)
+    of_second = _common_behaviours(second)
+    pairs = [(of_first[surface], of_second[surface]) for surface in of_first.keys() & of_second]
+    return same_function(first.entry.definition, second.entry.definition, pairs)
+
+
+def _refuse_repeated_cells(name: str, tables: list[TableFile]) -> None:
+    cells: dict[str, Cell] = {}
+    paths: dict[str, list[str]] = {}
+    for table in tables:
+        for cell in table.section(name).cells:
+            text = values_text(cell.values)
+            cells.setdefault(text, cell)
+            paths.setdefault(text, []).append(str(table.path))
+    repeated = [text for text in cells if len(paths[text]) > 1]
+    if not repeated:
+        return
+    listed = [
+        f"{describe(name, cells[text].values)} in {' and '.join(paths[text])}"
+        for text in repeated[:_MOST_NAMED]
+    ]
+    if len(repeated) > _MOST_NAMED:
+        listed.append(f"and {len(repeated) - _MOST_NAMED:,} more")
+    raise ParameterError(
+        f"cannot merge, because {counted(len(repeated), 'cell')} of {name} would be there twice: "
+        f"{'; '.join(listed)}"
+    )
 
 
 def _joined(name: str, tables: list[TableFile]) -> Section:
-    pairs = itertools.combinations([one.section(name) for one in tables], 2)
-    if not all(itertools.starmap(_are_one_function, pairs)):
-        raise ParameterError(f"cannot merge, because the tables' {name} are different functions")
-    holders: dict[str, list[tuple[TableFile, Cell]]] = {}
-    for table in tables:
-        for cell in table.section(name).cells:
-            holders.setdefault(values_text(cell.values), []).append((table, cell))
-    if twice := [held for held in holders.values() if len(held) > 1]:
-        named = [
-            f"{describe(name, held[0][1].values)} in "
-            + " and ".join(str(table.path) for table, _ in held)
-            for held in twice[:10]
-        ]
-        more = f"; and {len(twice) - 10:,} more" * (len(twice) > 10)
-        raise ParameterError(
-            f"cannot merge, because {counted(len(twice), 'cell')} of {name} would be there twice: "
-            f"{'; '.join(named)}{more}"
-        )
-    return Section(tables[0].section(name).entry, [held[0][1] for held in holders.values()])
+    """Return the cells of one distribution, from all the tables that hold it."""
+    tables = [table for table in tables if name in table.names]
+    sections = [table.section(name) for table in tables]
+    for first, second in itertools.combinations(sections, 2):
+        if not _are_one_function(first, second):
+            raise ParameterError(
+                f"cannot merge, because the tables' {name} are different functions"
+            )
+    _refuse_repeated_cells(name, tables)
+    return Section(sections[0].entry, [cell for section in sections for cell in section.cells])
+
+
+def _checked_paths(tables: Iterable[Location]) -> list[Location]:
+    is_list = isinstance(tables, Iterable) and not isinstance(tables, str | os.PathLike)
+    paths = list(tables) if is_list else []
+    if not paths or None in paths:  # None would stand for the shipped table
+        raise not_allowed("tables", tables, "a list of the paths of table files")
+    return paths
+
+
+def _checked_output(out: Location, overwrite: bool) -> Path:
+    if not isinstance(out, str | os.PathLike):
+        raise not_allowed("out", out, "a path")
+    output = Path(out).expanduser()
+    check_output(output, "HDF5")
+    if output.exists() and not is_stream(output):
+        run_of(output)  # refuses another program's file
+        if not overwrite:
+            raise OutputError(
+                f"{output} exists: choose another output, or pass --overwrite (overwrite=True)"
+            )
+    return output
 
 
 def merge(tables: Iterable[Location], out: Location, *, overwrite: bool = False) -> Path:
@@ -79,22 +125,10 @@ def merge(tables: Iterable[Location], out: Location, *, overwrite: bool = False)
     ...     cvgen.distribution("kpss", nobs=80, method="table", tables=both).provenance["seed"]
     2
     """
-    is_list = isinstance(tables, Iterable) and not isinstance(tables, str | os.PathLike)
-    paths = list(tables) if is_list else []
-    if not paths or None in paths:
-        raise not_allowed("tables", tables, "a list of the paths of table files")
-    if not isinstance(out, str | os.PathLike):
-        raise not_allowed("out", out, "a path")
-    output = Path(out).expanduser()
-    check_output(output, "HDF5")
-    if output.exists() and not is_stream(output):
-        run_of(output)  # refuses another program's file
-        if not overwrite:
-            raise OutputError(
-                f"{output} exists: choose another output, or pass --overwrite (overwrite=True)"
-            )
+    paths = _checked_paths(tables)
+    output = _checked_output(out, overwrite)
     opened = [open_table(path) for path in paths]
     names = dict.fromkeys(name for table in opened for name in table.names)
-    sections = [_joined(name, [one for one in opened if name in one.names]) for name in names]
-    write_table(output, sections, "merged")
+    sections = [_joined(name, opened) for name in names]
+    write_table(output, sections, run="merged")
     return Path(out)
