@@ -2,9 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from types import FunctionType
-from typing import Any
+from typing import Any, TypeAlias
 
 from cvgen_kernels.language.lanes import INLINED
+
+Source: TypeAlias = Callable[..., Any]
+"""A Python function that is written to be compiled."""
+Dispatcher: TypeAlias = Any
+"""What Numba or numba-cuda makes of a function. It compiles for each set of argument types."""
 
 
 class Binder:
@@ -18,13 +23,18 @@ class Binder:
         What the target puts in place of a global name.
     """
 
-    def __init__(self, jit: Callable[[Any, bool], Any], meanings: Mapping[str, Any]) -> None:
+    def __init__(
+        self, jit: Callable[[Source, bool], Dispatcher], meanings: Mapping[str, object]
+    ) -> None:
         self._jit = jit
         self._meanings = meanings
-        self._compiled: dict[Any, Any] = {}
+        self._compiled: dict[Source, Dispatcher] = {}
 
-    def copy(self, function: Any, **meanings: Any) -> Any:
-        """Return an uncompiled copy of `function` that calls compiled functions."""
+    def copy(self, function: Source, **meanings: object) -> FunctionType:
+        """Return an uncompiled copy of `function` that calls compiled functions.
+
+        `meanings` replaces further global names, in this function alone.
+        """
         scope = {**function.__globals__, **self._meanings, **meanings}
         for name in function.__code__.co_names:
             value = scope.get(name)
@@ -32,7 +42,7 @@ class Binder:
                 scope[name] = self._compile(value)
         return FunctionType(function.__code__, scope, function.__name__)
 
-    def _compile(self, function: FunctionType) -> Any:
+    def _compile(self, function: FunctionType) -> Dispatcher:
         if function not in self._compiled:
             self._compiled[function] = self._jit(self.copy(function), INLINED[function])
         return self._compiled[function]

@@ -11,6 +11,7 @@ the kernel receives it again from `unpacker`, with each field in this form:
 """
 
 import functools
+import itertools
 import typing
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -23,9 +24,11 @@ from cvgen_kernels.language.lanes import Integers, Output, Table, Work, onward, 
 
 Declared: TypeAlias = Any
 """An instance of a declaration."""
+Annotation: TypeAlias = Any
+"""A field's annotation: one of those in the table above."""
 
-# Field i has its value, or its place in a buffer, in integers[i].
-_READERS: dict[Any, str] = {
+# How a kernel reads field i, which has its value, or its place in a buffer, in integers[i].
+_READERS: dict[Annotation, str] = {
     int: "integers[{}]",
     bool: "integers[{}] != 0",
     float: "table[integers[{}]]",
@@ -37,13 +40,17 @@ _READERS: dict[Any, str] = {
 
 
 @functools.cache
-def _kinds(declaration: type) -> tuple[Any, ...]:
+def _annotations(declaration: type) -> tuple[Annotation, ...]:
     return tuple(typing.get_type_hints(declaration, include_extras=True).values())
 
 
-def _fields(declared: Declared) -> Iterator[tuple[Any, Any]]:
-    for kind, value in zip(_kinds(declared.__class__), declared, strict=True):
-        yield from [(kind, value)] if kind in _READERS else _fields(value)
+def _fields(declared: Declared) -> Iterator[tuple[Annotation, Any]]:
+    """Yield each field's annotation and value, with nested declarations opened in place."""
+    for annotation, value in zip(_annotations(declared.__class__), declared, strict=True):
+        if annotation in _READERS:
+            yield annotation, value
+        else:
+            yield from _fields(value)
 
 
 @dataclass(frozen=True)
@@ -57,53 +64,84 @@ class Packed:
 
 
 def pack(declared: Declared) -> Packed:
-    """Lay a filled declaration out. A spare entry gives every buffer an address on a device."""
-    fields, heads = list(_fields(declared)), []
-    arrays: dict[Any, list[Any]] = {Integers: [], Table: []}
-    ends: dict[Any, int] = {Integers: len(fields), Table: 0, Work: 0, Output: 0}
-    for kind, value in fields:
-        buffer = Table if kind is float else kind
-        heads.append(ends.get(buffer, value))
-        if buffer in arrays:
-            arrays[buffer].append(np.ravel(value))
-        if buffer in ends:
-            ends[buffer] += np.size(value) if buffer in arrays else int(value)
-    integers = np.concatenate([heads, *arrays[Integers], [0]]).astype(np.int64)
-    return Packed(integers, np.concatenate([*arrays[Table], [0.0]]), ends[Work] + 1, ends[Output])
+    """Lay a filled declaration out in flat buffers.
+
+    The integers start with one entry for each field: its value, or its place in its buffer.
+    """
+    fields = list(_fields(declared))
+    entries = []
+    integer_arrays = []
+    table_arrays = []
+    integers_used = len(fields)
+    table_used = 0
+    work_rows = 0
+    output_rows = 0
+    for annotation, value in fields:
+        if annotation is Integers:
+            entries.append(integers_used)
+            integer_arrays.append(np.ravel(value))
+            integers_used += np.size(value)
+        elif annotation is Table or annotation is float:
+            entries.append(table_used)
+            table_arrays.append(np.ravel(value))
+            table_used += np.size(value)
+        elif annotation is Work:
+            entries.append(work_rows)
+            work_rows += int(value)
+        elif annotation is Output:
+            entries.append(output_rows)
+            output_rows += int(value)
+        else:
+            entries.append(value)
+    # Each buffer gets a spare entry, because an empty array has no address on a device.
+    return Packed(
+        integers=np.concatenate([entries, *integer_arrays, [0]]).astype(np.int64),
+        table=np.concatenate([*table_arrays, [0.0]]),
+        work=work_rows + 1,
+        outputs=output_rows,
+    )
 
 
 @functools.cache
 def unpacker(declaration: type) -> Callable[..., Declared]:
-    """Return kernel source, unpack(integers, table, work, out), that inverts `pack`."""
-    scope: dict[str, Any] = {"onward": onward, "__name__": declaration.__module__}
-    places = iter(range(10_000))
+    """Return kernel source, unpack(integers, table, work, out), that inverts `pack`.
 
-    def expression(kind: Any) -> str:
-        if kind in _READERS:
-            return _READERS[kind].format(next(places))
-        scope[name := f"declaration_{len(scope)}"] = kind
-        return f"{name}({', '.join(map(expression, _kinds(kind)))})"
+    For a declaration with the fields `lags: int` and `statistic: Output`, it returns
+    `declaration(integers[0], onward(out, integers[1]))`.
+    """
+    scope: dict[str, Any] = {"onward": onward, "__name__": declaration.__module__}
+    field_numbers = itertools.count()
+
+    def expression(annotation: Annotation) -> str:
+        if annotation in _READERS:
+            return _READERS[annotation].format(next(field_numbers))
+        class_name = f"declaration_{len(scope)}"
+        scope[class_name] = annotation
+        arguments = ", ".join(expression(field) for field in _annotations(annotation))
+        return f"{class_name}({arguments})"
 
     exec(f"def unpack(integers, table, work, out): return {expression(declaration)}", scope)
     return portable(scope["unpack"])
 
 
-def unpacker_for(kernel: Callable[..., Any]) -> Callable[..., Declared]:
+def unpacker_for(kernel: Callable[..., object]) -> Callable[..., Declared]:
     """Return the `unpacker` of the declaration that a function takes as its third argument."""
-    return unpacker(kernel.__annotations__[kernel.__code__.co_varnames[2]])
+    third_argument = kernel.__code__.co_varnames[2]
+    return unpacker(kernel.__annotations__[third_argument])
 
 
 def with_outputs(declared: Declared, rows: NDArray[Any]) -> Declared:
     """Return a filled declaration in which each `Output` field holds its own rows."""
-    start = 0
+    next_row = 0
 
-    def filled(kind: Any, value: Any) -> Any:
-        nonlocal start
-        if kind not in _READERS:
-            return kind(*map(filled, _kinds(kind), value))
-        if kind is not Output:
+    def filled(annotation: Annotation, value: Any) -> object:
+        nonlocal next_row
+        if annotation is Output:  # its value is its number of rows
+            first_row = next_row
+            next_row += value
+            return rows[first_row:next_row]
+        if annotation in _READERS:
             return value
-        start += value
-        return rows[start - value : start]
+        return annotation(*map(filled, _annotations(annotation), value))
 
     return filled(type(declared), declared)

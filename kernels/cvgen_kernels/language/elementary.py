@@ -22,13 +22,23 @@ from cvgen_kernels.language.lanes import (
 LN2 = math.log(2)
 ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 
+# A float64 is a sign, 11 bits that hold the exponent plus a bias, and 52 bits of fraction.
+_FRACTION_BITS = 52
+_BIAS = 1023
+_EXPONENT_MASK = 2047
+_ROOT_HALF_BITS = 0x3FE6A09E667F3BCD  # the bits of sqrt(1/2)
+STEP_BITS = 10
+"""The leading bits of the fraction that `octave_steps` keeps."""
+
 
 @portable
 def log(x: Real) -> Real:
     """Return ln x for normal numbers; -inf at 0, and NaN below it."""
+    # Write x = m 2^exponent, with m in [sqrt(1/2), sqrt(2)).
     bits = f64_bits(x)
-    exponent = (bits - i64(0x3FE6A09E667F3BCD)) >> i64(52)  # leaves m in [sqrt(1/2), sqrt(2))
-    m = f64_from_bits(bits - (exponent << i64(52)))
+    exponent = (bits - i64(_ROOT_HALF_BITS)) >> i64(_FRACTION_BITS)
+    m = f64_from_bits(bits - (exponent << i64(_FRACTION_BITS)))
+    # Then ln m = 2 (s + s^3 / 3 + s^5 / 5 + ...), where |s| < 0.172.
     s = (m - 1.0) / (m + 1.0)
     z = s * s
     series = 2 / 11 + z * (2 / 13 + z * (2 / 15 + z * (2 / 17 + z * (2 / 19))))
@@ -41,24 +51,31 @@ def log(x: Real) -> Real:
 def exp(x: Real) -> Real:
     """Return e^x, with x held to [-700, 700]. The error grows to 1e-13 at those ends."""
     x = larger(-700.0, smaller(700.0, x))
+    # Write x = n ln 2 + r, with n the integer nearest to x / ln 2. Then e^x = 2^n e^r.
     shifted = x * (1 / LN2) + ROUNDER
     r = x - (shifted - ROUNDER) * LN2
+    # Taylor's series of e^r, from its last term to its first.
     series = 1.0 + r * (1 / 13)
     for order in range(12, 0, -1):
         series = 1.0 + r * (1 / order) * series
-    return series * f64_from_bits(((f64_bits(shifted) + i64(1023)) & i64(2047)) << i64(52))
+    biased_exponent = (f64_bits(shifted) + i64(_BIAS)) & i64(_EXPONENT_MASK)
+    power_of_two = f64_from_bits(biased_exponent << i64(_FRACTION_BITS))
+    return series * power_of_two
 
 
 @portable
 def sin(x: Real) -> Real:
     """Return sin x for moderate x; the absolute error is about 2e-16 |x|."""
+    # Write x = n pi + r, with n the integer nearest to x / pi. Then sin x = (-1)^n sin r.
     shifted = x * (1 / math.pi) + ROUNDER
     r = x - (shifted - ROUNDER) * math.pi
+    # Taylor's series of sin(r) / r, from its last term to its first.
     z = r * r
-    series = 1.0 - z * (1 / 420)
+    series = 1.0 - z * (1 / (20 * 21))
     for order in range(18, 0, -2):
         series = 1.0 - z * (1 / (order * (order + 1))) * series
-    return where((f64_bits(shifted) & i64(1)) == i64(0), r, -r) * series
+    n_is_even = (f64_bits(shifted) & i64(1)) == i64(0)
+    return where(n_is_even, r, -r) * series
 
 
 @portable
@@ -70,4 +87,6 @@ def cos(x: Real) -> Real:
 @portable
 def octave_steps(x: Real) -> Word:
     """Return x >= 1 in whole steps from 1, with 1,024 equal steps to each doubling."""
-    return i32((f64_bits(x) >> i64(42)) - i64(1023 << 10))
+    # The exponent counts the doublings, and the bits after it the steps within the last.
+    leading_bits = f64_bits(x) >> i64(_FRACTION_BITS - STEP_BITS)
+    return i32(leading_bits - i64(_BIAS << STEP_BITS))

@@ -45,19 +45,27 @@ class LaneArray(np.ndarray[Any, Any]):
     """A value in each lane. As for a number, `total += x` leaves other names' values alone."""
 
 
+# Each operator in place, such as +=, becomes the ordinary one, which returns a new array.
 for _name in ("add", "sub", "mul", "truediv", "and", "or", "xor", "lshift", "rshift"):
     setattr(LaneArray, f"__i{_name}__", getattr(np.ndarray, f"__{_name}__"))
 
 
-def _conversion(kind: Any) -> Callable[[Any], Any]:
-    return lambda value: (
-        value.astype(kind, copy=False)
-        if isinstance(value, np.ndarray | np.integer)
-        else kind(value)
-    )
+def _conversion(dtype: type[np.generic]) -> Callable[[Any], Any]:
+    """Return a function that converts lanes or a number. NumPy's integers wrap, as in C."""
+
+    def convert(value: Any) -> Any:
+        if isinstance(value, np.ndarray | np.integer):
+            return value.astype(dtype, copy=False)
+        return dtype(value)
+
+    return convert
 
 
-f32, f64, i32, i64, u64 = map(_conversion, (np.float32, np.float64, np.int32, np.int64, np.uint64))
+f32 = _conversion(np.float32)
+f64 = _conversion(np.float64)
+i32 = _conversion(np.int32)
+i64 = _conversion(np.int64)
+u64 = _conversion(np.uint64)
 real = f64
 """Converts lanes to the kernel's precision."""
 sqrt: Callable[[Real], Real] = np.sqrt
@@ -92,7 +100,9 @@ def where(condition: Mask, if_true: Value, if_false: Value) -> Value:
 @portable
 def any_lane(condition: Mask) -> bool:
     """Tell whether the condition holds in some lane. Results must not depend on the others."""
-    return condition.any() if isinstance(condition, np.ndarray) else condition
+    if isinstance(condition, np.ndarray):
+        return condition.any()
+    return condition
 
 
 @portable
