@@ -9,12 +9,11 @@ which saves memory while counting: all that lies beyond goes to the outermost bi
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cvgen_kernels.language.elementary import log, octave_steps
+from cvgen_kernels.language.elementary import STEP_BITS, log, octave_steps
 from cvgen_kernels.language.lanes import (
     SINGLE,
     Real,
@@ -26,10 +25,15 @@ from cvgen_kernels.language.lanes import (
     sqrt,
     where,
 )
+from cvgen_kernels.plan import Floats
 
-REAL_LINE, POSITIVE, UNIT_INTERVAL, HEAVY_TAILED = range(4)
+# The supports, as a binning's first column has them, and how each maps a draw to the real line.
+REAL_LINE = 0  # identity
+POSITIVE = 1  # log
+UNIT_INTERVAL = 2  # logit
+HEAVY_TAILED = 3  # asinh
 
-_PER_DOUBLING = 1024
+_PER_DOUBLING = 2**STEP_BITS
 DOUBLINGS = 32
 _EACH_SIDE = DOUBLINGS * _PER_DOUBLING
 ATOM = 0
@@ -49,51 +53,64 @@ class Counts:
     @classmethod
     def from_dense(cls, counts: NDArray[np.int64]) -> "Counts":
         """Return the occupied bins of an array with the shape `dense_shape`."""
-        occupied, width = np.flatnonzero(counts.ravel() != 0), counts.shape[1]
+        width = counts.shape[1]
+        occupied = np.flatnonzero(counts.ravel() != 0)
         outputs, bins = np.divmod(occupied, width)
-        bins += (BINS - width) // 2 * (np.sign(bins // 2) + (bins >= width - 2))
-        return cls(outputs * BINS + bins, counts.ravel()[occupied].astype(np.int64))
+        # A histogram with fewer doublings lacks `margin` bins on each side. Its first two bins
+        # and its last two keep their places at the ends, and the rest go to the middle.
+        margin = (BINS - width) // 2
+        shifts = np.where(bins < 2, 0, margin)
+        shifts[bins >= width - 2] = 2 * margin
+        return cls(
+            indices=outputs * BINS + bins + shifts,
+            counts=counts.ravel()[occupied].astype(np.int64),
+        )
 
     def __add__(self, other: "Counts") -> "Counts":
         indices = np.concatenate([self.indices, other.indices])
+        counts = np.concatenate([self.counts, other.counts])
         order = np.argsort(indices, kind="stable")  # two sorted runs merge in linear time
-        indices, counts = indices[order], np.concatenate([self.counts, other.counts])[order]
-        starts = np.flatnonzero(np.diff(indices, prepend=-1))
-        return Counts(indices[starts], np.add.reduceat(counts, starts))
+        indices = indices[order]
+        starts = np.flatnonzero(np.diff(indices, prepend=-1))  # of each run of equal indices
+        return Counts(indices=indices[starts], counts=np.add.reduceat(counts[order], starts))
 
     def of(self, output: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Return one output's occupied bins and their counts."""
-        bins = slice(*np.searchsorted(self.indices, [output * BINS, (output + 1) * BINS]))
-        return self.indices[bins] - output * BINS, self.counts[bins]
+        start, stop = np.searchsorted(self.indices, [output * BINS, (output + 1) * BINS])
+        return self.indices[start:stop] - output * BINS, self.counts[start:stop]
 
 
-def dense_shape(binning: NDArray[Any]) -> tuple[int, int]:
+def dense_shape(binning: Floats) -> tuple[int, int]:
     """Return the outputs, and the bins of each, that counting needs."""
-    each_side = int(binning[0, 3]) * _PER_DOUBLING if binning.shape[1] > 3 else _EACH_SIDE
-    return len(binning), 2 * each_side + 2
+    doublings = int(binning[0, 3]) if binning.shape[1] > 3 else DOUBLINGS
+    each_side = doublings * _PER_DOUBLING
+    return len(binning), 2 * each_side + 2  # with one bin for an atom, and one for NaN
 
 
 @portable
 def bin_of(draw: Real, support: int, centre: float, spread: float, bins: int) -> Word:
     """Return a draw's place among `bins`. In single precision a zero is rounding, and no atom."""
-    value, each_side = draw, (bins >> 1) - 1
+    each_side = (bins >> 1) - 1
+    value = draw
     if support == POSITIVE:
         value = log(abs(draw))  # a two-sided statistic is binned by its size
     elif support == UNIT_INTERVAL:
         value = log(abs(draw / (1.0 - draw)))
     elif support == HEAVY_TAILED:
-        value = log(abs(draw) + sqrt(draw * draw + 1.0))
+        value = log(abs(draw) + sqrt(draw * draw + 1.0))  # asinh |draw|, with no cancellation
         value = where(draw < 0.0, -value, value)
-    z = (value - centre) * (f32(1) / spread)
+    z = (value - centre) * (f32(1) / spread)  # a float32 1 keeps the precision of `spread`
     steps = smaller(octave_steps(1.0 + abs(z)), i32(each_side - 1))
     index = where(z < 0.0, i32(each_side) - steps, i32(each_side + 1) + steps)
     if support == POSITIVE and not SINGLE:
         index = where(draw == 0.0, i32(ATOM), index)
-    return where(z == z, index, i32(bins - 1))
+    is_defined = z == z  # false for NaN alone
+    return where(is_defined, index, i32(bins - 1))
 
 
 def lower_edges(bins: NDArray[np.int64]) -> NDArray[np.float64]:
     """Return the z at which each bin starts."""
-    offset = bins - (_EACH_SIDE + 1)
-    doublings, within = np.divmod(np.abs(offset), _PER_DOUBLING)
-    return np.asarray(np.sign(offset) * (2.0**doublings * (1 + within / _PER_DOUBLING) - 1))
+    steps_from_zero = bins - (_EACH_SIDE + 1)
+    doublings, steps = np.divmod(np.abs(steps_from_zero), _PER_DOUBLING)
+    size = 2.0**doublings * (1 + steps / _PER_DOUBLING) - 1
+    return np.asarray(np.sign(steps_from_zero) * size)

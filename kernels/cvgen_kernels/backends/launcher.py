@@ -15,7 +15,10 @@ class DeviceMemoryError(DeviceError):
 
 
 class UnfinishedError(DeviceError):
-    """A user's function raised or gave an infinity, among these replications (first, count)."""
+    """A user's function raised or gave an infinity on a device. Its arguments are (first, count).
+
+    They name the replications among which that happened.
+    """
 
 
 class ToolkitError(DeviceError):

@@ -5,15 +5,16 @@ import sys
 import threading
 from collections.abc import Iterator
 
-_PATIENCE = 2.0  # seconds
+_PATIENCE = 2.0  # seconds that pass before a wait is explained
 
 
 def is_watched() -> bool:
     """Tell whether standard error goes to a terminal or a notebook."""
     stream = sys.stderr
-    return stream is not None and (
-        type(stream).__module__.startswith("ipykernel") or stream.isatty()
-    )
+    if stream is None:
+        return False
+    is_notebook = type(stream).__module__.startswith("ipykernel")
+    return is_notebook or stream.isatty()
 
 
 @contextlib.contextmanager
