@@ -11,105 +11,160 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from types import FunctionType
-from typing import Any
 
 import numba
 import numpy as np
 from numba.core.errors import NumbaWarning
+from numpy.typing import NDArray
 
 from cvgen_kernels.backends.compiling import compiling
 from cvgen_kernels.backends.user_function import Arguments, UserFunction, behave_alike, probe_series
+from cvgen_kernels.language.binding import Dispatcher
 from cvgen_kernels.language.snapshot import copied
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
 
+# When a function's tables share normals within groups. In short series the members depend on each
+# other too much, and the cost of the trial grows with the length.
 _GROUP = 8
+_SHORTEST_IN_GROUPS = 200
+_LONGEST_IN_GROUPS = 20_000
+_TRIAL_GROUPS = 128
+_TRIAL_PROBABILITIES = (0.1, 0.5, 0.9)
+_MOST_INFLATION = 1.5  # of the variance of a quantile, over that of independent draws
+
+_ROWS_AT_A_TIME = 64  # which stay in the nearest cache while each lane takes its own
 _COMPILING = threading.Lock()
+
+_TERMINAL_COLOUR = r"\x1b\[[0-9;]*m"
+# Numba points to source as `File "name", line 3` and as `at name (3)`.
+_PLACE = r'File "(.*?)", line (\d+)|\bat (\S+) \((\d+)\)'
+_LIBRARY_FOLDER = r"[/\\](numba|numba_cuda|cvgen_kernels)[/\\]"
 
 
 def compiler_reason(error: BaseException) -> str:
     """Return the gist of one of Numba's errors, with the user's line."""
-    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    text = re.sub(_TERMINAL_COLOUR, "", str(error))
     lines = [line.strip() for line in text.splitlines() if line.strip()]
-    gist = next((one for one in lines if "Failed in " not in one), type(error).__name__)
-    gist += "".join([one[3:] for one in lines if one.startswith(">>> ")][:1])
-    places = re.findall(r'File "(.*?)", line (\d+)|\bat (\S+) \((\d+)\)', text)
-    for file, line in (filter(None, one) for one in places):
-        if not re.search(r"[/\\](numba|numba_cuda|cvgen_kernels)[/\\]", file):
-            return f"{gist}\n  {file}, line {line}: {linecache.getline(file, int(line)).strip()}"
+    reasons = [line for line in lines if "Failed in " not in line]
+    gist = reasons[0] if reasons else type(error).__name__
+    untyped_calls = [line for line in lines if line.startswith(">>> ")]
+    if untyped_calls:
+        gist += untyped_calls[0].removeprefix(">>>")
+    for place in re.finditer(_PLACE, text):
+        file = place[1] or place[3]
+        number = place[2] or place[4]
+        if not re.search(_LIBRARY_FOLDER, file):
+            source = linecache.getline(file, int(number)).strip()
+            return f"{gist}\n  {file}, line {number}: {source}"
     return gist
 
 
-def jitted(user: UserFunction, jit: Callable[[FunctionType], Any]) -> Any:
+def jitted(user: UserFunction, jit: Callable[[FunctionType], Dispatcher]) -> Dispatcher:
     """Return a function and its helpers under a compiler, taking its keywords in order."""
     if not isinstance(user.source, FunctionType):
         raise TypeError("it is a method or another callable object, and no plain function")
-    root, code = copied(user.source), user.source.__code__
-    root.__code__ = code.replace(
+    # Compiled loops pass arguments by position, so those that are keyword-only cease to be.
+    code = user.source.__code__
+    positional = copied(user.source)
+    positional.__code__ = code.replace(
         co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0
     )
-    return copied(root, jit)
+    return copied(positional, jit)
 
 
-def _for_cpu(function: FunctionType) -> Any:
+def _for_cpu(function: FunctionType) -> Dispatcher:
     # Reordering sums lets them be vectorised. Unchecked, a bad index would read any memory.
     return numba.njit(
         function, error_model="numpy", boundscheck=True, fastmath={"reassoc", "contract"}
     )
 
 
-@numba.njit(nogil=True)
-def _transpose(block: Floats, series: Floats) -> None:
-    """Copy 64 rows at a time, which stay in the nearest cache while each lane takes its own."""
-    for start in range(0, len(block), 64):
-        rows = block[start : start + 64]
-        for lane in range(len(series)):
-            copy = series[lane, start : start + 64]
-            for t in range(len(rows)):
-                copy[t] = rows[t, lane]
-
-
-@functools.lru_cache(maxsize=64)
-def _loop(user: UserFunction, ndim: int, kinds: tuple[Any, ...]) -> Any:
-    """Compile the loop over blocks of series. `reached` tells which one raised, if any does."""
-    series = numba.types.Array(numba.float64, ndim, "C")
+def _compiled(
+    user: UserFunction, ndim: int, argument_types: tuple[numba.types.Type, ...]
+) -> Dispatcher:
+    """Compile a function for series of so many dimensions, or raise with Numba's reason."""
+    series_type = numba.types.Array(numba.float64, ndim, "C")
     try:
         with compiling(user.name), warnings.catch_warnings():
             warnings.simplefilter("ignore", NumbaWarning)
             function = jitted(user, _for_cpu)
-            function.compile((series, *kinds))
+            function.compile((series_type, *argument_types))
     except Exception as error:
         raise user.error(
             f"Numba cannot compile {user.name}: {compiler_reason(error)}\n"
             "Rewrite that, or pass compiled=False to run it as plain Python."
         ) from None
-    kind = function.nopython_signatures[-1].return_type
-    if not isinstance(kind, numba.types.Integer | numba.types.Float | numba.types.Boolean):
-        user.refuse_type(kind)
+    result_type = function.nopython_signatures[-1].return_type
+    if not isinstance(result_type, numba.types.Integer | numba.types.Float | numba.types.Boolean):
+        user.refuse_type(result_type)
+    return function
+
+
+@numba.njit(nogil=True)
+def _transpose(block: Floats, series: Floats) -> None:
+    """Copy each lane of a block to its own row of `series`."""
+    for start in range(0, len(block), _ROWS_AT_A_TIME):
+        rows = block[start : start + _ROWS_AT_A_TIME]
+        for lane in range(len(series)):
+            copy = series[lane, start : start + _ROWS_AT_A_TIME]
+            for t in range(len(rows)):
+                copy[t] = rows[t, lane]
+
+
+@functools.lru_cache(maxsize=64)
+def _loop(
+    user: UserFunction, ndim: int, argument_types: tuple[numba.types.Type, ...]
+) -> Dispatcher:
+    """Return the compiled loop that runs a function on the first `count` series in blocks.
+
+    `copies` is room for one block's series. If a call raises, `reached[0]` is that series' number.
+    """
+    function = _compiled(user, ndim, argument_types)
 
     @numba.njit(nogil=True)
     def loop(
-        blocks: Floats, count: int, y: Floats, arguments: Arguments, out: Floats, reached: Any
+        blocks: Floats,
+        count: int,
+        copies: Floats,
+        arguments: Arguments,
+        out: Floats,
+        reached: NDArray[np.int64],
     ) -> None:
+        width = len(copies)
         for index in range(count):
-            block, lane = divmod(index, len(y))
-            if not lane:
-                _transpose(blocks[block], y.reshape(len(y), -1))
+            block, lane = divmod(index, width)
+            if lane == 0:
+                _transpose(blocks[block], copies.reshape(width, -1))
             reached[0] = index
-            out[block, lane] = function(y[lane], *arguments)
+            out[block, lane] = function(copies[lane], *arguments)
 
     return loop
 
 
 class FunctionPlan(Plan):
-    """A function of series with this shape, which `samples` writes; an output for each call.
+    """A user's function of simulated series, with an output for each set of arguments.
 
-    `expected` has each call's `behaviour`, or None if that is random. `common` is the first one's
-    at a length that all plans share.
+    Parameters
+    ----------
+    function
+        The function, as it will run.
+    samples
+        The plan whose outputs are the series that the function gets.
+    shape
+        The shape of those series: (nobs,), or (nobs, variables).
+    walks
+        Whether they are random walks, and not white noise.
+    calls
+        The arguments of each output.
+    effort
+        The cost of a replication, in random normals.
     """
 
     expected: Sequence[Floats | None] = ()
+    """Each call's `behaviour` in the process that made the plan, or None if that is random."""
     common = b""
+    """The bytes of the first call's behaviour at `COMMON_NOBS`, which an edit would change."""
 
     def __init__(
         self,
@@ -120,30 +175,58 @@ class FunctionPlan(Plan):
         calls: Sequence[Arguments],
         effort: float,
     ) -> None:
-        layout = samples.kernel, samples.nobs, samples.declared
-        super().__init__(*layout, coarse=samples.coarse, stream=samples.stream)
-        self.name, self.outputs, self.effort = function.name, len(calls), effort
-        self.function, self.samples, self.shape, self.calls = function, samples, shape, calls
+        super().__init__(
+            samples.kernel,
+            samples.nobs,
+            samples.declared,
+            coarse=samples.coarse,
+            stream=samples.stream,
+        )
+        self.function = function
+        self.samples = samples
+        self.shape = shape
         self.walks = walks
+        self.calls = calls
+        self.name = function.name
+        self.outputs = len(calls)
+        self.effort = effort
         self.packed = replace(samples.packed, work=2 * samples.outputs)  # a device's two copies
-        self.pilot = 1024 if function.compiled else 256  # not by the effort, which is a timing
+        # The effort comes from a timing. A pilot that depended on it would change the bins.
+        self.pilot = 1024 if function.compiled else 256
 
     @functools.cached_property
     def sampler(self) -> Sampler:
         """Groups, where normals may be much of the cost and a trial shows little dependence."""
-        worth = self.function.compiled and len(self.shape) == 1 and 200 <= self.nobs <= 20_000
-        return Sampler(_GROUP) if worth and self._bears_groups() else INDEPENDENT
+        if not self.function.compiled or len(self.shape) != 1:
+            return INDEPENDENT
+        if not _SHORTEST_IN_GROUPS <= self.nobs <= _LONGEST_IN_GROUPS:
+            return INDEPENDENT
+        return Sampler(_GROUP) if self._bears_groups() else INDEPENDENT
+
+    def _trial_draws(self) -> Floats:
+        """Return seeded draws in groups that share normals, by output, group and member."""
+        rng = np.random.default_rng(0)
+        out = np.empty((_TRIAL_GROUPS, self.outputs, _GROUP))
+        for group in range(_TRIAL_GROUPS):
+            normals = rng.standard_normal((self.nobs, 1))
+            signs = rng.choice([-1, 1], (self.nobs, _GROUP))
+            steps = normals * signs
+            block = steps.cumsum(axis=0) if self.walks else steps
+            self.apply(block[None], _GROUP, out[group:])
+        return out.transpose(1, 0, 2)
 
     def _bears_groups(self) -> bool:
-        """Tell whether 128 groups show no ties, and under 1.5 times the variance of a quantile."""
-        rng, out = np.random.default_rng(0), np.empty((128, self.outputs, _GROUP))
-        for group in range(len(out)):
-            steps = rng.standard_normal((self.nobs, 1)) * rng.choice([-1, 1], (self.nobs, _GROUP))
-            self.apply((steps.cumsum(axis=0) if self.walks else steps)[None], _GROUP, out[group:])
-        draws, shares = out.transpose(1, 0, 2), np.array([[0.1], [0.5], [0.9]])
-        below = draws < np.quantile(draws, shares.ravel(), axis=(1, 2), keepdims=True)
-        inflation = below.sum(axis=-1).var(axis=-1) / (_GROUP * shares * (1 - shares))
-        return len(np.unique(draws)) == draws.size and bool((inflation < 1.5).all())
+        """Tell whether a trial shows no ties, and little more variance in a quantile."""
+        draws = self._trial_draws()
+        for probability in _TRIAL_PROBABILITIES:
+            # Of independent members, the number below a quantile would be binomial.
+            quantiles = np.quantile(draws, probability, axis=(1, 2), keepdims=True)
+            members_below = (draws < quantiles).sum(axis=-1)
+            binomial_variance = _GROUP * probability * (1 - probability)
+            inflation = members_below.var(axis=-1) / binomial_variance
+            if not (inflation < _MOST_INFLATION).all():
+                return False
+        return len(np.unique(draws)) == draws.size
 
     @property
     def identity(self) -> object:
@@ -153,48 +236,60 @@ class FunctionPlan(Plan):
     def on_probes(self) -> Floats:
         """Return a row for each call, of what this plan's own route gives on the probe series."""
         series = probe_series(self.shape, self.walks)
-        out = np.empty((1, self.outputs, len(series)))
+        count = len(series)
+        one_block = series.reshape(1, count, -1).swapaxes(1, 2).copy()
+        out = np.empty((1, self.outputs, count))
         with np.errstate(all="ignore"):
-            self.apply(series.reshape(1, len(series), -1).swapaxes(1, 2).copy(), len(series), out)
+            self.apply(one_block, count, out)
         return out[0]
 
     def require_same_behaviour(self) -> None:
         """Raise if the function gives other values in this process than where it was planned."""
         for arguments, expected in zip(self.calls, self.expected, strict=True):
-            found = self.function.behaviour(self.shape, self.walks, arguments)
-            if expected is not None and not behave_alike(expected, found):
+            actual = self.function.behaviour(self.shape, self.walks, arguments)
+            if expected is not None and not behave_alike(expected, actual):
                 raise self.function.error(
                     f"{self.name} gives other values on a worker than here, so that has another "
                     "version of something that it uses: update the workers, and restart them"
                 )
 
     def apply(self, blocks: Floats, count: int, out: Floats) -> None:
-        """Write the outputs of the first series in blocks of lanes, in the same layout."""
-        width, user, reached = blocks.shape[2], self.function, np.zeros(1, int)
+        """Run the function on the first `count` series in blocks of lanes.
 
-        def series(index: int) -> Floats:
-            return blocks[index // width, :, index % width].reshape(self.shape)
-
+        `blocks` has the shape (blocks, values of a series, lanes), and `out` receives the results
+        in the shape (blocks, outputs, lanes).
+        """
+        user = self.function
         for output, arguments in enumerate(self.calls):
-            results = np.zeros((len(blocks), width))
-            if not user.compiled:
+            results = np.zeros((len(blocks), blocks.shape[2]))
+            if user.compiled:
+                self._apply_compiled(blocks, count, arguments, results)
+            else:
                 rows = blocks.swapaxes(1, 2).copy().reshape(-1, *self.shape)
                 results.flat[:count] = user.on_rows(rows[:count], arguments)
-            else:
-                with _COMPILING:
-                    loop = _loop(user, len(self.shape), tuple(map(numba.typeof, arguments)))
-                try:
-                    loop(blocks, count, np.empty((width, *self.shape)), arguments, results, reached)
-                except Exception as error:
-                    user.on_rows(
-                        series(reached[0])[None].copy(), arguments
-                    )  # Python knows the line
-                    raise user.error(
-                        f"{user.call(series(0), arguments)} raised {error!r}"
-                    ) from error
             if np.isinf(results).any():
                 raise user.error(
-                    f"{user.call(series(0), arguments)} returned an infinity: "
+                    f"{user.call_text(self._series(blocks, 0), arguments)} returned an infinity: "
                     "return NaN where it is undefined, and otherwise a finite number"
                 )
             out[: len(blocks), output] = results
+
+    def _apply_compiled(
+        self, blocks: Floats, count: int, arguments: Arguments, results: Floats
+    ) -> None:
+        user = self.function
+        with _COMPILING:
+            loop = _loop(user, len(self.shape), tuple(map(numba.typeof, arguments)))
+        reached = np.zeros(1, int)
+        try:
+            copies = np.empty((blocks.shape[2], *self.shape))
+            loop(blocks, count, copies, arguments, results, reached)
+        except Exception as error:
+            # Plain Python should fail on the same series, and its error names the user's line.
+            series = self._series(blocks, reached[0])
+            user.on_rows(series[None].copy(), arguments)
+            raise user.error(f"{user.call_text(series, arguments)} raised {error!r}") from error
+
+    def _series(self, blocks: Floats, index: int) -> Floats:
+        block, lane = divmod(index, blocks.shape[2])
+        return blocks[block, :, lane].reshape(self.shape)
