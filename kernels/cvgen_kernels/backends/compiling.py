@@ -1,15 +1,19 @@
-"""Compiling on any back end: a cache that cannot fail a run, and a word of patience."""
+"""Compiling on any back end: a disk cache that cannot fail a run, and a notice of long waits."""
 
 import contextlib
 import functools
 import hashlib
 import os
 from pathlib import Path
-from typing import Any
+from types import FunctionType
+from typing import Any, NamedTuple, TypeAlias
 
 from cvgen_kernels.backends.waiting import announced
-from cvgen_kernels.language.binding import Binder
+from cvgen_kernels.language.binding import Binder, Dispatcher, Source
 from cvgen_kernels.language.declarations import unpacker_for
+
+NumbaCache: TypeAlias = Any
+"""A dispatcher's disk cache, of Numba's class or numba-cuda's."""
 
 
 @functools.cache
@@ -23,32 +27,48 @@ def source_digest() -> str:
     return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
 
 
-def _name(*functions: str, single: bool) -> str:
-    return "_".join([*functions, "single" if single else "double", source_digest()])
+def _cache_name(*functions: str, single: bool) -> str:
+    precision = "single" if single else "double"
+    return "_".join([*functions, precision, source_digest()])
 
 
-def entry_source(
-    binder: Binder, entry: Any, single: bool, bound: dict[str, Any]
-) -> tuple[Any, bool]:
-    """Return an entry bound to these functions under a name of its own, and if all are ours."""
-    declared = {"unpack": unpacker_for(bound["kernel"])} if "kernel" in bound else {}
-    function = binder.copy(entry, **bound, **declared)
-    function.__qualname__ = _name(
-        *(one.__name__ for one in (entry, *bound.values())), single=single
-    )
-    return function, all(one.__module__.startswith("cvgen_kernels.") for one in bound.values())
+class BoundEntry(NamedTuple):
+    """A launcher's function that is ready to compile.
+
+    It may be cached only if all its source is in this package, which `source_digest` covers.
+    """
+
+    function: FunctionType
+    may_be_cached: bool
 
 
-class _Forgiving:
-    """A disk cache that is missed where it is damaged, and left alone where it is unwritable."""
+def bound_entry(
+    binder: Binder, entry: Source, single: bool, bound: dict[str, Source]
+) -> BoundEntry:
+    """Return a copy of an entry in which each name in `bound` stands for that function.
 
-    def __init__(self, cache: Any) -> None:
+    Binding `kernel` also binds `unpack`, to the unpacker of the kernel's declaration.
+    """
+    meanings = dict(bound)
+    if "kernel" in bound:
+        meanings["unpack"] = unpacker_for(bound["kernel"])
+    function = binder.copy(entry, **meanings)
+    bound_names = [source.__name__ for source in bound.values()]
+    function.__qualname__ = _cache_name(entry.__name__, *bound_names, single=single)
+    are_ours = all(source.__module__.startswith("cvgen_kernels.") for source in bound.values())
+    return BoundEntry(function=function, may_be_cached=are_ours)
+
+
+class _ForgivingCache:
+    """A disk cache that counts a damaged file as a miss, and ignores a failure to write."""
+
+    def __init__(self, cache: NumbaCache) -> None:
         self._cache = cache
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         return getattr(self._cache, name)
 
-    def load_overload(self, *arguments: Any) -> Any:
+    def load_overload(self, *arguments: object) -> object:
         try:
             return self._cache.load_overload(*arguments)
         except Exception:  # unpickling a damaged file raises anything at all
@@ -56,16 +76,16 @@ class _Forgiving:
                 self._cache.flush()
             return None
 
-    def save_overload(self, *arguments: Any) -> None:
+    def save_overload(self, *arguments: object) -> None:
         with contextlib.suppress(Exception):
             self._cache.save_overload(*arguments)
 
 
-def cache_on_disk(dispatcher: Any) -> None:
+def cache_on_disk(dispatcher: Dispatcher) -> None:
     """Keep a function's compiled code between processes, if there is somewhere to write it."""
     with contextlib.suppress(RuntimeError, OSError):
         dispatcher.enable_caching()
-        dispatcher._cache = _Forgiving(dispatcher._cache)
+        dispatcher._cache = _ForgivingCache(dispatcher._cache)
 
 
 def is_cached(entry: str, *bound: str) -> bool:
@@ -73,10 +93,11 @@ def is_cached(entry: str, *bound: str) -> bool:
 
     Numba's last resort, a folder in the user's home, is not searched.
     """
-    name = f"cpu_entries.{_name(entry, *bound, single=False)}-*.nbi"
-    if folder := os.environ.get("NUMBA_CACHE_DIR"):
-        return any(Path(folder).glob(f"backends_*/{name}"))
-    return any(Path(__file__).with_name("__pycache__").glob(name))
+    index_file = f"cpu_entries.{_cache_name(entry, *bound, single=False)}-*.nbi"
+    folder = os.environ.get("NUMBA_CACHE_DIR")
+    if folder:
+        return any(Path(folder).glob(f"backends_*/{index_file}"))
+    return any(Path(__file__).with_name("__pycache__").glob(index_file))
 
 
 def compiling(name: str) -> contextlib.AbstractContextManager[None]:

@@ -5,7 +5,7 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numba
 import numpy as np
@@ -13,13 +13,15 @@ from llvmlite.binding import get_host_cpu_name
 from numba import types
 from numba.core.ccallback import CFunc
 from numba.core.codegen import get_host_cpu_features
+from numpy.typing import DTypeLike, NDArray
 
 from cvgen_kernels.backends import cpu_entries
-from cvgen_kernels.backends.blocks import Span
-from cvgen_kernels.backends.compiling import cache_on_disk, compiling, entry_source
+from cvgen_kernels.backends.blocks import SPARE_ROWS, Span
+from cvgen_kernels.backends.compiling import bound_entry, cache_on_disk, compiling
+from cvgen_kernels.backends.cpu_entries import Buffers, CompiledPlan, Groups
 from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.histogram import Counts, dense_shape
-from cvgen_kernels.language.binding import Binder
+from cvgen_kernels.language.binding import Binder, Dispatcher, Source
 from cvgen_kernels.language.declarations import Packed
 from cvgen_kernels.language.lane_types import LaneRows, Lanes
 from cvgen_kernels.language.targets import Target
@@ -28,19 +30,26 @@ from cvgen_kernels.sampling.groups import INDEPENDENT, group_rows
 from cvgen_kernels.sampling.process import fill_process
 from cvgen_kernels.sampling.sample import TILE, fill_plain
 
+Runner: TypeAlias = Callable[[Span], Floats]
+"""Returns a span's blocks of draws, in an array that its next call overwrites."""
+
 COMPILES = not numba.config.DISABLE_JIT
 # For a generic CPU, whose cache machines share, Numba's features are empty and not the host's.
-_FEATURES = (
-    get_host_cpu_features() if numba.config.CPU_FEATURES is None else numba.config.CPU_FEATURES
-)
+_FEATURES = numba.config.CPU_FEATURES
+if _FEATURES is None:
+    _FEATURES = get_host_cpu_features()
 WIDTH = 16 if "+avx512f" in _FEATURES else 8
 """Float64 lanes in a block: two registers a value, which hides latency; with four, kernels spill.
 
 Numba keys its cache on the same features, so code of one width never serves the other.
 """
-_BATCH = 4096  # draws binned at a time: enough to reuse each histogram while it is in cache
-_BATCH_VALUES = 2**18  # with many outputs, fewer draws, which stay in cache themselves
-_CACHED_VALUES = 2**17
+# Draws binned at a time. A large batch reuses each histogram while it is in cache. With many
+# outputs it is smaller, so that the draws themselves stay there.
+_LARGEST_BATCH = 4096
+_SMALLEST_BATCH = 512
+_BATCH_VALUES = 2**18
+_CACHED_VALUES = 2**17  # of the series that wait for a user's function: 1 MiB
+_CACHE_LINE = 64  # bytes
 _COMPILING = threading.Lock()
 
 
@@ -48,7 +57,7 @@ def _width(single: bool) -> int:
     return 2 * WIDTH if single else WIDTH
 
 
-def _jit(function: Any, inline: bool) -> Any:
+def _jit(function: Source, inline: bool) -> Dispatcher:
     return numba.njit(
         error_model="numpy", forceinline=inline, no_cpython_wrapper=True, no_cfunc_wrapper=True
     )(function)
@@ -56,107 +65,155 @@ def _jit(function: Any, inline: bool) -> Any:
 
 @functools.cache
 def _binder(single: bool) -> Binder:
-    target = Target(single, _width(single), _width(single))
-    return Binder(_jit, {**target.meanings, "WIDTH": target.width})
+    width = _width(single)
+    target = Target(single=single, width=width, stride=width)
+    return Binder(_jit, {**target.meanings, "WIDTH": width})
 
 
 @functools.cache
-def _dispatcher(entry: Any, single: bool, **bound: Any) -> Any:
-    function = entry_source(_binder(single), entry, single, bound)[0]
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    cache_on_disk(compiled)
-    return compiled
+def _dispatcher(entry: Source, single: bool, **bound: Source) -> Dispatcher:
+    """Return one of the loops of `cpu_entries`, which is not yet compiled."""
+    function = bound_entry(_binder(single), entry, single, bound).function
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    cache_on_disk(dispatcher)
+    return dispatcher
+
+
+def _call(entry: Source, single: bool, *arguments: object, **bound: Source) -> None:
+    """Run the compiled form of one of the loops of `cpu_entries`."""
+    dispatcher = _dispatcher(entry, single, **bound)
+    if not dispatcher.overloads:
+        with _COMPILING, compiling("the simulation's loops"):
+            dispatcher.compile(tuple(map(numba.typeof, arguments)))
+    dispatcher(*arguments)
 
 
 @functools.cache
 def _kernel(kernel: Kernel, single: bool) -> CFunc:
     """Return a kernel as a C function, which is not yet compiled."""
-    bound, real = {"kernel": kernel}, types.float32 if single else types.float64
-    function, is_ours = entry_source(_binder(single), cpu_entries.one_block, single, bound)
-    rows = LaneRows(Lanes(real, _width(single)), _width(single))
-    taken = rows, types.int64, types.CPointer(types.int64), types.CPointer(real), rows, rows
-    compiled = CFunc(function, (taken, types.none), {}, {"error_model": "numpy"})
-    if is_ours:
-        cache_on_disk(compiled)
-    return compiled
+    entry = bound_entry(_binder(single), cpu_entries.one_block, single, {"kernel": kernel})
+    real = types.float32 if single else types.float64
+    width = _width(single)
+    rows = LaneRows(Lanes(real, width), stride=width)
+    # Those of `one_block`: series, nobs, integers, table, work and out.
+    argument_types = (
+        rows,
+        types.int64,
+        types.CPointer(types.int64),
+        types.CPointer(real),
+        rows,
+        rows,
+    )
+    function = CFunc(entry.function, (argument_types, types.none), {}, {"error_model": "numpy"})
+    if entry.may_be_cached:
+        cache_on_disk(function)
+    return function
 
 
-def _plan_buffers(plan: Plan, single: bool) -> tuple[Any, ...]:
-    with _COMPILING:
-        if not (compiled := _kernel(plan.kernel, single)).address:
-            with compiling(plan.name):
-                compiled.compile()
-    dtype = np.float32 if single else np.float64
-    return *_buffers(plan.packed, dtype, _width(single)), compiled.address
-
-
-def _call(entry: Any, single: bool, *arguments: Any, **bound: Any) -> None:
-    """Run the compiled form of one of `cpu_entries`."""
-    if not (compiled := _dispatcher(entry, single, **bound)).overloads:
-        with _COMPILING, compiling("the simulation's loops"):
-            compiled.compile(tuple(map(numba.typeof, arguments)))
-    compiled(*arguments)
-
-
-def _aligned(dtype: Any, *shape: int) -> Floats:
+def _aligned(dtype: DTypeLike, *shape: int) -> NDArray[Any]:
     """Return an empty array that starts on a cache line."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    padded = np.empty(size + 64, np.uint8)
-    start = -padded.ctypes.data % 64
+    padded = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -padded.ctypes.data % _CACHE_LINE
     return padded[start : start + size].view(dtype).reshape(shape)
 
 
-def _buffers(packed: Packed, dtype: Any, width: int) -> tuple[Any, ...]:
-    table = packed.table.astype(dtype, copy=False)
-    return packed.integers, table, _aligned(dtype, packed.work, width)
+def _buffers(packed: Packed, single: bool) -> Buffers:
+    dtype = np.float32 if single else np.float64
+    return Buffers(
+        integers=packed.integers,
+        table=packed.table.astype(dtype, copy=False),
+        work=_aligned(dtype, packed.work, _width(single)),
+    )
 
 
-def _runner(experiment: Experiment, span: Span) -> Callable[[Span], Floats]:
-    """Return a function that gives the blocks of draws of any span up to this one's size."""
-    plan, process, sampler = experiment.plan, experiment.process, experiment.sampler
-    dtype, width = experiment.dtype, span.width
-    out = _aligned(dtype, span.blocks, plan.outputs, width)
+def _compiled_plan(plan: Plan, single: bool) -> CompiledPlan:
+    """Return what the loops need to run a plan, compiling its kernel if that is still to do."""
+    with _COMPILING:
+        function = _kernel(plan.kernel, single)
+        if not function.address:
+            with compiling(plan.name):
+                function.compile()
+    assert function.address is not None
+    return CompiledPlan(*_buffers(plan.packed, single), kernel_address=function.address)
+
+
+def _runner(experiment: Experiment, largest: Span) -> Runner:
+    """Allocate what an experiment needs, and return a runner of spans up to the largest's size."""
+    plan = experiment.plan
+    out = _aligned(experiment.dtype, largest.blocks, plan.outputs, largest.width)
     if isinstance(plan, FunctionPlan):
-        return _applier(plan, replace(experiment, plan=plan.samples), out)
-    shared = plan.nobs, _plan_buffers(plan, sampler.single), _aligned(dtype, plan.nobs + 7, width)
-    entry: Any
-    sampling: tuple[Any, ...]
-    if sampler == INDEPENDENT:
-        entry = cpu_entries.independent
-        sampling = (_buffers(process.packed, dtype, width), _aligned(np.int32, TILE, width))
-        bound = {"fill": fill_plain if process.is_plain else fill_process}
-    else:
-        normals, signs = group_rows(plan.nobs, sampler.group)
-        stores = _aligned(np.int32, normals, width), _aligned(np.int32, signs, width)
-        entry = cpu_entries.grouped
-        sampling = ((sampler.group, dtype(process.root), *stores),)
-        bound = {}
+        return _function_runner(plan, replace(experiment, plan=plan.samples), out)
+    if experiment.sampler == INDEPENDENT:
+        return _independent_runner(experiment, out)
+    return _grouped_runner(experiment, out)
 
-    def run(piece: Span) -> Floats:
-        stream = (np.uint64(experiment.key), np.uint64(piece.first_group))
-        blocks = out[: piece.blocks]
-        _call(entry, sampler.single, *stream, *shared, *sampling, blocks, **bound)
+
+def _independent_runner(experiment: Experiment, out: Floats) -> Runner:
+    nobs = experiment.plan.nobs
+    single = False
+    plan = _compiled_plan(experiment.plan, single)
+    path = _aligned(np.float64, nobs + SPARE_ROWS, WIDTH)
+    process = _buffers(experiment.process.packed, single)
+    words = _aligned(np.int32, TILE, WIDTH)
+    fill = fill_plain if experiment.process.is_plain else fill_process
+    key = np.uint64(experiment.key)
+
+    def run(span: Span) -> Floats:
+        blocks = out[: span.blocks]
+        arguments = (key, np.uint64(span.first), nobs, plan, path, process, words, blocks)
+        _call(cpu_entries.independent, single, *arguments, fill=fill)
         return blocks
 
     return run
 
 
-def _applier(plan: FunctionPlan, samples: Experiment, out: Floats) -> Callable[[Span], Floats]:
-    """Do as `_runner` for a user's function, on as many series at a time as stay in cache."""
-    group = samples.sampler.group
-    size = min(max(_CACHED_VALUES // (plan.nobs * WIDTH * group), 1) * group, len(out)) * WIDTH
-    sampled = _runner(samples, Span(0, size, group, WIDTH))
+def _grouped_runner(experiment: Experiment, out: Floats) -> Runner:
+    nobs = experiment.plan.nobs
+    sampler = experiment.sampler
+    width = _width(sampler.single)
+    plan = _compiled_plan(experiment.plan, sampler.single)
+    path = _aligned(experiment.dtype, nobs + SPARE_ROWS, width)
+    normal_rows, sign_rows = group_rows(nobs, sampler.group)
+    groups = Groups(
+        size=sampler.group,
+        root=experiment.dtype(experiment.process.root),
+        normals=_aligned(np.int32, normal_rows, width),
+        signs=_aligned(np.int32, sign_rows, width),
+    )
+    key = np.uint64(experiment.key)
 
     def run(span: Span) -> Floats:
-        done = 0
+        blocks = out[: span.blocks]
+        arguments = (key, np.uint64(span.first_group), nobs, plan, path, groups, blocks)
+        _call(cpu_entries.grouped, sampler.single, *arguments)
+        return blocks
+
+    return run
+
+
+def _function_runner(plan: FunctionPlan, samples: Experiment, out: Floats) -> Runner:
+    """Return the runner of a user's function, which takes as many series as stay in cache."""
+    group = samples.sampler.group
+    tiles = max(_CACHED_VALUES // (plan.nobs * WIDTH * group), 1)
+    size = min(tiles * group, len(out)) * WIDTH
+    simulate_series = _runner(samples, Span(first=0, count=size, group=group, width=WIDTH))
+
+    def run(span: Span) -> Floats:
+        blocks_done = 0
         for piece in span.pieces(size):
-            plan.apply(
-                sampled(piece), piece.blocks * WIDTH if group > 1 else piece.count, out[done:]
-            )
-            done += piece.blocks
+            # In groups, the replications that are wanted are not the first lanes, so all are run.
+            count = piece.blocks * WIDTH if group > 1 else piece.count
+            plan.apply(simulate_series(piece), count, out[blocks_done:])
+            blocks_done += piece.blocks
         return out[: span.blocks]
 
     return run
+
+
+def _span(experiment: Experiment, first: int, count: int) -> Span:
+    sampler = experiment.sampler
+    return Span(first=first, count=count, group=sampler.group, width=_width(sampler.single))
 
 
 class CpuLauncher:
@@ -169,8 +226,9 @@ class CpuLauncher:
 
     def draws(self, experiment: Experiment, first: int, count: int) -> Floats:
         """Return replications first to first + count - 1, one row for each output."""
-        span = Span(first, count, experiment.sampler.group, _width(experiment.sampler.single))
-        return span.in_order(_runner(experiment, span)(span))
+        span = _span(experiment, first, count)
+        run = _runner(experiment, span)
+        return span.in_order(run(span))
 
     def counts(
         self,
@@ -184,32 +242,45 @@ class CpuLauncher:
 
         `watch` is handed, for each batch in turn, a function that gives its draws.
         """
-        group, single = experiment.sampler.group, experiment.sampler.single
-        batch = min(max(_BATCH_VALUES // experiment.plan.outputs, _BATCH // 8), _BATCH)
-        pieces = Span(first, count, group, _width(single)).pieces(batch)
-        run, bins = _runner(experiment, pieces[0]), binning.astype(experiment.dtype)
+        batch = _BATCH_VALUES // experiment.plan.outputs
+        batch = min(max(batch, _SMALLEST_BATCH), _LARGEST_BATCH)
+        pieces = _span(experiment, first, count).pieces(batch)
+        largest = pieces[0]
+        run = _runner(experiment, largest)
+        binning_rows = binning.astype(experiment.dtype)
         # Narrow counts keep a histogram in the nearest cache.
         counts = np.zeros(dense_shape(binning), np.int32 if count < 2**31 else np.int64)
-        places = _aligned(np.int32, pieces[0].blocks, pieces[0].width)
+        bins = _aligned(np.int32, largest.blocks, largest.width)
         for piece in pieces:
-            kept = group, piece.skipped, piece.skipped + piece.count
-            _call(cpu_entries.count, single, blocks := run(piece), *kept, bins, places, counts)
+            blocks = run(piece)
+            stop = piece.skipped + piece.count
+            arguments = (blocks, piece.group, piece.skipped, stop, binning_rows, bins, counts)
+            _call(cpu_entries.count, experiment.sampler.single, *arguments)
             watch(functools.partial(piece.in_order, blocks, np.float32))
         return Counts.from_dense(counts)
+
+
+def _in_blocks(series: Floats, nobs: int, span: Span) -> Floats:
+    """Return series, given one to a row, as blocks of lanes. Spare lanes repeat the last series."""
+    count = len(series)
+    blocks = _aligned(np.float64, span.blocks, nobs, WIDTH)
+    whole = count // WIDTH
+    blocks[:whole] = series[: whole * WIDTH].reshape(-1, WIDTH, nobs).transpose(0, 2, 1)
+    in_last_block = np.minimum(whole * WIDTH + np.arange(WIDTH), count - 1)
+    blocks[whole:] = series[in_last_block].T
+    return blocks
 
 
 def evaluate(plan: Plan, series: Floats) -> Floats:
     """Run a kernel on given series, one to a row; return one row for each output."""
     if isinstance(plan, FunctionPlan):
+        handed = evaluate(plan.samples, series).T
         results = np.empty((len(series), plan.outputs, 1))
-        plan.apply(evaluate(plan.samples, series).T[..., None], len(series), results)
+        plan.apply(handed[..., None], len(series), results)  # as blocks of one lane
         return results[..., 0].T
-    span = Span(0, len(series), 1, WIDTH)
-    blocks, out = (
-        _aligned(np.float64, span.blocks, rows, WIDTH) for rows in (plan.nobs, plan.outputs)
-    )
-    whole = len(series) // WIDTH
-    blocks[:whole] = series[: whole * WIDTH].reshape(-1, WIDTH, plan.nobs).transpose(0, 2, 1)
-    blocks[whole:] = series[np.minimum(whole * WIDTH + np.arange(WIDTH), len(series) - 1)].T
-    _call(cpu_entries.given, False, blocks, _plan_buffers(plan, False), out)
+    span = Span(first=0, count=len(series), group=1, width=WIDTH)
+    blocks = _in_blocks(series, plan.nobs, span)
+    out = _aligned(np.float64, span.blocks, plan.outputs, WIDTH)
+    single = False
+    _call(cpu_entries.given, single, blocks, _compiled_plan(plan, single), out)
     return span.in_order(out)

@@ -3,13 +3,13 @@
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from cvgen_kernels.backends.blocks import Span
 from cvgen_kernels.backends.cpu import CpuLauncher
-from cvgen_kernels.backends.device import WARP, Device
+from cvgen_kernels.backends.device import WARP, Device, DeviceArray
 from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.histogram import Counts, dense_shape
 from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError, UnfinishedError
@@ -17,13 +17,105 @@ from cvgen_kernels.plan import Experiment, Floats
 from cvgen_kernels.sampling.groups import INDEPENDENT, group_rows
 
 Result = TypeVar("Result")
-Batches = Iterator[tuple[Span, Any]]
+Batches: TypeAlias = Iterator[tuple[Span, DeviceArray]]
+"""Each span with its blocks of draws, in an array that the next batch overwrites."""
 
 # A unit of effort is about 12 FP64 instructions, and a consumer card's multiprocessor issues 2 a
 # cycle. By that estimate a launch takes 0.1 s there, against a display watchdog's 2 s.
 _LAUNCH_EFFORT_PER_MULTIPROCESSOR = 2.5e7
+_LAUNCHES_A_TASK = 50
 MOST_EFFORT_A_THREAD = 2e6
 """One warp of longer replications could outlast that watchdog, so they stay on the CPU."""
+
+
+class _Series(NamedTuple):
+    """The entry that runs a kernel on one span's series, and the arguments that describe them."""
+
+    entry: str
+    threads: int
+    arguments: tuple[object, ...]
+
+
+SeriesMaker: TypeAlias = Callable[[Span], _Series]
+"""Makes a span's series ready on the device."""
+
+
+def _shift(span: Span) -> int:
+    """Return the base-2 logarithm of the size of a group."""
+    return span.group.bit_length() - 1
+
+
+def _regenerated_series(experiment: Experiment) -> SeriesMaker:
+    """Store nothing: each thread draws its series again on every pass."""
+    key = np.uint64(experiment.key)
+    root = experiment.dtype(experiment.process.root)
+
+    def make(span: Span) -> _Series:
+        arguments = (key, np.uint64(span.first), root)
+        return _Series(entry="regenerated", threads=span.count, arguments=arguments)
+
+    return make
+
+
+def _stored_series(device: Device, experiment: Experiment, largest: Span) -> SeriesMaker:
+    """Store the whole series, which a launch of their own fills."""
+    nobs = experiment.plan.nobs
+    key = np.uint64(experiment.key)
+    process = experiment.process.packed
+    integers = device.upload(process.integers)
+    table = device.upload(process.table)
+    paths = device.zeros((largest.blocks, nobs + process.work, WARP), np.float64)
+
+    def make(span: Span) -> _Series:
+        first = np.uint64(span.first)
+        device.launch("fill", nobs, key, first, integers, table, paths, threads=span.count)
+        return _Series(entry="stored", threads=span.count, arguments=(paths,))
+
+    return make
+
+
+def _grouped_series(device: Device, experiment: Experiment, largest: Span) -> SeriesMaker:
+    """Store each group's normals and signs, from which its members make their series."""
+    nobs = experiment.plan.nobs
+    key = np.uint64(experiment.key)
+    root = experiment.dtype(experiment.process.root)
+    tiles = largest.blocks // largest.group
+    normal_rows, sign_rows = group_rows(nobs, largest.group)
+    normals = device.zeros((tiles, normal_rows, WARP), np.int32)
+    signs = device.zeros((tiles, sign_rows, WARP), np.int32)
+
+    def make(span: Span) -> _Series:
+        first = np.uint64(span.first_group)
+        device.launch(
+            "share", nobs, key, first, span.group, normals, signs, threads=span.groups, single=True
+        )
+        arguments = (_shift(span), span.groups, root, normals, signs)
+        return _Series(entry="grouped", threads=span.blocks * WARP, arguments=arguments)
+
+    return make
+
+
+def _series_maker(device: Device, experiment: Experiment, largest: Span) -> SeriesMaker:
+    """Allocate what the series of spans up to the largest's size need, and return their maker."""
+    if experiment.sampler != INDEPENDENT:
+        return _grouped_series(device, experiment, largest)
+    if experiment.process.is_plain:
+        return _regenerated_series(experiment)
+    return _stored_series(device, experiment, largest)
+
+
+def _bytes_a_thread(experiment: Experiment) -> float:
+    """Return the device memory that one replication needs."""
+    plan = experiment.plan
+    values = plan.packed.work + plan.outputs
+    if not experiment.process.is_plain:
+        values += plan.nobs + experiment.process.packed.work
+    own_bytes = np.dtype(experiment.dtype).itemsize * values
+    if experiment.sampler == INDEPENDENT:
+        return own_bytes
+    group = experiment.sampler.group
+    group_bytes = np.dtype(np.int32).itemsize * sum(group_rows(plan.nobs, group))
+    return own_bytes + group_bytes / group
 
 
 class CudaLauncher:
@@ -34,7 +126,8 @@ class CudaLauncher:
     def __init__(self, device: Device) -> None:
         self.device = device
         self.description = f"CUDA device {device.number}: {device.description}"
-        self.task_effort = 50 * _LAUNCH_EFFORT_PER_MULTIPROCESSOR * device.multiprocessors
+        launch_effort = _LAUNCH_EFFORT_PER_MULTIPROCESSOR * device.multiprocessors
+        self.task_effort = _LAUNCHES_A_TASK * launch_effort
 
     def draws(self, experiment: Experiment, first: int, count: int) -> Floats:
         """Return replications first to first + count - 1, one row for each output."""
@@ -42,43 +135,37 @@ class CudaLauncher:
         def collect(batches: Batches) -> Floats:
             return np.hstack([span.in_order(self.device.download(out)) for span, out in batches])
 
-        return self._shrinking(collect, experiment, first, count)
+        return self._in_batches(collect, experiment, first, count)
 
     def counts(self, experiment: Experiment, binning: Floats, first: int, count: int) -> Counts:
         """Return histograms of those draws, which never leave the device."""
+        device = self.device
 
         def accumulate(batches: Batches) -> Counts:
-            counts = self.device.zeros(dense_shape(binning), np.int64)
-            bins = self.device.upload(binning.astype(experiment.dtype))
+            counts = device.zeros(dense_shape(binning), np.int64)
+            binning_rows = device.upload(binning.astype(experiment.dtype))
             single = experiment.sampler.single
             for span, out in batches:
-                kept = _shift(span), span.skipped, span.skipped + span.count
-                self.device.launch(
-                    "count", None, single, span.blocks * WARP, *kept, out, bins, counts
-                )
-            return Counts.from_dense(self.device.download(counts))
+                stop = span.skipped + span.count
+                arguments = (_shift(span), span.skipped, stop, out, binning_rows, counts)
+                device.launch("count", *arguments, threads=span.blocks * WARP, single=single)
+            return Counts.from_dense(device.download(counts))
 
-        return self._shrinking(accumulate, experiment, first, count)
+        return self._in_batches(accumulate, experiment, first, count)
 
     def batch_size(self, experiment: Experiment) -> int:
         """Return the threads of a launch: whole warps on every multiprocessor, if memory allows."""
-        wave = WARP * self.device.multiprocessors
-        waves = int(_LAUNCH_EFFORT_PER_MULTIPROCESSOR / experiment.effort / WARP)
-        plan, group = experiment.plan, experiment.sampler.group
-        series = 0 if experiment.process.is_plain else plan.nobs + experiment.process.packed.work
-        is_grouped = experiment.sampler != INDEPENDENT
-        shared = 4 * sum(group_rows(plan.nobs, group)) / group if is_grouped else 0
-        each = (
-            np.dtype(experiment.dtype).itemsize * (series + plan.packed.work + plan.outputs)
-            + shared
-        )
-        return max(1, min(max(waves, 1) * wave, int(self.device.free_memory() / 2 / each)))
+        warps_a_multiprocessor = int(_LAUNCH_EFFORT_PER_MULTIPROCESSOR / experiment.effort / WARP)
+        within_time = max(warps_a_multiprocessor, 1) * WARP * self.device.multiprocessors
+        usable_memory = self.device.free_memory() / 2  # the rest is for histograms and other users
+        within_memory = int(usable_memory / _bytes_a_thread(experiment))
+        return max(1, min(within_time, within_memory))
 
-    def _shrinking(
+    def _in_batches(
         self, consume: Callable[[Batches], Result], experiment: Experiment, first: int, count: int
     ) -> Result:
         """Feed batches to `consume`, starting again with half the batch when memory runs out."""
-        span = Span(first, count, experiment.sampler.group, WARP)
+        span = Span(first=first, count=count, group=experiment.sampler.group, width=WARP)
         with self.device.selected():
             batch = min(self.batch_size(experiment), span.blocks * WARP)
         while True:
@@ -86,79 +173,59 @@ class CudaLauncher:
                 with self.device.selected():
                     return consume(self._batches(experiment, span.pieces(batch)))
             except UnfinishedError as error:
-                CpuLauncher().draws(experiment, *error.args)  # which knows what went wrong
+                # The CPU should fail on the same replications, and can say what went wrong.
+                CpuLauncher().draws(experiment, *error.args)
                 raise DeviceError(f"{experiment.plan.name} fails on the device alone") from None
             except DeviceMemoryError:
-                if batch <= span.group * WARP:
+                if batch <= span.group * WARP:  # one tile, which cannot be split
                     raise
                 batch //= 2
 
     def _batches(self, experiment: Experiment, pieces: list[Span]) -> Batches:
-        plan, device, dtype = experiment.plan, self.device, experiment.dtype
+        """Run each piece in turn. The first is the largest."""
+        plan = experiment.plan
         if isinstance(plan, FunctionPlan):
-            yield from self._applied(plan, experiment, pieces)
-            return
-        work, out = (
-            device.zeros((pieces[0].blocks, rows, WARP), dtype)
-            for rows in (plan.packed.work, plan.outputs)
-        )
-        settings = map(device.upload, (plan.packed.integers, plan.packed.table.astype(dtype)))
-        buffers = *settings, work, out
-        prepare = self._series(experiment, pieces[0])
+            return self._function_batches(plan, replace(experiment, plan=plan.samples), pieces)
+        return self._kernel_batches(experiment, pieces)
+
+    def _kernel_batches(self, experiment: Experiment, pieces: list[Span]) -> Batches:
+        device = self.device
+        plan = experiment.plan
+        largest = pieces[0]
+        work = device.zeros((largest.blocks, plan.packed.work, WARP), experiment.dtype)
+        out = device.zeros((largest.blocks, plan.outputs, WARP), experiment.dtype)
+        integers = device.upload(plan.packed.integers)
+        table = device.upload(plan.packed.table.astype(experiment.dtype))
+        make_series = _series_maker(device, experiment, largest)
         for span in pieces:
-            entry, threads, *series = prepare(
-                span, np.uint64(experiment.key), np.uint64(span.first_group)
-            )
+            series = make_series(span)
+            arguments = (plan.nobs, *series.arguments, integers, table, work, out)
             device.launch(
-                entry, plan.kernel, experiment.sampler.single, threads, plan.nobs, *series, *buffers
+                series.entry,
+                *arguments,
+                threads=series.threads,
+                statistic=plan.kernel,
+                single=experiment.sampler.single,
             )
             yield span, out
 
-    def _applied(self, plan: FunctionPlan, experiment: Experiment, pieces: list[Span]) -> Batches:
-        """Do as `_batches` for a user's function. A thread that raises just ends, unfinished."""
-        device, blocks = self.device, pieces[0].blocks
-        y, out = (
-            device.zeros((blocks, *rows, WARP), np.float64) for rows in (plan.shape, [plan.outputs])
-        )
-        for span, samples in self._batches(replace(experiment, plan=plan.samples), pieces):
-            for output, arguments in enumerate(plan.calls):
-                done = device.zeros((span.blocks * WARP,), np.int32)
-                owners = (_shift(span), span.groups)
-                operands = *owners, samples, y, arguments, out, output, done
-                device.launch("applied", plan.function, False, span.blocks * WARP, *operands)
+    def _function_batches(
+        self, plan: FunctionPlan, samples: Experiment, pieces: list[Span]
+    ) -> Batches:
+        device = self.device
+        largest = pieces[0]
+        copies = device.zeros((largest.blocks, *plan.shape, WARP), np.float64)
+        out = device.zeros((largest.blocks, plan.outputs, WARP), np.float64)
+        for span, series in self._kernel_batches(samples, pieces):
+            threads = span.blocks * WARP
+            for output, call in enumerate(plan.calls):
+                # A thread that raises just ends, so each marks that it has come through.
+                done = device.zeros((threads,), np.int32)
+                arguments = (_shift(span), span.groups, series, copies, call, out, output, done)
+                device.launch("applied", *arguments, threads=threads, statistic=plan.function)
                 if device.download(done).sum() < span.groups * span.group:
                     raise UnfinishedError(span.first, span.count)
             yield span, out
-
-    def _series(self, experiment: Experiment, largest: Span) -> Callable[..., tuple[Any, ...]]:
-        """Return what readies a span's series, and gives their entry, threads and arguments."""
-        nobs, process, device = experiment.plan.nobs, experiment.process, self.device
-        root, tiles = experiment.dtype(process.root), largest.blocks // largest.group
-        if experiment.sampler != INDEPENDENT:
-            stores = [
-                device.zeros((tiles, rows, WARP), np.int32)
-                for rows in group_rows(nobs, largest.group)
-            ]
-
-            def shared(span: Span, *stream: Any) -> tuple[Any, ...]:
-                device.launch("share", None, True, span.groups, nobs, *stream, span.group, *stores)
-                return "grouped", span.blocks * WARP, _shift(span), span.groups, root, *stores
-
-            return shared
-        if process.is_plain:
-            return lambda span, *stream: ("regenerated", span.count, *stream, root)
-        errors = device.upload(process.packed.integers), device.upload(process.packed.table)
-        paths = device.zeros((tiles, nobs + process.packed.work, WARP), np.float64)
-
-        def filled(span: Span, *stream: Any) -> tuple[Any, ...]:
-            device.launch("fill", None, False, span.count, nobs, *stream, *errors, paths)
-            return "stored", span.count, paths
-
-        return filled
-
-
-def _shift(span: Span) -> int:
-    return span.group.bit_length() - 1
 
 
 @functools.cache

@@ -10,19 +10,27 @@
 
 import contextlib
 import threading
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cvgen_kernels.backends.blocks import divide_up
 from cvgen_kernels.backends.compiling import cache_on_disk, compiling
 from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError, ToolkitError
 from cvgen_kernels.backends.user_function import UserFunction
+from cvgen_kernels.language.binding import Dispatcher
 from cvgen_kernels.plan import Kernel
+
+DeviceArray: TypeAlias = Any
+"""An array in a device's memory: CuPy's on the host, and numba-cuda's inside a kernel."""
+Statistic: TypeAlias = Kernel | UserFunction | None
+"""What an entry of `cuda_entries` runs on each series, if anything."""
 
 WARP = 32
 _MOST_WARPS_A_BLOCK = 4
+_BLOCKS_A_MULTIPROCESSOR = 2  # that a launch aims at, before it makes its blocks larger
 _CONFIGURING = threading.Lock()
 
 
@@ -50,12 +58,14 @@ class Device:
         from numba import cuda
         from numba.cuda.cudadrv import nvrtc
 
-        self.number, self._cupy, self._cuda = number, cupy, cuda
-        self._kernels: dict[tuple[str, Kernel | UserFunction | None, bool], Any] = {}
+        self.number = number
+        self._cupy = cupy
+        self._cuda = cuda
+        self._kernels: dict[tuple[str, Statistic, bool], Dispatcher] = {}
         with self.selected():
             properties = cupy.cuda.runtime.getDeviceProperties(number)
             oldest = min(nvrtc.get_supported_ccs())
-        self.capability = int(properties["major"]), int(properties["minor"])
+        self.capability = (int(properties["major"]), int(properties["minor"]))
         self.multiprocessors = int(properties["multiProcessorCount"])
         self.description = (
             f"{properties['name'].decode()}, sm_{properties['major']}{properties['minor']}, "
@@ -77,60 +87,75 @@ class Device:
         except DeviceError:
             raise
         except Exception as error:
-            exhausted = isinstance(error, MemoryError) or "OUT_OF_MEMORY" in str(error)
-            kind = DeviceMemoryError if exhausted else DeviceError
-            raise kind(f"device {self.number}: {type(error).__name__}: {error}") from error
+            message = f"device {self.number}: {type(error).__name__}: {error}"
+            if isinstance(error, MemoryError) or "OUT_OF_MEMORY" in str(error):
+                raise DeviceMemoryError(message) from error
+            raise DeviceError(message) from error
 
     def free_memory(self) -> int:
         """Return the free bytes, after giving back what CuPy's pool holds unused."""
         self._cupy.get_default_memory_pool().free_all_blocks()
-        return int(self._cupy.cuda.runtime.memGetInfo()[0])
+        free, _total = self._cupy.cuda.runtime.memGetInfo()
+        return int(free)
 
-    def zeros(self, shape: tuple[int, ...], dtype: type) -> Any:
+    def zeros(self, shape: tuple[int, ...], dtype: type) -> DeviceArray:
         """Allocate an array on the device."""
         return self._cupy.zeros(shape, dtype)
 
-    def upload(self, array: NDArray[Any]) -> Any:
+    def upload(self, array: NDArray[Any]) -> DeviceArray:
         """Copy an array to the device."""
         return self._cupy.asarray(np.ascontiguousarray(array))
 
-    def download(self, array: Any) -> NDArray[Any]:
+    def download(self, array: DeviceArray) -> NDArray[Any]:
         """Copy an array from the device, waiting for it."""
         return np.asarray(self._cupy.asnumpy(array))
 
-    def _configured(self, kernel: Any, threads: int) -> Any:
+    def _configured(self, kernel: Dispatcher, threads: int) -> Callable[..., None]:
         """Return a kernel with blocks small enough to reach every multiprocessor."""
         from numba.cuda.core import config
 
-        warps = -(-threads // WARP)
-        each = min(max(warps // (2 * self.multiprocessors), 1), _MOST_WARPS_A_BLOCK)
+        warps = divide_up(threads, WARP)
+        warps_a_block = warps // (_BLOCKS_A_MULTIPROCESSOR * self.multiprocessors)
+        warps_a_block = min(max(warps_a_block, 1), _MOST_WARPS_A_BLOCK)
+        blocks = divide_up(warps, warps_a_block)
         # The last launch of a run is small, whatever the launcher does, and needs no warning.
         with _CONFIGURING:
-            warns, config.CUDA_LOW_OCCUPANCY_WARNINGS = config.CUDA_LOW_OCCUPANCY_WARNINGS, 0
+            setting = config.CUDA_LOW_OCCUPANCY_WARNINGS
+            config.CUDA_LOW_OCCUPANCY_WARNINGS = 0
             try:
-                return kernel[-(-warps // each), each * WARP]
+                return kernel[blocks, warps_a_block * WARP]
             finally:
-                config.CUDA_LOW_OCCUPANCY_WARNINGS = warns
+                config.CUDA_LOW_OCCUPANCY_WARNINGS = setting
+
+    def _dispatcher(self, entry: str, statistic: Statistic, single: bool) -> Dispatcher:
+        """Return one of the kernels of `cuda_entries`, which its first launch will compile."""
+        from cvgen_kernels.backends.cuda_entries import kernel_source
+
+        source = kernel_source(entry, statistic, single, self.capability)
+        dispatcher = self._cuda.jit(source.function)
+        if source.may_be_cached:
+            cache_on_disk(dispatcher)
+        return dispatcher
 
     def launch(
         self,
         entry: str,
-        statistic: Kernel | UserFunction | None,
-        single: bool,
+        *arguments: object,
         threads: int,
-        *arguments: Any,
+        statistic: Statistic = None,
+        single: bool = False,
     ) -> None:
-        """Run one of the kernels of `cuda_entries`, and wait for it."""
-        from cvgen_kernels.backends.cuda_entries import kernel_source
+        """Run the kernel of `cuda_entries` with this name, and wait for it.
 
-        key, patience = (entry, statistic, single), contextlib.ExitStack()
+        The kernel receives `threads`, and then the arguments.
+        """
+        key = (entry, statistic, single)
+        notice: contextlib.AbstractContextManager[None] = contextlib.nullcontext()
         if key not in self._kernels:
-            source, is_ours = kernel_source(*key, self.capability)
-            self._kernels[key] = self._cuda.jit(source)
-            if is_ours:
-                cache_on_disk(self._kernels[key])
-            patience.enter_context(compiling(f"{getattr(statistic, '__name__', entry)} for CUDA"))
+            self._kernels[key] = self._dispatcher(entry, statistic, single)
+            notice = compiling(f"{getattr(statistic, '__name__', entry)} for CUDA")
         self._cupy.cuda.runtime.deviceSynchronize()
-        with patience:
-            self._configured(self._kernels[key], threads)(threads, *arguments)
+        with notice:
+            kernel = self._configured(self._kernels[key], threads)
+            kernel(threads, *arguments)
         self._cupy.cuda.runtime.deviceSynchronize()
