@@ -14,45 +14,70 @@ from cvgen.laws.scales import Scale
 from cvgen_kernels.plan import Floats
 
 _LEAST_BEYOND = 200  # draws beyond a quantile; further out, the last measured inflation is kept
-_MOST_MEASURED = 2**18
-_TAIL = (0.001, 0.0035, 0.01, 0.025, 0.05, 0.1, 0.2, 0.35)
-_PLACES = np.array([*_TAIL, 0.5, *(1 - one for one in _TAIL[::-1])])  # it is smooth between them
+_USUAL_GROUPS = 1024  # they give the inflation to sqrt(2 / 1024), which is about 4%
+_USUAL_DRAWS = 16_384  # where groups are small
+_MOST_MEASURED = 2**18  # draws, which are all in memory at once
+_FEWEST_MEASURED = 1024
+_SMALL_EFFORT = 3e7  # random normals: a fraction of a second
+_CACHED_VALUES = 2**17  # draws that fit in a processor's cache
+
+# The inflation is smooth in the probability, so it is measured at these and interpolated.
+_TAIL = np.array([0.001, 0.0035, 0.01, 0.025, 0.05, 0.1, 0.2, 0.35])
+_KNOTS = np.concatenate([_TAIL, [0.5], 1 - _TAIL[::-1]])
 
 
 def measured_draws(replications: int, group: int, effort: float) -> int:
-    """Return the draws to measure on: 1,024 groups give the inflation to about 4%.
+    """Return how many of a job's first draws to measure the inflation on, in whole groups.
 
-    Where that is slow, a resumed run draws only an eighth of them again.
+    `effort` is the cost of a replication, in random normals.
     """
-    wanted = min(max(replications // 128, 1024 * group, 16_384), _MOST_MEASURED)
-    return (
-        min(wanted, max(replications // 8, int(3e7 / effort), 1024), replications) // group * group
-    )
+    wanted = max(replications // 128, _USUAL_GROUPS * group, _USUAL_DRAWS)
+    # A resumed run makes these draws again. Where that is slow, it repeats an eighth of its work.
+    affordable = max(replications // 8, int(_SMALL_EFFORT / effort), _FEWEST_MEASURED)
+    draws = min(wanted, affordable, _MOST_MEASURED, replications)
+    return draws // group * group
+
+
+def _variance_ratio(members: Floats, quantiles: Floats) -> Floats:
+    """Return Var N over the binomial variance for each output, or NaN if both are 0.
+
+    `members` has the axes (output, member, group), and there is a quantile for each output.
+    """
+    _, group, groups = members.shape
+    is_below = members < quantiles[:, None, None]
+    # N is at most 64, so bytes hold it, and they are the quickest to add.
+    below = is_below.view(np.uint8).sum(axis=1, dtype=np.uint8).astype(np.float32)
+    weight = np.float64(1 / groups)
+    mean = np.einsum("ij->i", below) * weight
+    mean_square = np.einsum("ij,ij->i", below, below) * weight
+    binomial_variance = mean * (1 - mean / group)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return (mean_square - mean**2) / binomial_variance
 
 
 def inflation(draws: Floats, group: int) -> Floats:
     """Return each row's inflation at `PROBABILITIES`, from consecutive whole groups of draws."""
-    count, draws = draws.shape[1], draws.astype(np.float32, copy=False)
-    measured = _PLACES[np.minimum(_PLACES, 1 - _PLACES) * count >= _LEAST_BEYOND]
-    quantiles = np.sort(draws)[:, (measured * count).astype(int), None, None].swapaxes(0, 1)
-    members, ratios = draws.reshape(len(draws), -1, group).swapaxes(1, 2).copy(), []
-    for quantile in quantiles:
-        below = (members < quantile).view(np.uint8).sum(axis=1, dtype=np.uint8).astype(np.float32)
-        mean = np.einsum("ij->i", below) * np.float64(group / count)
-        square = np.einsum("ij,ij->i", below, below) * np.float64(group / count)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            ratios.append((square - mean**2) / (mean * (1 - mean / group)))
-    # Sharing normals cannot make draws repel each other, so less than 1 is noise.
-    weights = [np.interp(PROBABILITIES, measured, one) for one in np.eye(len(measured))]
-    return np.sum([*map(np.outer, np.fmax(ratios, 1.0), weights)], axis=0)
+    outputs, count = draws.shape
+    draws = draws.astype(np.float32, copy=False)
+    knots = _KNOTS[np.minimum(_KNOTS, 1 - _KNOTS) * count >= _LEAST_BEYOND]
+    quantiles = np.sort(draws)[:, (knots * count).astype(int)]
+    members = draws.reshape(outputs, -1, group).swapaxes(1, 2).copy()
+    terms = []  # of a linear interpolation between the knots, for all the outputs at once
+    for quantiles_at_knot, indicator in zip(quantiles.T, np.eye(len(knots)), strict=True):
+        # Sharing normals cannot make draws repel each other, so less than 1 is noise.
+        ratios = np.fmax(_variance_ratio(members, quantiles_at_knot), 1.0)
+        terms.append(np.outer(ratios, np.interp(PROBABILITIES, knots, indicator)))
+    return np.sum(terms, axis=0)
 
 
 class Gauge:
-    """Takes a job's draws from the first on, and has its outputs' `factors` once it has enough."""
+    """Collects a job's first `wanted` draws, and then has each output's inflation in `factors`."""
 
     def __init__(self, scales: Sequence[Scale], group: int, wanted: int) -> None:
-        self._scales, self._group, self.wanted = scales, group, wanted
+        self._scales = scales
+        self._group = group
         self._batches: list[Floats] = []
+        self.wanted = wanted
         self.factors: Floats | None = None
 
     def take(self, batch: Callable[[], Floats]) -> None:
@@ -60,8 +85,12 @@ class Gauge:
         if self.factors is not None:
             return
         self._batches.append(np.array(batch(), np.float32))
-        if sum(one.shape[1] for one in self._batches) >= self.wanted:
-            rows, self._batches = np.hstack(self._batches)[:, : self.wanted], []
-            np.abs(rows, out=rows, where=np.array([[one.bounds > 0] for one in self._scales]))
-            pieces = np.array_split(rows, min(rows.size // 2**17 + 1, len(rows)))  # for the cache
-            self.factors = np.vstack([inflation(one, self._group) for one in pieces])
+        if sum(draws.shape[1] for draws in self._batches) < self.wanted:
+            return
+        rows = np.hstack(self._batches)[:, : self.wanted]
+        self._batches = []
+        # A two-sided statistic has a bounded scale, since its table is that of its size.
+        is_bounded = np.array([[scale.bounds > 0] for scale in self._scales])
+        np.abs(rows, out=rows, where=is_bounded)
+        blocks = np.array_split(rows, min(rows.size // _CACHED_VALUES + 1, len(rows)))
+        self.factors = np.vstack([inflation(block, self._group) for block in blocks])
