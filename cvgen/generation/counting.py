@@ -4,9 +4,10 @@ import contextlib
 import logging
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from cvgen.catalogue.entry import describe
 from cvgen.common.progress import progress_bar
@@ -19,29 +20,78 @@ from cvgen.laws.curve import Curve
 from cvgen.running.estimate import announce_if_long
 from cvgen.running.placement import choose_launchers
 from cvgen.running.workers import Task, Workers, local_workers
+from cvgen_kernels.backends.histogram import Counts
 from cvgen_kernels.sampling.groups import INDEPENDENT
 
 SAVE_EVERY = 5.0
 """Seconds of work that a kill can cost."""
 
-Piece = tuple[str, Tally, int, int, int]
-"""A job's identity, its first tally and its goal, and this piece's replications and steps."""
+
+class _Piece(NamedTuple):
+    """Consecutive replications of a job, which one worker counts."""
+
+    job: str  # its identity
+    start: Tally  # what the job had counted before this run
+    goal: int  # the replications that the job is to reach
+    replications: int
+    steps: int  # observations, which the progress bar counts
 
 
 def _tasks(
     jobs: Sequence[Job], seed: int, replications: int, checkpoint: Checkpoint, workers: Workers
-) -> Iterator[tuple[Piece, Task]]:
-    for later, job in zip(range(len(jobs) - 1, -1, -1), jobs, strict=True):
-        experiment, identity, goal = job.experiment(seed), job.identity, job.share(replications)
-        tally = checkpoint.load(identity) or Tally(job.binning(experiment))
-        # Splitting a job costs a set of histograms, and the jobs behind it can fill the slots.
-        for first, count in workers.shares(experiment, tally.done, goal, later < 2 * workers.slots):
-            piece = identity, tally, goal, count, count * experiment.plan.nobs
-            task: Task = "counts", experiment, tally.binning, first, count
-            if not first and job.sampler.group > 1 and workers.are_cpu_threads:
-                job.gauge = job.gauge_for(goal)
-                task += (job.gauge.take,) * (job.gauge.wanted <= count)
+) -> Iterator[tuple[_Piece, Task]]:
+    """Yield the replications that the checkpoint lacks, in order, as tasks for the workers."""
+    for number, job in enumerate(jobs, start=1):
+        experiment = job.experiment(seed)
+        goal = job.share(replications)
+        start = checkpoint.load(job.identity) or Tally(job.binning(experiment))
+        # Each piece costs a set of histograms. So a job is spread over all the slots only when
+        # too few jobs follow it to fill them.
+        is_among_last = len(jobs) - number < 2 * workers.slots
+        for first, count in workers.shares(experiment, start.done, goal, is_among_last):
+            task: Task = ("counts", experiment, start.binning, first, count)
+            # A thread of this process can show a gauge its draws, which saves making them twice.
+            if first == 0 and job.sampler.group > 1 and workers.are_cpu_threads:
+                gauge = job.gauge_for(goal)
+                if gauge.wanted <= count:
+                    job.gauge = gauge
+                    task += (gauge.take,)
+            piece = _Piece(
+                job=job.identity,
+                start=start,
+                goal=goal,
+                replications=count,
+                steps=count * experiment.plan.nobs,
+            )
             yield piece, task
+
+
+def _merge(
+    results: Iterable[tuple[_Piece, Counts, str]],
+    checkpoint: Checkpoint,
+    advance: Callable[[int], object],
+) -> None:
+    """Add each piece's counts to its job's, and tell `advance` of its steps.
+
+    A job is saved when it ends, every `SAVE_EVERY` seconds, and when the run is interrupted.
+    """
+    unfinished: dict[str, Tally] = {}
+    saved_at = time.monotonic()
+    try:
+        for piece, counts, backend in results:
+            tally = unfinished.get(piece.job, piece.start).plus(counts, piece.replications, backend)
+            unfinished[piece.job] = tally
+            is_finished = tally.done == piece.goal
+            if is_finished or time.monotonic() - saved_at > SAVE_EVERY:
+                checkpoint.save(piece.job, tally)
+                saved_at = time.monotonic()
+            if is_finished:
+                del unfinished[piece.job]
+            advance(piece.steps)
+    finally:
+        with contextlib.suppress(OutputError):  # the error that ended the run matters more
+            for job, tally in unfinished.items():
+                checkpoint.save(job, tally)
 
 
 def count_all(
@@ -53,41 +103,33 @@ def count_all(
     progress: bool | None,
 ) -> None:
     """Bring every job's checkpoint up to its share of `replications`."""
-    left = [(job, job.share(replications) - checkpoint.done(job.identity)) for job in jobs]
-    steps = sum(count * job.plan.nobs for job, count in left if count)
-    if done := sum(job.share(replications) - count for job, count in left):
-        share = f"{done / sum(job.share(replications) for job in jobs):.0%}"
+    remaining = []  # the unfinished jobs, each with the replications that it lacks
+    for job in jobs:
+        lacking = job.share(replications) - checkpoint.done(job.identity)
+        if lacking:
+            remaining.append((job, lacking))
+    total = sum(job.share(replications) for job in jobs)
+    done = total - sum(lacking for _, lacking in remaining)
+    if done:
         logging.getLogger("cvgen").info(
-            "Resuming: the checkpoint holds %s of the replications.", share
+            "Resuming: the checkpoint holds %s of the replications.", f"{done / total:.0%}"
         )
-    announce_if_long([(job.experiment(seed), count) for job, count in left if count], workers)
-    tasks = _tasks([job for job, count in left if count], seed, replications, checkpoint, workers)
-    unsaved: dict[str, Tally] = {}
-    saved_at = time.monotonic()
+    announce_if_long([(job.experiment(seed), lacking) for job, lacking in remaining], workers)
+    steps = sum(lacking * job.plan.nobs for job, lacking in remaining)
+    tasks = _tasks([job for job, _ in remaining], seed, replications, checkpoint, workers)
     with (
         progress_bar(steps, "steps", progress) as bar,
         contextlib.closing(workers.run(tasks)) as results,
     ):
-        try:
-            for (job, start, goal, count, piece_steps), counts, backend in results:
-                unsaved[job] = tally = unsaved.get(job, start).plus(counts, count, backend)
-                if tally.done == goal or time.monotonic() - saved_at > SAVE_EVERY:
-                    checkpoint.save(job, tally)
-                    saved_at = time.monotonic()
-                if tally.done == goal:
-                    del unsaved[job]
-                bar.update(piece_steps)
-        finally:
-            with contextlib.suppress(OutputError):  # the error that ended the run matters more
-                for job, tally in unsaved.items():
-                    checkpoint.save(job, tally)
+        _merge(results, checkpoint, bar.update)
 
 
 def independent_curves(
     cells: Sequence[Cell], seed: int, replications: int, progress: bool | None
 ) -> list[Curve]:
     """Return each cell's curve from independent draws on the CPU, keeping nothing on disk."""
-    jobs, curves = [replace(job, sampler=INDEPENDENT) for job in group_into_jobs(cells)], {}
+    jobs = [replace(job, sampler=INDEPENDENT) for job in group_into_jobs(cells)]
+    curves: dict[str, Curve] = {}
     with tempfile.TemporaryDirectory() as folder, local_workers(choose_launchers("cpu")) as workers:
         checkpoint = Checkpoint(Path(folder, "draws"))
         checkpoint.folder.mkdir()
