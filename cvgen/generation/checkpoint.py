@@ -7,9 +7,10 @@ import zipfile
 import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from cvgen.common.outputs import write_atomically
 from cvgen.errors import OutputError
@@ -18,6 +19,19 @@ from cvgen_kernels.plan import Floats
 
 FORMAT_VERSION = 2
 
+Settings: TypeAlias = dict[str, Any]
+"""What two runs must share if their counts are to be added, as JSON."""
+Record: TypeAlias = dict[str, Any]
+"""A run's request and jobs, or one of those jobs, as JSON."""
+
+
+def _no_counts() -> Counts:
+    return Counts(indices=np.zeros(0, np.int64), counts=np.zeros(0, np.int64))
+
+
+def _narrowest(integers: NDArray[np.int64]) -> NDArray[np.unsignedinteger[Any]]:
+    return integers.astype(np.min_scalar_type(integers.max(initial=0)))
+
 
 @dataclass
 class Tally:
@@ -25,13 +39,17 @@ class Tally:
 
     binning: Floats
     done: int = 0
-    counts: Counts = field(default_factory=lambda: Counts(*np.zeros((2, 0), np.int64)))
+    counts: Counts = field(default_factory=_no_counts)
     backends: frozenset[str] = frozenset()
 
     def plus(self, counts: Counts, replications: int, backend: str) -> "Tally":
         """Return the tally with the next replications added."""
-        merged = self.counts + counts
-        return Tally(self.binning, self.done + replications, merged, self.backends | {backend})
+        return Tally(
+            binning=self.binning,
+            done=self.done + replications,
+            counts=self.counts + counts,
+            backends=self.backends | {backend},
+        )
 
 
 class Checkpoint:
@@ -41,14 +59,19 @@ class Checkpoint:
         self.folder = output.with_name(output.name + ".checkpoint")
         self._settings = self.folder / "settings.json"
 
-    def settings(self) -> dict[str, Any] | None:
+    def settings(self) -> Settings | None:
         """Return the settings that the counts were made under, if there are any."""
         stored = self._stored()
-        return stored and {name: value for name, value in stored.items() if name != "run"}
+        if stored is None:
+            return None
+        return {name: value for name, value in stored.items() if name != "run"}
 
-    def record(self) -> dict[str, Any] | None:
+    def record(self) -> Record | None:
         """Return the request and the jobs of the run, which format 1 did not keep."""
-        return (self._stored() or {}).get("run")
+        stored = self._stored()
+        if stored is None:
+            return None
+        return stored.get("run")
 
     def _stored(self) -> dict[str, Any] | None:
         if not self._settings.exists():
@@ -64,7 +87,7 @@ class Checkpoint:
             )
         return dict(settings)
 
-    def start(self, settings: dict[str, Any], record: dict[str, Any]) -> None:
+    def start(self, settings: Settings, record: Record) -> None:
         """Drop all counts and record new settings."""
         for counts in self.folder.glob("*.npz"):
             counts.unlink()
@@ -83,8 +106,12 @@ class Checkpoint:
         if stored is None:
             return None
         binning, done, gaps, counts, backends = stored
-        histograms = Counts(np.cumsum(gaps, dtype=np.int64), counts.astype(np.int64))
-        return Tally(binning, int(done), histograms, frozenset(backends.tolist()))
+        return Tally(
+            binning=binning,
+            done=int(done),
+            counts=Counts(indices=np.cumsum(gaps, dtype=np.int64), counts=counts.astype(np.int64)),
+            backends=frozenset(backends.tolist()),
+        )
 
     def finished(self, job: str) -> Tally:
         """Return the tally of a job that has been counted."""
@@ -99,23 +126,24 @@ class Checkpoint:
 
     def save(self, job: str, tally: Tally) -> None:
         """Store a job's tally, in the narrowest integers that hold it."""
-        gaps, counts = np.diff(tally.counts.indices, prepend=0), tally.counts.counts
-        contents = io.BytesIO()
-        arrays: dict[str, Any] = {
+        gaps = np.diff(tally.counts.indices, prepend=0)  # between occupied bins, and mostly 1
+        arrays: dict[str, ArrayLike] = {
             "binning": tally.binning,
             "done": np.int64(tally.done),
-            "gaps": gaps.astype(np.min_scalar_type(gaps.max(initial=0))),
-            "counts": counts.astype(np.min_scalar_type(counts.max(initial=0))),
+            "gaps": _narrowest(gaps),
+            "counts": _narrowest(tally.counts.counts),
             "backends": np.array(sorted(tally.backends), dtype=str),
         }
+        contents = io.BytesIO()
         # This is `np.savez_compressed`, but at a level that takes a fifth of the time.
         with zipfile.ZipFile(contents, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             for name, array in arrays.items():
-                np.save(member := io.BytesIO(), array)
+                member = io.BytesIO()
+                np.save(member, array)
                 archive.writestr(f"{name}.npy", member.getvalue())
         write_atomically(self.folder / f"{job}.npz", contents.getvalue())
 
-    def _read(self, job: str, *names: str) -> list[Any] | None:
+    def _read(self, job: str, *names: str) -> list[NDArray[Any]] | None:
         path = self.folder / f"{job}.npz"
         if not path.exists():
             return None
