@@ -6,14 +6,14 @@ import logging
 import os
 import shlex
 import tempfile
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from cvgen.catalogue.entry import check_effort
+from cvgen.catalogue.entry import Entry, check_effort
+from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import Location, choice, integer
 from cvgen.common.collecting import frozen, without_collecting
 from cvgen.common.outputs import is_stream
@@ -27,6 +27,7 @@ from cvgen.generation.counting import count_all
 from cvgen.generation.jobs import Job
 from cvgen.generation.quantiles import job_curves
 from cvgen.generation.resuming import Run, plan_run, request_text
+from cvgen.laws.curve import Curve
 from cvgen.running.cores import available_threads
 from cvgen.running.estimate import Work
 from cvgen.running.experiments import checked_seed, stream_name
@@ -39,79 +40,141 @@ from cvgen_kernels.backends.waiting import announced
 from cvgen_kernels.sampling.groups import INDEPENDENT
 
 _log = logging.getLogger("cvgen")
+_FEWEST_REPLICATIONS = 1000  # which leave 10 draws beyond the 1% quantile
+_MOST_REPLICATIONS = 2**62  # so that 64-bit counts cannot overflow
 
 
 def checked_replications(
     preset: str, replications: int | None, presets: Mapping[str, int] = PRESETS
 ) -> int:
-    """Return the replications for each cell."""
-    default = presets[choice("preset", preset, tuple(presets))]
-    return default if replications is None else integer("replications", replications, 1000, 2**62)
+    """Return the replications for each cell: those given, or else the preset's."""
+    preset = choice("preset", preset, tuple(presets))
+    if replications is None:
+        return presets[preset]
+    return integer("replications", replications, _FEWEST_REPLICATIONS, _MOST_REPLICATIONS)
+
+
+class _Finished(NamedTuple):
+    """The back ends that counted a job, and each of its cells with its curve."""
+
+    backends: frozenset[str]
+    curves: list[tuple[tuple[Entry, Values], Curve]]
 
 
 def _sections(
     run: Run, checkpoint: Checkpoint, replications: int, command: str, threads: int
 ) -> list[Section]:
-    def finish(job: Job) -> tuple[frozenset[str], list[Any]]:
+    """Turn the counts of a finished run into the sections of its table."""
+
+    def finish(job: Job) -> _Finished:
         tally = checkpoint.finished(job.identity)
-        return tally.backends, list(job_curves(job, run.seed, tally))
+        return _Finished(backends=tally.backends, curves=list(job_curves(job, run.seed, tally)))
 
     with ThreadPoolExecutor(threads) as pool:
-        backends, curves = zip(*pool.map(finish, run.jobs), strict=True)
-    used = frozenset[str]().union(*backends)
-    shared = {job.divisor for job in run.jobs if job.sampler != INDEPENDENT}
-    cells: dict[str, list[Cell]] = {name: [] for name in {**CATALOGUE, **run.entries}}
-    for job, found in zip(run.jobs, curves, strict=True):
+        results = list(pool.map(finish, run.jobs))
+    backends = {backend for result in results for backend in result.backends}
+    # Jobs with one divisor have one provenance, which says whether any of them shared normals.
+    sharing_divisors = {job.divisor for job in run.jobs if job.sampler != INDEPENDENT}
+    # Sections are in the catalogue's order, and users' statistics come last.
+    cells_by_name: dict[str, list[Cell]] = {name: [] for name in [*CATALOGUE, *run.entries]}
+    for job, result in zip(run.jobs, results, strict=True):
         stream = stream_name(job.plan)
-        record = simulation_record(run.seed, job.share(replications), used, job.divisor in shared)
-        provenance = {**record, "command": command}
-        for (entry, values), curve in found:
-            kept = entry.behaviour and entry.behaviour(values, True)
-            cells[entry.name].append(Cell(values, curve, stream, provenance, job.sampler, kept))
-    return [Section(run.entries[name], held) for name, held in cells.items() if held]
+        is_shared = job.divisor in sharing_divisors
+        provenance = simulation_record(run.seed, job.share(replications), backends, is_shared)
+        provenance["command"] = command
+        for (entry, values), curve in result.curves:
+            cell = Cell(
+                values=values,
+                curve=curve,
+                stream=stream,
+                provenance=provenance,
+                sampler=job.sampler,
+                behaviour=entry.behaviour(values, True) if entry.behaviour else None,
+            )
+            cells_by_name[entry.name].append(cell)
+    return [Section(run.entries[name], cells) for name, cells in cells_by_name.items() if cells]
 
 
 def _size_text(jobs: Sequence[Job], replications: int) -> str:
-    cells = Counter[bool]()
-    for job in jobs:
-        cells[job.share(replications) < replications] += sum(map(len, job.outputs.values()))
-    fewer = f", and {cells[True]:,} of fewer" if cells[True] else ""
-    return f"{counted(cells[False], 'cell')} of {replications:,} replications{fewer}"
+    full = sum(len(job.cells) for job in jobs if job.share(replications) == replications)
+    thinned = sum(len(job.cells) for job in jobs) - full
+    text = f"{counted(full, 'cell')} of {replications:,} replications"
+    if thinned:
+        text += f", and {thinned:,} of fewer"
+    return text
 
 
-def _command(names: Sequence[str], out: Path, options: Mapping[str, Any]) -> str:
+def _as_list(value: object) -> list[object]:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return list(value)
+    return [value]
+
+
+def _option_words(name: str, value: Any) -> list[str]:
+    """Return the words that follow an option's flag on the command line."""
+    if isinstance(value, Mapping):
+        return [json.dumps(value, default=str)]
+    if name == "grid":
+        return [Path(value).name]
+    values = _as_list(value)
+    if name in ("ar", "ma"):  # one value is itself a list, which is written as 0.5,0.2
+        polynomials: list[Any] = values if isinstance(values[0], Iterable) else [values]
+        return [",".join(map(str, coefficients)) for coefficients in polynomials]
+    return list(map(str, values))
+
+
+def _command(names: Sequence[str], out: Path, options: Mapping[str, object]) -> str:
     """Return the command line of a run, with no folder of the machine that made it."""
-    words = ["cvgen", "generate", *(() if {*names} == {*CATALOGUE} else names), "--out", out.name]
+    words = ["cvgen", "generate"]
+    if set(names) != set(CATALOGUE):
+        words += names
+    words += ["--out", out.name]
     for name, value in options.items():
-        if isinstance(value, Mapping):
-            value = json.dumps(value, default=str)
-        elif name == "grid" and value is not None:
-            value = Path(value).name
-        many = (
-            list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-        )
-        if name in ("ar", "ma"):
-            many = [
-                ",".join(map(str, one))
-                for one in (many if isinstance(many[0], Iterable) else [many])
-            ]
-        words += [] if value is None else [f"--{name.replace('_', '-')}", *map(str, many)]
+        if value is not None:
+            words += [f"--{name.replace('_', '-')}", *_option_words(name, value)]
     return shlex.join(words)
 
 
 def _stages(
-    work: Work, backend: str, threads: int | None, devices: Sequence[int] | None, cluster: Any
+    work: Work, backend: str, threads: int | None, devices: Sequence[int] | None, cluster: object
 ) -> list[tuple[AbstractContextManager[Workers], Sequence[int]]]:
-    """Return workers, each with their items of the work."""
-    if cluster is not None:
-        from cvgen.running.cluster import cluster_workers
+    """Return the sets of workers that run in turn, each with the indices of its part of the work.
 
-        if devices is not None or threads is not None:
-            name, value = ("threads", threads) if devices is None else ("devices", devices)
-            raise not_allowed(name, value, "left out on a cluster, whose workers have their own")
-        return [(cluster_workers(cluster, backend), range(len(work)))]
-    parts = divide(work, choose_launchers(backend, threads, devices, work), threads)
-    return [(local_workers(launchers), items) for launchers, items in parts]
+    `cluster` is a Dask client, its scheduler's address, or None for this machine.
+    """
+    if cluster is None:
+        parts = divide(work, choose_launchers(backend, threads, devices, work), threads)
+        return [(local_workers(launchers), indices) for launchers, indices in parts]
+    from cvgen.running.cluster import cluster_workers
+
+    allowed = "left out on a cluster, whose workers have their own"
+    if devices is not None:
+        raise not_allowed("devices", devices, allowed)
+    if threads is not None:
+        raise not_allowed("threads", threads, allowed)
+    return [(cluster_workers(cluster, backend), range(len(work)))]
+
+
+def _planned(
+    names: Names,
+    grid: Mapping[str, Any] | Location | None,
+    parameters: Mapping[str, object],
+    preset: str,
+    seed: int,
+    output: Path,
+) -> tuple[Run, Mapping[str, Any]]:
+    """Return the run that the arguments of `generate` ask for, and its grid by proper names."""
+    entries = named_entries(names)
+    blocks = read_grid(grid)
+    is_papers = choice("preset", preset, tuple(PRESETS)) == "papers"
+    with announced("Planning the run."), without_collecting():
+        cells = run_cells(entries, blocks, parameters, preset)
+        blocks = {entry_named(name).name: block for name, block in blocks.items()}
+        request: list[object] = [sorted(entry.name for entry in entries), blocks, parameters]
+        if is_papers:  # the other presets have the same cells, so that one can top up the other
+            request.append("papers")
+        named = bool(entries or blocks)
+        return plan_run(cells, seed, request_text(*request), Checkpoint(output), named), blocks
 
 
 def generate(
@@ -183,39 +246,37 @@ def generate(
         raise not_allowed("out", out, "a path")
     if scheduler is not None and client is not None:
         raise not_allowed("scheduler", scheduler, "left out when a client is given")
-    output, seed = Path(os.path.realpath(os.path.expanduser(out))), checked_seed(seed)
-    entries, blocks = named_entries(names), read_grid(grid)
-    is_papers = choice("preset", preset, tuple(PRESETS)) == "papers"
-    with announced("Planning the run."), without_collecting():
-        cells = run_cells(entries, blocks, parameters, preset)
-        blocks = {entry_named(name).name: block for name, block in blocks.items()}
-        asked = sorted(entry.name for entry in entries), blocks, parameters, *["papers"] * is_papers
-        run = plan_run(
-            cells, seed, request_text(*asked), Checkpoint(output), bool(entries or blocks)
-        )
-    replications, settings = checked_replications(preset, replications, run.presets), run.settings
+    output = Path(os.path.realpath(os.path.expanduser(out)))
+    seed = checked_seed(seed)
+    run, blocks = _planned(names, grid, parameters, preset, seed, output)
+    replications = checked_replications(preset, replications, run.presets)
     work = [(job.experiment(seed), job.share(replications)) for job in run.jobs]
     for experiment, _ in work:
         check_effort(experiment)
-    named_grid = blocks if isinstance(grid, Mapping) else grid
-    options = {"preset": preset, "replications": replications, "seed": seed, "grid": named_grid}
-    command = _command(settings["distributions"], output, {**options, **parameters})
+    options = {
+        "preset": preset,
+        "replications": replications,
+        "seed": seed,
+        "grid": blocks if isinstance(grid, Mapping) else grid,
+        **parameters,
+    }
+    command = _command(run.settings["distributions"], output, options)
+
     with frozen(), contextlib.ExitStack() as stack:
-        stages = [
-            (stack.enter_context(workers), [run.jobs[item] for item in items])
-            for workers, items in _stages(work, backend, threads, devices, scheduler or client)
-        ]
+        # Workers start before the output is claimed, so that their failure leaves nothing behind.
+        stages = []
+        for starting, indices in _stages(work, backend, threads, devices, scheduler or client):
+            stages.append((stack.enter_context(starting), [run.jobs[index] for index in indices]))
         if is_stream(out):  # there is nowhere beside a pipe for a checkpoint
             output = Path(stack.enter_context(tempfile.TemporaryDirectory()), "table.h5")
         checkpoint = stack.enter_context(claim(output, run, replications, overwrite))
         for workers, jobs in stages:
             count_all(jobs, seed, replications, checkpoint, workers, progress)
+
         verb = "Replaced" if output.exists() else "Wrote"
-        stack.enter_context(announced(f"Computing quantiles and writing {out}."))
-        stack.enter_context(without_collecting())
-        sections = _sections(
-            run, checkpoint, replications, command, int(threads or available_threads())
-        )
-        write_table(out if is_stream(out) else output, sections, run_identity(settings))
+        with announced(f"Computing quantiles and writing {out}."), without_collecting():
+            finishing_threads = int(threads or available_threads())
+            sections = _sections(run, checkpoint, replications, command, finishing_threads)
+            write_table(out if is_stream(out) else output, sections, run_identity(run.settings))
     _log.info("%s %s: %s.", verb, out, _size_text(run.jobs, replications))
     return Path(out)
