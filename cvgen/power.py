@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
@@ -37,38 +37,70 @@ class RejectionRate:
         return self.rate
 
 
+class _Simulation(TypedDict):
+    """The options of `simulate`."""
+
+    replications: int
+    seed: int
+    backend: str
+    threads: int | None
+
+
+def _null_values(entry: Entry, values: Values, rule: str) -> Values:
+    """Return the parameters of the null distribution from which a rule takes its critical value."""
+    dropped = set(process_options(values))
+    if rule != "sample" and not entry.definition:  # a user's `lags` is no option of ours
+        dropped.update(option.name for option in LAG_OPTIONS)
+    if rule == "limit":
+        dropped.add("nobs")
+    return {name: value for name, value in values.items() if name not in dropped}
+
+
 def _critical_value(
-    entry: Entry, values: Values, alpha: float, rule: float | str, options: dict[str, Any]
+    entry: Entry, values: Values, alpha: float, rule: float | str, options: _Simulation
 ) -> tuple[float, float]:
     """Return the critical value and its standard error."""
     if not isinstance(rule, str):
         return real("critical_value", rule, -math.inf, math.inf, "()"), 0.0
-    dropped = set(process_options(values))
-    if (rule := choice("critical_value", rule, RULES)) != "sample":
-        dropped |= {option.name for option in LAG_OPTIONS if not entry.definition} | (
-            {"nobs"} if rule == "limit" else set()
-        )
-    null = {name: value for name, value in values.items() if name not in dropped}
+    null_values = _null_values(entry, values, choice("critical_value", rule, RULES))
     try:
-        law = distribution(entry, method="table" if entry.definition else "auto", **null)
+        # "auto" would simulate a user's statistic with the very seed that the rate may use.
+        law = distribution(entry, method="table" if entry.definition else "auto", **null_values)
     except NotCoveredError:
-        independent = {**options, "seed": (options["seed"] + 1) % 2**64}
-        law = distribution(entry, method="simulate", **independent, **null)
+        independent = options.copy()
+        independent["seed"] = (options["seed"] + 1) % 2**64
+        law = distribution(entry, method="simulate", **independent, **null_values)
     return law.critical_value(alpha), law.critical_value_se(alpha)
 
 
 def _rate(
-    entry: Entry, values: Values, alpha: float, rule: float | str, options: dict[str, Any]
+    entry: Entry, values: Values, alpha: float, rule: float | str, options: _Simulation
 ) -> RejectionRate:
-    critical, error = _critical_value(entry, values, alpha, rule, options)
-    draws, tail = simulate_cell(entry, values, **options)[0], entry.tail(values)
-    excess = {"upper": np.positive, "lower": np.negative, "both": np.abs}[tail]
-    margins = excess(draws[np.isfinite(draws)]) - excess(critical)
+    critical_value, critical_error = _critical_value(entry, values, alpha, rule, options)
+    draws, _ = simulate_cell(entry, values, **options)
+    draws = draws[np.isfinite(draws)]
+    # A margin is how far a draw lies beyond the critical value, on the side that rejects.
+    tail = entry.tail(values)
+    if tail == "upper":
+        margins = draws - critical_value
+    elif tail == "lower":
+        margins = critical_value - draws
+    else:
+        margins = np.abs(draws) - abs(critical_value)
     rate = float(np.mean(margins > 0))
-    se = math.hypot(
-        math.sqrt(rate * (1 - rate) / len(margins)), np.mean(np.abs(margins) < error) / 2
+    binomial_error = math.sqrt(rate * (1 - rate) / len(draws))
+    # An error e in the critical value moves the rate by e times the density there, which is half
+    # the share of draws within e of it.
+    inherited_error = np.mean(np.abs(margins) < critical_error) / 2
+    return RejectionRate(
+        name=entry.name,
+        parameters=values,
+        alpha=alpha,
+        critical_value=critical_value,
+        rate=rate,
+        se=math.hypot(binomial_error, inherited_error),
+        replications=len(draws),
     )
-    return RejectionRate(entry.name, values, alpha, critical, rate, se, len(margins))
 
 
 def rejection_rate(
@@ -112,20 +144,23 @@ def rejection_rate(
     >>> size = rejection_rate("kpss", nobs=100, lags=4, ar=0.8, critical_value="limit")
     >>> round(size.rate, 1), round(size.se, 3)
     (0.3, 0.001)
-    >>> [round(one.rate, 1) for one in rejection_rate("dickey-fuller", nobs=100, root=[0.9, 0.8])]
+    >>> powers = rejection_rate("dickey-fuller", nobs=100, root=[0.9, 0.8])
+    >>> [round(power.rate, 1) for power in powers]
     [0.3, 0.9]
     """
-    entry, alpha = entry_named(name), real("alpha", alpha, 0, 1, "()")
+    entry = entry_named(name)
+    alpha = real("alpha", alpha, 0, 1, "()")
     cells = [entry.resolve(chosen) for chosen in combinations(entry, parameters)]
     if any(values.get("nobs") is None for values in cells):
         raise ParameterError(
             "a rejection rate is that of a finite sample: give a distribution with nobs"
         )
-    options = {
-        "replications": integer("replications", replications, 1, MOST_DRAWS),
-        "seed": checked_seed(seed),
-    }
-    options |= {"backend": backend, "threads": threads}  # type: ignore[dict-item]
+    options = _Simulation(
+        replications=integer("replications", replications, 1, MOST_DRAWS),
+        seed=checked_seed(seed),
+        backend=backend,
+        threads=threads,
+    )
     rates = [_rate(entry, values, alpha, critical_value, options) for values in cells]
     several = any(is_grid(entry.keywords[key], value) for key, value in parameters.items())
     return rates if several else rates[0]
