@@ -3,8 +3,9 @@
 import dataclasses
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 from xml.etree import ElementTree
 
 from cvgen.common.showing import Shown
@@ -13,6 +14,7 @@ from cvgen.common.text import columns, json_text
 Status: TypeAlias = Literal["agrees", "misprint", "disagrees", "not covered"]
 FAMILIES = "Fresh draws of each family"
 STATUSES = ("agrees", "misprint", "disagrees", "not covered")
+_MOST_LISTED = 20  # disagreements in a summary
 
 
 @dataclass(frozen=True)
@@ -38,18 +40,25 @@ class Row:
                 f"computed {self.computed:.5g}, "
                 f"expected {self.expected:.5g} +- {self.allowed:.2g}. "
             )
-        return f"{self.status}: {self.value}: {numbers}{self.note or f'({self.source})'}".rstrip()
+        remark = self.note or f"({self.source})"
+        return f"{self.status}: {self.value}: {numbers}{remark}".rstrip()
 
 
 def compared(source: str, value: str, expected: float, computed: float, allowed: float) -> Row:
     """Return the row for two numbers; NaN disagrees."""
-    status: Status = "agrees" if abs(computed - expected) <= allowed else "disagrees"
-    return Row(source, value, status, float(expected), float(computed), float(allowed))
+    return Row(
+        source=source,
+        value=value,
+        status="agrees" if abs(computed - expected) <= allowed else "disagrees",
+        expected=float(expected),
+        computed=float(computed),
+        allowed=float(allowed),
+    )
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """A distribution's cells, those with an independent reference, and with neighbours only."""
+    """How many cells a distribution has, and how many were held to each kind of reference."""
 
     cells: int
     independent: int
@@ -62,7 +71,7 @@ class Coverage:
 
 
 def _excess(row: Row) -> float:
-    """Return how many times its tolerance a row is out."""
+    """Return a row's difference over its tolerance, or inf if that is not a number."""
     if row.computed is None or row.expected is None or not row.allowed:
         return math.inf
     excess = abs(row.computed - row.expected) / row.allowed
@@ -70,6 +79,7 @@ def _excess(row: Row) -> float:
 
 
 def _precedence(row: Row) -> tuple[bool, float]:
+    """Rank disagreements. A whole family that is wrong matters more than any single cell."""
     return row.source == FAMILIES, _excess(row)
 
 
@@ -91,7 +101,7 @@ class Report(Shown):
         statuses = {row.status for row in self.rows}
         return "disagrees" not in statuses and bool(statuses - {"not covered"})
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
 
     def __bool__(self) -> bool:
@@ -104,55 +114,82 @@ class Report(Shown):
             counts.setdefault(row.source, Counter())[row.status] += 1
         return counts
 
+    def _counts_table(self) -> str:
+        lines = []
+        for source, by_status in self.counts().items():
+            lines.append([source, *(by_status[status] for status in STATUSES)])
+        return columns([["source", *STATUSES], *lines])
+
+    def _coverage_table(self) -> str:
+        heading = [
+            "distribution",
+            "cells",
+            "independent reference",
+            "neighbours only",
+            "no reference",
+        ]
+        if self.least_errors:
+            heading += ["families", "error seen in each"]
+        lines = []
+        for name, coverage in self.coverage.items():
+            line = [name, *coverage.counts().values()]
+            if self.least_errors:
+                errors = [
+                    error
+                    for family, error in self.least_errors.items()
+                    if family.startswith(f"{name}(")
+                ]
+                line += [len(errors), f"{max(errors):.1%}"]
+            lines.append(line)
+        return columns([heading, *lines])
+
+    def _worst_disagreements(self) -> list[str]:
+        failed = [row for row in self.rows if row.status == "disagrees"]
+        failed.sort(key=_precedence)
+        failed.reverse()
+        lines = [str(row) for row in failed[:_MOST_LISTED]]
+        if len(failed) > _MOST_LISTED:
+            lines.append(f"... and {len(failed) - _MOST_LISTED} more; --detail lists all")
+        return lines
+
     def summary(self, detail: bool = False) -> str:
         """Return the counts and the worst disagreements or, with `detail`, every row."""
-        counts = [
-            (source, *(held[status] for status in STATUSES))
-            for source, held in self.counts().items()
-        ]
-        cells: list[Any] = [(name, *one.counts().values()) for name, one in self.coverage.items()]
-        references = "independent reference", "neighbours only", "no reference"
-        heading: tuple[str, ...] = "distribution", "cells", *references
-        for place, (name, *_) in enumerate(cells if self.least_errors else ()):
-            seen = [one for key, one in self.least_errors.items() if key.startswith(f"{name}(")]
-            cells[place] += (len(seen), f"{max(seen):.1%}")
-        heading += ("families", "error seen in each") * bool(self.least_errors)
-        failed = sorted((row for row in self.rows if row.status == "disagrees"), key=_precedence)
-        listed = list(map(str, self.rows if detail else failed[::-1]))
-        if not detail and len(listed) > 20:
-            listed[20:] = [f"... and {len(listed) - 20} more; --detail lists all"]
-        ending = "PASSED" if self.passed else "FAILED"
+        listed = [str(row) for row in self.rows] if detail else self._worst_disagreements()
+        verdict = "PASSED" if self.passed else "FAILED"
         if all(row.status == "not covered" for row in self.rows):
-            ending += ": nothing could be compared; --resimulate checks any table"
-        tables = columns([("source", *STATUSES), *counts]), "", columns([heading, *cells])
-        return "\n".join([*tables, *listed, ending])
+            verdict += ": nothing could be compared; --resimulate checks any table"
+        return "\n".join([self._counts_table(), "", self._coverage_table(), *listed, verdict])
 
     def __str__(self) -> str:
         return self.summary()
 
     def to_json(self) -> str:
         """Return the verdict, the counts, the coverage and the rows as JSON."""
-        rows = [dataclasses.asdict(row) for row in self.rows]
-        coverage = {name: one.counts() for name, one in self.coverage.items()}
-        verdict = {"passed": self.passed, "counts": self.counts(), "coverage": coverage}
-        return json_text({**verdict, "least_errors": self.least_errors, "rows": rows}, 1)
+        document = {
+            "passed": self.passed,
+            "counts": self.counts(),
+            "coverage": {name: coverage.counts() for name, coverage in self.coverage.items()},
+            "least_errors": self.least_errors,
+            "rows": [dataclasses.asdict(row) for row in self.rows],
+        }
+        return json_text(document, 1)
 
     def to_junit(self) -> bytes:
         """Return one test case for each row; those not covered are skipped."""
         rows = list(self.rows)
-        if not self.passed and all(row.status != "disagrees" for row in rows):
-            rows.append(Row("cvgen check", "something was compared", "disagrees"))
+        if all(row.status == "not covered" for row in rows):  # which must not look like a pass
+            rows.append(
+                Row(source="cvgen check", value="something was compared", status="disagrees")
+            )
         counts = Counter(row.status for row in rows)
-        failures, skipped = counts["disagrees"], counts["not covered"]
-        totals = {
-            "tests": len(rows),
-            "failures": failures,
-            "errors": 0,
-            "time": 0,
-            "skipped": skipped,
-        }
         suite = ElementTree.Element(
-            "testsuite", {k: str(v) for k, v in totals.items()}, name="cvgen check"
+            "testsuite",
+            tests=str(len(rows)),
+            failures=str(counts["disagrees"]),
+            errors="0",
+            time="0",
+            skipped=str(counts["not covered"]),
+            name="cvgen check",
         )
         for row in rows:
             case = ElementTree.SubElement(
@@ -160,8 +197,8 @@ class Report(Shown):
             )
             if row.status == "misprint":
                 ElementTree.SubElement(case, "system-out").text = str(row)
-            elif row.status != "agrees":
-                ElementTree.SubElement(
-                    case, "failure" if row.status == "disagrees" else "skipped", message=str(row)
-                )
+            elif row.status == "disagrees":
+                ElementTree.SubElement(case, "failure", message=str(row))
+            elif row.status == "not covered":
+                ElementTree.SubElement(case, "skipped", message=str(row))
         return bytes(ElementTree.tostring(suite, "utf-8", xml_declaration=True))

@@ -1,10 +1,16 @@
 """A witness for each family of a table: fresh independent draws of one of its cells.
 
-A family is a distribution with one choice of all but the sample size, the fraction and the number
-of lags. If its quantiles q are 1 + d times the true ones, then the share of draws below each is
-p + d q f(q), for the density f. Weighted least squares over the intervals between the quantiles
-estimates d. Each family gets the draws that its own density needs, in NumPy lanes, and they stop
-early once they rule out the error that is sought.
+The report calls a "family" the cells of a distribution that differ only in the sample size, the
+fraction and the number of lags. Comparing them with each other cannot show an error that all share.
+
+If a cell's quantiles q are 1 + d times the true ones, then the share of fresh draws below each is
+about p + d q f(q), for the density f. So interval i between the quantiles gets the share
+s[i] + d g[i], where s is the difference of p and g that of q f(q). Weighted least squares gives
+
+    d = sum(g (observed - s) / s) / I,    with the information I = sum(g^2 / s),
+
+whose variance from n draws is 1 / (n I). Each family gets the draws that its own I calls for, in
+NumPy lanes, and they stop early once they rule out the error that is sought.
 """
 
 import functools
@@ -31,139 +37,195 @@ from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
 
 _ERRORS_ALLOWED = 5.0  # among 1,000 families, a false alarm in 1 check of 1,700
-# The error sought is missed at the end 6 times in 10,000, and at each earlier look twice.
-_ERRORS_SEEN, _ERRORS_TO_STOP = _ERRORS_ALLOWED + 3.25, 3.55
-_SMALLEST_ERROR, _LOOKS = 0.029, (0.36, 0.55, 1.0)
-_FEWEST_DRAWS, _MOST_DRAWS = 2_000, 2_000_000
-_USED = np.minimum(PROBABILITIES, 1 - PROBABILITIES) > 0.0099
+_ERROR_SOUGHT = 0.029  # in the quantiles, relative to their size
+_LOOKS = (0.36, 0.55, 1.0)  # the shares of its draws after which a witness may stop
+_ERRORS_SEEN = _ERRORS_ALLOWED + 3.25  # an error of so many passes the last look 6 times in 10,000
+_ERRORS_TO_STOP = 3.55  # the error sought passes an earlier look 2 times in 10,000
+_FEWEST_DRAWS = 2_000
+_MOST_DRAWS = 2_000_000
+_TABLE_INFLATION = 1.5  # the most that the table sampler adds to the variance of a quantile
+_NEAR_CHEAPEST = 1.5  # a shorter sample is preferred while it costs at most this times the least
+_SHARING_RATIO = 6  # cells share a pass only if the draws that they need are within this factor
+
+_USED = np.minimum(PROBABILITIES, 1 - PROBABILITIES) > 0.0099  # the quantiles from 1% to 99%
 _SHARES = np.diff([0, *PROBABILITIES[_USED], 1])
 
 
 class Witness(NamedTuple):
-    """A family, its comparison, and the least relative error that this would have seen."""
+    """The verdict on a family."""
 
     family: str
-    place: int
+    place: int  # of the simulated cell in its section
     row: Row
-    least_error: float
+    least_error: float  # the least relative error that the draws would have shown
 
 
-class _Member(NamedTuple):
+class _Chosen(NamedTuple):
+    """The cell that stands for a family, and the draws that it needs."""
+
     family: str
     place: int
     curve: Curve
     needed: int
 
 
+class _Error(NamedTuple):
+    """An estimate of d, and its standard error."""
+
+    estimate: float
+    noise: float
+
+
 def family_name(entry: Entry, values: Values) -> str:
     """Return the words for a cell's family."""
-    apart = "nobs", "max_lags", entry.axis and entry.axis.parameter
-    family = {key: one for key, one in values.items() if key not in apart}
+    varying = {"nobs", "max_lags"}
+    if entry.axis:
+        varying.add(entry.axis.parameter)
+    family = {name: value for name, value in values.items() if name not in varying}
     if entry.has_lags(values) and not isinstance(values["lags"], str):
         family["lags"] = "fixed"
     return describe(entry.name, family)
 
 
-def _chosen(section: Section) -> dict[str, int]:
-    """Return the place of each family's cell: one with few lags, and short enough to be quick."""
-    held: dict[str, list[tuple[int, int, int]]] = {}
-    for place, cell in enumerate(section.cells):
-        values = cell.values
-        distance = abs(most_lags(values) - 1 - ("max_lags" in values))  # a rule needs a choice
-        held.setdefault(family_name(section.entry, values), []).append(
-            (distance, values.get("nobs", 0), place)
-        )
-
-    def cheapest(cells: list[tuple[int, int, int]]) -> int:
-        nearest = min(cells)[0]
-        sizes = {nobs: place for far, nobs, place in cells[::-1] if far == nearest}
-        costs = {
-            sizes[nobs]: _needed(section.cells[sizes[nobs]].curve) * nobs for nobs in sorted(sizes)
-        }
-        return next(place for place, cost in costs.items() if cost <= 1.5 * min(costs.values()))
-
-    return {family: cheapest(cells) for family, cells in held.items()}
-
-
 def _gains(curve: Curve) -> Floats:
-    """Return what each interval's share gains from a relative error of the quantiles."""
+    """Return g: what each interval's share gains from a relative error of the quantiles."""
     quantiles = curve.scale.back(curve.values)
     with np.errstate(all="ignore"):
-        density = (
-            PROBABILITIES
-            * (1 - PROBABILITIES)
-            / (slopes(curve.values) * curve.scale.stretch(quantiles))
-        )
+        slope = slopes(curve.values) * curve.scale.stretch(quantiles)  # dq / d logit(p)
+        density = PROBABILITIES * (1 - PROBABILITIES) / slope
     return np.diff([0, *(quantiles * density)[_USED], 0])
 
 
 def _needed(curve: Curve) -> int:
+    """Return the draws at which the error sought is `_ERRORS_SEEN` standard errors."""
     information = np.sum(_gains(curve) ** 2 / _SHARES) * (1 - curve.atom)
-    room = information * (_SMALLEST_ERROR / _ERRORS_SEEN) ** 2 - 1.5 / curve.replications
-    return math.ceil(np.clip(1 / room if room > 0 else _MOST_DRAWS, _FEWEST_DRAWS, _MOST_DRAWS))
+    # Solve (1 / n + inflation / replications) / I = (error sought / errors seen)^2 for n.
+    budget = information * (_ERROR_SOUGHT / _ERRORS_SEEN) ** 2
+    inverse_draws = budget - _TABLE_INFLATION / curve.replications
+    if inverse_draws > 0:
+        return math.ceil(np.clip(1 / inverse_draws, _FEWEST_DRAWS, _MOST_DRAWS))
+    return _MOST_DRAWS  # the table's own noise is too great for any number to do
 
 
-def _error(curve: Curve, draws: Floats) -> tuple[float, float]:
-    """Return the relative error of a curve's quantiles, and its standard error."""
+def _error(curve: Curve, draws: Floats) -> _Error:
+    """Estimate the relative error of a curve's quantiles from draws of the true distribution."""
+    draws = draws[np.isfinite(draws)]
+    if curve.atom:  # the quantiles are those of the rest
+        draws = draws[draws != 0]
+    if curve.scale.bounds:  # and those of a two-sided statistic's size
+        draws = np.abs(draws)
+    quantiles = curve.scale.back(curve.values[_USED])
+    below = np.searchsorted(np.sort(draws), quantiles) / len(draws)
+    observed = np.diff([0, *below, 1])
     gains = _gains(curve)
-    draws = draws[np.isfinite(draws) & ((draws != 0) | (not curve.atom))]
-    ordered = np.sort(np.abs(draws) if curve.scale.bounds else draws)
-    below = np.searchsorted(ordered, curve.scale.back(curve.values[_USED])) / len(draws)
     information = np.sum(gains**2 / _SHARES)
-    error = np.sum(gains * (np.diff([0, *below, 1]) - _SHARES) / _SHARES) / information
-    variance = 1 / len(draws) + 1.5 / (curve.replications * (1 - curve.atom))
-    return float(error), float(np.sqrt(variance / information))
+    estimate = np.sum(gains * (observed - _SHARES) / _SHARES) / information
+    variance = 1 / len(draws) + _TABLE_INFLATION / (curve.replications * (1 - curve.atom))
+    return _Error(estimate=float(estimate), noise=float(np.sqrt(variance / information)))
 
 
-def _witness(member: _Member, error: float, noise: float, count: int, is_early: bool) -> Witness:
-    name = f"the family {member.family}, whose quantiles over those of {count:,} draws"
-    row = compared(FAMILIES, name, 1.0, 1 + error, _ERRORS_ALLOWED * noise)
-    least = _SMALLEST_ERROR if is_early else max(_ERRORS_SEEN * noise, _SMALLEST_ERROR)
-    note = f"An error of {least:.1%} would be seen."
-    return Witness(member.family, member.place, replace(row, note=note), least)
+def _distance_in_lags(values: Values) -> int:
+    """Return how far a cell is from the fewest lags that test them: 1, or a choice up to 2."""
+    fewest = 2 if "max_lags" in values else 1
+    return abs(most_lags(values) - fewest)
+
+
+def _cheapest(section: Section, places: list[int]) -> int:
+    """Return the place of a cell with few lags that is quick to simulate, among a family's."""
+    cells = section.cells
+    distances = {place: _distance_in_lags(cells[place].values) for place in places}
+    least_distance = min(distances.values())
+    place_by_size: dict[int, int] = {}
+    for place in places:
+        if distances[place] == least_distance:
+            place_by_size.setdefault(cells[place].values.get("nobs", 0), place)
+    costs = {nobs: _needed(cells[place].curve) * nobs for nobs, place in place_by_size.items()}
+    affordable = _NEAR_CHEAPEST * min(costs.values())
+    return place_by_size[min(nobs for nobs, cost in costs.items() if cost <= affordable)]
+
+
+def _chosen_cells(section: Section) -> Iterator[_Chosen]:
+    """Yield one cell of each family."""
+    places_by_family: dict[str, list[int]] = {}
+    for place, cell in enumerate(section.cells):
+        places_by_family.setdefault(family_name(section.entry, cell.values), []).append(place)
+    for family, places in places_by_family.items():
+        place = _cheapest(section, places)
+        curve = section.cells[place].curve
+        yield _Chosen(family=family, place=place, curve=curve, needed=_needed(curve))
+
+
+def _witness(chosen: _Chosen, error: _Error, count: int, stopped_early: bool) -> Witness:
+    least_error = _ERROR_SOUGHT
+    if not stopped_early:
+        least_error = max(_ERRORS_SEEN * error.noise, _ERROR_SOUGHT)
+    name = f"the family {chosen.family}, whose quantiles over those of {count:,} draws"
+    row = compared(FAMILIES, name, 1.0, 1 + error.estimate, _ERRORS_ALLOWED * error.noise)
+    row = replace(row, note=f"An error of {least_error:.1%} would be seen.")
+    return Witness(family=chosen.family, place=chosen.place, row=row, least_error=least_error)
 
 
 def fresh_draws(plan: Plan, process: Process, key: int, count: int) -> Floats:
-    """Return a row for each output. NumPy's generator is quick, and shares nothing with a table."""
+    """Return a row of draws for each output, with no compiler.
+
+    White noise and random walks come from NumPy's generator, which is quick and shares nothing with
+    a table's.
+    """
     if not (process.is_plain and process.root in (0, 1)):
-        return np.hstack([one for _, one in lane_draws(Experiment(plan, process, key), count)])
-    rng, found = np.random.default_rng(key), []
+        experiment = Experiment(plan=plan, process=process, key=key)
+        return np.hstack([draws for _, draws in lane_draws(experiment, count)])
+    rng = np.random.default_rng(key)
+    batches = []
     for _, lanes in numpy_lanes.shares(plan, count):
         series = rng.standard_normal((plan.nobs, lanes))
-        for earlier, later in itertools.pairwise(series if process.root else ()):
-            later += earlier
-        found.append(numpy_lanes.evaluate(plan, series.T))
-    return np.hstack(found)
+        if process.root == 1:
+            for earlier, later in itertools.pairwise(series):  # a running sum, in place
+                later += earlier
+        batches.append(numpy_lanes.evaluate(plan, series.T))
+    return np.hstack(batches)
 
 
-def _hear(plan: Plan, process: Process, key: int, members: list[list[_Member]]) -> list[Witness]:
-    """Judge the families of each of a plan's outputs."""
-    outputs = [(output, one) for output, shared in enumerate(members) for one in shared]
-    most, rows = max(one.needed for _, one in outputs), np.empty((plan.outputs, 0))
+def _is_ruled_out(error: _Error) -> bool:
+    """Tell whether an estimate already shows that the error is less than the one sought."""
+    return abs(error.estimate) + _ERRORS_TO_STOP * error.noise < _ERROR_SOUGHT
+
+
+def _witnesses(
+    plan: Plan, process: Process, key: int, cells: list[tuple[int, _Chosen]]
+) -> list[Witness]:
+    """Simulate a plan, and judge the cells, each of which comes with the number of its output."""
+    most = max(chosen.needed for _, chosen in cells)
+    draws = np.empty((plan.outputs, 0))
     for look, share in enumerate(_LOOKS):
         count = max(math.ceil(share * most), _FEWEST_DRAWS)
-        if more := count - rows.shape[1]:
-            rows = np.hstack([rows, fresh_draws(plan, process, stream_key(key, str(look)), more)])
-        errors = [_error(one.curve, rows[output]) for output, one in outputs]
-        if all(abs(error) + _ERRORS_TO_STOP * noise < _SMALLEST_ERROR for error, noise in errors):
+        lacking = count - draws.shape[1]
+        if lacking:
+            more = fresh_draws(plan, process, stream_key(key, str(look)), lacking)
+            draws = np.hstack([draws, more])
+        errors = [_error(chosen.curve, draws[output]) for output, chosen in cells]
+        if all(map(_is_ruled_out, errors)):
             break
-    pairs = zip(outputs, errors, strict=True)
-    return [_witness(one, *found, count, count < most) for (_, one), found in pairs]
+    return [
+        _witness(chosen, error, count, stopped_early=count < most)
+        for (_, chosen), error in zip(cells, errors, strict=True)
+    ]
 
 
-def hearings(section: Section, seed: int) -> Iterator[Callable[[], list[Witness]]]:
-    """Yield tasks, for any process, which between them give each family's witness."""
-    entry, waiting = section.entry, {}
-    classes: dict[int, list[tuple[Entry, Values]]] = {}
-    for family, place in _chosen(section).items():
-        cell = section.cells[place]
-        values, count = entry.resolve(cell.values), _needed(cell.curve)
-        waiting[values_text(values)] = _Member(family, place, cell.curve, count)
-        # Cells share a pass if they need about as many draws.
-        classes.setdefault(int(math.log(count / _FEWEST_DRAWS, 6)), []).append((entry, values))
-    for job in (job for cells in classes.values() for job in group_into_jobs(cells)):
-        members = [
-            [waiting[values_text(one)] for _, one in cells] for cells in job.outputs.values()
-        ]
-        key = stream_key(seed, f"witness/{job.identity}")
-        yield functools.partial(_hear, job.plan, job.recipe.process, key, members)
+def witness_tasks(section: Section, seed: int) -> Iterator[Callable[[], list[Witness]]]:
+    """Yield tasks that any process can run, and that between them give each family's witness."""
+    entry = section.entry
+    chosen_by_values: dict[str, _Chosen] = {}
+    cells_by_need: dict[int, list[tuple[Entry, Values]]] = {}
+    for chosen in _chosen_cells(section):
+        values = entry.resolve(section.cells[chosen.place].values)
+        chosen_by_values[values_text(values)] = chosen
+        need = int(math.log(chosen.needed / _FEWEST_DRAWS, _SHARING_RATIO))
+        cells_by_need.setdefault(need, []).append((entry, values))
+    for cells in cells_by_need.values():
+        for job in group_into_jobs(cells):
+            judged = []
+            for output, cells_of_output in enumerate(job.outputs.values()):
+                for _, values in cells_of_output:
+                    judged.append((output, chosen_by_values[values_text(values)]))
+            key = stream_key(seed, f"witness/{job.identity}")
+            yield functools.partial(_witnesses, job.plan, job.recipe.process, key, judged)

@@ -12,7 +12,7 @@ from cvgen import published
 from cvgen.catalogue.entry import describe
 from cvgen.checks.printed import against_print
 from cvgen.checks.studies import STUDIES, study_rows
-from cvgen.checks.witnesses import family_name, hearings
+from cvgen.checks.witnesses import family_name, witness_tasks
 from cvgen.distributions import CATALOGUE
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.table import hdf5
@@ -184,7 +184,7 @@ def test_a_whole_family_of_the_shipped_table_that_is_3_percent_off_is_named(
     (family, holds), factor = one_family(name, rng), rng.choice([0.97, 1.03])
     factor = 0.97 if name.startswith("drift-r2") else factor  # R-squared stays below 1
     path = altered(tmp_path / "t.h5", name, lambda cell: scaled(cell, factor), holds)
-    ((witness,),) = [task() for task in hearings(open_table(path).section(name), 0)]
+    ((witness,),) = [task() for task in witness_tasks(open_table(path).section(name), 0)]
     assert (witness.family, witness.row.status) == (family, "disagrees")
     if name != "drift-r2-sup":  # whose density changes too much within 3%
         assert witness.row.computed == pytest.approx(factor, abs=0.015)  # 4 standard errors

@@ -100,11 +100,10 @@ def test_a_printed_moment_has_the_standard_error_of_the_textbooks(row, expected)
 @pytest.mark.parametrize(("tail", "sign"), [("upper", 1), ("lower", -1)])
 def test_a_true_critical_value_is_within_five_errors_of_one_from_few_draws(tail, sign):
     true, rng, ratios = sign * stats.t.isf(0.01, 5), np.random.default_rng(0), []
-    figure = SimpleNamespace(source="", name="", printed=true)
     for _ in range(2000):
         draws = EmpiricalLaw(rng.standard_t(5, 2000), REAL_LINE)
         law = Distribution("t", {}, tail, "simulate", {"replications": 2000}, draws)
-        ratios.append((law.critical_value(0.01) - true) / printed._drawn_error(figure, law, 0.01))
+        ratios.append((law.critical_value(0.01) - true) / printed._drawn_error(true, law, 0.01))
     assert np.abs(ratios).max() < 5
     assert np.std(ratios) == pytest.approx(1, abs=0.15)  # the tail is curved over five errors
 
@@ -113,7 +112,7 @@ def test_a_witness_makes_the_draws_that_it_reports_and_more_where_some_fall_on_a
     counts, draw = [], witnesses.fresh_draws
     monkeypatch.setattr(witnesses, "fresh_draws", lambda *of: counts.append(of[-1]) or draw(*of))
     section = part("kpss", trend="c", nobs=20)
-    ((witness,),) = [task() for task in witnesses.hearings(section, 0)]
+    ((witness,),) = [task() for task in witnesses.witness_tasks(section, 0)]
     assert re.search(f"of {sum(counts):,} draws", witness.row.value)
     curve = section.cells[0].curve
     assert witnesses._needed(replace(curve, atom=0.5)) == pytest.approx(
