@@ -1,12 +1,10 @@
 """`generate`: simulate a grid of cells into a table file."""
 
 import contextlib
-import json
 import logging
 import os
-import shlex
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -23,6 +21,7 @@ from cvgen.distributions.grid import PRESETS, Names, named_entries, read_grid, r
 from cvgen.errors import not_allowed
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.claim import claim, run_identity
+from cvgen.generation.command import command_line
 from cvgen.generation.counting import count_all
 from cvgen.generation.jobs import Job
 from cvgen.generation.quantiles import job_curves
@@ -102,37 +101,6 @@ def _size_text(jobs: Sequence[Job], replications: int) -> str:
     if thinned:
         text += f", and {thinned:,} of fewer"
     return text
-
-
-def _as_list(value: object) -> list[object]:
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return list(value)
-    return [value]
-
-
-def _option_words(name: str, value: Any) -> list[str]:
-    """Return the words that follow an option's flag on the command line."""
-    if isinstance(value, Mapping):
-        return [json.dumps(value, default=str)]
-    if name == "grid":
-        return [Path(value).name]
-    values = _as_list(value)
-    if name in ("ar", "ma"):  # one value is itself a list, which is written as 0.5,0.2
-        polynomials: list[Any] = values if isinstance(values[0], Iterable) else [values]
-        return [",".join(map(str, coefficients)) for coefficients in polynomials]
-    return list(map(str, values))
-
-
-def _command(names: Sequence[str], out: Path, options: Mapping[str, object]) -> str:
-    """Return the command line of a run, with no folder of the machine that made it."""
-    words = ["cvgen", "generate"]
-    if set(names) != set(CATALOGUE):
-        words += names
-    words += ["--out", out.name]
-    for name, value in options.items():
-        if value is not None:
-            words += [f"--{name.replace('_', '-')}", *_option_words(name, value)]
-    return shlex.join(words)
 
 
 def _stages(
@@ -260,7 +228,7 @@ def generate(
         "grid": blocks if isinstance(grid, Mapping) else grid,
         **parameters,
     }
-    command = _command(run.settings["distributions"], output, options)
+    command = command_line(run.settings["distributions"], output, options)
 
     with frozen(), contextlib.ExitStack() as stack:
         # Workers start before the output is claimed, so that their failure leaves nothing behind.
