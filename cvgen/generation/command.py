@@ -15,6 +15,12 @@ def _as_list(value: object) -> list[object]:
     return [value]
 
 
+def _polynomial_word(polynomial: object) -> str:
+    if polynomial is None:
+        return "0"
+    return ",".join(map(str, _as_list(polynomial))) or "0"
+
+
 def _option_words(name: str, value: Any) -> list[str]:
     """Return the words that follow an option's flag on the command line."""
     if isinstance(value, Mapping):
@@ -23,8 +29,9 @@ def _option_words(name: str, value: Any) -> list[str]:
         return [Path(value).name]
     values = _as_list(value)
     if name in ("ar", "ma"):  # one value is itself a list, which is written as 0.5,0.2
-        polynomials: list[Any] = values if isinstance(values[0], Iterable) else [values]
-        return [",".join(map(str, coefficients)) for coefficients in polynomials]
+        if not any(isinstance(element, Iterable) for element in values):
+            values = [values]
+        return [_polynomial_word(polynomial) for polynomial in values]
     return list(map(str, values))
 
 
