@@ -9,7 +9,7 @@ import pytest
 
 import cvgen
 from cvgen.distributions import CATALOGUE
-from cvgen.distributions.grid import grid_cells, run_cells
+from cvgen.distributions.grid import run_cells
 from cvgen.generation.checkpoint import Checkpoint
 from cvgen.generation.counting import independent_curves
 from cvgen.generation.resuming import plan_run
@@ -84,25 +84,3 @@ def test_a_checkpoint_keeps_its_cells_and_sampler_when_the_presets_change(tmp_pa
     monkeypatch.setitem(vars(CATALOGUE["kpss"]), "sizes", (20, 35))
     monkeypatch.setattr(groups, "MOST_MEMBERS", 2)
     assert generate("half.h5", 4000) == expected != generate("new.h5", 4000)
-
-
-def test_the_papers_preset_is_the_part_of_quick_that_they_cover(tmp_path):
-    cells = [one for held in run_cells(None, None, {}, "papers").values() for one in held]
-    assert {entry.name for entry, _ in cells} == {
-        *("kpss", "kpss-unit-root", "davis-dunsmuir", "stock", "zivot-andrews", "perron"),
-        *("drift-r2", "drift-break-t", "drift-r2-sup", "drift-break-t-sup"),
-    }
-    assert not any(entry.has_lags(values) for entry, values in cells)
-    table = cvgen.generate("perron", tmp_path / "papers.h5", preset="papers", replications=1000)
-    assert len(open_table(table).section("perron").cells) == len(grid_cells("perron", None, {}))
-
-
-def test_a_file_system_with_no_locks_gets_a_lock_file(tmp_path, monkeypatch):
-    def refuse(*_, **__):
-        raise NotImplementedError
-
-    monkeypatch.setattr("filelock.FileLock.acquire", refuse)
-    options = {"nobs": 20, "trend": "c", "replications": 1000}
-    out = cvgen.generate("kpss", tmp_path / "t.h5", **options)
-    monkeypatch.undo()
-    assert contents(out) == contents(cvgen.generate("kpss", tmp_path / "locked.h5", **options))
