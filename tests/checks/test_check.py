@@ -8,34 +8,13 @@ import numpy as np
 import pytest
 
 import cvgen
-from cvgen import published
 from cvgen.catalogue.entry import describe
-from cvgen.checks.printed import against_print
-from cvgen.checks.studies import STUDIES, study_rows
-from cvgen.checks.witnesses import family_name, witness_tasks
+from cvgen.checks.witnesses import family_name
 from cvgen.distributions import CATALOGUE
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.table import hdf5
-from cvgen.table.hdf5 import open_table, write_table
-
-
-def altered(path, name, change, keep=lambda values: True):
-    """Write one distribution of the shipped table, changed but with valid checksums."""
-    section = open_table(None).section(name)
-    write_table(
-        path,
-        [replace(section, cells=[change(cell) for cell in section.cells if keep(cell.values)])],
-        "",
-    )
-    return path
-
-
-def scaled(cell, factor):
-    scale = cell.curve.scale
-    return replace(
-        cell,
-        curve=replace(cell.curve, values=scale.forward(scale.back(cell.curve.values) * factor)),
-    )
+from cvgen.table.hdf5 import open_table
+from tests.checks import altered, scaled
 
 
 def test_the_shipped_table_passes_and_says_what_each_cell_was_held_to(run):
@@ -68,7 +47,7 @@ def test_the_shipped_table_passes_and_says_what_each_cell_was_held_to(run):
     )
 
 
-def place_of(kind, section, rng):
+def random_part(kind, section, rng):
     """Return the parameters that a random part of a distribution shares."""
     values, axis = section.cells[rng.integers(len(section.cells))].values, section.entry.axis
     names = {
@@ -88,7 +67,7 @@ def test_damage_of_one_percent_fails_and_is_named(tmp_path, name, kind):
         np.random.default_rng(list(f"{name}{kind}".encode())),
         open_table(None).section(name),
     )
-    (values, place), factor = place_of(kind, section, rng), rng.choice([0.99, 1.01])
+    (values, place), factor = random_part(kind, section, rng), rng.choice([0.99, 1.01])
     factor = (
         min(factor, 0.99) if section.entry.scale(values).bounds == 2 else factor
     )  # R-squared stays below 1
@@ -169,31 +148,6 @@ def test_a_cell_cannot_excuse_itself(tmp_path, change, message):
     )
 
 
-def one_family(name, rng):
-    """Return the name of a family drawn at random, and the test of whether a cell is in it."""
-    section = open_table(None).section(name)
-    family = rng.choice(sorted({family_name(section.entry, one.values) for one in section.cells}))
-    return str(family), lambda values: family_name(section.entry, values) == family
-
-
-@pytest.mark.parametrize("name", CATALOGUE)
-def test_a_whole_family_of_the_shipped_table_that_is_3_percent_off_is_named(
-    tmp_path, monkeypatch, name
-):
-    rng = np.random.default_rng(list(name.encode()))
-    (family, holds), factor = one_family(name, rng), rng.choice([0.97, 1.03])
-    factor = 0.97 if name.startswith("drift-r2") else factor  # R-squared stays below 1
-    path = altered(tmp_path / "t.h5", name, lambda cell: scaled(cell, factor), holds)
-    ((witness,),) = [task() for task in witness_tasks(open_table(path).section(name), 0)]
-    assert (witness.family, witness.row.status) == (family, "disagrees")
-    if name != "drift-r2-sup":  # whose density changes too much within 3%
-        assert witness.row.computed == pytest.approx(factor, abs=0.015)  # 4 standard errors
-    if name == "df-gls":
-        monkeypatch.setattr(hdf5, "SHIPPED", path)
-        summary = cvgen.check().summary()
-        assert re.search(f"2.9%\ndisagrees: the family {re.escape(family)}.*FAILED", summary, re.S)
-
-
 def test_swapped_models_fail(run, tmp_path):
     def swap(cell):
         model = {"A": "C", "B": "B", "C": "A"}[cell.values["model"]]
@@ -205,19 +159,6 @@ def test_swapped_models_fail(run, tmp_path):
     assert len(ElementTree.parse("report.xml").findall("*/failure")) == out.count("disagrees:")
 
 
-def test_new_draws_are_compared_with_each_cell(tmp_path):
-    options = {"nobs": [30, 100], "model": "A", "trim": 0.4, "replications": 500_000}
-    honest = cvgen.generate("zivot-andrews", tmp_path / "honest.h5", **options)
-    section = open_table(honest).section("zivot-andrews")
-    cells = [scaled(cell, 1.01) if cell.values["nobs"] == 100 else cell for cell in section.cells]
-    write_table(tmp_path / "bad.h5", [replace(section, cells=cells)], "")
-    assert cvgen.check(honest, resimulate=True).coverage["zivot-andrews"].independent == 2
-    report = cvgen.check(tmp_path / "bad.h5", resimulate=True)
-    assert [
-        (row.status, "nobs=100" in row.value) for row in report if row.source == "Fresh simulation"
-    ] == [("disagrees", True), ("agrees", False)]
-
-
 @pytest.mark.parametrize(
     ("preset", "seed"),
     [("papers", 1), *(pytest.param("quick", one, marks=pytest.mark.slow) for one in range(1, 21))],
@@ -227,31 +168,9 @@ def test_an_honest_table_of_a_preset_passes(tmp_path, preset, seed):
     assert report.passed, report.summary()
 
 
-def test_a_misprint_is_held_to_its_independent_value():
-    figure = next(
-        one
-        for one in published.figures("drift-break-t")
-        if (one.source, one.name) in published.misprints()
-    )
-    exact = cvgen.critical_value("drift-break-t", 0.1, break_fraction=0.6)
-    statuses = [
-        against_print(figure, value, lambda theirs: 4 * theirs + 0.002, 0.01).status
-        for value in (exact, exact + 0.005, figure.printed)
-    ]
-    assert statuses == ["misprint", "disagrees", "disagrees"]
-
-
 def test_a_check_that_compares_nothing_does_not_pass(run):
     cvgen.generate("dickey-fuller", "mine.h5", nobs=30, trend=4)
     code, out, _ = run("check --tables mine.h5")
     assert (code, "nothing could be compared" in out) == (1, True)
     assert run("check --tables mine.h5 --resimulate")[0] == 0
     assert run("check --tables absent.h5")[0] == 2
-
-
-@pytest.mark.parametrize("source", STUDIES)
-def test_a_sample_of_the_papers_studies(source):
-    figures = published.figures(source)
-    chosen = [one for one in figures if (source, one.name) in published.misprints()][:4]
-    chosen += figures[:: len(figures) // (3 if "zivot" in source else 10)]
-    assert [str(row) for row in study_rows(1, False, chosen) if row.status == "disagrees"] == []

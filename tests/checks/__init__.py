@@ -1,0 +1,65 @@
+import dataclasses
+import json
+import re
+from collections import Counter
+from dataclasses import replace
+from types import SimpleNamespace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+import cvgen
+from cvgen import published
+from cvgen.catalogue.entry import describe
+from cvgen.checks import lag_neighbours, printed, witnesses
+from cvgen.checks.cells import faults, odds_noise
+from cvgen.checks.neighbours import against_neighbours
+from cvgen.checks.printed import against_print
+from cvgen.checks.references import against_exact_laws
+from cvgen.checks.report import Report
+from cvgen.checks.studies import STUDIES, study_rows
+from cvgen.checks.witnesses import family_name, witness_tasks
+from cvgen.distributions import CATALOGUE
+from cvgen.laws.curve import PROBABILITIES
+from cvgen.laws.empirical import EmpiricalLaw
+from cvgen.laws.scales import REAL_LINE
+from cvgen.null_distribution import Distribution
+from cvgen.table import hdf5
+from cvgen.table.hdf5 import open_table, write_table
+
+
+def part(name, **values):
+    """Return the shipped cells that have these values and no lags."""
+    section = open_table(None).section(name)
+    cells = [one for one in section.cells if values.items() <= one.values.items()]
+    return replace(section, cells=[one for one in cells if not section.entry.has_lags(one.values)])
+
+
+def with_curve(section, **changes):
+    (cell,) = section.cells
+    return replace(section, cells=[replace(cell, curve=replace(cell.curve, **changes))])
+
+
+def place_of(p):
+    return int(np.abs(PROBABILITIES - p).argmin())
+
+
+def altered(path, name, change, keep=lambda values: True):
+    """Write one distribution of the shipped table, changed but with valid checksums."""
+    section = open_table(None).section(name)
+    write_table(
+        path,
+        [replace(section, cells=[change(cell) for cell in section.cells if keep(cell.values)])],
+        "",
+    )
+    return path
+
+
+def scaled(cell, factor):
+    scale = cell.curve.scale
+    return replace(
+        cell,
+        curve=replace(cell.curve, values=scale.forward(scale.back(cell.curve.values) * factor)),
+    )
