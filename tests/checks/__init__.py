@@ -1,32 +1,8 @@
-import dataclasses
-import json
-import re
-from collections import Counter
 from dataclasses import replace
-from types import SimpleNamespace
-from xml.etree import ElementTree
 
 import numpy as np
-import pytest
-from scipy import special, stats
 
-import cvgen
-from cvgen import published
-from cvgen.catalogue.entry import describe
-from cvgen.checks import lag_neighbours, printed, witnesses
-from cvgen.checks.cells import faults, odds_noise
-from cvgen.checks.neighbours import against_neighbours
-from cvgen.checks.printed import against_print
-from cvgen.checks.references import against_exact_laws
-from cvgen.checks.report import Report
-from cvgen.checks.studies import STUDIES, study_rows
-from cvgen.checks.witnesses import family_name, witness_tasks
-from cvgen.distributions import CATALOGUE
 from cvgen.laws.curve import PROBABILITIES
-from cvgen.laws.empirical import EmpiricalLaw
-from cvgen.laws.scales import REAL_LINE
-from cvgen.null_distribution import Distribution
-from cvgen.table import hdf5
 from cvgen.table.hdf5 import open_table, write_table
 
 
