@@ -8,6 +8,8 @@ import warnings
 from collections.abc import Iterator
 from types import ModuleType
 
+_LONGEST_VALUE = 60  # characters of a wrong value that a message shows; it may be a whole array
+
 
 class CvgenError(Exception):
     """Base of every error that cvgen raises on purpose."""
@@ -81,14 +83,15 @@ def not_allowed(
 ) -> ParameterError:
     """Return the error that names an argument, its value and what is allowed."""
     shown = repr(value)
-    shown = shown if len(shown) <= 60 else shown[:57] + "..."
+    if len(shown) > _LONGEST_VALUE:
+        shown = shown[: _LONGEST_VALUE - 3] + "..."
     error = kind(f"{name}={shown} is not allowed: it must be {allowed}")
     error.parameter = name
     return error
 
 
 def unsuited(name: str, value: object, allowed: str) -> ParameterError:
-    """Do as `not_allowed` for a value that another sample would allow."""
+    """Return `not_allowed` as a `SampleError`, for a value that another sample would allow."""
     return not_allowed(name, value, allowed, SampleError)
 
 
@@ -111,7 +114,9 @@ _PACKAGE = os.path.dirname(__file__) + os.sep
 
 def warn_caller(message: str, category: type[Warning]) -> None:
     """Warn, pointing at the first line outside cvgen."""
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, category, stacklevel=level)

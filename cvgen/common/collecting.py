@@ -1,4 +1,7 @@
-"""Keeping the garbage collector from visiting a hundred thousand cells again and again."""
+"""Holding back Python's garbage collector.
+
+A large table has a hundred thousand cells, and every full collection would visit each of them.
+"""
 
 import contextlib
 import gc
@@ -19,12 +22,15 @@ def without_collecting() -> Iterator[None]:
 
 @contextlib.contextmanager
 def frozen() -> Iterator[None]:
-    """Keep the collector from the objects that there are now, unless the caller already does."""
-    is_ours = not gc.get_freeze_count()
-    if is_ours:
+    """Make the collector skip the objects that exist now.
+
+    If the caller has frozen objects already, nothing is done, since unfreezing would undo that.
+    """
+    should_freeze = gc.get_freeze_count() == 0
+    if should_freeze:
         gc.freeze()
     try:
         yield
     finally:
-        if is_ours:
+        if should_freeze:
             gc.unfreeze()

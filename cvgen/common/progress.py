@@ -10,18 +10,32 @@ from cvgen_kernels.backends.waiting import is_watched
 Item = TypeVar("Item")
 
 
+def _is_shown(progress: bool | None) -> bool:
+    return is_watched() if progress is None else progress
+
+
 def progress_bar(total: int, unit: str, progress: bool | None = None) -> Any:
-    """Return a bar with rate and time left; by default after a second, if somebody is watching."""
-    shown = is_watched() if progress is None else progress
+    """Return a tqdm bar with the rate and the time left.
+
+    `progress` turns it on or off. By default it appears after a second, in a terminal or notebook.
+    """
+    is_shown = _is_shown(progress)
     # In a notebook with no widgets, tqdm.auto would warn before it fell back on text.
-    tqdm = import_module("tqdm.auto" if shown and find_spec("ipywidgets") else "tqdm").tqdm
-    style: Any = {"unit_scale": True, "smoothing": 0.02, "leave": False}
-    return tqdm(total=total, unit=f" {unit}", disable=not shown, delay=progress is None, **style)
+    module = "tqdm.auto" if is_shown and find_spec("ipywidgets") else "tqdm"
+    return import_module(module).tqdm(
+        total=total,
+        unit=f" {unit}",
+        disable=not is_shown,
+        delay=1 if progress is None else 0,
+        unit_scale=True,
+        smoothing=0.02,  # a long memory, since the steps of a run differ much in cost
+        leave=False,
+    )
 
 
 def with_progress(items: Sequence[Item], unit: str, progress: bool | None = None) -> Iterator[Item]:
-    """Yield the items, with a bar if they take long and somebody is watching."""
-    if not (is_watched() if progress is None else progress):
+    """Yield the items, and count them on a `progress_bar`."""
+    if not _is_shown(progress):
         yield from items
         return
     with progress_bar(len(items), unit, progress) as bar:

@@ -1,7 +1,6 @@
 """How results appear in a notebook."""
 
 import html
-from typing import Any
 
 
 class Shown:
@@ -12,5 +11,5 @@ class Shown:
     def _html(self) -> str:
         return f"<pre>{html.escape(str(self))}</pre>"
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         return {"text/plain": str(self), "text/html": self._html()}
