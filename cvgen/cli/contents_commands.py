@@ -1,6 +1,6 @@
 """`cvgen list` and `cvgen info`: what the catalogue and a table hold."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import click
@@ -14,9 +14,10 @@ from cvgen.distributions import CATALOGUE
 from cvgen.table.hdf5 import TableFile, open_table
 
 
-def _defaults(entry: Entry) -> dict[str, Any]:
+def _defaults(entry: Entry) -> dict[str, object]:
     return {
-        one.name: "required" if one.default is REQUIRED else one.default for one in entry.parameters
+        parameter.name: "required" if parameter.default is REQUIRED else parameter.default
+        for parameter in entry.parameters
     }
 
 
@@ -27,32 +28,55 @@ def list_command(as_json: bool) -> None:
     """List the distributions, with their parameters and defaults."""
     entries = [*CATALOGUE.values(), *shared.defined()]
     if as_json:
-        rows = [(one.name, one.summary, _defaults(one)) for one in entries]
-        keys = "name", "summary", "parameters"
-        return shared.print_json([dict(zip(keys, row, strict=True)) for row in rows])
+        shared.print_json(
+            [
+                {"name": entry.name, "summary": entry.summary, "parameters": _defaults(entry)}
+                for entry in entries
+            ]
+        )
+        return
     for entry in entries:
         defaults = ", ".join(f"{name}={value}" for name, value in _defaults(entry).items())
         click.echo(f"{entry.name}: {entry.summary}\n    {defaults}")
 
 
-def _summaries(table: TableFile) -> Iterator[dict[str, Any]]:
-    """Yield the provenance of each command, whose cells may differ in sampler and replications."""
-    commands: dict[str, list[tuple[str, dict[str, Any]]]] = {}
+def _summary(names: Sequence[str], runs: Sequence[dict[str, Any]]) -> dict[str, object]:
+    """Return the provenance of the runs that one command made, for these distributions."""
+    counts = sorted({run["replications"] for run in runs})
+    samplers = dict.fromkeys(run.get("sampler", "independent") for run in runs)
+    versions = [f"{library} {version}" for library, version in runs[0]["versions"].items()]
+    return {
+        **runs[0],
+        "sampler": "; ".join(samplers),
+        "replications": f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else counts[0],
+        "versions": ", ".join(versions),
+        "distributions": ", ".join(dict.fromkeys(names)),
+    }
+
+
+def _summaries(table: TableFile) -> Iterator[dict[str, object]]:
+    """Yield the provenance of each command that wrote to a table."""
+    by_command: dict[str, list[tuple[str, dict[str, Any]]]] = {}
     for name in table.names:
         for run in table.section(name).runs:
-            commands.setdefault(str({**run, "sampler": 0, "replications": 0}), []).append(
-                (name, run)
-            )
-    for made in commands.values():
-        names, runs = zip(*made, strict=True)
-        counts = sorted({run["replications"] for run in runs})
-        yield {
-            **runs[0],
-            "sampler": "; ".join(dict.fromkeys(run.get("sampler", "independent") for run in runs)),
-            "replications": f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0],
-            "versions": ", ".join(" ".join(pair) for pair in runs[0]["versions"].items()),
-            "distributions": ", ".join(dict.fromkeys(names)),
-        }
+            # The runs of one command agree in all but their sampler and their replications.
+            command = str({**run, "sampler": None, "replications": None})
+            by_command.setdefault(command, []).append((name, run))
+    for named_runs in by_command.values():
+        names, runs = zip(*named_runs, strict=True)
+        yield _summary(names, runs)
+
+
+def _contents(table: TableFile, name: str) -> dict[str, Any]:
+    """Return what a table holds of one distribution."""
+    section = table.section(name)
+    sizes = {cell.values["nobs"] for cell in section.cells if "nobs" in cell.values}
+    return {
+        "cells": len(section.cells),
+        "nobs": sorted(sizes),
+        "provenance": section.provenance,
+        "runs": section.runs,
+    }
 
 
 @click.command("info")
@@ -60,18 +84,21 @@ def _summaries(table: TableFile) -> Iterator[dict[str, Any]]:
 @shared.json_option
 def info_command(file: str | None, as_json: bool) -> None:
     """Verify a table file, by default the shipped one, and say what it holds."""
-    table, held = open_table(file), {}
-    for name in table.names:
-        section = table.section(name)
-        sizes = sorted({cell.values["nobs"] for cell in section.cells if "nobs" in cell.values})
-        about = {"provenance": section.provenance, "runs": section.runs}
-        held[name] = {"cells": len(section.cells), "nobs": sizes, **about}
+    table = open_table(file)
+    distributions = {name: _contents(table, name) for name in table.names}
     if as_json:
-        return shared.print_json(
-            {"file": str(table.path), "format_version": table.format_version, "distributions": held}
+        shared.print_json(
+            {
+                "file": str(table.path),
+                "format_version": table.format_version,
+                "distributions": distributions,
+            }
         )
+        return
     click.echo(printable(f"{table.path}, format version {table.format_version}"))
-    for lines in _summaries(table):
-        click.echo(columns(lines.items()) + "\n")
-    rows = [(name, one["cells"], " ".join(map(str, one["nobs"]))) for name, one in held.items()]  # type: ignore[call-overload]
-    click.echo(columns([("distribution", "cells", "nobs"), *rows]))
+    for summary in _summaries(table):
+        click.echo(columns(summary.items()) + "\n")
+    rows = [("distribution", "cells", "nobs")]
+    for name, contents in distributions.items():
+        rows.append((name, contents["cells"], " ".join(map(str, contents["nobs"]))))
+    click.echo(columns(rows))

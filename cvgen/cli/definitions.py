@@ -5,7 +5,7 @@ import sys
 import traceback
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import NamedTuple
 
 import click
 
@@ -16,48 +16,74 @@ from cvgen.errors import CvgenError, StatisticError
 from cvgen.table.hdf5 import open_table
 
 
-def run_file(path: str) -> list[Entry]:
-    """Run a file of the user's, and return the statistics that it defines."""
-    before = dict(DEFINED)
+def _failure(path: str, error: Exception) -> StatisticError:
+    """Return the error that says at which line a user's file failed, and how."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == path]
+    place = f"{path}, line {lines[-1]}" if lines else path
+    if isinstance(error, CvgenError):
+        return StatisticError(f"{place}: {error}")
+    return StatisticError(f"{place}: {type(error).__name__}: {error}")
+
+
+def _run_as_module(path: str) -> ModuleType:
     module = ModuleType(f"cvgen_definitions_{len(sys.modules)}")
-    sys.modules[module.__name__], scope = module, vars(module)  # dataclasses look their module up
-    scope["__file__"] = path
+    module.__file__ = path
+    sys.modules[module.__name__] = module  # dataclasses look their module up
     sys.path.insert(0, str(Path(path).resolve().parent))  # as for a script
     try:
-        exec(compile(Path(path).read_bytes(), path, "exec", dont_inherit=True), scope)
+        code = compile(Path(path).read_bytes(), path, "exec", dont_inherit=True)
+        exec(code, vars(module))
     except OSError as error:
         raise StatisticError(f"cannot run {path}: {error}") from error
     except Exception as error:
-        lines = [
-            one.lineno for one in traceback.extract_tb(error.__traceback__) if one.filename == path
-        ]
-        kind = "" if isinstance(error, CvgenError) else f"{type(error).__name__}: "
-        raise StatisticError(
-            f"{path}{f', line {lines[-1]}' if lines else ''}: {kind}{error}"
-        ) from error
-    added = [one for name, one in DEFINED.items() if before.get(name) is not one]
+        raise _failure(path, error) from error
+    return module
+
+
+def run_file(path: str) -> list[Entry]:
+    """Run a file of the user's, and return the statistics that it defines or imports."""
+    before = dict(DEFINED)
+    module = _run_as_module(path)
+    added = [statistic for name, statistic in DEFINED.items() if before.get(name) is not statistic]
     if not added:
         raise StatisticError(f"{path} has no function under @cvgen.statistic")
-    return named_entries([*added, *(one for one in scope.values() if type(one) is type(added[0]))])
+    # The file may also import statistics that were defined before it ran.
+    in_scope = [value for value in vars(module).values() if type(value) is type(added[0])]
+    return named_entries([*added, *in_scope])
 
 
 def _values_of(flag: str, words: list[str]) -> list[str]:
-    pieces = (word.split("=", 1) if word.startswith(f"{flag}=") else [word] for word in words)
-    split = itertools.chain(*pieces)
-    return [value for word, value in itertools.pairwise(split) if word == flag]
+    """Return each value that a command line gives a flag, as `--flag X` or `--flag=X`."""
+    separate = []
+    for word in words:
+        separate += word.split("=", 1) if word.startswith(f"{flag}=") else [word]
+    return [value for word, value in itertools.pairwise(separate) if word == flag]
 
 
-def user_entries(words: list[str]) -> tuple[list[Entry], list[Entry]]:
-    """Return the statistics that a command line defines, and those that its table describes."""
+class UserEntries(NamedTuple):
+    """The statistics that --define brings, and those that --tables describes without their code."""
+
+    defined: list[Entry]
+    described: list[Entry]
+
+
+def user_entries(words: list[str]) -> UserEntries:
+    """Return the user's statistics on a command line that is not parsed yet."""
     defined = [entry for path in _values_of("--define", words) for entry in run_file(path)]
-    tables = map(open_table, _values_of("--tables", words))
-    described = [
-        one.section(name).entry for one in tables for name in one.names if name not in CATALOGUE
-    ]
-    return [*{one.name: one for one in named_entries(defined)}.values()], described
+    described = []
+    for path in _values_of("--tables", words):
+        table = open_table(path)
+        described += [table.section(name).entry for name in table.names if name not in CATALOGUE]
+    by_name = {entry.name: entry for entry in named_entries(defined)}
+    return UserEntries(defined=list(by_name.values()), described=described)
 
 
-_HELP = "A Python file with statistics of your own."
-option: Any = click.option(
-    "--define", metavar="FILE", multiple=True, expose_value=False, help=_HELP
+# `user_entries` has run the files by the time of parsing, so the command does not get this value.
+option = click.option(
+    "--define",
+    metavar="FILE",
+    multiple=True,
+    expose_value=False,
+    help="A Python file with statistics of your own.",
 )

@@ -10,6 +10,14 @@ from cvgen.export import FORMATS, export_cells
 from cvgen.lookup import distribution
 
 
+def _usual_format(out: str | None) -> str:
+    """Return the format that the output's extension names, or else CSV."""
+    named = format_named_by(out or "")
+    if named is not None and named in FORMATS:
+        return named
+    return "csv"
+
+
 @click.command("export", cls=shared.Spreading)
 @shared.name_argument
 @click.option(
@@ -25,8 +33,7 @@ def export_command(
     """Write a table of critical values. Parameters take several values: --nobs 50 100 none."""
     parameters, chosen = shared.split(options)
     entry = shared.entry_for(name, options)
-    named = format_named_by(out or "")
-    kind = kind or (named if named in FORMATS else None) or "csv"
+    kind = kind or _usual_format(out)
     if out:
         check_output(out, kind, chosen.get("tables"))
     laws = [distribution(entry, **chosen, **values) for values in export_cells(entry, parameters)]

@@ -12,6 +12,7 @@ from cvgen.distributions.grid import PRESETS, Names, run_cells
 
 
 def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) -> None:
+    """Print what a run would simulate, and how long it would take."""
     from cvgen.catalogue.entry import check_effort
     from cvgen.generation.generate import checked_replications
     from cvgen.generation.jobs import run_jobs
@@ -19,27 +20,30 @@ def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) 
     from cvgen.running.placement import choose_launchers, divide
     from cvgen.running.workers import local_workers
 
-    replications = checked_replications(options.get("preset", "quick"), options.get("replications"))
-    jobs = run_jobs(
-        run_cells(names, options.get("grid"), parameters, options.get("preset", "quick"))
-    )
+    preset = options.get("preset", "quick")
+    threads = options.get("threads")
+    replications = checked_replications(preset, options.get("replications"))
+    jobs = run_jobs(run_cells(names, options.get("grid"), parameters, preset))
     work = [(job.experiment(0), job.share(replications)) for job in jobs]
     for experiment, _ in work:
         check_effort(experiment)
-    launchers = choose_launchers(
-        options.get("backend", "auto"), options.get("threads"), options.get("devices"), work
-    )
+
+    backend = options.get("backend", "auto")
+    launchers = choose_launchers(backend, threads, options.get("devices"), work)
     seconds = 0.0
-    for assigned, items in divide(work, launchers, options.get("threads")):
+    for assigned, places in divide(work, launchers, threads):
         with local_workers(assigned) as workers:
-            seconds += seconds_for([work[item] for item in items], workers)
-    time = duration_text(seconds)
+            seconds += seconds_for([work[place] for place in places], workers)
+
+    cell_count = sum(len(cells) for job in jobs for cells in job.outputs.values())
+    steps = sum(draws * experiment.plan.nobs for experiment, draws in work)
     rows = [
-        ("cells", f"{sum(len(cells) for job in jobs for cells in job.outputs.values()):,}"),
+        ("cells", f"{cell_count:,}"),
         ("replications", f"{replications:,}"),
-        ("steps", f"{sum(count * one.plan.nobs for one, count in work):.3g}"),
+        ("steps", f"{steps:.3g}"),
+        ("estimated time", f"{duration_text(seconds)} on this machine, from scratch"),
     ]
-    click.echo(columns([*rows, ("estimated time", f"{time} on this machine, from scratch")]))
+    click.echo(columns(rows))
 
 
 @click.command("generate", cls=shared.Spreading)
@@ -72,9 +76,12 @@ def generate_command(
     Parameters take several values: --nobs 50 100 250.
     """
     parameters, chosen = shared.split(options)
-    named = names or (() if options["grid"] else shared.defined())
+    named: Names = names
+    if not names and not options["grid"]:
+        named = shared.defined()  # if there are none, that means all of the catalogue
     if dry_run:
-        return _dry_run(named, parameters, chosen)
+        _dry_run(named, parameters, chosen)
+        return
     if out is None:
         raise click.UsageError("Missing option '--out'.")
     cvgen.generate(named, out, **chosen, **parameters)
