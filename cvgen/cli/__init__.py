@@ -6,21 +6,26 @@ import pkgutil
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import click
 
-from cvgen.cli.options import as_flags, folded
+from cvgen.cli.hints import as_flags
+from cvgen.cli.words import folded
 from cvgen.common.arguments import suggestion
 from cvgen.errors import BackendError, CvgenError
 from cvgen.version import __version__
 
 
 class _Group(click.Group):
-    def resolve_command(self, context: click.Context, words: list[str]) -> Any:
-        if folded(words[0]) not in self.commands and not words[0].startswith("-"):
-            near = suggestion(words[0], self.commands) or "."
-            raise click.UsageError(f"No such command {words[0]!r}{near}", context)
+    """A group that suggests a command for a misspelt one."""
+
+    def resolve_command(
+        self, context: click.Context, words: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name = words[0]
+        if folded(name) not in self.commands and not name.startswith("-"):
+            ending = suggestion(name, self.commands) or "."
+            raise click.UsageError(f"No such command {name!r}{ending}", context)
         return super().resolve_command(context, words)
 
 
@@ -37,14 +42,20 @@ def cli() -> None:
     """Null distributions of unit-root, stationarity, trend and cointegration tests."""
 
 
-for _module in pkgutil.iter_modules(__path__):
-    for _command in vars(importlib.import_module(f"{__name__}.{_module.name}")).values():
-        if isinstance(_command, click.Command):
-            cli.add_command(_command)
+def _add_commands() -> None:
+    """Add every command that a module of this package defines."""
+    for listed in pkgutil.iter_modules(__path__):
+        module = importlib.import_module(f"{__name__}.{listed.name}")
+        for value in vars(module).values():
+            if isinstance(value, click.Command):
+                cli.add_command(value)
+
+
+_add_commands()
 
 
 class _Messages(logging.Handler):
-    """Prints each distinct message once."""
+    """Prints log records, warnings and errors on stderr, each distinct message once."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -58,21 +69,23 @@ class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         self.say(record.getMessage())
 
-    def warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
+    def warn(self, message: Warning | str, *_: object, **__: object) -> None:
         self.say(f"Warning: {message}")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command; return 0, 1 if a check or a device fails, 2 for bad use, or 130 on Ctrl-C."""
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    log, messages = logging.getLogger("cvgen"), _Messages()
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a letter
+    messages = _Messages()
+    log = logging.getLogger("cvgen")
     log.setLevel(logging.INFO)
     log.addHandler(messages)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("always", category=UserWarning)
-            # About parts of a workbook that are not read, and letters in a column's name.
+            # These warn of parts of a workbook that are not read, and of letters in a column's
+            # name that a plot's font lacks.
             warnings.filterwarnings("ignore", module="openpyxl")
             warnings.filterwarnings("ignore", "Glyph .* missing")
             warnings.showwarning = messages.warn

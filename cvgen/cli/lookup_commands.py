@@ -1,22 +1,31 @@
 """`cvgen pvalue` and `cvgen cv`: look a distribution up."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
 from cvgen.cli import options as shared
+from cvgen.cli.words import plain_value
 from cvgen.common.text import columns, extrapolated_text, number_text
 from cvgen.lookup import distribution
 from cvgen.null_distribution import Distribution
 
 
-def _about(law: Distribution) -> dict[str, Any]:
-    about = {"parameters": law.parameters, "tail": law.tail, "method": law.method}
-    return {"distribution": law.name, **about}
+def _print_json(law: Distribution, names: Sequence[str], rows: Sequence[Sequence[float]]) -> None:
+    shared.print_json(
+        {
+            "distribution": law.name,
+            "parameters": law.parameters,
+            "tail": law.tail,
+            "method": law.method,
+            "results": [dict(zip(names, row, strict=True)) for row in rows],
+        }
+    )
 
 
 def _statistic(word: str) -> float:
-    value = shared.plain_value(word)
+    value = plain_value(word)
     if isinstance(value, int | float):
         return float(word.replace("\u2212", "-"))
     if word.startswith("--"):
@@ -35,18 +44,19 @@ def pvalue_command(name: str, statistics: tuple[str, ...], as_json: bool, **opti
     """Print the p-value of each statistic, one to a line."""
     values = [_statistic(word) for word in statistics]
     law = distribution(shared.entry_for(name, options), **shared.given(options))
-    rows = list(
-        zip(values, law.pvalue(values).tolist(), law.pvalue_se(values).tolist(), strict=True)
-    )
+    pvalues = law.pvalue(values).tolist()
+    errors = law.pvalue_se(values).tolist()
+    rows = list(zip(values, pvalues, errors, strict=True))
     if as_json:
-        results = [
-            dict(zip(("statistic", "pvalue", "standard_error"), row, strict=True)) for row in rows
-        ]
-        return shared.print_json({**_about(law), "results": results})
-    for x, p, error in rows:
-        click.echo(extrapolated_text(p) if law.extrapolates(x) else number_text(p, error))
+        _print_json(law, ("statistic", "pvalue", "standard_error"), rows)
+        return
+    for statistic, pvalue, error in rows:
+        if law.extrapolates(statistic):
+            click.echo(extrapolated_text(pvalue))
+        else:
+            click.echo(number_text(pvalue, error))
     if law.method == "simulate":
-        click.echo("Standard error: " + ", ".join(f"{error:.2g}" for _, _, error in rows), err=True)
+        click.echo("Standard error: " + ", ".join(f"{error:.2g}" for error in errors), err=True)
 
 
 @click.command("cv", cls=shared.Spreading)
@@ -58,13 +68,13 @@ def pvalue_command(name: str, statistics: tuple[str, ...], as_json: bool, **opti
 def cv_command(name: str, alpha: tuple[float, ...], as_json: bool, **options: Any) -> None:
     """Print critical values with their standard errors."""
     law = distribution(shared.entry_for(name, options), **shared.given(options))
-    values, errors = law.critical_value(alpha).tolist(), law.critical_value_se(alpha).tolist()
+    values = law.critical_value(alpha).tolist()
+    errors = law.critical_value_se(alpha).tolist()
     rows = list(zip(alpha, values, errors, strict=True))
-    names = "alpha", "critical_value", "standard_error"
+    names = ("alpha", "critical_value", "standard_error")
     if as_json:
-        return shared.print_json(
-            {**_about(law), "results": [dict(zip(names, row, strict=True)) for row in rows]}
-        )
+        _print_json(law, names, rows)
+        return
     lines = [
         (f"{size:g}", number_text(value, error), f"{error:.2g}") for size, value, error in rows
     ]

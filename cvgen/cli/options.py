@@ -1,14 +1,14 @@
 """Options that several commands share. Those for parameters come from the catalogue."""
 
-import contextlib
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
 
 from cvgen.catalogue.entry import Entry
+from cvgen.catalogue.parameters import Parameter
 from cvgen.cli import definitions
+from cvgen.cli.words import Share, Value, flag, folded
 from cvgen.common.arguments import spelt
 from cvgen.common.text import json_text
 from cvgen.distributions import ALIASES, CATALOGUE
@@ -16,74 +16,20 @@ from cvgen.lookup import METHODS, entry_in
 from cvgen.table.hdf5 import open_table
 
 Decorator = Callable[[Any], Any]
+# Where several distributions declare a name, the first declaration gives the flag its help.
 PARAMETERS = {
-    name: one for entry in [*CATALOGUE.values()][::-1] for name, one in entry.keywords.items()
+    name: parameter
+    for entry in reversed(list(CATALOGUE.values()))
+    for name, parameter in entry.keywords.items()
 }
-_HINTED = (
-    "pvalue|trend|method|lag_search|break_fraction|break_size|backend|lags|innovations|functional"
-)
-
-
-def plain_value(text: str) -> Any:
-    """Return a word as the number, None or text that it spells. The library then checks it."""
-    if text.endswith("%") and isinstance(percent := plain_value(text[:-1]), int | float):
-        return float(f"{percent}e-2" if "e" not in str(percent) else percent / 100)
-    for convert in (int, float):
-        with contextlib.suppress(ValueError):
-            return convert(text.replace("\u2212", "-"))
-    return None if text.lower() in ("none", "limit") else text
-
-
-class Value(click.ParamType):  # type: ignore[type-arg]
-    """One value or, if `listed`, several with commas between them."""
-
-    name = "value"
-
-    def __init__(self, listed: bool = False) -> None:
-        self._listed = listed
-
-    def convert(self, value: Any, *_: Any) -> Any:
-        """Parse a word; a default passes through."""
-        if not isinstance(value, str):
-            return value
-        if self._listed:
-            return tuple(map(plain_value, value.replace(",", " ").split()))
-        return plain_value(value)
-
-
-class Share(click.ParamType):  # type: ignore[type-arg]
-    """A number, or a percentage such as 5%."""
-
-    name = "share"
-
-    def convert(self, value: Any, *place: Any) -> Any:
-        """Parse a word; a default passes through."""
-        number = plain_value(value) if isinstance(value, str) else value
-        if not isinstance(number, int | float):
-            self.fail(f"{value!r} is not a number, or a percentage such as 5%.", *place)
-        return float(number)
-
-
-def folded(word: str) -> str:
-    """Return a command or a flag as cvgen spells it."""
-    return word.lower().replace("_", "-")
-
-
-def flag(keyword: str) -> str:
-    """Return the flag for one of the library's keywords."""
-    return "--" + keyword.replace("_", "-")
-
-
-def as_flags(text: str) -> str:
-    """Return a message with its hints, such as pvalue='wild', worded as flags."""
-    text = re.sub(r"\w+=(\"\w+\"|True) \((--[\w -]+)\)", r"\2", text)
-    text = re.sub(r" \(\w+=True\)|missing='drop' or ", "", text)
-    hint = rf"(?<![(\w'])(?<!', )\b({_HINTED})=(['\"])([\w-]+)\2(?! is not|[,)] \w+=|\))"
-    return re.sub(hint, lambda found: f"--{folded(found[1])} {found[3]}", text)
 
 
 class Command(click.Command):
-    """A command that also takes the keywords of a user's statistics, and --define to load them."""
+    """A command that also takes the keywords of a user's statistics, and --define to load them.
+
+    Those flags are known only once the user's files have run. So that is done before parsing, and
+    what they bring is kept in the context's `meta`.
+    """
 
     def get_params(self, context: click.Context) -> list[click.Parameter]:
         """Return its own parameters, then those that the command line has brought."""
@@ -92,22 +38,33 @@ class Command(click.Command):
     def _spread(self, context: click.Context, words: list[str]) -> list[str]:
         return words
 
-    def parse_args(self, context: click.Context, words: list[str]) -> list[str]:
-        """Load the definitions first."""
-        defined, described = definitions.user_entries(words)
-        user_defined = {
-            name: one for entry in (*defined, *described) for name, one in entry.keywords.items()
-        }
-        held = {one.name: one for one in self.params}
-        names = [one.name for one in (*defined, *described)]
-        context.meta.update(defined=defined, keywords=user_defined, names=names)
-        context.meta["options"] = [
+    def _options_for(self, keywords: Mapping[str, Parameter]) -> list[click.Option]:
+        """Return a flag for each of a user's keywords that has none yet."""
+        own = {option.name: option for option in self.params}
+        if "nobs" not in own:  # the command takes no parameters of a distribution
+            return []
+        takes_several = own["nobs"].multiple
+        return [
             click.Option(
-                [flag(name), name], type=Value(), help=one.help, multiple=held["nobs"].multiple
+                [flag(name), name], type=Value(), help=parameter.help, multiple=takes_several
             )
-            for name, one in user_defined.items()
-            if "nobs" in held and name not in held
+            for name, parameter in keywords.items()
+            if name not in own
         ]
+
+    def parse_args(self, context: click.Context, words: list[str]) -> list[str]:
+        """Load the user's statistics, and then parse."""
+        brought = definitions.user_entries(words)
+        entries = [*brought.defined, *brought.described]
+        keywords: dict[str, Parameter] = {}
+        for entry in entries:
+            keywords.update(entry.keywords)
+        context.meta.update(
+            defined=brought.defined,
+            names=[entry.name for entry in entries],
+            keywords=keywords,
+            options=self._options_for(keywords),
+        )
         return super().parse_args(context, self._spread(context, words))
 
 
@@ -116,22 +73,25 @@ class Spreading(Command):
 
     def _spread(self, context: click.Context, words: list[str]) -> list[str]:
         """Repeat the option before each further value, up to the next option or distribution."""
-        repeatable = {
-            folded(name) for one in self.get_params(context) if one.multiple for name in one.opts
-        }
-        names, current = [*CATALOGUE, *context.meta["names"]], None
+        repeatable: set[str] = set()
+        for option in self.get_params(context):
+            if option.multiple:
+                repeatable.update(map(folded, option.opts))
+        repeatable.discard("--define")
+        distributions = [*CATALOGUE, *context.meta["names"]]
+
         spread: list[str] = []
+        current = None  # the repeatable flag whose values are being read
         for word in words:
-            option = folded(word.partition("=")[0])
-            is_first = folded("".join(spread[-1:])) == current
-            if (
-                word.startswith("--")
-                or word == "-h"
-                or (spelt(word, names, ALIASES) in names and not is_first)
-            ):
-                current = option if option in repeatable - {"--define"} else None
-            elif current and not is_first:
-                spread.append(current)
+            is_first_value = bool(spread) and folded(spread[-1]) == current
+            if word.startswith("--") or word == "-h":
+                name = folded(word.partition("=")[0])
+                current = name if name in repeatable else None
+            elif current and not is_first_value:
+                if spelt(word, distributions, ALIASES) in distributions:
+                    current = None
+                else:
+                    spread.append(current)
             spread.append(word)
         return spread
 
@@ -149,16 +109,16 @@ def together(*decorators: Decorator) -> Decorator:
 
 def value_option(name: str, help: str, **more: Any) -> Decorator:
     """Return the option for one of the library's keywords."""
-    return click.option(flag(name), help=help, **{"type": Value(), **more})
+    more.setdefault("type", Value())
+    return click.option(flag(name), help=help, **more)
 
 
 def parameter_options(grid: bool = False) -> Decorator:
     """Return an option for each parameter in the catalogue; on a `grid`, each takes several."""
-    listed = sorted(PARAMETERS.items())
-    flags = (
-        value_option(name, one.help, type=Value(one.sequence), multiple=grid)
-        for name, one in listed
-    )
+    flags = [
+        value_option(name, parameter.help, type=Value(listed=parameter.sequence), multiple=grid)
+        for name, parameter in sorted(PARAMETERS.items())
+    ]
     return together(*flags)
 
 
@@ -171,13 +131,18 @@ def given(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def split(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the parameters that the user set, and the other options that the user set."""
-    chosen, user_defined = given(options), click.get_current_context().meta.get("keywords", ())
-    names = [name for name in chosen if name in PARAMETERS or name in user_defined]
-    parameters = {name: chosen.pop(name) for name in names}
-    return parameters, chosen
+    user_keywords = click.get_current_context().meta.get("keywords", ())
+    parameters = {}
+    others = {}
+    for name, value in given(options).items():
+        if name in PARAMETERS or name in user_keywords:
+            parameters[name] = value
+        else:
+            others[name] = value
+    return parameters, others
 
 
-def print_json(value: Any) -> None:
+def print_json(value: object) -> None:
     """Print strict JSON."""
     click.echo(json_text(value))
 
@@ -191,7 +156,8 @@ def entry_for(name: str, options: Mapping[str, Any]) -> Entry:
     """Return a name's declaration: from --define, the catalogue, or the table of --tables."""
     user_defined = {entry.name: entry for entry in defined()}
     table = open_table(options["tables"]) if options.get("tables") else None
-    return entry_in(user_defined.get(spelt(name, user_defined), name), table)
+    meant = user_defined.get(spelt(name, user_defined), name)
+    return entry_in(meant, table)
 
 
 name_argument = together(click.argument("name"), definitions.option)
@@ -199,9 +165,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 tables_option = click.option(
     "--tables", metavar="FILE", help="A table file in place of the shipped one."
 )
-_SIZES = (0.1, 0.05, 0.025, 0.01)
+_USUAL_ALPHAS = (0.1, 0.05, 0.025, 0.01)
 alpha_option = click.option(
-    "--alpha", type=Share(), multiple=True, default=_SIZES, help="Sizes of the test."
+    "--alpha", type=Share(), multiple=True, default=_USUAL_ALPHAS, help="Sizes of the test."
 )
 backend_option = click.option(
     "--backend", type=click.Choice(["auto", "cpu", "cuda"]), help="By default auto."
@@ -217,4 +183,6 @@ lookup_options = together(
     tables_option,
     simulation_options,
 )
-devices_option = value_option("devices", "CUDA devices, as 0,1; by default all.", type=Value(True))
+devices_option = value_option(
+    "devices", "CUDA devices, as 0,1; by default all.", type=Value(listed=True)
+)

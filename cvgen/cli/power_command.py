@@ -1,19 +1,34 @@
 """`cvgen power`: size and power over a grid."""
 
 import dataclasses
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import cvgen
+from cvgen.catalogue.parameters import Values
 from cvgen.cli import options as shared
+from cvgen.cli.words import Share, plain_value
 from cvgen.common.text import columns, value_text
 from cvgen.distributions.grid import combinations
+
+if TYPE_CHECKING:
+    from cvgen.power import RejectionRate
+
+
+def _print_rates(rates: Sequence["RejectionRate"], cells: Sequence[Values]) -> None:
+    rows = [[*cells[0], "critical_value", "rate", "standard_error"]]
+    for cell, rate in zip(cells, rates, strict=True):
+        parameters = [value_text(name, value) for name, value in cell.items()]
+        figures = [f"{rate.critical_value:.5g}", f"{rate.rate:.4f}", f"{rate.se:.4f}"]
+        rows.append(parameters + figures)
+    click.echo(columns(rows))
 
 
 @click.command("power", cls=shared.Spreading)
 @shared.name_argument
-@click.option("--alpha", type=shared.Share(), help="Nominal size; by default 0.05.")
+@click.option("--alpha", type=Share(), help="Nominal size; by default 0.05.")
 @shared.value_option(
     "critical_value", "A number, sample (the default), no-lags or limit.", type=str
 )
@@ -28,21 +43,17 @@ def power_command(name: str, plot: str | None, as_json: bool, **options: Any) ->
 
     parameters, chosen = shared.split(options)
     if "critical_value" in chosen:
-        chosen["critical_value"] = (
-            shared.plain_value(chosen["critical_value"]) or chosen["critical_value"]
-        )
+        word = chosen["critical_value"]
+        chosen["critical_value"] = plain_value(word) or word  # "limit" stays a word
     if plot:
         figure_format(plot)
     entry = shared.entry_for(name, options)
-    rates = cvgen.rejection_rate(entry, **chosen, **{"nobs": (None,), **parameters})
-    cells = list(combinations(entry, {"nobs": (None,), **parameters}))
+    grid = {"nobs": (None,), **parameters}
+    rates = cvgen.rejection_rate(entry, **chosen, **grid)
+    cells = list(combinations(entry, grid))
     if as_json:
         shared.print_json([dataclasses.asdict(rate) for rate in rates])
     else:
-        rows = []
-        for cell, rate in zip(cells, rates, strict=True):
-            figures = f"{rate.critical_value:.5g}", f"{rate.rate:.4f}", f"{rate.se:.4f}"
-            rows.append([*(value_text(*item) for item in cell.items()), *figures])
-        click.echo(columns([[*cells[0], "critical_value", "rate", "standard_error"], *rows]))
+        _print_rates(rates, cells)
     if plot:
         save(draw_rates(rates, cells), plot)

@@ -8,6 +8,7 @@ import click
 import cvgen
 from cvgen.cli import options as shared
 from cvgen.cli.data_options import data_options, read_data, split_off
+from cvgen.cli.hints import as_flags
 from cvgen.common.text import printable
 
 
@@ -42,14 +43,16 @@ def report_command(
     from cvgen.series.report_table import report_format
 
     given = shared.given(options)
-    for path, file in ((path, file) for path in out for file in options["files"]):
-        report_format(path, overwrite, file)
+    for path in out:
+        for file in options["files"]:
+            report_format(path, overwrite, file)
     data = read_data(split_off(given) | {"files": options["files"]})
-    given |= {"tests": ",".join(tests).replace(",", " ").split()} if tests else {}
+    if tests:
+        given["tests"] = " ".join(tests).replace(",", " ").split()
     table = cvgen.series.report(data.panel, missing=data.missing, **given)  # type: ignore[arg-type]
     click.echo(re.sub(r"pvalue='wild'\.$", "--pvalue wild.", str(table)))
     for path in out:
         click.echo(f"Wrote {table.save(path, overwrite=overwrite)}.", err=True)
     for name, error in table.errors.items():
-        click.echo(shared.as_flags(printable(f"Error: {name}: {error}")), err=True)
-    return 2 * bool(table.errors)
+        click.echo(as_flags(printable(f"Error: {name}: {error}")), err=True)
+    return 2 if table.errors else 0

@@ -16,11 +16,10 @@ def selftest_command(backend: str | None, devices: tuple[int, ...] | None) -> in
     from cvgen.running.provenance import library_versions
     from cvgen.running.selftest import full_selftest
 
-    launchers, passed = choose_launchers(backend or "auto", 1, devices), True
-    versions = ", ".join(
-        f"{library} {version}" for library, version in library_versions(True).items()
-    )
-    click.echo(f"{platform.system()} {platform.machine()}; {versions}")
+    launchers = choose_launchers(backend or "auto", 1, devices)
+    versions = [f"{library} {version}" for library, version in library_versions(True).items()]
+    click.echo(f"{platform.system()} {platform.machine()}; {', '.join(versions)}")
+    passed = True
     for launcher in launchers:
         click.echo(launcher.description)
         for outcome in full_selftest(launcher):

@@ -10,7 +10,7 @@ import pytest
 
 import cvgen
 from cvgen import series
-from cvgen.cli.options import as_flags
+from cvgen.cli.hints import as_flags
 
 WALK = 50 + np.random.default_rng(5).standard_normal(120).cumsum()
 MONTHS = pd.date_range("2000-01-31", periods=120, freq="ME")
