@@ -3,7 +3,6 @@
 import csv
 import functools
 import io
-import itertools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -13,7 +12,7 @@ from cvgen.common.text import json_text, value_text
 from cvgen.distributions.grid import combinations
 from cvgen.null_distribution import Distribution
 
-_SIZES = (50, 100, 250, 500, 1000, None)
+_SIZES: tuple[int | None, ...] = (50, 100, 250, 500, 1000, None)
 _FRACTIONS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
 Record = dict[str, Any]
@@ -26,14 +25,17 @@ def export_cells(entry: Entry, given: Mapping[str, Any]) -> list[Values]:
         usual["model"] = ["A", "B", "C"]
     if entry.axis and entry.keywords[entry.axis.parameter].default is REQUIRED:
         usual[entry.axis.parameter] = _FRACTIONS
-    chosen = {**usual, **given}
-    every_size = _SIZES if entry.has_limit and not entry.definition else _SIZES[:-1]
-    sizes = {"nobs": chosen.pop("nobs", every_size)} if entry.sizes else {}
-    return [entry.resolve(values) for values in combinations(entry, {**chosen, **sizes})]
+    grid = {**usual, **given}
+    usual_sizes = _SIZES
+    if entry.definition or not entry.has_limit:
+        usual_sizes = _SIZES[:-1]  # which leaves out the limit
+    if entry.sizes:
+        grid["nobs"] = grid.pop("nobs", usual_sizes)  # last, so that it varies fastest
+    return [entry.resolve(values) for values in combinations(entry, grid)]
 
 
 def records(laws: Sequence[Distribution], alphas: Sequence[float]) -> list[Record]:
-    """Return one record for each distribution and size."""
+    """Return one record for each distribution and each size of the test."""
     return [
         {
             "distribution": law.name,
@@ -49,39 +51,43 @@ def records(laws: Sequence[Distribution], alphas: Sequence[float]) -> list[Recor
 
 
 def _csv(laws: Sequence[Distribution], alphas: Sequence[float], delimiter: str = ",") -> str:
-    rows, text = records(laws, alphas), io.StringIO()
-    figures = "alpha", "critical_value", "standard_error", "method"
+    figures = ["alpha", "critical_value", "standard_error", "method"]
     names = ["distribution", *parameter_names(laws), *figures]
-    # "Inf" reads as a number in R, pandas and Julia.
-    cells = ([value_text(name, row.get(name), "Inf") for name in names] for row in rows)
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows([names, *cells])
+    rows = [names]
+    for record in records(laws, alphas):
+        # "Inf" reads as a number in R, pandas and Julia.
+        rows.append([value_text(name, record.get(name), limit="Inf") for name in names])
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
     return text.getvalue()
 
 
-def parameter_names(laws: Sequence[Any]) -> list[str]:
+def parameter_names(laws: Sequence[Distribution]) -> list[str]:
     """Return every name in the `parameters` of any of these, in order."""
-    return list(dict.fromkeys(itertools.chain(*(law.parameters for law in laws))))
+    return list(dict.fromkeys(name for law in laws for name in law.parameters))
+
+
+def _with_error(value: float, error: float) -> str:
+    if not error:
+        return f"{value:.4f}"
+    return f"{value:.4f} ({max(error, 1e-4):.4f})"  # an error of 0.0000 would claim to be exact
 
 
 def _wide(laws: Sequence[Distribution], alphas: Sequence[float], limit: str) -> list[list[str]]:
     """Return a heading and one row for each distribution, with standard errors in brackets."""
     names = parameter_names(laws)
-    rows = [[*names, *(f"{100 * alpha:g}%" for alpha in alphas)]]
+    rows = [names + [f"{100 * alpha:g}%" for alpha in alphas]]
     for law in laws:
-        pairs = zip(law.critical_value(alphas), law.critical_value_se(alphas), strict=True)
-        values = [
-            f"{value:.4f}" + (f" ({max(error, 1e-4):.4f})" if error else "")
-            for value, error in pairs
-        ]
-        rows.append(
-            [*(value_text(name, law.parameters.get(name), limit) for name in names), *values]
-        )
+        parameters = [value_text(name, law.parameters.get(name), limit) for name in names]
+        figures = map(_with_error, law.critical_value(alphas), law.critical_value_se(alphas))
+        rows.append([*parameters, *figures])
     return rows
 
 
 def _markdown(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
     heading, *rows = _wide(laws, alphas, "∞")
-    return "".join(f"| {' | '.join(row)} |\n" for row in [heading, ["---:"] * len(heading), *rows])
+    alignments = ["---:"] * len(heading)
+    return "".join(f"| {' | '.join(row)} |\n" for row in [heading, alignments, *rows])
 
 
 def _latex(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
