@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from cvgen.catalogue.parameters import TREND, TRENDS, Values, trend_terms
 from cvgen.common.arguments import choice, integer, real
@@ -18,26 +18,39 @@ from cvgen.observations.panel import By, Panel, panel_of
 from cvgen.series.frames import TESTS, refuse_unknown_options
 from cvgen.series.report_table import ReportTable, Row
 
-_OF_THE_ORDER: list[tuple[str, Callable[[SeriesTest], bool]]] = [
-    ("dickey-fuller", lambda test: test.finds_order),
-    ("kpss", lambda test: test.name == "kpss"),
-]
+_HIGHEST_ORDER = 2
+
+
+class _Column(NamedTuple):
+    """A test, how often the series is differenced for it, and all its options."""
+
+    test: SeriesTest
+    differences: int
+    options: Values
 
 
 def _options(test: SeriesTest, given: Values, differences: int) -> Values:
     """Return those of the report's options that a test takes, with the trend of the differences."""
-    options = {key: one for key, one in given.items() if key in test.options and one is not None}
+    options = {
+        name: value for name, value in given.items() if name in test.options and value is not None
+    }
     if "trend" in options:
         terms = terms_after(trend_terms(options["trend"]), differences)
+        # A polynomial with no name, such as a cubic, is given by its order.
         options["trend"] = TRENDS[terms] if terms < len(TRENDS) else terms - 1
     if given["pvalue"] == "auto":
-        options.pop("pvalue", None)
+        options.pop("pvalue", None)  # each test has its own default
     elif "wild" not in get_args(test.function.__annotations__.get("pvalue")):
         raise ParameterError(f"{test.name} has no wild bootstrap")
     return options
 
 
-def _attempt(function: Callable[..., Any], series: Any, differences: int, options: Values) -> Any:
+def _attempt(
+    function: Callable[..., Any],
+    series: Observations | SeriesError,
+    differences: int,
+    options: Values,
+) -> Any:
     """Return a result, or the error that stands in its cell."""
     if isinstance(series, SeriesError):
         return series
@@ -45,7 +58,7 @@ def _attempt(function: Callable[..., Any], series: Any, differences: int, option
         with extrapolating_quietly():
             return function(series.differenced(differences), **options)
     except SeriesError as error:
-        return error.with_traceback(None)
+        return error.with_traceback(None)  # which would keep the test's arrays alive
 
 
 def _series_at(panel: Panel, place: int, missing: str) -> Observations | SeriesError:
@@ -55,32 +68,47 @@ def _series_at(panel: Panel, place: int, missing: str) -> Observations | SeriesE
         return error.with_traceback(None)
 
 
-def _columns(tests: Any) -> list[tuple[SeriesTest, Values]]:
-    """Return each test with its own options."""
-    tests = [tests] if isinstance(tests, str) or callable(tests) else tests
-    names = tuple(name for name, test in TESTS.items() if "pvalue" in test.row)
-    columns = []
-    for one in tests.items() if isinstance(tests, dict) else tests:
-        test, own = one if isinstance(one, tuple) else (one, {})
-        test = TESTS[choice("tests", getattr(test, "__name__", test), names, ALIASES)]
-        refuse_unknown_options(test, own)
-        columns.append((test, dict(own)))
-    if not columns:
+def _chosen_tests(tests: Any) -> list[tuple[SeriesTest, Values]]:
+    """Return each test that the argument `tests` names, with the options that are its own."""
+    if isinstance(tests, str) or callable(tests):
+        tests = [tests]
+    elif isinstance(tests, dict):
+        tests = tests.items()
+    with_pvalues = tuple(name for name, test in TESTS.items() if "pvalue" in test.row)
+    chosen = []
+    for request in tests:
+        named, own_options = request if isinstance(request, tuple) else (request, {})
+        name = getattr(named, "__name__", named)  # a test may be given as its function
+        test = TESTS[choice("tests", name, with_pvalues, ALIASES)]
+        refuse_unknown_options(test, own_options)
+        chosen.append((test, dict(own_options)))
+    if not chosen:
         raise ParameterError("tests must name at least one test")
-    return columns
+    return chosen
 
 
-def _order(
-    series: Any, columns: list[tuple[SeriesTest, int, Values]], given: Values, alpha: float
-) -> Any:
-    """Return the order of integration, by the table's first suitable unit-root test and KPSS."""
-    pair = []
-    for usual, suits in _OF_THE_ORDER:
-        default = TESTS[usual], 0, _options(TESTS[usual], given, 0)
-        test, _, own = next((one for one in columns if suits(one[0])), default)
-        pair.append(functools.partial(test.function, **{k: own[k] for k in own.keys() - {"trend"}}))
+def _test_for_order(suitable: list[_Column], usual: str, given: Values) -> Callable[..., Any]:
+    """Return the test of the first suitable column, or else the usual one, with its options."""
+    if suitable:
+        test = suitable[0].test
+        options = dict(suitable[0].options)
+    else:
+        test = TESTS[usual]
+        options = _options(test, given, 0)
+    options.pop("trend", None)  # `order_by` sets it anew for each difference
+    return functools.partial(test.function, **options)
+
+
+def _order_options(columns: list[_Column], given: Values, alpha: float) -> Values:
+    """Return the arguments of `order_by`: it uses the table's first unit-root test, and KPSS."""
+    unit_root_columns = [column for column in columns if column.test.finds_order]
+    kpss_columns = [column for column in columns if column.test.name == "kpss"]
+    tests = [
+        _test_for_order(unit_root_columns, "dickey-fuller", given),
+        _test_for_order(kpss_columns, "kpss", given),
+    ]
     terms = trend_terms(given["trend"])
-    return _attempt(order_by, series, 0, {"terms": terms, "tests": pair, "alpha": alpha, "most": 2})
+    return {"terms": terms, "tests": tests, "alpha": alpha, "most": _HIGHEST_ORDER}
 
 
 def report(
@@ -145,25 +173,33 @@ def report(
     >>> table.to_frame().loc["GNP", [("Level", "ADF"), ("First difference", "ADF")]].tolist()
     ['-2.994 [1]', '-5.322*** [0]']
     """
-    given: Values = {"trend": TREND.check("trend", trend), "lags": lags, "seed": seed}
-    given["pvalue"] = choice("pvalue", pvalue, ("auto", "wild"))
-    orders, alpha = (
-        range(integer("differences", differences, 0, 2) + 1),
-        real("alpha", alpha, 0.001, 0.5),
-    )
-    chosen, panel = _columns(tests), panel_of(data, by)
-    columns = [
-        (test, order, _options(test, given, order) | own)
-        for order in orders
-        for test, own in chosen
-    ]
+    given: Values = {
+        "trend": TREND.check("trend", trend),
+        "lags": lags,
+        "seed": seed,
+        "pvalue": choice("pvalue", pvalue, ("auto", "wild")),
+    }
+    differences = integer("differences", differences, 0, _HIGHEST_ORDER)
+    alpha = real("alpha", alpha, 0.001, 0.5)
+    chosen = _chosen_tests(tests)
+    panel = panel_of(data, by)
+
+    columns = []
+    for order in range(differences + 1):
+        for test, own_options in chosen:
+            options = _options(test, given, order) | own_options
+            columns.append(_Column(test=test, differences=order, options=options))
+    order_options = _order_options(columns, given, alpha)
+
     rows = []
     for place, name in enumerate(with_progress(panel.names, "series")):
         series = _series_at(panel, place, missing)
         cells = [
-            _attempt(test.function, series, order, options) for test, order, options in columns
+            _attempt(column.test.function, series, column.differences, column.options)
+            for column in columns
         ]
-        rows.append(Row(name, cells, _order(series, columns, given, alpha)))
-    return ReportTable(
-        [(order, test.short or test.name.title()) for test, order, _ in columns], rows, alpha
-    )
+        rows.append(Row(name=name, cells=cells, order=_attempt(order_by, series, 0, order_options)))
+    headings = [
+        (column.differences, column.test.short or column.test.name.title()) for column in columns
+    ]
+    return ReportTable(headings, rows, alpha)
