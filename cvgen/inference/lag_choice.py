@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cvgen.common.progress import with_progress
 from cvgen.common.text import label_text
@@ -18,133 +18,187 @@ from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics.lag_search import Dates, numbered
 
 _TRUSTED = 1e-8  # an update with a larger relative error is fitted afresh
-_MOST_WORK = 3e11  # rows times columns squared, over all regressions: about a minute
+_ROUGHLY_RIGHT = 1e-3  # with a smaller one, it can still show that its t is not the least
+_MOST_WORK = 3e11  # in the units of `_work`: about a minute
+_OVERHEAD_COLUMNS = 30  # a search costs as much as if it had so many columns beside its lags
 
 
 @dataclass(frozen=True)
 class Choice:
-    """For each date, t and its lags; t is NaN if no order is usable. `dropped` lists orders."""
+    """For each date, t and its lags; t is NaN if no order is usable.
+
+    `dropped` lists the orders that a rule could not try, because their regressors are collinear.
+    """
 
     t: Floats
-    lags: Floats
+    lags: Floats | NDArray[np.intp]
     dropped: list[int]
 
 
-def best_order(lags: Lags, lag_t: Floats, squares: Floats, rows: Any, fixed: Any) -> Any:
-    """Apply the rule to fits that have one row for each order from 0; NaN is never chosen."""
+def best_order(
+    lags: Lags, lag_t: Floats, squares: Floats, rows: float | Floats, fixed: float | Floats
+) -> NDArray[np.intp]:
+    """Return the order that the rule chooses. A fit that is NaN is never chosen.
+
+    `lag_t`, the t on the last lag, and `squares`, the RSS, have a row for each order from 0, and
+    may have further axes. A criterion charges for the lags and for `fixed` other regressors.
+    """
     orders = np.arange(len(squares)).reshape(-1, *[1] * (squares.ndim - 1))
     if lags.rule == "t-stat":
-        kept = (np.abs(lag_t) >= lags.threshold) | ((orders == 0) & np.isfinite(squares))
-        return np.where(kept, orders, 0).max(axis=0)
+        is_significant = np.abs(lag_t) >= lags.threshold
+        return np.where(is_significant, orders, 0).max(axis=0)
     criterion = np.log(squares / rows) + lags.penalty(rows) * (fixed + orders) / rows
-    return np.fmin(criterion, np.inf).argmin(axis=0)
+    return np.fmin(criterion, np.inf).argmin(axis=0)  # fmin turns NaN into infinity
+
+
+def _work(rows: float, lags: int) -> float:
+    """Return the operations of searching regressions with so many rows in all."""
+    return 4 * rows * (lags + _OVERHEAD_COLUMNS) ** 2
 
 
 def _over_dates(plain: Regression, dates: Dates, only_least: bool) -> Fit:
     """Add a break at each date. With `only_least`, only a t that may be the least is exact."""
     if dates is None:
         t, lag_t, squares = plain.fit()
-        return Fit(t[None], lag_t[None], squares[None])
+        return Fit(t=t[None], lag_t=lag_t[None], squares=squares[None])
     model, first, last = dates
     fits = np.full((3, last - first + 1), np.nan)
-    usable = np.arange(max(first, plain.start + least_before_break(MODELS.index(model))), last + 1)
+    earliest = max(first, plain.start + least_before_break(MODELS.index(model)))
+    usable = np.arange(earliest, last + 1)
+    to_refit = usable
     if len(usable) > 1:
         if plain.usable_lags < plain.lags:
             return Fit(*fits)
         scanned, errors = plain.scan(model)
-        fits[:, usable - first] = np.array(scanned)[:, usable - plain.start - 1]
-        t, errors = fits[0, usable - first], errors[usable - plain.start - 1]
-        slack = errors * (1 + np.abs(t))
-        above = (errors < 1e-3) & (t - slack > np.min(t + slack, where=errors < 1, initial=np.inf))
-        usable = usable[(errors > _TRUSTED) & ~(only_least & above)]
-    for date in usable.tolist():
+        in_scan = usable - plain.start - 1
+        fits[:, usable - first] = np.array(scanned)[:, in_scan]
+        errors = errors[in_scan]
+        is_doubtful = errors > _TRUSTED
+        if only_least:
+            is_doubtful &= ~_surely_above_least(scanned.t[in_scan], errors)
+        to_refit = usable[is_doubtful]
+    for date in to_refit.tolist():
         fits[:, date - first] = replace(plain, model=model, dates=(*plain.dates, date)).fit()
     return Fit(*fits)
+
+
+def _surely_above_least(t: Floats, errors: Floats) -> NDArray[np.bool_]:
+    """Tell which t exceed another, wherever within their relative errors both may lie."""
+    slack = errors * (1 + np.abs(t))
+    least_at_most = np.min(t + slack, where=errors < 1, initial=np.inf)
+    return (errors < _ROUGHLY_RIGHT) & (t - slack > least_at_most)
 
 
 def _at_each_break(
     y: Floats, terms: int, dates: Dates, lags: Lags, fixed: Sequence[Floats]
 ) -> Choice:
-    orders = np.arange(lags.most + 1)
-    if len(y) * np.sum((orders + 30.0) ** 2) * 4 > _MOST_WORK:
+    """Choose the order anew at each date, fitting each order to all the rows that it can use."""
+    orders = range(lags.most + 1)
+    if sum(_work(len(y), order) for order in orders) > _MOST_WORK:
         raise SampleError(
             f"choosing among {lags.most + 1} orders at each break of {len(y):,} values would take "
             "minutes: lower max_lags, or use lag_search='once'"
         )
-    t, lag_t, squares = np.stack(
-        [
-            _over_dates(Regression(y, terms, k, k + 1, fixed=fixed), dates, False)
-            for k in with_progress(orders.tolist(), "orders")
-        ],
-        axis=1,
+    fits = []
+    for order in with_progress(orders, "orders"):
+        plain = Regression(y, terms, lags=order, start=order + 1, fixed=fixed)
+        fits.append(_over_dates(plain, dates, only_least=False))
+    t, lag_t, squares = np.stack(fits, axis=1)  # each is by order and date
+    rows = len(y) - 1.0 - np.array(orders)[:, None]
+    other_regressors = terms + len(fixed) + 1 + dummy_count(numbered(dates)[0])
+    chosen = best_order(lags, lag_t, squares, rows, other_regressors)
+    return Choice(
+        t=np.take_along_axis(t, chosen[None], 0)[0],
+        lags=chosen,
+        dropped=np.flatnonzero(np.isnan(t).all(axis=1)).tolist(),
     )
-    others = terms + len(fixed) + 1 + dummy_count(numbered(dates)[0])
-    chosen = best_order(lags, lag_t, squares, len(y) - 1.0 - orders[:, None], others)
-    dropped = np.flatnonzero(np.isnan(t).all(axis=1)).tolist()
-    return Choice(np.take_along_axis(t, chosen[None], 0)[0], chosen, dropped)
 
 
 def order_by_rule(
     y: Floats, terms: int, lags: Lags, fixed: Sequence[Floats] = ()
 ) -> tuple[int, list[int]]:
-    """Return the order that is fixed or chosen once, and the orders that were collinear."""
+    """Return the order that is fixed or chosen once, and the orders that were collinear.
+
+    A rule compares the orders with no break, on the rows that they all share.
+    """
     if not lags.rule:
         return lags.most, []
-    common = Regression(y, terms, lags.most, lags.most + 1, fixed=fixed)
-    lag_t, squares, tau = common.nested()
+    longest = Regression(y, terms, lags.most, lags.most + 1, fixed=fixed)
+    lag_t, squares, tau = longest.nested()
     if not len(squares):
         raise collinear(lags)
     charged = terms + 1 + tau if lags.rule == "maic" else terms + 1
-    order = int(best_order(lags, lag_t, squares, common.rows, charged))
+    order = int(best_order(lags, lag_t, squares, longest.rows, charged))
     return order, list(range(len(squares), lags.most + 1))
 
 
 def _once(y: Floats, terms: int, dates: Dates, lags: Lags, fixed: Sequence[Floats]) -> Choice:
+    """Choose the order with no break, and use it at every date."""
     order, dropped = order_by_rule(y, terms, lags, fixed)
-    t = _over_dates(Regression(y, terms, order, order + 1, fixed=fixed), dates, True).t
-    return Choice(t, np.full(len(t), order), dropped)
+    plain = Regression(y, terms, order, order + 1, fixed=fixed)
+    t = _over_dates(plain, dates, only_least=True).t
+    return Choice(t=t, lags=np.full(len(t), order), dropped=dropped)
 
 
 def collinear(lags: Lags) -> DataError:
-    """Return the error for a regression that no usable order is left for."""
+    """Return the error for a regression whose regressors are collinear at every order."""
+    advice = ". Try fewer lags" if lags.most else ""
     return DataError(
         "the regressors are collinear, so the t statistic is undefined: the series follows "
-        "its trend or its own lags exactly" + (". Try fewer lags" if lags.most else "")
+        f"its trend or its own lags exactly{advice}"
     )
 
 
 def choose(y: Floats, terms: int, dates: Dates, lags: Lags, fixed: Sequence[Floats] = ()) -> Choice:
-    """Return the t at each date, by the conventions of the `lag_search` kernel."""
-    choice = (_at_each_break if lags.each_break else _once)(y, terms, dates, lags, fixed)
-    if math.isnan(choice.t[0]) and np.isnan(choice.t).all():
+    """Return the t at each date, by the conventions of the `lag_search` kernel.
+
+    If `dates` is None there is no break, and the choice has one t.
+    """
+    if lags.each_break:
+        choice = _at_each_break(y, terms, dates, lags, fixed)
+    else:
+        choice = _once(y, terms, dates, lags, fixed)
+    if math.isnan(choice.t[0]) and np.isnan(choice.t).all():  # the first check is the quick one
         raise collinear(lags)
     return choice
 
 
 def choose_pair(y: Floats, model: str, regime: int, lags: Lags) -> tuple[Choice, tuple[int, int]]:
-    """Return the least t of each T_B's pairs, from T_B = `regime` + 1, and the best pair."""
-    if len(y) * (len(y) - 3.0 * regime) * (lags.most * (not lags.rule) + 30) ** 2 * 4 > _MOST_WORK:
+    """Search for two breaks that leave at least `regime` observations in each regime.
+
+    Return the least t among the pairs that have each T_B, from `regime` + 1, and the best pair.
+    """
+    nobs = len(y)
+    known_lags = 0 if lags.rule else lags.most
+    if _work(nobs * (nobs - 3.0 * regime), known_lags) > _MOST_WORK:
         raise SampleError(
-            f"trying every pair of dates among {len(y):,} values would take minutes: "
+            f"trying every pair of dates among {nobs:,} values would take minutes: "
             "raise trim, or test fewer values"
         )
     order, dropped = order_by_rule(y, 2, lags)
-    last, profile, best = len(y) - regime, np.full(len(y) + 1, np.nan), (np.inf, 0, 0)
     earliest = 1 + max(regime, order + least_before_break(MODELS.index(model)))
-    for first in with_progress(range(earliest, last - regime + 1), "dates"):
-        with_first = Regression(y, 2, order, order + 1, model, (first,))
-        t = _over_dates(with_first, (model, first + regime, last), True).t
-        seconds = slice(first + regime, last + 1)
-        profile[first], profile[seconds] = (
-            np.fmin.reduce([profile[first], *t]),
-            np.fmin(profile[seconds], t),
+    latest = nobs - regime
+    profile = np.full(nobs + 1, np.nan)
+    least_t = np.inf
+    best_pair = None
+    for first in with_progress(range(earliest, latest - regime + 1), "dates"):
+        with_first = Regression(
+            y, terms=2, lags=order, start=order + 1, model=model, dates=(first,)
         )
-        if not np.isnan(t).all():
-            best = min(best, (float(np.nanmin(t)), first, seconds.start + int(np.nanargmin(t))))
-    if not best[1]:
+        t = _over_dates(with_first, (model, first + regime, latest), only_least=True).t
+        if np.isnan(t).all():
+            continue
+        best = int(np.nanargmin(t))
+        seconds = slice(first + regime, latest + 1)
+        profile[first] = np.fmin(profile[first], t[best])
+        profile[seconds] = np.fmin(profile[seconds], t)
+        if t[best] < least_t:
+            least_t = t[best]
+            best_pair = (first, seconds.start + best)
+    if best_pair is None:
         raise collinear(lags)
-    t = profile[regime + 1 : last + 1]
-    return Choice(t, np.full(len(t), order), dropped), best[1:]
+    t = profile[regime + 1 : latest + 1]
+    return Choice(t=t, lags=np.full(len(t), order), dropped=dropped), best_pair
 
 
 def dropped_notes(orders: list[int]) -> list[str]:
