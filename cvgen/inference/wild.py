@@ -10,7 +10,6 @@ Series are the rows of a matrix, in units of their largest value.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -21,10 +20,12 @@ from cvgen_kernels.plan import Floats
 from cvgen_kernels.sampling.resampling import Resampling
 
 _BRIDGE_AT_1_PERCENT = 1.628  # the largest distance of a Brownian bridge from 0
-_LARGEST_ROOT = 0.98
-_ROWS_A_LAG = 5
+_LARGEST_ROOT = 0.98  # of fitted lags, so that they add no second unit root
+_ROWS_A_LAG = 5  # a fit keeps at least so many observations for each coefficient of a lag
 _HALT = 3  # steps of zero in a row
 _LEVEL_CHARGE = 4.0  # on Ng and Perron's tau: twice theirs, for size under a negative MA term
+_LEAST_LOCAL_SIZE = 0.05  # of the mean size, so that a calm stretch gets a bounded weight
+_RIDGE = 1e-7  # of each column's length, so that a series that repeats itself still has a fit
 
 
 def whitening(rows: Floats) -> Floats:
@@ -32,87 +33,115 @@ def whitening(rows: Floats) -> Floats:
 
     No test of cointegration notices that, and the kernels' cross-products stay well conditioned.
     """
-    factor = np.linalg.qr(np.vstack([rows[::-1].T, ROUNDING * np.eye(len(rows))]), "r")
+    ridge = ROUNDING * np.eye(len(rows))  # for series that are collinear
+    factor = np.linalg.qr(np.vstack([rows[::-1].T, ridge]), "r")
     return np.linalg.inv(np.transpose(factor))[::-1, ::-1]
 
 
 def _steps(levels: Floats, terms: int) -> Floats:
-    """Return the differences without their trend. Those of a series that mostly rests stay 0."""
+    """Return the differences without their trend.
+
+    If most of a series' steps are equal, as a policy rate's are, that step is its drift. Those
+    steps then become exactly 0, which least squares would not make them.
+    """
     steps = np.diff(levels)
-    if terms > 1:
-        resting = steps - np.median(steps, axis=1, keepdims=True)
-        rests = np.mean(np.abs(resting) <= ROUNDING, axis=1, keepdims=True) > 0.5
-        steps = np.where(rests, resting * (np.abs(resting) > ROUNDING), detrended(steps, terms - 1))
-    return steps
+    if terms <= 1:
+        return steps
+    from_median = steps - np.median(steps, axis=1, keepdims=True)
+    is_at_rest = np.abs(from_median) <= ROUNDING
+    mostly_rests = np.mean(is_at_rest, axis=1, keepdims=True) > 0.5
+    from_median[is_at_rest] = 0.0
+    return np.where(mostly_rests, from_median, detrended(steps, terms - 1))
 
 
 def _local_sizes(rows: Floats) -> Floats:
     """Return a moving mean of the size of each date's values, over about T^(2/3) dates."""
     sizes = np.linalg.norm(rows, axis=0)
-    count, reach = len(sizes), round(len(sizes) ** (2 / 3) / 2)
+    reach = round(len(sizes) ** (2 / 3) / 2)
+    window = 2 * reach + 1
+    # The sizes are mirrored at both ends, so that every window is full.
     sums = np.concatenate([[0.0], sizes[:reach][::-1], sizes, sizes[::-1][:reach]]).cumsum()
-    local = (sums[2 * reach + 1 :] - sums[:count]) / (2 * reach + 1)
-    return np.maximum(local, 0.05 * sizes.mean() + 1e-300)
+    local = (sums[window:] - sums[: len(sizes)]) / window
+    return np.maximum(local, _LEAST_LOCAL_SIZE * sizes.mean() + 1e-300)  # and never 0
 
 
-def _factor(levels: Floats, terms: int, lags: int, sizes: Floats) -> Floats:
+def _weighted_factor(levels: Floats, terms: int, lags: int, sizes: Floats) -> Floats:
     """Return R of the trend, the levels, the lags and the changes, each date over its size."""
-    steps, rows = np.diff(levels), levels.shape[1] - 1 - lags
-    past = [steps[:, lags - lag : -lag] for lag in range(1, lags + 1)]
-    columns = np.vstack([polynomials(rows, terms).T, levels[:, lags:-1], *past, steps[:, lags:]])
+    steps = np.diff(levels)
+    rows = levels.shape[1] - 1 - lags
+    lagged = [steps[:, lags - lag : -lag] for lag in range(1, lags + 1)]
+    columns = np.vstack([polynomials(rows, terms).T, levels[:, lags:-1], *lagged, steps[:, lags:]])
     columns /= sizes[lags:]
-    ridge = np.diag(1e-7 * np.linalg.norm(columns, axis=1) + 1e-100)  # for a series that repeats
+    ridge = np.diag(_RIDGE * np.linalg.norm(columns, axis=1) + 1e-100)  # and never 0
     return np.asarray(np.linalg.qr(np.vstack([columns.T, ridge]), "r"))
 
 
 def _order_scores(factor: Floats, terms: int, count: int, rows: int) -> tuple[Floats, Floats]:
-    """Return for each order T ln det of the residuals' products, and Ng and Perron's (2001) tau."""
-    level, found = slice(terms, terms + count), []
-    directions = factor[level, level] @ np.linalg.inv(factor)[level]
-    for stop in range(level.stop, len(factor) - count + 1, count):
-        left, effect = factor[stop:, -count:], directions[:, :stop] @ factor[:stop, -count:]
-        found.append((left.T @ left, effect.T @ effect))
-    squares, effects = np.array(found).swapaxes(0, 1)
-    tau = np.linalg.solve(squares, effects).trace(axis1=1, axis2=2)
-    return rows * np.linalg.slogdet(squares)[1], rows * tau
+    """Return for each order T ln det of the residuals' products, and Ng and Perron's (2001) tau.
+
+    `factor` is a `_weighted_factor` of `count` series.
+    """
+    levels = slice(terms, terms + count)
+    directions = factor[levels, levels] @ np.linalg.inv(factor)[levels]
+    by_order = []
+    for regressors in range(levels.stop, len(factor) - count + 1, count):
+        unexplained = factor[regressors:, -count:]
+        by_levels = directions[:, :regressors] @ factor[:regressors, -count:]
+        by_order.append((unexplained.T @ unexplained, by_levels.T @ by_levels))
+    residual_products, level_products = np.array(by_order).swapaxes(0, 1)
+    tau = np.linalg.solve(residual_products, level_products).trace(axis1=1, axis2=2)
+    _, log_determinants = np.linalg.slogdet(residual_products)
+    return rows * log_determinants, rows * tau
 
 
 def _fitted(levels: Floats, terms: int, most: int, has_root: bool) -> Floats:
-    """Return P, G[1], ..., G[k] of the Dickey-Fuller regression, for a null that `has_root` or not.
+    """Return P, G[1], ..., G[k] of dy[t] = trend + P y[t-1] + G[1] dy[t-1] + ... + G[k] dy[t-k].
 
-    A modified AIC chooses the order in the first case, and the BIC in the second. Each date is
-    divided by its local size, lest a volatile stretch decide alone (Cavaliere, Phillips, Smeekes
-    and Taylor, 2015).
+    If the null `has_root`, a modified AIC chooses k up to `most`, and otherwise the BIC does. Each
+    date is divided by its local size, so that a volatile stretch does not decide alone (Cavaliere,
+    Phillips, Smeekes and Taylor, 2015).
     """
-    count, rows, sizes = len(levels), levels.shape[1] - 1 - most, _local_sizes(np.diff(levels))
-    fits, tau = _order_scores(_factor(levels, terms, most, sizes), terms, count, rows)
-    fitted = count**2 * np.arange(most + 1)
-    charges = _LEVEL_CHARGE * tau + 2 * fitted if has_root else np.log(rows) * fitted
-    factor = _factor(levels, terms, order := int(np.argmin(fits + charges)), sizes)
-    found = np.linalg.solve(factor[:-count, :-count], factor[:-count, -count:])
+    count = len(levels)
+    rows = levels.shape[1] - 1 - most
+    sizes = _local_sizes(np.diff(levels))
+    longest = _weighted_factor(levels, terms, most, sizes)
+    misfits, tau = _order_scores(longest, terms, count, rows)
+    lag_coefficients = count**2 * np.arange(most + 1)
+    if has_root:
+        charges = _LEVEL_CHARGE * tau + 2 * lag_coefficients
+    else:
+        charges = np.log(rows) * lag_coefficients
+    order = int(np.argmin(misfits + charges))
+
+    factor = _weighted_factor(levels, terms, order, sizes)
+    coefficients = np.linalg.solve(factor[:-count, :-count], factor[:-count, -count:])
     if has_root:  # the weaker the levels' effect, the nearer to the fit without them
-        others = np.delete(np.arange(len(found)), slice(terms, terms + count))
-        with_root = np.linalg.lstsq(factor[:, others], factor[:, -count:])[0]
+        others = np.delete(np.arange(len(coefficients)), slice(terms, terms + count))
+        without_levels = np.linalg.lstsq(factor[:, others], factor[:, -count:])[0]
         share = count**2 / max(tau[order], count**2)
-        found[others] += share * (with_root - found[others])
-    return found[terms:].reshape(-1, count, count).swapaxes(1, 2)
+        coefficients[others] += share * (without_levels - coefficients[others])
+    return coefficients[terms:].reshape(-1, count, count).swapaxes(1, 2)
 
 
 def damped(lags: Floats, largest: float = _LARGEST_ROOT) -> Floats:
     """Return the matrices of an autoregression, with its roots drawn in to at most this size."""
     if not len(lags):
         return lags
-    companion = np.eye(lags[..., 0].size, k=-lags.shape[1])
-    companion[: lags.shape[1]] = np.hstack([*lags])
+    order, count, _ = lags.shape
+    companion = np.eye(order * count, k=-count)
+    companion[:count] = np.hstack([*lags])
     excess = max(np.abs(np.linalg.eigvals(companion)).max() / largest, 1)
-    return lags / excess ** np.arange(1.0, len(lags) + 1)[:, None, None]
+    # Dividing the matrix of lag j by c^j divides every root by c.
+    return lags / excess ** np.arange(1.0, order + 1)[:, None, None]
 
 
 def _moving(steps: Floats) -> Floats:
     """Return 0 for each step that lies in a halt of all the series, and otherwise 1."""
     window = np.ones(_HALT)
-    ends = np.convolve(~steps.any(axis=0), window)[: steps.shape[1]] == _HALT
-    return 1.0 * (np.convolve(ends, window)[_HALT - 1 :] == 0)
+    all_rest = ~steps.any(axis=0)
+    ends_halt = np.convolve(all_rest, window)[: steps.shape[1]] == _HALT
+    halts_around = np.convolve(ends_halt, window)[_HALT - 1 :]
+    return (halts_around == 0).astype(float)
 
 
 def walk_null(levels: Floats, terms: int, most_lags: int) -> Resampling:
@@ -122,22 +151,29 @@ def walk_null(levels: Floats, terms: int, most_lags: int) -> Resampling:
     series with few steps thus gets the p-value of the few patterns of signs that there are.
     """
     levels = np.atleast_2d(levels)
-    steps, count = _steps(levels, terms), len(levels)
+    count = len(levels)
+    steps = _steps(levels, terms)
     weights = whitening(steps) if count > 1 else np.ones((1, 1))
-    steps, start = weights @ steps, weights @ levels[:, :1]
-    most = min(most_lags, (steps.any(axis=0).sum() - terms) // (_ROWS_A_LAG * count))
+    steps = weights @ steps
+    start = weights @ levels[:, :1]
+
+    dates_with_steps = steps.any(axis=0).sum()
+    most = min(most_lags, (dates_with_steps - terms) // (_ROWS_A_LAG * count))
     lags: Floats = np.zeros((0, count, count))
     if most > 0:
         path = np.hstack([start, steps]).cumsum(axis=1)
-        lags = damped(_fitted(path, terms, most, True)[1:])
-    residuals, moves = steps.copy(), _moving(steps)
+        lags = damped(_fitted(path, terms, most, has_root=True)[1:])
+
+    moves = _moving(steps)
+    residuals = steps.copy()
     for lag, matrix in enumerate(lags, 1):
         residuals[:, lag:] -= moves[lag:] * (matrix @ steps[:, :-lag])
+    on_levels = np.zeros((1, count, count))  # P = 0 is the unit root
     return Resampling(
-        np.concatenate([np.zeros((1, count, count)), lags]),
-        np.append(0, moves),
-        np.hstack([start, 0 * steps]),
-        np.hstack([0 * start, residuals]),
+        coefficients=np.concatenate([on_levels, lags]),
+        moves=np.append(0, moves),
+        fixed=np.hstack([start, np.zeros_like(steps)]),
+        residuals=np.hstack([np.zeros_like(start), residuals]),
     )
 
 
@@ -147,38 +183,64 @@ def stationary_null(y: Floats, terms: int, most_lags: int) -> Resampling:
     Its roots are held to 1 - 2 / sqrt(T), after the boundary rule of Sul, Phillips and Choi (2005).
     A null that could come nearer to a random walk would leave a test no power against one.
     """
+    nobs = len(y)
+    most_differences = min(most_lags - 1, (nobs - 2 - terms) // _ROWS_A_LAG - 1)
     ar: Floats = np.zeros(1)
-    most = min(most_lags - 1, (len(y) - 2 - terms) // _ROWS_A_LAG - 1)
-    if most >= 0:
-        found = _fitted(y[None], terms, most, False).ravel()
-        ar = np.diff([-1 - found[0], *found[1:], 0])
-    residuals = np.convolve(y, [1, *-ar])[: len(y)]
-    largest = np.abs(residuals[len(ar) :]).max()  # the first have no past to be fitted by
+    if most_differences >= 0:
+        on_level, *on_steps = _fitted(y[None], terms, most_differences, has_root=False).ravel()
+        # In levels, a[1] = 1 + P + G[1], a[j] = G[j] - G[j-1], and the last is -G[k].
+        ar = np.diff([-1 - on_level, *on_steps, 0])
+    residuals = np.convolve(y, [1, *-ar])[:nobs]
+    # The first residuals have no past to be fitted by, so they are held to the size of the others.
+    largest = np.abs(residuals[len(ar) :]).max()
     residuals = residuals.clip(-largest, largest)
-    ar = damped(ar[:, None, None], max(1 - 2 / len(y) ** 0.5, 0.1))
-    later = ar[::-1].cumsum(axis=0)[::-1]
-    coefficients = np.concatenate([later[:1] - 1, -later[1:]])
-    return Resampling(coefficients, np.ones(len(y)), np.zeros((1, len(y))), residuals[None])
+
+    ar = damped(ar[:, None, None], max(1 - 2 / nobs**0.5, 0.1))
+    # Back in differences, P = a[1] + a[2] + ... - 1, and G[j] = -(a[j+1] + a[j+2] + ...).
+    tail_sums = ar[::-1].cumsum(axis=0)[::-1]
+    return Resampling(
+        coefficients=np.concatenate([tail_sums[:1] - 1, -tail_sums[1:]]),
+        moves=np.ones(nobs),
+        fixed=np.zeros((1, nobs)),
+        residuals=residuals[None],
+    )
 
 
 def autoregressive_null(
-    y: Floats, on_steps: Floats, start: int, explained: Any = 0.0
+    y: Floats, on_steps: Floats, start: int, explained: float | Floats = 0.0
 ) -> Resampling:
-    """Return dy[t] = these coefficients on its lags + `explained` + a residual, from `start` on."""
-    steps, moves = np.diff(y, prepend=0), 1.0 * (np.arange(len(y)) >= start)
-    residuals = moves * (np.convolve(steps, [1, *-on_steps])[: len(y)] - explained)
-    fixed = np.where(moves, explained, steps)
-    return Resampling(np.append(0, on_steps)[:, None, None], moves, fixed[None], residuals[None])
+    """Return dy[t] = `on_steps` times its lags + `explained` + a residual, from `start` on.
+
+    Before `start`, every draw repeats the data.
+    """
+    steps = np.diff(y, prepend=0)
+    is_fitted = np.arange(len(y)) >= start
+    net_of_lags = np.convolve(steps, [1, *-on_steps])[: len(y)]
+    return Resampling(
+        coefficients=np.append(0, on_steps)[:, None, None],
+        moves=is_fitted.astype(float),
+        fixed=np.where(is_fitted, explained, steps)[None],
+        residuals=np.where(is_fitted, net_of_lags - explained, 0.0)[None],
+    )
 
 
 def side_by_side(nulls: Sequence[Resampling], held: Sequence[Floats] = ()) -> Resampling:
-    """Return single series that share only their signs, and after them series that are `held`."""
-    nulls = [*nulls, *(autoregressive_null(one, np.zeros(0), len(one)) for one in held)]
-    coefficients = np.zeros((max(one.lags for one in nulls) + 1, len(nulls), 1))
-    for place, one in enumerate(nulls):
-        coefficients[: one.lags + 1, place] = one.coefficients[:, 0]
-    rows = zip(*((one.moves, one.fixed, one.residuals) for one in nulls), strict=True)
-    return Resampling(coefficients, *map(np.vstack, rows))
+    """Join the nulls of single series, which then share their random signs and nothing else.
+
+    After them come the series that are `held` as they are in every draw.
+    """
+    unchanging = [autoregressive_null(y, np.zeros(0), start=len(y)) for y in held]
+    nulls = [*nulls, *unchanging]
+    most_lags = max(null.lags for null in nulls)
+    diagonals = np.zeros((most_lags + 1, len(nulls), 1))
+    for place, null in enumerate(nulls):
+        diagonals[: null.lags + 1, place] = null.coefficients[:, 0]
+    return Resampling(
+        coefficients=diagonals,
+        moves=np.vstack([null.moves for null in nulls]),
+        fixed=np.vstack([null.fixed for null in nulls]),
+        residuals=np.vstack([null.residuals for null in nulls]),
+    )
 
 
 def changes_in_variance(null: Resampling) -> bool:
