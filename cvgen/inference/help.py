@@ -4,9 +4,9 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 _SHARED = {
     "y": """The series: a list, an array, a pandas, polars or xarray series, or what `read` returns.
@@ -46,25 +46,41 @@ _SHARED = {
     "missing": """What to do with a missing value inside a series: "refuse" it, or "drop" it and
         close the gap.""",
 }
+# The Parameters section before Returns or, if there is none, the empty place where it belongs.
 _SECTION = re.compile(r"(?:^Parameters\n-+\n(.*?)\n\n)?(?=^Returns\n)", re.MULTILINE | re.DOTALL)
+# A line of names, and the indented lines that describe them.
+_PARAMETER = re.compile(r"^(\S.*)\n((?: .*\n?)+)", re.MULTILINE)
+_TEXT_WIDTH = 92
 
 
-def parameter_help(function: Callable[..., Any]) -> dict[str, str]:
+def _on_one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def parameter_help(function: Callable[..., object]) -> dict[str, str]:
     """Return the text that a function's docstring has for each parameter."""
     section = _SECTION.search(inspect.getdoc(function) or "")
-    items = re.findall(r"^(\S.*)\n((?: .*\n?)+)", (section and section[1]) or "", re.MULTILINE)
-    texts = ((names.split(", "), " ".join(text.split())) for names, text in items)
-    return {name.lstrip("*"): text for names, text in texts for name in names}
+    if section is None or section[1] is None:
+        return {}
+    texts = {}
+    for names, text in _PARAMETER.findall(section[1]):
+        for name in names.split(", "):
+            texts[name.lstrip("*")] = _on_one_line(text)
+    return texts
 
 
 def documented(function: Function) -> Function:
     """Complete a test's docstring with the shared parameters that it does not describe itself."""
-    if text := inspect.getdoc(function):  # Python's -OO strips docstrings
-        described, code = _SHARED | parameter_help(function), function.__code__
-        lines = [
-            f"{name}\n    " + "\n    ".join(textwrap.wrap(" ".join(described[name].split()), 92))
-            for name in code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-        ]
-        section = "\n".join(["Parameters", "-" * 10, *lines, "\n"])
-        function.__doc__ = _SECTION.sub(lambda _: section, text, count=1)
+    docstring = inspect.getdoc(function)
+    if not docstring:  # Python's -OO strips docstrings
+        return function
+    texts = _SHARED | parameter_help(function)
+    code = function.__code__
+    lines = ["Parameters", "----------"]
+    for name in code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]:
+        lines.append(name)
+        lines += [f"    {line}" for line in textwrap.wrap(_on_one_line(texts[name]), _TEXT_WIDTH)]
+    section = "\n".join(lines) + "\n\n"
+    # Given as a function, the new text is not searched for backslash escapes.
+    function.__doc__ = _SECTION.sub(lambda _: section, docstring, count=1)
     return function

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Values
@@ -33,35 +32,45 @@ class SeasonalResult(Result):
     pvalue_ses: dict[str, float]
 
     def _cycles(self, name: str) -> int:
-        return int(name.partition(" ")[2] or self.specification["seasons"] // 2)
+        """Return the cycles a year of the frequency "nyquist" or "pair k"."""
+        if name.startswith("pair "):
+            return int(name.removeprefix("pair "))
+        return int(self.specification["seasons"] // 2)
 
     def _words(self, name: str) -> str:
         """Return a frequency in words."""
         if name in _JOINT:
             return _JOINT[name]
-        count, span = self._cycles(name), cycle_words(self.frequency, self.specification["seasons"])
+        count = self._cycles(name)
+        span = cycle_words(self.frequency, self.specification["seasons"])
         number = _NUMBERS[count - 1] if count <= len(_NUMBERS) else count
-        return f"{number} cycle{'s' * (count > 1)} {span}"
+        noun = "cycles" if count > 1 else "cycle"
+        return f"{number} {noun} {span}"
 
     def _single_frequencies(self) -> list[str]:
-        names = (name for name in self.statistics if name not in ("seasonal", "all"))
-        return sorted(names, key=lambda name: name != "zero" and self._cycles(name))
+        """Return the names of the tests of one frequency, from the lowest up."""
+        names = [name for name in self.statistics if name not in ("seasonal", "all")]
+        return sorted(names, key=lambda name: 0 if name == "zero" else self._cycles(name))
 
     def _details(self) -> list[tuple[str, str]]:
-        names = [*self._single_frequencies(), *(one for one in _JOINT if one in self.statistics)]
-        width, lines = max(len(self._words(name)) for name in names), []
-        for name in dict.fromkeys(names):
-            pvalue, mark = (
-                outer_pvalue_text(self.pvalues[name]),
-                "rejects" * (self.pvalues[name] <= self.alpha),
-            )
+        names = self._single_frequencies()
+        names += [name for name in ("seasonal", "all") if name in self.statistics]
+        width = max(len(self._words(name)) for name in names)
+        lines = [("", f"{'frequency':{width}}  statistic  p-value")]
+        for name in names:
+            pvalue = outer_pvalue_text(self.pvalues[name])
+            mark = "rejects" if self.pvalues[name] <= self.alpha else ""
             row = f"{self._words(name):{width}}  {self.statistics[name]:9.4f}  {pvalue:11}  {mark}"
             lines.append((name, row))
-        return [("", f"{'frequency':{width}}  statistic  p-value"), *lines]
+        return lines
 
 
-def seasonal_series(y: Any, missing: str) -> Observations:
-    """Return one series, whose gaps `with_seasons` will refuse, with no advice to close them."""
+def seasonal_series(y: object, missing: str) -> Observations:
+    """Return one series for a seasonal test, letting any gaps through.
+
+    `with_seasons` refuses them later. The usual refusal would advise dropping the missing values,
+    which would shift the seasons.
+    """
     choice("missing", missing, ("refuse", "drop"))
     return observations(y, "drop")
 
@@ -79,5 +88,5 @@ def with_seasons(series: Observations, options: Values) -> Values:
 
 def members_named(entry: Entry, values: Values, names: Sequence[str]) -> list[Values]:
     """Return the values of each statistic's distribution."""
-    shared: dict[str, Any] = {key: one for key, one in values.items() if key != "pair"}
+    shared = {key: value for key, value in values.items() if key != "pair"}
     return [entry.resolve(shared | statistic_values(name)) for name in names]
