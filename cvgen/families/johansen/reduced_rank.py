@@ -1,6 +1,5 @@
 """Johansen's reduced-rank regression on data, by the kernel's method but from QR."""
 
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +17,21 @@ from cvgen_kernels.sampling.resampling import Resampling
 
 
 class ReducedRank(NamedTuple):
-    """The regression's columns, with a row for each, and the weights of `past` in each relation.
+    """The fit of dy[t] = alpha beta' `past`[t] + G `lagged`[t] + D `free`[t] + e[t].
 
-    `growth` has each lambda / (1 - lambda), and `responses` the changes' coefficients on each
-    relation. `free` has the terms that are not restricted, with any `exog`. `past` has any term
-    that is, and then the `levels`, which are in their `units`.
+    Attributes
+    ----------
+    trend, lags, exog
+        The case, the number of lagged differences, and any further regressors for the kernel.
+    levels, units
+        The standardised series, as rows, and what each was divided by.
+    free, lagged, past
+        The regressors, as rows: the unrestricted terms with any `exog`; the lagged differences;
+        and any restricted term followed by y[t-1].
+    growth
+        lambda / (1 - lambda) for each eigenvalue lambda, from the largest.
+    weights, responses
+        beta and alpha, with a column for each relation.
     """
 
     trend: str
@@ -42,79 +51,133 @@ class ReducedRank(NamedTuple):
         free, restricted = CASES[self.trend]
         vectors = self.weights[restricted:] / self.units[:, None]
         if restricted:
-            offset = np.array([one.values[0] for one in series]) @ vectors
-            term = self.weights[0] / len(series[0]) if free else self.weights[0] - offset
+            if free:  # the restricted term is a trend, which was fitted as t / T
+                term = self.weights[0] / len(series[0])
+            else:  # it is a constant, and the levels were measured from their first values
+                first_values = np.array([variable.values[0] for variable in series])
+                term = self.weights[0] - first_values @ vectors
             vectors = np.vstack([vectors, term])
         with np.errstate(all="ignore"):
-            return vectors / vectors[0], self.units[:, None] * self.responses * vectors[0]
+            loadings = self.units[:, None] * self.responses * vectors[0]
+            return vectors / vectors[0], loadings
 
     def null_at(self, rank: int) -> Resampling:
         """Return the model fitted with this rank (Cavaliere, Rahbek and Taylor, 2012 and 2014)."""
-        (count, nobs), start = self.levels.shape, self.lags + 1
-        steps, vectors = np.diff(self.levels, prepend=0), self.weights[:, :rank].T
+        count, nobs = self.levels.shape
+        start = self.lags + 1
+        steps = np.diff(self.levels, prepend=0)
+        vectors = self.weights[:, :rank].T
         columns = np.vstack([vectors @ self.past, self.lagged, self.free])
-        sizes = np.linalg.norm(columns, axis=1, keepdims=True)
-        found = (np.linalg.lstsq((columns / sizes).T, steps[:, start:].T, 0)[0] / sizes).T
-        residuals = np.pad(steps[:, start:] - found @ columns, ((0, 0), (start, 0)))
-        dynamics = np.hstack(
-            [found[:, :rank] @ vectors[:, -count:], found[:, rank : rank + len(self.lagged)]]
-        )
+        lengths = np.linalg.norm(columns, axis=1, keepdims=True)
+        scaled = np.linalg.lstsq((columns / lengths).T, steps[:, start:].T, rcond=0)[0]
+        coefficients = (scaled / lengths).T
+        residuals = np.pad(steps[:, start:] - coefficients @ columns, ((0, 0), (start, 0)))
+
+        on_levels = coefficients[:, :rank] @ vectors[:, -count:]  # alpha beta'
+        on_lags = coefficients[:, rank : rank + len(self.lagged)]
+        dynamics = np.hstack([on_levels, on_lags])
+        # What is neither residual nor dynamics is the same in every draw: the first values, and
+        # the deterministic terms.
         fixed = steps - residuals
         fixed[:, start:] -= dynamics @ np.vstack([self.past[-count:], self.lagged])
-        coefficients = dynamics.reshape(count, -1, count).swapaxes(0, 1)
-        null = Resampling(coefficients, 1.0 * (np.arange(nobs) >= start), fixed, residuals)
+        null = Resampling(
+            coefficients=dynamics.reshape(count, -1, count).swapaxes(0, 1),
+            moves=(np.arange(nobs) >= start).astype(float),
+            fixed=fixed,
+            residuals=residuals,
+        )
         return null.mixed(whitening(self.levels))
 
 
-def _columns(
+class _Variables(NamedTuple):
+    """The named columns of the regressors, grouped as in `ReducedRank`, and of dy[t]."""
+
+    free: Columns
+    lagged: Columns
+    past: Columns
+    changes: Columns
+
+
+def _variables(
     series: list[Observations], levels: Floats, trend: str, lags: int, fixed: Columns
-) -> list[Columns]:
-    """Return the free terms, the lags, the levels with any restricted term, and the changes."""
-    (free, restricted), changes, nobs = CASES[trend], np.diff(levels), levels.shape[1]
+) -> _Variables:
+    free, restricted = CASES[trend]
+    nobs = levels.shape[1]
     t = np.arange(lags + 1.0, nobs) / nobs
     powers = [(trend_words(power + 1), t**power) for power in range(free + restricted)]
-    earlier = (changes[:, lags - lag : -lag] for lag in range(1, lags + 1))
-    return [
-        [*powers[:free], *((name, row[lags + 1 :]) for name, row in fixed)],
-        [*chain(*(named_rows(series, one, "an earlier change of {}") for one in earlier))],
-        [*powers[free:], *named_rows(series, levels[:, lags:-1])],
-        named_rows(series, changes[:, lags:], "the change of {}"),
-    ]
+    changes = np.diff(levels)
+    lagged: Columns = []
+    for lag in range(1, lags + 1):
+        lagged += named_rows(series, changes[:, lags - lag : -lag], "an earlier change of {}")
+    return _Variables(
+        free=powers[:free] + [(name, column[lags + 1 :]) for name, column in fixed],
+        lagged=lagged,
+        past=[*powers[free:], *named_rows(series, levels[:, lags:-1])],
+        changes=named_rows(series, changes[:, lags:], "the change of {}"),
+    )
 
 
-def _chosen(groups: list[Columns], option: Lags) -> int:
+def _chosen(longest: _Variables, option: Lags) -> int:
     """Return the order of least ln det of the residuals' products plus the rule's charge."""
-    free, lagged, past, changes = groups
-    count, rows = len(changes), len(changes[0][1])
-    left = full_rank_factor([*free, *past, *lagged, *changes])[len(free) + len(past) :, -count:]
-    scores = [
-        2 * np.log(np.abs(factor_of(left[lags * count :]).diagonal())).sum()
-        + option.penalty(rows) * lags * count**2 / rows
-        for lags in range(option.most + 1)
-    ]
+    count = len(longest.changes)
+    rows = len(longest.changes[0][1])
+    required = [*longest.free, *longest.past]
+    factor = full_rank_factor([*required, *longest.lagged, *longest.changes])
+    effects = factor[len(required) :, -count:]
+    scores = []
+    for lags in range(option.most + 1):
+        # An order's residuals have the effects of all the columns that it leaves out.
+        residual_factor = factor_of(effects[lags * count :])
+        log_determinant = 2 * np.log(np.abs(residual_factor.diagonal())).sum()
+        scores.append(log_determinant + option.penalty(rows) * lags * count**2 / rows)
     return int(np.argmin(scores))
+
+
+def _as_rows(columns: Columns, length: int) -> Floats:
+    """Return the columns' values as the rows of a matrix, which may have none."""
+    return np.reshape([values for _, values in columns], (-1, length))
 
 
 def reduced_rank(
     series: list[Observations], trend: str, option: Lags, regressors: Regressors
 ) -> ReducedRank:
     """Return the fit with the lags that are fixed or chosen."""
-    (free, restricted), count, nobs = CASES[trend], len(series), len(series[0])
-    scaled = (one.standardised(free + restricted) for one in series)
-    levels, units = map(np.array, zip(*scaled, strict=True))
+    free, restricted = CASES[trend]
+    count = len(series)
+    nobs = len(series[0])
+    standardised = [variable.standardised(free + restricted) for variable in series]
+    levels = np.array([values for values, _ in standardised])
+    units = np.array([unit for _, unit in standardised])
     regressors.checked_rows(nobs, free + restricted, option.most + 1, free)
-    fixed, lags = regressors.named(nobs, free), option.most
-    groups = _columns(series, levels, trend, lags, fixed)
-    full_rank_factor([*groups[0], *groups[2]])  # for the plainest message
+    fixed = regressors.named(nobs, free)
+
+    lags = option.most
+    variables = _variables(series, levels, trend, lags, fixed)
+    # If the levels alone are collinear, this gives the plainer message.
+    full_rank_factor([*variables.free, *variables.past])
     if option.rule:
-        groups = _columns(series, levels, trend, lags := _chosen(groups, option), fixed)
-    size = 2 * count + restricted
-    factor = full_rank_factor([*chain(*groups)])[-size:, -size:]
+        lags = _chosen(variables, option)
+        variables = _variables(series, levels, trend, lags, fixed)
+
+    # Net of the other regressors, R of `past` and dy[t] is [[A, B], [0, C]], where C'C has the
+    # residuals' products at full rank. B / C has the singular values sqrt(lambda / (1 - lambda)).
+    others = [*variables.free, *variables.lagged]
+    factor = full_rank_factor([*others, *variables.past, *variables.changes])
+    factor = factor[len(others) :, len(others) :]
     effects = factor[:-count, -count:]
     whitened = np.linalg.solve(factor[-count:, -count:].T, effects.T).T
-    directions, singular, _ = np.linalg.svd(whitened, full_matrices=False)
-    weights = np.linalg.solve(factor[:-count, :-count], directions)
-    rows = (np.reshape([one for _, one in group], (-1, nobs - 1 - lags)) for group in groups[:3])
-    solved = singular**2, weights, effects.T @ directions
-    exog = regressors.for_kernel(free).exog
-    return ReducedRank._make([trend, lags, exog, levels, units, *rows, *solved])
+    directions, singular_values, _ = np.linalg.svd(whitened, full_matrices=False)
+    rows = nobs - 1 - lags
+    return ReducedRank(
+        trend=trend,
+        lags=lags,
+        exog=regressors.for_kernel(free).exog,
+        levels=levels,
+        units=units,
+        free=_as_rows(variables.free, rows),
+        lagged=_as_rows(variables.lagged, rows),
+        past=_as_rows(variables.past, rows),
+        growth=singular_values**2,
+        weights=np.linalg.solve(factor[:-count, :-count], directions),
+        responses=effects.T @ directions,
+    )
