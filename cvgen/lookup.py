@@ -73,7 +73,7 @@ def _require_unedited(entry: Entry, table: TableFile, values: Values) -> None:
     if entry.behaviour is None or entry.name not in table.names:
         return
     section, behaviour = table.section(entry.name), entry.behaviour
-    probed = [cell for cell in section.family(values) if cell.behaviour is not None]
+    probed = [cell for cell in section.surface(values) if cell.behaviour is not None]
     probed.sort(key=lambda cell: abs(math.log(cell.values["nobs"] / (values["nobs"] or 1e9))))
     # The two nearest sizes matter most, and a slow function must not hold up every lookup.
     stop = time.monotonic() + _PROBING_SECONDS

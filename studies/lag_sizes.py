@@ -31,7 +31,7 @@ def random_designs(
             entries[rng.integers(len(entries))],
             round(least * (most / least) ** rng.random()),
         )
-        design = {**entry.families[int(rng.integers(len(entry.families)))], "nobs": nobs}
+        design = {**entry.surfaces[int(rng.integers(len(entry.surfaces)))], "nobs": nobs}
         if entry.axis and entry.axis.parameter == "units":
             design["units"] = round(rng.uniform(*entry.axis.covered))
         elif entry.axis and entry.has_limit:

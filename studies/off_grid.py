@@ -21,7 +21,7 @@ T_STATISTICS = ("zivot-andrews", "perron", "dickey-fuller")
 def _at_100(entry: Entry) -> dict[str, Any]:
     needed = {"break_fraction": 0.5, "units": 10}
     placed = {key: one for key, one in needed.items() if entry.axis and entry.axis.parameter == key}
-    return entry.resolve({**placed, **entry.families[0], "nobs": 100}, lenient=True)
+    return entry.resolve({**placed, **entry.surfaces[0], "nobs": 100}, lenient=True)
 
 
 def random_cells(count: int, most_nobs: int = 600) -> list[tuple[str, dict[str, Any]]]:
@@ -40,9 +40,9 @@ def random_cells(count: int, most_nobs: int = 600) -> list[tuple[str, dict[str, 
         fraction = (
             {entry.axis.parameter: round(rng.uniform(*entry.axis.covered), 3)} if entry.axis else {}
         )
-        family = entry.families[int(rng.integers(len(entry.families)))]
+        surface = entry.surfaces[int(rng.integers(len(entry.surfaces)))]
         try:
-            values = entry.resolve({**fraction, **family, "nobs": nobs}, lenient=True)
+            values = entry.resolve({**fraction, **surface, "nobs": nobs}, lenient=True)
             cvgen.distribution(name, method="table", **values)
         except ValueError:  # a break too near an end, or a trim that the table does not claim
             continue

@@ -83,10 +83,10 @@ class Entry:
     scale
         The support. Tables and exact distributions of a two-sided statistic are those of its size
         |X|.
-    families, sizes, axis
-        The presets' grid: each family at each sample size and each of the axis' fractions.
-    rarer_families
-        Further families that the presets have, and a grid of a user's does not.
+    surfaces, sizes, axis
+        The presets' grid: each surface at each sample size and each of the axis' fractions.
+    rarer_surfaces
+        Further surfaces that the presets have, and a grid of a user's does not.
     simulates
         Whether a lookup simulates, by default, what the shipped table does not cover.
     lag_grid
@@ -98,7 +98,7 @@ class Entry:
     converges_slowly
         Whether quantiles converge like T^(-1/2) and not like 1/T.
     has_limit
-        Whether a family's distribution settles as T grows. If not, tables stop at their longest
+        Whether a surface's distribution settles as T grows. If not, tables stop at their longest
         sample.
     unserved
         Where no curve through the sizes follows the quantiles, the words for what tables do cover.
@@ -124,8 +124,8 @@ class Entry:
     recipe: Callable[[Values, int], Recipe]
     validate: Callable[[Values], None] = lambda _: None
     scale: Callable[[Values], Scale] = lambda _: REAL_LINE
-    families: Sequence[Values] = field(default_factory=lambda: [{}])
-    rarer_families: Sequence[Values] = ()
+    surfaces: Sequence[Values] = field(default_factory=lambda: [{}])
+    rarer_surfaces: Sequence[Values] = ()
     simulates: bool = False
     sizes: tuple[int, ...] = ()
     axis: Axis | None = None
@@ -220,8 +220,8 @@ class Entry:
         """Tell whether a cell has a lag option, of the kind that a `lag_grid` covers."""
         return self.lag_grid is not None and "lags" in values
 
-    def family_of(self, values: Values) -> Values:
+    def surface_of(self, values: Values) -> Values:
         """Return what cells on one response surface have in common."""
         axis = self.axis_of(values)
-        family = {key: value for key, value in values.items() if key != "nobs"}
-        return {**family, axis.parameter: "any"} if axis else family
+        surface = {key: value for key, value in values.items() if key != "nobs"}
+        return {**surface, axis.parameter: "any"} if axis else surface

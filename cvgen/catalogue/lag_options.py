@@ -156,18 +156,18 @@ class LagGrid:
     every_size_to: int = 0
     kinked: Callable[[Values], bool] = lambda _: False
 
-    def designs(self, family: Values) -> list[Values]:
+    def designs(self, surface: Values) -> list[Values]:
         """Return each size with its lag options."""
         reaches = [*self.sizes[self.ahead :], *[2 * self.sizes[-1]] * self.ahead]
         options: list[Values] = [{"lags": 0}, *({"lags": one, "max_lags": 0} for one in self.rules)]
         counts = {
-            nobs: range(1, self.usual({**family, "nobs": reach}) + 1)
+            nobs: range(1, self.usual({**surface, "nobs": reach}) + 1)
             for nobs, reach in zip(self.sizes, reaches, strict=True)
         }
         for nobs in range(self.sizes[0], self.every_size_to + 1):
-            counts.setdefault(nobs, range(1, self.usual({**family, "nobs": nobs}) + 1)[-2:])
+            counts.setdefault(nobs, range(1, self.usual({**surface, "nobs": nobs}) + 1)[-2:])
         return [
-            with_most_lags({**family, "nobs": nobs, **option}, most)
+            with_most_lags({**surface, "nobs": nobs, **option}, most)
             for nobs, each in counts.items()
             for most in each
             for option in options

@@ -123,11 +123,11 @@ def _grids(section: Section, lag_grid: LagGrid) -> list[_Grid]:
     """Sort the cells with lags into grids, whose cells differ only in design and fraction."""
     entry = section.entry
     grids: dict[str, _Grid] = {}
-    for surface in section.families.values():
+    for surface in section.surfaces.values():
         values = surface[0].values
         if not entry.has_lags(values) or process_options(values):
             continue
-        grid = grids.setdefault(values_text(with_most_lags(entry.family_of(values), 0)), {})
+        grid = grids.setdefault(values_text(with_most_lags(entry.surface_of(values), 0)), {})
         for cell in surface:
             if lag_grid.spare(cell.values) >= _LEAST_SPARE:
                 design = _Design(nobs=cell.values["nobs"], lags=most_lags(cell.values))

@@ -173,7 +173,7 @@ def against_neighbours(section: Section, exact: set[int]) -> Iterator[Finding]:
     entry = section.entry
     if not entry.sizes:
         return
-    for surface in section.families.values():
+    for surface in section.surfaces.values():
         if not _is_smooth(entry, surface):
             continue
         axis = entry.axis_of(surface[0].values)

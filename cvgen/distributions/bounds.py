@@ -113,7 +113,7 @@ BOUNDS = Entry(
     recipe=bounds_recipe,
     validate=_validate,
     scale=lambda values: REAL_LINE if values["statistic"] == "t" else POSITIVE,
-    families=[
+    surfaces=[
         {"variables": count, "trend": trend, "statistic": name, "bound": bound}
         for count in range(1, _MOST_SERIES + 1)
         for trend in CASES

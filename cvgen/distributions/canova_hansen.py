@@ -69,7 +69,7 @@ CANOVA_HANSEN = Entry(
     ),
     validate=_validate,
     scale=lambda _: POSITIVE,
-    families=[
+    surfaces=[
         {"seasons": period, **statistic_values(name)}
         for period in TABULATED_SEASONS
         for name in statistics_of(period, KINDS)

@@ -55,7 +55,7 @@ CIPS = Entry(
         system_process(values, nobs),
     ),
     validate=_validate,
-    families=[
+    surfaces=[
         {"trend": trend, "truncated": cut}
         for trend in parameters.TRENDS[:3]
         for cut in (False, True)

@@ -20,7 +20,7 @@ DAVIS_DUNSMUIR = Entry(
         davis_dunsmuir.plan, (), (values["statistic"], values["maximizer"]), Process()
     ),
     scale=lambda _: POSITIVE,
-    families=[{"statistic": name, "maximizer": kind} for name, kind in davis_dunsmuir.OUTPUTS],
+    surfaces=[{"statistic": name, "maximizer": kind} for name, kind in davis_dunsmuir.OUTPUTS],
     atom=lambda values: exact.davis_dunsmuir_atom() if values["maximizer"] == "local" else None,
     in_papers=True,
 )

@@ -28,7 +28,7 @@ def _validate_gls(values: Values) -> None:
     lag_options.validate_lags(values, (values["nobs"] - 3) // 2, lag_options.usual_lags(values))
 
 
-def _gls_families(names: tuple[str, ...]) -> list[Values]:
+def _gls_surfaces(names: tuple[str, ...]) -> list[Values]:
     return [{"trend": trend, "statistic": name} for trend in ("c", "ct") for name in names]
 
 
@@ -60,7 +60,7 @@ DF_GLS = Entry(
     validate=_validate_gls,
     scale=lambda values: _GLS_SCALES.get(values["statistic"], POSITIVE),
     freedom=lambda values: lag_options.freedom(values) if values["statistic"] == "t" else None,
-    families=_gls_families(("t", "point-optimal")),
+    surfaces=_gls_surfaces(("t", "point-optimal")),
     sizes=(20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000),
     divisor=lambda _: 3,
     lag_grid=_GLS_LAGS,
@@ -72,7 +72,7 @@ NG_PERRON = replace(
     name="ng-perron",
     summary="The M statistics after GLS detrending",
     parameters=(_GLS_TREND, parameters.statistic_among(*_M_STATISTICS), *DF_GLS.parameters[2:]),
-    families=_gls_families(_M_STATISTICS),
+    surfaces=_gls_surfaces(_M_STATISTICS),
 )
 
 

@@ -49,7 +49,7 @@ DRIFT_R2 = Entry(
     recipe=lambda values, nobs: _recipe("r2", values, nobs),
     validate=_validate,
     scale=lambda _: UNIT_INTERVAL,
-    families=[{"break_fraction": None}, {}],
+    surfaces=[{"break_fraction": None}, {}],
     sizes=_SIZES,
     axis=DRIFT_BREAKS,
     exact=lambda values: exact.drift_r2(values["nobs"], values["break_fraction"]),
@@ -75,7 +75,7 @@ DRIFT_R2_SUP = replace(
     DRIFT_R2,
     name="drift-r2-sup",
     summary="That R-squared at the break date that maximises it",
-    families=[{}],
+    surfaces=[{}],
     **_SEARCH,
 )
 

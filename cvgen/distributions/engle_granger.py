@@ -39,7 +39,7 @@ ENGLE_GRANGER = Entry(
     recipe=_recipe,
     validate=_validate,
     freedom=lag_options.freedom,
-    families=[
+    surfaces=[
         {"variables": count, "trend": trend}
         for count in range(2, systems.TABULATED_SERIES + 1)
         for trend in TRENDS

@@ -75,7 +75,7 @@ GREGORY_HANSEN = Entry(
     ),
     validate=_validate,
     freedom=lambda values: None if values["statistic"] == "rho" else lag_options.freedom(values),
-    families=[
+    surfaces=[
         {"variables": count, "model": model, "statistic": name}
         for count in range(2, _MOST_SERIES + 1)
         for model in kernel.MODELS

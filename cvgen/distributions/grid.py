@@ -79,7 +79,7 @@ def _completions(entry: Entry, chosen: Values) -> list[Values]:
             "nobs", None, "finite in a grid; six sizes or more give the asymptotic distribution"
         )
     sizes = [{"nobs": size} for size in entry.sizes] or [{}]
-    presets = ({**family, **size, **chosen} for family in entry.families for size in sizes)
+    presets = ({**surface, **size, **chosen} for surface in entry.surfaces for size in sizes)
     cells, errors = [], []
     for fixed in {str(one): one for one in presets}.values():
         for cell in _with_fractions(entry, fixed):
@@ -156,7 +156,7 @@ def _requests(
 
 
 def _lag_grid_cells(entry: Entry, grid: LagGrid) -> Iterator[Values]:
-    for design in itertools.chain(*map(grid.designs, entry.families)):
+    for design in itertools.chain(*map(grid.designs, entry.surfaces)):
         placed = [design]
         if axis := entry.axis:
             fractions = axis.fractions(design["nobs"], axis.lag_nodes, grid.lost(design))
@@ -167,7 +167,7 @@ def _lag_grid_cells(entry: Entry, grid: LagGrid) -> Iterator[Values]:
 
 
 def _preset_cells(entry: Entry, preset: str) -> Iterator[tuple[Values, int]]:
-    entry = replace(entry, families=[*entry.families, *entry.rarer_families])
+    entry = replace(entry, surfaces=[*entry.surfaces, *entry.rarer_surfaces])
     yield from ((values, entry.divisor(values)) for values in _entry_cells(entry, {}))
     if (grid := entry.lag_grid) and preset != "papers":
         yield from ((values, grid.divisor(values)) for values in _lag_grid_cells(entry, grid))

@@ -82,7 +82,7 @@ HEGY = Entry(
     ),
     validate=_validate,
     scale=lambda values: REAL_LINE if _is_t(values) else POSITIVE,
-    families=[
+    surfaces=[
         {"seasons": period, "trend": trend, "dummies": dummies, **statistic_values(name)}
         for period in TABULATED_SEASONS
         for trend, dummies in [("n", False), *product(("c", "ct"), (True, False))]

@@ -95,7 +95,7 @@ JOHANSEN = Entry(
     recipe=_recipe,
     validate=_validate,
     scale=lambda _: POSITIVE,
-    families=[
+    surfaces=[
         {"dimension": count, "trend": trend, "statistic": name}
         for count in range(1, systems.TABULATED_SERIES + 1)
         for trend in CASES

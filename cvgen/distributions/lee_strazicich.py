@@ -85,7 +85,7 @@ LEE_STRAZICICH = Entry(
     ),
     validate=_validate,
     freedom=_freedom,
-    families=[{"model": model, "breaks": count} for model in kernel.MODELS for count in (2, 1)],
+    surfaces=[{"model": model, "breaks": count} for model in kernel.MODELS for count in (2, 1)],
     sizes=(20, 25, 32, 42, 56, 75, 100, 150, 250, 450, 1000),
     axis=LM_TRIMS,
     divisor=_divisor,

@@ -48,10 +48,10 @@ PHILLIPS_OULIARIS = replace(
     freedom=lambda values: (
         lag_options.freedom({"nobs": values["nobs"]}) if values["statistic"] == "t" else None
     ),
-    families=[
-        {**family, "statistic": name}
-        for family in ENGLE_GRANGER.families
-        if family["trend"] != "ctt"
+    surfaces=[
+        {**surface, "statistic": name}
+        for surface in ENGLE_GRANGER.surfaces
+        if surface["trend"] != "ctt"
         for name in ("t", "rho", *VARIANCE_RATIOS)
     ],
     lag_grid=LagGrid(

@@ -39,7 +39,7 @@ PHILLIPS_PERRON = Entry(
     ),
     validate=_validate,
     freedom=lambda values: _freedom(values) if values["statistic"] == "t" else None,
-    families=[
+    surfaces=[
         {"trend": trend, "statistic": name}
         for trend in parameters.TRENDS[:3]
         for name in kernel.STATISTICS

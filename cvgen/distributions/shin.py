@@ -56,7 +56,7 @@ SHIN = Entry(
     ),
     validate=_validate,
     scale=lambda _: POSITIVE,
-    families=[
+    surfaces=[
         {"variables": count, "trend": trend}
         for count in range(2, _MOST_SERIES + 1)
         for trend in parameters.TRENDS[:3]

@@ -85,7 +85,7 @@ STOCK = Entry(
     tail=lambda values: "lower" if values["integration"] else "upper",
     recipe=_stock_recipe,
     validate=_validate_stock,
-    families=[
+    surfaces=[
         {**functional, "integration": order, "trend": trend}
         for trend in (*parameters.TRENDS, "broken")
         for order in (0, 1)

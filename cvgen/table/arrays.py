@@ -78,7 +78,7 @@ def _fitted_surfaces(section: Section) -> list[_StoredSurface]:
     """Fit the surfaces with no lags, at each node of their axis."""
     entry = section.entry
     fitted = []
-    for family, cells in section.families.items():
+    for family, cells in section.surfaces.items():
         if entry.has_lags(cells[0].values):
             continue
         axis = entry.axis_of(cells[0].values)

@@ -113,20 +113,20 @@ class Section:
         return self.cells[0].provenance
 
     def _surface_name(self, values: Values) -> str:
-        return values_text(self.entry.family_of(values))
+        return values_text(self.entry.surface_of(values))
 
-    def family(self, values: Values) -> list[Cell]:
+    def surface(self, values: Values) -> list[Cell]:
         """Return the cells on the surface of these values: only T and the fraction may differ."""
         cells = self.cells
         if isinstance(cells, StoredCells):
-            shared = self.entry.family_of(values)
+            shared = self.entry.surface_of(values)
             fixed = {name: value for name, value in shared.items() if value != "any"}
             cells = cells.candidates(fixed, parameter_count=len(values))
         wanted = self._surface_name(values)
         return [cell for cell in cells if self._surface_name(cell.values) == wanted]
 
     @cached_property
-    def families(self) -> dict[str, list[Cell]]:
+    def surfaces(self) -> dict[str, list[Cell]]:
         """The cells of each surface, by the `values_text` of what they have in common."""
         surfaces: dict[str, list[Cell]] = {}
         for cell in self.cells:

@@ -131,7 +131,7 @@ def find_curve(section: Section, values: Values) -> SourcedCurve:
     exist, it is the one with the smaller standard errors.
     """
     entry = section.entry
-    cells = section.family(values)
+    cells = section.surface(values)
     if entry.has_lags(values) and most_lags(values) == 0 and not cells:  # a rule with no choice
         return find_curve(section, without_lags(values))
     at_own_size = _at_own_size(entry, values, cells)

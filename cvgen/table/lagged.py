@@ -93,7 +93,7 @@ def _knot_cells(section: Section, grid: LagGrid, values: Values, least_nobs: int
     filled_in = set(range(grid.every_size_to + 1)) - set(grid.sizes)
     return [
         cell
-        for cell in with_room(grid, section.family(values))
+        for cell in with_room(grid, section.surface(values))
         if cell.values["nobs"] >= least_nobs and cell.values["nobs"] not in filled_in
     ]
 
@@ -111,7 +111,7 @@ def lagged_curve(section: Section, values: Values) -> LaggedCurve | None:
     grid = entry.lag_grid
     nobs = values["nobs"]
     position = entry.position(values)
-    cells_without_lags = section.family(without_lags(values))
+    cells_without_lags = section.surface(without_lags(values))
     no_lags = fit_surface(entry, cells_without_lags, slices(entry, cells_without_lags, position))
     if grid is None or no_lags is None:
         return None

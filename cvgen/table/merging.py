@@ -22,7 +22,7 @@ def _common_behaviours(section: Section) -> dict[str, Floats]:
     """Return, for each surface, a user's function's outputs at the size that all tables share."""
     behaviours = {}
     if section.entry.definition:
-        for surface, cells in section.families.items():
+        for surface, cells in section.surfaces.items():
             if cells[0].behaviour is not None:
                 _, at_common_size = cells[0].behaviour
                 behaviours[surface] = at_common_size

@@ -17,22 +17,22 @@ from cvgen.distributions import CATALOGUE
 
 def cases():
     for entry in CATALOGUE.values():
-        for family in entry.families[:: 1 + len(entry.families) // 4]:
+        for surface in entry.surfaces[:: 1 + len(entry.surfaces) // 4]:
             placed = {"break_fraction": 0.37, "units": 37}
             needed = {
                 key: placed[key] for key in [entry.axis and entry.axis.parameter] if key in placed
             }
-            short = 127 if family.get("seasons") == 12 else 67 if "regime" in str(family) else 47
+            short = 127 if surface.get("seasons") == 12 else 67 if "regime" in str(surface) else 47
             sizes = [
                 {"nobs": short},
                 {
                     "nobs": None
-                    if entry.has_limit and not entry.unserved(family | {"nobs": None})
+                    if entry.has_limit and not entry.unserved(surface | {"nobs": None})
                     else 1500
                 },
             ]
             for size in sizes if entry.sizes else [{}]:
-                values = entry.resolve({**needed, **family, **size})
+                values = entry.resolve({**needed, **surface, **size})
                 for method in ["table", "exact"] if entry.exact_law(values) else ["table"]:
                     yield pytest.param(
                         (entry.name, method, tuple(values.items())),

@@ -76,7 +76,7 @@ def test_damage_of_one_percent_fails_and_is_named(tmp_path, name, kind):
         return place.items() <= cell.values.items()
 
     def kept(other):  # a part of the table is enough, and quicker
-        related = section.entry.family_of(other) == section.entry.family_of(values)
+        related = section.entry.surface_of(other) == section.entry.surface_of(values)
         return related and (
             not section.entry.exact_law(other) or other.get("nobs") == values.get("nobs")
         )
