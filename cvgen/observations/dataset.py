@@ -10,7 +10,7 @@ import numpy as np
 from cvgen.common.arguments import choice
 from cvgen.common.text import label_text
 from cvgen.errors import DataError
-from cvgen.observations import roles
+from cvgen.observations import long_tables, roles, wide_tables
 from cvgen.observations.checked import Observations
 from cvgen.observations.columns import Column, Table, column_named
 from cvgen.observations.dating import Dating, Trust
@@ -59,7 +59,7 @@ class Dataset:
         is_dated = dating is not None and dating.trust > Trust.ROW_NUMBERS
         if dating and is_dated:
             self._require_one_row_a_date(dating, rows)
-        if unit := roles.names_units(table, rows):
+        if unit := long_tables.names_units(table, rows):
             if not is_dated:
                 raise DataError(f"it looks like a long table: {self._by_advice(unit)}")
             note = f"The rows were taken as one series, though they differ in column {unit.title}."
@@ -94,7 +94,7 @@ class Dataset:
         order = rows[np.argsort(timeline.places[rows], kind="stable")]
         for first in np.flatnonzero(np.diff(timeline.places[order]) == 0)[:1]:
             a, b = order[first : first + 2].tolist()
-            unit = roles.grouping_column(self.table, dating, rows)
+            unit = long_tables.grouping_column(self.table, dating, rows)
             remedy = "a series has one row for each date, so remove or correct the repeats"
             raise DataError(
                 f"{word}s {lines[a]} and {lines[b]} are both dated "
@@ -177,7 +177,7 @@ def arrange(
         date_order or (None if table.is_file else "either"),
     )
     if not (ignored := str(index).lower() == "none" and index is not None):
-        table = roles.one_frequency(table if index or by else roles.upright(table), frequency)
+        table = roles.one_frequency(table if index or by else wide_tables.upright(table), frequency)
     grouping = [column_named(table.columns, name) for name in by]
     rest = (
         replace(table, columns=[one for one in table.columns if one not in grouping])
@@ -191,4 +191,4 @@ def arrange(
         _require_frequency(dating, frequency)
     columns = [one for one in rest.columns if one.role != "index" and one not in spent]
     rest = replace(rest, notes=(*table.notes, *notes))
-    return Dataset(rest, columns, dating, roles.take_groups(table, grouping), spent, decimal)
+    return Dataset(rest, columns, dating, long_tables.take_groups(table, grouping), spent, decimal)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from cvgen.observations.calendars import moments, periods, weeks
 from cvgen.observations.columns import PART_NAMES, Column
-from cvgen.observations.spellings import frequency_spelled, moments, month_number, periods, weeks
+from cvgen.observations.spellings import frequency_spelled, month_number
 from cvgen.observations.timeline import Timeline, Whole, distinct, usual_step
 
 _PART = re.compile(

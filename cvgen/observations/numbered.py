@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cvgen.observations.spellings import moments, periods
+from cvgen.observations.calendars import moments, periods
 from cvgen.observations.timeline import (
     DAY,
     Timeline,

@@ -2,7 +2,6 @@
 
 import functools
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,7 +16,6 @@ from cvgen.observations.date_parts import stacked_frequencies
 from cvgen.observations.dating import (
     Dating,
     Trust,
-    dates_across,
     find_dates,
     is_value,
     mostly_dates,
@@ -25,20 +23,12 @@ from cvgen.observations.dating import (
     unread_note,
 )
 from cvgen.observations.numerals import Unsaved, is_missing
-from cvgen.observations.spellings import looks_like_date
 from cvgen.observations.timeline import Timeline, Whole
 
 FREQUENCIES = ("annual", "half-yearly", "quarterly", "monthly", "weekly", "daily")
-ACROSS_THE_TOP = "The dates run across the top, so each row was read as a series."
 _FEW = 50  # columns, all of which are searched for dates
 _TIME_PARTS = re.compile("year|quarter|month", re.IGNORECASE)
-_ANY_PART = re.compile("|".join(headings.PART_NAMES.values()), re.IGNORECASE)
 _TELLS_TIME = re.compile(f"^(?:{headings.ANY_TIME_NAME})$", re.IGNORECASE | re.MULTILINE)
-_UNIT_NAMES = re.compile(
-    r"(.*[ _])?(ticker|symbol|id|country|iso3?|geo|firm|company|entity|state|region|series|variable"
-    r"|permno|gvkey|isin|asset|stock)([ _]?(name|code))?",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,52 +96,6 @@ def without_stray_rows(table: Table) -> Table:
     return replace(
         table.rows(np.delete(np.arange(len(table.lines)), stray)), notes=(*table.notes, note)
     )
-
-
-def _is_dated(table: Table) -> bool:
-    dating = find_dates(may_tell_time(table), "either", "")[0]
-    return dating is not None and dating.trust >= Trust.DATES
-
-
-def upright(table: Table) -> Table:
-    """Return a frame turned on its side, if its headings are dates and none run down the side."""
-    spaced = table.columns[:: len(table.columns) // _FEW + 1]
-    first = next((one.name for one in spaced if is_value(one.name)), "")
-    if table.line_word in ("line", "column") or not (
-        looks_like_date(first) or (first.isdecimal() and len(first) == 6)
-    ):
-        return table
-    if (
-        len(table.columns) > 4 * _FEW
-        and sum(is_value(one.name) for one in spaced) < len(spaced) / 2
-    ):
-        return table
-    places = dates_across([one.name for one in table.columns], "either", True)
-    if not places or _is_dated(replace(table, columns=table.columns[: places[0]])):
-        return table
-    dated, labels = [table.columns[place] for place in places], table.columns[: places[0]]
-    names = next(
-        (
-            one.listed
-            for one in labels
-            if not one.numeric and len(set(one.listed)) == len(table.lines)
-        ),
-        None,
-    )
-    names = names or [
-        ", ".join(map(str, row)) for row in zip(*(one.listed for one in labels), strict=True)
-    ]
-    is_typed = all(isinstance(one.cells, np.ndarray) for one in dated)
-    rows: Any = (
-        np.array([one.cells for one in dated], float).T
-        if is_typed
-        else map(list, zip(*(one.listed for one in dated), strict=True))
-    )
-    columns = [Column(0, "date", [one.name for one in dated], role="first")]
-    for place, (name, cells) in enumerate(zip(names or table.lines, rows, strict=True), 1):
-        columns.append(Column(place, str(name), cells, key=name))
-    notes = *table.notes, ACROSS_THE_TOP
-    return Table(columns, [one.place for one in dated], notes, "column", is_file=table.is_file)
 
 
 def one_frequency(table: Table, frequency: str | None) -> Table:
@@ -225,53 +169,3 @@ def take_dates(
             raise _unreadable_dates(column, table)
         notes = [] if dating and dating.trust else list(filter(None, map(unread_note, unread)))[:1]
     return dating, spent + [one for one in rest if _TIME_PARTS.fullmatch(one.name)], notes
-
-
-def take_groups(table: Table, by: Sequence[Column]) -> list[Group]:
-    """Split a long panel's rows. A label that is written once holds for the rows below it."""
-    if not by:
-        return [Group(None, np.arange(len(table.lines)))]
-    members, given = defaultdict(list), by[0].listed
-    for row, label in enumerate(zip(*(headings.carried_on(one.listed) for one in by), strict=True)):
-        members[", ".join(label)].append(row)
-    return [
-        Group(label, np.array(rows), label if by[1:] else given[rows[0]])
-        for label, rows in members.items()
-    ]
-
-
-def grouping_column(table: Table, dating: Dating, rows: Whole) -> Column | None:
-    """Return a column within each of whose labels no date is repeated: the table is then long."""
-    dates, found = np.unique(dating.timeline.places[rows], return_inverse=True)[1], []
-    for column in may_tell_time(table):
-        if column not in dating.columns and not _ANY_PART.fullmatch(column.name):
-            labels, codes = np.unique(
-                np.array(headings.carried_on(column.listed))[rows], return_inverse=True
-            )
-            is_unique = len(np.unique(dates * len(labels) + codes)) == len(rows)
-            if (
-                is_unique
-                and len(labels) * 3 <= len(rows)
-                and len(labels) <= 3 * np.bincount(dates).max()
-            ):
-                found.append(
-                    (
-                        not _UNIT_NAMES.fullmatch(column.name),
-                        len(labels),
-                        column.numeric,
-                        column.place,
-                        column,
-                    )
-                )
-    return min(found, key=lambda one: one[:4])[4] if found else None
-
-
-def names_units(table: Table, rows: Whole) -> Column | None:
-    """Return a column that is named for a panel's units, and has several that each recur."""
-    for column in (one for one in may_tell_time(table) if _UNIT_NAMES.fullmatch(one.name)):
-        labels = np.unique(np.array(headings.carried_on(column.listed))[rows], return_counts=True)[
-            1
-        ]
-        if len(labels) > 1 and labels.min() >= 3 and (not column.numeric or np.ptp(labels) == 0):
-            return column
-    return None

@@ -7,9 +7,9 @@ from dataclasses import replace
 from cvgen.observations.columns import Column
 from cvgen.observations.dating import dates_across, is_value, timeline_of
 from cvgen.observations.numerals import is_missing, looks_like_number
-from cvgen.observations.roles import ACROSS_THE_TOP
 from cvgen.observations.spellings import looks_like_date
 from cvgen.observations.timeline import distinct
+from cvgen.observations.wide_tables import ACROSS_THE_TOP
 from cvgen.reading.sheets import Row, Sheet
 
 _EUROSTAT_FLAGS = re.compile(r"(?<=[\d:]) +[a-z@|A-Z]{1,4}$")
