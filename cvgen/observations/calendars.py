@@ -1,11 +1,14 @@
 """Timelines from the numbers of years, quarters, months, weeks and days."""
 
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from cvgen.observations.timeline import (
     DAY,
+    MINUTE,
+    SECOND,
     Timeline,
     Whole,
     distinct,
@@ -14,48 +17,72 @@ from cvgen.observations.timeline import (
 )
 
 Fields: TypeAlias = dict[str, Whole]
-"""By name, each row's number; -1 where its spelling has no such part."""
+"""Each row's "year", "month", "day" and so on. It is -1 where a row's date has no such part."""
+
+_PERIOD_LABELS = {2: "{}H{}", 4: "{}Q{}", 12: "{}-{:02}"}
+
+
+def weekday(days: Whole) -> Whole:
+    """Return 0 for a Monday and 6 for a Sunday, given days since Thursday, 1 January 1970."""
+    return (days + 3) % 7
 
 
 def periods(years: Whole, parts: Whole, each_year: int | None = None) -> Timeline | None:
-    """Return parts of years, from 1; by default quarters if 1 to 4 recur, else months."""
-    each_year = each_year or (
-        4 if np.ptp(years) and distinct(parts).tolist() == [1, 2, 3, 4] else 12
-    )
+    """Return parts of years, counted from 1, or None if the numbers cannot be such.
+
+    By default the parts are quarters if they are 1 to 4 in several years, and otherwise months.
+    """
+    if each_year is None:
+        are_quarters = np.ptp(years) > 0 and distinct(parts).tolist() == [1, 2, 3, 4]
+        each_year = 4 if are_quarters else 12
     if parts.min() < 1 or parts.max() > each_year or years.min() < 1000 or years.max() > 2999:
         return None
-    form = {2: "{}H{}", 4: "{}Q{}", 12: "{}-{:02}"}[each_year]
-    labels = list(map(form.format, years.tolist(), parts.tolist()))
-    return from_months(years, (parts - 1) * (12 // each_year) + 1, labels)
+    labels = list(map(_PERIOD_LABELS[each_year].format, years.tolist(), parts.tolist()))
+    first_months = (parts - 1) * (12 // each_year) + 1
+    return from_months(years, first_months, labels)
+
+
+def _first_iso_monday(years: Whole) -> Whole:
+    """Return the day on which ISO's week 1 starts. It is the week that holds 4 January."""
+    fourth = (years - 1970).astype("M8[Y]").astype("M8[D]").view(np.int64) + 3
+    return fourth - weekday(fourth)
 
 
 def weeks(years: Whole, numbers: Whole) -> Timeline | None:
-    """Return ISO weeks, of which the first holds 4 January."""
+    """Return ISO weeks, or None if the numbers cannot be such."""
     if numbers.min() < 1 or numbers.max() > 53:
         return None
-    fourth = (years - 1970).astype("M8[Y]").astype("M8[D]").view(np.int64) + 3
     labels = np.array(list(map("{}-W{:02}".format, years.tolist(), numbers.tolist())))
-    return Timeline(fourth - (fourth + 3) % 7 + 7 * (numbers - 1), "day", labels)
+    return Timeline(places=_first_iso_monday(years) + 7 * (numbers - 1), unit="day", labels=labels)
 
 
-def moments(fields: Fields, texts: Any = None) -> Timeline | None:
-    """Return dates from a year, a month and a day, with any time of day and zone."""
+def moments(fields: Fields, texts: Sequence[str] = ()) -> Timeline | None:
+    """Return dates from a year, a month and a day, with any time of day and zone.
 
-    def part(name: str) -> Any:
+    Times with an offset from UTC keep their `texts` as labels. An impossible date gives None.
+    """
+
+    def part(name: str) -> Whole:
         return np.maximum(fields.get(name, 0), 0)
 
     month = (12 * (fields["year"] - 1970) + fields["month"] - 1).astype("M8[M]")
     day = month.astype("M8[D]") + (fields["day"] - 1)
-    hour = np.where(
-        np.asarray(fields.get("pm", -1)) < 0, part("hour"), part("hour") % 12 + 12 * part("pm")
-    )
-    invalid = (day.astype("M8[M]") != month) | (fields["month"] < 1) | (fields["month"] > 12)
-    if (invalid | (hour > 24) | (part("minute") > 59) | (part("second") > 60)).any():
+    hour = part("hour")
+    if "pm" in fields:
+        hour = np.where(fields["pm"] < 0, hour, hour % 12 + 12 * part("pm"))
+    bad_date = (day.astype("M8[M]") != month) | (fields["month"] < 1) | (fields["month"] > 12)
+    bad_time = (hour > 24) | (part("minute") > 59) | (part("second") > 60)
+    if (bad_date | bad_time).any():
         return None
-    clock = ((hour * 60 + part("minute")) * 60 + part("second")) * 10**6 + part("fraction")
-    local = day.view(np.int64) * DAY + clock
-    offset = (1 - 2 * part("west")) * (part("zone") * 60 + part("zone_minute")) * 60 * 10**6
-    labels = np.strings.replace(texts, "T", " ") if "zone" in fields and np.any(clock) else None
-    is_zoned = "zone" in fields or "utc" in fields
-    utc = (local - offset).view("M8[us]") if is_zoned else None
-    return from_moments(local.view("M8[us]"), utc, labels)
+    seconds = (hour * 60 + part("minute")) * 60 + part("second")
+    time_of_day = seconds * SECOND + part("fraction")
+    local = day.view(np.int64) * DAY + time_of_day
+    if "zone" not in fields and "utc" not in fields:
+        return from_moments(local.view("M8[us]"))
+
+    offset = (part("zone") * 60 + part("zone_minute")) * MINUTE
+    utc = np.where(part("west"), local + offset, local - offset)
+    labels = None
+    if "zone" in fields and np.any(time_of_day):
+        labels = np.strings.replace(np.asarray(texts), "T", " ")
+    return from_moments(local.view("M8[us]"), utc.view("M8[us]"), labels)

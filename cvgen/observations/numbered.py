@@ -6,7 +6,8 @@ import numpy as np
 
 from cvgen.observations.calendars import moments, periods
 from cvgen.observations.timeline import (
-    DAY,
+    MINUTE,
+    SECOND,
     Timeline,
     Whole,
     distinct,
@@ -16,82 +17,115 @@ from cvgen.observations.timeline import (
 )
 from cvgen_kernels.plan import Floats
 
+REGULAR_DAYS = 0.6
+"""The least share of equal steps among days or times. Working days have 0.8, less holidays."""
+
 _SERIAL_OF_1970 = 25_569
-_CLOCK = ("year", "month", "day", "hour", "minute", "second")
+_SERIALS = (10_000, 80_000)  # 1927 to 2119
+_UNIX_SECONDS = (1e8, 5e9)  # 1973 to 2128
+_LARGEST_WHOLE = 9e18  # which 64 bits still hold
+_AFTER_THE_YEAR = ("month", "day", "hour", "minute", "second")
 
 
 def _packed(whole: Whole) -> Timeline | None:
     """Read 19472, 194702, 19470215, and that with hours, minutes and seconds."""
     digits = len(str(whole.max()))
-    if (
-        digits < 5
-        or not 15 <= whole.min() // 10 ** (digits - 2) <= whole.max() // 10 ** (digits - 2) < 22
-    ):
+    if digits not in (5, 6, 8, 10, 12, 14):
+        return None
+    years, rest = np.divmod(whole, 10 ** (digits - 4))
+    if years.min() < 1500 or years.max() >= 2200:
         return None
     if digits == 5:
-        return periods(whole // 10, whole % 10, 4) if len(distinct(whole % 10)) == 4 else None
+        return periods(years, rest, 4) if len(distinct(rest)) == 4 else None
     if digits == 6:
-        return periods(whole // 100, whole % 100)
-    if digits not in (8, 10, 12, 14):
-        return None
-    parts = [whole // 10**power for power in range(digits - 4, -1, -2)]
-    return moments(dict(zip(_CLOCK, [parts[0], *(part % 100 for part in parts[1:])], strict=False)))
+        return periods(years, rest)
+    fields = {"year": years}
+    for name, power in zip(_AFTER_THE_YEAR, range(digits - 6, -1, -2), strict=False):
+        fields[name] = rest // 10**power % 100
+    return moments(fields)
 
 
 def _fractional_years(values: Floats) -> Timeline | None:
     """Read 1947.25 or 1947.2 as a quarter, and 1947.083, 1947.02 or 2.1947 as a month."""
-    whole, fraction = values.astype(np.int64), values % 1
-    if values.min() >= 1 and values.max() < 13:
+    whole = values.astype(np.int64)
+    fraction = values % 1
+    if values.min() >= 1 and values.max() < 13:  # the year follows the point
         years = np.round(fraction * 1e4)
-        exact = np.abs(fraction * 1e4 - years).max() < 1e-6
-        return periods(years.astype(np.int64), whole) if exact else None
+        if np.abs(fraction * 1e4 - years).max() >= 1e-6:
+            return None
+        return periods(years.astype(np.int64), whole)
+    # The part of the year is fraction * scale + origin.
     for scale, origin, each_year in ((4, 1, 4), (10, 0, 4), (12, 1, 12), (100, 0, 12)):
         parts = np.round(fraction * scale)
-        if np.abs(fraction * scale - parts).max() < 0.07 and (
-            found := periods(whole, parts.astype(np.int64) + origin, each_year)
-        ):
-            return found
+        # Twelfths that were rounded to two decimals are out by up to 0.06.
+        if np.abs(fraction * scale - parts).max() < 0.07:
+            timeline = periods(whole, parts.astype(np.int64) + origin, each_year)
+            if timeline is not None:
+                return timeline
+    return None
+
+
+def _unix_times(values: Floats, declared: bool) -> Timeline | None:
+    """Read seconds since 1970, or thousandths and so on. Undeclared, they must be on a grid."""
+    largest = np.abs(values).max()
+    powers = [power for power in (0, 3, 6, 9) if largest < _UNIX_SECONDS[1] * 10.0**power]
+    if not powers:
+        return None
+    clock = np.round(values * 10.0 ** (6 - powers[0])).astype(np.int64)
+    stamps = clock.view("M8[us]")
+    timeline = replace(from_moments(stamps, utc=stamps), rounded=True)
+    is_regular = usual_step(distinct(timeline.places)).share >= REGULAR_DAYS
+    if declared or (is_regular and not (clock % MINUTE).any()):
+        return timeline
+    return None
+
+
+def _serial_days(values: Floats, declared: bool) -> Timeline | None:
+    """Read a spreadsheet's days, if they fall on a calendar's grid.
+
+    Consecutive whole numbers are more likely row numbers than days, unless `declared` as dates.
+    """
+    seconds = np.round((values - _SERIAL_OF_1970) * 86_400).astype(np.int64)
+    stamps = (seconds * SECOND).view("M8[us]")
+    timeline = replace(from_moments(stamps), rounded=True)
+    if timeline.unit == "month":  # on one day of the month, or on its first or last few
+        days_into_month = stamps.astype("M8[D]") - stamps.astype("M8[M]")
+        return timeline if np.ptp(days_into_month.view(np.int64)) <= 5 else None
+    step = usual_step(distinct(timeline.places))
+    is_daily = (declared and values.min() > _SERIALS[0]) or timeline.weekdays_only
+    is_weekly = timeline.unit == "day" and step.size == 7
+    if step.share >= REGULAR_DAYS and (is_daily or is_weekly):
+        return timeline
     return None
 
 
 def _elapsed(values: Floats, declared: bool) -> Timeline | None:
-    """Read Unix time or a spreadsheet's days, if they fall on a calendar's grid.
-
-    Consecutive whole numbers are more likely row numbers than days, unless `declared` as dates.
-    """
-    size = np.abs(values).max()
-    if size >= 1e8:
-        power = next((power for power in (0, 3, 6, 9) if size < 5 * 10.0 ** (9 + power)), None)
-        if power is None:
-            return None
-        clock = np.round(values * 10.0 ** (6 - power)).astype(np.int64)
-    elif values.min() > 0 and 10_000 <= size <= 80_000:
-        clock = np.round((values - _SERIAL_OF_1970) * 86_400).astype(np.int64) * 10**6
-    else:
-        return None
-    stamps = clock.view("M8[us]")
-    found = replace(from_moments(stamps, stamps if size >= 1e8 else None), rounded=True)
-    step, share = usual_step(distinct(found.places))
-    if size >= 1e8:
-        on_grid = share >= 0.6 and not (clock % (60 * 10**6)).any()
-        return found if declared or on_grid else None
-    if found.unit == "month":  # on one day of the month, or on its first or last few
-        days = clock // DAY - clock.view("M8[us]").astype("M8[M]").astype("M8[D]").view(np.int64)
-        return found if np.ptp(days) <= 5 else None
-    daily = (declared and values.min() > 10_000) or found.weekdays_only
-    return found if share >= 0.6 and (daily or (found.unit, step) == ("day", 7)) else None
+    """Read Unix time or a spreadsheet's days, as their size suggests."""
+    largest = np.abs(values).max()
+    if largest >= _UNIX_SECONDS[0]:
+        return _unix_times(values, declared)
+    if values.min() > 0 and _SERIALS[0] <= largest <= _SERIALS[1]:
+        return _serial_days(values, declared)
+    return None
 
 
 def from_numbers(values: Floats, declared: bool) -> Timeline | None:
-    """Return the calendar that numbers spell, or else the numbers as they are."""
-    if not np.isfinite(values).all() or np.abs(values).max() > 9e18:
+    """Return the calendar that numbers spell, or else the numbers as they are.
+
+    They are `declared` if a heading or the user says that they tell time.
+    """
+    if not np.isfinite(values).all() or np.abs(values).max() > _LARGEST_WHOLE:
         return None
     if (values % 1).any():
-        found = _fractional_years(values) or _elapsed(values, declared)
-        scale = 1e15 / np.abs(values).max()
-        return found or Timeline(np.round(values * scale).astype(np.int64), "number", values)
+        dates = _fractional_years(values) or _elapsed(values, declared)
+        if dates is not None:
+            return dates
+        scale = 1e15 / np.abs(values).max()  # which keeps every digit that a float is sure of
+        places = np.round(values * scale).astype(np.int64)
+        return Timeline(places=places, unit="number", labels=values)
     whole = values.astype(np.int64)
-    first, last = (1000, 2999) if declared else (1500, 2200)
-    if first <= whole.min() and whole.max() <= last:
+    first_year, last_year = (1000, 2999) if declared else (1500, 2200)
+    if first_year <= whole.min() and whole.max() <= last_year:
         return from_months(whole, 1, whole)
-    return _packed(whole) or _elapsed(values, declared) or Timeline(whole, "count", whole)
+    dates = _packed(whole) or _elapsed(values, declared)
+    return dates or Timeline(places=whole, unit="count", labels=whole)

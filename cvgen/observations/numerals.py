@@ -4,7 +4,7 @@ import contextlib
 import math
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,23 +12,27 @@ from cvgen.common.arguments import is_number
 from cvgen.errors import DataError
 from cvgen_kernels.plan import Floats
 
+Cell: TypeAlias = Any
+"""What one cell holds: stripped text, a number, a date, or whatever a user put in a frame."""
+
 _MISSING = re.compile(
     r"|[-.*#?:_\u2013\u2014\u2026]+|\(?(?:n\.? ?/?[ad]\.?|x)\)?|nan|nat|null|none|missing|<na>"
     r"|#(?:n/?[adv]|value!|div/0!|num!|ref!)",
     re.IGNORECASE,
 )
+# Zeros stay, since a number with grouped thousands cannot start with one.
 _TO_SHAPE = str.maketrans("12345678", "9" * 8)
-_NOT_PLAIN = str.maketrans("", "", "\0+-.0123456789eE")
-_DRESS = re.compile(r"""^=?["']|"$|[$€£¥%\u200b\ufeff]""")
+_WITHOUT_PLAIN = str.maketrans("", "", "\0+-.0123456789eE")
+_DECORATION = re.compile(r"""^=?["']|"$|[$€£¥%\u200b\ufeff]""")
+_ACCOUNTANTS_NEGATIVE = re.compile(r"^\((.*)\)$|^(.*\d)-$")  # (12.5) or 12.5-
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
-    lakhs = rf"[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}"
-    groups = rf"[1-9]\d{{0,2}}(?:[{grouping}{_SPACES}]\d{{3}})+|{lakhs}"
-    return re.compile(
-        rf"[-+]?(?:(?:{groups}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
-    )
+    thousands = rf"[1-9]\d{{0,2}}(?:[{grouping}{_SPACES}]\d{{3}})+"
+    lakhs = rf"[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}"  # as in India's 12,34,567
+    digits = rf"(?:{thousands}|{lakhs}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+)?")
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
@@ -41,93 +45,120 @@ class Unsaved(str):
     __slots__ = ()
 
 
-def is_missing(cell: Any) -> bool:
+def is_missing(cell: Cell) -> bool:
     """Tell whether a cell is blank or marks a missing value."""
     if isinstance(cell, str):
         return bool(_MISSING.fullmatch(cell))
     return cell is None or (is_number(cell) and math.isnan(cell))
 
 
-def number(cell: Any, decimal: str) -> float | None:
+def _undecorated(text: str) -> str:
+    """Return a number without quotes, currency or percent sign, and with a plain minus."""
+    text = _DECORATION.sub("", text).strip()
+    text = text.replace("\u2212", "-").replace("\u2013", "-")
+    return _ACCOUNTANTS_NEGATIVE.sub(r"-\1\2", text)
+
+
+def number(cell: Cell, decimal: str) -> float | None:
     """Return a cell's value under this decimal mark, or None if it is no number."""
     if not isinstance(cell, str):
         return float(cell) if is_number(cell) else None
     if not _PATTERNS[decimal].fullmatch(cell):
-        cell = _DRESS.sub("", cell).strip().replace("\u2212", "-").replace("\u2013", "-")
-        cell = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", cell)  # accountants' negatives
+        cell = _undecorated(cell)
         if not _PATTERNS[decimal].fullmatch(cell):
             return None
     return float(cell.translate(_TO_PLAIN[decimal]))
 
 
-def looks_like_number(cell: Any) -> bool:
+def looks_like_number(cell: Cell) -> bool:
     """Tell whether a cell is a number under either decimal mark."""
-    return isinstance(cell, Unsaved) or any(number(cell, mark) is not None for mark in ".,")
+    if isinstance(cell, Unsaved):
+        return True
+    return number(cell, ".") is not None or number(cell, ",") is not None
 
 
-def _one_of_each_shape(cells: Sequence[Any]) -> list[Any]:
-    """Return cells that stand for all: their other digits do not change how they are read."""
+def _examples_of_shapes(cells: Sequence[Cell]) -> list[Cell]:
+    """Return one cell of each shape. Its digits do not change how a cell is read."""
     shapes = "\0".join(map(str, cells)).translate(_TO_SHAPE).split("\0")
     return list(dict(zip(shapes, cells, strict=True)).values())
 
 
-def quick_numbers(cells: Sequence[Any], decimal: str) -> Floats | None:
+def quick_numbers(cells: Sequence[Cell], decimal: str) -> Floats | None:
     """Return a column's values at once, if it is text that holds only bare numbers and gaps."""
-    with contextlib.suppress(TypeError, ValueError):
+    try:
         text = "\0".join(cells)
-        if decimal == "." and not text.translate(_NOT_PLAIN):
-            with contextlib.suppress(ValueError):
-                return np.fromiter(map(float, cells), np.float64, len(cells))
-        kinds = _one_of_each_shape(cells)
-        gaps = dict.fromkeys(filter(is_missing, kinds), "nan")
-        if all(cell in gaps or _PATTERNS[decimal].fullmatch(cell) for cell in kinds):
-            text = "\0".join(map(gaps.get, cells, cells)) if gaps else text
-            return np.array(list(map(float, text.translate(_TO_PLAIN[decimal]).split("\0"))))
+    except TypeError:
+        return None
+    if decimal == "." and not text.translate(_WITHOUT_PLAIN):
+        with contextlib.suppress(ValueError):
+            return np.fromiter(map(float, cells), np.float64, len(cells))
+    with contextlib.suppress(ValueError):
+        examples = _examples_of_shapes(cells)
+        gaps = set(filter(is_missing, examples))
+        if all(cell in gaps or _PATTERNS[decimal].fullmatch(cell) for cell in examples):
+            if gaps:
+                text = "\0".join(["nan" if cell in gaps else cell for cell in cells])
+            plain = text.translate(_TO_PLAIN[decimal]).split("\0")
+            return np.array(list(map(float, plain)))
     return None
 
 
-def plain_numbers(cells: Sequence[Any]) -> Floats | None:
+def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
     """Return a column's values under whichever decimal mark reads them all."""
     sample = cells[:: len(cells) // 20 + 1]
-    for mark in (mark for mark in ".," if all(number(cell, mark) is not None for cell in sample)):
+    for mark in ".,":
+        if any(number(cell, mark) is None for cell in sample):
+            continue
         values = quick_numbers(cells, mark)
-        values = (
-            np.array([number(cell, mark) for cell in cells], float) if values is None else values
-        )
+        if values is None:
+            values = np.array([number(cell, mark) for cell in cells], float)
         if not np.isnan(values).any():
             return values
     return None
 
 
-def _evidence(cells: Iterable[Any]) -> str | None:
+def _evident_mark(cells: Iterable[Cell]) -> str | None:
     """Return the decimal mark of the first cell that is a number under only one."""
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            readable = [mark for mark in ".," if number(cell, mark) is not None]
-            if len(readable) == 1:
-                return readable[0]
+            marks = [mark for mark in ".," if number(cell, mark) is not None]
+            if len(marks) == 1:
+                return marks[0]
     return None
 
 
-def decimal_mark(column: Sequence[Any], others: Iterable[Any], delimiter: str) -> str:
-    """Return a column's decimal mark, from its own cells, then the file's, then the delimiter."""
-    if mark := _evidence(column[:1000]):
-        return mark
-    column = _one_of_each_shape(column) if len(column) > 1000 else column
-    if mark := _evidence(column) or _evidence(others):
-        return mark
-    values = {cell: number(cell, ".") for cell in column}
-    doubtful = [cell for cell in values if values[cell] != number(cell, ",")]
-    plain = [abs(value) for cell, value in values.items() if value == number(cell, ",") and value]
-    if not doubtful or (delimiter == "," and "," in doubtful[0]):
+def _likely_mark(column: Sequence[Cell], delimiter: str) -> str:
+    """Return the decimal mark where every cell can be read with either, as 1,234 can."""
+    with_point = {cell: number(cell, ".") for cell in column}
+    doubtful = [cell for cell, value in with_point.items() if value != number(cell, ",")]
+    if not doubtful:
         return "."
-    if "." in doubtful[0]:  # beside 987, a 1.234 is more likely a thousand than one
-        largest = max(abs(values[cell] or 0.0) for cell in doubtful)
-        if not plain or (delimiter != ";" and max(plain) < 3 * largest):
+    sure_sizes = [
+        abs(value) for cell, value in with_point.items() if value and value == number(cell, ",")
+    ]
+    example = doubtful[0]
+    if delimiter == "," and "," in example:
+        return "."
+    if "." in example:
+        if not sure_sizes:
             return "."
-    elif delimiter == ";" and not plain:
+        # Beside 987, a 1.234 may well be a thousand. Beside 2, it is about one.
+        largest = max(abs(with_point[cell] or 0.0) for cell in doubtful)
+        if delimiter != ";" and max(sure_sizes) < 3 * largest:
+            return "."
+    elif delimiter == ";" and not sure_sizes:
         return ","
     raise DataError(
-        f"{doubtful[0]!r} may have a decimal mark or a thousands separator, and no other number "
+        f"{example!r} may have a decimal mark or a thousands separator, and no other number "
         "tells which: set --decimal . or --decimal ,"
     )
+
+
+def decimal_mark(column: Sequence[Cell], others: Iterable[Cell], delimiter: str) -> str:
+    """Return a column's decimal mark, from its own cells, then the file's, then the delimiter."""
+    mark = _evident_mark(column[:1000])
+    if mark:
+        return mark
+    if len(column) > 1000:
+        column = _examples_of_shapes(column)
+    return _evident_mark(column) or _evident_mark(others) or _likely_mark(column, delimiter)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,73 +10,114 @@ from numpy.typing import NDArray
 from cvgen.common.text import label_text
 
 Whole: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+Moments: TypeAlias = NDArray[np.datetime64]
+Rows: TypeAlias = slice | Whole
+"""Some rows, by their positions."""
 
-DAY = 86_400 * 10**6
-"""In microseconds."""
+SECOND = 10**6
+"""Times are counted in microseconds."""
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+MONTHS_TO_1970 = 12 * 1970
+"""NumPy counts months from 1970, and a timeline counts them from the year 0."""
+
 REVERSED = "The newest row came first, so the rows were reversed."
 SORTED = "The rows were put in order of date."
-_STEPS = {
-    "month": {
-        12: ("annual", "years"),
-        6: ("half-yearly", ""),
-        3: ("quarterly", ""),
-        1: ("monthly", "months"),
-    },
-    "day": {7: ("weekly", "weeks"), 1: ("daily", "days")},
+
+# For each unit of a calendar, the steps that have a name, and those that others are multiples of.
+_FREQUENCY_NAMES = {
+    "month": {12: "annual", 6: "half-yearly", 3: "quarterly", 1: "monthly"},
+    "day": {7: "weekly", 1: "daily"},
     "microsecond": {
-        DAY // 24: ("hourly", "hours"),
-        60 * 10**6: ("every minute", "minutes"),
-        10**6: ("every second", "seconds"),
-        1: ("every microsecond", "microseconds"),
+        HOUR: "hourly",
+        MINUTE: "every minute",
+        SECOND: "every second",
+        1: "every microsecond",
     },
+}
+_STEP_NAMES = {
+    "month": {12: "years", 1: "months"},
+    "day": {7: "weeks", 1: "days"},
+    "microsecond": {HOUR: "hours", MINUTE: "minutes", SECOND: "seconds", 1: "microseconds"},
 }
 
 
 def distinct(places: Whole) -> Whole:
-    """Return the different places, ascending."""
+    """Return the different places, ascending. On long columns `np.unique` is slower."""
     ordered = np.sort(places)
-    return ordered[np.append(True, ordered[1:] > ordered[:-1])[: len(ordered)]]
+    is_new = np.ones(len(ordered), bool)
+    is_new[1:] = ordered[1:] > ordered[:-1]
+    return ordered[is_new]
 
 
-def usual_step(places: Whole) -> tuple[int, float]:
-    """Return the commonest step from one place to the next, and its share of the steps."""
-    steps, counts = np.unique(np.diff(places), return_counts=True)
-    return (int(steps[counts.argmax()]), counts.max() / counts.sum()) if len(steps) else (0, 0.0)
+class Step(NamedTuple):
+    """The size of a step from one place to the next, and its share of all the steps."""
+
+    size: int
+    share: float
+
+
+def usual_step(places: Whole) -> Step:
+    """Return the commonest step from one place to the next."""
+    sizes, counts = np.unique(np.diff(places), return_counts=True)
+    if not len(sizes):
+        return Step(size=0, share=0.0)
+    return Step(size=int(sizes[counts.argmax()]), share=counts.max() / counts.sum())
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """Each row's place in time and its label. A "count" has no calendar, and a "number" no grid.
+    """Each row's place in time, and its label.
 
-    Dates, unlike periods, also have the local `clock` in microseconds and, if their time zone is
-    known, the `instants` in UTC. `undated` marks rows whose date is missing, if there are any.
-    Times that were read from plain numbers may be `rounded`.
+    Attributes
+    ----------
+    places, unit
+        Whole numbers that put the rows in order, and what they count. A "count" has no calendar.
+        A "number" has no grid either, so nothing can be missing from it.
+    labels
+        What a result calls each row: an array, a list or a pandas index.
+    clock, instants
+        Dates, unlike periods, have the local time in microseconds. If their time zone is known,
+        they also have the time in UTC.
+    undated
+        The rows whose date is missing, if there are any.
+    rounded
+        Whether the times were read from plain numbers, which a spreadsheet may have rounded.
     """
 
     places: Whole
     unit: Literal["month", "day", "microsecond", "count", "number"]
     labels: Any
-    clock: Any = None
-    instants: Any = None
-    undated: Any = None
+    clock: Whole | None = None
+    instants: Whole | None = None
+    undated: Mask | None = None
     rounded: bool = False
 
     def __len__(self) -> int:
         return len(self.places)
 
-    def __getitem__(self, rows: Any) -> "Timeline":
-        optional = (
-            one if one is None else one[rows] for one in (self.clock, self.instants, self.undated)
-        )
-        clock, instants, undated = optional
+    def __getitem__(self, rows: Rows) -> "Timeline":
         return Timeline(
-            self.places[rows], self.unit, self.labels[rows], clock, instants, undated, self.rounded
+            places=self.places[rows],
+            unit=self.unit,
+            labels=self.labels[rows],
+            clock=None if self.clock is None else self.clock[rows],
+            instants=None if self.instants is None else self.instants[rows],
+            undated=None if self.undated is None else self.undated[rows],
+            rounded=self.rounded,
         )
 
     @property
     def has_calendar(self) -> bool:
         """Whether it holds dates or periods, and does not just count."""
-        return self.unit in _STEPS
+        return self.unit in _FREQUENCY_NAMES
+
+    @property
+    def date_count(self) -> int:
+        """The number of different dates."""
+        return len(distinct(self.places))
 
     @property
     def weekdays_only(self) -> bool:
@@ -84,50 +125,58 @@ class Timeline:
         if self.unit != "day" or np.ptp(self.places) < 7:
             return False
         days = distinct(self.places)
-        return usual_step(days)[0] == 1 and bool(np.is_busday(days.astype("M8[D]")).all())
+        return usual_step(days).size == 1 and bool(np.is_busday(days.astype("M8[D]")).all())
 
     @property
     def frequency(self) -> str:
         """How often it has a row, in words, once it is in order."""
-        step, share = usual_step(self.places)
         if not self.has_calendar:
             return "numbered"
-        if share < 0.5:
+        step = usual_step(self.places)
+        if step.share < 0.5:
             return "irregular"
         if self.weekdays_only:
             return "business daily"
-        words = _STEPS[self.unit]
-        size = next(size for size in words if step % size == 0 and words[size][1])
-        return words[step][0] if step in words else f"every {step // size} {words[size][1]}"
+        if step.size in _FREQUENCY_NAMES[self.unit]:
+            return _FREQUENCY_NAMES[self.unit][step.size]
+        names = _STEP_NAMES[self.unit]
+        divisor = max(size for size in names if step.size % size == 0)
+        return f"every {step.size // divisor} {names[divisor]}"
 
     @property
     def keeps_calendar(self) -> bool:
         """Whether every period should have a row. Daily and finer data skip nights and holidays."""
-        weekly = self.unit == "day" and not (np.diff(self.places) % 7).any()
-        return weekly or self.unit in ("month", "count")
+        is_weekly = self.unit == "day" and not (np.diff(self.places) % 7).any()
+        return is_weekly or self.unit in ("month", "count")
 
     def gaps(self) -> str | None:
         """Say where periods are missing, once it is in order."""
-        steps, usual = np.diff(self.places), usual_step(self.places)[0]
+        steps = np.diff(self.places)
         if self.weekdays_only:
             days = self.places.astype("M8[D]")
             steps = np.busday_count(days[:-1], days[1:])
-        long = steps > (steps.min() if self.keeps_calendar else 1.5 * usual)
-        if not long.any():
+        if self.keeps_calendar:
+            is_gap = steps > steps.min()
+        else:  # a step must be nearer to two usual steps than to one
+            is_gap = steps > 1.5 * usual_step(self.places).size
+        if not is_gap.any():
             return None
-        widest, others = int(steps.argmax()), int(long.sum()) - 1
-        before, after = (label_text(self.labels[row]) for row in (widest, widest + 1))
-        return f"no row between {before} and {after}" + f", nor in {others:,} more places" * (
-            others > 0
-        )
+        widest = int(steps.argmax())
+        before = label_text(self.labels[widest])
+        after = label_text(self.labels[widest + 1])
+        words = f"no row between {before} and {after}"
+        others = int(is_gap.sum()) - 1
+        if others:
+            words += f", nor in {others:,} more places"
+        return words
 
 
 @dataclass(frozen=True)
 class _DateLabels(Sequence[str]):
     """ISO text for datetime64 values. A long series has it written only where it is asked for."""
 
-    moments: NDArray[Any]
-    finest: Any
+    moments: Moments
+    finest: Literal["D", "s", "us"]
 
     def __len__(self) -> int:
         return len(self.moments)
@@ -139,41 +188,57 @@ class _DateLabels(Sequence[str]):
         return str(np.datetime_as_string(chosen, self.finest)).replace("T", " ")
 
     def tolist(self) -> Sequence[str]:
+        """Return a plain list, unless writing one would take noticeably long."""
         return list(self) if len(self) < 20_000 else self
 
 
-def from_months(years: Whole, months: Any, labels: Any) -> Timeline:
+def _date_labels(clock: Whole) -> _DateLabels:
+    """Return labels that show fractions of a second, or times of day, only if any has them."""
+    moments = clock.view("M8[us]")
+    if (clock % SECOND).any():
+        return _DateLabels(moments, "us")
+    if (clock % DAY).any():
+        return _DateLabels(moments, "s")
+    return _DateLabels(moments, "D")
+
+
+def from_months(years: Whole, months: Whole | int, labels: Sequence[str] | Whole) -> Timeline:
     """Return the timeline of periods that start in these months, counted from 1."""
-    return Timeline(12 * years + months - 1, "month", np.asarray(labels))
+    return Timeline(places=12 * years + months - 1, unit="month", labels=np.asarray(labels))
 
 
-def from_moments(
-    local: NDArray[Any], utc: NDArray[Any] | None = None, labels: Any = None
-) -> Timeline:
+def from_moments(local: Moments, utc: Moments | None = None, labels: Any = None) -> Timeline:
     """Return the timeline of datetime64 values, in the coarsest unit that tells them apart."""
-    undated: Any = np.isnat(local)
+    undated = np.isnat(local)
     if undated.any():  # another row's date stands in, until the row is dropped or refused
-        filled = np.where(undated, undated.argmin(), np.arange(len(local)))
-        local, utc = local[filled], None if utc is None else utc[filled]
+        stand_ins = np.where(undated, undated.argmin(), np.arange(len(local)))
+        local = local[stand_ins]
+        if utc is not None:
+            utc = utc[stand_ins]
     clock = local.astype("M8[us]").view(np.int64)
     instants = None if utc is None else utc.astype("M8[us]").view(np.int64)
-    places = clock if instants is None or not (clock % DAY).any() else instants
-    if labels is None:
-        finest = "us" if (clock % 10**6).any() else "s" if (clock % DAY).any() else "D"
-        labels = _DateLabels(clock.view("M8[us]"), finest)
-    found = Timeline(
-        places, "microsecond", labels, clock, instants, undated if undated.any() else None
+    places = clock
+    if instants is not None and (clock % DAY).any():  # a local clock repeats an hour each autumn
+        places = instants
+    timeline = Timeline(
+        places=places,
+        unit="microsecond",
+        labels=_date_labels(clock) if labels is None else labels,
+        clock=clock,
+        instants=instants,
+        undated=undated if undated.any() else None,
     )
-    moments, days = len(distinct(places)), clock // DAY
-    if len(distinct(days)) < moments:
-        return found
-    months = local.astype("M8[M]").view(np.int64) + 12 * 1970
-    if len(distinct(months)) < moments:
-        return replace(found, places=days, unit="day")
-    return replace(found, places=months, unit="month")
+    date_count = timeline.date_count
+    days = clock // DAY
+    if len(distinct(days)) < date_count:
+        return timeline
+    months = local.astype("M8[M]").view(np.int64) + MONTHS_TO_1970
+    if len(distinct(months)) < date_count:
+        return replace(timeline, places=days, unit="day")
+    return replace(timeline, places=months, unit="month")
 
 
-def time_order(timeline: Timeline) -> tuple[Any, tuple[str, ...]]:
+def time_order(timeline: Timeline) -> tuple[Rows, tuple[str, ...]]:
     """Return the rows in order of time, and a note if they moved."""
     steps = np.diff(timeline.places)
     if (steps > 0).all():
@@ -181,3 +246,8 @@ def time_order(timeline: Timeline) -> tuple[Any, tuple[str, ...]]:
     if (steps < 0).all():
         return slice(None, None, -1), (REVERSED,)
     return np.argsort(timeline.places, kind="stable"), (SORTED,)
+
+
+def is_ascending(timeline: Timeline) -> bool:
+    """Tell whether each row is later than the one before it."""
+    return bool((np.diff(timeline.places) > 0).all())
