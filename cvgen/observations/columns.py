@@ -1,17 +1,25 @@
 """The table of typed columns that every file, frame and array becomes, and what headings mean."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cvgen.errors import DataError
-from cvgen.observations.numerals import is_missing, looks_like_number
-from cvgen.observations.timeline import Timeline
+from cvgen.observations.numerals import Cell, is_missing, looks_like_number
+from cvgen.observations.timeline import Timeline, Whole
 
+Numbers: TypeAlias = NDArray[Any]
+"""An array of floats, whole numbers or truth values."""
+Cells: TypeAlias = Numbers | Timeline | list[Cell]
+"""Typed numbers, typed dates, or a list of text and anything else."""
+
+# The headings of columns that each hold one part of a date.
 PART_NAMES = {
     "year": "years?|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar|yyyy",
     "quarter": "quarter|qtr|quartal|trimestre",
@@ -40,9 +48,6 @@ _UNHEADED = re.compile(
 class Column:
     """A column's place from 1, its name, and its cells.
 
-    The cells are an array of numbers, a `Timeline` of typed dates, or a list of text and anything
-    else.
-
     Attributes
     ----------
     headings
@@ -57,11 +62,11 @@ class Column:
 
     place: int
     name: str
-    cells: Any = field(repr=False)
+    cells: Cells = field(repr=False)
     headings: tuple[str, ...] = ()
     key: Any = None
     role: Literal["index", "first", ""] = ""
-    codes: Any = field(default=None, repr=False)
+    codes: Numbers | None = field(default=None, repr=False)
 
     @property
     def title(self) -> str:
@@ -69,35 +74,46 @@ class Column:
         return repr(self.name or self.place)
 
     @property
-    def listed(self) -> list[Any]:
+    def listed(self) -> list[Cell]:
         """Its cells as a list, in which a missing number is blank."""
-        if isinstance(cells := self.cells, Timeline):
-            return [cells.labels[row] for row in range(len(cells))]
-        if isinstance(cells, list):
-            return cells
-        return ["" if one != one else int(one) if one % 1 == 0 else one for one in cells.tolist()]
+        if isinstance(self.cells, list):
+            return self.cells
+        if isinstance(self.cells, Timeline):
+            return [self.cells.labels[row] for row in range(len(self.cells))]
+        return list(map(_number_as_cell, self.cells.tolist()))
 
-    def rows(self, kept: Any) -> "Column":
+    def rows(self, kept: Whole) -> "Column":
         """Return the column with only these rows."""
-        is_list = isinstance(self.cells, list)
-        cells = [self.cells[row] for row in kept] if is_list else self.cells[kept]
-        return replace(self, cells=cells, codes=None if self.codes is None else self.codes[kept])
+        codes = None if self.codes is None else self.codes[kept]
+        if isinstance(self.cells, list):
+            return replace(self, cells=[self.cells[row] for row in kept], codes=codes)
+        return replace(self, cells=self.cells[kept], codes=codes)
 
-    def sample(self, size: int = 200) -> list[Any]:
-        """Return filled cells from all along it."""
-        spaced = self.rows(np.arange(0, len(self.cells), len(self.cells) // size + 1)).listed
-        sample = [cell for cell in spaced if not is_missing(cell)]
-        if len(sample) * 10 >= min(size, len(self.cells)):
-            return sample
+    def sample(self, size: int = 200) -> list[Cell]:
+        """Return up to so many filled cells, from all along it."""
+        length = len(self.cells)
+        spaced = self.rows(np.arange(0, length, length // size + 1)).listed
+        filled = [cell for cell in spaced if not is_missing(cell)]
+        if len(filled) * 10 >= min(size, length):
+            return filled
+        # The column is nearly empty, so its few cells must be searched for.
         return [cell for cell in self.listed if not is_missing(cell)][:size]
 
     @property
     def numeric(self) -> bool:
         """Whether most of its filled cells are numbers."""
-        if isinstance(cells := self.cells, np.ndarray):
-            return cells.dtype.kind != "b" and bool((cells == cells).any())
-        sample = self.sample() if isinstance(cells, list) else []
+        if isinstance(self.cells, Timeline):
+            return False
+        if isinstance(self.cells, np.ndarray):
+            return self.cells.dtype.kind != "b" and not np.isnan(self.cells).all()
+        sample = self.sample()
         return sum(map(looks_like_number, sample)) * 2 > len(sample)
+
+
+def _number_as_cell(value: float) -> Cell:
+    if math.isnan(value):
+        return ""
+    return int(value) if value % 1 == 0 else value
 
 
 @dataclass(frozen=True)
@@ -122,17 +138,29 @@ class Table:
     is_file: bool = False
     delimiter: str = ""
 
-    def rows(self, kept: Any) -> "Table":
+    def rows(self, kept: Whole) -> "Table":
         """Return the table with only these rows."""
-        columns, lines = [one.rows(kept) for one in self.columns], [self.lines[row] for row in kept]
-        labels = None if self.labels is None else self.labels[kept]
-        return replace(self, columns=columns, lines=lines, labels=labels)
+        return replace(
+            self,
+            columns=[column.rows(kept) for column in self.columns],
+            lines=[self.lines[row] for row in kept],
+            labels=None if self.labels is None else self.labels[kept],
+        )
+
+    def noting(self, *notes: str) -> "Table":
+        """Return the table with these notes after its own."""
+        return replace(self, notes=(*self.notes, *notes))
+
+    def line(self, row: int) -> str:
+        """Return what a message calls a row, such as "line 12"."""
+        return f"{self.line_word} {self.lines[row]}"
 
     def option(self, name: str, value: str) -> str:
         """Return the words by which a user gives an option of `read` for this table."""
         if not self.is_file:
             return f"series.read(data, column, {name}={value!r})"
-        return f"--{name} {value if re.fullmatch(r'[A-Za-z0-9_.-]+', value) else repr(value)}"
+        is_one_word = re.fullmatch(r"[A-Za-z0-9_.-]+", value)
+        return f"--{name} {value if is_one_word else repr(value)}"
 
 
 def names_dates(name: object) -> bool:
@@ -163,25 +191,30 @@ def folded(name: str) -> str:
 def column_named(columns: list[Column], wanted: str | int) -> Column:
     """Find a column by its name, by its name in any case, by another heading, or by its place."""
     text = str(wanted)
-    for matches in (
+    rules: list[Callable[[Column], bool]] = [
         lambda column: column.name == text,
         lambda column: folded(column.name) == folded(text),
         lambda column: folded(text) in map(folded, column.headings),
         lambda column: str(column.place) == text,
-    ):
-        found = [column for column in columns if matches(column)]
-        if len(found) > 1:
-            places = " or ".join(str(column.place) for column in found)
+    ]
+    for rule in rules:
+        matches = list(filter(rule, columns))
+        if len(matches) > 1:
+            places = " or ".join(str(column.place) for column in matches)
             raise DataError(
-                f"{len(found)} columns are named {text!r}: choose one as --column {places}"
+                f"{len(matches)} columns are named {text!r}: choose one as --column {places}"
             )
-        if found:
-            return found[0]
+        if matches:
+            return matches[0]
     names = ", ".join(column.title for column in columns[:40])
     raise DataError(f"it has no column {text!r}; its columns are {names}")
 
 
-def carried_on(cells: Sequence[Any]) -> list[str]:
+def carried_on(cells: Sequence[Cell]) -> list[str]:
     """Return cells as text, with a merged cell's repeated over the blanks that it spans."""
+    texts = []
     last = ""
-    return [last := str(cell) or last for cell in cells]
+    for cell in cells:
+        last = str(cell) or last
+        texts.append(last)
+    return texts

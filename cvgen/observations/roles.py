@@ -1,17 +1,24 @@
-"""What each column of a table is for: dates, a panel's groups, or data."""
+"""Which columns of a table tell time, and which of its rows belong to the series."""
 
 import functools
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cvgen.common.arguments import choice
 from cvgen.errors import DataError
-from cvgen.observations import columns as headings
-from cvgen.observations.columns import Column, Table, column_named
+from cvgen.observations.columns import (
+    ANY_TIME_NAME,
+    Column,
+    Table,
+    column_named,
+    folded,
+    names_dates,
+    names_time,
+)
 from cvgen.observations.date_parts import stacked_frequencies
 from cvgen.observations.dating import (
     Dating,
@@ -23,12 +30,12 @@ from cvgen.observations.dating import (
     unread_note,
 )
 from cvgen.observations.numerals import Unsaved, is_missing
-from cvgen.observations.timeline import Timeline, Whole
+from cvgen.observations.timeline import Mask, Timeline, Whole
 
 FREQUENCIES = ("annual", "half-yearly", "quarterly", "monthly", "weekly", "daily")
 _FEW = 50  # columns, all of which are searched for dates
-_TIME_PARTS = re.compile("year|quarter|month", re.IGNORECASE)
-_TELLS_TIME = re.compile(f"^(?:{headings.ANY_TIME_NAME})$", re.IGNORECASE | re.MULTILINE)
+_NEVER_DATA = re.compile("year|quarter|month", re.IGNORECASE)
+_TELLS_TIME = re.compile(f"^(?:{ANY_TIME_NAME})$", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,132 +47,171 @@ class Group:
     key: Any = None
 
 
+class TimeColumns(NamedTuple):
+    """The dates or row numbers, all the columns that only tell time, and notes on them."""
+
+    dating: Dating | None = None
+    spent: Sequence[Column] = ()
+    notes: Sequence[str] = ()
+
+
 @functools.lru_cache(maxsize=1)
 def _time_names(headings: str) -> set[str]:
-    return {one[0] for one in _TELLS_TIME.finditer(headings)}
+    """Return the headings that tell time, given one on each line. A single search is quick."""
+    return {match[0] for match in _TELLS_TIME.finditer(headings)}
 
 
 def may_tell_time(table: Table) -> list[Column]:
-    """Return the columns that may date or group the rows, which in a wide table are few."""
+    """Return the columns that may date or group the rows.
+
+    Among many, they are the first three, the last, any of text, and any headed for time.
+    """
     columns = table.columns
     if len(columns) <= _FEW:
         return columns
-    named = _time_names("\n".join([one.name for one in columns]))
+    time_names = _time_names("\n".join([column.name for column in columns]))
     return [
-        one
-        for one in columns
-        if one.place <= 3
-        or one is columns[-1]
-        or (type(one.cells) is not np.ndarray and not one.numeric)
-        or one.name in named
+        column
+        for column in columns
+        if column.place <= 3
+        or column is columns[-1]
+        or (type(column.cells) is not np.ndarray and not column.numeric)
+        or column.name in time_names
     ]
 
 
-def _blank_rows(column: Column) -> Any:
-    if isinstance(cells := column.cells, Timeline):
-        return np.zeros(len(cells), bool) if cells.undated is None else cells.undated
-    return np.fromiter(map(is_missing, cells), bool) if isinstance(cells, list) else cells != cells
+def _blank_rows(column: Column) -> Mask:
+    cells = column.cells
+    if isinstance(cells, list):
+        return np.fromiter(map(is_missing, cells), bool)
+    if isinstance(cells, np.ndarray):
+        return np.isnan(cells)
+    return np.zeros(len(cells), bool) if cells.undated is None else cells.undated
+
+
+def _undated_rows(dates: Column) -> Mask:
+    if isinstance(dates.cells, Timeline):
+        return _blank_rows(dates)
+    return np.array([not is_value(cell) for cell in dates.listed], bool)
+
+
+def _stray_rows(table: Table) -> Whole:
+    """Return the rows that have neither a date nor a value."""
+    no_rows = np.empty(0, np.int64)
+    last_numeric = next((column for column in reversed(table.columns) if column.numeric), None)
+    if last_numeric is None:
+        return no_rows
+    suspects = np.flatnonzero(_blank_rows(last_numeric))
+    if not len(suspects):
+        return no_rows
+    for dates in may_tell_time(table):
+        if isinstance(dates.cells, Timeline) or mostly_dates(dates):
+            break
+    else:
+        return no_rows
+    suspects = suspects[_undated_rows(dates.rows(suspects))]
+    for column in table.columns:
+        if len(suspects) and column is not dates and column.numeric:
+            suspects = suspects[_blank_rows(column.rows(suspects))]
+    return suspects
 
 
 def without_stray_rows(table: Table) -> Table:
     """Drop the rows of a frame that have neither a date nor a value, such as a footnote's."""
-    if table.line_word in ("line", "column") or not (
-        numeric := next((one for one in table.columns[::-1] if one.numeric), None)
-    ):
+    if table.line_word in ("line", "column"):  # a sheet's were dropped when its layout was found
         return table
-    if not len(stray := np.flatnonzero(_blank_rows(numeric))):
-        return table
-    dated = (
-        one for one in may_tell_time(table) if isinstance(one.cells, Timeline) or mostly_dates(one)
-    )
-    if (dates := next(dated, None)) is None:
-        return table
-    suspects = dates.rows(stray)
-    odd = (
-        _blank_rows(suspects)
-        if isinstance(dates.cells, Timeline)
-        else [not is_value(one) for one in suspects.listed]
-    )
-    stray = stray[odd]
-    for column in (one for one in table.columns if len(stray) and one is not dates and one.numeric):
-        stray = stray[_blank_rows(column.rows(stray))]
+    stray = _stray_rows(table)
     if not len(stray):
         return table
-    first = f"{table.line_word} {table.lines[stray[0]]}"
-    note = f"Rows with no date and no value were left out, from {first} on."
-    return replace(
-        table.rows(np.delete(np.arange(len(table.lines)), stray)), notes=(*table.notes, note)
-    )
+    note = f"Rows with no date and no value were left out, from {table.line(stray[0])} on."
+    return table.rows(np.delete(np.arange(len(table.lines)), stray)).noting(note)
 
 
 def one_frequency(table: Table, frequency: str | None) -> Table:
     """Return the rows of one frequency, where the table stacks several."""
     columns = may_tell_time(table)
     labels = [
-        one
-        for one in columns
-        if headings.names_time(one.name) or (one.role and isinstance(one.cells, list))
+        column
+        for column in columns
+        if names_time(column.name) or (column.role and isinstance(column.cells, list))
     ]
-    labels = labels or [one for one in columns if isinstance(one.cells, list) and not one.numeric]
-    if (each := stacked_frequencies(labels)) is None:
+    if not labels:
+        labels = [
+            column for column in columns if isinstance(column.cells, list) and not column.numeric
+        ]
+    by_row = stacked_frequencies(labels)
+    if by_row is None:
         return table
-    held = [name for name in FREQUENCIES if name in each]
+    present = [name for name in FREQUENCIES if name in by_row]
     if frequency is None:
-        counts = ", ".join(f"{each.count(name):,} {name}" for name in held)
+        counts = ", ".join(f"{by_row.count(name):,} {name}" for name in present)
         raise DataError(
             f"its rows have several frequencies ({counts}): choose one, as in "
-            f"{table.option('frequency', held[-1])}"
+            f"{table.option('frequency', present[-1])}"
         )
-    wanted = choice("frequency", frequency, held)
-    return table.rows(np.flatnonzero(np.array(each) == wanted))
+    wanted = choice("frequency", frequency, present)
+    return table.rows(np.flatnonzero(np.array(by_row) == wanted))
 
 
 def _unreadable_dates(column: Column, table: Table) -> DataError:
-    odd = (
-        f"{table.line_word} {line} has {cell!r}. Correct that cell"
-        for line, cell in zip(table.lines, column.listed, strict=True)
-        if not is_value(cell) or isinstance(cell, Unsaved)
-    )
-    cause = next(odd, "they do not follow one spelling. Write them all like 2004-12-31, or 2004Q4")
+    cause = "they do not follow one spelling. Write them all like 2004-12-31, or 2004Q4"
+    for row, cell in enumerate(column.listed):
+        if not is_value(cell) or isinstance(cell, Unsaved):
+            cause = f"{table.line(row)} has {cell!r}. Correct that cell"
+            break
     return DataError(f"cannot read the dates in column {column.title}: {cause}")
+
+
+def _searched_columns(table: Table, wanted: Sequence[str | int]) -> list[Column]:
+    """Return the columns among which the dates are sought."""
+    if len(table.lines) < 2:
+        return []
+    shown = [
+        column
+        for column in may_tell_time(table)
+        if column.name or column.role == "index" or column.numeric or column.sample()
+    ]
+    if len(shown) < 2:
+        return []
+    indexes = [column for column in shown if column.role == "index"]
+    if len(shown) == len(indexes) + 1:  # a lone column is data, whatever it looks like
+        return indexes
+    # A column that is asked for by name is data, unless the name itself says otherwise.
+    asked = {folded(str(name)) for name in wanted}
+    return [
+        column for column in shown if folded(column.name) not in asked or names_dates(column.name)
+    ]
+
+
+def _chosen_dates(table: Table, index: str | int, order: str | None) -> TimeColumns:
+    """Return the dates in the column that the user named."""
+    column = column_named(table.columns, index)
+    timeline = timeline_of(column, True, order)
+    if timeline is None:
+        raise _unreadable_dates(column, table)
+    return TimeColumns(dating=Dating(timeline=timeline, columns=[column]), spent=[column])
 
 
 def take_dates(
     table: Table, index: str | int | None, wanted: Sequence[str | int], order: str | None
-) -> tuple[Dating | None, list[Column], list[str]]:
-    """Return the dates or row numbers, the columns that only tell time, and notes on them."""
+) -> TimeColumns:
+    """Return the columns that tell time. `index` may name one, and `wanted` are known as data."""
     if index is not None:
-        chosen = column_named(table.columns, index)
-        if (timeline := timeline_of(chosen, True, order)) is None:
-            raise _unreadable_dates(chosen, table)
-        return Dating(timeline, [chosen]), [chosen], []
-    if len(table.lines) < 2 or len(table.columns) < 2:
-        return None, [], []
-    # A column that is asked for by name is data, unless the name itself says otherwise.
-    asked = {headings.folded(str(name)) for name in wanted}
-    shown = [
-        one
-        for one in may_tell_time(table)
-        if one.name or one.role == "index" or one.numeric or one.sample()
+        return _chosen_dates(table, index, order)
+    searched = _searched_columns(table, wanted)
+    dating, spent = find_dates(searched, order, table.option("index", "{}"))
+    rest = [column for column in searched if column not in spent]
+    spent += [column for column in rest if _NEVER_DATA.fullmatch(column.name)]
+    if dating and dating.trust >= Trust.DATES:
+        return TimeColumns(dating=dating, spent=spent)
+
+    unread = [
+        column for column in rest if isinstance(column.cells, list) or names_dates(column.name)
     ]
-    filled = [
-        one
-        for one in shown
-        if headings.folded(one.name) not in asked or headings.names_dates(one.name)
-    ]
-    if len(shown) < 2:
-        return None, [], []
-    if (
-        sum(one.role != "index" for one in shown) == 1
-    ):  # a lone column is data, whatever it looks like
-        filled = [one for one in shown if one.role == "index"]
-    dating, spent = find_dates(filled, order, table.option("index", "{}"))
-    rest, notes = [one for one in filled if one not in spent], []
-    if dating is None or dating.trust < Trust.DATES:
-        unread = [
-            one for one in rest if isinstance(one.cells, list) or headings.names_dates(one.name)
-        ]
-        for column in (one for one in unread if one.role != "index" and mostly_dates(one)):
+    for column in unread:
+        if column.role != "index" and mostly_dates(column):
             raise _unreadable_dates(column, table)
-        notes = [] if dating and dating.trust else list(filter(None, map(unread_note, unread)))[:1]
-    return dating, spent + [one for one in rest if _TIME_PARTS.fullmatch(one.name)], notes
+    if dating and dating.trust == Trust.COUNTER:
+        return TimeColumns(dating=dating, spent=spent)
+    notes = [note for note in map(unread_note, unread) if note]
+    return TimeColumns(dating=dating, spent=spent, notes=notes[:1])
