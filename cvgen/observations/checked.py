@@ -6,17 +6,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from cvgen.catalogue.parameters import MOST_NOBS
 from cvgen.common.arguments import choice, integer
 from cvgen.common.text import counted, label_text
 from cvgen.errors import DataError
-from cvgen.observations.timeline import Timeline, time_order
+from cvgen.observations.timeline import Rows, Timeline, time_order
 from cvgen_kernels.plan import Floats
 
 Missing: TypeAlias = Literal["refuse", "drop"]
 DROP_HINT = "To close it, pass missing='drop' or --drop-missing"
 ROUNDING = 64 * np.finfo(float).eps  # what summing a trend step by step can leave, relative to it
+FEWEST_VALUES = 3
 
 
 def _largest(values: Floats) -> float:
@@ -56,7 +58,7 @@ class Observations:
     def __len__(self) -> int:
         return len(self.values)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Floats:
         return np.array(self.values, dtype, copy=copy)
 
     def label(self, position: int) -> Any:
@@ -69,18 +71,27 @@ class Observations:
         """Its first and last label, in words."""
         return f"{label_text(self.label(0))} to {label_text(self.label(-1))}"
 
-    def rows(self, kept: Any) -> "Observations":
+    def rows(self, kept: Rows) -> "Observations":
         """Return the series at these positions, which are a slice or an array."""
-        one_by_one = isinstance(self.labels, list | tuple | range) and not isinstance(kept, slice)
-        labels = [self.labels[row] for row in kept] if one_by_one else self.labels[kept]
-        timeline = (
-            self.timeline[kept] if self.timeline and len(self.timeline) == len(self) else None
-        )
+        labels: Any = self.labels  # an array or a pandas index takes an array of positions
+        if isinstance(labels, list | tuple | range) and not isinstance(kept, slice):
+            labels = [labels[row] for row in kept]
+        else:
+            labels = labels[kept]
+        timeline = None
+        if self.timeline and len(self.timeline) == len(self):
+            timeline = self.timeline[kept]
         return replace(self, values=self.values[kept], labels=labels, timeline=timeline)
+
+    def noting(self, *notes: str) -> "Observations":
+        """Return the series with these notes after its own."""
+        return replace(self, notes=(*self.notes, *notes))
 
     def logarithm(self) -> "Observations":
         """Return the natural logarithm of the series."""
-        for position in np.flatnonzero(self.values <= 0)[:1].tolist():
+        not_positive = self.values <= 0
+        if not_positive.any():
+            position = int(not_positive.argmax())
             raise DataError(
                 f"cannot take the log of {self.values[position]:g}, at {self.label(position)}"
             )
@@ -88,26 +99,32 @@ class Observations:
 
     def differenced(self, order: int = 1) -> "Observations":
         """Return the differences of this order, each with the label of its later observation."""
-        if not integer("diff", order, 0, 9):
+        if integer("diff", order, 0, 9) == 0:
             return self
-        if len(self) < order + 3:
+        if len(self) < order + FEWEST_VALUES:
             raise DataError(
                 f"the series has only {counted(len(self), 'value')}, too few to difference"
             )
         scaled, unit = self.standardised(0)
         changes = np.diff(scaled, order)
+        # Each difference may double the rounding error.
         self.require_variation((changes - changes.mean()) / 2**order, "constant once differenced")
-        name = self.name and f"diff{order if order > 1 else ''} {self.name}"
+        prefix = "diff" if order == 1 else f"diff{order}"
+        name = self.name and f"{prefix} {self.name}"
         return replace(self.rows(slice(order, None)), values=changes * unit, name=name)
 
     def standardised(self, terms: int) -> tuple[Floats, float]:
-        """Return the values at a size near 1, less the first if there is a constant, and the unit.
+        """Return the values at a size near 1, and the unit in which they then are.
 
+        If there are deterministic `terms`, which include a constant, the first value is taken off.
         The unit is a power of two, so an offset or a scale costs no digits.
         """
-        unit = 2.0 ** (math.frexp(_largest(self.values))[1] - 1)
+        _, exponent = math.frexp(_largest(self.values))
+        unit = 2.0 ** (exponent - 1)
         scaled = self.values / unit
-        return scaled - scaled[0] if terms else scaled, float(unit)
+        if terms:
+            scaled = scaled - scaled[0]
+        return scaled, unit
 
     def require_variation(self, residuals: Floats, fitted: str) -> None:
         """Refuse a series that is `fitted` to rounding error, given its standardised residuals."""
@@ -117,30 +134,60 @@ class Observations:
 
 def in_time_order(series: Observations) -> Observations:
     """Return a series with its oldest row first, and a note if the rows moved."""
-    if series.timeline is None or series.frequency:
+    if series.timeline is None or series.frequency:  # only a checked series has a frequency
         return series
     order, notes = time_order(series.timeline)
-    return replace(series.rows(order), notes=(*series.notes, *notes)) if notes else series
+    if not notes:
+        return series
+    return series.rows(order).noting(*notes)
 
 
-def _trimmed(series: Observations, present: Any) -> Observations:
-    start, stop = present[0], present[-1] + 1
-    note = f"Missing values were trimmed: {start} leading and {len(series) - stop} trailing."
-    notes = (*series.notes, note) if stop - start < len(series) else series.notes
-    return replace(series.rows(slice(start, stop)), notes=notes)
+def _trimmed(series: Observations) -> Observations:
+    """Return a series without the missing values at its ends."""
+    present = np.flatnonzero(~np.isnan(series.values))
+    if not len(present):
+        raise DataError("the series has no values")
+    leading = present[0]
+    trailing = len(series) - 1 - present[-1]
+    trimmed = series.rows(slice(present[0], present[-1] + 1))
+    if not leading and not trailing:
+        return trimmed
+    return trimmed.noting(
+        f"Missing values were trimmed: {leading} leading and {trailing} trailing."
+    )
 
 
 def _without_gaps(series: Observations, missing: str) -> Observations:
-    if not (inside := int((absent := np.isnan(series.values)).sum())):
+    """Drop or refuse the missing values inside a trimmed series."""
+    is_absent = np.isnan(series.values)
+    count = int(is_absent.sum())
+    if not count:
         return series
-    first = label_text(series.label(int(absent.argmax())))
+    first = label_text(series.label(int(is_absent.argmax())))
     if missing != "drop":
-        more = f" and {inside - 1:,} more" * (inside > 1)
+        more = f" and {count - 1:,} more" if count > 1 else ""
         raise DataError(f"the series has a gap inside it, at {first}{more}. {DROP_HINT}")
-    note = f"Dropped {counted(inside, 'missing value')} inside the series, from {first} on."
-    return replace(
-        series.rows(np.flatnonzero(~absent)), notes=(*series.notes, note), dropped=inside
-    )
+    note = f"Dropped {counted(count, 'missing value')} inside the series, from {first} on."
+    closed = series.rows(np.flatnonzero(~is_absent))
+    return replace(closed, notes=(*series.notes, note), dropped=count)
+
+
+def _require_finite(series: Observations) -> None:
+    is_infinite = np.isinf(series.values)
+    if is_infinite.any():
+        label = label_text(series.label(int(is_infinite.argmax())))
+        raise DataError(f"the series has an infinite value, at {label}")
+
+
+def _with_frequency(series: Observations, timeline: Timeline, refuses_gaps: bool) -> Observations:
+    """Return a series with its frequency, and a note on any periods that have no row."""
+    notes = series.notes
+    gaps = timeline.gaps()
+    if gaps:
+        if refuses_gaps and timeline.keeps_calendar:
+            raise DataError(f"the series has a gap inside it: {gaps}. {DROP_HINT}")
+        notes += (f"Periods are missing: there is {gaps}. The rows were treated as consecutive.",)
+    return replace(series, frequency=timeline.frequency, notes=notes)
 
 
 def checked(series: Observations, missing: str, every_period: bool = False) -> Observations:
@@ -148,29 +195,26 @@ def checked(series: Observations, missing: str, every_period: bool = False) -> O
 
     Periods with no row get a note. With `every_period` they count as missing values.
     """
-    missing, series = choice("missing", missing, ("refuse", "drop")), in_time_order(series)
-    timeline = None if series.frequency else series.timeline
-    if not math.isfinite(largest := _largest(series.values) if series.values.size else math.nan):
-        if not len(present := np.flatnonzero(~np.isnan(series.values))):
-            raise DataError("the series has no values")
-        series = _trimmed(series, present)
-        timeline, series = timeline and series.timeline, _without_gaps(series, missing)
-        for position in np.flatnonzero(np.isinf(series.values))[:1].tolist():
-            raise DataError(
-                f"the series has an infinite value, at {label_text(series.label(position))}"
-            )
-    if (nobs := len(values := series.values)) > MOST_NOBS:
-        raise DataError(f"the series has {nobs:,} values; the limit is {MOST_NOBS:,}")
-    if nobs < 3:
-        raise DataError(f"the series has only {counted(nobs, 'value')}")
-    # Ends that lie this far apart show that it varies.
-    if not abs(values.item(0) - values.item(-1)) > 1e-9 * largest:
-        series.require_variation(series.standardised(1)[0], "constant")
-    if timeline is None:
+    missing = choice("missing", missing, ("refuse", "drop"))
+    series = in_time_order(series)
+    timeline = series.timeline
+    largest = _largest(series.values) if series.values.size else math.nan
+    if not math.isfinite(largest):
+        series = _trimmed(series)
+        timeline = series.timeline  # with the rows that are dropped next, which have their own note
+        series = _without_gaps(series, missing)
+        _require_finite(series)
+
+    values = series.values
+    if len(values) > MOST_NOBS:
+        raise DataError(f"the series has {len(values):,} values; the limit is {MOST_NOBS:,}")
+    if len(values) < FEWEST_VALUES:
+        raise DataError(f"the series has only {counted(len(values), 'value')}")
+    # Ends that lie this far apart show that it varies, which spares a pass over the values.
+    ends_differ = abs(values.item(0) - values.item(-1)) > 1e-9 * largest
+    if not ends_differ:
+        deviations, _ = series.standardised(1)
+        series.require_variation(deviations, "constant")
+    if timeline is None or series.frequency:
         return series
-    notes = series.notes
-    if gaps := timeline.gaps():
-        if every_period and timeline.keeps_calendar and missing != "drop":
-            raise DataError(f"the series has a gap inside it: {gaps}. {DROP_HINT}")
-        notes += (f"Periods are missing: there is {gaps}. The rows were treated as consecutive.",)
-    return replace(series, frequency=timeline.frequency, notes=notes)
+    return _with_frequency(series, timeline, refuses_gaps=every_period and missing != "drop")

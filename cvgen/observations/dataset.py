@@ -1,9 +1,8 @@
 """A table whose columns have their roles. Files and frames alike become series through here."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,9 +13,16 @@ from cvgen.observations import long_tables, roles, wide_tables
 from cvgen.observations.checked import Observations
 from cvgen.observations.columns import Column, Table, column_named
 from cvgen.observations.dating import Dating, Trust
-from cvgen.observations.numerals import Unsaved, decimal_mark, is_missing, number, quick_numbers
-from cvgen.observations.roles import Group
-from cvgen.observations.timeline import time_order
+from cvgen.observations.numerals import (
+    Cell,
+    Unsaved,
+    decimal_mark,
+    is_missing,
+    number,
+    quick_numbers,
+)
+from cvgen.observations.roles import Group, TimeColumns
+from cvgen.observations.timeline import Whole, is_ascending
 from cvgen_kernels.plan import Floats
 
 _ROW_NUMBERS = (
@@ -36,15 +42,21 @@ class Dataset:
     columns: list[Column]
     dating: Dating | None
     groups: list[Group]
-    spent: list[Column]
+    spent: Sequence[Column]
     decimal: str | None = None
     _values: dict[Column, Floats] = field(default_factory=dict)
     _frames: dict[Group, Observations] = field(default_factory=dict)
 
+    @property
+    def numeric_columns(self) -> list[Column]:
+        """The columns of data that hold mostly numbers."""
+        return [column for column in self.columns if column.numeric]
+
     def series(self, column: Column, group: Group) -> Observations:
         """Return one column in one group of rows, as they stand, with their dates."""
-        name = ", ".join(filter(None, [column.name, group.label])) or None
-        return replace(self.frame(group), values=self.numbers(column)[group.rows], name=name)
+        frame = self.frame(group)
+        values = self.numbers(column)[group.rows]
+        return replace(frame, values=values, name=series_name(column, group))
 
     def frame(self, group: Group) -> Observations:
         """Return what a group's series share, with their row numbers in place of values."""
@@ -52,54 +64,79 @@ class Dataset:
             self._frames[group] = self._frame(group.rows)
         return self._frames[group]
 
-    def _frame(self, rows: Any) -> Observations:
-        table, dating = self.table, self.dating
-        labels = range(len(rows)) if table.labels is None else table.labels[rows]
-        found = Observations(rows, labels, notes=table.notes, given_rows=len(rows))
-        is_dated = dating is not None and dating.trust > Trust.ROW_NUMBERS
-        if dating and is_dated:
-            self._require_one_row_a_date(dating, rows)
-        if unit := long_tables.names_units(table, rows):
-            if not is_dated:
-                raise DataError(f"it looks like a long table: {self._by_advice(unit)}")
-            note = f"The rows were taken as one series, though they differ in column {unit.title}."
-            found = replace(found, notes=(*found.notes, note))
-        if dating is None:
-            return found
-        timeline, titles = dating.timeline[rows], [one.title for one in dating.columns]
-        if in_index := all(one.role == "index" for one in dating.columns):
-            timeline = timeline if table.labels is None else replace(timeline, labels=labels)
-        if not is_dated:
-            if time_order(timeline)[1] and not in_index:
-                found = replace(found, notes=(*found.notes, _ROW_NUMBERS.format(titles[0])))
-            return replace(found, labels=timeline.labels) if table.is_file else found
-        source = "the index" if in_index else f"column{'s' * (len(titles) > 1)} {', '.join(titles)}"
-        source = "the top row" if table.line_word == "column" else source
-        return replace(found, labels=timeline.labels, dates_from=source, timeline=timeline)
+    def _frame(self, rows: Whole) -> Observations:
+        table = self.table
+        frame = Observations(
+            values=rows,  # type: ignore[arg-type]
+            labels=range(len(rows)) if table.labels is None else table.labels[rows],
+            notes=table.notes,
+            given_rows=len(rows),
+        )
+        if self.dating and self.dating.trust > Trust.ROW_NUMBERS:
+            return self._dated(frame, self.dating, rows)
+        units = long_tables.names_units(table, rows)
+        if units:
+            raise DataError(f"it looks like a long table: {self._by_advice(units)}")
+        if self.dating is None or self.dating.columns[0].role == "index":
+            return frame
+        row_numbers = self.dating.timeline[rows]
+        if not is_ascending(row_numbers):
+            frame = frame.noting(_ROW_NUMBERS.format(self.dating.columns[0].title))
+        return replace(frame, labels=row_numbers.labels) if table.is_file else frame
+
+    def _dated(self, frame: Observations, dating: Dating, rows: Whole) -> Observations:
+        """Return a frame with the dates of its rows, of which each must have its own."""
+        self._require_dates(dating, rows)
+        self._require_no_repeated_date(dating, rows)
+        units = long_tables.names_units(self.table, rows)
+        if units:
+            frame = frame.noting(
+                f"The rows were taken as one series, though they differ in column {units.title}."
+            )
+        timeline = dating.timeline[rows]
+        in_index = all(column.role == "index" for column in dating.columns)
+        if in_index and self.table.labels is not None:
+            timeline = replace(timeline, labels=frame.labels)
+
+        if self.table.line_word == "column":
+            source = "the top row"
+        elif in_index:
+            source = "the index"
+        else:
+            noun = "column" if len(dating.columns) == 1 else "columns"
+            source = f"{noun} {', '.join(column.title for column in dating.columns)}"
+        return replace(frame, labels=timeline.labels, dates_from=source, timeline=timeline)
 
     def _by_advice(self, column: Column) -> str:
         option = self.table.option("by", column.name or str(column.place))
         in_many = "" if self.table.is_file else ", or give `by` to series.many"
         return f"for a series for each label in column {column.title}, use {option}{in_many}"
 
-    def _require_one_row_a_date(self, dating: Dating, rows: Any) -> None:
-        timeline, word, lines = dating.timeline, self.table.line_word, self.table.lines
-        for row in rows[timeline.undated[rows]][:1] if timeline.undated is not None else ():
-            holder = (
-                "the index"
-                if dating.columns[0].role == "index"
-                else f"column {dating.columns[0].title}"
-            )
-            raise DataError(f"{holder} has no date at {word} {lines[row]}")
-        order = rows[np.argsort(timeline.places[rows], kind="stable")]
-        for first in np.flatnonzero(np.diff(timeline.places[order]) == 0)[:1]:
-            a, b = order[first : first + 2].tolist()
-            unit = long_tables.grouping_column(self.table, dating, rows)
-            remedy = "a series has one row for each date, so remove or correct the repeats"
-            raise DataError(
-                f"{word}s {lines[a]} and {lines[b]} are both dated "
-                f"{label_text(timeline.labels[a])}: " + (self._by_advice(unit) if unit else remedy)
-            )
+    def _require_dates(self, dating: Dating, rows: Whole) -> None:
+        if dating.timeline.undated is None:
+            return
+        undated_rows = rows[dating.timeline.undated[rows]]
+        if len(undated_rows):
+            column = dating.columns[0]
+            holder = "the index" if column.role == "index" else f"column {column.title}"
+            raise DataError(f"{holder} has no date at {self.table.line(undated_rows[0])}")
+
+    def _require_no_repeated_date(self, dating: Dating, rows: Whole) -> None:
+        timeline = dating.timeline
+        ordered_rows = rows[np.argsort(timeline.places[rows], kind="stable")]
+        repeats = np.flatnonzero(np.diff(timeline.places[ordered_rows]) == 0)
+        if not len(repeats):
+            return
+        first, second = ordered_rows[repeats[0] : repeats[0] + 2].tolist()
+        remedy = "a series has one row for each date, so remove or correct the repeats"
+        units = long_tables.grouping_column(self.table, dating, rows)
+        if units:
+            remedy = self._by_advice(units)
+        lines = self.table.lines
+        raise DataError(
+            f"{self.table.line_word}s {lines[first]} and {lines[second]} are both dated "
+            f"{label_text(timeline.labels[first])}: {remedy}"
+        )
 
     def numbers(self, column: Column) -> Floats:
         """Return a column's values, of which a missing one is NaN."""
@@ -109,57 +146,86 @@ class Dataset:
         if not (self.table.is_file or column.numeric):
             raise DataError("y must be a series of real numbers: it holds text")
         if column not in self._values:
-            cells = cells.tolist() if isinstance(cells, np.ndarray) else column.listed
-            texts = (one.cells for one in self.table.columns if isinstance(one.cells, list))
-            others = (cell for one in texts for cell in one[:1000])
-            mark = self.decimal or decimal_mark(cells, others, self.table.delimiter)
-            if (values := quick_numbers(cells, mark)) is None:
-                values = np.array([self._value(cell, mark, row) for row, cell in enumerate(cells)])
-            self._values[column] = values
+            listed = cells.tolist() if isinstance(cells, np.ndarray) else column.listed
+            self._values[column] = self._parsed(listed)
         return self._values[column]
 
-    def _value(self, cell: Any, mark: str, row: int) -> float:
-        if (value := number(cell, mark)) is not None or is_missing(cell):
-            return math.nan if value is None else value
-        place = f"{self.table.line_word} {self.table.lines[row]}"
+    def _first_cells(self) -> Iterator[Cell]:
+        """Yield enough of every column of text to show the file's decimal mark."""
+        for column in self.table.columns:
+            if isinstance(column.cells, list):
+                yield from column.cells[:1000]
+
+    def _parsed(self, cells: list[Cell]) -> Floats:
+        mark = self.decimal or decimal_mark(cells, self._first_cells(), self.table.delimiter)
+        values = quick_numbers(cells, mark)
+        if values is not None:
+            return values
+        return np.array([self._value(cell, mark, row) for row, cell in enumerate(cells)])
+
+    def _value(self, cell: Cell, mark: str, row: int) -> float:
+        value = number(cell, mark)
+        if value is not None:
+            return value
+        if is_missing(cell):
+            return math.nan
+        line = self.table.line(row)
         if isinstance(cell, Unsaved):
             raise DataError(
-                f"{place} has a formula with no saved value: open the workbook and save it"
+                f"{line} has a formula with no saved value: open the workbook and save it"
             )
-        marked = f" with decimal mark {mark!r}" if isinstance(cell, str) else ""
-        raise DataError(f"{place} has {cell!r}, which is not a number{marked}")
+        with_mark = f" with decimal mark {mark!r}" if isinstance(cell, str) else ""
+        raise DataError(f"{line} has {cell!r}, which is not a number{with_mark}")
 
     def left_out(self, used: Sequence[Column]) -> list[str]:
         """Return a note on the columns that are neither among these nor the dates."""
-        dating, kept = self.dating.columns if self.dating and self.dating.trust else [], set(used)
+        dates = []
+        if self.dating and self.dating.trust > Trust.ROW_NUMBERS:
+            dates = self.dating.columns
         reasons = [
-            f"{one.title} (dates or row numbers)"
-            for one in self.spent
-            if one not in dating and one.role != "index"
+            f"{column.title} (dates or row numbers)"
+            for column in self.spent
+            if column not in dates and column.role != "index"
         ]
-        for one in (one for one in self.columns if one not in kept and not one.numeric):
-            if filled := one.sample(5) or one.name:
-                reasons.append(f"{one.title} ({'empty' if filled is one.name else 'not numbers'})")
-        return [f"These columns were left out of the system: {', '.join(reasons)}."] * bool(reasons)
+        kept = set(used)
+        for column in self.columns:
+            if column in kept or column.numeric:
+                continue
+            if column.sample(5):
+                reasons.append(f"{column.title} (not numbers)")
+            elif column.name:
+                reasons.append(f"{column.title} (empty)")
+        if not reasons:
+            return []
+        return [f"These columns were left out of the system: {', '.join(reasons)}."]
 
 
-def _as_they_stand(
-    table: Table, wanted: Sequence[str | int]
-) -> tuple[None, list[Column], list[str]]:
-    """Do as `take_dates` when told to ignore them. They are still no data."""
+def series_name(column: Column, group: Group) -> str | None:
+    """Return what a result calls one column in one group of rows."""
+    return ", ".join(filter(None, [column.name, group.label])) or None
+
+
+def _as_they_stand(table: Table, wanted: Sequence[str | int]) -> TimeColumns:
+    """Do as `take_dates` when told to ignore the dates. They are still no data."""
     try:
         dating, spent, _ = roles.take_dates(table, None, wanted, "either")
     except DataError:
-        return None, [], []
-    moved = dating and dating.trust and time_order(dating.timeline)[1]
-    note = "The rows were taken as they stand, though their dates do not ascend."
-    return None, [] if wanted or len(spent) == len(table.columns) else spent, [note] * bool(moved)
+        return TimeColumns()
+    notes = []
+    if dating and dating.trust > Trust.ROW_NUMBERS and not is_ascending(dating.timeline):
+        notes.append("The rows were taken as they stand, though their dates do not ascend.")
+    if wanted or len(spent) == len(table.columns):
+        return TimeColumns(notes=notes)
+    return TimeColumns(spent=spent, notes=notes)
 
 
 def _require_frequency(dating: Dating | None, frequency: str) -> None:
-    dates = dating and dating.timeline[np.unique(dating.timeline.places, return_index=True)[1]]
-    if not dates or choice("frequency", frequency, roles.FREQUENCIES) not in dates.frequency:
-        raise DataError(f"it has no {frequency} dates")
+    if dating:
+        _, first_rows = np.unique(dating.timeline.places, return_index=True)
+        wanted = choice("frequency", frequency, roles.FREQUENCIES)
+        if wanted in dating.timeline[first_rows].frequency:  # "business daily" is daily too
+            return
+    raise DataError(f"it has no {frequency} dates")
 
 
 def arrange(
@@ -172,23 +238,34 @@ def arrange(
     decimal: str | None = None,
 ) -> Dataset:
     """Give each column its role. The options are those of `read`, and `wanted` are its columns."""
-    table, order = (
-        roles.without_stray_rows(table),
-        date_order or (None if table.is_file else "either"),
-    )
-    if not (ignored := str(index).lower() == "none" and index is not None):
-        table = roles.one_frequency(table if index or by else wide_tables.upright(table), frequency)
+    if date_order is None and not table.is_file:
+        date_order = "either"
+    ignores_dates = index is not None and str(index).lower() == "none"
+    table = roles.without_stray_rows(table)
+    if not index and not by:
+        table = wide_tables.upright(table)
+    if not ignores_dates:
+        table = roles.one_frequency(table, frequency)
+
     grouping = [column_named(table.columns, name) for name in by]
-    rest = (
-        replace(table, columns=[one for one in table.columns if one not in grouping])
-        if by
-        else table
-    )
-    dating, spent, notes = (
-        _as_they_stand(rest, wanted) if ignored else roles.take_dates(rest, index, wanted, order)
-    )
+    groups = long_tables.take_groups(table, grouping)
+    if grouping:
+        others = [column for column in table.columns if column not in grouping]
+        table = replace(table, columns=others)
+    if ignores_dates:
+        time = _as_they_stand(table, wanted)
+    else:
+        time = roles.take_dates(table, index, wanted, date_order)
     if frequency is not None:
-        _require_frequency(dating, frequency)
-    columns = [one for one in rest.columns if one.role != "index" and one not in spent]
-    rest = replace(rest, notes=(*table.notes, *notes))
-    return Dataset(rest, columns, dating, long_tables.take_groups(table, grouping), spent, decimal)
+        _require_frequency(time.dating, frequency)
+    data_columns = [
+        column for column in table.columns if column.role != "index" and column not in time.spent
+    ]
+    return Dataset(
+        table=table.noting(*time.notes),
+        columns=data_columns,
+        dating=time.dating,
+        groups=groups,
+        spent=time.spent,
+        decimal=decimal,
+    )

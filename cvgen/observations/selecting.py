@@ -9,46 +9,58 @@ from cvgen.common.arguments import is_number
 from cvgen.common.text import label_text
 from cvgen.errors import SampleError
 from cvgen.observations.checked import Observations
-from cvgen.observations.spellings import span_of
+from cvgen.observations.spellings import Span, span_of
 
 
-def _no_label(series: Observations, label: Any) -> SampleError:
+def _no_label(series: Observations, label: object) -> SampleError:
     return SampleError(f"{label!r} is not a label of the series, which runs from {series.span}")
+
+
+def _rows_in_period(series: Observations, period: Span, label: object) -> range:
+    """Return the rows whose own spans overlap a period."""
+
+    def span(row: int) -> Span:
+        row_span = span_of(label_text(series.label(row)))
+        if row_span is None:
+            raise _no_label(series, label)
+        return row_span
+
+    rows = range(len(series))
+    first = bisect.bisect_right(rows, period.start, key=lambda row: span(row).stop)
+    stop = bisect.bisect_left(rows, period.stop, key=lambda row: span(row).start)
+    return range(first, stop)
 
 
 def _rows(series: Observations, label: Any) -> range:
     """Return the rows at a label or in a period. If there are none, it is where they would be."""
-    rows, wanted = range(len(series)), span_of(label_text(label))
-
-    def span(row: int) -> Any:
-        if (found := span_of(label_text(series.label(row)))) is None:
-            raise _no_label(series, label)
-        return found
-
-    labels = [series.label(row) for row in rows]
-    texts = [label_text(one).lower() for one in labels]
-    timed = bool(wanted and series.dates_from and any(":" in text for text in texts[:2]))
-    for row in rows:
-        if not timed and (labels[row] == label or texts[row] == label_text(label).lower()):
-            return rows[row : row + 1]
+    labels = [series.label(row) for row in range(len(series))]
+    texts = [label_text(row_label).lower() for row_label in labels]
+    wanted = label_text(label).lower()
+    period = span_of(label_text(label)) if series.dates_from else None
+    # Among times of day, a date means the whole day, and not just the row at its midnight.
+    has_times = any(":" in text for text in texts[:2])
+    if not (period and has_times):
+        for row, text in enumerate(texts):
+            if labels[row] == label or text == wanted:
+                return range(row, row + 1)
     # Years such as 2005-06 would pass for months.
-    split_years = series.frequency == "annual" and len(texts[0]) == 7
-    if wanted and series.dates_from and series.frequency != "numbered" and not split_years:
-        first = bisect.bisect_right(rows, wanted[0], key=lambda row: span(row)[1])
-        return range(first, bisect.bisect_left(rows, wanted[1], key=lambda row: span(row)[0]))
+    has_split_years = series.frequency == "annual" and len(texts[0]) == len("2005-06")
+    if period and series.frequency != "numbered" and not has_split_years:
+        return _rows_in_period(series, period, label)
     if is_number(label) and all(map(is_number, labels)) and (np.diff(labels) > 0).all():
         return range(bisect.bisect_left(labels, label), bisect.bisect_right(labels, label))
     raise _no_label(series, label)
 
 
-def position_of(series: Observations, label: Any) -> int:
+def position_of(series: Observations, label: object) -> int:
     """Return the position of a label, given as it is or as text, or the last in a period."""
-    if not (rows := _rows(series, label)):
+    rows = _rows(series, label)
+    if not rows:
         raise _no_label(series, label)
     return rows[-1]
 
 
-def between(series: Observations, start: Any, end: Any) -> slice:
+def between(series: Observations, start: object, end: object) -> slice:
     """Return the rows from one label or period through another; None is the series' own end."""
     first = 0 if start is None else _rows(series, start).start
     stop = len(series) if end is None else _rows(series, end).stop
