@@ -1,25 +1,31 @@
-"""Arrays, dicts, and pandas, polars, Arrow and xarray objects, as tables of typed columns."""
+"""Arrays, dicts, and pandas, polars, Arrow and xarray objects, as tables of typed columns.
+
+None of those libraries is imported unless the data are theirs, so their objects are typed `Any`.
+"""
 
 import contextlib
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cvgen.common.arguments import is_number
 from cvgen.errors import DataError, require
-from cvgen.observations.columns import Column, Table, names_time
-from cvgen.observations.timeline import Timeline, from_moments
+from cvgen.observations.columns import Cells, Column, Table, names_time
+from cvgen.observations.numerals import Cell
+from cvgen.observations.timeline import MONTHS_TO_1970, Timeline, from_moments
 from cvgen_kernels.plan import Floats
 
 _LIBRARIES = ("pandas", "polars", "pyarrow", "xarray")
+_MONTHS_A_PERIOD = {"Y": 12, "A": 12, "Q": 3, "M": 1}  # by the letter of pandas' frequency
 
 
-def _number(value: Any) -> float:
+def _number(value: Cell) -> float:
     if isinstance(value, str | bytes):
         raise TypeError("it holds text")
-    return np.nan if value is None or type(value).__name__ == "NAType" else float(value)
+    if value is None or type(value).__name__ == "NAType":
+        return np.nan
+    return float(value)
 
 
 def numbers_of(y: Any) -> Floats:
@@ -42,152 +48,205 @@ def numbers_of(y: Any) -> Floats:
     return array
 
 
-def name_of(y: Any) -> str | None:
+def name_of(y: object) -> str | None:
     """Return a series' own name, if it has one."""
     name = getattr(y, "name", None)
-    return None if name is None else str(name) or None
+    if name is None:
+        return None
+    return str(name) or None
 
 
 def index_of(y: Any) -> Any:
     """Return the pandas index of a series or frame, unless it only counts the rows from 0."""
-    indexes = list(getattr(y, "indexes", {}).values()) or [getattr(y, "index", None)]
-    if not hasattr(index := indexes[0], "nlevels") or len(index) != len(y):
+    xarray_indexes = list(getattr(y, "indexes", {}).values())
+    index: Any = xarray_indexes[0] if xarray_indexes else getattr(y, "index", None)
+    if not hasattr(index, "nlevels") or len(index) != len(y):
         return None
     is_default = getattr(index, "step", 0) == 1 and index.start == 0 and index.name is None
     return None if is_default else index
 
 
-def _library(data: Any) -> str:
-    return next(
-        (
-            name
-            for kind in type(data).__mro__
-            if (name := kind.__module__.partition(".")[0]) in _LIBRARIES
-        ),
-        "",
-    )
+def _library(data: object) -> str:
+    """Return the library whose object this is, or whose class it derives from; else ""."""
+    for kind in type(data).__mro__:
+        package = kind.__module__.partition(".")[0]
+        if package in _LIBRARIES:
+            return package
+    return ""
 
 
-def _from_pandas(values: Any, is_index: bool) -> Any:
-    """Return the cells of a series or an index."""
-    kind = values.dtype
-    if isinstance(kind, np.dtype) and kind.kind in "fiub":
-        return values.to_numpy()
-    if hasattr(kind, "categories"):
-        values = values.astype(object if values.hasnans else kind.categories.dtype)
-        return _from_pandas(values, is_index)
-    pandas = require("pandas", "data")
-    if isinstance(kind, pandas.PeriodDtype):
-        periods = pandas.PeriodIndex(values)
-        if each := {"Y": 12, "A": 12, "Q": 3, "M": 1}.get(periods.freqstr.lstrip("0123456789")[0]):
-            undated = periods.isna()  # far from the present, a period has no timestamp
-            months = 12 * 1970 + each * np.where(undated, periods.asi8.max(), periods.asi8)
-            return Timeline(months, "month", periods, undated=undated if undated.any() else None)
-        stamps = (
-            periods.to_timestamp(how="end").normalize()
-            if periods.freqstr[0] == "W"
-            else periods.to_timestamp()
+def _from_periods(periods: Any) -> Timeline:
+    """Return the timeline of a pandas PeriodIndex."""
+    letter = periods.freqstr.lstrip("0123456789")[0]
+    if letter in _MONTHS_A_PERIOD:  # counted, since far from the present they have no timestamps
+        undated = periods.isna()
+        counts = np.where(undated, periods.asi8.max(), periods.asi8)
+        return Timeline(
+            places=MONTHS_TO_1970 + _MONTHS_A_PERIOD[letter] * counts,
+            unit="month",
+            labels=periods,
+            undated=undated if undated.any() else None,
         )
-        return from_moments(stamps.to_numpy(), labels=periods)
-    if kind.kind == "M":
+    if periods.freqstr[0] == "W":  # a week is dated by its last day
+        stamps = periods.to_timestamp(how="end").normalize()
+    else:
+        stamps = periods.to_timestamp()
+    return from_moments(stamps.to_numpy(), labels=periods)
+
+
+def _from_pandas(values: Any, is_index: bool) -> Cells:
+    """Return the cells of a series or an index."""
+    dtype = values.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "fiub":
+        return values.to_numpy()
+    if hasattr(dtype, "categories"):
+        plain_type = object if values.hasnans else dtype.categories.dtype
+        return _from_pandas(values.astype(plain_type), is_index)
+    pandas = require("pandas", "data")
+    if isinstance(dtype, pandas.PeriodDtype):
+        return _from_periods(pandas.PeriodIndex(values))
+    if dtype.kind == "M":
         dates = pandas.DatetimeIndex(values)
         utc = None if dates.tz is None else dates.tz_convert(None).to_numpy()
         return from_moments(dates.tz_localize(None).to_numpy(), utc, dates)
-    if kind.kind == "m" and (is_index or names_time(values.name)):
+    if dtype.kind == "m":
         elapsed = pandas.TimedeltaIndex(values)
-        if is_index or elapsed.is_unique:
-            return Timeline(
-                elapsed.to_numpy().astype("m8[us]").view(np.int64), "microsecond", elapsed
-            )
-    if kind.kind == "m":
-        return list(map(_cell, pandas.TimedeltaIndex(values).to_pytimedelta()))
+        if is_index or (names_time(values.name) and elapsed.is_unique):
+            places = elapsed.to_numpy().astype("m8[us]").view(np.int64)
+            return Timeline(places=places, unit="microsecond", labels=elapsed)
+        return list(map(_cell, elapsed.to_pytimedelta()))
     return cells_of(values.to_numpy(object, na_value=None))
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> Cell:
+    """Return any object as a cell: hashable, stripped, and blank if it is missing."""
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, list | dict | np.ndarray):
         return str(value)
-    return (
-        ""
-        if value is None or type(value).__name__ in ("NAType", "NaTType") or value != value
-        else value
-    )
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    is_nan = value != value  # of whatever type
+    return "" if is_nan else value
 
 
-def cells_of(values: Any) -> Any:
-    """Return one series of any type as the cells of a `Column`."""
-    if (library := _library(values)) == "pyarrow":
-        values, library = values.to_pandas(date_as_object=False), "pandas"
-    if library == "pandas":
-        return _from_pandas(
-            values if hasattr(values, "hasnans") else require("pandas", "data").Index(values), False
-        )
-    if library == "polars" and getattr(values.dtype, "time_zone", None):
-        return from_moments(values.dt.replace_time_zone(None).to_numpy(), values.to_numpy())
+def _from_array_like(values: Any) -> Cells:
     if np.ma.isMaskedArray(values) and values.dtype.kind in "fiu":
         return numbers_of(values)
     try:
         array = np.array(values)
-    except ValueError:
+    except ValueError:  # its members differ in length
         return list(map(str, values))
-    array = array[:, 0] if array.shape[1:] == (1,) else array
+    if array.shape[1:] == (1,):
+        array = array[:, 0]
     if array.ndim != 1:
-        return [_cell(one) for one in np.atleast_1d(array).tolist()]
-    if array.dtype.kind in "fiubM":
-        return from_moments(array) if array.dtype.kind == "M" else array
-    if array.dtype == object and not any(isinstance(one, bool) for one in array):
+        return list(map(_cell, np.atleast_1d(array).tolist()))
+    if array.dtype.kind == "M":
+        return from_moments(array)
+    if array.dtype.kind in "fiub":
+        return array
+    if array.dtype == object and not any(isinstance(value, bool) for value in array):
         with contextlib.suppress(DataError):
             return numbers_of(array)
     return list(map(_cell, array.tolist()))
 
 
-def table_of(named: Sequence[tuple[Any, Any]], index: Any = None, first: bool = False) -> Table:
-    """Return a table, given each column's key and cells, and any pandas index of the rows."""
-    columns = [
-        Column(place, "" if key is None else str(key).strip(), cells, (), key)
-        for place, (key, cells) in enumerate(named, 1)
-    ]
+def cells_of(values: Any) -> Cells:
+    """Return one series of any type as the cells of a `Column`."""
+    library = _library(values)
+    if library == "pyarrow":
+        return cells_of(values.to_pandas(date_as_object=False))
+    if library == "pandas":
+        if not hasattr(values, "hasnans"):  # one of pandas' bare arrays
+            values = require("pandas", "data").Index(values)
+        return _from_pandas(values, is_index=False)
+    if library == "polars" and getattr(values.dtype, "time_zone", None):
+        local = values.dt.replace_time_zone(None)
+        return from_moments(local.to_numpy(), utc=values.to_numpy())
+    return _from_array_like(values)
+
+
+def table_of(
+    named: Sequence[tuple[object, Cells]], index: Any = None, first: bool = False
+) -> Table:
+    """Return a table, given each column's key and cells, and any pandas index of the rows.
+
+    With `first`, the first column may turn out to count the rows.
+    """
+    columns = []
+    for place, (key, cells) in enumerate(named, 1):
+        name = "" if key is None else str(key).strip()
+        columns.append(Column(place, name, cells, key=key))
     if first and columns:
         columns[0].role = "first"
-    levels = [] if index is None else map(index.get_level_values, range(index.nlevels))
-    labels = [
-        Column(0, str(one.name or ""), _from_pandas(one, True), role="index") for one in levels
-    ]
-    return Table([*labels, *columns], range(len(columns[0].cells) if columns else 0), labels=index)
+    row_count = len(columns[0].cells) if columns else 0
+    index_columns = []
+    if index is not None:
+        for level in map(index.get_level_values, range(index.nlevels)):
+            cells = _from_pandas(level, is_index=True)
+            name = str(level.name or "")
+            index_columns.append(Column(place=0, name=name, cells=cells, role="index"))
+    return Table(columns=[*index_columns, *columns], lines=range(row_count), labels=index)
 
 
 def _pandas_table(frame: Any) -> Table:
-    """Copy a frame's floats at once, since there may be thousands of columns."""
+    # The floats are copied at once, since there may be thousands of columns.
     is_float = frame.dtypes.to_numpy() == np.dtype(float)
     floats = frame if is_float.all() else frame.iloc[:, np.flatnonzero(is_float)]
-    rows = iter(np.array(floats.to_numpy().T, order="C"))
-    cells = [
-        next(rows) if plain else _from_pandas(frame.iloc[:, place].copy(), False)
-        for place, plain in enumerate(is_float.tolist())
-    ]
-    return table_of(
-        list(zip(frame.columns.tolist(), cells, strict=True)), index_of(frame), first=True
-    )
+    float_columns = iter(np.array(floats.to_numpy().T, order="C"))
+    named = []
+    for place, key in enumerate(frame.columns.tolist()):
+        if is_float[place]:
+            named.append((key, next(float_columns)))
+        else:
+            named.append((key, _from_pandas(frame.iloc[:, place].copy(), is_index=False)))
+    return table_of(named, index_of(frame), first=True)
 
 
 def _xarray_frame(data: Any) -> Any:
     """Return a frame with the time, and any other coordinate along it, in the index."""
-    sizes = {name: size for name, size in data.sizes.items() if size > 1}
+    dimensions = [name for name, size in data.sizes.items() if size > 1]
     data = data.squeeze(drop=True)
-    timed = [name for name in sizes if data[name].dtype.kind == "M" or names_time(name)]
-    if len(sizes) == 2 and not hasattr(data, "data_vars"):
+    if hasattr(data, "data_vars"):
+        frame = data.to_dataframe()
+    elif len(dimensions) == 2:
+        timed = [name for name in dimensions if data[name].dtype.kind == "M" or names_time(name)]
         return data.transpose(*timed[:1], ...).to_pandas()
-    frame = (
-        data.to_dataframe() if hasattr(data, "data_vars") else data.to_dataframe(data.name or "")
-    )
+    else:
+        frame = data.to_dataframe(data.name or "")
     coordinates = [name for name in frame.columns if name in data.coords]
     return frame.set_index(coordinates, append=True) if coordinates else frame
 
 
-def _is_record(one: Any) -> bool:
-    return isinstance(one, dict) and not any(np.ndim(cell) for cell in one.values())
+def _polars_table(data: Any) -> Table | None:
+    frame = data.collect() if hasattr(data, "collect") else data
+    if not hasattr(frame, "get_columns"):  # it is one series
+        return None
+    return table_of([(column.name, cells_of(column)) for column in frame.get_columns()], first=True)
+
+
+def _arrow_table(data: Any) -> Table:
+    require("pandas", "data")
+    arrow_table = require("pyarrow", "data").table(data)
+    return _pandas_table(arrow_table.to_pandas(date_as_object=False))
+
+
+def _is_record(row: object) -> bool:
+    return isinstance(row, dict) and not any(np.ndim(cell) for cell in row.values())
+
+
+def _records_table(records: Sequence[Mapping[object, Cell]]) -> Table:
+    keys = dict.fromkeys(key for record in records for key in record)
+    named = [(key, cells_of([record.get(key) for record in records])) for key in keys]
+    return table_of(named, first=True)
+
+
+def _table_by_date(values_by_date: Mapping[object, Cell]) -> Table:
+    dates = cells_of(list(values_by_date))
+    values = cells_of(list(values_by_date.values()))
+    table = table_of([(None, dates), (None, values)])
+    table.columns[0].role = "index"
+    return table
 
 
 def frame_table(data: Any) -> Table | None:
@@ -198,28 +257,15 @@ def frame_table(data: Any) -> Table | None:
     if library == "pandas":
         return _pandas_table(data) if data.ndim == 2 else None
     if library == "polars":
-        frame = data.collect() if hasattr(data, "collect") else data
-        columns = frame.get_columns() if hasattr(frame, "get_columns") else None
-        return (
-            None
-            if columns is None
-            else table_of([(one.name, cells_of(one)) for one in columns], first=True)
-        )
-    if (library == "pyarrow" and hasattr(data, "schema")) or (
-        not library and hasattr(data, "__arrow_c_stream__")
-    ):
-        require("pandas", "data")
-        return _pandas_table(require("pyarrow", "data").table(data).to_pandas(date_as_object=False))
+        return _polars_table(data)
+    if library == "pyarrow":
+        return _arrow_table(data) if hasattr(data, "schema") else None
+    if hasattr(data, "__arrow_c_stream__"):
+        return _arrow_table(data)
     if isinstance(data, np.ndarray) and data.dtype.names:
-        return table_of(
-            [(name, cells_of(data[name].copy())) for name in data.dtype.names], first=True
-        )
+        return table_of([(name, cells_of(data[name])) for name in data.dtype.names], first=True)
     if isinstance(data, list | tuple) and data and all(map(_is_record, data)):
-        keys = dict.fromkeys(key for one in data for key in one)
-        return table_of(
-            [(key, cells_of([one.get(key) for one in data])) for key in keys], first=True
-        )
-    if isinstance(data, Mapping) and data and is_number(next(iter(data.values()))):  # by date
-        table = table_of([(None, cells_of(list(data))), (None, cells_of(list(data.values())))])
-        return replace(table, columns=[replace(table.columns[0], role="index"), table.columns[1]])
+        return _records_table(data)
+    if isinstance(data, Mapping) and data and is_number(next(iter(data.values()))):
+        return _table_by_date(data)
     return None

@@ -12,7 +12,7 @@ from cvgen.common.arguments import choice, integer
 from cvgen.errors import DataError, naming
 from cvgen.observations.checked import Missing, Observations, checked, in_time_order
 from cvgen.observations.columns import Column, Table, column_named
-from cvgen.observations.dataset import Dataset, arrange
+from cvgen.observations.dataset import Dataset, arrange, series_name
 from cvgen.observations.intake import sources_of
 from cvgen.observations.roles import Group
 from cvgen.observations.selecting import between
@@ -22,7 +22,7 @@ from cvgen.reading.containers import contents_of
 from cvgen.reading.delimited import text_sheet
 from cvgen.reading.foreign import refuse_foreign
 from cvgen.reading.layout import find_layout
-from cvgen.reading.sheets import MOST_ROWS
+from cvgen.reading.sheets import MOST_ROWS, Sheet
 from cvgen.reading.wide import upright
 
 _DATA = Path(cvgen_tables.__file__).with_name("data")
@@ -42,7 +42,7 @@ class Series(NamedTuple):
     @property
     def name(self) -> str | None:
         """What a result calls it."""
-        return ", ".join(filter(None, [self.column.name, self.group.label])) or None
+        return series_name(self.column, self.group)
 
     def naming(self) -> contextlib.AbstractContextManager[None]:
         """Return a context whose errors name the file, the column and the group."""
@@ -50,18 +50,20 @@ class Series(NamedTuple):
         return naming(f"{self.file.name}, column {self.column.title}{group}")
 
     def observations(
-        self, log: bool = False, diff: int = 0, start: Any = None, end: Any = None
+        self, log: bool = False, diff: int = 0, start: object = None, end: object = None
     ) -> Observations:
         """Return the series in time order, cut, then in logs, then differenced."""
         dataset = self.file.dataset
-        given = in_time_order(dataset.series(self.column, self.group))
-        if dataset.table.is_file and hasattr(given.labels, "tolist"):
-            given = replace(given, labels=given.labels.tolist())
+        series = in_time_order(dataset.series(self.column, self.group))
+        if dataset.table.is_file and hasattr(series.labels, "tolist"):
+            series = replace(series, labels=series.labels.tolist())
         if start is not None or end is not None:
-            frequency = given.timeline.frequency if given.timeline else None
-            given = given.rows(between(replace(given, frequency=frequency), start, end))
-        found = checked(given, self.file.missing, every_period=dataset.table.is_file)
-        return (found.logarithm() if log else found).differenced(diff)
+            frequency = series.timeline.frequency if series.timeline else None
+            series = series.rows(between(replace(series, frequency=frequency), start, end))
+        series = checked(series, self.file.missing, every_period=dataset.table.is_file)
+        if log:
+            series = series.logarithm()
+        return series.differenced(diff)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,25 +76,57 @@ class DataFile:
 
     def choose(self, names: Sequence[str | int]) -> list[Series]:
         """Return the series of the named columns or, if there are none, of all with numbers."""
-        columns = self.dataset.columns
         with naming(self.name):
-            chosen = [column_named(columns, name) for name in names]
-            if not (chosen := chosen or [one for one in columns if one.numeric]):
+            named = [column_named(self.dataset.columns, name) for name in names]
+            columns = named or self.dataset.numeric_columns
+            if not columns:
                 raise DataError(
                     "it holds no column of numbers but the dates; if those are a series, name it "
                     "with --column"
                 )
-        return [Series(self, one, group) for one in chosen for group in self.dataset.groups]
+        return [Series(self, column, group) for column in columns for group in self.dataset.groups]
 
 
-def _frame_table(data: Any) -> Table:
-    if len(sources := sources_of(data)) != 1 or not isinstance(table := sources[0].held, Table):
+def _frame_table(data: object) -> Table:
+    sources = sources_of(data)
+    if len(sources) != 1 or not isinstance(sources[0].data, Table):
         raise DataError("it is neither a path nor one table, such as a frame")
-    return table
+    return sources[0].data
+
+
+def _file_contents(
+    path: str, sheet: str | None, encoding: str | None, delimiter: str | None, most_rows: int
+) -> Sheet | Table:
+    """Return the cells of a text file or a workbook, or the columns of a typed file."""
+    if path in EXAMPLES and not os.path.exists(path):
+        path = str(EXAMPLES[path])
+    contents = contents_of(path, sheet)
+    binary = binary_contents(contents, sheet, most_rows)
+    if binary is not None:
+        return binary
+    refuse_foreign(contents)
+    return text_sheet(contents, encoding, delimiter, most_rows)
+
+
+def _heading_line(header: int | Literal["none"] | None) -> int | None:
+    """Return the line of the headings, which is 0 if there are none, and None if it is unknown."""
+    if header is None:
+        return None
+    if header == "none" or not header:
+        return 0
+    return integer("header", header, 1, MOST_ROWS, ", or 'none'")
+
+
+def _source_name(path: object) -> str:
+    """Return what an error calls a file or a frame."""
+    if not isinstance(path, str | os.PathLike):
+        return "the data"
+    name = os.fspath(path)
+    return "stdin" if name == "-" else name
 
 
 def open_data(
-    path: Any,
+    path: object,
     columns: Sequence[str | int] = (),
     *,
     by: str | int | Sequence[str | int] = (),
@@ -108,32 +142,26 @@ def open_data(
     skip_blank_rows: bool = False,
 ) -> DataFile:
     """Read a file's table; the options are those of `read`."""
-    by = [by] if isinstance(by, str | int) else by
+    if isinstance(by, str | int):
+        by = [by]
     missing = choice("missing", missing, ("refuse", "drop"))
-    mark = decimal and choice("decimal", decimal, (".", ","))
-    order = date_order and choice("date_order", date_order, DATE_ORDERS)
-    line = (
-        0 if header == "none" else header and integer("header", header, 1, MOST_ROWS, ", or 'none'")
-    )
-    if not isinstance(path, str | os.PathLike):
-        with naming("the data"):
-            return DataFile(
-                "the data",
-                arrange(_frame_table(path), columns, by, index, order, frequency, mark),
-                missing,
-            )
-    name, most_rows = os.fspath(path), MOST_ROWS * (3 if by else 1)
-    source = str(EXAMPLES[name]) if name in EXAMPLES and not os.path.exists(name) else name
-    with naming(name := "stdin" if name == "-" else name):
-        contents = contents_of(source, sheet)
-        if (table := binary_contents(contents, sheet, most_rows)) is None:
-            refuse_foreign(contents)
-            table = text_sheet(contents, encoding, delimiter, most_rows)
-        if not isinstance(table, Table):
-            cells = table if line is None else replace(table, heading=line)
-            cells = upright(cells, order) if index is None and line != 0 and not by else cells
+    mark = choice("decimal", decimal, (".", ",")) if decimal else None
+    order = choice("date_order", date_order, DATE_ORDERS) if date_order else None
+    heading = _heading_line(header)
+    name = _source_name(path)
+    with naming(name):
+        if isinstance(path, str | os.PathLike):
+            most_rows = 3 * MOST_ROWS if by else MOST_ROWS  # a long table holds several series
+            table = _file_contents(os.fspath(path), sheet, encoding, delimiter, most_rows)
+        else:
+            table = _frame_table(path)
+        if isinstance(table, Sheet):
+            cells = replace(table, heading=heading)
+            if index is None and heading != 0 and not by:
+                cells = upright(cells, order)
             table = find_layout(cells, skip_blank_rows or missing == "drop")
-        return DataFile(name, arrange(table, columns, by, index, order, frequency, mark), missing)
+        dataset = arrange(table, columns, by, index, order, frequency, mark)
+    return DataFile(name=name, dataset=dataset, missing=missing)
 
 
 @overload
@@ -186,15 +214,19 @@ def read(path: Any, column: str | int | None = None, *, log: bool = False, **opt
     """
     columns = [] if column is None else [column]
     cut = {key: options.pop(key) for key in ("diff", "start", "end") if key in options}
-    data, found = open_data(path, columns, **options), {}
-    chosen = data.choose(columns)
-    if len(chosen) > len(data.dataset.groups):
-        names = ", ".join(one.column.title for one in chosen[:: len(data.dataset.groups)][:40])
-        raise DataError(f"{data.name} holds several series: choose a column among {names}")
+    file = open_data(path, columns, **options)
+    chosen = file.choose(columns)
+    group_count = len(file.dataset.groups)
+    if len(chosen) > group_count:
+        names = ", ".join(series.column.title for series in chosen[::group_count][:40])
+        raise DataError(f"{file.name} holds several series: choose a column among {names}")
+    by_group = {}
     for series in chosen:
         with series.naming():
-            found[series.group.label] = series.observations(log, **cut)
-    return found.get(None, found)
+            by_group[series.group.label] = series.observations(log, **cut)
+    if None in by_group:  # the label of all the rows, when there are no groups
+        return by_group[None]
+    return by_group
 
 
 def example(column: str, ending: Literal[1970, 1988] = 1970) -> Observations:
