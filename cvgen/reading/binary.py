@@ -1,8 +1,7 @@
-"""xlsx, xls, Stata and Parquet files, each through its library."""
+"""Binary formats: which one a file has, and the typed tables of Stata and Parquet."""
 
 import io
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -16,67 +15,79 @@ from cvgen.reading.containers import MOST_BYTES, too_large
 from cvgen.reading.sheets import Sheet, check_size
 from cvgen.reading.workbooks import xls_sheet, xlsx_sheet
 
+_SIGNATURES = {
+    "xlsx": rb"PK\x03\x04",
+    "xls": rb"\xd0\xcf\x11\xe0",
+    "Parquet": rb"PAR1\x15",
+    "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",
+}
+
+
+def _with_text_labels(dates: Timeline) -> Timeline:
+    """Return dates whose labels are text, as those of any other file are, and not pandas'."""
+    if dates.clock is not None and dates.instants is None:
+        return replace(dates, labels=from_moments(dates.clock.view("M8[us]")).labels)
+    return replace(dates, labels=np.array(dates.labels.astype(str)))
+
 
 def _typed_table(frame: Any, most_rows: int) -> Table:
-    """Return a frame's typed columns, with those of its index. Labels of dates are text."""
-    check_size(len(frame), frame.size, most_rows)
+    """Return a pandas frame's typed columns, with those of its index."""
+    check_size(most_rows, rows=len(frame), cells=frame.size)
     frame = frame.reset_index(drop=index_of(frame) is None, allow_duplicates=True)
-    table: Any = frame_table(frame)
+    table = frame_table(frame)
+    assert table is not None
     for column in table.columns:
-        if isinstance(cells := column.cells, Timeline):
-            plain = cells.clock is not None and cells.instants is None
-            labels = (
-                from_moments(cells.clock.view("M8[us]")).labels
-                if plain
-                else np.array(cells.labels.astype(str))
-            )
-            column.cells = replace(cells, labels=labels)
-        elif getattr(cells, "dtype", None) == np.float32:  # 0.1 was meant, not 0.100000001
-            column.cells = cells.astype(str).astype(np.float64)
+        cells = column.cells
+        if isinstance(cells, Timeline):
+            column.cells = _with_text_labels(cells)
+        elif isinstance(cells, np.ndarray) and cells.dtype == np.float32:
+            column.cells = cells.astype(str).astype(np.float64)  # 0.1 was meant, not 0.100000001
     return replace(table, lines=range(1, len(frame) + 1), line_word="row", is_file=True)
 
 
-def _stata(contents: bytes, _: str | None, most_rows: int) -> Table:
+def _stata_table(contents: bytes, most_rows: int) -> Table:
     """Read the numbers, and show each by its value label if it has one, as Stata does."""
     pandas = require("pandas", "data")
     with pandas.read_stata(io.BytesIO(contents), convert_categoricals=False, iterator=True) as file:
         table = _typed_table(file.read(), most_rows)
-        labels = file.value_labels()
-        names = getattr(
-            file, "_lbllist", [one.name for one in table.columns]
-        )  # pandas keeps it private
-    for column, name in zip(table.columns, names, strict=True):
-        if name in labels and isinstance(column.cells, np.ndarray):
-            shown = [labels[name].get(code, code) for code in column.listed]
-            column.cells, column.codes = shown, column.cells
+        label_sets = file.value_labels()
+        # pandas keeps private which set each column uses. Mostly it has the column's name.
+        set_names = getattr(file, "_lbllist", [column.name for column in table.columns])
+    for column, set_name in zip(table.columns, set_names, strict=True):
+        if set_name in label_sets and isinstance(column.cells, np.ndarray):
+            labels = label_sets[set_name]
+            column.codes = column.cells
+            column.cells = [labels.get(code, code) for code in column.listed]
     return table
 
 
-def _parquet(contents: bytes, _: str | None, most_rows: int) -> Table:
+def _parquet_table(contents: bytes, most_rows: int) -> Table:
     pandas = require("pandas", "data")
     about = require("pyarrow.parquet", "data").ParquetFile(io.BytesIO(contents)).metadata
-    check_size(about.num_rows, about.num_rows * about.num_columns, most_rows)
-    if sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)) > MOST_BYTES:
-        raise too_large(True)
-    return _typed_table(
-        pandas.read_parquet(io.BytesIO(contents), "pyarrow", use_threads=False), most_rows
-    )
+    check_size(most_rows, rows=about.num_rows, cells=about.num_rows * about.num_columns)
+    row_groups = map(about.row_group, range(about.num_row_groups))
+    if sum(group.total_byte_size for group in row_groups) > MOST_BYTES:
+        raise too_large(unpacked=True)
+    frame = pandas.read_parquet(io.BytesIO(contents), "pyarrow", use_threads=False)
+    return _typed_table(frame, most_rows)
 
 
-_FORMATS: dict[bytes, tuple[str, Callable[[bytes, str | None, int], Sheet | Table]]] = {
-    rb"PK\x03\x04": ("xlsx", xlsx_sheet),
-    rb"\xd0\xcf\x11\xe0": ("xls", xls_sheet),
-    rb"PAR1\x15": ("Parquet", _parquet),
-    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("Stata", _stata),
-}
+def _read_as(name: str, contents: bytes, sheet: str | None, most_rows: int) -> Sheet | Table:
+    if name == "xlsx":
+        return xlsx_sheet(contents, sheet, most_rows)
+    if name == "xls":
+        return xls_sheet(contents, sheet)
+    if name == "Parquet":
+        return _parquet_table(contents, most_rows)
+    return _stata_table(contents, most_rows)
 
 
 def binary_contents(contents: bytes, sheet: str | None, most_rows: int) -> Sheet | Table | None:
     """Read contents that start as one of these formats does, whatever the file's name."""
-    for signature, (name, reader) in _FORMATS.items():
+    for name, signature in _SIGNATURES.items():
         if re.match(signature, contents):
             try:
-                return reader(contents, sheet, most_rows)
+                return _read_as(name, contents, sheet, most_rows)
             except (CvgenError, MemoryError):
                 raise
             except Exception as error:  # these readers raise anything at all on a damaged file

@@ -8,6 +8,7 @@ import re
 import sys
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,15 +16,19 @@ from cvgen.errors import DataError, not_allowed
 from cvgen.reading.foreign import refuse_foreign_archive
 
 MOST_BYTES = 200 * 2**20
-_OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh91AY": bz2.open, b"\xfd7zXZ": lzma.open}
+_OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
 _DAMAGED = OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError
 _NOT_DATA = re.compile(r"(^|/)(__MACOSX/|\.|meta ?data|read ?me|licen[cs]e)|\.pdf$", re.IGNORECASE)
 
 
 def too_large(unpacked: bool) -> DataError:
     """Return the error for contents past the limit."""
-    size = f"larger than {MOST_BYTES >> 20} MB{' once unpacked' * unpacked}"
-    return DataError(f"it is {size}, the most that is read")
+    when = " once unpacked" if unpacked else ""
+    return DataError(f"it is larger than {MOST_BYTES >> 20} MB{when}, the most that is read")
 
 
 def _limited(stream: IO[bytes], unpacked: bool) -> bytes:
@@ -34,33 +39,37 @@ def _limited(stream: IO[bytes], unpacked: bool) -> bytes:
 
 
 def _member(archive: zipfile.ZipFile, wanted: str | None) -> str:
-    names = [one.filename for one in archive.infolist() if not one.is_dir()]
-    chosen = [name for name in names if wanted in (name, Path(name).name, Path(name).stem)]
-    chosen = chosen or [name for name in names if not _NOT_DATA.search(name)] or names
+    """Return the name of the file that is wanted, or else of the only one that may be data."""
+    names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
+    named = [name for name in names if wanted in (name, Path(name).name, Path(name).stem)]
+    likely = [name for name in names if not _NOT_DATA.search(name)]
+    chosen = named or likely or names
     if len(chosen) == 1:
         return chosen[0]
     listed = ", ".join(map(repr, chosen[:20]))
     if wanted is not None:
         raise not_allowed("sheet", wanted, f"one of {listed}")
-    raise DataError(
-        f"it holds several files: choose among {listed} with --sheet" if chosen else "it is empty"
-    )
+    if not chosen:
+        raise DataError("it is empty")
+    raise DataError(f"it holds several files: choose among {listed} with --sheet")
 
 
 def _unpacked(contents: bytes, member: str | None) -> bytes:
+    """Undo one layer of compression, if there is one. A workbook stays the zip that it is."""
     for signature, opener in _OPENERS.items():
         if contents.startswith(signature):
             with opener(io.BytesIO(contents)) as stream:
-                return _limited(stream, True)
+                return _limited(stream, unpacked=True)
     if not contents.startswith(b"PK\x03\x04"):
         return contents
     with zipfile.ZipFile(io.BytesIO(contents)) as archive:
         refuse_foreign_archive(archive.namelist())
-        if "[Content_Types].xml" not in archive.namelist():
+        is_workbook = "[Content_Types].xml" in archive.namelist()
+        if not is_workbook:
             with archive.open(_member(archive, member)) as stream:
-                return _limited(stream, True)
-        if sum(one.file_size for one in archive.infolist()) > MOST_BYTES:
-            raise too_large(True)
+                return _limited(stream, unpacked=True)
+        if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
+            raise too_large(unpacked=True)
     return contents
 
 
@@ -68,10 +77,10 @@ def contents_of(path: str, member: str | None) -> bytes:
     """Return the bytes of a file, or of stdin for "-". `member` chooses among a zip's files."""
     try:
         if path == "-":
-            contents = _limited(sys.stdin.buffer, False)
+            contents = _limited(sys.stdin.buffer, unpacked=False)
         else:
             with Path(path).expanduser().open("rb") as file:
-                contents = _limited(file, False)
+                contents = _limited(file, unpacked=False)
     except OSError as error:
         raise DataError(error.strerror or str(error)) from error
     try:

@@ -7,12 +7,15 @@ import itertools
 import re
 from collections import Counter
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 from cvgen.errors import DataError, not_allowed, require
 from cvgen.observations.numerals import is_missing, looks_like_number
 from cvgen.observations.spellings import looks_like_date
-from cvgen.reading.sheets import Sheet, check_size
+from cvgen.reading.sheets import Row, Sheet, check_size
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,30 +23,39 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DELIMITERS = ("\t", ";", ",", "|", " ")
-_NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
+_DELIMITERS = ("\t", ";", ",", "|", " ")  # from the least likely to be part of a cell to the most
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
+_UNSPLIT_NUMBERS = re.compile(r"\d[,;\t|]|[;\t|][-$€£]?\d|\d \s*-?\d")
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]")
+
+
+def _evident_encoding(contents: bytes) -> str | None:
+    """Return the encoding that a byte-order mark shows, or the zero bytes of UTF-16."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if contents.startswith(mark):
+            return encoding
+    start = contents[:400]
+    if start.count(0) <= len(start) // 4:
+        return None
+    return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
 
 
 def _decode(contents: bytes, encoding: str | None) -> str:
-    marked = [name for mark, name in _BYTE_ORDER_MARKS if contents.startswith(mark)]
-    if contents[:400].count(0) > len(contents[:400]) // 4:  # UTF-16 with no mark
-        marked.append(
-            "utf-16-le" if contents[1:400:2].count(0) > contents[:400:2].count(0) else "utf-16-be"
-        )
+    encoding = encoding or _evident_encoding(contents)
     try:
-        return contents.decode(encoding or (marked or ["utf-8"])[0])
+        return contents.decode(encoding or "utf-8")
     except (UnicodeError, LookupError) as error:
-        if encoding or marked:
-            raise DataError(f"it is not text in {encoding or marked[0]}: set --encoding") from error
+        if encoding:
+            raise DataError(f"it is not text in {encoding}: set --encoding") from error
     # Detection is unreliable on a few accented letters among digits, which are mostly Western.
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", contents):
+    if not _NOT_WESTERN.search(contents):
         return contents.decode("cp1252")
     lines = b"\n".join(line for line in contents[: 2**20].splitlines() if not line.isascii())
     guess = require("charset_normalizer", "data").from_bytes(lines).best()
     return contents.decode(guess.encoding if guess else "cp1252", "replace")
 
 
-def _reader(lines: list[str], delimiter: str) -> Any:
+def _reader(lines: list[str], delimiter: str) -> "Reader":
     if delimiter == " ":
         lines = [line.strip(" \t").replace("\t", " ").replace(" \n", "\n") for line in lines]
     return csv.reader(lines, delimiter=delimiter or "\0", skipinitialspace=True)
@@ -67,68 +79,95 @@ def _holds_data(lines: list[str], delimiter: str, width: int) -> bool:
 
 def _spanning_rows(lines: list[str], delimiter: str) -> Sheet:
     """Split text in which a quoted cell spans lines. Refuse one that spans what looks like data."""
-    reader, line = _reader([line + "\n" for line in lines], delimiter), 0
-    rows: list[tuple[str, ...]] = []
+    reader = _reader([line + "\n" for line in lines], delimiter)
+    rows: list[Row] = []
+    start = 0  # of the next row, among the lines
     try:
         for row in reader:
-            spanned = lines[line + 1 : reader.line_num]
-            # After a cell that closes properly, the rest of its last line is this row's own.
-            hidden = [*spanned[:-1][:5], *(last.split('"')[0] for last in spanned[-1:])]
-            if hidden and _holds_data(hidden, delimiter, len(_split([lines[line]], delimiter)[0])):
-                raise _unclosed_quote(line + 1)
-            rows += [tuple(" ".join(cell.split()) for cell in row), *[()] * len(spanned)]
-            line = reader.line_num
+            spanned = lines[start + 1 : reader.line_num]
+            if spanned:
+                # After a cell that closes properly, the rest of its last line is this row's own.
+                hidden = [*spanned[:-1][:5], spanned[-1].split('"')[0]]
+                (first_cells,) = _split([lines[start]], delimiter)
+                if _holds_data(hidden, delimiter, len(first_cells)):
+                    raise _unclosed_quote(start + 1)
+            rows.append(tuple(" ".join(cell.split()) for cell in row))
+            rows += [()] * len(spanned)  # so that later rows keep the numbers of their lines
+            start = reader.line_num
     except csv.Error:  # the cell has grown past the parser's limit
-        raise _unclosed_quote(line + 1) from None
+        raise _unclosed_quote(start + 1) from None
     return Sheet.of(rows)
 
 
 def _is_padded(text: str, delimiter: str) -> bool:
-    """Tell whether any cell may need stripping."""
-    quoted = ['" ', ' "'] if '"' in text else []
-    edges = [f" {delimiter}", " \n", *quoted, *{"\t", "\f", "\v"} - {delimiter}]
-    unusual = not text.isascii() and re.search(r"[^\S \n\t]", text)
-    return bool(unusual) or text.endswith(" ") or any(edge in text for edge in edges)
+    """Tell whether any cell may need stripping, which is quicker than stripping them all."""
+    if text.endswith(" "):
+        return True
+    if not text.isascii() and re.search(r"[^\S \n\t]", text):
+        return True
+    paddings = [f" {delimiter}", " \n"]
+    paddings += [space for space in "\t\f\v" if space != delimiter]
+    if '"' in text:
+        paddings += ['" ', ' "']
+    return any(padding in text for padding in paddings)
 
 
-def _sheet(lines: list[str], delimiter: str, padded: bool) -> Sheet:
+def _sheet(lines: list[str], delimiter: str, is_padded: bool) -> Sheet:
     with contextlib.suppress(csv.Error):
-        rows: list[Any] = list(map(tuple, _reader(lines, delimiter)))
-        rows = [tuple(map(str.strip, row)) for row in rows] if padded else rows
+        rows = list(map(tuple, _reader(lines, delimiter)))
+        if is_padded:
+            rows = [tuple(map(str.strip, row)) for row in rows]
         if len(rows) == len(lines):
             return Sheet.of(rows)
     return _spanning_rows(lines, delimiter)
 
 
-def _merit(rows: list[list[str]]) -> tuple[float, int]:
-    """Return the share of rows that are regular and readable when split so, and their width."""
-    rows = [row for row in rows if any(row)]
-    widths = Counter(len(row) for row in rows if any(map(looks_like_number, row)))
-    width = max(widths, key=lambda one: (widths[one], one), default=0)
-    readable = [
-        [
-            looks_like_number(cell)
-            or looks_like_date(cell)
-            or is_missing(cell)
-            or not re.search(r"\d[,;\t|]|[;\t|][-$€£]?\d|\d \s*-?\d", cell)
-            for cell in row
-        ]
-        for row in rows
-        if len(row) == width and any(map(looks_like_number, row))
-    ]
-    return sum(map(all, readable)) / max(len(rows), 1), width
+class _Merit(NamedTuple):
+    """The usual number of cells under a delimiter, and the share of rows that it splits well."""
+
+    width: int
+    share: float
+
+
+def _is_one_cell(cell: str) -> bool:
+    """Tell whether a cell is plausible, and not several numbers that were left together."""
+    if looks_like_number(cell) or looks_like_date(cell) or is_missing(cell):
+        return True
+    return not _UNSPLIT_NUMBERS.search(cell)
+
+
+def _merit(sample: list[str], delimiter: str) -> _Merit:
+    rows = [row for row in _split(sample, delimiter) if any(row)]
+    with_numbers = [row for row in rows if any(map(looks_like_number, row))]
+    if not with_numbers:
+        return _Merit(width=0, share=0.0)
+    counts = Counter(map(len, with_numbers))
+    usual = max(counts, key=lambda width: (counts[width], width))
+    well_split = [row for row in with_numbers if len(row) == usual and all(map(_is_one_cell, row))]
+    return _Merit(width=usual, share=len(well_split) / len(rows))
 
 
 def _choose_delimiter(lines: list[str]) -> str:
-    sample = lines[:60] + lines[max(60, len(lines) - 200) :]
-    merits = {delimiter: _merit(_split(sample, delimiter)) for delimiter in (*_DELIMITERS, "")}
-    best = max(share for share, _ in merits.values())
-    usable = [one for one in _DELIMITERS if merits[one][1] > 1 and merits[one][0] >= 0.8 * best]
-    if not usable:
-        return ""
-    if usable[0] in ", " and merits[""][0] >= 0.8 * best:
-        return _comma_or_one_column(sample, usable[0], merits[usable[0]][1])
-    return usable[0]
+    """Return the delimiter of a text, or "" if it has one column."""
+    sample = lines[:60] + lines[max(60, len(lines) - 200) :]  # the end is past any long preamble
+    merits = {delimiter: _merit(sample, delimiter) for delimiter in (*_DELIMITERS, "")}
+    # Titles and footnotes may happen to suit a wrong delimiter, so near the best is good enough.
+    enough = 0.8 * max(merit.share for merit in merits.values())
+    for delimiter in _DELIMITERS:
+        merit = merits[delimiter]
+        if merit.width > 1 and merit.share >= enough:
+            if delimiter in (",", " ") and merits[""].share >= enough:
+                return _comma_or_one_column(sample, delimiter, merit.width)
+            return delimiter
+    return ""
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    """Tell whether cells are whole numbers that go up by one, or down by one."""
+    if not all(cell.isdecimal() for cell in cells):
+        return False
+    steps = {int(later) - int(earlier) for earlier, later in itertools.pairwise(cells)}
+    return steps in ({1}, {-1})
 
 
 def _comma_or_one_column(sample: list[str], delimiter: str, width: int) -> str:
@@ -137,15 +176,29 @@ def _comma_or_one_column(sample: list[str], delimiter: str, width: int) -> str:
     headings = list(itertools.takewhile(lambda row: not looks_like_number(row[0]), rows))
     if headings:
         return delimiter if len(headings[-1]) == width and delimiter == "," else ""
-    firsts = [int(row[0]) for row in rows if row[0].isdecimal()]
-    if len(firsts) == len(rows) and {b - a for a, b in itertools.pairwise(firsts)} in ({1}, {-1}):
+    if _counts_rows([row[0] for row in rows]):
         return delimiter
-    if any(len(row) != width for row in rows) or any(re.match(r"0\d", row[-1]) for row in rows):
+    is_ragged = any(len(row) != width for row in rows)
+    has_leading_zero = any(re.match(r"0\d", row[-1]) for row in rows)  # as decimals have
+    if is_ragged or has_leading_zero:
         return ""
     raise DataError(
         f"a line such as {delimiter.join(rows[0])!r} may be one number or several cells, and there "
         f"is no heading to tell: set --delimiter none or --delimiter {delimiter!r}"
     )
+
+
+def _delimiter(lines: list[str], given: str | None) -> str:
+    """Return the delimiter that is given, perhaps by its name, or else the one that is found."""
+    if given is None:
+        try:
+            return _choose_delimiter(lines)
+        except csv.Error as error:
+            raise DataError(f"it is not a delimited table: {error}") from error
+    delimiter = _NAMED_DELIMITERS.get(given, given)
+    if len(delimiter) > 1 or delimiter in ('"', "\n", "\r"):
+        raise not_allowed("delimiter", delimiter, "one character, 'tab', 'space' or 'none'")
+    return delimiter
 
 
 def text_sheet(
@@ -158,17 +211,16 @@ def text_sheet(
             "it is not text, Excel, Parquet or Stata data; if it is text, set --encoding"
         )
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\n")
-    check_size(max(text.count("\n") - text.count("\n\n"), text.count("\n") // 3), 0, most_rows)
+    line_ends = text.count("\n")
+    filled_lines = line_ends - text.count("\n\n")
+    check_size(most_rows, rows=max(filled_lines, line_ends // 3))  # blank lines take memory too
     lines = text.split("\n")
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)):
-        lines[0], delimiter = "", declared[1] if delimiter is None else delimiter
-    try:
-        delimiter = (
-            _choose_delimiter(lines) if delimiter is None else _NAMED.get(delimiter, delimiter)
-        )
-    except csv.Error as error:
-        raise DataError(f"it is not a delimited table: {error}") from error
-    if len(delimiter) > 1 or delimiter in ('"', "\n", "\r"):
-        raise not_allowed("delimiter", delimiter, "one character, 'tab', 'space' or 'none'")
-    check_size(0, text.count(delimiter) if delimiter.strip(" ") else 0, most_rows)
+    declaration = re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)  # as Excel reads it
+    if declaration:
+        lines[0] = ""
+        if delimiter is None:
+            delimiter = declaration[1]
+    delimiter = _delimiter(lines, delimiter)
+    if delimiter not in ("", " "):
+        check_size(most_rows, cells=text.count(delimiter))
     return replace(_sheet(lines, delimiter, _is_padded(text, delimiter)), delimiter=delimiter)

@@ -23,6 +23,7 @@ _SIGNATURES = {
     rb"%PDF-": "a PDF document",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "a 7z, RAR or Zstandard archive",
 }
+# Zip archives, by a file that each holds.
 _MEMBERS = {
     "mimetype": "an OpenDocument file",
     "xl/workbook.bin": "a binary Excel workbook (xlsb)",
@@ -49,5 +50,6 @@ def refuse_foreign(contents: bytes) -> None:
 
 def refuse_foreign_archive(members: list[str]) -> None:
     """Raise if a zip archive is the container of one of these formats."""
-    for member in (one for one in _MEMBERS if one in members):
-        raise unread(_MEMBERS[member])
+    for member, name in _MEMBERS.items():
+        if member in members:
+            raise unread(name)

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from cvgen.catalogue.parameters import MOST_NOBS
 from cvgen.errors import DataError
+from cvgen.observations.numerals import Cell
 
-Row: TypeAlias = Sequence[Any]
+Row: TypeAlias = Sequence[Cell]
 
 MOST_CELLS = 20_000_000
 MOST_ROWS = MOST_NOBS + MOST_NOBS // 10
@@ -32,22 +33,30 @@ class Sheet:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, rows: Sequence[Row], heading: int | None = None) -> "Sheet":
+    def of(cls, rows: Sequence[Row]) -> "Sheet":
         """Return the sheet of consecutive rows, some of which may be blank."""
         if all(map(any, rows)):
-            return cls(rows, range(1, len(rows) + 1), heading=heading)
-        lines = [line for line, row in enumerate(rows, 1) if row.count("") < len(row)]
-        return cls([rows[line - 1] for line in lines], lines, heading=heading)
+            return cls(rows, range(1, len(rows) + 1))
+        lines = [line for line, row in enumerate(rows, 1) if filled_count(row)]
+        return cls([rows[line - 1] for line in lines], lines)
 
 
-def check_size(rows: int, cells: int, most_rows: int) -> None:
+def filled_count(row: Row) -> int:
+    """Return the number of cells that are not blank."""
+    return len(row) - row.count("")
+
+
+def cells_at(row: Row, places: Sequence[int]) -> list[Cell]:
+    """Return a row's cells at these places, as far as it reaches."""
+    return [row[place] for place in places if place < len(row)]
+
+
+def check_size(most_rows: int, *, rows: int = 0, cells: int = 0) -> None:
     """Refuse a table past the limits."""
     if rows > most_rows:
-        limit = (
-            f"a series may have {MOST_NOBS:,} values"
-            if most_rows == MOST_ROWS
-            else "the most that is read"
-        )
+        limit = "the most that is read"
+        if most_rows == MOST_ROWS:
+            limit = f"a series may have {MOST_NOBS:,} values"
         raise DataError(f"it has more than {most_rows:,} rows: {limit}")
     if cells > MOST_CELLS:
         raise DataError(f"it has more than {MOST_CELLS:,} cells, the most that is read")
