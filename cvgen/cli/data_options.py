@@ -4,17 +4,21 @@ import collections
 import contextlib
 import dataclasses
 import functools
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import click
 
 from cvgen.cli import options as shared
 from cvgen.errors import SeriesError
+from cvgen.observations.checked import Observations
 from cvgen.observations.panel import Panel
 
 if TYPE_CHECKING:
-    from cvgen.reading.reader import Series
+    from cvgen.reading.reader import DataFile, Series
+
+_Returned = TypeVar("_Returned")
 
 _CUTS = ("log", "diff", "start", "end")
 _READING = {
@@ -48,9 +52,11 @@ data_options = shared.together(
 
 
 def attempt(
-    context: contextlib.AbstractContextManager[None], function: Any, *arguments: Any
-) -> Any:
-    """Return what a function does, or the error that names the file and the column."""
+    context: contextlib.AbstractContextManager[None],
+    function: Callable[..., _Returned],
+    *arguments: object,
+) -> _Returned | SeriesError:
+    """Return what a function returns, or the error that names the file and the column."""
     try:
         with context:
             return function(*arguments)
@@ -58,56 +64,69 @@ def attempt(
         return error
 
 
+def _in_any_file(files: list["DataFile"], column: str) -> list["Series"]:
+    """Return a column's series in each file that has it. At least one must."""
+    chosen = []
+    errors = []
+    for file in files:
+        try:
+            chosen += file.choose([column])
+        except SeriesError as error:
+            errors.append(error)
+    if len(errors) == len(files):
+        raise errors[0]
+    return chosen
+
+
 def _chosen(
-    files: tuple[str, ...],
-    columns: tuple[str, ...],
-    options: dict[str, Any],
-    needs_all: bool = True,
+    paths: Sequence[str], columns: Sequence[str], reading: dict[str, Any], from_every_file: bool
 ) -> list["Series"]:
     """Return the series of the named columns, each of which must be in one of the files."""
     from cvgen.reading.reader import open_data
 
-    opened = [open_data(file, columns, **options) for file in files]
-    if len(opened) == 1 or not columns:
-        return [one for data in opened for one in data.choose(columns)]
-    chosen = []
-    for name in columns:
-        found = [attempt(contextlib.nullcontext(), data.choose, [name]) for data in opened]
-        if all(isinstance(one, Exception) for one in found):
-            raise found[0]
-        chosen += [one for held in found if isinstance(held, list) for one in held]
-    for data in (one for one in opened if all(one is not series.file for series in chosen)):
-        if needs_all:
-            data.choose(columns)  # which says what the file lacks
+    files = [open_data(path, columns, **reading) for path in paths]
+    if len(files) == 1 or not columns:
+        return [series for file in files for series in file.choose(columns)]
+    chosen = [series for column in columns for series in _in_any_file(files, column)]
+    if from_every_file:
+        used = {series.file for series in chosen}
+        for file in files:
+            if file not in used:
+                file.choose(columns)  # which raises, and says what the file lacks
     return chosen
 
 
-def _read(chosen: list["Series"], cut: dict[str, Any]) -> list[Any]:
+def _read(chosen: list["Series"], cut: dict[str, Any]) -> list[Observations | SeriesError]:
     """Return each series or its error. A name that two files share gets its file's as well."""
-    read = [attempt(one.naming(), functools.partial(one.observations, **cut)) for one in chosen]
-    files = collections.Counter(name for name, _ in {(one.name, one.file) for one in chosen})
-    for place, one in enumerate(chosen):
-        if files[one.name] > 1 and not isinstance(read[place], Exception):
-            name = ", ".join(filter(None, [read[place].name, Path(one.file.name).stem]))
-            read[place] = dataclasses.replace(read[place], name=name)
-    return read
+    files_by_name = collections.defaultdict(set)
+    for series in chosen:
+        files_by_name[series.name].add(series.file)
+    outcomes = []
+    for series in chosen:
+        outcome = attempt(series.naming(), functools.partial(series.observations, **cut))
+        if isinstance(outcome, Observations) and len(files_by_name[series.name]) > 1:
+            name = ", ".join(filter(None, [outcome.name, Path(series.file.name).stem]))
+            outcome = dataclasses.replace(outcome, name=name)
+        outcomes.append(outcome)
+    return outcomes
 
 
 class Data(NamedTuple):
     """The chosen columns, each one's series or its error, and what to do with a gap."""
 
     chosen: list["Series"]
-    read: list[Any]
+    read: list[Observations | SeriesError]
     missing: str
-    exog: list[Any]
+    exog: list[Observations]
 
     @property
     def names(self) -> list[str]:
         """What a row calls each series."""
-        pairs = zip(self.chosen, self.read, strict=True)
-        return [
-            getattr(held, "name", None) or one.name or str(one.column.place) for one, held in pairs
-        ]
+        names = []
+        for series, outcome in zip(self.chosen, self.read, strict=True):
+            name = outcome.name if isinstance(outcome, Observations) else None
+            names.append(name or series.name or str(series.column.place))
+        return names
 
     @property
     def panel(self) -> Panel:
@@ -121,28 +140,38 @@ def split_off(given: dict[str, Any]) -> dict[str, Any]:
     return {key: given.pop(key) for key in names if key in given}
 
 
+def _regressors(chosen: list["Series"], cut: dict[str, Any]) -> list[Observations]:
+    """Return the series of --exog, which are cut to the sample but not transformed."""
+    sample = {key: value for key, value in cut.items() if key in ("start", "end")}
+    regressors = []
+    for outcome in _read(chosen, sample):
+        if isinstance(outcome, SeriesError):
+            raise outcome
+        regressors.append(outcome)
+    return regressors
+
+
 def read_data(options: dict[str, Any]) -> Data:
-    """Return the series that `split_off` names. Those of --exog are cut, but not transformed."""
-    reading: dict[str, Any] = dict(
-        options, missing="drop" if options.get("drop_missing") else "refuse"
-    )
-    files, columns, exog, _ = (
-        reading.pop(key, ()) for key in ("files", "column", "exog", "drop_missing")
-    )
+    """Return the series that the options of `split_off` name."""
+    reading = dict(options)
+    paths = reading.pop("files", ())
+    columns = reading.pop("column", ())
+    exog = reading.pop("exog", ())
     cut = {key: reading.pop(key) for key in _CUTS if key in reading}
+    reading["missing"] = "drop" if reading.pop("drop_missing", False) else "refuse"
     if reading.get("header", "").isdecimal():
         reading["header"] = int(reading["header"])
     if exog and reading.get("by"):
         raise click.UsageError("--exog cannot go with --by")
-    chosen, fixed = (
-        _chosen(files, columns, reading),
-        _chosen(files, exog, reading, False) if exog else [],
-    )
-    taken = {(one.file.name, one.column.place) for one in fixed}
-    chosen = [one for one in chosen if columns or (one.file.name, one.column.place) not in taken]
+
+    chosen = _chosen(paths, columns, reading, from_every_file=True)
+    fixed = _chosen(paths, exog, reading, from_every_file=False) if exog else []
+    if not columns:
+        taken = {(series.file.name, series.column.place) for series in fixed}
+        chosen = [
+            series for series in chosen if (series.file.name, series.column.place) not in taken
+        ]
     if not chosen:
         raise click.UsageError("--exog takes every column, and leaves none to test")
-    regressors = _read(fixed, {key: cut[key] for key in cut.keys() & {"start", "end"}})
-    for error in (one for one in regressors if isinstance(one, Exception)):
-        raise error
-    return Data(chosen, _read(chosen, cut), reading["missing"], regressors)
+    regressors = _regressors(fixed, cut)
+    return Data(chosen=chosen, read=_read(chosen, cut), missing=reading["missing"], exog=regressors)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,95 +10,155 @@ from cvgen.errors import DataError
 from cvgen.observations.columns import carried_on, names_time
 from cvgen.observations.numerals import is_missing, looks_like_number, number
 from cvgen.observations.spellings import looks_like_date
-from cvgen.reading.sheets import Row, Sheet
+from cvgen.reading.sheets import Row, Sheet, cells_at, filled_count
 
 
 def _values(rows: Sequence[Row], place: int) -> list[float]:
-    cells = (row[place] for row in rows if place < len(row))
-    read = (
-        number(cell, ".") if number(cell, ".") is not None else number(cell, ",") for cell in cells
-    )
-    return [value for value in read if value is not None]
+    """Return the numbers in one column, under either decimal mark."""
+    values = []
+    for row in rows:
+        for cell in cells_at(row, [place]):
+            value = number(cell, ".")
+            if value is None:
+                value = number(cell, ",")
+            if value is not None:
+                values.append(value)
+    return values
+
+
+def _is_far(first: float, values: list[float]) -> bool:
+    """Tell whether a number lies too far from the values below it to be one of their series."""
+    if len(values) < 3:
+        return True
+    return bool(abs(values[0] - first) > 8 * np.abs(np.diff(values)).max())
+
+
+def _are_mostly_fractions(values: list[float]) -> bool:
+    return not values or bool(np.mean([value % 1 > 0 for value in values]) >= 0.8)
 
 
 def is_numeric_heading(rows: Sequence[Row], places: list[int], headed: bool, line: int) -> bool:
     """Tell whether the first of these rows names the columns, though it holds only numbers.
 
     That is so where it leaves a column of labels blank or heads it with a word, or counts the
-    columns from 0, or lies far from whole columns of fractions. `headed` says that words are above.
+    columns from 0, or lies far from the values below it. `places` are the columns of values,
+    `headed` says that words are above, and `line` is the row's line.
     """
-    first, rest = rows[0], rows[1:]
+    first, *rest = rows
     if len(rest) < 3:
         return False
-    labelled = all(row[0] != "" for row in rest) and len(rest[0]) > 1
-    if labelled and (first[0] == "" or names_time(first[0])) and (not headed or places[0] > 0):
+    has_labels = len(rest[0]) > 1 and all(row[0] != "" for row in rest)
+    heads_labels = first[0] == "" or names_time(first[0])
+    if has_labels and heads_labels and (not headed or places[0] > 0):
         return True
-    texts = [str(first[j]) if j < len(first) else "" for j in places]
-    if headed or not all(re.fullmatch(r"\d+", text) for text in texts):
+
+    texts = list(map(str, cells_at(first, places)))
+    if headed or len(texts) < len(places) or not all(re.fullmatch(r"\d+", text) for text in texts):
         return False
-    columns = [(float(text), _values(rest, j)) for text, j in zip(texts, places, strict=True)]
-    far = [
-        len(values) < 3 or abs(values[0] - head) > 8 * np.abs(np.diff(values)).max()
-        for head, values in columns
-    ]
-    counts_columns = list(map(str, first)) == [str(j) for j in range(len(first))]
-    if all(far) or (
-        counts_columns
-        and len(first) > 1
-        and (any(far) or (not is_missing(rest[0][0]) and str(rest[0][0]) != "1"))
-    ):
+    columns = [_values(rest, place) for place in places]
+    are_far = [_is_far(float(text), values) for text, values in zip(texts, columns, strict=True)]
+    if all(are_far):
         return True
-    fractions = all(
-        np.mean([value % 1 > 0 for value in values]) >= 0.8 for _, values in columns if values
-    )
-    if fractions and (counts_columns or len(set(texts)) == len(texts) > 1):
+    counts_columns = list(map(str, first)) == [str(place) for place in range(len(first))]
+    if counts_columns and len(first) > 1:
+        # Under a row 0,1,2, a next row that starts with 1 suggests that the 0 numbers a row.
+        may_count_rows = is_missing(rest[0][0]) or str(rest[0][0]) == "1"
+        if any(are_far) or not may_count_rows:
+            return True
+    may_be_names = counts_columns or len(set(texts)) == len(texts) > 1
+    if may_be_names and all(map(_are_mostly_fractions, columns)):
         raise DataError(
             f"line {line} may hold headings or data: set --header {line} or --header none"
         )
     return False
 
 
-def _merit(row: list[str], places: list[int]) -> tuple[int, ...]:
-    """Rank a row of headings: by its different words over the values, and then by its extent."""
-    names = [row[j] for j in places if row[j] != "" and not (j == places[0] and names_time(row[j]))]
-    words = {
-        name
-        for name in names
-        if not (looks_like_number(name) or looks_like_date(name) or is_missing(name))
-    }
-    first_is_label = bool(words) and row[0] in words and len(places) > 1
-    return len(words) - first_is_label, any(map(names_time, row)), len(row) - row.count("")
+class _Merit(NamedTuple):
+    """How well a row of headings names the columns. The fields are compared in this order."""
+
+    different_words: int
+    names_the_dates: bool
+    filled_cells: int
+
+
+def _is_word(heading: str) -> bool:
+    return not (looks_like_number(heading) or looks_like_date(heading) or is_missing(heading))
+
+
+def _merit(row: list[str], places: list[int]) -> _Merit:
+    if places and names_time(row[places[0]]):
+        words = {row[place] for place in places[1:] if _is_word(row[place])}
+    else:
+        words = {row[place] for place in places if _is_word(row[place])}
+    if len(places) > 1:  # the first cell says what the row is, as "Ticker" does
+        words.discard(row[0])
+    return _Merit(
+        different_words=len(words),
+        names_the_dates=any(map(names_time, row)),
+        filled_cells=filled_count(row),
+    )
+
+
+def _rows_above(sheet: Sheet, top: int, start: int, width: int) -> list[list[str]]:
+    """Return the rows above the data as text, all of one width. There is at least one."""
+    above = [list(map(str, row)) for row in sheet.rows[top:start]]
+    if not above:
+        return [[""] * width]
+    first_data = sheet.rows[start]
+    is_one_short = len(above[-1]) == len(first_data) - 1 > 0 and first_data[-1] != ""
+    if sheet.delimiter and is_one_short:
+        above[-1].insert(0, "")  # R leaves its row names without a heading
+    width = max(width, len(above[-1]))
+    return [(row + [""] * width)[:width] for row in above]
+
+
+def _without_titles(above: list[list[str]], lines: Sequence[int]) -> list[list[str]]:
+    """Return the rows that may be headings. `lines` are theirs, and that of the first data.
+
+    A title is cut off by a blank line, or fills one cell. If all are titles, the last is kept.
+    """
+    first = 0
+    for position in range(1, len(lines) - 1):
+        if lines[position] - lines[position - 1] > lines[-1] - lines[-2]:
+            first = position
+    return [row for row in above[first:] if filled_count(row) > 1] or above[-1:]
+
+
+def _best_row(headings: list[list[str]], places: list[int]) -> list[str]:
+    best = max(headings, key=lambda row: _merit(row, places))
+    if _merit(best, places).different_words:
+        return best
+    # Only numbers head the values, so the first of the fullest rows names them.
+    return max(headings, key=lambda row: filled_count(cells_at(row, places)))
+
+
+def _distinct_names(headings: list[list[str]], places: list[int]) -> list[str]:
+    """Return the best row of headings, joined with as many others as tell the columns apart."""
+    best = _best_row(headings, places)
+    names = list(best)
+    for row in headings:
+        series_names = [names[place] for place in places if not names_time(names[place])]
+        if row is best or len(set(series_names)) == len(series_names):
+            continue
+        words = carried_on(row)
+        is_above = headings.index(row) < headings.index(best)
+        for place in places:
+            if is_above:
+                names[place] = f"{words[place]} {names[place]}".strip()
+            else:
+                names[place] = f"{names[place]} {words[place]}".strip()
+    return names
 
 
 def column_names(
     sheet: Sheet, top: int, start: int, places: list[int], width: int
 ) -> tuple[list[str], list[tuple[str, ...]]]:
     """Return each column's name, and all the headings above it, from rows `top` up to `start`."""
-    above = [list(map(str, row)) for row in sheet.rows[top:start]]
-    first = sheet.rows[start]
-    if above and sheet.delimiter and len(above[-1]) == len(first) - 1 > 0 and first[-1] != "":
-        above[-1].insert(0, "")  # R leaves its row names without a heading
-    width = max(width, len(above[-1]) if above else 0)
-    above = [(row + [""] * width)[:width] for row in above] or [[""] * width]
-    # Titles are cut off by a blank line, or fill one cell. Of several titles the last is nearest.
-    lines = sheet.lines[top : start + 1]
-    breaks = [
-        i + 1 for i in range(len(lines) - 2) if lines[i + 1] - lines[i] > lines[-1] - lines[-2]
-    ]
-    block = above[max(breaks, default=0) :]
-    block = [row for row in block if row.count("") < width - 1] or block[-1:]
-    best = max(block, key=lambda row: _merit(row, places))
-    if not _merit(best, places)[0]:  # only numbers head the values
-        best = max(block, key=lambda row: (sum(row[j] != "" for j in places), -block.index(row)))
-    names = list(best)
-    for row in block:
-        shown = [names[j] for j in places if not names_time(names[j])]
-        if len(set(shown)) < len(shown) and row is not best:
-            other, higher = carried_on(row), block.index(row) < block.index(best)
-            for j in places:
-                names[j] = " ".join([other[j], names[j]][:: 1 if higher else -1]).strip()
-    for j in range(width):  # the dates may be named in a row of their own
-        names[j] = next(
-            (row[j] for row in above if j <= places[0] and names_time(row[j])), names[j]
-        )
-    return names, [tuple(row[j] for row in above) for j in range(width)]
+    above = _rows_above(sheet, top, start, width)
+    names = _distinct_names(_without_titles(above, sheet.lines[top : start + 1]), places)
+    headings = list(zip(*above, strict=True))
+    for place in range(places[0] + 1):  # the dates may be named in a row of their own
+        time_names = list(filter(names_time, headings[place]))
+        if time_names:
+            names[place] = time_names[0]
+    return names, headings

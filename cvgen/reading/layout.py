@@ -6,9 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cvgen.common.text import counted
 from cvgen.errors import DataError
@@ -16,205 +16,297 @@ from cvgen.observations.columns import Column, Table
 from cvgen.observations.dating import is_value
 from cvgen.observations.numerals import is_missing, looks_like_number
 from cvgen.observations.spellings import looks_like_date
+from cvgen.observations.timeline import Mask
 from cvgen.reading.headings import column_names, is_numeric_heading
-from cvgen.reading.sheets import Row, Sheet
+from cvgen.reading.sheets import Row, Sheet, cells_at
 
 _INFINITIES = ("inf", "-inf", "+inf", "infinity", "-infinity")
-_DIGITS = re.compile(r"\d\d").search
+_TWO_DIGITS = re.compile(r"\d\d")
+_RULED_LINE = re.compile(r"[-_=]{4,}")
+_MISTYPED_NUMBER = re.compile(r"[-+]?\d[\d.,]*\S{0,3}")
+_LEAST_RUN = 3  # rows with values, which show that a table has begun
+_MOST_SETTINGS = 40  # rows in a list of settings above a table
+_MOST_HEADINGS = 12  # rows
+
+
+class _Extent(NamedTuple):
+    """Where a table lies: its headings start at row `top`, and its data at row `start`.
+
+    `places` are the columns that hold numbers or dates.
+    """
+
+    top: int
+    start: int
+    stop: int
+    places: list[int]
+
+
+def _has_value(row: Row) -> bool:
+    return any(map(is_value, row))
 
 
 def _value_columns(rows: Sequence[Row]) -> list[int]:
     """Return the columns that hold mostly numbers or dates, judged below any long heading."""
-    sample = rows[:: len(rows) // 100 + 1]
-    sample = [row for row in sample if any(map(is_value, row))]
-    columns = itertools.zip_longest(*sample, fillvalue="")
-    filled = [[cell for cell in column if not is_missing(cell)] for column in columns]
-    return [j for j, cells in enumerate(filled) if sum(map(is_value, cells)) * 2 > len(cells)]
+    sample = filter(_has_value, rows[:: len(rows) // 100 + 1])
+    places = []
+    for place, column in enumerate(itertools.zip_longest(*sample, fillvalue="")):
+        filled = [cell for cell in column if not is_missing(cell)]
+        if sum(map(is_value, filled)) * 2 > len(filled):
+            places.append(place)
+    return places
 
 
 def _is_data(row: Row, places: list[int]) -> bool:
     """Tell a row of data from a title, heading or footnote, by its first cell among the values."""
-    cells = [row[j] for j in places if j < len(row) and row[j] != ""]
-    if all(re.fullmatch(r"[-_=]{4,}", str(cell)) for cell in cells):  # nothing, or a ruled line
+    cells = [cell for cell in cells_at(row, places) if cell != ""]
+    if all(_RULED_LINE.fullmatch(str(cell)) for cell in cells):  # as a row with none is, too
         return False
     if row[places[0]] == "" and all(map(is_missing, cells)):  # a row of units, with no date
         return False
-    if is_missing(cells[0]):
-        return all(is_missing(cell) or is_value(cell) for cell in cells) and cells[0] not in (
-            "x",
-            "X",
-        )
-    # A mistyped number is still data, to be refused by its line and not silently dropped.
-    if isinstance(cells[0], bool) or str(cells[0]).lower() in _INFINITIES:
-        return True
-    return is_value(cells[0]) or bool(re.fullmatch(r"[-+]?\d[\d.,]*\S{0,3}", str(cells[0])))
-
-
-def _interrupts(sheet: Sheet, i: int, places: list[int]) -> bool:
-    """Tell whether a row amid data is a title or a heading. A lone word may be a mistyped value."""
-    row, lines = sheet.rows[i], sheet.lines
-    after_blank = lines[i] - lines[i - 1] > lines[i - 1] - lines[i - 2]
-    if (len(row) > 1 and _DIGITS(str(row[0])) and not after_blank) or _is_data(row, places):
+    first = cells[0]
+    if first in ("x", "X"):  # more often a heading than the mark of a missing value
         return False
-    blank_values = all(is_missing(row[j]) for j in places if j < len(row))
-    if blank_values and len(row) >= len(sheet.rows[i - 1]) and not after_blank:
-        return False  # a label with no values
-    return after_blank or (len(sheet.rows[i - 1]) > 1 and not any(map(is_value, row)))
+    if is_missing(first):
+        return all(is_missing(cell) or is_value(cell) for cell in cells)
+    # A mistyped number is still data, to be refused by its line and not silently dropped.
+    if isinstance(first, bool) or str(first).lower() in _INFINITIES:
+        return True
+    return is_value(first) or bool(_MISTYPED_NUMBER.fullmatch(str(first)))
 
 
-def _ends_in_digit(rows: Sequence[Row], place: int) -> NDArray[np.bool_]:
+def _interrupts(sheet: Sheet, position: int, places: list[int]) -> bool:
+    """Tell whether a row amid data is a title or a heading. A lone word may be a mistyped value."""
+    row = sheet.rows[position]
+    previous = sheet.rows[position - 1]
+    spacing = sheet.lines[position] - sheet.lines[position - 1]
+    is_after_blank = spacing > sheet.lines[position - 1] - sheet.lines[position - 2]
+    if is_after_blank:
+        return not _is_data(row, places)
+    may_be_dated = len(row) > 1 and _TWO_DIGITS.search(str(row[0]))
+    if may_be_dated or _is_data(row, places):
+        return False
+    is_label_alone = len(row) >= len(previous) and all(map(is_missing, cells_at(row, places)))
+    if is_label_alone:
+        return False
+    return len(previous) > 1 and not _has_value(row)
+
+
+def _ends_in_digit(rows: Sequence[Row], place: int) -> Mask:
     """Screen a column for values, quickly enough for a million rows."""
     try:
         text = "\0".join([*map(operator.itemgetter(place), rows), ""])
-    except (IndexError, TypeError):
+    except (IndexError, TypeError):  # a row is short, or a cell is not text
         text = "".join(f"{row[place] if place < len(row) else ''}\0" for row in rows)
-    codes = np.frombuffer(text.encode(errors="replace"), np.uint8)
-    return np.asarray(codes[np.flatnonzero(codes == 0) - 1] - np.uint8(ord("0")) < 10)
+    letters = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    last_letters = letters[np.flatnonzero(letters == 0) - 1]
+    return (last_letters >= ord("0")) & (last_letters <= ord("9"))
+
+
+def _end_of_first_run(rows: Sequence[Row], top: int) -> int | None:
+    """Return the row that completes the first run of rows with values."""
+    run = 0
+    for position in range(top, len(rows)):
+        run = run + 1 if _has_value(rows[position]) else 0
+        if run == _LEAST_RUN:
+            return position
+    return None
 
 
 def _end_of_table(sheet: Sheet, top: int = 0) -> int:
-    """Return the first row that interrupts three or more rows of data, or else the sheet's end."""
-    rows, run, start = sheet.rows, 0, top
-    for start in range(top, len(rows)):
-        run = run + 1 if any(map(is_value, rows[start])) else 0
-        if run >= 3:
-            break
-    places = _value_columns(rows[start - 1 : start + 1])
-    if run < 3 or not places:
+    """Return the first row that interrupts a run of data, or else the sheet's end."""
+    rows = sheet.rows
+    inside = _end_of_first_run(rows, top)
+    if inside is None:
         return len(rows)
-    lines = sheet.lines[start - 1 :]
-    suspect = ~_ends_in_digit(rows[start + 1 :], places[0])
-    if lines[-1] - lines[0] >= len(lines):
-        suspect |= np.diff(lines)[1:] > lines[1] - lines[0]
-    suspects = (start + 1 + np.flatnonzero(suspect)).tolist()
-    return next((i for i in suspects if _interrupts(sheet, i, places)), len(rows))
+    places = _value_columns(rows[inside - 1 : inside + 1])
+    if not places:
+        return len(rows)
+    # Only a row with no value in the first column, or one after a blank line, needs a close look.
+    is_suspect = ~_ends_in_digit(rows[inside + 1 :], places[0])
+    lines = sheet.lines[inside - 1 :]
+    has_blank_lines = lines[-1] - lines[0] >= len(lines)
+    if has_blank_lines:
+        spacings = np.diff(lines)
+        is_suspect |= spacings[1:] > spacings[0]
+    for position in (inside + 1 + np.flatnonzero(is_suspect)).tolist():
+        if _interrupts(sheet, position, places):
+            return position
+    return len(rows)
 
 
 def _without_page_headings(sheet: Sheet) -> Sheet:
     """Drop repeats of the first row, if the rows below them go on with new dates or labels."""
     rows = sheet.rows
-    if len(rows[0]) < 2 or any(map(is_value, rows[0])) or rows.count(rows[0]) == 1:
+    heading = rows[0]
+    if len(heading) < 2 or _has_value(heading) or rows.count(heading) == 1:
         return sheet
-    kept = [i for i, row in enumerate(rows) if not i or row != rows[0]]
-    firsts = [rows[i][0] for i in kept]
-    if len(set(firsts)) < len(firsts) or not looks_like_date(firsts[-1]):
+    kept = [position for position, row in enumerate(rows) if position == 0 or row != heading]
+    labels = [rows[position][0] for position in kept]
+    if len(set(labels)) < len(labels) or not looks_like_date(labels[-1]):
         return sheet
-    return replace(sheet, rows=[rows[i] for i in kept], lines=[sheet.lines[i] for i in kept])
+    return replace(
+        sheet,
+        rows=[rows[position] for position in kept],
+        lines=[sheet.lines[position] for position in kept],
+    )
 
 
 def _first_table(sheet: Sheet) -> tuple[int, int]:
-    """Return the rows within which the first table lies. A short list of settings is not one."""
-    start, stop = 0, _end_of_table(sheet)
-    while (
-        3 * stop < len(sheet.rows) and stop - start < 40 and not is_value(sheet.rows[stop - 1][0])
-    ):
-        if len(sheet.rows[stop - 1]) > 2 or (later := _end_of_table(sheet, stop)) - stop < 2 * (
-            stop - start
-        ):
+    """Return the rows within which the first table lies.
+
+    A short list of settings, each a word and a value, is passed over if a table at least twice as
+    long follows it.
+    """
+    start = 0
+    stop = _end_of_table(sheet)
+    while True:
+        is_short = 3 * stop < len(sheet.rows) and stop - start < _MOST_SETTINGS
+        last_row = sheet.rows[stop - 1]
+        if not is_short or len(last_row) > 2 or is_value(last_row[0]):
+            return start, stop
+        next_stop = _end_of_table(sheet, stop)
+        if next_stop - stop < 2 * (stop - start):
+            return start, stop
+        start = stop
+        stop = next_stop
+
+
+def _past_facts(rows: Sequence[Row], start: int, stop: int) -> int:
+    """Return the first row of data, past headings that hold a value, such as the day of release.
+
+    Those have a word in the column where the data have their dates.
+    """
+    words = 0
+    for row in rows[start : min(start + _MOST_HEADINGS, stop - 3)]:
+        if is_value(row[0]) or is_missing(row[0]):
             break
-        start, stop = stop, later
-    return start, stop
+        words += 1
+    return start + words if words > 1 else start
 
 
-def _left_out(sheet: Sheet, above: Sequence[int], stop: int, places: list[int]) -> list[str]:
-    """Return notes on the rows above the data that hold numbers, and on all below."""
-    word, notes = sheet.line_word, []
-    numeric = [
-        str(sheet.lines[i])
-        for i in above
-        if any(looks_like_number(sheet.rows[i][j]) for j in places if j < len(sheet.rows[i]))
-    ]
-    if numeric:
-        listed = ", ".join(numeric[:8])
-        notes.append(f"Numbers above the table were taken as headings, not data: {word} {listed}.")
-    if stop < len(sheet.rows):
-        below = sum(any(map(looks_like_number, row)) for row in sheet.rows[stop : stop + 200])
-        what = "A second table" if below >= 3 else "Text with numbers" if below else "Text"
-        notes.append(f"{what} below the table was left out, from {word} {sheet.lines[stop]}.")
-    return notes
+def _is_headed(sheet: Sheet, top: int, start: int) -> bool:
+    """Tell whether a row about as wide as the data stands close above them."""
+    if start == top:
+        return False
+    is_as_wide = len(sheet.rows[start - 1]) >= len(sheet.rows[start]) - 1
+    return is_as_wide and sheet.lines[start] - sheet.lines[start - 1] <= 2
 
 
-def _data_rows(sheet: Sheet) -> tuple[int, int, int, list[int]]:
-    """Return where the headings start, where the data start and stop, and the value columns."""
+def _extent(sheet: Sheet) -> _Extent:
     rows = sheet.rows
     if sheet.labels:
-        return 0, sheet.labels, len(rows), list(range(len(rows[0])))
-    if not sheet.heading:
-        top, end = _first_table(sheet)
-    else:
+        return _Extent(top=0, start=sheet.labels, stop=len(rows), places=list(range(len(rows[0]))))
+    if sheet.heading:
         top = sum(line < sheet.heading for line in sheet.lines)
-        end = _end_of_table(sheet, top + 1)
-    least = top + bool(sheet.heading)
-    places = _value_columns(rows[least:end])
-    start = next((i for i in range(least, end) if _is_data(rows[i], places)), None)
+        earliest = top + 1
+        end = _end_of_table(sheet, earliest)
+    else:
+        top, end = _first_table(sheet)
+        earliest = top
+    places = _value_columns(rows[earliest:end])
+    start = next((row for row in range(earliest, end) if _is_data(rows[row], places)), None)
     if start is None:
         raise DataError(
             "it holds no column of numbers; if it should, set --delimiter or --encoding"
         )
-    stop = next(i for i in range(end, 0, -1) if _is_data(rows[i - 1], places))
-    # Among the headings, a row may have a date or a number, such as the day of release.
-    for i in range(start + 1, min(start + 12, stop - 3)):
-        if places[0] == 0 and not any(
-            is_value(row[0]) or is_missing(row[0]) for row in rows[start : i + 1]
-        ):
-            start = i + 1
-    headed = (
-        start > top
-        and len(rows[start - 1]) >= len(rows[start]) - 1
-        and sheet.lines[start - 1] + 2 >= sheet.lines[start]
-    )
-    if sheet.heading is None and is_numeric_heading(
-        rows[start : min(stop, start + 200)], places, headed, sheet.lines[start]
-    ):
-        start += 1
-    return top, start, stop, places
+    stop = end
+    while not _is_data(rows[stop - 1], places):
+        stop -= 1
+    if places[0] == 0:
+        start = _past_facts(rows, start, stop)
+    if sheet.heading is None:
+        first_rows = rows[start : min(stop, start + 200)]
+        headed = _is_headed(sheet, top, start)
+        if is_numeric_heading(first_rows, places, headed, sheet.lines[start]):
+            start += 1
+    return _Extent(top=top, start=start, stop=stop, places=places)
 
 
-def _require_aligned(sheet: Sheet, rows: Sequence[Row], lines: Sequence[int]) -> None:
+def _left_out(sheet: Sheet, extent: _Extent) -> list[str]:
+    """Return notes on the rows above the data that hold numbers, and on all below."""
+    notes = []
+    lines_with_numbers = []
+    for position in range(sheet.labels, extent.start):
+        line = sheet.lines[position]
+        cells = cells_at(sheet.rows[position], extent.places)
+        if line != sheet.heading and any(map(looks_like_number, cells)):
+            lines_with_numbers.append(str(line))
+    if lines_with_numbers:
+        listed = f"{sheet.line_word} {', '.join(lines_with_numbers[:8])}"
+        notes.append(f"Numbers above the table were taken as headings, not data: {listed}.")
+
+    below = sheet.rows[extent.stop : extent.stop + 200]
+    if below:
+        with_numbers = sum(any(map(looks_like_number, row)) for row in below)
+        if with_numbers >= _LEAST_RUN:
+            what = "A second table"
+        elif with_numbers:
+            what = "Text with numbers"
+        else:
+            what = "Text"
+        first_line = f"{sheet.line_word} {sheet.lines[extent.stop]}"
+        notes.append(f"{what} below the table was left out, from {first_line}.")
+    return notes
+
+
+def _require_aligned(rows: Sequence[Row], lines: Sequence[int], delimiter: str) -> None:
     """Refuse rows whose cells may have slipped into other columns."""
     widths = Counter(map(len, rows))
-    usual = widths.most_common(1)[0][0]
-    for line, row in zip(lines, rows, strict=True) if len(widths) > 1 and sheet.delimiter else ():
-        if any(cell != "" for cell in row[usual:]) or (sheet.delimiter == " " and len(row) < usual):
+    if len(widths) == 1 or not delimiter:
+        return
+    usual, _ = widths.most_common(1)[0]
+    for line, row in zip(lines, rows, strict=True):
+        has_more = any(cell != "" for cell in row[usual:])
+        hides_a_blank = delimiter == " " and len(row) < usual
+        if has_more or hides_a_blank:
             raise DataError(
                 f"line {line} has {counted(len(row), 'cell')} where most have {usual}: quote "
-                f"numbers that hold {sheet.delimiter!r}, mark missing values, or set --delimiter"
+                f"numbers that hold {delimiter!r}, mark missing values, or set --delimiter"
             )
 
 
 def _require_no_blank_line(lines: Sequence[int]) -> None:
-    steps = {b - a for a, b in itertools.pairwise(lines)}
-    if len(steps) > 1:  # a blank after every line is only padding
-        blank = next(a + 1 for a, b in itertools.pairwise(lines) if b > a + 1)
-        raise DataError(
-            f"line {blank} is blank, which with no dates may be a gap inside the series: "
-            "pass --skip-blank-rows if it is only spacing"
-        )
+    spacings = {later - earlier for earlier, later in itertools.pairwise(lines)}
+    if len(spacings) <= 1:  # a blank after every line is only padding
+        return
+    for earlier, later in itertools.pairwise(lines):
+        if later > earlier + 1:
+            raise DataError(
+                f"line {earlier + 1} is blank, which with no dates may be a gap inside the series: "
+                "pass --skip-blank-rows if it is only spacing"
+            )
+
+
+def _columns(sheet: Sheet, extent: _Extent, rows: Sequence[Row]) -> list[Column]:
+    width = max(map(len, rows))
+    names, headings = column_names(sheet, extent.top, extent.start, extent.places, width)
+    if min(map(len, rows)) < width:
+        rows = [(*row, *[""] * (width - len(row))) for row in rows]
+    columns = []
+    for place, name in enumerate(names):
+        cells = list(map(operator.itemgetter(place), rows)) if place < width else [""] * len(rows)
+        columns.append(Column(place=place + 1, name=name, cells=cells, headings=headings[place]))
+    columns[0].role = "first"
+    return columns
 
 
 def find_layout(sheet: Sheet, skip_blank_rows: bool) -> Table:
     """Return the first table among a sheet's titles, blank rows and footnotes."""
     if not sheet.rows:
         raise DataError("it holds no column of numbers: it is empty")
-    sheet = sheet if sheet.labels else _without_page_headings(sheet)
-    top, start, stop, places = _data_rows(sheet)
-    rows, lines = sheet.rows[start:stop], sheet.lines[start:stop]
-    if len(places) == 1 and not skip_blank_rows:
+    if not sheet.labels:
+        sheet = _without_page_headings(sheet)
+    extent = _extent(sheet)
+    rows = sheet.rows[extent.start : extent.stop]
+    lines = sheet.lines[extent.start : extent.stop]
+    if len(extent.places) == 1 and not skip_blank_rows:
         _require_no_blank_line(lines)
-    _require_aligned(sheet, rows, lines)
-    width = max(map(len, rows))
-    names, headings = column_names(sheet, top, start, places, width)
-    if min(map(len, rows)) < width:
-        rows = [(*row, *[""] * (width - len(row))) for row in rows]
-    columns = [
-        Column(
-            j + 1,
-            name,
-            list(map(operator.itemgetter(j), rows)) if j < width else [""] * len(rows),
-            headings[j],
-        )
-        for j, name in enumerate(names)
-    ]
-    above = [i for i in range(sheet.labels, start) if sheet.lines[i] != sheet.heading]
-    columns[0].role, notes = "first", (*sheet.notes, *_left_out(sheet, above, stop, places))
-    return Table(columns, lines, notes, sheet.line_word, is_file=True, delimiter=sheet.delimiter)
+    _require_aligned(rows, lines, sheet.delimiter)
+    return Table(
+        columns=_columns(sheet, extent, rows),
+        lines=lines,
+        notes=(*sheet.notes, *_left_out(sheet, extent)),
+        line_word=sheet.line_word,
+        is_file=True,
+        delimiter=sheet.delimiter,
+    )
