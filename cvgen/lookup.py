@@ -3,7 +3,8 @@
 import functools
 import math
 import time
-from typing import Any, Literal, TypeAlias
+from collections.abc import Callable, Iterator
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,31 +21,49 @@ from cvgen.laws.law import Law, SymmetricLaw
 from cvgen.laws.scales import REAL_LINE
 from cvgen.laws.tabulated import TabulatedLaw
 from cvgen.null_distribution import Distribution
+from cvgen.table.cells import Cell, Provenance
 from cvgen.table.coverage import find_curve
 from cvgen.table.hdf5 import TableFile, open_table
 from cvgen.version import __version__
+from cvgen_kernels.plan import Floats
 
 Method: TypeAlias = Literal["auto", "exact", "table", "simulate"]
 METHODS: tuple[Method, ...] = ("auto", "exact", "table", "simulate")
+# A user's function is compared with its table at the two nearest sizes, which matter most, and then
+# at others for a limited time, so that a slow function does not hold up every lookup.
+_ALWAYS_PROBED = 2
 _PROBING_SECONDS = 0.25
-Found: TypeAlias = tuple[Law, dict[str, Any]]
+_LONGER_THAN_ANY = 1e9  # stands for the limit, when sample sizes are compared
+
+_Items: TypeAlias = tuple[tuple[str, Any], ...]
+"""`Values` in a form that a cache can take as a key."""
+
+
+class _SourcedLaw(NamedTuple):
+    law: Law
+    provenance: Provenance
 
 
 @functools.lru_cache(maxsize=256)
-def _exact(name: str, items: tuple[tuple[str, Any], ...]) -> Found | None:
+def _exact(name: str, items: _Items) -> _SourcedLaw | None:
     law = entry_named(name).exact_law(dict(items))
     if law is None:
         return None
-    return law, {"algorithm": law.algorithm, "versions": {"cvgen": __version__}}
+    return _SourcedLaw(law, {"algorithm": law.algorithm, "versions": {"cvgen": __version__}})
 
 
 @functools.lru_cache(maxsize=256)
-def _tabulated(table: TableFile, name: str, items: tuple[tuple[str, Any], ...]) -> Found:
-    section, values = table.section(name), dict(items)
+def _tabulated(table: TableFile, name: str, items: _Items) -> _SourcedLaw:
+    section = table.section(name)
+    values = dict(items)
     curve, provenance = find_curve(section, values)
-    freedom, gaussian = section.entry.freedom(values), not process_options(values)
-    law = TabulatedLaw(curve, freedom, gaussian) if curve.steps is None else StepLaw(curve.steps)
-    return law, {"file": str(table.path), **provenance}
+    law: Law
+    if curve.steps is None:
+        freedom = section.entry.freedom(values)
+        law = TabulatedLaw(curve, freedom, gaussian=not process_options(values))
+    else:
+        law = StepLaw(curve.steps)
+    return _SourcedLaw(law, {"file": str(table.path), **provenance})
 
 
 def _simulated(entry: Entry, values: Values, **options: Any) -> Distribution:
@@ -52,37 +71,45 @@ def _simulated(entry: Entry, values: Values, **options: Any) -> Distribution:
 
     draws, provenance = simulate_cell(entry, values, **options)
     tail = entry.tail(values)
-    law = EmpiricalLaw(draws, REAL_LINE if tail == "both" else entry.scale(values))
-    size_law = EmpiricalLaw(np.abs(draws), entry.scale(values)) if tail == "both" else None
+    if tail == "both":  # the entry's scale is that of |X|
+        law = EmpiricalLaw(draws, REAL_LINE)
+        size_law = EmpiricalLaw(np.abs(draws), entry.scale(values))
+    else:
+        law = EmpiricalLaw(draws, entry.scale(values))
+        size_law = None
     return Distribution(entry.name, values, tail, "simulate", provenance, law, size_law)
 
 
 def entry_in(name: Name, table: TableFile | None) -> Entry:
     """Return a distribution's declaration. A user's statistic may be known only from a table."""
-    if table is None:
-        return entry_named(name)
-    if isinstance(name, str):
+    if table is not None and isinstance(name, str):
         name = known_name(name, table.names)
-        is_described = name in table.names and name not in CATALOGUE
-        return table.section(name).entry if is_described else entry_named(name)
+        if name in table.names and name not in CATALOGUE:
+            return table.section(name).entry
     return entry_named(name)
+
+
+def _behaviours_then_and_now(
+    behaviour: Callable[[Values, bool], Floats | None], cells: list[Cell], nobs: int | None
+) -> Iterator[tuple[Floats | None, Floats | None]]:
+    """Yield a function's outputs as each cell kept them, and as they are now; nearest T first."""
+    wanted = nobs or _LONGER_THAN_ANY
+    probed = [cell for cell in cells if cell.behaviour is not None]
+    probed.sort(key=lambda cell: abs(math.log(cell.values["nobs"] / wanted)))
+    deadline = time.monotonic() + _PROBING_SECONDS
+    for rank, cell in enumerate(probed):
+        if rank >= _ALWAYS_PROBED and time.monotonic() >= deadline:
+            return
+        yield cell.behaviour, behaviour(cell.values, False)  # these are not to be kept
 
 
 def _require_unedited(entry: Entry, table: TableFile, values: Values) -> None:
     """Refuse a table that was made with another function, by the cells that a lookup rests on."""
     if entry.behaviour is None or entry.name not in table.names:
         return
-    section, behaviour = table.section(entry.name), entry.behaviour
-    probed = [cell for cell in section.surface(values) if cell.behaviour is not None]
-    probed.sort(key=lambda cell: abs(math.log(cell.values["nobs"] / (values["nobs"] or 1e9))))
-    # The two nearest sizes matter most, and a slow function must not hold up every lookup.
-    stop = time.monotonic() + _PROBING_SECONDS
-    pairs = (
-        (cell.behaviour, behaviour(cell.values, False))
-        for place, cell in enumerate(probed)
-        if place < 2 or time.monotonic() < stop
-    )
-    if not same_function(entry.definition, section.entry.definition, pairs):
+    section = table.section(entry.name)
+    behaviours = _behaviours_then_and_now(entry.behaviour, section.surface(values), values["nobs"])
+    if not same_function(entry.definition, section.entry.definition, behaviours):
         raise StatisticError(
             f"{table.path} was made before {entry.name} was edited: generate it again or, if the "
             f"distribution is the same, look it up by the name {entry.name!r}"
@@ -134,17 +161,21 @@ def distribution(
     """
     method = choice("method", method, METHODS)
     table = None if tables is None else open_table(tables)
+    # Simulation needs the function itself, and a table has only its description.
     entry = entry_in(name, None if method == "simulate" else table)
     values = entry.resolve(parameters)
     given = {"replications": replications, "seed": seed, "backend": backend, "threads": threads}
     options = {option: value for option, value in given.items() if value is not None}
-    if method == "simulate" or (method == "auto" and entry.definition and table is None):
+    if method == "simulate":
         return _simulated(entry, values, **options)
-    if method == "auto" and entry.simulates and table is None:
-        try:
-            return looked_up(entry, values, method)
-        except NotCoveredError:
+    if method == "auto" and table is None:
+        if entry.definition:  # a user's statistic is not in the shipped table
             return _simulated(entry, values, **options)
+        if entry.simulates:
+            try:
+                return looked_up(entry, values, method)
+            except NotCoveredError:
+                return _simulated(entry, values, **options)
     if options:
         raise ParameterError(f"{', '.join(options)} applies only with method='simulate'")
     if table is not None:
@@ -155,17 +186,29 @@ def distribution(
 def looked_up(
     entry: Entry, values: Values, method: str, table: TableFile | None = None
 ) -> Distribution:
-    """Return the exact or tabulated distribution of values that are resolved."""
-    name, items = entry.name, tuple(values.items())
-    exact = None if method == "table" or entry.definition else _exact(name, items)
-    if exact is None and method == "exact":
+    """Return the exact or tabulated distribution of resolved values. It never simulates.
+
+    `method` is "auto", "exact" or "table". With no `table`, the shipped one is used.
+    """
+    items = tuple(values.items())
+    exact = None
+    if method != "table" and not entry.definition:
+        exact = _exact(entry.name, items)
+    if exact is not None:
+        method = "exact"
+        law, provenance = exact
+    elif method == "exact":
         raise NotCoveredError(
-            f'{describe(name, values)} has no exact distribution: use method="table" or "simulate"'
+            f"{describe(entry.name, values)} has no exact distribution: "
+            'use method="table" or "simulate"'
         )
-    law, provenance = exact or _tabulated(table or open_table(None), name, items)
-    method, tail = "exact" if exact else "table", entry.tail(values)
-    laws = (SymmetricLaw(law), law) if tail == "both" else (law,)
-    return Distribution(name, values, tail, method, provenance, *laws)
+    else:
+        method = "table"
+        law, provenance = _tabulated(table or open_table(None), entry.name, items)
+    tail = entry.tail(values)
+    if tail == "both":  # what was computed or tabulated is the distribution of |X|
+        return Distribution(entry.name, values, tail, method, provenance, SymmetricLaw(law), law)
+    return Distribution(entry.name, values, tail, method, provenance, law)
 
 
 def pvalue(name: Name, x: ArrayLike, **keywords: Any) -> Any:
