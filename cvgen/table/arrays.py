@@ -29,7 +29,7 @@ _ROUNDING = 1e-14  # relative, of a map to the real line and back
 
 
 class _StoredSurface(NamedTuple):
-    family: str
+    name: str
     position: float
     surface: Surface
 
@@ -78,7 +78,7 @@ def _fitted_surfaces(section: Section) -> list[_StoredSurface]:
     """Fit the surfaces with no lags, at each node of their axis."""
     entry = section.entry
     fitted = []
-    for family, cells in section.surfaces.items():
+    for name, cells in section.surfaces.items():
         if entry.has_lags(cells[0].values):
             continue
         axis = entry.axis_of(cells[0].values)
@@ -86,7 +86,7 @@ def _fitted_surfaces(section: Section) -> list[_StoredSurface]:
         for position in positions:
             surface = fit_surface(entry, cells, slices(entry, cells, position))
             if surface is not None:
-                fitted.append(_StoredSurface(family=family, position=position, surface=surface))
+                fitted.append(_StoredSurface(name=name, position=position, surface=surface))
     return fitted
 
 
@@ -103,7 +103,7 @@ def _surface_arrays(section: Section) -> Arrays:
         return {}
     surfaces = [row.surface for row in rows]
     return {
-        "surfaces/family": _texts([row.family for row in rows]),
+        "surfaces/family": _texts([row.name for row in rows]),
         "surfaces/position": np.array([row.position for row in rows], np.float64),
         "surfaces/exponents": np.array([_padded(surface.exponents) for surface in surfaces]),
         "surfaces/coefficients": np.array([_padded(surface.coefficients) for surface in surfaces]),
