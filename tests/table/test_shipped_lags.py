@@ -1,4 +1,6 @@
-"""Lookups with lags, and what tests on data do where the table ends."""
+"""The shipped table's lags against new draws, and what tests on data do where the table ends."""
+
+import itertools
 
 import numpy as np
 import pytest
@@ -15,13 +17,17 @@ WALK = np.random.default_rng(0).standard_normal(20_000).cumsum()
 @pytest.mark.parametrize("name", [name for name, entry in CATALOGUE.items() if entry.lag_grid])
 def test_five_percent_is_five_percent_off_the_grid(name):
     most = 70 if name == "lumsdaine-papell" else 400
-    for seed, (_, design) in zip(range(1, 5), random_designs(40, most, name, seed=1), strict=False):
+    most_error = 0.003 if name == "lumsdaine-papell" else 0.002  # it has a fifth of the draws
+    designs = itertools.islice(random_designs(40, most, name, seed=1), 4)
+    for seed, (_, design) in enumerate(designs, start=1):
         size, error = true_size(name, design, 50_000, seed)
-        kinked = CATALOGUE[name].lag_grid.kinked(design)
-        allowed = 0.005 + 2 * error * kinked  # 4 errors of these draws, and 0.001
+        allowed = 0.005  # 4 errors of these draws, and 0.001
+        if CATALOGUE[name].lag_grid.kinked(design):
+            assert 0 < error < 0.005
+            allowed += 2 * error
+        else:
+            assert 0 < error < most_error
         assert size == pytest.approx(0.05, abs=allowed), design
-        most_error = 0.003 if name == "lumsdaine-papell" else 0.002  # it has a fifth of the draws
-        assert 0 < error < (0.005 if kinked else most_error)
 
 
 @pytest.mark.parametrize("nobs", [26, 27])
@@ -56,21 +62,23 @@ def test_beyond_the_most_lags_simulated_the_shift_goes_on():
         cvgen.distribution("dickey-fuller", **{**design, "lags": 30})
 
 
-def test_a_rule_with_no_lags_to_choose_and_the_limit_are_the_plain_law():
-    for nobs, option in [(50, {"lags": "aic", "max_lags": 0}), (None, {"lags": "aic"})]:
-        assert cvgen.pvalue("zivot-andrews", -5, nobs=nobs, **option) == cvgen.pvalue(
-            "zivot-andrews", -5, nobs=nobs
-        )
+@pytest.mark.parametrize(("nobs", "option"), [(50, {"max_lags": 0}), (None, {})])
+def test_a_rule_changes_nothing_with_no_lags_to_choose_or_in_the_limit(nobs, option):
+    with_rule = cvgen.pvalue("zivot-andrews", -5, nobs=nobs, lags="aic", **option)
+    assert with_rule == cvgen.pvalue("zivot-andrews", -5, nobs=nobs)
 
 
 def test_the_presets_cells_with_lags_have_fewer_replications(tmp_path):
     path = cvgen.generate("dickey-fuller", tmp_path / "t.h5", replications=60_000)
-    cells = open_table(path).section("dickey-fuller").cells
-    found = {
-        ("statistic" in cell.values, "lags" in cell.values): cell.provenance["replications"]
-        for cell in cells
-    }
-    assert found == {(0, 0): 60_000, (0, 1): 2000, (1, 0): 4000, (1, 1): 1000}  # 1 is for a phi
+    replications = {}
+    for cell in open_table(path).section("dickey-fuller").cells:
+        statistic = "phi" if "statistic" in cell.values else "t"
+        kind = f"{statistic} with lags" if "lags" in cell.values else statistic
+        replications[kind] = cell.provenance["replications"]
+    assert replications == {"t": 60_000, "t with lags": 2000, "phi": 4000, "phi with lags": 1000}
+
+
+def test_a_cell_with_lags_that_was_asked_for_has_all_the_replications(tmp_path):
     asked = cvgen.generate("dickey-fuller", tmp_path / "u.h5", replications=5000, lags=2, nobs=30)
     assert open_table(asked).section("dickey-fuller").provenance["replications"] == 5000
 
