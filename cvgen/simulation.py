@@ -11,12 +11,33 @@ from cvgen.distributions import Name, entry_named
 from cvgen.errors import ApproximationWarning, warn_caller
 from cvgen.running.draws import Placement, collect_outputs
 from cvgen.running.experiments import check_draws, checked_seed, experiment_for, key_for
+from cvgen.running.provenance import Provenance
 from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
 
 MOST_DRAWS = 100_000_000
 """Draws returned at once: 800 MB. `generate` has no such limit."""
+_KEPT_BITS = 34  # of a draw's 53, which is about ten digits
+_WILD_STREAM = "wild"
+
+
+def _warn_if_far_from_limit(entry: Entry, values: Values) -> None:
+    """Warn if a finite sample stands in for an infinite one, and is not close to it."""
+    wants_limit = entry.sizes and values["nobs"] is None
+    if wants_limit and entry.converges_slowly(values) and not entry.corrected:
+        warn_caller(
+            f"nobs={LIMIT_NOBS} stands in for an infinite sample, though the asymptotic critical "
+            f"values of {entry.name} are some hundredths further out: give nobs, or use the table "
+            "if it has them",
+            ApproximationWarning,
+        )
+
+
+def _without_last_bits(draws: Floats) -> Floats:
+    """Round draws, so that a result has the same digits in NumPy lanes and in compiled code."""
+    fractions, exponents = np.frexp(draws)
+    return np.ldexp(np.round(fractions * 2.0**_KEPT_BITS), exponents - _KEPT_BITS)
 
 
 def simulate_cell(
@@ -27,26 +48,19 @@ def simulate_cell(
     backend: str = "auto",
     threads: int | None = None,
     same_bits: bool = False,
-) -> tuple[Floats, dict[str, Any]]:
-    """Return the draws of a cell, and their provenance."""
-    replications, seed = integer("replications", replications, 1, MOST_DRAWS), checked_seed(seed)
+) -> tuple[Floats, Provenance]:
+    """Return the draws of a cell, and their provenance.
+
+    With `same_bits` they always come from compiled code, so a seed fixes them to the last bit.
+    """
+    replications = integer("replications", replications, 1, MOST_DRAWS)
+    seed = checked_seed(seed)
     experiment = experiment_for(entry.recipe_for(values), seed)
-    if (
-        entry.sizes
-        and values["nobs"] is None
-        and entry.converges_slowly(values)
-        and not entry.corrected
-    ):
-        warn_caller(
-            f"nobs={LIMIT_NOBS} stands in for an infinite sample, though the asymptotic critical "
-            f"values of {entry.name} are some hundredths further out: give nobs, or use the table "
-            "if it has them",
-            ApproximationWarning,
-        )
-    placement = Placement(backend, threads, same_bits=same_bits)
-    (draws,), record = collect_outputs(experiment, replications, seed, placement)
+    _warn_if_far_from_limit(entry, values)
+    placement = Placement(backend=backend, threads=threads, same_bits=same_bits)
+    (draws,), provenance = collect_outputs(experiment, replications, seed, placement)
     check_draws(entry, values, draws)
-    return draws, record
+    return draws, provenance
 
 
 def simulate_plan(
@@ -57,19 +71,17 @@ def simulate_plan(
     backend: str,
     progress: bool | None,
     outputs: int,
-) -> tuple[Floats, dict[str, Any]]:
+) -> tuple[Floats, Provenance]:
     """Return a row of draws for each of a plan's first outputs, and their provenance."""
     seed = checked_seed(seed)
     # Every wild bootstrap has the same signs, so that two tests can be judged on shared draws.
-    experiment = Experiment(
-        plan, process, stream_key(seed, "wild") if process.wild else key_for(plan, seed)
-    )
-    placement = Placement(backend, progress=progress)
-    draws, record = collect_outputs(experiment, count, seed, placement, outputs)
-    # Dropping the last bits keeps a result's digits the same in NumPy lanes and in compiled code.
-    fractions, exponents = np.frexp(draws)
-    draws = np.ldexp(np.round(fractions * 2.0**34), exponents - 34)
-    return draws, record | {"stream": "wild"} if process.wild else record
+    key = stream_key(seed, _WILD_STREAM) if process.wild else key_for(plan, seed)
+    experiment = Experiment(plan, process, key)
+    placement = Placement(backend=backend, progress=progress)
+    draws, provenance = collect_outputs(experiment, count, seed, placement, outputs)
+    if process.wild:
+        provenance["stream"] = _WILD_STREAM
+    return _without_last_bits(draws), provenance
 
 
 def simulate(
@@ -116,4 +128,5 @@ def simulate(
     """
     entry = entry_named(name)
     values = entry.resolve(parameters)
-    return simulate_cell(entry, values, replications, seed, backend, threads, same_bits=True)[0]
+    draws, _ = simulate_cell(entry, values, replications, seed, backend, threads, same_bits=True)
+    return draws

@@ -4,18 +4,24 @@ import functools
 import platform
 from collections.abc import Iterable
 from importlib import metadata
-from typing import Any
+from typing import Any, TypeAlias
 
 from cvgen.version import __version__
 from cvgen_kernels.sampling.philox import GENERATOR
 
+Provenance: TypeAlias = dict[str, Any]
+"""How draws were made, as plain data that a table stores and a user reads."""
+
+_LIBRARIES = ("numpy", "numba", "llvmlite", "h5py")
+_CUDA_LIBRARIES = ("numba-cuda", "cupy-cuda12x", "cupy-cuda13x")
+
 
 @functools.cache
 def library_versions(cuda: bool = False) -> dict[str, str]:
-    """Return the versions of the libraries that take part in a simulation."""
+    """Return the versions of the installed libraries that take part in a simulation."""
     versions = {"cvgen": __version__, "python": platform.python_version()}
-    extra = ("numba-cuda", "cupy-cuda12x", "cupy-cuda13x") if cuda else ()
-    for name in ("numpy", "numba", "llvmlite", "h5py", *extra):
+    names = _LIBRARIES + _CUDA_LIBRARIES if cuda else _LIBRARIES
+    for name in names:
         try:
             versions[name] = metadata.version(name)
         except metadata.PackageNotFoundError:
@@ -25,8 +31,11 @@ def library_versions(cuda: bool = False) -> dict[str, str]:
 
 def simulation_record(
     seed: int, replications: int, backends: Iterable[str], shared: bool = False
-) -> dict[str, Any]:
-    """Return the provenance common to tables and direct simulations."""
+) -> Provenance:
+    """Return the provenance common to tables and direct simulations.
+
+    `shared` says that groups of replications shared their normals.
+    """
     backend = "+".join(sorted(set(backends)))
     return {
         "seed": seed,
