@@ -8,58 +8,65 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from typing import Any
+from typing import Any, TypeAlias
 
 from cvgen.common.arguments import choice
 from cvgen.errors import BackendError, CvgenError, require
 from cvgen.running.draws import BACKENDS
 from cvgen.running.placement import choose_launchers, suits
 from cvgen.running.selftest import require_agreement
-from cvgen.running.workers import Task, Workers, perform
+from cvgen.running.workers import Future, Task, TaskResult, Workers, perform
 from cvgen.version import __version__
 from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.launcher import Launcher
+
+Client: TypeAlias = Any
+"""A `distributed.Client`. Dask is optional, so it is imported only when a cluster is used."""
 
 CONNECT_SECONDS = 10.0
 POLL_SECONDS = 2.0
 PATIENCE = 600.0
 """Seconds for which a run waits with no workers."""
-_ON_DEVICE = threading.Lock()
+_ON_DEVICE = threading.Lock()  # a worker may have several threads, and its device serves one
 
 
 @functools.cache
 def _own_launcher(backend: str) -> Launcher:
     """Return the CPU, or the first visible device, which dask-cuda makes each worker's own."""
-    return choose_launchers(backend, 1, most_devices=1)[0]
+    return choose_launchers(backend, threads=1, most_devices=1)[0]
 
 
 def _task_effort(backend: str) -> float:
     return _own_launcher(backend).task_effort
 
 
-def _work(backend: str, task: Task) -> tuple[Any, str]:
-    if isinstance(task[1].plan, FunctionPlan):
-        task[1].plan.require_same_behaviour()
+def _work(backend: str, task: Task) -> TaskResult:
+    """Run a task on a worker: on its device if that suits the task, and otherwise on its CPU."""
+    experiment = task[1]
+    if isinstance(experiment.plan, FunctionPlan):
+        experiment.plan.require_same_behaviour()
     launcher = _own_launcher(backend)
     with _ON_DEVICE:
-        if launcher.name != "cpu" and suits(launcher, task[1]):
-            require_agreement(launcher, [task[1]])
+        if launcher.name != "cpu" and suits(launcher, experiment):
+            require_agreement(launcher, [experiment])
             return perform(launcher, task)
     return perform(_own_launcher("cpu"), task)
 
 
-def _on_this_version(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
-    """Return a call that any worker, early or late, makes only if it has this version of cvgen.
+def _on_this_version(function: Callable[..., object], *arguments: object) -> Callable[[], object]:
+    """Return a call that a worker makes only if it has this version of cvgen.
 
-    The closure travels by value, and its contents stay packed until the version is known.
+    Every task checks, because workers may join at any time. The closure travels by value, and the
+    call inside it stays pickled until the version is known.
     """
-    packed, wanted = pickle.dumps(functools.partial(function, *arguments)), __version__
+    packed = pickle.dumps(functools.partial(function, *arguments))
+    our_version = __version__
 
-    def cvgen_task() -> Any:
-        from cvgen.version import __version__ as found
+    def cvgen_task() -> object:
+        from cvgen.version import __version__ as workers_version
 
-        if found != wanted:
-            raise BackendError(f"a worker runs cvgen {found}, but this is {wanted}")
+        if workers_version != our_version:
+            raise BackendError(f"a worker runs cvgen {workers_version}, but this is {our_version}")
         return pickle.loads(packed)()
 
     return cvgen_task
@@ -68,15 +75,20 @@ def _on_this_version(function: Callable[..., Any], *arguments: Any) -> Callable[
 class ClusterWorkers(Workers):
     """As many slots as the cluster has threads, from moment to moment."""
 
-    def __init__(self, client: Any, backend: str) -> None:
-        self._client, self._backend = client, backend
-        self._threads, self._counted_at = 0, -POLL_SECONDS
-        first = self.result(client.submit(_on_this_version(_task_effort, backend), pure=False))
-        efforts = client.run(_on_this_version(_task_effort, backend)).values()
+    def __init__(self, client: Client, backend: str) -> None:
+        self._client = client
+        self._backend = backend
+        self._threads = 0
+        self._counted_at = -POLL_SECONDS
+        # Submitting a task waits for a first worker. `run` then asks all that are there.
+        ask_effort = _on_this_version(_task_effort, backend)
+        first_effort = self.result(client.submit(ask_effort, pure=False))
+        efforts = client.run(ask_effort).values()
         # Larger tasks than a thread's, to cover the round trip through the scheduler.
-        self.task_effort = 2 * min([first, *efforts])
+        self.task_effort = 2 * min([first_effort, *efforts])
 
-    def _count(self) -> int:
+    def _thread_count(self) -> int:
+        """Return the cluster's threads, asking the scheduler at most once in `POLL_SECONDS`."""
         if time.monotonic() - self._counted_at >= POLL_SECONDS:
             self._threads = sum(self._client.nthreads().values())
             self._counted_at = time.monotonic()
@@ -85,19 +97,19 @@ class ClusterWorkers(Workers):
     @property
     def slots(self) -> int:
         """The threads of the workers that are there now."""
-        return max(self._count(), 1)
+        return max(self._thread_count(), 1)
 
-    def submit(self, task: Task) -> Any:
+    def submit(self, task: Task) -> Future:
         """Hand a task to the scheduler."""
         return self._client.submit(_on_this_version(_work, self._backend, task), pure=False)
 
-    def result(self, future: Any) -> Any:
+    def result(self, future: Future) -> Any:
         """Wait for a task. With no workers left, say so, and give up in the end."""
         alone_since = None
         while True:
             with contextlib.suppress(TimeoutError):
                 return future.result(timeout=POLL_SECONDS)
-            if self._count():
+            if self._thread_count() > 0:
                 alone_since = None
             elif alone_since is None:
                 alone_since = time.monotonic()
@@ -108,19 +120,27 @@ class ClusterWorkers(Workers):
                 raise BackendError("the Dask cluster has no workers; the same command resumes")
 
 
+def _is_clusters_fault(error: Exception, client: Client) -> bool:
+    """Tell whether an error means that a worker, the scheduler or the client has gone."""
+    import distributed
+
+    closed_client = getattr(distributed.client, "ClosedClientError", CancelledError)  # from 2025.4
+    losses = (distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError)
+    if isinstance(error, (*losses, closed_client)):
+        return True
+    return client.status != "running" and not isinstance(error, CvgenError)
+
+
 @contextlib.contextmanager
-def cluster_workers(cluster: Any, backend: str) -> Iterator[Workers]:
+def cluster_workers(cluster: Client | str, backend: str) -> Iterator[Workers]:
     """Run tasks through a `distributed.Client`, or on the scheduler at an address."""
-    distributed, backend = require("distributed", "dask"), choice("backend", backend, BACKENDS)
-    errors = distributed.client
-    lost: Any = distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError
-    lost += (getattr(errors, "ClosedClientError", CancelledError),)  # from 2025.4 on
+    distributed = require("distributed", "dask")
+    backend = choice("backend", backend, BACKENDS)
     with contextlib.ExitStack() as stack:
         try:
             if isinstance(cluster, str):
-                cluster = stack.enter_context(
-                    distributed.Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
-                )
+                client = distributed.Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
+                cluster = stack.enter_context(client)
             workers = ClusterWorkers(cluster, backend)
         except CvgenError:
             raise
@@ -129,8 +149,7 @@ def cluster_workers(cluster: Any, backend: str) -> Iterator[Workers]:
         try:
             yield workers
         except Exception as error:
-            is_closed = cluster.status != "running" and not isinstance(error, CvgenError)
-            if not (isinstance(error, lost) or is_closed):
+            if not _is_clusters_fault(error, cluster):
                 raise
             raise BackendError(
                 f"the Dask cluster failed; the same command resumes: {error}"

@@ -7,8 +7,8 @@ from pathlib import Path
 from cvgen.common.arguments import choice, integer
 from cvgen.errors import BackendError, install_hint, not_allowed
 from cvgen.running.cores import available_threads
-from cvgen.running.draws import BACKENDS
-from cvgen.running.estimate import Work
+from cvgen.running.draws import BACKENDS, MOST_THREADS
+from cvgen.running.estimate import Work, total_effort
 from cvgen_kernels.backends import cuda, device
 from cvgen_kernels.backends.functions import FunctionPlan, compiler_reason
 from cvgen_kernels.backends.launcher import DeviceError, Launcher, ToolkitError
@@ -16,21 +16,25 @@ from cvgen_kernels.plan import Experiment
 
 # Compiling and testing a kernel for a device takes about 10 s, and a core does this much in that.
 _EFFORT_WORTH_A_KERNEL = 1e10
-_CARD = Path("/dev/nvidiactl")
+_CARD = Path("/dev/nvidiactl")  # which exists if the machine has an NVIDIA driver
+_HIGHEST_DEVICE = 1023
 
-_TRIED: dict[object, bool] = {}
+_RUNS_ON_DEVICE: dict[object, bool] = {}
+"""What a trial showed, for each user's function and kind of call."""
 _log = logging.getLogger("cvgen")
 
 
 def _device_numbers(devices: Sequence[int] | None) -> list[int]:
+    """Return the checked numbers of the devices that were asked for, by default all."""
     if devices is None:
         return list(range(device.device_count()))
     if not isinstance(devices, Sequence) or not devices:
         raise not_allowed("devices", devices, "a list of device numbers")
-    numbers = list(dict.fromkeys(integer("devices", number, 0, 1023) for number in devices))
-    if max(numbers) >= (count := device.device_count()):
+    numbers = [integer("devices", number, 0, _HIGHEST_DEVICE) for number in devices]
+    count = device.device_count()
+    if max(numbers) >= count:
         raise DeviceError(f"there is no device {max(numbers)}: the devices are 0 to {count - 1}")
-    return numbers
+    return list(dict.fromkeys(numbers))  # without repeats
 
 
 def _reason(error: DeviceError) -> str:
@@ -42,41 +46,58 @@ def _reason(error: DeviceError) -> str:
     return str(error)
 
 
-def _devices(devices: Sequence[int] | None, required: bool, most: int | None) -> list[Launcher]:
+def _open_devices(
+    devices: Sequence[int] | None, required: bool, most: int | None
+) -> list[Launcher]:
     """Return the launchers of the devices that can be used, and say why any other cannot."""
-    found: list[Launcher] = []
+    launchers: list[Launcher] = []
     errors: list[DeviceError] = []
     try:
-        for number in _device_numbers(devices)[:most]:
-            try:
-                found.append(cuda.launcher(number))
-            except DeviceError as error:
-                errors.append(error)
+        numbers = _device_numbers(devices)
     except DeviceError as error:
-        errors += [error] if required or _CARD.exists() else []
-    if errors and required and (devices is not None or not found):
+        numbers = []
+        if required or _CARD.exists():  # somebody with no card need not hear of CUDA
+            errors.append(error)
+    for number in numbers[:most]:
+        try:
+            launchers.append(cuda.launcher(number))
+        except DeviceError as error:
+            errors.append(error)
+
+    # Devices that were named must all work. Otherwise one is enough.
+    if errors and required and (devices is not None or not launchers):
         raise BackendError(f"backend='cuda' is not available: {_reason(errors[0])}") from errors[0]
-    for unusable in errors:
-        _log.warning(
-            "%s: %s.", "Leaving out a device" if found else "Using the CPU", _reason(unusable)
-        )
-    return found
+    consequence = "Leaving out a device" if launchers else "Using the CPU"
+    for failure in errors:
+        _log.warning("%s: %s.", consequence, _reason(failure))
+    return launchers
+
+
+def _obstacle(launcher: Launcher, plan: FunctionPlan, experiment: Experiment) -> str:
+    """Try a user's function on a device. Return why it cannot run there, or "" if it can."""
+    if not plan.function.compiled:
+        return "it runs as plain Python"
+    try:
+        launcher.draws(experiment, 0, 1)
+    except DeviceError as error:
+        return compiler_reason(error.__cause__ or error)
+    return ""
 
 
 def _runs_on(launcher: Launcher, plan: FunctionPlan, experiment: Experiment) -> bool:
-    """Try a user's function on a device, once for each kind of call, and say why it cannot run."""
-    key = plan.function, len(plan.shape), frozenset(tuple(map(type, call)) for call in plan.calls)
-    if key not in _TRIED:
-        reason = "" if plan.function.compiled else "it runs as plain Python"
-        try:
-            if not reason:
-                launcher.draws(experiment, 0, 1)
-        except DeviceError as error:
-            reason = compiler_reason(error.__cause__ or error)
+    """Tell whether a device can run a user's function, and the first time, say why not."""
+    argument_types = frozenset(tuple(map(type, call)) for call in plan.calls)
+    key = (plan.function, len(plan.shape), argument_types)
+    if key not in _RUNS_ON_DEVICE:
+        reason = _obstacle(launcher, plan, experiment)
         if reason:
             _log.warning("Using the CPU, because %s cannot run on a device: %s", plan.name, reason)
-        _TRIED[key] = not reason
-    return _TRIED[key]
+        _RUNS_ON_DEVICE[key] = not reason
+    return _RUNS_ON_DEVICE[key]
+
+
+def _is_short(experiment: Experiment) -> bool:
+    return experiment.effort <= cuda.MOST_EFFORT_A_THREAD
 
 
 def suits(launcher: Launcher, experiment: Experiment) -> bool:
@@ -84,18 +105,32 @@ def suits(launcher: Launcher, experiment: Experiment) -> bool:
     if launcher.name == "cpu":
         return True
     plan = experiment.plan
-    portable = not isinstance(plan, FunctionPlan) or _runs_on(launcher, plan, experiment)
-    return portable and _is_short(experiment)
-
-
-def _is_short(experiment: Experiment) -> bool:
-    return experiment.effort <= cuda.MOST_EFFORT_A_THREAD
+    if isinstance(plan, FunctionPlan) and not _runs_on(launcher, plan, experiment):
+        return False
+    return _is_short(experiment)
 
 
 def _worth_a_device(work: Work, threads: int) -> bool:
-    kernels = {experiment.label for experiment, _ in work}
-    effort = sum(experiment.effort * count for experiment, count in work)
-    return effort > _EFFORT_WORTH_A_KERNEL * threads * len(kernels)
+    """Tell whether so many threads would take longer than readying a device for the work."""
+    short = [(experiment, count) for experiment, count in work if _is_short(experiment)]
+    kernels = {experiment.label for experiment, _ in short}
+    return total_effort(short) > _EFFORT_WORTH_A_KERNEL * threads * len(kernels)
+
+
+def _proved_on(work: Work, launchers: list[Launcher]) -> list[Launcher]:
+    """Test devices on the work that suits them, and return them; none, if none of it does."""
+    from cvgen.running.selftest import require_agreement
+
+    short = [experiment for experiment, _ in work if _is_short(experiment)]
+    if work and not short:
+        _log.warning("Using the CPU: one replication could outlast a device's display watchdog.")
+        return []
+    suited = [experiment for experiment in short if suits(launchers[0], experiment)]
+    if work and not suited:
+        return []
+    for launcher in launchers:
+        require_agreement(launcher, suited)
+    return launchers
 
 
 def choose_launchers(
@@ -107,35 +142,45 @@ def choose_launchers(
 ) -> list[Launcher]:
     """Return one launcher for each CUDA device or CPU thread.
 
-    A device is tested on the `work` that suits it. `divide` gives the rest to the CPU.
+    With backend="auto", devices are used if there is enough `work`, or if that is not given. A
+    device is tested on the work that suits it. `divide` gives the rest to the CPU.
     """
-    from cvgen.running.selftest import require_agreement
     from cvgen_kernels.backends.cpu import COMPILES, CpuLauncher
 
     backend = choice("backend", backend, BACKENDS)
-    threads = available_threads() if threads is None else integer("threads", threads, 1, 1024)
+    if threads is None:
+        threads = available_threads()
+    else:
+        threads = integer("threads", threads, 1, MOST_THREADS)
     if not COMPILES:
         raise BackendError("simulation needs Numba's compiler: unset NUMBA_DISABLE_JIT")
     if devices is not None and backend == "cpu":
         raise not_allowed("devices", devices, "left out with backend='cpu'")
-    required, launchers = backend == "cuda" or devices is not None, []
-    short = [one for one in work or () if _is_short(one[0])]
-    if required or (backend == "auto" and (work is None or _worth_a_device(short, threads))):
-        launchers = _devices(devices, required, most_devices)
-    if launchers and work and not short:
-        _log.warning("Using the CPU: one replication could outlast a device's display watchdog.")
-        launchers = []
-    suited = [one for one, _ in short if launchers and suits(launchers[0], one)]
-    launchers = launchers if suited or not work else []
-    for launcher in launchers:
-        require_agreement(launcher, suited)
+
+    required = backend == "cuda" or devices is not None
+    launchers: list[Launcher] = []
+    if required or (backend == "auto" and (work is None or _worth_a_device(work, threads))):
+        launchers = _open_devices(devices, required, most_devices)
+    if launchers:
+        launchers = _proved_on(work or [], launchers)
     return launchers or [CpuLauncher()] * threads
 
 
 def divide(
     work: Work, launchers: list[Launcher], threads: int | None
 ) -> list[tuple[list[Launcher], list[int]]]:
-    """Return launchers with their items of the work: the CPU has those that no device can take."""
-    long = [item for item, one in enumerate(work) if not suits(launchers[0], one[0])]
-    on_device = launchers, sorted({*range(len(work))} - {*long})
-    return [on_device, (choose_launchers("cpu", threads), long)] if long else [on_device]
+    """Return sets of launchers, each with the indices of its part of the work.
+
+    The given launchers come first. If they are devices, the CPU follows with what they cannot take.
+    """
+    suited = []
+    left_over = []
+    for index, (experiment, _) in enumerate(work):
+        if suits(launchers[0], experiment):
+            suited.append(index)
+        else:
+            left_over.append(index)
+    parts = [(launchers, suited)]
+    if left_over:
+        parts.append((choose_launchers("cpu", threads), left_over))
+    return parts

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from cvgen.errors import BackendError
 from cvgen_kernels.backends.functions import FunctionPlan
@@ -17,14 +17,38 @@ from cvgen_kernels.plan import Experiment
 
 Label = TypeVar("Label")
 Task: TypeAlias = tuple[Any, ...]
-"""The name of a launcher's method, and its arguments."""
-_SENT: dict[Any, Any] = {"changes": 0}
+"""The name of a launcher's method, and then its arguments, of which the first is an experiment."""
+TaskResult: TypeAlias = tuple[Any, str]
+"""What that method returned, and the name of the back end that ran it."""
+
+_GROUPS_A_TILE = 16  # shares are whole multiples of it, so that few lanes are left empty
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+_LAST_SENT: dict[object, bytes] = {}
+"""The behaviour of each user's function and call, when it last went to other processes."""
+_edits = 0
+"""How often a function has been sent with another behaviour than the time before."""
+
+
+class Future(Protocol):
+    """A task that has been started, by a pool of threads or by Dask."""
+
+    def result(self, timeout: float | None = None) -> Any:
+        """Wait for the task, and return its result or raise its error."""
+
+    def cancel(self) -> object:
+        """Drop the task, if it has not begun."""
+
+
+def _divide_up(count: int, size: int) -> int:
+    return (count + size - 1) // size
 
 
 class Workers(ABC):
     """Somewhere to run tasks, each of which gives (result, name of the back end)."""
 
     task_effort: float
+    """Work worth handing to one slot at a time, in the units of `Experiment.effort`."""
     are_cpu_threads = False
 
     @property
@@ -33,37 +57,45 @@ class Workers(ABC):
         """The tasks that can run at once."""
 
     @abstractmethod
-    def submit(self, task: Task) -> Any:
+    def submit(self, task: Task) -> Future:
         """Start a task, and return its future."""
 
-    def result(self, future: Any) -> Any:
+    def result(self, future: Future) -> Any:
         """Wait for a future."""
         return future.result()
 
     def shares(
         self, experiment: Experiment, first: int, stop: int, alone: bool = True
     ) -> Iterator[tuple[int, int]]:
-        """Split replications into (first, count) shares of whole tiles; if `alone`, evenly."""
-        tile, slots = 16 * experiment.sampler.group, self.slots if alone else 1
-        most = max(tile, int(self.task_effort / experiment.effort))
-        rounds = max(1, -(-(stop - first) // (most * slots)))
-        size = -(-(stop - first) // (rounds * slots * tile)) * tile
-        return ((start, min(size, stop - start)) for start in range(first, stop, max(size, 1)))
+        """Split replications from `first` up to `stop` into (first, count) shares of whole tiles.
+
+        If the experiment runs `alone`, every slot gets as many shares, so that none stands idle.
+        """
+        replications = stop - first
+        slots = self.slots if alone else 1
+        tile = _GROUPS_A_TILE * experiment.sampler.group
+        largest_share = max(tile, int(self.task_effort / experiment.effort))
+        rounds = max(1, _divide_up(replications, largest_share * slots))
+        size = _divide_up(replications, rounds * slots * tile) * tile
+        starts = range(first, stop, max(size, 1))  # the size is 0 when nothing is left to do
+        return ((start, min(size, stop - start)) for start in starts)
 
     def run(
         self, tasks: Iterable[tuple[Label, Task]]
     ) -> Generator[tuple[Label, Any, str], None, None]:
         """Yield (label, result, back end) in order, with a bounded number of tasks in flight."""
-        pending: deque[tuple[Label, Any]] = deque()
+        pending: deque[tuple[Label, Future]] = deque()
 
         def oldest() -> tuple[Label, Any, str]:
-            result, backend = self.result(pending[0][1])
-            return pending.popleft()[0], result, backend
+            label, future = pending[0]
+            result, backend = self.result(future)
+            pending.popleft()  # only now, so that an interrupted wait still cancels this task
+            return label, result, backend
 
         try:
             for label, task in tasks:
                 pending.append((label, self.submit(task)))
-                while len(pending) > 2 * self.slots:
+                while len(pending) > 2 * self.slots:  # one running and one ready for each slot
                     yield oldest()
             while pending:
                 yield oldest()
@@ -72,37 +104,51 @@ class Workers(ABC):
                 future.cancel()
 
 
-def perform(launcher: Launcher, task: Task) -> tuple[Any, str]:
+def perform(launcher: Launcher, task: Task) -> TaskResult:
     """Run one task on a launcher."""
+    method, *arguments = task
     try:
-        return getattr(launcher, task[0])(*task[1:]), launcher.name
+        return getattr(launcher, method)(*arguments), launcher.name
     except DeviceError as error:
         raise BackendError(f"the CUDA device failed: {error}") from error
 
 
-def _packed_task(packed: bytes) -> tuple[Any, str]:
-    return perform(*pickle.loads(packed))
+def _perform_pickled(packed: bytes) -> TaskResult:
+    launcher, task = pickle.loads(packed)
+    return perform(launcher, task)
 
 
-def _in_a_process(processes: int, *arguments: Any) -> tuple[Any, str]:
-    """Do as `perform` outside this interpreter, whose lock plain Python would hold."""
+def _edit_count(plan: FunctionPlan) -> int:
+    """Note that a function is being sent, and return how many edits have been seen so far."""
+    global _edits
+    key = (plan.name, plan.calls[0])
+    if _LAST_SENT.setdefault(key, plan.common) != plan.common:
+        _LAST_SENT[key] = plan.common
+        _edits += 1
+    return _edits
+
+
+def _perform_in_a_process(processes: int, launcher: Launcher, task: Task) -> TaskResult:
+    """Run a user's plain Python in a pool of processes, since threads would wait for the GIL."""
     import loky
 
-    alone = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    # A process keeps what it has imported, so a function that has changed gets new ones.
-    plan = arguments[1][1].plan
-    if _SENT.setdefault(sent := (plan.name, plan.calls[0]), plan.common) != plan.common:
-        _SENT[sent], _SENT["changes"] = plan.common, _SENT["changes"] + 1
-    pool = loky.get_reusable_executor(processes, env=alone | {"CVGEN_EDITS": str(_SENT["changes"])})
+    # A process keeps what it has imported, so an edited function needs new ones. The pool starts
+    # them when their environment changes.
+    experiment = task[1]
+    environment = {**_ONE_THREAD, "CVGEN_EDITS": str(_edit_count(experiment.plan))}
+    pool = loky.get_reusable_executor(processes, env=environment)
     try:
-        return pool.submit(_packed_task, pickle.dumps(arguments)).result()
+        return pool.submit(_perform_pickled, pickle.dumps((launcher, task))).result()
     except loky.BrokenProcessPool as error:
         raise BackendError(f"a process died while it ran your function: {error}") from error
 
 
 class _Threads(Workers):
+    """A thread for each launcher. A task takes whichever launcher is idle."""
+
     def __init__(self, launchers: Sequence[Launcher], pool: ThreadPoolExecutor) -> None:
-        self._pool, self._slots = pool, len(launchers)
+        self._pool = pool
+        self._slots = len(launchers)
         self.task_effort = min(launcher.task_effort for launcher in launchers)
         self.are_cpu_threads = all(launcher.name == "cpu" for launcher in launchers)
         self._idle: queue.SimpleQueue[Launcher] = queue.SimpleQueue()
@@ -113,26 +159,30 @@ class _Threads(Workers):
     def slots(self) -> int:
         return self._slots
 
-    def _on_idle_launcher(self, task: Task) -> tuple[Any, str]:
+    def _needs_processes(self, experiment: Experiment) -> bool:
+        plan = experiment.plan
+        is_plain_python = isinstance(plan, FunctionPlan) and not plan.function.compiled
+        # A daemon, such as a worker of multiprocessing.Pool, may have no children.
+        return is_plain_python and self._slots > 1 and not multiprocessing.current_process().daemon
+
+    def _on_idle_launcher(self, task: Task) -> TaskResult:
+        experiment = task[1]
         launcher = self._idle.get()
         try:
-            plan = task[1].plan
-            is_python = isinstance(plan, FunctionPlan) and not plan.function.compiled
-            # A daemon, such as a worker of multiprocessing.Pool, may have no children.
-            if is_python and self._slots > 1 and not multiprocessing.current_process().daemon:
-                return _in_a_process(self._slots, launcher, task)
+            if self._needs_processes(experiment):
+                return _perform_in_a_process(self._slots, launcher, task)
             return perform(launcher, task)
         finally:
             self._idle.put(launcher)
 
-    def submit(self, task: Task) -> Any:
+    def submit(self, task: Task) -> Future:
         return self._pool.submit(self._on_idle_launcher, task)
 
 
 @contextlib.contextmanager
 def local_workers(launchers: Sequence[Launcher]) -> Iterator[Workers]:
     """Run tasks on whichever launcher is free."""
-    pool = ThreadPoolExecutor(len(launchers), "cvgen")
+    pool = ThreadPoolExecutor(len(launchers), thread_name_prefix="cvgen")
     try:
         yield _Threads(launchers, pool)
     finally:
