@@ -15,7 +15,7 @@ from cvgen.running.estimate import throughput
 from cvgen.running.workers import local_workers, perform
 from cvgen_kernels.backends import numpy_lanes
 from cvgen_kernels.backends.cpu import CpuLauncher, evaluate
-from cvgen_kernels.backends.histogram import Counts
+from cvgen_kernels.backends.histogram import POSITIVE, REAL_LINE, UNIT_INTERVAL, Counts
 from cvgen_kernels.backends.launcher import Launcher
 from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.probes import known_answers, paths
@@ -28,8 +28,19 @@ _FIRST = 2**32 - 5  # so that the replications cross 32 bits
 _KEY = 0xFEDCBA9876543210  # and the key uses the top bit
 # Targets round float32 normals differently, by 1e-7, which moves most statistics by under 1e-5.
 # A chosen date or a heavy tail can magnify that, so each draw's own sensitivity is allowed for.
-_TOLERANCE, _LEAST_SHARE, _ROUNDING, _TRIALS = 1e-4, 0.95, 1e-7, 4
+_TOLERANCE = 1e-4
+_LEAST_SHARE = 0.95  # of the draws of each output, that must agree
+_ROUNDING = 1e-7
+_TRIALS = 4  # of other roundings, to find a draw's sensitivity
+_SENSITIVITIES_ALLOWED = 10  # so few trials may miss the worst rounding
+_MOST_MOVED = 0.02  # the share of draws that rounding may move to another bin
+
+_SMALL_GROUP = 4
+_LIKELIHOOD_EFFORT = 1000  # an observation; only the search for a likelihood's maximum costs more
+_PYTHON_EFFORT = 3e4  # for checking a CPU kernel against its source, which runs slowly
+
 _PROVED: WeakKeyDictionary[Launcher, set[object]] = WeakKeyDictionary()
+"""What each device has passed in this process."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +52,51 @@ class Outcome:
     detail: str
 
     def __str__(self) -> str:
-        return f"{'ok' if self.passed else 'FAILED':6} {self.name:38} {self.detail}"
+        verdict = "ok" if self.passed else "FAILED"
+        return f"{verdict:6} {self.name:38} {self.detail}"
+
+
+def _table_designs(nobs: int) -> list[Design]:
+    """Return a design for each planner that tables use: its last recipe, with all the outputs."""
+    recipes: dict[object, Recipe] = {}
+    outputs: dict[object, list[Hashable]] = {}
+    for entry, values in grid_cells(CATALOGUE, None, {"nobs": nobs}):
+        recipe = entry.recipe_for(values)
+        planner = recipe.planner
+        previous = recipes.get(planner)
+        is_same_pass = (
+            previous is not None
+            and previous.arguments == recipe.arguments
+            and previous.process == recipe.process
+        )
+        if not is_same_pass:
+            outputs[planner] = []
+        recipes[planner] = recipe
+        outputs[planner].append(recipe.output)
+    return [
+        Design(recipe.plan(outputs[planner]), root=recipe.process.root)
+        for planner, recipe in recipes.items()
+    ]
+
+
+def _samplers(plan: Plan, nobs: int) -> list[Sampler]:
+    """Return the samplers under which a kernel is tested on plain series."""
+    samplers = []
+    # A likelihood is slow to compile, and its bootstrap runs on stored series.
+    if plan.effort < _LIKELIHOOD_EFFORT * nobs:
+        samplers.append(INDEPENDENT)
+    if plan.sampler != INDEPENDENT:
+        samplers.append(Sampler(_SMALL_GROUP, single=False))
+    if plan.sampler.single:
+        samplers.append(Sampler(_SMALL_GROUP, single=True))
+    return samplers
+
+
+def _wild_process(nobs: int) -> Process:
+    """Return a wild bootstrap of one series, with dynamics and a falling variance."""
+    coefficients = np.array([[[-0.1]], [[0.3]]])
+    sizes = np.linspace(3, 1, nobs)[None]
+    return Process(wild=Resampling(coefficients, np.ones(nobs), sizes / 9, sizes))
 
 
 def sample_experiments(nobs: int = 70) -> list[Experiment]:
@@ -49,66 +104,78 @@ def sample_experiments(nobs: int = 70) -> list[Experiment]:
 
     Each has every kind of output, with the trend that takes the most code.
     """
-    recipes: dict[object, tuple[Recipe, list[Hashable]]] = {}
-    for entry, values in grid_cells(CATALOGUE, None, {"nobs": nobs}):
-        recipe = entry.recipe_for(values)
-        held = recipes.get(recipe.planner)
-        same = held and (held[0].arguments, held[0].process) == (recipe.arguments, recipe.process)
-        recipes[recipe.planner] = recipe, [*(held[1] if held and same else ()), recipe.output]
-    designs = [Design(one.plan(outputs), one.process.root) for one, outputs in recipes.values()]
-    designs += self_test_designs(nobs)
-    designs += [Design(paths.plan(nobs), 0.0), Design(handed.plan(nobs, 2, False))]
-    errors = Process(ar=(0.3,), ma=(0.2,), innovations="student-t", shape=5.0, burn_in=2)
-    sizes = np.linspace(3, 1, nobs)[None]
-    wild = Process(wild=Resampling(np.array([[[-0.1]], [[0.3]]]), np.ones(nobs), sizes / 9, sizes))
+    designs = [
+        *_table_designs(nobs),
+        *self_test_designs(nobs),
+        Design(paths.plan(nobs), root=0.0),
+        Design(handed.plan(nobs, 2, False)),
+    ]
+    last_of_each_kernel = {design.plan.kernel: design for design in designs}
+    arma = Process(ar=(0.3,), ma=(0.2,), innovations="student-t", shape=5.0, burn_in=2)
+    wild = _wild_process(nobs)
     experiments = []
-    for plan, root, resampled in {one.plan.kernel: one for one in designs}.values():
-        # A likelihood is slow to compile, and its bootstrap runs on stored series.
-        samplers = [INDEPENDENT] if plan.effort < 1000 * nobs else []
-        if plan.sampler != INDEPENDENT:
-            samplers += [Sampler(4, single) for single in sorted({False, plan.sampler.single})]
-        experiments += [Experiment(plan, Process(root), _KEY, sampler) for sampler in samplers]
-        process = wild if resampled else replace(errors, root=root)
-        experiments.append(Experiment(plan, process, _KEY))
+    for design in last_of_each_kernel.values():
+        for sampler in _samplers(design.plan, nobs):
+            experiments.append(Experiment(design.plan, Process(design.root), _KEY, sampler))
+        stored = wild if design.wild else replace(arma, root=design.root)
+        experiments.append(Experiment(design.plan, stored, _KEY))
     return experiments
 
 
 def _draws(launcher: Launcher, experiment: Experiment, count: int) -> Floats:
-    return np.asarray(perform(launcher, ("draws", experiment, _FIRST, count))[0])
+    draws, _ = perform(launcher, ("draws", experiment, _FIRST, count))
+    return np.asarray(draws)
 
 
 def check_known_answers(launcher: Launcher) -> Outcome:
-    """Run Philox on the back end."""
+    """Run Philox on the back end, and compare it with the published answers."""
     passed = True
     for counter, key, answer in known_answers.KNOWN_ANSWERS:
         experiment = Experiment(known_answers.plan(counter, key), Process(), 0)
-        passed &= _draws(launcher, experiment, 1)[:, 0].tolist() == list(answer)
-    return Outcome("Philox known answers", passed, f"{len(known_answers.KNOWN_ANSWERS)} vectors")
+        words = _draws(launcher, experiment, 1)[:, 0]
+        if words.tolist() != list(answer):
+            passed = False
+    detail = f"{len(known_answers.KNOWN_ANSWERS)} vectors"
+    return Outcome(name="Philox known answers", passed=passed, detail=detail)
 
 
 def _share_close(actual: Floats, expected: Floats, allowed: Floats) -> float:
-    """Return the share of draws that agree, in the output where it is least."""
+    """Return the share of draws that agree, in the output where it is least.
+
+    `allowed` is NaN where the expected draw is, and infinite where any value will do.
+    """
     with np.errstate(invalid="ignore"):
-        close = (np.abs(actual - expected) <= allowed) | (actual == expected)
-        close |= np.isnan(allowed) & np.isnan(actual)
-    return float((close | np.isinf(allowed)).mean(axis=1).min())
+        close = np.abs(actual - expected) <= allowed
+    close |= actual == expected  # two infinities, whose difference is NaN
+    close |= np.isnan(allowed) & np.isnan(actual)
+    close |= np.isinf(allowed)
+    return float(close.mean(axis=1).min())
 
 
 def _sensitivity(plan: Plan, series: Floats, expected: Floats) -> Floats:
     """Return how far each draw moves when its series is rounded otherwise, and summed in double."""
     rng = np.random.default_rng(0)
-    moved = [
-        evaluate(plan, series * (1 + rng.normal(0, _ROUNDING, series.shape)))
-        for _ in range(_TRIALS)
-    ]
+    trials = []
+    for _ in range(_TRIALS):
+        errors = rng.normal(0, _ROUNDING, series.shape)
+        trials.append(evaluate(plan, series * (1 + errors)))
+    moved = np.array(trials)
     with np.errstate(invalid="ignore"):
-        distances = np.where(np.isnan(moved) & np.isnan(expected), 0, np.abs(moved - expected))
-    return np.asarray(np.nan_to_num(distances, nan=np.inf, posinf=np.inf).max(axis=0))
+        distances = np.abs(moved - expected)
+    # A draw that stays NaN has not moved. One that becomes NaN, or ceases to be, has moved far.
+    distances[np.isnan(moved) & np.isnan(expected)] = 0
+    distances[np.isnan(distances)] = np.inf
+    return np.asarray(distances.max(axis=0))
 
 
 def check_kernel(launcher: Launcher, experiment: Experiment, count: int) -> Outcome:
-    """Compare every output with the CPU's; the CPU's own, with the source as plain Python."""
-    experiment, plan, cpu = replace(experiment, key=_KEY), experiment.plan, CpuLauncher()
+    """Compare every output of `count` draws with a reference.
+
+    A device's reference is the CPU. The CPU's own is the kernel's source, run as plain Python.
+    """
+    experiment = replace(experiment, key=_KEY)
+    plan = experiment.plan
+    cpu = CpuLauncher()
     actual = _draws(launcher, experiment, count)
     series = cpu.draws(replace(experiment, plan=paths.plan(plan.nobs)), _FIRST, count).T
     if launcher.name == "cpu":
@@ -116,22 +183,43 @@ def check_kernel(launcher: Launcher, experiment: Experiment, count: int) -> Outc
     else:
         expected = cpu.draws(experiment, _FIRST, count)
     allowed = _TOLERANCE * (1 + np.abs(expected))
-    if (share := _share_close(actual, expected, allowed)) < _LEAST_SHARE:
-        share = _share_close(actual, expected, allowed + 10 * _sensitivity(plan, series, expected))
+    share = _share_close(actual, expected, allowed)
+    if share < _LEAST_SHARE:
+        allowed = allowed + _SENSITIVITIES_ALLOWED * _sensitivity(plan, series, expected)
+        share = _share_close(actual, expected, allowed)
     detail = f"at least {share:.0%} of {count} draws agree in {counted(plan.outputs, 'output')}"
-    return Outcome(experiment.label, share >= _LEAST_SHARE, detail)
+    return Outcome(name=experiment.label, passed=share >= _LEAST_SHARE, detail=detail)
+
+
+def _draws_moved(actual: Counts, expected: Counts) -> float:
+    """Return the fewest draws that must change bins to turn one histogram into the other."""
+    differences = actual + Counts(expected.indices, -expected.counts)
+    return float(np.abs(differences.counts).sum() / 2)  # each leaves one bin and enters another
 
 
 def check_histogram(launcher: Launcher, count: int) -> Outcome:
     """Compare the back end's counts with the CPU's, on each scale and in each precision."""
-    binning, moved = np.array([[0, 0.0, 1.0], [1, -1.0, 1.0], [2, 0.0, 2.0]]), 0.0
-    for sampler in (INDEPENDENT, Sampler(4, True)):
-        task = "counts", Experiment(paths.plan(3), Process(), _KEY, sampler), binning, _FIRST, count
-        expected, actual = perform(CpuLauncher(), task)[0], perform(launcher, task)[0]
-        moved += np.abs((actual + Counts(expected.indices, -expected.counts)).counts).sum() / 2
-        moved += np.inf if actual.counts.sum() != 3 * count else 0
-    detail = f"{moved:.0f} of {6 * count} draws in another bin"
-    return Outcome("histograms", moved <= 0.02 * 6 * count, detail)
+    binning = np.array([[REAL_LINE, 0.0, 1.0], [POSITIVE, -1.0, 1.0], [UNIT_INTERVAL, 0.0, 2.0]])
+    plan = paths.plan(len(binning))
+    samplers = (INDEPENDENT, Sampler(_SMALL_GROUP, single=True))
+    moved = 0.0
+    for sampler in samplers:
+        task = ("counts", Experiment(plan, Process(), _KEY, sampler), binning, _FIRST, count)
+        expected, _ = perform(CpuLauncher(), task)
+        actual, _ = perform(launcher, task)
+        moved += _draws_moved(actual, expected)
+        if actual.counts.sum() != len(binning) * count:  # no rounding can lose or add a draw
+            moved = np.inf
+    total = len(samplers) * len(binning) * count
+    detail = f"{moved:.0f} of {total} draws in another bin"
+    return Outcome(name="histograms", passed=moved <= _MOST_MOVED * total, detail=detail)
+
+
+def _draws_to_check(launcher: Launcher, experiment: Experiment) -> int:
+    if launcher.name != "cpu":
+        return 256
+    affordable = int(_PYTHON_EFFORT / experiment.effort)
+    return min(max(affordable, 1), 64)
 
 
 def full_selftest(launcher: Launcher) -> Iterator[Outcome]:
@@ -139,12 +227,11 @@ def full_selftest(launcher: Launcher) -> Iterator[Outcome]:
     yield check_known_answers(launcher)
     yield check_histogram(launcher, 1000)
     for experiment in sample_experiments():
-        count = 256 if launcher.name != "cpu" else max(1, min(64, int(3e4 / experiment.effort)))
-        outcome = check_kernel(launcher, experiment, count)
+        outcome = check_kernel(launcher, experiment, _draws_to_check(launcher, experiment))
         with local_workers([launcher]) as workers:
-            speed = throughput(workers, experiment, 0.1)
-        rate = f"; {speed:,.0f} draws/s at T = {experiment.plan.nobs}"
-        yield Outcome(outcome.name, outcome.passed, outcome.detail + rate)
+            speed = throughput(workers, experiment, seconds=0.1)
+        detail = f"{outcome.detail}; {speed:,.0f} draws/s at T = {experiment.plan.nobs}"
+        yield replace(outcome, detail=detail)
 
 
 def require_agreement(
@@ -152,13 +239,24 @@ def require_agreement(
 ) -> None:
     """Raise unless a device gives the CPU's draws for each experiment. Each is tested only once."""
     proved = _PROVED.setdefault(launcher, set())
-    outcomes = [] if proved else [check_known_answers(launcher), check_histogram(launcher, count)]
-    tested = {(one.plan.identity, one.process, one.sampler): one for one in experiments}
-    outcomes += [check_kernel(launcher, tested[key], count) for key in tested if key not in proved]
-    if failed := dict.fromkeys(f"{one.name} ({one.detail})" for one in outcomes if not one.passed):
+    outcomes = []
+    if not proved:
+        outcomes.append(check_known_answers(launcher))
+        outcomes.append(check_histogram(launcher, count))
+    distinct = {
+        (experiment.plan.identity, experiment.process, experiment.sampler): experiment
+        for experiment in experiments
+    }
+    for key, experiment in distinct.items():
+        if key not in proved:
+            outcomes.append(check_kernel(launcher, experiment, count))
+
+    failures = [f"{outcome.name} ({outcome.detail})" for outcome in outcomes if not outcome.passed]
+    if failures:
+        shown = list(dict.fromkeys(failures))[:5]
         raise BackendError(
-            f"{launcher.description} failed its self-test, so it is not used: "
-            f"{'; '.join(list(failed)[:5])}. "
+            f"{launcher.description} failed its self-test, so it is not used: {'; '.join(shown)}. "
             "Use --backend cpu, and please report the output of `cvgen selftest --backend cuda`"
         )
-    proved.update(tested, ["Philox and histograms"])
+    proved.add("Philox and histograms")
+    proved.update(distinct)
