@@ -4,6 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import replace
+from inspect import Parameter
 from types import FunctionType
 from typing import Any
 
@@ -22,6 +23,7 @@ from cvgen_kernels.plan import Floats, Plan
 
 _TAILS: tuple[Tail, ...] = ("upper", "lower", "both")
 _ROOTS = {"white-noise": 0.0, "random-walk": 1.0}
+# The arguments of cvgen's own functions, among which a function's keywords are passed.
 _RESERVED = {
     *("name", "names", "x", "out", "alpha", "critical_value", "method", "tables", "preset", "grid"),
     *("replications", "seed", "backend", "threads", "devices", "scheduler", "client", "overwrite"),
@@ -30,9 +32,79 @@ _RESERVED = {
 
 
 def _plan(*arguments: Any) -> Plan:
+    """Call `function_plan`, which loads Numba, and so is not imported for a mere lookup."""
     from cvgen.running.user_plans import function_plan
 
     return function_plan(*arguments)
+
+
+class _Snapshot:
+    """A function as it was when its entry was made: how to simulate it, and how it behaves."""
+
+    def __init__(self, function: UserFunction, root: float) -> None:
+        self._function = function
+        self._root = root
+        self._walks = root == 1
+        # The function may be slow, so each probe of it is remembered.
+        self._outputs = functools.cache(self._probe)
+        self._repeatable_outputs = functools.cache(self._probe_twice)
+
+    def _probe(self, shape: tuple[int, ...], call: Arguments) -> Floats:
+        return self._function.behaviour(shape, self._walks, call)
+
+    def _probe_twice(self, shape: tuple[int, ...], call: Arguments) -> Floats | None:
+        """Return the outputs on the probe series, or None if two runs differ."""
+        again = self._probe(shape, call)
+        return again if behave_alike(self._outputs(shape, call), again) else None
+
+    def _call(self, values: Values) -> Arguments:
+        return tuple(values[keyword] for keyword in self._function.keywords)
+
+    def behaviour(self, values: Values, to_keep: bool) -> Floats | None:
+        """Return a row of outputs on the probes at the cell's size, and one at `COMMON_NOBS`.
+
+        If they are for a table `to_keep`, a function that is random gives None.
+        """
+        outputs = self._repeatable_outputs if to_keep else self._outputs
+        call = self._call(values)
+        at_own_size = outputs(_shape(values["nobs"], values), call)
+        at_common_size = outputs(_shape(COMMON_NOBS, values), call)
+        if at_own_size is None or at_common_size is None:
+            return None
+        return np.array([at_own_size, at_common_size])
+
+    def recipe(self, values: Values, nobs: int) -> Recipe:
+        """Return how to simulate a cell."""
+        if values["nobs"] is None:
+            raise ParameterError(
+                f"{self._function.name} may have no asymptotic distribution, so no sample stands "
+                "in for one: give nobs, or generate a table, which has one if the quantiles "
+                "converge"
+            )
+        shape = _shape(nobs, values)
+        process = simulated_process(values, self._root, nobs)
+        if len(shape) > 1:  # the process options apply to the first series alone
+            process = replace(process, others_from=nobs)
+        return Recipe(
+            planner=_plan,
+            arguments=(self._function, self._repeatable_outputs, shape, self._walks),
+            output=self._call(values),
+            process=process,
+        )
+
+
+def _shape(nobs: int, values: Values) -> tuple[int, ...]:
+    """Return the shape of the array that the function gets."""
+    variables = values.get("variables")
+    return (nobs, variables) if variables else (nobs,)
+
+
+def _is_plain_numbers(y: object) -> bool:
+    """Tell whether data are bare numbers, with no dates or labels that could give their order."""
+    first = y[0] if isinstance(y, list | tuple) and y else y
+    if np.isscalar(first):
+        return True
+    return isinstance(first, list | tuple | np.ndarray) and np.asarray(first).dtype.kind in "fiu"
 
 
 class Statistic:
@@ -46,20 +118,19 @@ class Statistic:
         vectorized: bool = False,
     ) -> None:
         functools.update_wrapper(self, function, updated=())
-        self.py_func, self._definition = function, definition
-        self._compiled, self._vectorized = False if vectorized else compiled, vectorized
+        self.py_func = function
+        self._definition = definition
+        self._compiled = False if vectorized else compiled
+        self._vectorized = vectorized
 
     def __call__(self, y: Any, *arguments: Any, **keywords: Any) -> Any:
         """Return the statistic of your data in time order, which the function cannot alter."""
         from cvgen.observations.intake import ordered_values
 
-        first = y[0] if isinstance(y, list | tuple) and y else y
-        is_plain = np.isscalar(first) or (
-            isinstance(first, list | tuple | np.ndarray) and np.asarray(first).dtype.kind in "fiu"
-        )
         several = self._definition.variables is not None
-        values = floats("y", y).copy() if is_plain else ordered_values(y, several)
-        if self._vectorized and values.ndim == 1 + several:
+        values = floats("y", y).copy() if _is_plain_numbers(y) else ordered_values(y, several)
+        sample_ndim = 2 if several else 1
+        if self._vectorized and values.ndim == sample_ndim:  # make it a batch of one
             return np.asarray(self.py_func(values[None], *arguments, **keywords))[0]
         return self.py_func(values, *arguments, **keywords)
 
@@ -69,67 +140,73 @@ class Statistic:
     @property
     def entry(self) -> Entry:
         """Its declaration, with its helpers and globals as they are now."""
-        source: Any = self.py_func
+        source = self.py_func
         definition = replace(self._definition, fingerprint=fingerprint(source))
-        keywords, root = tuple(one[0] for one in definition.keywords), _ROOTS[definition.null]
-        identity = definition.name, definition.fingerprint, self._compiled, self._vectorized
-        source = copied(source) if isinstance(source, FunctionType) else source
-        function = UserFunction(*identity, source, keywords, StatisticError)
+        if isinstance(source, FunctionType):
+            source = copied(source)
+        function = UserFunction(
+            name=definition.name,
+            version=definition.fingerprint,
+            compiled=self._compiled,
+            vectorized=self._vectorized,
+            source=source,
+            keywords=tuple(keyword[0] for keyword in definition.keywords),
+            error=StatisticError,
+        )
+        snapshot = _Snapshot(function, root=_ROOTS[definition.null])
+        docstring = inspect.getdoc(self.py_func) or ""
+        summary = docstring.partition("\n")[0]
+        return replace(definition.entry(snapshot.recipe, summary), behaviour=snapshot.behaviour)
 
-        @functools.cache
-        def outputs(shape: tuple[int, ...], call: Arguments) -> Floats:
-            return function.behaviour(shape, root == 1, call)
 
-        @functools.cache
-        def repeatable(shape: tuple[int, ...], call: Arguments) -> Floats | None:
-            again = function.behaviour(shape, root == 1, call)
-            return again if behave_alike(outputs(shape, call), again) else None
-
-        def behaviour(values: Values, to_keep: bool) -> Floats | None:
-            call, more = (
-                tuple(values[key] for key in keywords),
-                [*filter(None, [values.get("variables")])],
-            )
-            each = repeatable if to_keep else outputs
-            found: Any = [each((nobs, *more), call) for nobs in (values["nobs"], COMMON_NOBS)]
-            return None if any(one is None for one in found) else np.array(found)
-
-        def recipe(values: Values, nobs: int) -> Recipe:
-            if values["nobs"] is None:
-                raise ParameterError(
-                    f"{definition.name} may have no asymptotic distribution, so no sample stands "
-                    "in for one: give nobs, or generate a table, which has one if the quantiles "
-                    "converge"
-                )
-            shape = (nobs, *filter(None, [values.get("variables")]))
-            process = simulated_process(values, root, nobs)
-            process = replace(process, others_from=nobs) if shape[1:] else process
-            return Recipe(
-                _plan,
-                (function, repeatable, shape, root == 1),
-                tuple(values[key] for key in keywords),
-                process,
-            )
-
-        summary = (inspect.getdoc(self.py_func) or "").partition("\n")[0]
-        return replace(definition.entry(recipe, summary), behaviour=behaviour)
+def _parameters(function: Callable[..., Any]) -> list[Parameter]:
+    """Return a function's parameters; for a decorator's wrapper of *args, those that it wraps."""
+    parameters = list(inspect.signature(function, follow_wrapped=False).parameters.values())
+    if parameters and parameters[0].kind == Parameter.VAR_POSITIONAL:
+        return list(inspect.signature(function).parameters.values())
+    return parameters
 
 
 def _keywords(function: Callable[..., Any], name: str) -> list[list[Any]]:
-    taken = list(inspect.signature(function, follow_wrapped=False).parameters.values())
-    if taken and taken[0].kind == taken[0].VAR_POSITIONAL:  # a decorator's wrapper
-        taken = list(inspect.signature(function).parameters.values())
-    if not taken or taken[0].kind > inspect.Parameter.POSITIONAL_OR_KEYWORD:
+    """Return [name] or [name, default] for each parameter after the series."""
+    parameters = _parameters(function)
+    positional = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
+    if not parameters or parameters[0].kind not in positional:
         raise StatisticError(f"{name} must take the series as its first argument")
-    found = []
-    for one in taken[1:]:
-        if one.kind not in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY):
-            raise StatisticError(f"{name} must name each of its keywords, which {one} does not")
-        if one.name in _RESERVED:
-            raise StatisticError(f"the keyword {one.name!r} of {name} is taken by cvgen: rename it")
-        default = [] if one.default is one.empty else [plain_value(one.name, one.default)]
-        found.append([one.name, *default])
-    return found
+    keywords: list[list[Any]] = []
+    for parameter in parameters[1:]:
+        keyword = parameter.name
+        if parameter.kind not in (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY):
+            raise StatisticError(
+                f"{name} must name each of its keywords, which {parameter} does not"
+            )
+        if keyword in _RESERVED:
+            raise StatisticError(f"the keyword {keyword!r} of {name} is taken by cvgen: rename it")
+        if parameter.default is Parameter.empty:
+            keywords.append([keyword])
+        else:
+            keywords.append([keyword, plain_value(keyword, parameter.default)])
+    return keywords
+
+
+def _undecorated(given: object) -> Callable[..., Any]:
+    """Return the callable that the user wrote, from under `statistic` or Numba's decorator."""
+    function = given.py_func if isinstance(given, Statistic) else plain_function(given) or given
+    if not callable(function) or isinstance(function, type):
+        raise not_allowed("function", given, "a Python function, with the options by keyword")
+    return function
+
+
+def _checked_name(name: object, function: Callable[..., Any]) -> str:
+    """Return the name of a statistic, by default its function's, unless cvgen has taken it."""
+    if name is None:
+        name = getattr(function, "__name__", type(function).__name__)
+    if not (isinstance(name, str) and NAME.fullmatch(name)):
+        raise not_allowed("name", name, "a word of letters, digits, - and _")
+    full_name = spelt(name, CATALOGUE, ALIASES)
+    if full_name in CATALOGUE:
+        raise StatisticError(f"the name {name!r} is taken by cvgen's {full_name}: pass name=")
+    return name
 
 
 def statistic(
@@ -188,27 +265,31 @@ def statistic(
     >>> float(squared_mean([1, 2, 3])), round(cvgen.critical_value(squared_mean, 0.05, nobs=50), 1)
     (12.0, 3.8)
     """
-    options = choice("tail", tail, _TAILS), choice("null", null, tuple(_ROOTS)), bool(rough)
-    number = None if variables is None else integer("variables", variables, 1, MOST_SERIES)
-
+    tail = choice("tail", tail, _TAILS)
+    null = choice("null", null, tuple(_ROOTS))
+    if variables is not None:
+        variables = integer("variables", variables, 1, MOST_SERIES)
     if vectorized and compiled:
         raise not_allowed("compiled", compiled, "left out with vectorized=True")
+    if compiled is not None:
+        compiled = bool(compiled)
 
-    def define(given: Any) -> Statistic:
-        plain = given.py_func if isinstance(given, Statistic) else plain_function(given) or given
-        if not callable(plain) or isinstance(plain, type):
-            raise not_allowed("function", given, "a Python function, with the options by keyword")
-        title = getattr(plain, "__name__", type(plain).__name__) if name is None else name
-        if not (isinstance(title, str) and NAME.fullmatch(title)):
-            raise not_allowed("name", title, "a word of letters, digits, - and _")
-        if (taken := spelt(title, CATALOGUE, ALIASES)) in CATALOGUE:
-            raise StatisticError(f"the name {title!r} is taken by cvgen's {taken}: pass name=")
-        DEFINED[title] = made = Statistic(
-            plain,
-            Definition(title, *options, number, _keywords(plain, title), ""),
-            None if compiled is None else bool(compiled),
-            bool(vectorized),
+    def define(given: object) -> Statistic:
+        plain = _undecorated(given)
+        checked_name = _checked_name(name, plain)
+        definition = Definition(
+            name=checked_name,
+            tail=tail,
+            null=null,
+            rough=bool(rough),
+            variables=variables,
+            keywords=_keywords(plain, checked_name),
+            fingerprint="",  # taken at each use, since the function's globals may change
         )
-        return made
+        defined = Statistic(plain, definition, compiled, bool(vectorized))
+        DEFINED[checked_name] = defined
+        return defined
 
-    return define if function is None else define(function)
+    if function is None:
+        return define
+    return define(function)
