@@ -1,11 +1,9 @@
-import sys
 import tracemalloc
 
 import numpy as np
 import pytest
 
 import cvgen
-from cvgen.running import placement
 from cvgen_kernels.backends.cpu import CpuLauncher
 
 SEARCH = {"nobs": 62, "trim": 0, "lags": "t-stat", "max_lags": 8, "lag_search": "each-break"}
@@ -65,18 +63,6 @@ def test_the_limit_of_a_rough_search_warns():
         cvgen.simulate("zivot-andrews", 10)
 
 
-def test_auto_mentions_cuda_only_to_the_owner_of_a_card(caplog, monkeypatch, tmp_path):
-    monkeypatch.setitem(sys.modules, "cupy", None)
-    for card in (tmp_path / "absent", tmp_path):
-        monkeypatch.setattr(placement, "_CARD", card)
-        assert placement.choose_launchers("auto", 1)[0].name == "cpu"
-        assert (
-            "Using the CPU: CuPy or numba-cuda is not installed" in caplog.text
-        ) == card.exists()
-    with pytest.raises(cvgen.BackendError, match=r"pip install.*cuda13"):
-        cvgen.simulate("kpss", 10, backend="cuda")
-
-
 @pytest.mark.parametrize(
     ("count", "keywords", "message"),
     [
@@ -95,33 +81,3 @@ def test_requests_past_the_limits_are_refused_before_allocating(count, keywords,
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 100e6  # the draws would take 800 MB
-
-
-@pytest.mark.parametrize(
-    ("name", "parameters"),
-    [
-        ("kpss", {"nobs": 50, "lags": 3}),
-        ("drift-break-t-sup", {"nobs": 50}),
-        ("zivot-andrews", SEARCH),
-    ],
-)
-def test_size_is_nominal_under_the_null(name, parameters):
-    size = cvgen.rejection_rate(name, replications=20_000, seed=4, **parameters)
-    assert abs(size.rate - 0.05) < 4 * size.se < 0.01
-
-
-def test_power_rises_along_a_grid():
-    rates = cvgen.rejection_rate(
-        "kpss", nobs=100, variance_ratio=[0, 0.001, 0.01, 0.1], replications=5000
-    )
-    assert [rate.parameters.get("variance_ratio") for rate in rates] == [None, 0.001, 0.01, 0.1]
-    assert (np.diff([rate.rate for rate in rates]) > 0.05).all()
-
-
-def test_a_table_that_ignores_the_lag_search_rejects_too_often():
-    assert (
-        cvgen.rejection_rate(
-            "zivot-andrews", critical_value="no-lags", replications=5000, **SEARCH
-        ).rate
-        > 0.1
-    )

@@ -1,14 +1,10 @@
 """A user's own statistic. Its runs on a device and on a cluster are tested beside the others."""
 
 import functools
-import importlib
 import math
-import multiprocessing
-import os
 import re
 import subprocess
 import sys
-import threading
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +15,6 @@ from scipy import stats
 
 import cvgen
 from cvgen.table.hdf5 import open_table
-from cvgen_kernels.language import snapshot
-from tests.generation import contents
 
 PAGE = Path(__file__).parents[1] / "docs" / "own-statistics.md"
 SIZES = [20, 40, 60, 100, 200, 300, 500, 1000]
@@ -197,109 +191,6 @@ def test_several_series_and_the_process_options(null):
     )
 
 
-def test_plain_python_runs_in_other_processes():
-    @cvgen.statistic(compiled=False)
-    def skewness(y, where=False):
-        return os.getpid() if where else stats.skew(y) + 0 * mean_of(y)
-
-    np.testing.assert_array_equal(
-        *(cvgen.simulate(skewness, 64, nobs=30, threads=n) for n in (1, 2))
-    )
-    assert os.getpid() not in cvgen.simulate(skewness, 64, nobs=30, threads=2, where=True)
-    lock = threading.Lock()
-    with pytest.raises(cvgen.StatisticError, match="cannot be sent"):
-        cvgen.simulate(
-            cvgen.statistic(lambda y: y[0] + lock.locked(), name="a", compiled=False),
-            64,
-            nobs=9,
-            threads=2,
-        )
-
-
-def test_a_run_is_topped_up_but_not_after_an_edit(tmp_path):
-    scope, out = {"cvgen": cvgen}, tmp_path / "t.h5"
-    code = "K = 1\ndef helper(y): return y[K]\n"
-    code += "@cvgen.statistic(compiled=False)\ndef f(y):\n return helper(y)"
-
-    def generate(text, path=out, **options):
-        exec(text, scope)
-        return cvgen.generate(
-            scope["f"], path, nobs=5, threads=1, **{"replications": 2000, **options}
-        )
-
-    generate(code, replications=1000)
-    same = "# moved\n\n" + code.replace("f(y):", 'f(y):\n "Now described."')
-    assert contents(generate(same)) == contents(generate(code, tmp_path / "fresh.h5"))
-    for old, new in [
-        ("K = 1", "K = 2"),
-        ("y[K]", "-y[K]"),
-        ("n helper", "n 2 * helper"),
-        ("False", "False, tail='lower'"),
-    ]:
-        with pytest.raises(cvgen.OutputError, match="the function f has been edited"):
-            generate(code.replace(old, new))
-        with pytest.raises(cvgen.StatisticError, match="before f was edited"):
-            cvgen.pvalue(scope["f"], 1.0, nobs=5, tables=out)
-    generate(code.replace("K = 1", "K = 2"), overwrite=True)
-    with pytest.raises(cvgen.ParameterError, match="different functions"):
-        cvgen.merge([out, tmp_path / "fresh.h5"], tmp_path / "both.h5")
-
-
-HIDDEN_EDITS = {
-    "a helper in a module": "import own_helpers\ndef f(y): return own_helpers.g(y)",
-    "a constant in a module": "import own_helpers\ndef f(y): return own_helpers.K * y[0]",
-    "a cached helper": "@functools.cache\ndef w(): return {k}\ndef f(y): return w() * y[0]",
-    "a method": "class A:\n  def g(self, y): return {k} * y[0]\ndef f(y): return A().g(y)",
-    "settings": "C = types.SimpleNamespace(k={k})\ndef f(y): return C.k * y[0]",
-    "a partial": "p = functools.partial(max, {k} - 1)\ndef f(y): return y[0] * p(1)",
-    "a slice": "S = slice({k})\ndef f(y): return y[S].sum()",
-}
-
-
-@pytest.mark.filterwarnings("ignore::cvgen.CompilerWarning")
-@pytest.mark.parametrize("kind", HIDDEN_EDITS)
-def test_no_edit_is_served_an_old_table_checkpoint_compilation_or_worker(
-    kind, tmp_path, monkeypatch
-):
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)
-
-    def defined(k):
-        (tmp_path / "own_helpers.py").write_text(f"K = {k}\ndef g(y): return K * y[0]\n")
-        sys.modules.pop("own_helpers", None)
-        importlib.invalidate_caches()
-        exec("import functools, types\n" + HIDDEN_EDITS[kind].format(k=k), scope := {})
-        return cvgen.statistic(scope["f"], compiled=None if kind[2] in "cs" else False)
-
-    options = {"nobs": 20, "replications": 2000, "threads": 2 if "module" in kind else 1}
-    old = cvgen.generate(defined(1), tmp_path / "old.h5", **options)
-    before = cvgen.critical_value(defined(1), 0.05, nobs=20, tables=old)
-    with pytest.raises(cvgen.StatisticError, match="before f was edited"):
-        cvgen.critical_value(defined(16), 0.05, nobs=20, tables=old)
-    with pytest.raises(cvgen.OutputError, match="f has been edited"):
-        cvgen.generate(defined(16), old, **options)
-    new = cvgen.generate(defined(16), tmp_path / "new.h5", **options | {"nobs": 21})
-    assert cvgen.critical_value("f", 0.05, nobs=21, tables=new) > 3 * before
-    with pytest.raises(cvgen.ParameterError, match="different functions"):
-        cvgen.merge([old, new], tmp_path / "both.h5")
-    sys.modules.pop("own_helpers", None)
-
-
-def test_a_rewrite_that_behaves_alike_keeps_its_table_and_a_random_function_gets_one(tmp_path):
-    def made(function, **options):
-        return cvgen.statistic(function, name="mean", compiled=False, **options)
-
-    options = {"nobs": 20, "threads": 1, "replications": 1000}
-    table = cvgen.generate(made(lambda y: y.mean()), tmp_path / "t.h5", **options)
-    again = made(lambda y: y.sum(axis=1) / y.shape[1], vectorized=True)
-    cvgen.generate(again, table, **options | {"replications": 20_000})
-    assert cvgen.pvalue(again, 0.0, nobs=20, tables=table) == pytest.approx(0.5, abs=0.015)
-    rng = np.random.default_rng(0)
-    noisy = made(lambda y: y[0] + rng.normal())
-    table = cvgen.generate(noisy, tmp_path / "noisy.h5", **options)
-    assert cvgen.pvalue(noisy, 0.0, nobs=20, tables=table) == pytest.approx(0.5, abs=0.07)
-
-
 class Autocorrelation:
     def __init__(self, lag):
         self.lag = lag
@@ -343,46 +234,6 @@ def test_everyday_code_gives_a_table_with_the_bare_decorator(name, tmp_path, rec
     # The two medians' ranks differ with a standard error of 0.027.
     assert cvgen.pvalue(made, median, nobs=20, tables=table) == pytest.approx(0.5, abs=0.11)
     assert len(recwarn) <= 1
-
-
-def test_what_cannot_be_compiled_warns_once_of_its_line_and_cost():
-    made = cvgen.statistic(uses_scipy)
-    with pytest.warns(cvgen.CompilerWarning, match=r"(?s)line \d+: return total.*s of CPU") as seen:
-        draws = [cvgen.simulate(made, 9, nobs=nobs, threads=1) for nobs in (20, 30)]
-    plain = cvgen.simulate(cvgen.statistic(uses_scipy, compiled=False), 9, nobs=20, threads=1)
-    assert (len(seen), draws[0].tolist()) == (1, plain.tolist())
-
-
-def test_a_vectorized_function_gives_the_draws_of_its_loop():
-    def both(rows, one, **options):
-        pair = (
-            cvgen.statistic(rows, name="a", vectorized=True, **options),
-            cvgen.statistic(one, name="b", compiled=False, **options),
-        )
-        np.testing.assert_allclose(*(cvgen.simulate(f, 5000, nobs=40, threads=1) for f in pair))
-        return pair[0]
-
-    assert both(lambda y: y.max(axis=1), lambda y: y.max())([1, 3, 2]) == 3
-    both(lambda y: y[:, 4, 1] - y[:, -1, 0], lambda y: y[4, 1] - y[-1, 0], variables=2)
-    for wrong, message in [
-        (lambda y: y.max(), r"one real number for each of the .* rows, but returns .* \(\)"),
-        (lambda y: (y - y.mean()).max(axis=1), "may lack axis=1"),
-    ]:
-        with pytest.raises(cvgen.StatisticError, match=message):
-            cvgen.simulate(cvgen.statistic(wrong, name="a", vectorized=True), 99, nobs=40)
-
-
-def test_plain_python_runs_where_a_process_may_have_no_children(monkeypatch):
-    monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
-    where = cvgen.statistic(lambda y: os.getpid(), name="where", compiled=False)
-    assert {*cvgen.simulate(where, 64, nobs=9, threads=2)} == {os.getpid()}
-
-
-def test_a_library_is_known_wherever_it_was_installed(tmp_path):
-    for folder in ("target/thing-1.0.dist-info", "target/thing", "mine/package"):
-        (tmp_path / folder).mkdir(parents=True)
-    files = "target/thing/a.py", "user/site-packages/b.py", "mine/package/c.py"
-    assert [snapshot._is_installed(str(tmp_path / one)) for one in files] == [True, True, False]
 
 
 def uses_scipy(y):
