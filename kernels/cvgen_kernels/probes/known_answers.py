@@ -29,14 +29,23 @@ class Encryption(NamedTuple):
 
 @portable
 def known_answer(_: Sample, nobs: int, state: Encryption) -> None:
-    """Encrypt the counter."""
-    zero, given = u64(f64_bits(spread(0.0))), state.counter
-    counter = zero | u64(given[0]), zero | u64(given[1]), zero | u64(given[2]), zero | u64(given[3])
-    a, b, c, d = philox(counter, u64(state.key[0]) | (u64(state.key[1]) << HALF))
-    state.words[0], state.words[1] = f64(i64(a & LOW)), f64(i64(b & LOW))
-    state.words[2], state.words[3] = f64(i64(c & LOW)), f64(i64(d & LOW))
+    """Write the four words that Philox makes of the counter and the key."""
+    zero = u64(f64_bits(spread(0.0)))  # or-ing a number with this puts it in every lane
+    counter = (
+        zero | u64(state.counter[0]),
+        zero | u64(state.counter[1]),
+        zero | u64(state.counter[2]),
+        zero | u64(state.counter[3]),
+    )
+    key = u64(state.key[0]) | (u64(state.key[1]) << HALF)
+    a, b, c, d = philox(counter, key)
+    # Outputs are float64, which holds a 32-bit word exactly.
+    state.words[0] = f64(i64(a & LOW))
+    state.words[1] = f64(i64(b & LOW))
+    state.words[2] = f64(i64(c & LOW))
+    state.words[3] = f64(i64(d & LOW))
 
 
 def plan(counter: tuple[int, ...], key: tuple[int, ...]) -> Plan:
-    """Plan one encryption."""
-    return Plan(known_answer, 1, Encryption(counter, key, words=4))
+    """Plan the encryption of four 32-bit words of counter under two of key, the low one first."""
+    return Plan(known_answer, nobs=1, declared=Encryption(counter=counter, key=key, words=4))

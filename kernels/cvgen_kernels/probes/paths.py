@@ -1,4 +1,4 @@
-"""Kernels with no statistic: the simulated series itself, and the floor for benchmarks."""
+"""A kernel that returns the simulated series itself. Benchmarks time the sampling alone by it."""
 
 from typing import NamedTuple
 
@@ -19,10 +19,12 @@ def path(sample: Sample, nobs: int, state: Path) -> None:
     """Write the first observations of the series."""
     cursor = rewind()
     for t in range(state.kept):
-        state.values[t], cursor = observe(sample, t, cursor)
+        y, cursor = observe(sample, t, cursor)
+        state.values[t] = y
 
 
 def plan(nobs: int, kept: int | None = None) -> Plan:
     """Plan to simulate `nobs` observations and return the first `kept`, by default all."""
-    kept = nobs if kept is None else kept
-    return Plan(path, nobs, Path(kept, values=kept), effort=0)
+    if kept is None:
+        kept = nobs
+    return Plan(path, nobs, Path(kept=kept, values=kept), effort=0)

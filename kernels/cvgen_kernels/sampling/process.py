@@ -4,6 +4,8 @@
     x[t] = root x[t-1] + u[t]
     y[t] = x[t] + drift t + level_break DU[t] + drift_break DT[t] + w[t]
 
+DU[t] is 1 after the date T_B, and DT[t] is then t - T_B. Both are 0 up to that date.
+
 w is an independent Gaussian random walk whose steps have the variance `variance_ratio`. x and w
 start from 0. So do u and e, `burn_in` steps before the first observation.
 
@@ -33,11 +35,21 @@ from cvgen_kernels.language.lanes import (
     u64,
 )
 from cvgen_kernels.sampling.normals import next_normal, no_normals
-from cvgen_kernels.sampling.philox import LOW, Stream, random_block
+from cvgen_kernels.sampling.philox import (
+    ADDED_WALK,
+    HEAVY_TAILS,
+    LOW,
+    NORMALS,
+    OTHER_SERIES,
+    Stream,
+    random_block,
+)
 from cvgen_kernels.sampling.resampling import Recursion, Resampling, fill_resampled
 
 INNOVATIONS = ("normal", "student-t", "stable")
 NORMAL, STUDENT_T, STABLE = range(len(INNOVATIONS))
+
+_BITS_OF_ONE = u64(0x3FF0000000000000)  # 1.0 as a float64
 
 
 class LagPolynomial(NamedTuple):
@@ -48,27 +60,38 @@ class LagPolynomial(NamedTuple):
     history: Work
 
 
+def _lag_polynomial(coefficients: tuple[float, ...]) -> LagPolynomial:
+    order = len(coefficients)
+    # The newest value is always stored, so even a polynomial of order 0 needs a row.
+    return LagPolynomial(order=order, coefficients=coefficients, history=order + 1)
+
+
 class Equations(NamedTuple):
     """A `Process` as the functions that fill a path read it."""
 
     root: float
     ar: LagPolynomial
     ma: LagPolynomial
-    innovations: int
+    innovations: int  # an index of INNOVATIONS
     shape: float
     burn_in: int
     drift: float
     drift_break: float
     level_break: float
     break_date: int
-    walk_scale: float
+    walk_scale: float  # the standard deviation of the steps of w
     others_from: int
     wild: Recursion
 
 
 @dataclass(frozen=True)
 class Process:
-    """The parameters of the equations above, with T_B as `break_date`; or a `wild` bootstrap."""
+    """The parameters of the equations above, or a `wild` bootstrap that takes their place.
+
+    `innovations` names the distribution of e, from `INNOVATIONS`. `shape` is the degrees of freedom
+    of Student's t, or the index of the stable distribution. `break_date` is T_B. `others_from` is 0
+    for a single series.
+    """
 
     root: float = 0.0
     ar: tuple[float, ...] = ()
@@ -91,48 +114,54 @@ class Process:
 
     @cached_property
     def packed(self) -> Packed:
-        """Its `Equations`."""
-        return pack(
-            Equations(
-                root=self.root,
-                ar=LagPolynomial(len(self.ar), self.ar, history=len(self.ar) + 1),
-                ma=LagPolynomial(len(self.ma), self.ma, history=len(self.ma) + 1),
-                innovations=INNOVATIONS.index(self.innovations),
-                shape=self.shape,
-                burn_in=self.burn_in,
-                drift=self.drift,
-                drift_break=self.drift_break,
-                level_break=self.level_break,
-                break_date=self.break_date,
-                walk_scale=self.variance_ratio**0.5,
-                others_from=self.others_from,
-                wild=self.wild.recursion if self.wild else Recursion(),
-            )
+        """Its `Equations`, laid out in the buffers that a back end reads."""
+        equations = Equations(
+            root=self.root,
+            ar=_lag_polynomial(self.ar),
+            ma=_lag_polynomial(self.ma),
+            innovations=INNOVATIONS.index(self.innovations),
+            shape=self.shape,
+            burn_in=self.burn_in,
+            drift=self.drift,
+            drift_break=self.drift_break,
+            level_break=self.level_break,
+            break_date=self.break_date,
+            walk_scale=self.variance_ratio**0.5,
+            others_from=self.others_from,
+            wild=self.wild.recursion if self.wild else Recursion(),
         )
+        return pack(equations)
 
 
 @portable
 def _uniform(high: Word, low: Word) -> Real:
-    """Return (k + 1/2) / 2^52 for 52 random bits k, so neither 0 nor 1."""
+    """Return (k + 1/2) / 2^52 for 52 random bits k of two words, so neither 0 nor 1."""
     mantissa = ((high & LOW) << u64(20)) | ((low & LOW) >> u64(12))
-    return (f64_from_bits(i64(mantissa | u64(0x3FF0000000000000))) - 1.0) + 2.0**-53
+    from_one_to_two = f64_from_bits(i64(mantissa | _BITS_OF_ONE))  # 1 + k / 2^52
+    return (from_one_to_two - 1.0) + 2.0**-53
 
 
 @subroutine
 def _heavy_tailed(stream: Stream, index: int, kind: int, shape: float) -> Real:
-    """Return Student's t (Bailey, 1994) or a symmetric stable (Chambers, Mallows, Stuck, 1976)."""
-    a, b, c, d = random_block(stream, 1, index)
+    """Return Student's t (Bailey, 1994) or a symmetric stable (Chambers, Mallows, Stuck, 1976).
+
+    With E standard exponential, V uniform on (-pi/2, pi/2) and a for the `shape`:
+
+        Student's t = sqrt(a (exp(2 E / a) - 1)) sin(V)
+        stable      = sin(a V) ((cos((1 - a) V) / E)^(1 - a) / cos(V))^(1 / a)
+    """
+    a, b, c, d = random_block(stream, HEAVY_TAILS, index)
     exponential = -log(_uniform(a, b))
     angle = math.pi * (_uniform(c, d) - 0.5)
     if kind == STUDENT_T:
         return sqrt(shape * (exp(exponential * (2.0 / shape)) - 1.0)) * sin(angle)
-    power = (1.0 - shape) * log(cos((1.0 - shape) * angle) / exponential) - log(cos(angle))
-    return sin(shape * angle) * exp(power / shape)
+    log_base = (1.0 - shape) * log(cos((1.0 - shape) * angle) / exponential) - log(cos(angle))
+    return sin(shape * angle) * exp(log_base / shape)
 
 
 @portable
 def _lagged_sum(lags: LagPolynomial) -> Real:
-    """Return the weighted sum of a history, and shift it to free row 0."""
+    """Return the sum of coefficient times past value, and shift the history to free its row 0."""
     total = spread(0.0)
     for lag in range(lags.order - 1, -1, -1):
         total += lags.coefficients[lag] * lags.history[lag]
@@ -142,25 +171,27 @@ def _lagged_sum(lags: LagPolynomial) -> Real:
 
 
 @portable
-def _forget(lags: LagPolynomial) -> None:
+def _clear_history(lags: LagPolynomial) -> None:
     for lag in range(lags.order):
         lags.history[lag] = 0.0
 
 
 @subroutine
 def _fill_errors(stream: Stream, nobs: int, state: Equations, path: Rows) -> None:
-    _forget(state.ar)
-    _forget(state.ma)
+    """Store u[t] = sum ar[i] u[t-i] + e[t] + sum ma[j] e[t-j], after the burn-in."""
+    _clear_history(state.ar)
+    _clear_history(state.ma)
     queue = no_normals()
     for index in range(state.burn_in + nobs):
         if state.innovations == NORMAL:
-            e, queue = next_normal(stream, 0, index, queue)
+            e, queue = next_normal(stream, NORMALS, index, queue)
         else:
             e = _heavy_tailed(stream, index, state.innovations, state.shape)
         u = e + _lagged_sum(state.ar)
         u += _lagged_sum(state.ma)
-        state.ar.history[0], state.ma.history[0] = u, e
-        path[max(index - state.burn_in, 0)] = u
+        state.ar.history[0] = u
+        state.ma.history[0] = e
+        path[max(index - state.burn_in, 0)] = u  # the burn-in goes to row 0, and is overwritten
 
 
 @subroutine
@@ -169,17 +200,25 @@ def fill_process(stream: Stream, nobs: int, state: Equations, path: Rows, _: Row
     if state.wild.series:
         fill_resampled(stream, nobs, state.wild, path)
         return
-    first = state.others_from if state.others_from else nobs
-    _fill_errors(stream, first, state, path)
-    x, walk, queue = spread(0.0), spread(0.0), no_normals()
-    for t in range(first):
+    first_length = state.others_from if state.others_from else nobs
+    _fill_errors(stream, first_length, state, path)
+
+    x = spread(0.0)
+    w = spread(0.0)
+    queue = no_normals()
+    for t in range(first_length):
         x = state.root * x + path[t]
         if state.walk_scale > 0.0:
-            step, queue = next_normal(stream, 2, t, queue)
-            walk += state.walk_scale * step
-        trend = state.drift * (t + 1) + state.drift_break * max(t + 1 - state.break_date, 0)
-        path[t] = x + walk + trend + state.level_break * (t >= state.break_date)
-    walk = spread(0.0)
-    for t in range(first, nobs):
-        step, queue = next_normal(stream, 4, t - first, queue)
-        path[t] = walk = walk + step
+            step, queue = next_normal(stream, ADDED_WALK, t, queue)
+            w += state.walk_scale * step
+        date = t + 1  # the equations count from 1
+        du = 1.0 if date > state.break_date else 0.0
+        dt = max(date - state.break_date, 0)
+        trend = state.drift * date + state.drift_break * dt
+        path[t] = x + w + trend + state.level_break * du
+
+    others = spread(0.0)
+    for t in range(first_length, nobs):
+        step, queue = next_normal(stream, OTHER_SERIES, t - first_length, queue)
+        others += step
+        path[t] = others

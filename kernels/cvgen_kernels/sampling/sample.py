@@ -14,10 +14,11 @@ from cvgen_kernels.sampling.normals import (
     store_polar,
     stored_normals,
 )
-from cvgen_kernels.sampling.philox import Stream
+from cvgen_kernels.sampling.philox import NORMALS, Stream
 from cvgen_kernels.sampling.process import Equations
 
 TILE = 128
+"""The normals that are made at a time: few enough that their random words stay in cache."""
 Sample: TypeAlias = Any
 """Stored rows, or the stream and root that regenerate them."""
 
@@ -32,8 +33,8 @@ class Cursor(NamedTuple):
 
 @portable
 def rewind() -> Cursor:
-    """Start a pass."""
-    return Cursor(spread(0.0), no_normals(), i32(spread(0.0)))
+    """Return the cursor that starts a pass over the series."""
+    return Cursor(last=spread(0.0), normals=no_normals(), signs=i32(spread(0.0)))
 
 
 @portable
@@ -49,31 +50,44 @@ def observe(sample: Sample, t: int, cursor: Cursor) -> tuple[Real, Cursor]:
 def regenerate(sample: Sample, t: int, cursor: Cursor) -> tuple[Real, Cursor]:
     """Do as `observe` for the series that `fill_plain` would store."""
     stream, root = sample
-    error, queue = next_normal(stream, 0, t, cursor.normals)
+    error, queue = next_normal(stream, NORMALS, t, cursor.normals)
     y = root * cursor.last + error
-    return y, Cursor(y, queue, cursor.signs)
+    return y, Cursor(last=y, normals=queue, signs=cursor.signs)
 
 
 @portable
-def _store(errors: Four, root: float, y: Real, path: Rows) -> Real:
-    e0, e1, e2, e3 = f64(errors[0]), f64(errors[1]), f64(errors[2]), f64(errors[3])
-    if root != 0.0:
-        e0 += root * y
-        e1 += root * e0
-        e2 += root * e1
-        e3 += root * e2
-    path[0], path[1], path[2], path[3] = e0, e1, e2, e3
-    return e3
+def _store_four(errors: Four, root: float, previous: Real, path: Rows) -> Real:
+    """Store the four values of y[t] = root y[t-1] + e[t] after `previous`; return the last."""
+    y0 = f64(errors[0])
+    y1 = f64(errors[1])
+    y2 = f64(errors[2])
+    y3 = f64(errors[3])
+    if root != 0.0:  # white noise is spared this chain, in which each step waits for the last
+        y0 += root * previous
+        y1 += root * y0
+        y2 += root * y1
+        y3 += root * y2
+    path[0] = y0
+    path[1] = y1
+    path[2] = y2
+    path[3] = y3
+    return y3
 
 
 @portable
 def fill_plain(stream: Stream, nobs: int, state: Equations, path: Rows, words: Rows) -> None:
-    """Store y[t] = root * y[t-1] + e[t] from y = 0, in whole eights, through `TILE` int32 rows."""
+    """Store y[t] = root y[t-1] + e[t], with independent normal errors, from y = 0.
+
+    It writes whole eights of rows, so `path` needs seven to spare. `words` is `TILE` rows of int32
+    scratch.
+    """
     y = spread(0.0)
     for start in range(0, nobs, TILE):
-        rows = min(TILE, (nobs - start + 7) & ~7)
+        remaining = (nobs - start + 7) & ~7  # rounded up to a multiple of 8
+        rows = min(TILE, remaining)
         store_polar(stream, start, start + rows, words)
         for row in range(0, rows, 8):
-            first, second = stored_normals(words, row), stored_normals(words, row + 4)
-            y = _store(first, state.root, y, onward(path, start + row))
-            y = _store(second, state.root, y, onward(path, start + row + 4))
+            first_four = stored_normals(words, row)
+            second_four = stored_normals(words, row + 4)
+            y = _store_four(first_four, state.root, y, onward(path, start + row))
+            y = _store_four(second_four, state.root, y, onward(path, start + row + 4))
