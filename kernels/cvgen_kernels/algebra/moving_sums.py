@@ -9,7 +9,13 @@ from cvgen_kernels.language.lanes import Rows, portable
 
 @portable
 def store_moving_sums(partial: Rows, nobs: int, lags: int, out: Rows) -> None:
-    """Write the nobs + lags moving sums."""
+    """Write the nobs + lags moving sums S[t] - S[t - lags - 1], given the `partial` sums S.
+
+    Because of the padding, S is 0 before the sample, and keeps its last value after it.
+    """
     for t in range(nobs + lags):
-        last = partial[min(t, nobs - 1)]
-        out[t] = last - partial[t - lags - 1] if t > lags else last
+        newest = partial[min(t, nobs - 1)]
+        if t > lags:
+            out[t] = newest - partial[t - lags - 1]
+        else:
+            out[t] = newest
