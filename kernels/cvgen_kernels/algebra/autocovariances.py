@@ -11,31 +11,48 @@ from cvgen_kernels.language.lanes import Work, portable, subroutine
 
 
 class Autocovariances(NamedTuple):
-    """`sums`[j] is that of u[t] u[t-j] over all t, and `tail`[j] is u[T-1-j].
+    """What is kept of a series u[0], ..., u[T-1]."""
 
-    `levels` has room for the products of u's lags over a regression's rows.
-    """
-
-    sums: Work
-    tail: Work
-    levels: Work
+    sums: Work  # sums[j] is the sum of u[t] u[t-j] over all t
+    tail: Work  # tail[j] is u[T-1-j]
+    levels: Work  # scratch for the packed matrix C of `fill_products`
 
 
 def autocovariances(lags: int) -> Autocovariances:
     """Return room for a regression with up to so many lagged differences."""
-    return Autocovariances(lags + 2, lags + 2, packed(lags + 2, 0))
+    levels = lags + 2  # the regression involves u[t], ..., u[t-lags-1]
+    return Autocovariances(sums=levels, tail=levels, levels=packed(levels, 0))
 
 
 @portable
 def difference_column(regression: Regression, lag: int) -> int:
     """Return where the difference at this lag stands among the cross-products."""
-    return regression.terms + 1 + lag if lag else 0
+    if lag == 0:
+        return 0
+    return regression.terms + 1 + lag
 
 
 @subroutine
 def fill_products(state: Autocovariances, regression: Regression, lags: int) -> None:
-    """Do as `cross_products`, but for the deterministic terms, given the series' first values."""
-    head, tail, levels, products = regression.series, state.tail, state.levels, regression.products
+    """Write the products of change, level and lags, as `cross_products` would.
+
+    It reads the first lags + 1 values of u from `regression.series`, and leaves alone the products
+    with the deterministic terms.
+
+    Let C[i, j] be the sum of u[t-i] u[t-j] over the regression's rows, t = lags + 1, ..., T - 1.
+    C[j, 0] is sums[j] less its earlier terms. Along a diagonal, a term enters and another leaves:
+
+        C[i+1, j+1] = C[i, j] + u[lags-i] u[lags-j] - u[T-1-i] u[T-1-j]
+
+    The products of the level u[t-1] and the differences du then follow:
+
+        sum du[t-i] u[t-1]  = C[i, 1] - C[i+1, 1]
+        sum du[t-i] du[t-j] = C[i, j] - C[i+1, j] - C[i, j+1] + C[i+1, j+1]
+    """
+    head = regression.series
+    tail = state.tail
+    levels = state.levels
+    products = regression.products
     for gap in range(lags + 2):
         total = state.sums[gap]
         for t in range(gap, lags + 1):
@@ -44,6 +61,7 @@ def fill_products(state: Autocovariances, regression: Regression, lags: int) -> 
         for lag in range(lags + 1 - gap):
             total += head[lags - lag] * head[lags - lag - gap] - tail[lag] * tail[lag + gap]
             levels[packed(lag + 1 + gap, lag + 1)] = total
+
     products[packed(1, 1)] = levels[packed(1, 1)]
     for i in range(lags + 1):
         column = difference_column(regression, i)

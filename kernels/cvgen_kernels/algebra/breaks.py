@@ -1,26 +1,41 @@
 """What all break searches share: the dummies' Gram matrix, and segments of dates.
 
-Residuals from (1, t) sum to zero against both, so their products with DU and DT are running sums
-over the observations before the break: -S[T_B], and S[1] + ... + S[T_B - 1].
+After the break date T_B, DU[t] = 1 and DT[t] = t - T_B. Both are 0 up to that date.
+
+Residuals from (1, t) sum to zero against both 1 and t. So, with S for their partial sums, their
+products with the dummies need only the observations before the break:
+
+    with DU: -S[T_B]        with DT: S[1] + ... + S[T_B - 1]
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cvgen_kernels.language.lanes import Integers, portable
+from cvgen_kernels.plan import Floats
 
 MODELS = ("A", "B", "C")
 NO_BREAK, A, B, C = range(-1, len(MODELS))
 """Models as kernels name them: a break in level, in slope, or in both."""
 
+_Length = TypeVar("_Length", float, Floats)
+
+# Running sums start afresh where 1/8, 1/64 and 1/512 of the sample are left, if that is 4 or more.
+_RESTART_DIVISORS = (8, 64, 512)
+_LEAST_LEFT_AT_RESTART = 4
+
 
 @portable
 def dummy_count(model: int) -> int:
     """Return the number of a model's dummies."""
-    return 0 if model == NO_BREAK else 2 if model == C else 1
+    if model == NO_BREAK:
+        return 0
+    if model == C:
+        return 2
+    return 1
 
 
 @portable
@@ -30,46 +45,69 @@ def least_before_break(model: int) -> int:
 
 
 @portable
-def dummy_gram(before: Any, after: Any) -> tuple[Any, Any, Any]:
+def dummy_gram(before: _Length, after: _Length) -> tuple[_Length, _Length, _Length]:
     """Return DU'DU, DU'DT and DT'DT net of (1, t), given each regime's length as a float.
 
-    The factored forms do not cancel near the ends, where the raw sums lose T^3 ulps.
+    With b rows before the break, a after it, n = b + a and s = a b / (n (n^2 - 1)):
+
+        DU'DU = s (n^2 - 1 - 3 a b)
+        DU'DT = s (b - 1) (a + 1) (b - a + 1) / 2
+        DT'DT = s (b - 1) (a + 1) (2 a b + b - a + 1) / 6
+
+    These factored forms do not cancel near the ends, where the raw sums lose T^3 ulps.
     """
-    n, both = before + after, before * after
-    scale = both / (n * (n * n - 1.0))
-    kink = scale * (before - 1.0) * (after + 1.0)
-    tilt = before - after + 1.0
-    return scale * (n * n - 1.0 - 3.0 * both), kink * tilt / 2.0, kink * (2.0 * both + tilt) / 6.0
+    n = before + after
+    product = before * after
+    scale = product / (n * (n * n - 1.0))
+    slope_scale = scale * (before - 1.0) * (after + 1.0)
+    imbalance = before - after + 1.0
+    du_du = scale * (n * n - 1.0 - 3.0 * product)
+    du_dt = slope_scale * imbalance / 2.0
+    dt_dt = slope_scale * (2.0 * product + imbalance) / 6.0
+    return du_du, du_dt, dt_dt
 
 
 @portable
 def pair_gram(before: float, after: float, rows: float) -> tuple[float, float, float, float]:
-    """Return the products of one break's DU, then DT, with a later one's DU and DT, net of (1, t).
+    """Return DU1'DU2, DU1'DT2, DT1'DU2 and DT1'DT2 net of (1, t), where break 1 is the earlier.
 
-    `before` rows precede the first, and `after` follow the second. Less a line, the first's dummies
-    vanish after it. So they share no row with the second's, and only the trend's share remains.
+    Of all the `rows`, `before` precede the first break, and `after` follow the second.
+
+    Taking a line from a dummy changes nothing net of (1, t). So replace DU1 by DU1 - 1, and DT1 by
+    DT1 - (t - T_B), which are 0 after the first break. Such a dummy x shares no row with a dummy z
+    of the second break, so x'z = 0. With c for time less its mean, the net product is then
+
+        -(sum x) (sum z) / rows - (c'x) (c'z) / c'c
     """
-    by_mean, by_slope = 1.0 / rows, 12.0 / (rows * (rows * rows - 1.0))
-    early, late = before * (before - 1.0) * 0.5, after * (after + 1.0) * 0.5
-    du_mean, du_slope = before * by_mean, before * (rows - before) * (0.5 * by_slope)
-    dt_mean, dt_slope = early * by_mean, early * (3.0 * rows + 1.0 - 2.0 * before) * (by_slope / 6)
-    on_du, on_dt = after * (rows - after) * 0.5, late * (3.0 * rows - 1.0 - 2.0 * after) * (1 / 6)
+    over_rows = 1.0 / rows
+    over_time_squares = 12.0 / (rows * (rows * rows - 1.0))  # 1 / c'c
+    dt1_sum = before * (before - 1.0) * 0.5
+    dt2_sum = after * (after + 1.0) * 0.5  # the sum of DU2 is `after`
+    # The sizes of (sum x) / rows and c'x / c'c. The mean of DU1 and the slope of DT1 are negative.
+    du1_mean = before * over_rows
+    du1_slope = before * (rows - before) * (0.5 * over_time_squares)
+    dt1_mean = dt1_sum * over_rows
+    dt1_slope = dt1_sum * (3.0 * rows + 1.0 - 2.0 * before) * (over_time_squares / 6)
+    # c'z
+    du2_with_time = after * (rows - after) * 0.5
+    dt2_with_time = dt2_sum * (3.0 * rows - 1.0 - 2.0 * after) * (1 / 6)
     return (
-        du_mean * after - du_slope * on_du,
-        du_mean * late - du_slope * on_dt,
-        dt_slope * on_du - dt_mean * after,
-        dt_slope * on_dt - dt_mean * late,
+        du1_mean * after - du1_slope * du2_with_time,
+        du1_mean * dt2_sum - du1_slope * dt2_with_time,
+        dt1_slope * du2_with_time - dt1_mean * after,
+        dt1_slope * dt2_with_time - dt1_mean * dt2_sum,
     )
 
 
 def slope_scales(nobs: int) -> NDArray[np.float64]:
     """Return 1 / |DT| net of (1, t) for T_B = 1..T, and 0 where DT is part of the trend."""
     before = np.arange(2.0, nobs)
-    return np.concatenate([[0.0], dummy_gram(before, nobs - before)[2] ** -0.5, [0.0]])
+    _, _, dt_dt = dummy_gram(before, nobs - before)
+    return np.concatenate([[0.0], dt_dt**-0.5, [0.0]])
 
 
 class Segments(NamedTuple):
-    """Dates cut so that each of several ranges is a run of segments, from `first` up to `stop`.
+    """The dates from 1 on, cut into segments so that each of several ranges is a run of them.
 
     A kernel keeps its best value in every segment, so one pass serves all ranges.
 
@@ -78,22 +116,34 @@ class Segments(NamedTuple):
     """
 
     number: int
-    last_date: Integers
+    last_date: Integers  # of each segment
     afresh: Integers
     ranges: int
-    first: Integers
+    first: Integers  # range i is the segments from first[i] up to stop[i]
     stop: Integers
 
 
 def segments(ranges: Sequence[tuple[int, int]], nobs: int, to_the_end: bool = False) -> Segments:
-    """Return the segments for ranges of dates (first, last)."""
-    edges = np.array(ranges, np.int64).reshape(-1, 2) - [1, 0]
-    reach = nobs if to_the_end else edges.max()
-    marks = [
-        nobs - left
-        for left in (nobs >> 3, nobs >> 6, nobs >> 9)
-        if left >= 4 and nobs - left < reach
-    ]
-    ends = np.unique([*edges.ravel(), reach, *marks])
-    first, stop = np.searchsorted(ends, edges.T) + 1
-    return Segments(len(ends), ends, np.isin([-1, *ends[:-1]], marks), len(ranges), first, stop)
+    """Return the segments for ranges of dates (first, last).
+
+    They stop at the last date of any range or, if `to_the_end`, at the end of the sample.
+    """
+    # One segment must end just before each range, and another with it.
+    dates_before = [first - 1 for first, _ in ranges]
+    dates_last = [last for _, last in ranges]
+    final_date = nobs if to_the_end else max(dates_before + dates_last)
+    restarts = []
+    for divisor in _RESTART_DIVISORS:
+        left = nobs // divisor
+        if left >= _LEAST_LEFT_AT_RESTART and nobs - left < final_date:
+            restarts.append(nobs - left)
+    ends = np.unique([*dates_before, *dates_last, final_date, *restarts])
+    previous_ends = [-1, *ends[:-1]]
+    return Segments(
+        number=len(ends),
+        last_date=ends,
+        afresh=np.isin(previous_ends, restarts),
+        ranges=len(ranges),
+        first=np.searchsorted(ends, dates_before) + 1,
+        stop=np.searchsorted(ends, dates_last) + 1,
+    )

@@ -15,12 +15,20 @@ from cvgen_kernels.sampling.groups import Sampler, table_sampler
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 CASES = {"n": (0, 0), "rc": (0, 1), "c": (1, 0), "rt": (1, 1), "ct": (2, 0)}
-"""Johansen's five: the free polynomial terms, and whether the next is among the levels."""
-_CLASSES = (2, 4, 7, 12)
+"""Johansen's five cases.
+
+Each has the number of unrestricted polynomial terms, and then 1 if the next term is restricted to
+the relations among the levels.
+"""
+_DRAWN_SIZES = (2, 4, 7, 12)
 
 
 class System(NamedTuple):
-    """`number` series of `nobs` values, stored at the start of `values` without a trend."""
+    """`number` series of `nobs` values, each less a polynomial trend of so many `terms`.
+
+    `values` holds the series one after another. A kernel that asks for the room may follow them
+    with their differences (`store_changes`), and those with deterministic columns (`store_table`).
+    """
 
     nobs: int
     number: int
@@ -30,44 +38,66 @@ class System(NamedTuple):
 
 
 class Fixed(NamedTuple):
-    """Regressors that are the same in every draw: centred dummies, and a row for each of `exog`."""
+    """Regressors that are the same in every draw: centred seasonal dummies, and rows of `exog`."""
 
     seasons: int = 1
     exog: Floats | None = None
 
     @property
     def number(self) -> int:
-        """How many there are."""
-        return self.seasons - 1 + (0 if self.exog is None else len(self.exog))
+        """The number of regressors."""
+        dummies = self.seasons - 1
+        if self.exog is None:
+            return dummies
+        return dummies + len(self.exog)
 
     def table(self, nobs: int) -> tuple[Floats, list[int]]:
-        """Return their values, and where each starts. The dummies are shifts of one row."""
-        cycle = (np.arange(nobs + self.seasons) % self.seasons == 0) - 1 / self.seasons
-        own = len(cycle) + nobs * np.arange(self.number - self.seasons + 1)
-        values = np.append(cycle, () if self.exog is None else self.exog)
-        return values, [*range(2, self.seasons + 1), *own.tolist()]
+        """Return the regressors' values in one flat array, and where each regressor starts in it.
+
+        The dummies are shifts of one cycle, so they overlap.
+        """
+        is_first_season = np.arange(nobs + self.seasons) % self.seasons == 0
+        cycle = np.where(is_first_season, 1.0, 0.0) - 1 / self.seasons
+        dummy_starts = list(range(2, self.seasons + 1))
+        if self.exog is None:
+            return cycle, dummy_starts
+        exog_starts = [len(cycle) + nobs * row for row in range(len(self.exog))]
+        return np.append(cycle, self.exog), dummy_starts + exog_starts
 
     def rows(self, nobs: int) -> Floats:
-        """Return a row for each."""
+        """Return the regressors as a matrix, with a row for each."""
         values, starts = self.table(nobs)
-        return values[np.array(starts, int)[:, None] + np.arange(nobs)]
+        places = np.array(starts, int)[:, None] + np.arange(nobs)
+        return values[places]
 
 
 NO_FIXED = Fixed()
 
 
 def system(nobs: int, number: int, terms: int, more_rows: int = 0) -> System:
-    """Return room for the series, and after them for more."""
-    return System(nobs, number, terms, basis(nobs, terms), nobs * number + more_rows)
+    """Declare `number` series, with room for `more_rows` values after them."""
+    return System(
+        nobs=nobs,
+        number=number,
+        terms=terms,
+        basis=basis(nobs, terms),
+        values=nobs * number + more_rows,
+    )
 
 
 def drawn_series(number: int) -> int:
-    """Return the series to draw for so many. Designs that draw as many can share a pass."""
-    return next((size for size in _CLASSES if size >= number), number)
+    """Return how many series to simulate for a design that uses `number`.
+
+    It rounds up to one of a few sizes, because designs that simulate as many can share a pass.
+    """
+    for size in _DRAWN_SIZES:
+        if size >= number:
+            return size
+    return number
 
 
 def sample_length(nobs: int, drawn: int) -> int:
-    """Return the observations that hold so many series."""
+    """Return the length of a sample of `drawn` series, with a spare value between each two."""
     return drawn * (nobs + 1) - 1
 
 
@@ -78,21 +108,26 @@ def system_sampler(nobs: int, drawn: int) -> Sampler:
 
 @portable
 def remove_trend(rows: Rows, nobs: int, basis: Table, terms: int) -> None:
-    """Detrend stored values."""
+    """Replace stored values by their residuals from a polynomial trend."""
+    if terms == 0:
+        return
     trend = no_trend()
-    for t in range(nobs if terms else 0):
+    for t in range(nobs):
         trend = accumulate(trend, rows[t], basis, terms, t)
-    for t in range(nobs if terms else 0):
+    for t in range(nobs):
         rows[t] = detrend(rows[t], trend, basis, terms, t)
 
 
 @portable
 def store_system(sample: Sample, state: System) -> None:
-    """Store the series."""
-    nobs, origin, cursor = state.nobs, spread(0.0), rewind()
+    """Cut the sample into its series, and store each without its trend."""
+    nobs = state.nobs
+    origin = spread(0.0)
+    cursor = rewind()
     for series in range(state.number):
-        rows, start = onward(state.values, series * nobs), series * (nobs + 1)
-        if series:
+        rows = onward(state.values, series * nobs)
+        start = series * (nobs + 1)
+        if series > 0:
             origin, cursor = observe(sample, start - 1, cursor)
         for t in range(nobs):
             y, cursor = observe(sample, start + t, cursor)
@@ -112,7 +147,7 @@ def store_changes(state: System) -> None:
 
 @portable
 def store_table(state: System, table: Table, length: int) -> None:
-    """Store so many values of deterministic columns after the differences."""
+    """Copy `length` values of deterministic columns to just after the differences."""
     rows = onward(state.values, 2 * state.number * state.nobs)
     for t in range(length):
         rows[t] = table[t]

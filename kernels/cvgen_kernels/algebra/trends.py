@@ -1,6 +1,10 @@
 """Polynomial trends, fitted by inner products with orthonormal polynomials.
 
-`terms` is the number of trend regressors: 0 for none, 1 for a constant, 2 with t, and so on.
+`terms` is the number of trend regressors: 0 for none, 1 for a constant, 2 with t, and so on. With
+the orthonormal polynomials P[0], P[1], ..., least squares needs no matrix:
+
+    c[k] = sum over t of y[t] P[k][t]
+    residual[t] = y[t] - sum over k of c[k] P[k][t]
 """
 
 import functools
@@ -13,30 +17,41 @@ from cvgen_kernels.plan import Floats
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 MOST_TERMS = 6
+_LONGEST_KEPT = 10_000  # longer polynomials would take too much memory to cache
 
 Trend: TypeAlias = tuple[Real, Real, Real, Real, Real, Real]
-"""Inner products with each polynomial; a tuple, so that it lives in registers."""
+"""The coefficients c. They are a tuple, so that they live in registers."""
 
 
 @portable
 def basis_width(terms: int) -> int:
-    """Return the values to an observation in `basis`."""
+    """Return the number of values that `basis` holds for each observation."""
     return 2 if terms <= 2 else MOST_TERMS
 
 
 def polynomials(nobs: int, terms: int) -> Floats:
-    """Return the first orthonormal polynomials on nobs points, one to a column (Gram, 1883)."""
-    return _kept_polynomials(nobs, terms) if nobs <= 10_000 else _polynomials(nobs, terms)
+    """Return the first orthonormal polynomials on nobs points, one to a column (Gram, 1883).
+
+    The array is read-only, because callers share it.
+    """
+    if nobs <= _LONGEST_KEPT:
+        return _kept_polynomials(nobs, terms)
+    return _polynomials(nobs, terms)
 
 
 def _polynomials(nobs: int, terms: int) -> Floats:
+    """Follow b[n] P[n] = x P[n-1] - b[n-1] P[n-2], where x is time less its mean.
+
+    b[n]^2 = n^2 (T^2 - n^2) / (4 (4 n^2 - 1)), from P[-1] = 0 and P[0] = 1 / sqrt(T).
+    """
     centred = np.arange(nobs) - (nobs - 1) / 2
-    columns = np.zeros((terms + 2, nobs))
-    columns[1], previous = nobs**-0.5, 0.0
+    columns = np.zeros((terms + 2, nobs))  # P[n] is columns[n + 1]
+    columns[1] = nobs**-0.5
+    previous_norm = 0.0
     for n in range(1, terms):
         norm = n / 2 * ((nobs**2 - n**2) / (4 * n**2 - 1)) ** 0.5
-        columns[n + 1] = (centred * columns[n] - previous * columns[n - 1]) / norm
-        previous = norm
+        columns[n + 1] = (centred * columns[n] - previous_norm * columns[n - 1]) / norm
+        previous_norm = norm
     columns.flags.writeable = False
     return columns[1 : terms + 1].T
 
@@ -58,14 +73,17 @@ def linear_step(nobs: int) -> float:
 
 @portable
 def no_trend() -> Trend:
-    """Return zero inner products."""
+    """Return coefficients of zero, for `accumulate` to start from."""
     zero = spread(0.0)
     return zero, zero, zero, zero, zero, zero
 
 
 @portable
 def accumulate(trend: Trend, y: Real, basis: Table, terms: int, t: int) -> Trend:
-    """Add observation t to the inner products."""
+    """Add observation t to the coefficients: c[k] += y P[k][t].
+
+    The basis is padded with zeros, so a polynomial beyond `terms` adds nothing.
+    """
     c0, c1, c2, c3, c4, c5 = trend
     row = t * basis_width(terms)
     c0 += y * basis[row]
@@ -82,7 +100,7 @@ def accumulate(trend: Trend, y: Real, basis: Table, terms: int, t: int) -> Trend
 
 @portable
 def detrend(y: Real, trend: Trend, basis: Table, terms: int, t: int) -> Real:
-    """Return the residual of observation t."""
+    """Return the residual of observation t, whose value is y."""
     row = t * basis_width(terms)
     y -= trend[0] * basis[row]
     if terms > 1:
@@ -91,21 +109,24 @@ def detrend(y: Real, trend: Trend, basis: Table, terms: int, t: int) -> Real:
         y -= trend[2] * basis[row + 2]
     if terms > 3:
         y -= trend[3] * basis[row + 3]
-        y = y - trend[4] * basis[row + 4] - trend[5] * basis[row + 5]
+        y -= trend[4] * basis[row + 4]
+        y -= trend[5] * basis[row + 5]
     return y
 
 
 @portable
 def explained(a: Trend, b: Trend) -> Real:
-    """Return the inner product of two fitted trends."""
+    """Return the inner product of two fitted trends, which is that of their coefficients."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5]
 
 
 @portable
 def fit_trend(sample: Sample, nobs: int, basis: Table, terms: int) -> Trend:
-    """Fit the trend in one pass."""
-    trend, cursor = no_trend(), rewind()
-    for t in range(nobs if terms else 0):
-        y, cursor = observe(sample, t, cursor)
-        trend = accumulate(trend, y, basis, terms, t)
+    """Return the coefficients of the series' trend, from one pass over it."""
+    trend = no_trend()
+    if terms > 0:
+        cursor = rewind()
+        for t in range(nobs):
+            y, cursor = observe(sample, t, cursor)
+            trend = accumulate(trend, y, basis, terms, t)
     return trend
