@@ -1,9 +1,20 @@
 """The Dickey-Fuller regression with lagged differences, from cross-products alone.
 
-Cross-products are kept in the order change, level, trend, lag 1, lag 2, ..., so that dropping the
-last lag truncates them. They are factored in the order trend, lags, level, change, which turns each
-observation into orthonormal coordinates. Break dummies then enter by a 2 x 2 update. Matrices are
-packed lower triangles.
+    dy[t] = terms + a y[t-1] + g[1] dy[t-1] + ... + g[k] dy[t-k] + break dummies + e[t]
+
+dy[t] is the "change" and y[t-1] the "level". With the terms and the lags they make `width`
+variables. Their cross-products are kept in the order change, level, terms, lag 1, lag 2, ..., so
+that dropping the last lag truncates them. Matrices and factors are stored as `matrices` describes.
+
+For a fit they are factored as L L', in the order terms, lags, level, change. Then L^-1 turns the
+variables into orthonormal "coordinates", of which the last, c, is the scaled residual.
+
+Break dummies enter without a new factor. Let u[i] be the products of coordinate i with DU and DT,
+G the dummies' Gram matrix net of the other regressors, and h[i, j] = u[i]' G^-1 u[j]. Then
+
+    the coefficient on coordinate i is   b[i] = L[c, i] - L[c, c] h[i, c]
+    its variance, over that of e, is     1 + h[i, i]
+    the residual sum of squares is       RSS = L[c, c]^2 (1 - h[c, c])
 
 The error is about 1e-15 times the square of the regressors' condition number, which suits simulated
 series. Tests on data use QR instead.
@@ -33,39 +44,40 @@ from cvgen_kernels.language.lanes import (
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
+_LEAST_RSS_SHARE = 1e-15
+"""One huge innovation can make a fit perfect to rounding. This keeps t finite, and extreme."""
+
 
 class Regression(NamedTuple):
-    """The series and the matrices of one regression.
+    """The series and the matrices of one regression."""
 
-    Its deterministic `terms` are a polynomial `trend` and any fixed regressors, with each date's in
-    `columns`. For each factored variable, `row` holds one observation's coordinate, and `with_du`
-    and `with_dt` that coordinate's products with the dummies.
-    """
-
-    terms: int
-    columns: Table
-    trend: int
-    basis: Table
+    terms: int  # the deterministic regressors: the polynomial trend, then any fixed ones
+    columns: Table  # their values, date by date
+    trend: int  # the terms of the polynomial trend
+    basis: Table  # those polynomials, as `trends.detrend` reads them
     series: Work
     products: Work
     factor: Work
-    row: Work
-    with_du: Work
-    with_dt: Work
+    row: Work  # scratch for one observation's variables or coordinates
+    with_du: Work  # each coordinate's product with DU, at the break date in hand
+    with_dt: Work  # and with DT
 
 
 class Gram(NamedTuple):
-    """The products of DU and DT net of all regressors, and the least that are not collinear."""
+    """G: the products of DU and DT, net of all the other regressors."""
 
     du: Real
     cross: Real
     dt: Real
-    least_du: float
+    least_du: float  # a dummy with a smaller sum of squares is collinear
     least_dt: float
 
 
 class Inverse(NamedTuple):
-    """The inverse Gram matrix of a model's dummies, times its determinant: NaN if collinear."""
+    """det(G), NaN if a dummy is collinear, and the entries of det(G) G^-1.
+
+    Keeping the determinant apart leaves a statistic with a single division.
+    """
 
     determinant: Real
     du: Real
@@ -74,34 +86,55 @@ class Inverse(NamedTuple):
 
 
 def regression(nobs: int, trend: int, lags: int, fixed: Floats | None = None) -> Regression:
-    """Return room for a regression with up to this many lags, and with any `fixed` rows."""
-    columns = np.hstack([polynomials(nobs, trend), *([] if fixed is None else [fixed.T])])
-    width = (terms := columns.shape[1]) + lags + 2
-    room = nobs, packed(width, 0), packed(width, 0), width, width, width
-    return Regression(terms, columns, trend, basis(nobs, trend), *room)
+    """Declare a regression with `trend` polynomial terms and up to `lags` lagged differences.
+
+    `fixed` has a row for each further deterministic regressor.
+    """
+    columns = polynomials(nobs, trend)
+    if fixed is not None:
+        columns = np.hstack([columns, fixed.T])
+    terms = columns.shape[1]
+    width = terms + lags + 2
+    return Regression(
+        terms=terms,
+        columns=columns,
+        trend=trend,
+        basis=basis(nobs, trend),
+        series=nobs,
+        products=packed(width, 0),
+        factor=packed(width, 0),
+        row=width,
+        with_du=width,
+        with_dt=width,
+    )
 
 
 @portable
 def _stored(position: int, width: int, late: int) -> int:
-    """Return where the variable factored in this position stands among the cross-products."""
+    """Return where the variable factored in this position stands among the cross-products.
+
+    The first `late` variables of the cross-products are factored last, in reverse order.
+    """
     return position + late if position < width - late else width - 1 - position
 
 
 @portable
 def _variable(state: Regression, t: int, index: int) -> Real:
+    """Return observation t of the variable that has this index among the cross-products."""
     if index == 1:
         return state.series[t - 1]
     if 2 <= index < 2 + state.terms:
         return spread(state.columns[t * state.terms + index - 2])
-    lag = max(index - 1 - state.terms, 0)
+    lag = max(index - 1 - state.terms, 0)  # the change itself, at index 0, is lag 0
     return state.series[t - lag] - state.series[t - lag - 1]
 
 
 @subroutine
 def add_observation(state: Regression, t: int, width: int, columns: int) -> None:
-    """Add observation t to the first rows and columns of the cross-products."""
+    """Add observation t to the first `width` rows and `columns` columns of the cross-products."""
     for i in range(width):
-        state.row[i] = value = _variable(state, t, i)
+        value = _variable(state, t, i)
+        state.row[i] = value
         start = packed(i, 0)
         for j in range(min(i + 1, columns)):
             state.products[start + j] += value * state.row[j]
@@ -109,6 +142,7 @@ def add_observation(state: Regression, t: int, width: int, columns: int) -> None
 
 @portable
 def _lagged_products(series: Rows, gap: int, start: int, stop: int) -> Real:
+    """Return the sum of dy[t] dy[t - gap] over start <= t < stop."""
     total = spread(0.0)
     for t in range(start, stop):
         total += (series[t] - series[t - 1]) * (series[t - gap] - series[t - gap - 1])
@@ -117,13 +151,14 @@ def _lagged_products(series: Rows, gap: int, start: int, stop: int) -> Real:
 
 @portable
 def _plain_products(series: Rows, nobs: int) -> tuple[Real, Real, Real]:
-    """Return the products of change and level, whose sums fit in registers if they are all."""
+    """Return the sums of change^2, level * change and level^2, which stay in registers."""
     changes = cross = levels = spread(0.0)
     for t in range(1, nobs):
-        level, change = series[t - 1], series[t] - series[t - 1]
-        changes = changes + change * change
-        cross = cross + level * change
-        levels = levels + level * level
+        level = series[t - 1]
+        change = series[t] - series[t - 1]
+        changes += change * change
+        cross += level * change
+        levels += level * level
     return changes, cross, levels
 
 
@@ -131,17 +166,20 @@ def _plain_products(series: Rows, nobs: int) -> tuple[Real, Real, Real]:
 def cross_products(state: Regression, nobs: int, lags: int) -> None:
     """Write the cross-products of observations lags + 1 onward, in O(T lags).
 
-    Pairs of lags the same gap apart share all but the ends of their sums. The ends are added and
-    never subtracted, which would cancel after a huge innovation.
+    The product of lags i and i + gap is the sum of dy[s] dy[s - gap] over lags + 1 - i <= s <
+    T - i. So pairs of lags the same gap apart share all but the ends of their sums. The ends are
+    added and never subtracted, which would cancel after a huge innovation.
     """
-    terms, series, products = state.terms, state.series, state.products
+    terms = state.terms
+    series = state.series
+    products = state.products
     width = terms + lags + 2
     for entry in range(packed(width, 0)):
         products[entry] = 0.0
     if width == 2:
         products[0], products[1], products[2] = _plain_products(series, nobs)
         return
-    for t in range(lags + 1, nobs):
+    for t in range(lags + 1, nobs):  # all but the products of two lags
         add_observation(state, t, width, terms + 2)
     for gap in range(lags):
         shared = _lagged_products(series, gap, lags, nobs - lags)
@@ -153,8 +191,9 @@ def cross_products(state: Regression, nobs: int, lags: int) -> None:
 
 @portable
 def store_detrended(sample: Sample, nobs: int, state: Regression) -> None:
-    """Store the series without its trend, which conditions the cross-products."""
-    trend, cursor = fit_trend(sample, nobs, state.basis, state.trend), rewind()
+    """Store the series without its trend, which makes the cross-products better conditioned."""
+    trend = fit_trend(sample, nobs, state.basis, state.trend)
+    cursor = rewind()
     for t in range(nobs):
         y, cursor = observe(sample, t, cursor)
         state.series[t] = detrend(y, trend, state.basis, state.trend, t)
@@ -162,39 +201,46 @@ def store_detrended(sample: Sample, nobs: int, state: Regression) -> None:
 
 @portable
 def drop_to(state: Regression, lags: int) -> None:
-    """Turn the cross-products for one lag more into those for `lags`, which have one row more."""
+    """Turn the cross-products for lags + 1 into those for `lags`, which gain an observation."""
     width = state.terms + lags + 2
     add_observation(state, lags + 1, width, width)
 
 
 @subroutine
 def factorise(state: Regression, width: int, late: int) -> None:
-    """Write the Cholesky factor with its diagonal inverted; NaN if the columns are dependent.
+    """Write the factor L of the cross-products; NaN from where the variables are dependent.
 
-    The change comes last. With `late` = 2 the level comes just before it, and with 1 first.
+    `late` chooses the order of the variables:
+
+        0: change, level, terms, lags
+        1: level, terms, lags, change
+        2: terms, lags, level, change
     """
     factor = state.factor
     for i in range(width):
-        start = packed(i, 0)
+        row_i = packed(i, 0)
         for j in range(i + 1):
-            other = packed(j, 0)
-            raw = total = state.products[packed(_stored(i, width, late), _stored(j, width, late))]
+            row_j = packed(j, 0)
+            raw = state.products[packed(_stored(i, width, late), _stored(j, width, late))]
+            net = raw
             for k in range(j):
-                total -= factor[start + k] * factor[other + k]
+                net -= factor[row_i + k] * factor[row_j + k]
             if j < i:
-                factor[start + j] = total * factor[other + j]
+                factor[row_i + j] = net * factor[row_j + j]
             else:
-                factor[start + j] = unit_scale(total, raw)
+                factor[row_i + j] = unit_scale(net, raw)
 
 
 @portable
 def whiten_sum(state: Regression, first: int, stop: int, width: int) -> None:
-    """Write to `row` the coordinates of the sum of the coefficients `first` up to `stop`.
+    """Write L^-1 a to `row`, where a is 1 for the factored regressors `first` up to `stop`, else 0.
 
-    Their products with the change's coordinates add up to that sum.
+    The change must be factored last. The product of `row` with the change's row of L is then the
+    sum of those regressors' coefficients.
     """
     for i in range(width - 1):
-        start, total = packed(i, 0), spread(1.0 if first <= i < stop else 0.0)
+        start = packed(i, 0)
+        total = spread(1.0 if first <= i < stop else 0.0)
         for k in range(i):
             total -= state.factor[start + k] * state.row[k]
         state.row[i] = total * state.factor[start + i]
@@ -202,112 +248,140 @@ def whiten_sum(state: Regression, first: int, stop: int, width: int) -> None:
 
 @portable
 def start_fit(state: Regression, width: int) -> None:
-    """Factor for the t on the level, with no observation before the break."""
-    factorise(state, width, i64(2))
+    """Factor for the t on the level, and put the break before the first observation."""
+    factorise(state, width, i64(2))  # as a literal, 2 would compile a copy of its own
     for i in range(width):
-        state.with_du[i] = state.with_dt[i] = 0.0
+        state.with_du[i] = 0.0
+        state.with_dt[i] = 0.0
 
 
 @portable
 def advance_break(state: Regression, t: int, width: int) -> None:
-    """Move observation t to before the break."""
+    """Move observation t to before the break.
+
+    Its coordinates L^-1 x[t] enter the running sums that `breaks` describes.
+    """
     for i in range(width):
         start = packed(i, 0)
         total = _variable(state, t, _stored(i, width, 2))
         for k in range(i):
             total -= state.factor[start + k] * state.row[k]
-        state.row[i] = total = total * state.factor[start + i]
+        coordinate = total * state.factor[start + i]
+        state.row[i] = coordinate
         state.with_dt[i] -= state.with_du[i]
-        state.with_du[i] -= total
+        state.with_du[i] -= coordinate
 
 
 @portable
 def net_gram(state: Regression, width: int, before: int, after: int) -> Gram:
-    """Return the dummies' products, given the rows on each side of the break."""
+    """Return G, given the number of rows on each side of the break.
+
+    `dummy_gram` is already net of 1 and t. Each other regressor i takes u[i] u[i]' from that.
+    """
     raw_du, raw_cross, raw_dt = dummy_gram(float(before), float(after))
-    du, cross, dt = spread(raw_du), spread(raw_cross), spread(raw_dt)
+    du = spread(raw_du)
+    cross = spread(raw_cross)
+    dt = spread(raw_dt)
     for i in range(2, width - 1):
         du -= state.with_du[i] * state.with_du[i]
         cross -= state.with_du[i] * state.with_dt[i]
         dt -= state.with_dt[i] * state.with_dt[i]
-    return Gram(du, cross, dt, COLLINEAR * raw_du, COLLINEAR * raw_dt)
+    return Gram(du=du, cross=cross, dt=dt, least_du=COLLINEAR * raw_du, least_dt=COLLINEAR * raw_dt)
 
 
 @portable
 def no_dummies() -> Inverse:
     """Return the `Inverse` of a regression with no break."""
-    return Inverse(spread(1.0), spread(0.0), spread(0.0), spread(0.0))
+    zero = spread(0.0)
+    return Inverse(determinant=spread(1.0), du=zero, cross=zero, dt=zero)
 
 
 @portable
 def invert(gram: Gram, model: int) -> Inverse:
-    """Return the `Inverse` of model A, B or C."""
-    zero, one = spread(0.0), spread(1.0)
+    """Return the `Inverse` of model A (DU alone), B (DT alone) or C (both)."""
+    zero = spread(0.0)
     du = where(gram.du > gram.least_du, gram.du, math.nan)
     if model == A:
-        return Inverse(du, one, zero, zero)
+        return Inverse(determinant=du, du=spread(1.0), cross=zero, dt=zero)
     if model == B:
-        return Inverse(where(gram.dt > gram.least_dt, gram.dt, math.nan), zero, zero, one)
-    both = du * gram.dt - gram.cross * gram.cross
-    return Inverse(where(both > du * gram.least_dt, both, math.nan), gram.dt, -gram.cross, du)
+        dt = where(gram.dt > gram.least_dt, gram.dt, math.nan)
+        return Inverse(determinant=dt, du=zero, cross=zero, dt=spread(1.0))
+    determinant = du * gram.dt - gram.cross * gram.cross
+    # determinant / du is what DU leaves of DT's sum of squares.
+    determinant = where(determinant > du * gram.least_dt, determinant, math.nan)
+    return Inverse(determinant=determinant, du=gram.dt, cross=-gram.cross, dt=du)
 
 
 @portable
-def _through(state: Regression, inverse: Inverse, i: int, j: int) -> Real:
-    """Return the product of two coordinates' projections on the dummies, times the determinant."""
-    du, dt = state.with_du[j], state.with_dt[j]
-    on_du, on_dt = inverse.du * du + inverse.cross * dt, inverse.cross * du + inverse.dt * dt
+def _through_dummies(state: Regression, inverse: Inverse, i: int, j: int) -> Real:
+    """Return det(G) h[i, j]."""
+    du = state.with_du[j]
+    dt = state.with_dt[j]
+    on_du = inverse.du * du + inverse.cross * dt
+    on_dt = inverse.cross * du + inverse.dt * dt
     return state.with_du[i] * on_du + state.with_dt[i] * on_dt
 
 
 @portable
 def _effect(state: Regression, width: int, inverse: Inverse, i: int) -> Real:
-    """Return a coordinate's coefficient, in units of the residuals' norm, times the determinant."""
+    """Return det(G) b[i] / L[c, c]."""
     change = width - 1
-    plain = state.factor[packed(change, i)] * state.factor[packed(change, change)]
-    return plain * inverse.determinant - _through(state, inverse, i, change)
+    without_dummies = state.factor[packed(change, i)] * state.factor[packed(change, change)]
+    return without_dummies * inverse.determinant - _through_dummies(state, inverse, i, change)
 
 
 @portable
-def _left(state: Regression, width: int, inverse: Inverse) -> Real:
-    """Return the share of the RSS that the dummies leave, times the determinant.
-
-    One huge innovation can make the fit perfect to rounding; t then stays finite and extreme.
-    """
-    left = inverse.determinant - _through(state, inverse, width - 1, width - 1)
-    return larger(1e-15 * inverse.determinant, left)
+def _rss_share(state: Regression, width: int, inverse: Inverse) -> Real:
+    """Return det(G) (1 - h[c, c]), where 1 - h[c, c] is the share of the RSS that dummies leave."""
+    change = width - 1
+    share = inverse.determinant - _through_dummies(state, inverse, change, change)
+    return larger(_LEAST_RSS_SHARE * inverse.determinant, share)
 
 
 @portable
 def level_square(state: Regression, width: int, inverse: Inverse) -> Real:
-    """Return t |t| on the level, over its degrees of freedom."""
-    effect = _effect(state, width, inverse, width - 2)
-    variance = inverse.determinant + _through(state, inverse, width - 2, width - 2)
-    return effect * abs(effect) / (_left(state, width, inverse) * variance)
+    """Return t |t| on the level, over its degrees of freedom. It orders regressions as t does.
+
+    The level is the last regressor, so its t is that of its coordinate l:
+
+        t |t| / freedom = b[l] |b[l]| / (RSS (1 + h[l, l]))
+    """
+    level = width - 2
+    effect = _effect(state, width, inverse, level)
+    variance = inverse.determinant + _through_dummies(state, inverse, level, level)
+    return effect * abs(effect) / (_rss_share(state, width, inverse) * variance)
 
 
 @portable
 def t_from(square: Real, freedom: int) -> Real:
-    """Invert `level_square`; NaN if that is not finite."""
+    """Return t, given `level_square` and the degrees of freedom; NaN if that is not finite."""
     size = sqrt(abs(square) * freedom)
-    return where(size < math.inf, where(square < 0.0, -size, size), math.nan)
+    t = where(square < 0.0, -size, size)
+    return where(size < math.inf, t, math.nan)
 
 
 @portable
 def last_lag_square(state: Regression, width: int, inverse: Inverse) -> Real:
-    """Return t^2 on the regressor before the level, over its degrees of freedom."""
-    lag, level = max(width - 3, 0), width - 2
-    shared = state.factor[packed(level, lag)] * state.factor[packed(level, level)]
-    effect = _effect(state, width, inverse, lag) - shared * _effect(state, width, inverse, level)
-    mixed = shared * _through(state, inverse, level, level) - 2.0 * _through(
-        state, inverse, lag, level
-    )
-    variance = (1.0 + shared * shared) * inverse.determinant + _through(state, inverse, lag, lag)
-    return effect * effect / (_left(state, width, inverse) * (variance + shared * mixed))
+    """Return t^2 on the last lag, over its degrees of freedom.
+
+    Its coordinate k is just before the level's, l. With s = L[l, k] / L[l, l], its coefficient is
+    a multiple of b[k] - s b[l]. So
+
+        t^2 / freedom = (b[k] - s b[l])^2 / (RSS (1 + s^2 + h[k, k] + s (s h[l, l] - 2 h[k, l])))
+    """
+    lag = max(width - 3, 0)
+    level = width - 2
+    s = state.factor[packed(level, lag)] * state.factor[packed(level, level)]
+    effect = _effect(state, width, inverse, lag) - s * _effect(state, width, inverse, level)
+    from_level = s * _through_dummies(state, inverse, level, level)
+    from_level -= 2.0 * _through_dummies(state, inverse, lag, level)
+    from_lag = (1.0 + s * s) * inverse.determinant + _through_dummies(state, inverse, lag, lag)
+    return effect * effect / (_rss_share(state, width, inverse) * (from_lag + s * from_level))
 
 
 @portable
 def residual_squares(state: Regression, width: int, inverse: Inverse) -> Real:
-    """Return the RSS."""
-    unit = state.factor[packed(width - 1, width - 1)]
-    return _left(state, width, inverse) / (inverse.determinant * unit * unit)
+    """Return the RSS, with the dummies in the regression."""
+    change = width - 1
+    over_norm = state.factor[packed(change, change)]  # 1 / L[c, c]
+    return _rss_share(state, width, inverse) / (inverse.determinant * over_norm * over_norm)

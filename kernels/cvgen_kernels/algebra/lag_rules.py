@@ -1,16 +1,18 @@
 """Lag options, and how one pass over the orders serves any number of them.
 
-A kernel visits the orders from the highest down, each on all its rows. Those rows are also the
-sample on which a rule with that maximum compares the orders below it. So the rule has made its
-choice before the kernel reaches any order that it could choose.
+An "order" is a number of lagged differences. A kernel visits the orders from the highest down, each
+on all the observations that it leaves. A rule with the maximum k compares the orders 0..k on the
+observations of order k. So it can choose when the kernel reaches k, which is before the kernel
+reaches any order that it could choose.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cvgen_kernels.algebra.augmented_regression import (
     Regression,
@@ -35,14 +37,26 @@ from cvgen_kernels.language.lanes import (
     subroutine,
     where,
 )
+from cvgen_kernels.plan import Floats
 
 RULES = ("t-stat", "aic", "bic", "maic")
-_FIXED, _T_STAT, _MAIC = -1, RULES.index("t-stat"), RULES.index("maic")
+_FIXED = -1  # stands for the rule of an option that has none
+_T_STAT = RULES.index("t-stat")
+_MAIC = RULES.index("maic")
+
+# The |t| that keeps a last lag, in a two-sided test at 10%.
+_THRESHOLD = 1.6448536269514722  # as in statsmodels
+_THRESHOLD_AT_EACH_BREAK = 1.6  # as in Zivot and Andrews (1992)
+
+_MOST_ORDERS_IN_A_BLOCK = 16  # each of a block's lanes chooses one order
 
 
 @dataclass(frozen=True)
 class Lags:
-    """`most` lagged differences or, with a rule of `RULES`, a choice among 0..most."""
+    """`most` lagged differences or, with a rule of `RULES`, a choice among 0..most.
+
+    With `each_break`, the rule chooses anew at each break date.
+    """
 
     most: int
     rule: str | None = None
@@ -50,124 +64,171 @@ class Lags:
 
     @property
     def threshold(self) -> float:
-        """The |t| that keeps a last lag: Zivot and Andrews' at each break, else statsmodels'."""
-        return 1.6 if self.each_break else 1.6448536269514722
+        """The |t| at which the rule "t-stat" keeps a last lag."""
+        return _THRESHOLD_AT_EACH_BREAK if self.each_break else _THRESHOLD
 
-    def penalty(self, rows: Any) -> Any:
-        """Return what an information criterion charges for a regressor."""
+    @overload
+    def penalty(self, rows: int) -> float: ...
+
+    @overload
+    def penalty(self, rows: NDArray[np.int_]) -> float | Floats: ...
+
+    def penalty(self, rows: int | NDArray[np.int_]) -> float | Floats:
+        """Return c in the information criterion ln(RSS) + c regressors / rows."""
         return np.log(rows) if self.rule == "bic" else 2.0
 
 
 class Options(NamedTuple):
-    """Lag options, and the statistics that depend on them.
+    """Lag options, and the outputs that depend on them.
 
-    An option's `price` is the t^2 that keeps a last lag, or the factor that one more lag puts on
-    the RSS. Its outputs run from its `first` up to the next option's. Each has a `place` among the
-    statistics, and a `source` among the values that the kernel computes for an order. A kernel
-    with several regressions has a group of options for each, from `groups`[i] up to the next.
+    A kernel with several regressions has a group of options for each. Outputs are listed option by
+    option, which need not be their order among the `statistics`.
     """
 
-    groups: Integers
+    groups: Integers  # group g has the options from groups[g] up to groups[g + 1]
+    # For each option:
     most: Integers
-    rule: Integers
-    price: Table
-    chosen: Work
-    first: Integers
-    place: Integers
-    source: Integers
+    rule: Integers  # an index of RULES, or _FIXED
+    price: Table  # see `_price`
+    chosen: Work  # the order that each lane chose
+    first: Integers  # option i has the outputs from first[i] up to first[i + 1]
+    # For each output:
+    place: Integers  # its row of `statistics`
+    source: Integers  # its row among the values that the kernel computes for an order
     statistics: Output
 
 
 def options(nobs: int, outputs: Sequence[tuple[int, int, Lags]]) -> Options:
-    """Declare outputs, each a group, a source and a lag option."""
-    places: dict[tuple[int, Lags], list[int]] = {}
-    for place, (group, _, lags) in sorted(enumerate(outputs), key=lambda one: one[1][0]):
-        places.setdefault((group, lags), []).append(place)
-    groups, each = zip(*places, strict=True)
-    ordered = [place for shared in places.values() for place in shared]
+    """Declare a kernel's outputs, each given as its group, its source and its lag option."""
+    places_by_option: dict[tuple[int, Lags], list[int]] = {}
+    for place in sorted(range(len(outputs)), key=lambda place: outputs[place][0]):
+        group, _, lags = outputs[place]
+        places_by_option.setdefault((group, lags), []).append(place)
+    groups = [group for group, _ in places_by_option]
+    lag_options = [lags for _, lags in places_by_option]
+    output_counts = [len(places) for places in places_by_option.values()]
+    ordered_places = [place for places in places_by_option.values() for place in places]
+    sources = [source for _, source, _ in outputs]
+    group_count = groups[-1] + 1
     return Options(
-        np.searchsorted(groups, np.arange(groups[-1] + 2)),
-        [lags.most for lags in each],
-        [RULES.index(lags.rule) if lags.rule else _FIXED for lags in each],
-        [_price(lags, nobs - 1 - lags.most) for lags in each],
-        len(places),
-        np.cumsum([0, *map(len, places.values())]),
-        ordered,
-        [outputs[place][1] for place in ordered],
+        groups=np.searchsorted(groups, np.arange(group_count + 1)),
+        most=[lags.most for lags in lag_options],
+        rule=[RULES.index(lags.rule) if lags.rule else _FIXED for lags in lag_options],
+        price=[_price(lags, rows=nobs - 1 - lags.most) for lags in lag_options],
+        chosen=len(lag_options),
+        first=np.cumsum([0, *output_counts]),
+        place=ordered_places,
+        source=[sources[place] for place in ordered_places],
         statistics=len(outputs),
     )
 
 
 def _price(lags: Lags, rows: int) -> float:
-    return lags.threshold**2 if lags.rule == "t-stat" else math.exp(lags.penalty(rows) / rows)
+    """Return the t^2 that keeps a last lag, or the factor that a criterion puts on the RSS for one.
+
+    ln(RSS) + c k / rows is least where RSS exp(c / rows)^k is, and that takes no logarithm.
+    """
+    if lags.rule == "t-stat":
+        return lags.threshold**2
+    return math.exp(lags.penalty(rows) / rows)
 
 
 def orders_effort(options: Sequence[Lags], terms: int) -> tuple[int, float]:
     """Return the width of the largest regression, and about how many orders get fitted.
 
-    An order is fitted if any lane chose it, and a block of lanes chooses at most 16.
+    An order is fitted if any lane of a block chose it. The guess is that rules, or many options,
+    lead to about half of the orders that they could.
     """
-    most, distinct = max(lags.most for lags in options), len(set(options))
-    chosen = 1 + min(most, 16) / 2 if any(lags.rule for lags in options) else 1
-    return terms + most + 2, max(chosen, min(distinct, most / 2))
+    most = max(lags.most for lags in options)
+    width = terms + most + 2
+    for_options = min(len(set(options)), most / 2)
+    for_rules = 1.0
+    if any(lags.rule for lags in options):
+        for_rules += min(most, _MOST_ORDERS_IN_A_BLOCK) / 2
+    return width, max(for_rules, for_options)
 
 
 @portable
 def _by_rule(regression: Regression, rows: int, most: int, rule: int, price: float) -> Real:
-    """Return a rule's order, the smaller in a tie, from the factor that has the lags last.
+    """Return the order that a rule chooses, or NaN if every order is collinear or fits perfectly.
 
-    Ng and Perron's (2001) criterion charges, as if it were more lags, the squared coefficient on
-    the level times the level's sum of squares over the residual variance.
+    The factor must be in the order level, terms, lags, change. Each entry of its last row is the
+    "effect" of a regressor, whose square is what that regressor takes from the RSS. With k lags:
+
+        t-stat     the largest k with effect^2 (rows - regressors) / RSS >= price, or else 0
+        aic, bic   the least RSS price^k, and the smaller k in a tie
+        maic       the least RSS price^k exp(2 a^2 S / RSS), which is Ng and Perron's (2001)
+
+    Here a is the coefficient on the level, and S the level's sum of squares net of the terms.
     """
-    change, total = packed(regression.terms + most + 1, 0), regression.products[0]
-    squares, least, chosen, charge = total, spread(math.inf), spread(math.nan), 1.0
-    coefficient = inverse_levels = spread(0.0)
+    change_row = packed(regression.terms + most + 1, 0)
+    total_squares = regression.products[0]
+    rss = total_squares
+    least_score = spread(math.inf)
+    chosen = spread(math.nan)
+    charge = 1.0  # price^k
+    coefficient = spread(0.0)  # a
+    over_level_squares = spread(0.0)  # 1 / S
     if rule == _MAIC:
         whiten_sum(regression, 0, 1, regression.terms + most + 2)
     for column in range(regression.terms + most + 1):
-        effect, lags = regression.factor[change + column], column - regression.terms
-        squares -= effect * effect
-        score = squares * charge
+        effect = regression.factor[change_row + column]
+        lags = column - regression.terms  # negative until the level and all the terms are in
+        rss -= effect * effect
+        score = rss * charge
         if rule == _MAIC:
             coefficient += regression.row[column] * effect
             if lags <= 0:
-                inverse_levels += regression.row[column] * regression.row[column]
-            score *= exp(2.0 * coefficient * coefficient / (inverse_levels * squares))
+                over_level_squares += regression.row[column] * regression.row[column]
+            score *= exp(2.0 * coefficient * coefficient / (over_level_squares * rss))
         if lags >= 0:
-            better = squares > COLLINEAR * total
+            better = rss > COLLINEAR * total_squares
             if rule != _T_STAT:
-                better = better & (score < least)
-                least, charge = where(better, score, least), charge * price
+                better = better & (score < least_score)
+                least_score = where(better, score, least_score)
+                charge *= price
             elif lags > 0:
-                better = better & (effect * effect * (rows - column - 1.0) >= price * squares)
+                freedom = rows - column - 1.0
+                better = better & (effect * effect * freedom >= price * rss)
             chosen = where(better, 1.0 * lags, chosen)
     return chosen
 
 
 @subroutine
 def is_chosen(state: Options, group: int, regression: Regression, nobs: int, lags: int) -> bool:
-    """Make the choices whose maximum this order is, and tell whether any choice so far is it."""
-    factored = wanted = False
+    """Let the options whose `most` is `lags` choose, and tell whether this order must be fitted.
+
+    It must be if, in any lane, any of the group's options has chosen it. The regression's
+    cross-products must be those for `lags`.
+    """
+    is_factored = False
+    is_wanted = False
     for option in range(state.groups[group], state.groups[group + 1]):
         if state.most[option] == lags:
+            # The outputs stay NaN in a lane where the rule finds no order.
             for output in range(state.first[option], state.first[option + 1]):
                 state.statistics[state.place[output]] = math.nan
             state.chosen[option] = 1.0 * lags
             if state.rule[option] != _FIXED:
-                if not factored:
+                if not is_factored:
                     factorise(regression, regression.terms + lags + 2, i64(1))
-                rule, price, factored = state.rule[option], state.price[option], True
-                state.chosen[option] = _by_rule(regression, nobs - 1 - lags, lags, rule, price)
+                    is_factored = True
+                rows = nobs - 1 - lags
+                rule = state.rule[option]
+                state.chosen[option] = _by_rule(regression, rows, lags, rule, state.price[option])
         if state.most[option] >= lags and any_lane(state.chosen[option] == lags):
-            wanted = True
-    return wanted
+            is_wanted = True
+    return is_wanted
 
 
 @portable
 def reach_order(
     state: Options, group: int, regression: Regression, nobs: int, most: int, lags: int
 ) -> bool:
-    """Bring a stored series' products to this order, from `most` down, and do as `is_chosen`."""
+    """Bring the cross-products of a stored series to `lags`, and do as `is_chosen`.
+
+    Call it for each order in turn, from `most` down.
+    """
     if lags == most:
         cross_products(regression, nobs, most)
     else:
@@ -177,25 +238,28 @@ def reach_order(
 
 @subroutine
 def choose_orders(state: Options, regression: Regression, nobs: int, most: int, used: Rows) -> int:
-    """Make the first group's choices on a stored series, mark those orders, and return the highest.
+    """Make the choices of group 0 on a stored series; return the highest order chosen, or -1.
 
-    A search over break dates then fits only the orders whose row of `used` is 1.
+    used[k] becomes 1 if any lane chose k lags, and otherwise 0. A search over break dates then fits
+    only those orders.
     """
     highest = -1
     for lags in range(most, -1, -1):
-        is_used = reach_order(state, i64(0), regression, nobs, most, lags)
-        used[lags], highest = 1.0 * is_used, max(highest, lags if is_used else -1)
+        if reach_order(state, i64(0), regression, nobs, most, lags):
+            used[lags] = 1.0
+            highest = max(highest, lags)
+        else:
+            used[lags] = 0.0
     return highest
 
 
 @portable
 def record(state: Options, group: int, lags: int, values: Rows) -> None:
-    """Give an order's values to the outputs whose option chose it."""
+    """Copy the `values` computed with so many lags to the outputs whose option chose that order."""
     for option in range(state.groups[group], state.groups[group + 1]):
         chose = state.chosen[option] == lags
         if state.most[option] >= lags and any_lane(chose):
             for output in range(state.first[option], state.first[option + 1]):
                 place = state.place[output]
-                state.statistics[place] = where(
-                    chose, values[state.source[output]], state.statistics[place]
-                )
+                value = values[state.source[output]]
+                state.statistics[place] = where(chose, value, state.statistics[place])
