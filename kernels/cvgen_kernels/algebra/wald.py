@@ -14,6 +14,7 @@ import numpy as np
 
 from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.algebra.matrices import add_row, dot, eliminate, packed, shifted_gram
+from cvgen_kernels.algebra.model_search import Search, model_search, sweep
 from cvgen_kernels.language.lanes import (
     Integers,
     Output,
@@ -43,22 +44,6 @@ class Restriction(NamedTuple):
     tested: tuple[int, ...]
     others: tuple[int, ...]
     signed: bool = False
-
-
-class Search(NamedTuple):
-    """The models, in an order in which each adds one column, its `pivot`, to an earlier one.
-
-    `slots` hold the products net of a model's columns. A model reads them from its `source` and
-    writes them to its `target`. `orders` has, for each block, what each model takes of it.
-    """
-
-    models: int
-    pivot: Integers
-    source: Integers
-    target: Integers
-    taken: Integers
-    orders: Table
-    slots: Work
 
 
 class Choices(NamedTuple):
@@ -131,30 +116,18 @@ def wald_statistic(
 
 
 @subroutine
-def _sweep(source: Rows, pivot: int, target: Rows) -> None:
-    """Write the products of the columns before `pivot`, net of that one."""
-    last = onward(source, packed(pivot, 0))
-    inverse, entry = 1.0 / last[pivot], 0
-    for i in range(pivot):
-        weight = last[i] * inverse
-        for j in range(i + 1):
-            target[entry + j] = source[entry + j] - weight * last[j]
-        entry += i + 1
-
-
-@subroutine
 def _best_model(state: Wald, option: int) -> Real:
     """Return the number of the model that a rule chooses."""
     search, choices = state.search, state.choices
     charges = onward(choices.charges, option * (state.optional + 1))
-    _sweep(state.products, state.size - 1, search.slots)
+    sweep(state.products, state.size - 1, search.slots)
     for column in range(state.size - 2, state.optional, -1):
-        _sweep(search.slots, column, search.slots)
+        sweep(search.slots, column, search.slots)
     least, chosen = search.slots[0], spread(0.0)
     for model in range(1, choices.high[option] + 1):
         source = onward(search.slots, search.source[model])
         target, before = onward(search.slots, search.target[model]), source[0]
-        _sweep(source, search.pivot[model], target)
+        sweep(source, search.pivot[model], target)
         score = target[0] * charges[search.taken[model]]
         better = before - target[0] >= score if choices.stepwise[option] else score < least
         least, chosen = where(better, score, least), where(better, 1.0 * model, chosen)
@@ -210,21 +183,6 @@ def run_tests(state: Wald, values: Rows) -> None:
             )
 
 
-def _search(lengths: Sequence[int]) -> Search:
-    """Return the models in the order of an odometer, whose slowest block has the last columns."""
-    orders = np.indices([1, *(length + 1 for length in lengths[::-1])]).reshape(
-        len(lengths) + 1, -1
-    )
-    ends = np.array([sum(lengths) + 1, *(1 + np.cumsum(lengths, dtype=int)[::-1])])
-    depths, models = np.arange(len(orders))[:, None] * (orders > 0), np.arange(orders.shape[1])
-    depth = depths.max(axis=0)
-    order, above = orders[depth, models], np.where(depths < depth, depths, 0).max(axis=0)
-    slots = np.append(0, np.cumsum(ends * (ends + 1) // 2))
-    source = slots[np.where(order > 1, depth, above)]
-    pivot, taken = ends[depth] - order, orders.sum(axis=0)
-    return Search(len(models), pivot, source, slots[depth], taken, orders[:0:-1], slots[-1])
-
-
 def _charges(lags: Lags, rows: int, always: int, optional: int) -> list[float]:
     if lags.rule == "t-stat":
         return [lags.threshold**2 / max(rows - always - k, 1) for k in range(optional + 1)]
@@ -246,7 +204,7 @@ def wald(
     """
     lagged = [column for block in blocks for column in block[::-1]]
     starts = [dependent, *(start for start, _ in lagged), *nuisance, *interest]
-    size, search = len(starts), _search([len(block) for block in blocks])
+    size, search = len(starts), model_search([len(block) for block in blocks])
     optional, pivots = sum(map(len, blocks)), size - 1 - len(interest)
     options = sorted(dict.fromkeys(lags for lags, _ in outputs), key=lambda lags: -lags.most)
     places = sorted(range(len(outputs)), key=lambda place: options.index(outputs[place][0]))
