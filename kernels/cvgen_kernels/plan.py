@@ -109,8 +109,8 @@ class Experiment:
     sampler: Sampler = INDEPENDENT
 
     @property
-    def dtype(self) -> type[np.floating[Any]]:
-        """The type of its sums and draws."""
+    def dtype(self) -> type[Any]:
+        """The NumPy type of its sums and draws."""
         return np.float32 if self.sampler.single else np.float64
 
     @property

@@ -68,12 +68,12 @@ class Lags:
         return _THRESHOLD_AT_EACH_BREAK if self.each_break else _THRESHOLD
 
     @overload
-    def penalty(self, rows: int) -> float: ...
+    def penalty(self, rows: float) -> float: ...
 
     @overload
-    def penalty(self, rows: NDArray[np.int_]) -> float | Floats: ...
+    def penalty(self, rows: Floats | NDArray[np.int_]) -> float | Floats: ...
 
-    def penalty(self, rows: int | NDArray[np.int_]) -> float | Floats:
+    def penalty(self, rows: float | Floats | NDArray[np.int_]) -> float | Floats:
         """Return c in the information criterion ln(RSS) + c regressors / rows."""
         return np.log(rows) if self.rule == "bic" else 2.0
 
