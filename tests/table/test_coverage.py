@@ -169,7 +169,7 @@ UP_TO_200 = "it covers nobs up to 200, and no further, since the quantiles "
         ),
         (
             TRIMMED,
-            [cell({"nobs": 50, "trim": trim}, shift=trim**4) for trim in TRIMS],
+            [cell({"nobs": 50, "trim": trim}, shift=trim**4 * LOGISTIC) for trim in TRIMS],
             {"nobs": 50, "trim": 0.36},
             "tables interpolate trim from 0.05 to 0.35",
         ),

@@ -71,6 +71,13 @@ def test_the_shift_is_a_cubic_and_its_error_the_gap_to_another_degree(sizes, nob
     assert_allclose(curve.errors, abs(shift_through(best, nobs) - shift_through(rival, nobs)))
 
 
+@pytest.mark.parametrize(("nobs", "lacking"), [(900, 0), (50, 3)])
+def test_a_size_with_no_weight_may_lack_a_quantile(nobs, lacking):
+    cells = with_lags(wavy)
+    cells[lacking].curve.values[0] = np.nan
+    assert np.isfinite(look_up(cells, nobs).curve.values).all()
+
+
 def test_one_size_gives_a_line_to_the_limit_with_an_error_of_five_percent():
     curve = look_up(with_lags(lambda _: -0.8, [200]), nobs=390).curve
     assert_allclose(curve.values, LOGISTIC + no_lags(390) - 0.4)

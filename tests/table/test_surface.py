@@ -168,15 +168,15 @@ def users_surface(shift, sizes=MANY_SIZES, error=1e-6):
     return surface_of(users_entry(), cells_by_size(shift, sizes, error=error))
 
 
-def error_of_the_root_term(error):
-    """Return the standard error of the coefficient on T^(-1/2), beside 1, 1/T and 1/T^2."""
-    design = np.array(SIZES, float)[:, None] ** -np.array([0.5, 0, 1, 2])
-    return error * np.linalg.inv(design.T @ design)[0, 0] ** 0.5
+def error_of_coefficient(power, others, sizes, error):
+    """Return the standard error of the coefficient on T^(-power), beside other powers."""
+    design = np.array(sizes, float)[:, None] ** -np.array([power, *others])
+    return error * np.linalg.norm(np.linalg.pinv(design)[0])
 
 
 @pytest.mark.parametrize(("errors", "exponents"), [(3.9, [0, 1, 2]), (-4.1, [0, 0.5, 1])])
 def test_a_users_statistic_gets_the_root_of_t_if_that_is_four_errors_from_zero(errors, exponents):
-    coefficient = errors * error_of_the_root_term(1e-4)
+    coefficient = errors * error_of_coefficient(0.5, [0, 1, 2], SIZES, error=1e-4)
     surface = users_surface(lambda nobs: coefficient / nobs**0.5, SIZES, error=1e-4)
     assert_array_equal(surface.exponents, exponents)
 
@@ -195,6 +195,13 @@ def test_a_users_statistic_may_drift_in_ln_t_by_a_hundredth_of_its_spread(drift,
         return drift * INTERQUARTILE_RANGE * np.log(nobs) + 40 / nobs**2
 
     assert (users_surface(shift) is not None) == has_limit
+
+
+@pytest.mark.parametrize(("errors", "has_limit"), [(3.9, True), (4.1, False)])
+def test_a_drift_must_be_four_errors_from_zero_beside_four_other_powers(errors, has_limit):
+    coefficient = errors * error_of_coefficient(1e-3, [0, 0.5, 1, 2], MANY_SIZES, error=0.003)
+    surface = users_surface(lambda nobs: coefficient * (nobs**-1e-3 - 1), error=0.003)
+    assert (surface is not None) == has_limit
 
 
 @pytest.mark.parametrize(("distance", "has_limit"), [(0.24, True), (0.26, False), (-0.26, False)])
