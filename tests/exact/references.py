@@ -1,5 +1,7 @@
 """Tail probabilities in high precision, straight from the definitions."""
 
+from typing import NamedTuple
+
 import mpmath as mp
 import numpy as np
 
@@ -13,27 +15,19 @@ def smirnov(determinant, roots, x):
 
         def integrand(angle, low=low, high=high):  # the substitution removes both singularities
             u = low + (high - low) * mp.sin(angle) ** 2
-            return (
-                mp.exp(-(u - low) * x / 2)
-                * (high - low)
-                * mp.sin(2 * angle)
-                / (u * mp.sqrt(abs(determinant(u))))
-            )
+            du = (high - low) * mp.sin(2 * angle)
+            return mp.exp(-(u - low) * x / 2) * du / (u * mp.sqrt(abs(determinant(u))))
 
-        if (low - roots[0]) * x < 80:
-            total += (
-                (-1) ** k
-                * mp.exp(-low * x / 2)
-                * mp.quad(integrand, mp.linspace(0, mp.pi / 2, 9), method="gauss-legendre")
-            )
+        if (low - roots[0]) * x < 80:  # later terms are below exp(-40) of the first
+            integral = mp.quad(integrand, mp.linspace(0, mp.pi / 2, 9), method="gauss-legendre")
+            total += (-1) ** k * mp.exp(-low * x / 2) * integral
     return total / mp.pi
 
 
 def kpss_limit(trend, x):
     if trend == "n":
-        return smirnov(
-            lambda u: mp.cos(mp.sqrt(u)), [((k - 0.5) * mp.pi) ** 2 for k in range(1, 21)], x
-        )
+        roots = [((k - 0.5) * mp.pi) ** 2 for k in range(1, 21)]
+        return smirnov(lambda u: mp.cos(mp.sqrt(u)), roots, x)
     order = ["c", "ct", "ctt"].index(trend)  # MacNeill (1978)
     orders = order - mp.mpf(0.5), order + mp.mpf(0.5)
     zeros = [
@@ -66,28 +60,42 @@ def range_of(trend, r):
 
 def annihilator(nobs, terms, date=None):
     t = np.arange(1.0, nobs + 1)
-    columns = [(t / nobs - 0.5) ** k for k in range(terms)] + (
-        [np.maximum(t - date, 0)] if date else []
-    )
-    basis = np.linalg.qr(np.column_stack(columns))[0] if columns else np.zeros((nobs, 0))
+    columns = [(t / nobs - 0.5) ** k for k in range(terms)]
+    if date:
+        columns.append(np.maximum(t - date, 0))
+    if not columns:
+        return np.eye(nobs)
+    basis, _ = np.linalg.qr(np.column_stack(columns))
     return np.eye(nobs) - basis @ basis.T
 
 
-def forms(name, nobs, terms=2, lags=0, date=None):
+class Design(NamedTuple):
+    """A statistic at one sample size, with its trend terms, and any lags or break date."""
+
+    name: str
+    nobs: int
+    terms: int = 2
+    lags: int = 0
+    date: int | None = None
+
+
+def forms(design):
     """Return dense matrices A and B such that the statistic, squared for t, is z'Az / z'Bz."""
-    sums, e = np.tril(np.ones((nobs, nobs))), annihilator(nobs, terms)
-    if name == "kpss":
-        bartlett = np.maximum(
-            1 - np.abs(np.subtract.outer(range(nobs), range(nobs))) / (lags + 1), 0
-        )
-        return (sums @ e).T @ (sums @ e) / nobs, e @ bartlett @ e
-    if name == "kpss-unit-root":
-        return (sums @ e @ sums).T @ (sums @ e @ sums) / nobs**2, sums.T @ e @ sums
-    total, linear, broken = (
-        sums.T @ m @ sums for m in (annihilator(nobs, 1), e, annihilator(nobs, 2, date))
-    )
-    return (
-        (total - broken, total)
-        if name == "drift-r2"
-        else ((linear - broken) * (nobs - 3) / nobs, broken)
-    )
+    nobs = design.nobs
+    sums = np.tril(np.ones((nobs, nobs)))
+    detrend = annihilator(nobs, design.terms)
+    if design.name == "kpss":
+        distances = np.abs(np.subtract.outer(range(nobs), range(nobs)))
+        bartlett = np.maximum(1 - distances / (design.lags + 1), 0)
+        partial_sums = sums @ detrend
+        return partial_sums.T @ partial_sums / nobs, detrend @ bartlett @ detrend
+    # A random walk's sums of squares about its trend, its mean, and a broken trend.
+    about_trend = sums.T @ detrend @ sums
+    if design.name == "kpss-unit-root":
+        partial_sums = sums @ detrend @ sums
+        return partial_sums.T @ partial_sums / nobs**2, about_trend
+    about_mean = sums.T @ annihilator(nobs, 1) @ sums
+    about_break = sums.T @ annihilator(nobs, 2, design.date) @ sums
+    if design.name == "drift-r2":
+        return about_mean - about_break, about_mean
+    return (about_trend - about_break) * (nobs - 3) / nobs, about_break

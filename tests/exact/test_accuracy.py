@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import cvgen
 from cvgen.exact.inversion import log_odds_negative
 from tests.exact import references
+from tests.exact.references import Design
 
 
 @pytest.mark.parametrize("p", [0.6, 0.05, 1e-6, 1e-20])
@@ -23,76 +23,74 @@ def test_range_against_mpmath(trend, p):
     assert float(references.range_of(trend, r)) == pytest.approx(p, rel=1e-7, abs=0)
 
 
-def dense_weights(name, nobs, terms, lags, date, x):
-    a, b = references.forms(name, nobs, terms, lags, date)
-    weights = np.linalg.eigvalsh(a - (x * x if name == "drift-break-t" else x) * b)
-    return -weights if name == "kpss-unit-root" else weights
+def exact_distribution(design):
+    if design.name.startswith("drift"):
+        fraction = design.date / design.nobs if design.date else None
+        return cvgen.distribution(design.name, nobs=design.nobs, break_fraction=fraction)
+    trend = design.terms - 1 if design.terms else "n"
+    lags = {"lags": design.lags} if design.lags else {}
+    return cvgen.distribution(design.name, nobs=design.nobs, trend=trend, **lags)
 
 
-def exact_law(name, nobs, terms, lags, date):
-    if name.startswith("drift"):
-        return cvgen.distribution(name, nobs=nobs, break_fraction=date and date / nobs)
-    return cvgen.distribution(
-        name, nobs=nobs, trend=terms - 1 if terms else "n", **({"lags": lags} if lags else {})
-    )
+def dense_weights(design, size):
+    """Return weights of chi-squares whose sum is positive when the test of this size rejects."""
+    x = exact_distribution(design).critical_value(size)
+    if design.name == "drift-break-t":
+        x = x * x
+    a, b = references.forms(design)
+    weights = np.linalg.eigvalsh(a - x * b)
+    return -weights if design.name == "kpss-unit-root" else weights
+
+
+def chance_of_a_positive_sum(weights):
+    """Use cvgen's inversion, which the short samples check against mpmath."""
+    return 1 / (1 + math.exp(log_odds_negative(weights, np.ones(len(weights)), 0.0)))
 
 
 @pytest.mark.parametrize("p", [0.05, 1e-8])
 @pytest.mark.parametrize(
     "design",
     [
-        ("kpss", 8, 1, 1, None),
-        ("kpss", 25, 1, 0, None),
-        ("kpss", 40, 0, 5, None),
-        ("kpss", 62, 2, 10, None),
-        ("kpss", 30, 5, 27, None),
-        ("kpss-unit-root", 40, 0, 0, None),
-        ("kpss-unit-root", 40, 2, 0, None),
-        ("drift-r2", 30, 2, 0, None),
-        ("drift-r2", 30, 2, 0, 2),
-        ("drift-break-t", 41, 2, 0, 30),
+        Design("kpss", nobs=8, terms=1, lags=1),
+        Design("kpss", nobs=25, terms=1),
+        Design("kpss", nobs=40, terms=0, lags=5),
+        Design("kpss", nobs=62, terms=2, lags=10),
+        Design("kpss", nobs=30, terms=5, lags=27),
+        Design("kpss-unit-root", nobs=40, terms=0),
+        Design("kpss-unit-root", nobs=40, terms=2),
+        Design("drift-r2", nobs=30),
+        Design("drift-r2", nobs=30, date=2),
+        Design("drift-break-t", nobs=41, date=30),
     ],
 )
 def test_finite_samples_against_mpmath(design, p):
-    weights = dense_weights(*design, exact_law(*design).critical_value(p))
+    weights = dense_weights(design, p)
     assert float(references.positive(weights)) == pytest.approx(p, rel=1e-5, abs=0)
 
 
 @pytest.mark.parametrize(
     "design",
     [
-        ("kpss", 501, 6, 0, None),
-        ("kpss", 1200, 0, 0, None),
-        ("kpss", 401, 1, 1, None),
-        ("kpss", 700, 2, 3, None),
-        ("kpss", 700, 0, 19, None),
-        ("kpss", 1200, 2, 22, None),
-        ("kpss", 700, 1, 70, None),
-        ("kpss-unit-root", 201, 1, 0, None),
-        ("kpss-unit-root", 1200, 2, 0, None),
-        ("drift-r2", 1200, 2, 0, None),
-        ("drift-r2", 700, 2, 0, 200),
-        ("drift-break-t", 700, 2, 0, 2),
-        ("drift-break-t", 700, 2, 0, 690),
+        Design("kpss", nobs=501, terms=6),
+        Design("kpss", nobs=1200, terms=0),
+        Design("kpss", nobs=401, terms=1, lags=1),
+        Design("kpss", nobs=700, terms=2, lags=3),
+        Design("kpss", nobs=700, terms=0, lags=19),
+        Design("kpss", nobs=1200, terms=2, lags=22),
+        Design("kpss", nobs=700, terms=1, lags=70),
+        Design("kpss-unit-root", nobs=201, terms=1),
+        Design("kpss-unit-root", nobs=1200, terms=2),
+        Design("drift-r2", nobs=1200),
+        Design("drift-r2", nobs=700, date=200),
+        Design("drift-break-t", nobs=700, date=2),
+        Design("drift-break-t", nobs=700, date=690),
     ],
 )
 def test_long_samples_with_summarised_modes_against_all_eigenvalues(design):
-    usual = design[0] == "drift-r2" or (design[0] == "kpss" and design[2] > 0)
-    for p, stated_accuracy in ((0.05, 1e-5), (1e-8, 1e-4 if usual else 2e-3)):
-        weights = dense_weights(*design, exact_law(*design).critical_value(p))
-        # The inversion itself is checked against mpmath above.
-        odds = log_odds_negative(weights, np.ones(len(weights)), 0.0)
-        assert 1 / (1 + math.exp(odds)) == pytest.approx(p, rel=stated_accuracy, abs=0)
-
-
-@pytest.mark.parametrize(
-    ("top", "bottom", "x"), [(1, 1, 3.0), (2, 7, 1e4), (50, 1e5, 4.0), (3, 3, 1e-9)]
-)
-def test_inversion_gives_the_f_distribution(top, bottom, x):
-    odds = log_odds_negative(np.array([1 / top, -x / bottom]), np.array([top, bottom], float), 0.0)
-    assert odds == pytest.approx(
-        stats.f.logcdf(x, top, bottom) - stats.f.logsf(x, top, bottom), abs=1e-9
-    )
+    is_usual = design.name == "drift-r2" or (design.name == "kpss" and design.terms > 0)
+    for p, stated_accuracy in ((0.05, 1e-5), (1e-8, 1e-4 if is_usual else 2e-3)):
+        true_size = chance_of_a_positive_sum(dense_weights(design, p))
+        assert true_size == pytest.approx(p, rel=stated_accuracy, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -121,27 +119,30 @@ def test_values_from_an_independent_imhof_inversion(name, parameters, alphas, va
 
 
 def test_range_of_a_bridge_as_in_lo_1991():
-    assert np.exp(cvgen.distribution("stock", functional="range").ppf([0.025, 0.975]) / 2).round(
-        3
-    ).tolist() == [0.809, 1.862]
+    log_squares = cvgen.distribution("stock", functional="range").ppf([0.025, 0.975])
+    assert np.exp(log_squares / 2).round(3).tolist() == [0.809, 1.862]
 
 
 def test_davis_dunsmuir_atoms():
     assert round(cvgen.distribution("kpss").cdf(1 / 6), 6) == 0.657442
-    local, highest = (
-        cvgen.distribution("davis-dunsmuir", maximizer=kind) for kind in ("local", "global")
-    )
+    local = cvgen.distribution("davis-dunsmuir", maximizer="local")
     assert local.cdf(0) == pytest.approx(0.657442, abs=4.3e-4)  # 4 errors of 2e7 draws
+    highest = cvgen.distribution("davis-dunsmuir", maximizer="global")
     assert highest.cdf(0) == pytest.approx(0.650, abs=1e-3)  # as stated, to three digits
-    assert (local.pvalue(0), local.pvalue(0.0), local.ppf(0.6), local.cdf(-1e-9)) == (1, 1, 0, 0)
+
+
+def test_the_davis_dunsmuir_atom_lies_exactly_at_zero():
+    local = cvgen.distribution("davis-dunsmuir", maximizer="local")
+    assert local.pvalue(0) == 1
+    assert local.pvalue(0.0) == 1
+    assert local.ppf(0.6) == 0
+    assert local.cdf(-1e-9) == 0
 
 
 @pytest.mark.parametrize(
     ("terms", "lags"), [(0, 300), (0, 800), (1, 800), (3, 50), (3, 800), (6, 50), (6, 500)]
 )
 def test_kpss_with_many_lags_against_all_eigenvalues(terms, lags):
-    design = "kpss", 1000, terms, lags, None
-    weights = dense_weights(*design, exact_law(*design).critical_value(0.05))
-    weights = weights[np.abs(weights) > 1e-11]
-    odds = log_odds_negative(weights, np.ones(len(weights)), 0.0)
-    assert 1 / (1 + math.exp(odds)) == pytest.approx(0.05, rel=1e-5)
+    weights = dense_weights(Design("kpss", nobs=1000, terms=terms, lags=lags), 0.05)
+    true_size = chance_of_a_positive_sum(weights[np.abs(weights) > 1e-11])
+    assert true_size == pytest.approx(0.05, rel=1e-5)

@@ -26,9 +26,8 @@ def test_white_noise_that_stands_in_for_the_limit_has_a_known_variance(name, tra
 def test_a_break_that_stands_in_for_the_limit_has_nearly_its_law(fraction):
     entry = CATALOGUE["drift-break-t"]
     recipe = entry.recipe_for(entry.resolve({"break_fraction": fraction}))
-    (nobs,), (_, date, _) = recipe.arguments, recipe.output
+    (nobs,) = recipe.arguments
+    _, date, _ = recipe.output
     value = cvgen.critical_value(entry.name, 0.1, break_fraction=fraction)
-    # Three standard errors of 1e7 draws.
-    assert cvgen.pvalue(entry.name, value, nobs=nobs, break_fraction=date / nobs) == pytest.approx(
-        0.1, abs=3e-4
-    )
+    pvalue = cvgen.pvalue(entry.name, value, nobs=nobs, break_fraction=date / nobs)
+    assert pvalue == pytest.approx(0.1, abs=3e-4)  # three standard errors of 1e7 draws
