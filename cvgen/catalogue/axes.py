@@ -12,6 +12,8 @@ from dataclasses import dataclass
 
 from cvgen.errors import unsuited
 
+_WHOLE = 1e-9  # keeps a product that is whole from rounding to just below
+
 
 @dataclass(frozen=True)
 class Axis(ABC):
@@ -19,10 +21,12 @@ class Axis(ABC):
 
     Attributes
     ----------
+    parameter
+        The name of the fraction.
     nodes
         Positions at which response surfaces are fitted.
     covered
-        The fractions that tables serve.
+        The least and the largest fraction that tables serve.
     lag_nodes
         The fewer positions at which cells with lags are simulated.
     limit_from
@@ -40,13 +44,15 @@ class Axis(ABC):
         """Return the whole number of observations that the fraction stands for."""
 
     @abstractmethod
-    def _origin_and_span(self, nobs: int) -> tuple[float, float]: ...
+    def _origin_and_span(self, nobs: int) -> tuple[float, float]:
+        """Return the count at position 0, and how much more it is at position 1."""
 
     def beyond(self, fraction: float, nobs: int | None) -> str | None:
-        """Return what tables serve, if that is not this fraction."""
-        if self.covered[0] <= fraction <= self.covered[1]:
+        """Return None if tables serve this fraction, and otherwise words for what they do serve."""
+        least, largest = self.covered
+        if least <= fraction <= largest:
             return None
-        return f"tables interpolate {self.parameter} from {self.covered[0]} to {self.covered[1]}"
+        return f"tables interpolate {self.parameter} from {least} to {largest}"
 
     def position(self, fraction: float, nobs: int | None, lost: int = 0) -> float:
         """Return the coordinate of a fraction, if lags rule out the first `lost` dates."""
@@ -56,25 +62,30 @@ class Axis(ABC):
         return (self.count(fraction, nobs) - origin - lost) / max(span - lost, 1)
 
     def fractions(self, nobs: int, nodes: Sequence[float], lost: int = 0) -> list[float]:
-        """Return short decimals for the dates nearest the nodes, spanning all of them."""
+        """Return the fractions to simulate at this size: those of the dates nearest the nodes."""
         origin, span = self._origin_and_span(nobs)
-        origin, span = origin + lost, span - lost
-        steps = {round(node * span) for node in nodes} | {math.ceil(nodes[-1] * span)}
+        origin += lost
+        span -= lost
+        steps = {round(node * span) for node in nodes}
+        steps.add(math.ceil(nodes[-1] * span))  # so that no lookup lies beyond the last date
         return [self.fraction_of(int(origin + step), nobs) for step in sorted(steps)]
 
     def fraction_of(self, count: int, nobs: int) -> float:
         """Return a short decimal that stands for this count."""
-        guesses = [
-            round((count + shift) / nobs, digits) for digits in range(2, 9) for shift in (0, 0.4)
-        ]
-        return next(guess for guess in guesses if self.count(guess, nobs) == count)
+        for digits in range(2, 9):
+            # count / T may round to a decimal that stands for one less, so try a little more too.
+            for shift in (0, 0.4):
+                fraction = round((count + shift) / nobs, digits)
+                if self.count(fraction, nobs) == count:
+                    return fraction
+        raise ValueError(f"no {self.parameter} stands for {count} observations of {nobs}")
 
 
 class TrimAxis(Axis):
     """A trim, as the least length m of a regime."""
 
     def count(self, fraction: float, nobs: int) -> int:
-        """Return m."""
+        """Return m, which is rounded down, and at least 2."""
         return max(2, int(fraction * nobs))
 
     def _origin_and_span(self, nobs: int) -> tuple[int, int]:
@@ -88,15 +99,18 @@ class BreakAxis(Axis):
     margin: int = 0
 
     def count(self, fraction: float, nobs: int) -> int:
-        """Return T_B."""
+        """Return T_B, the nearest date."""
         return round(fraction * nobs)
 
     def _origin_and_span(self, nobs: int) -> tuple[int, int]:
-        return 2 + self.margin, nobs - 3 - 2 * self.margin
+        first = 2 + self.margin
+        last = nobs - 1 - self.margin
+        return first, last - first
 
     def date(self, fraction: float, nobs: int) -> int:
         """Return T_B, refusing one too near an end."""
-        date, (first, span) = self.count(fraction, nobs), self._origin_and_span(nobs)
+        date = self.count(fraction, nobs)
+        first, span = self._origin_and_span(nobs)
         if not first <= date <= first + span:
             allowed = f"such that T_B is from {first} to {first + span} at nobs={nobs}, not {date}"
             raise unsuited(self.parameter, fraction, allowed)
@@ -104,27 +118,30 @@ class BreakAxis(Axis):
 
 
 class WindowAxis(Axis):
-    """The least rows of a window. Its position is their excess over the unrounded default."""
+    """The least rows of a window. Its position is their relative excess over the default."""
 
     def count(self, fraction: float, nobs: int) -> int:
         """Return the rows, given them or their share of the sample."""
-        return int(fraction if fraction >= 1 else fraction * nobs + _WHOLE)
+        if fraction >= 1:
+            return int(fraction)
+        return int(fraction * nobs + _WHOLE)
 
     def _origin_and_span(self, nobs: int) -> tuple[float, float]:
+        # T (0.01 + 1.8 / sqrt(T)), unrounded so that a position is smooth in T.
         rows = nobs / 100 + 1.8 * math.sqrt(nobs) + _WHOLE
         return rows, rows
 
     def default(self, nobs: int) -> int:
         """Return the window of Phillips, Shi and Yu (2015)."""
-        return int(self._origin_and_span(nobs)[0])
+        rows, _ = self._origin_and_span(nobs)
+        return int(rows)
 
     def beyond(self, fraction: float, nobs: int | None) -> str | None:
-        """Return what tables serve, if that is not this window."""
-        if nobs and not super().beyond(self.position(fraction, nobs), nobs):
+        """Return None if tables serve this window, and otherwise words for what they do serve."""
+        least, largest = self.covered  # these are positions
+        if nobs and least <= self.position(fraction, nobs) <= largest:
             return None
-        return (
-            f"tables hold finite samples, with a window within {self.covered[1]:.1%} of its default"
-        )
+        return f"tables hold finite samples, with a window within {largest:.1%} of its default"
 
     def fraction_of(self, count: int, nobs: int) -> float:
         """Return the rows, which stand for themselves."""
@@ -150,22 +167,40 @@ class UnitsAxis(Axis):
         return [round(node**-2) for node in nodes]
 
 
-_WHOLE = 1e-9  # keeps a product that is whole from rounding to just below
-_TRIMS = (0, 0.005, 0.01, 0.02, 0.035, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3)
-_EDGE = (0, 0.015, 0.03, 0.05, 0.075)
-_BREAKS = (*_EDGE, *(step / 20 for step in range(2, 19)), *(1 - edge for edge in _EDGE[::-1]))
-_LAG_BREAKS = (0, 0.04, 0.11, 0.19, 0.28, 0.39, 0.5, 0.61, 0.72, 0.81, 0.89, 0.96, 1)
+# Nodes lie closer together near the ends of the sample, where distributions change fastest.
+_NEAR_THE_START = (0, 0.015, 0.03, 0.05, 0.075)
+_IN_THE_MIDDLE = tuple(step / 20 for step in range(2, 19))  # from 0.1 to 0.9
+_NEAR_THE_END = tuple(1 - node for node in reversed(_NEAR_THE_START))
+_BREAK_NODES = (*_NEAR_THE_START, *_IN_THE_MIDDLE, *_NEAR_THE_END)
 
-TRIMS = TrimAxis("trim", _TRIMS, (0.0, 0.3), (0, 0.05, 0.11, 0.19, 0.3))
+TRIMS = TrimAxis(
+    parameter="trim",
+    nodes=(0, 0.005, 0.01, 0.02, 0.035, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3),
+    covered=(0.0, 0.3),
+    lag_nodes=(0, 0.05, 0.11, 0.19, 0.3),
+)
+TWO_BREAK_TRIMS = TrimAxis(
+    parameter="trim",
+    nodes=(0, 0.012, 0.03, 0.055, 0.085, 0.12, 0.16, 0.2, 0.25),
+    covered=(0.0, 0.25),
+    lag_nodes=(0, 0.04, 0.09, 0.14, 0.19, 0.25),
+)
 # Each trim is a simulation of its own here, hence fewer nodes. In white noise the best date drifts
 # to the ends like ln ln T, which no surface follows, so small trims stop at the simulated sizes.
-STOCK_TRIMS = TrimAxis("trim", (0, 0.015, 0.04, 0.08, 0.13, 0.2, 0.3), (0.0, 0.3), limit_from=0.05)
-DRIFT_BREAKS = BreakAxis("break_fraction", _BREAKS, (0.05, 0.95))
-PERRON_BREAKS = BreakAxis("break_fraction", _BREAKS, (0.05, 0.95), _LAG_BREAKS, margin=1)
-TWO_BREAK_TRIMS = TrimAxis(
-    "trim",
-    (0, 0.012, 0.03, 0.055, 0.085, 0.12, 0.16, 0.2, 0.25),
-    (0.0, 0.25),
-    (0, 0.04, 0.09, 0.14, 0.19, 0.25),
+STOCK_TRIMS = TrimAxis(
+    parameter="trim",
+    nodes=(0, 0.015, 0.04, 0.08, 0.13, 0.2, 0.3),
+    covered=(0.0, 0.3),
+    limit_from=0.05,
 )
-WINDOWS = WindowAxis("window", (-0.18, -0.09, 0, 0.09, 0.18), (-0.125, 0.125))
+DRIFT_BREAKS = BreakAxis(parameter="break_fraction", nodes=_BREAK_NODES, covered=(0.05, 0.95))
+PERRON_BREAKS = BreakAxis(
+    parameter="break_fraction",
+    nodes=_BREAK_NODES,
+    covered=(0.05, 0.95),
+    lag_nodes=(0, 0.04, 0.11, 0.19, 0.28, 0.39, 0.5, 0.61, 0.72, 0.81, 0.89, 0.96, 1),
+    margin=1,
+)
+WINDOWS = WindowAxis(
+    parameter="window", nodes=(-0.18, -0.09, 0, 0.09, 0.18), covered=(-0.125, 0.125)
+)

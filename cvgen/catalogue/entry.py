@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 Tail: TypeAlias = Literal["upper", "lower", "both"]
 
-_PLAIN = frozenset([str, int, float, bool, type(None)])
+_HASHABLE_TYPES = frozenset([str, int, float, bool, type(None)])
+LEFT_OUT = 0
+"""The divisor of a cell that the presets do not simulate."""
 LIMIT_NOBS = 2000
 """The sample size that stands in for the limit when `nobs=None` is simulated."""
 MOST_EFFORT_EACH = 2e9
@@ -46,7 +48,11 @@ class Recipe:
 
 
 class Design(NamedTuple):
-    """A plan for the self-test, the root of its null, and whether to try it on a wild bootstrap."""
+    """A plan for the self-test, which runs it on each backend and compares the draws.
+
+    `root` is that of the simulated series: 1 for random walks, and 0 for white noise. If `wild`,
+    the plan is also tried on a wild bootstrap.
+    """
 
     plan: Plan
     root: float = 1.0
@@ -65,17 +71,24 @@ def check_effort(experiment: Experiment) -> None:
 
 def describe(name: str, values: Mapping[str, Any]) -> str:
     """Return a cell as it would be written in a call."""
-    return f"{name}({', '.join(f'{key}={value!r}' for key, value in values.items())})"
+    arguments = ", ".join(f"{key}={value!r}" for key, value in values.items())
+    return f"{name}({arguments})"
 
 
 @dataclass(frozen=True)
 class Entry:
     """One distribution of the catalogue.
 
+    A "cell" is the distribution at one choice of its parameters' values. A "surface" is the cells
+    that differ only in the sample size and in the fraction on the axis: a lookup interpolates among
+    them. Unless it says otherwise, each function below takes a cell's values.
+
     Attributes
     ----------
+    name, summary, parameters
+        What a user calls it, a line for `cvgen list`, and its keywords.
     tail
-        Where the test rejects, given the values.
+        Where the test rejects.
     recipe
         How to simulate it, given the values and the sample size to use.
     validate
@@ -86,24 +99,26 @@ class Entry:
     surfaces, sizes, axis
         The presets' grid: each surface at each sample size and each of the axis' fractions.
     rarer_surfaces
-        Further surfaces that the presets have, and a grid of a user's does not.
+        Further surfaces that the presets have, and a user's grid does not.
     simulates
         Whether a lookup simulates, by default, what the shipped table does not cover.
     lag_grid
         The presets' cells with lags.
     divisor
-        By how much the presets cut a cell's replications, if it is slow; 0 leaves it out.
-    used, powers
-        Observations that do not count towards the T of a response surface, and its most terms.
+        By how much the presets divide a cell's replications, if it is slow; or `LEFT_OUT`.
+    used
+        The observations that do not count towards the T of a response surface.
+    powers
+        The most terms of a response surface.
     converges_slowly
         Whether quantiles converge like T^(-1/2) and not like 1/T.
     has_limit
-        Whether a surface's distribution settles as T grows. If not, tables stop at their longest
-        sample.
+        Whether the distribution settles as T grows. If not, tables stop at their longest sample.
     unserved
-        Where no curve through the sizes follows the quantiles, the words for what tables do cover.
+        None if a table may serve the cell. Where no curve through the sizes follows the quantiles,
+        the words for what tables do cover.
     corrected
-        Whether the kernel removes that slow term when a sample stands in for the limit.
+        Whether the kernel removes the term in T^(-1/2) when a sample stands in for the limit.
     exact, atom
         The exact distribution for Gaussian white noise, or the exact mass at zero, if there is one.
     freedom
@@ -147,33 +162,43 @@ class Entry:
     @cached_property
     def keywords(self) -> dict[str, Parameter]:
         """Every parameter by name, with the process options if it is a statistic of a sample."""
-        declared = {parameter.name: parameter for parameter in self.parameters}
-        extra = PROCESS_OPTIONS if self.sizes else ()
-        return declared | {option.name: option for option in extra if option.name not in declared}
+        keywords = {parameter.name: parameter for parameter in self.parameters}
+        if self.sizes:
+            for option in PROCESS_OPTIONS:
+                keywords.setdefault(option.name, option)
+        return keywords
 
     def refuse_unknown(self, names: Iterable[str]) -> None:
         """Raise if a name is not a keyword."""
-        for name in sorted(set(names) - self.keywords.keys()):
+        unknown = set(names) - self.keywords.keys()
+        if unknown:
+            name = min(unknown)
             takes = ", ".join(self.keywords) + suggestion(name, self.keywords)
             raise ParameterError(f"{self.name} has no parameter {name!r}: it takes {takes}")
 
     def resolve(self, given: Mapping[str, Any], lenient: bool = False) -> Values:
         """Return checked values with defaults; `lenient` drops keywords that do not apply."""
-        if lenient or not _PLAIN.issuperset(map(type, given.values())):
+        if lenient or not _HASHABLE_TYPES.issuperset(map(type, given.values())):
             return self._resolved(given, lenient)
-        return dict(self._remembered(**given))
+        return dict(self._remembered(**given))  # a copy, which the caller may change
 
     @cached_property
     def _remembered(self) -> Callable[..., Values]:
         """`resolve` for the few designs that a loop of tests repeats."""
-        return lru_cache(maxsize=32, typed=True)(lambda **given: self._resolved(given, False))
+
+        @lru_cache(maxsize=32, typed=True)  # typed, since True equals 1 but is no number of lags
+        def resolved(**given: object) -> Values:
+            return self._resolved(given, lenient=False)
+
+        return resolved
 
     def _resolved(self, given: Mapping[str, Any], lenient: bool) -> Values:
         self.refuse_unknown(given)
-        values: Values = {}
+        # "short" and "long" stand for numbers of lags, except to a user's own function.
         if isinstance(given.get("lags"), str) and "nobs" in self.keywords and not self.definition:
             nobs = self.keywords["nobs"].check("nobs", given.get("nobs"))
             given = {**given, "lags": by_length(given["lags"], nobs)}
+        values: Values = {}
         for parameter in self.keywords.values():
             if parameter.name in given or parameter.only_with or not parameter.optional:
                 self._add(parameter, given, values, lenient)
@@ -185,17 +210,24 @@ class Entry:
     def _add(
         self, parameter: Parameter, given: Mapping[str, Any], values: Values, lenient: bool
     ) -> None:
-        name, default = parameter.name, parameter.default
+        """Put a parameter's checked value among the `values` of those declared before it."""
+        name = parameter.name
+        default = parameter.default
         value = given.get(name, default)
-        unset = value is default or (value is None and default is REQUIRED)
-        value = default if unset else parameter.check(name, value)
+        if value is None and default is REQUIRED:
+            value = REQUIRED
+        if value is not default:
+            value = parameter.check(name, value)
+
         if not parameter.applies(values):
             if value != default and not lenient:
                 raise parameter.misplaced(value)
-        elif value is REQUIRED:
+            return
+        if value is REQUIRED:
             raise ParameterError(f"{self.name} needs {name}. {parameter.help}")
-        elif not (parameter.optional and value == default):
-            values[name] = value
+        if parameter.optional and value == default:
+            return
+        values[name] = value
 
     def recipe_for(self, values: Values) -> Recipe:
         """Return the recipe of a cell, with `LIMIT_NOBS` in place of the limit."""
@@ -203,15 +235,20 @@ class Entry:
 
     def exact_law(self, values: Values) -> "Law | None":
         """Return the exact distribution of a cell, if it has one."""
-        return None if process_options(values) else self.exact(values)
+        if process_options(values):  # exact distributions are for Gaussian white noise only
+            return None
+        return self.exact(values)
 
     def axis_of(self, values: Values) -> Axis | None:
         """Return the axis, if the cell has a fraction on it."""
-        return self.axis if self.axis and values.get(self.axis.parameter) is not None else None
+        if self.axis is None or values.get(self.axis.parameter) is None:
+            return None
+        return self.axis
 
     def position(self, values: Values) -> float:
         """Return a cell's position on its axis, or 0 if it has none."""
-        if (axis := self.axis_of(values)) is None:
+        axis = self.axis_of(values)
+        if axis is None:
             return 0.0
         lost = self.lag_grid.lost(values) if self.lag_grid else 0
         return axis.position(values[axis.parameter], values.get("nobs"), lost)
@@ -222,6 +259,8 @@ class Entry:
 
     def surface_of(self, values: Values) -> Values:
         """Return what cells on one response surface have in common."""
-        axis = self.axis_of(values)
         surface = {key: value for key, value in values.items() if key != "nobs"}
-        return {**surface, axis.parameter: "any"} if axis else surface
+        axis = self.axis_of(values)
+        if axis is not None:
+            surface[axis.parameter] = "any"
+        return surface
