@@ -11,15 +11,28 @@ from cvgen_kernels.algebra.trends import MOST_TERMS
 
 Values: TypeAlias = dict[str, Any]
 """Checked parameter values by name."""
+Check: TypeAlias = Callable[[str, Any], Any]
+"""Given a parameter's name and a value, it returns the value in canonical form, or raises."""
 
 REQUIRED: Any = object()
-MOST_NOBS, MOST_SERIES = 1_000_000, 40
+"""The default of a parameter that has none."""
+MOST_NOBS = 1_000_000
+MOST_SERIES = 40
 MOST_DUMMY_SEASONS = 366
 TRENDS = ("n", "c", "ct", "ctt")
-_MODELS = {
-    **dict.fromkeys(["A", "a", "intercept"], "A"),
-    **dict.fromkeys(["B", "b", "trend", "t"], "B"),
-    **dict.fromkeys(["C", "both", "ct"], "C"),
+"""The polynomial trends that have a name. Each one's place is its number of terms."""
+# Zivot and Andrews' letters, and the words of other packages.
+_MODEL_OF_WORD = {
+    "A": "A",
+    "a": "A",
+    "intercept": "A",
+    "B": "B",
+    "b": "B",
+    "trend": "B",
+    "t": "B",
+    "C": "C",
+    "both": "C",
+    "ct": "C",
 }
 
 
@@ -29,10 +42,10 @@ class Parameter:
 
     Attributes
     ----------
-    check
-        Given the name and a value, returns the value in canonical form or raises.
+    name, default, check, help
+        The keyword, its default or `REQUIRED`, its `Check`, and a line for the command's help.
     only_with
-        Another parameter, and the values of it under which this one applies.
+        An earlier parameter, and the values of it under which this one applies.
     optional
         Whether it is left out of `Values` at its default.
     sequence
@@ -41,7 +54,7 @@ class Parameter:
 
     name: str
     default: Any
-    check: Callable[[str, Any], Any]
+    check: Check
     help: str
     only_with: tuple[str, tuple[Any, ...]] | None = None
     optional: bool = False
@@ -49,7 +62,10 @@ class Parameter:
 
     def applies(self, values: Mapping[str, Any]) -> bool:
         """Tell whether the parameter has a meaning beside these values."""
-        return self.only_with is None or values.get(self.only_with[0]) in self.only_with[1]
+        if self.only_with is None:
+            return True
+        other, options = self.only_with
+        return values.get(other) in options
 
     def misplaced(self, value: Any) -> ParameterError:
         """Return the error for a value given where the parameter does not apply."""
@@ -64,54 +80,63 @@ class Parameter:
         return replace(self, **changes)
 
 
-def one_of(*options: Any) -> Callable[[str, Any], Any]:
+def one_of(*options: object) -> Check:
     """Return the check for a fixed set of values."""
     return lambda name, value: choice(name, value, options)
 
 
-def between(low: float, high: float, ends: str = "[]") -> Callable[[str, Any], float]:
-    """Return the check for a real interval."""
+def between(low: float, high: float, ends: str = "[]") -> Check:
+    """Return the check for a real interval, whose `ends` are brackets such as "[)"."""
     return lambda name, value: real(name, value, low, high, ends)
 
 
-def whole(low: int, high: int) -> Callable[[str, Any], int]:
-    """Return the check for a range of integers."""
+def whole(low: int, high: int) -> Check:
+    """Return the check for the integers from `low` to `high`, both included."""
     return lambda name, value: integer(name, value, low, high)
 
 
-def truth(name: str, value: Any) -> bool:
+def truth(name: str, value: object) -> bool:
     """Check a yes-or-no option, which a command line gives as a word."""
     return choice(name, str(value), ("True", "False", "1", "0")) in ("True", "1")
 
 
 def trend_terms(trend: str | int) -> int:
     """Return the number of polynomial regressors; a broken trend has a constant and a slope."""
-    return trend + 1 if isinstance(trend, int) else 2 if trend == "broken" else TRENDS.index(trend)
+    if isinstance(trend, int):  # the polynomial's order
+        return trend + 1
+    if trend == "broken":
+        return 2
+    return TRENDS.index(trend)
 
 
-def trends(*extra: str) -> Callable[[str, Any], str | int]:
-    """Return the check for a polynomial trend or one of the extra names."""
+def trends(*extra: str) -> Check:
+    """Return the check for a polynomial trend or one of the extra names.
 
-    def check(name: str, value: Any) -> str | int:
-        if isinstance(value, str) and value.lower() in (*TRENDS, *extra):
+    An order that has a name becomes that name, so that one trend has one cell.
+    """
+    names = (*TRENDS, *extra)
+
+    def check(name: str, value: object) -> str | int:
+        if isinstance(value, str) and value.lower() in names:
             return value.lower()
-        names = ", ".join(map(repr, (*TRENDS, *extra)))
-        order = integer(name, value, 0, MOST_TERMS - 1, f" (a polynomial order) or one of {names}")
-        return TRENDS[order + 1] if order + 1 < len(TRENDS) else order
+        listed = ", ".join(map(repr, names))
+        order = integer(name, value, 0, MOST_TERMS - 1, f" (a polynomial order) or one of {listed}")
+        terms = order + 1
+        return TRENDS[terms] if terms < len(TRENDS) else order
 
     return check
 
 
-def _model(name: str, value: Any) -> str:
+def _model(name: str, value: object) -> str:
     if isinstance(value, str) and value == "c":
         raise ParameterError(
             "model='c' is ambiguous: write 'A' for a break in level, which statsmodels calls 'c', "
             "or 'C' for a break in both level and slope"
         )
-    return _MODELS[choice(name, value, tuple(_MODELS))]
+    return _MODEL_OF_WORD[choice(name, value, tuple(_MODEL_OF_WORD))]
 
 
-def _nobs(name: str, value: Any) -> int | None:
+def _nobs(name: str, value: object) -> int | None:
     if value is None or (isinstance(value, float) and value == math.inf):
         return None
     return integer(name, value, 2, MOST_NOBS, ", or None for the asymptotic distribution")
@@ -119,7 +144,12 @@ def _nobs(name: str, value: Any) -> int | None:
 
 def statistic_among(*names: str) -> Parameter:
     """Return the parameter that chooses among a test's statistics; the first is the default."""
-    return Parameter("statistic", names[0], one_of(*names), "Which of the test's statistics.")
+    return Parameter(
+        name="statistic",
+        default=names[0],
+        check=one_of(*names),
+        help="Which of the test's statistics.",
+    )
 
 
 def need_nobs(values: Values, least: int, reason: str) -> None:

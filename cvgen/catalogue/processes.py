@@ -1,9 +1,10 @@
 """The keywords that choose the simulated process, for every statistic of a sample."""
 
+import functools
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cvgen.catalogue.parameters import REQUIRED, Parameter, Values, between, one_of, whole
 from cvgen.common.arguments import floats, real
@@ -12,34 +13,39 @@ from cvgen_kernels.sampling.process import INNOVATIONS, Process
 
 MOST_ORDER = 64
 MOST_BURN_IN = 100_000
-# Below these, a draw can pass 1e150 and its square overflows.
+_LARGEST_COEFFICIENT = 1e6
+_NEARLY_ONE = 1 - 1e-9  # a computed root above this may be a unit root, to rounding
+_USUAL_BREAK_FRACTION = 0.5
+# The range of each shape. Below it, a draw can pass 1e150 and its square overflows.
 _SHAPES = {"student-t": (0.5, 1e6), "stable": (0.25, 2.0)}
 
 
-def largest_root(ar: Any) -> float:
+def largest_root(ar: ArrayLike) -> float:
     """Return the largest modulus among the inverse roots of 1 - sum ar[i] L^i."""
-    return float(np.abs(np.roots([1.0, *np.negative(ar)])).max(initial=0.0))
+    roots = np.roots([1.0, *np.negative(ar)])
+    return float(np.abs(roots).max(initial=0.0))
 
 
-def _coefficients(name: str, value: Any) -> tuple[float, ...]:
-    array = np.atleast_1d(floats(name, () if value is None else value))
-    if array.ndim != 1 or len(array) > MOST_ORDER or not (np.abs(array) <= 1e6).all():
+def _coefficients(name: str, value: object) -> tuple[float, ...]:
+    """Check a lag polynomial's coefficients, and drop zeros at its end."""
+    if value is None:
+        return ()
+    array = np.atleast_1d(floats(name, value))
+    is_bounded = (np.abs(array) <= _LARGEST_COEFFICIENT).all()  # which NaN is not
+    if array.ndim != 1 or len(array) > MOST_ORDER or not is_bounded:
         raise not_allowed(name, value, f"up to {MOST_ORDER} coefficients, each at most 1e6 in size")
     return tuple(np.trim_zeros(array, "b").tolist())
 
 
-def _stationary(name: str, value: Any) -> tuple[float, ...]:
+def _stationary(name: str, value: object) -> tuple[float, ...]:
     coefficients = _coefficients(name, value)
     root = largest_root(coefficients)
-    if root >= 1 - 1e-9:
+    if root >= _NEARLY_ONE:
         raise not_allowed(name, value, f"stationary, but has an inverse root of modulus {root:.4g}")
     return coefficients
 
 
-def _option(name: str, default: Any, check: Any, help: str, **more: Any) -> Parameter:
-    return Parameter(name, default, check, help, optional=True, **more)
-
-
+_option = functools.partial(Parameter, optional=True)
 ROOT = _option("root", None, between(-1, 1), "Autoregressive root; by default the null's.")
 PROCESS_OPTIONS = (
     _option("ar", (), _stationary, "AR coefficients of the errors, as 0.5,0.2.", sequence=True),
@@ -57,7 +63,12 @@ PROCESS_OPTIONS = (
     _option("drift", 0.0, between(-1e3, 1e3), "Slope of the trend."),
     _option("drift_break", 0.0, between(-1e3, 1e3), "Change of that slope."),
     _option("level_break", 0.0, between(-1e3, 1e3), "Change of the level."),
-    _option("drift_break_fraction", 0.5, between(0, 1, "()"), "Share of the sample before either."),
+    _option(
+        "drift_break_fraction",
+        _USUAL_BREAK_FRACTION,
+        between(0, 1, "()"),
+        "Share of the sample before either.",
+    ),
     _option("variance_ratio", 0.0, between(0, 1e12), "Step variance of an added random walk."),
 )
 
@@ -77,8 +88,12 @@ def validate_process(values: Values) -> None:
 
 
 def simulated_process(values: Values, null_root: float, nobs: int) -> Process:
-    """Return the process that the values describe."""
+    """Return the process that the values describe.
+
+    With no process options it is a random walk if `null_root` is 1, and white noise if it is 0.
+    """
     options = {"root": null_root, **process_options(values)}
-    fraction = options.pop("drift_break_fraction", 0.5)
-    date = round(fraction * nobs) if {"drift_break", "level_break"} & {*options} else 0
-    return Process(**options, break_date=date)
+    fraction = options.pop("drift_break_fraction", _USUAL_BREAK_FRACTION)
+    if "drift_break" in options or "level_break" in options:
+        options["break_date"] = round(fraction * nobs)
+    return Process(**options)
