@@ -73,6 +73,8 @@ def _declared(name: str) -> Entry:
 
 
 class _Catalogue(Mapping[str, Entry]):
+    """A mapping that imports a distribution's module when the distribution is first asked for."""
+
     def __getitem__(self, name: str) -> Entry:
         return _declared(name)
 
@@ -113,7 +115,10 @@ DEFINED: dict[str, Defined] = {}
 
 
 def known_name(name: object, others: Iterable[str] = ()) -> str:
-    """Return the name, in the catalogue, of a user's or among `others`, that a word spells."""
+    """Return the full name that a word or an alias spells, or raise a `ParameterError`.
+
+    It may be that of a built-in distribution, of a user's statistic, or one of `others`.
+    """
     if isinstance(name, str) and name in MODULE_OF:
         return name
     known = dict.fromkeys([*MODULE_OF, *DEFINED, *others])
