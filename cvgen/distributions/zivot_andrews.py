@@ -1,4 +1,8 @@
-"""The unit-root t with one break: at Zivot and Andrews' searched date, or Perron's known one."""
+"""The unit-root t with one break: at Zivot and Andrews' searched date, or Perron's known one.
+
+The Dickey-Fuller regression on (1, t) gains dummies after the date T_B: a step in model A, a ramp
+in model B, and both in model C.
+"""
 
 from dataclasses import replace
 from itertools import product
@@ -9,12 +13,15 @@ from cvgen.catalogue.entry import Design, Entry, Recipe
 from cvgen.catalogue.lag_options import LagGrid, most_lags
 from cvgen.catalogue.parameters import BREAK_FRACTION, MODEL, NOBS, TRIM, Values, need_nobs
 from cvgen.catalogue.processes import simulated_process
-from cvgen.distributions.dickey_fuller import SHORT, SIZES, sturdy_recipe, validate_regression
+from cvgen.distributions.dickey_fuller import SHORT, sturdy_recipe, validate_regression
 from cvgen_kernels.algebra.breaks import MODELS, least_before_break
+from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.statistics import each_break, lag_search
 from cvgen_kernels.statistics import zivot_andrews as kernel
 
 BREAK_RULES = ("t-stat", "aic", "bic")
+_SIZES = (20, 24, 30, 40, 50, 70, 100, 160, 300, 500, 1000, 2000, 4000)
+_SURFACES = [{"model": model} for model in MODELS]
 
 
 def dummies(values: Values) -> int:
@@ -27,6 +34,16 @@ def rows_before_break(values: Values) -> int:
     return least_before_break(MODELS.index(values["model"]))
 
 
+def most_lags_before(date: int, values: Values) -> int:
+    """Return the most lags that leave the regression enough rows before a break at this T_B."""
+    return date - 1 - rows_before_break(values)
+
+
+def level_breaks(values: Values) -> bool:
+    """Tell whether the level breaks. t is then rough in the date, so its least settles slowly."""
+    return bool(values["model"] != "B")
+
+
 def break_dates(values: Values, nobs: int) -> tuple[str, int, int]:
     """Return the model, and the first and last T_B."""
     if "trim" in values:
@@ -36,72 +53,86 @@ def break_dates(values: Values, nobs: int) -> tuple[str, int, int]:
     return values["model"], date, date
 
 
+def _terms(values: Values) -> int:
+    """Return the number of deterministic regressors: 1, t and the dummies."""
+    return 2 + dummies(values)
+
+
 def _validate(values: Values) -> None:
-    if not lag_options.in_limit(values):
-        need_nobs(values, dummies(values) + 5, "for this regression")
-        most = break_dates(values, values["nobs"])[2] - 1 - rows_before_break(values)
-        validate_regression(values, 2 + dummies(values), most)
+    if lag_options.in_limit(values):
+        return
+    need_nobs(values, _terms(values) + 3, "for this regression")
+    _, _, last = break_dates(values, values["nobs"])
+    validate_regression(values, _terms(values), most=most_lags_before(last, values))
 
 
 def _freedom(values: Values) -> float:
-    return lag_options.freedom(values, 2 + dummies(values))
+    return lag_options.freedom(values, _terms(values))
+
+
+def _usual_lags(values: Values) -> int:
+    return lag_options.usual_lags(values, _terms(values))
+
+
+def _dates_lost_to_lags(values: Values) -> int:
+    """Return how many of the axis' first dates, from T_B = 3 on, the lags rule out."""
+    earliest = 1 + most_lags(values) + rows_before_break(values)
+    return max(0, earliest - 3)
 
 
 def _recipe(values: Values, nobs: int) -> Recipe:
     dates = break_dates(values, nobs)
-    quick = Recipe(kernel.plan, (nobs,), dates, simulated_process(values, 1.0, nobs))
-    return sturdy_recipe(values, nobs, 2, dates) or quick
+    sturdy = sturdy_recipe(values, nobs, terms=2, dates=dates)
+    if sturdy is not None:
+        return sturdy
+    process = simulated_process(values, null_root=1.0, nobs=nobs)
+    return Recipe(planner=kernel.plan, arguments=(nobs,), output=dates, process=process)
 
 
-_LAG_GRID = LagGrid(
-    lambda values: lag_options.usual_lags(values, 2 + dummies(values)),
-    _freedom,
-    BREAK_RULES,
-    every_size_to=SHORT,
-)
+_LAG_GRID = LagGrid(usual=_usual_lags, spare=_freedom, rules=BREAK_RULES, every_size_to=SHORT)
 
 ZIVOT_ANDREWS = Entry(
-    "zivot-andrews",
-    "Smallest unit-root t over break dates",
-    (MODEL, TRIM, NOBS, *lag_options.LAG_OPTIONS),
+    name="zivot-andrews",
+    summary="Smallest unit-root t over break dates",
+    parameters=(MODEL, TRIM, NOBS, *lag_options.LAG_OPTIONS),
     tail=lambda _: "lower",
     recipe=_recipe,
     validate=_validate,
     freedom=_freedom,
-    surfaces=[{"model": model} for model in MODELS],
-    sizes=SIZES,
+    surfaces=_SURFACES,
+    sizes=_SIZES,
     axis=TRIMS,
     lag_grid=_LAG_GRID,
-    converges_slowly=lambda values: values["model"] != "B",
+    converges_slowly=level_breaks,
     in_papers=True,
 )
 
 PERRON = Entry(
-    "perron",
-    "Unit-root t with a break at a known date",
-    (MODEL, BREAK_FRACTION, NOBS, *lag_options.LAG_OPTIONS),
+    name="perron",
+    summary="Unit-root t with a break at a known date",
+    parameters=(MODEL, BREAK_FRACTION, NOBS, *lag_options.LAG_OPTIONS),
     tail=lambda _: "lower",
     recipe=_recipe,
     validate=_validate,
     freedom=_freedom,
-    surfaces=ZIVOT_ANDREWS.surfaces,
-    sizes=SIZES,
+    surfaces=_SURFACES,
+    sizes=_SIZES,
     axis=PERRON_BREAKS,
-    lag_grid=replace(
-        _LAG_GRID, lost=lambda values: max(0, most_lags(values) + rows_before_break(values) - 2)
-    ),
+    lag_grid=replace(_LAG_GRID, lost=_dates_lost_to_lags),
     in_papers=True,
 )
 
 
 def self_test_designs(nobs: int) -> list[Design]:
-    """Return plans for what the presets' cells with no lags leave out."""
+    """Return plans of the kernels with lags: chosen once, also in a bootstrap, and at each date.
+
+    The first also has the search with no break, which is the Dickey-Fuller test.
+    """
     searches = [None, *((model, 4, nobs - 3) for model in MODELS)]
-    at_each = replace(lag_options.TRIED_LAGS[1], each_break=True)
-    return [
-        Design(lag_search.plan(nobs, 2, [*product(searches, lag_options.TRIED_LAGS)]), wild=True),
-        Design(each_break.plan(nobs, 2, searches[-1], at_each, [None])),
-    ]
+    once = lag_search.plan(nobs, terms=2, outputs=list(product(searches, lag_options.TRIED_LAGS)))
+    by_t = Lags(most=2, rule="t-stat", each_break=True)
+    at_each_date = each_break.plan(nobs, terms=2, dates=searches[-1], lags=by_t, outputs=[None])
+    return [Design(plan=once, wild=True), Design(plan=at_each_date)]
 
 
 ENTRIES = [ZIVOT_ANDREWS, PERRON]
