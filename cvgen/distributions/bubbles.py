@@ -1,9 +1,12 @@
-"""The SADF and GSADF statistics: the largest unit-root t over windows of a sample."""
+"""The SADF and GSADF statistics: the largest unit-root t over windows of a sample.
+
+SADF's windows all start at the first observation, and GSADF's start anywhere. `window` is the least
+rows of a window's regression (Phillips, Shi and Yu, 2015).
+"""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from cvgen.catalogue.axes import WINDOWS
 from cvgen.catalogue.entry import LIMIT_NOBS, Design, Entry, Recipe
@@ -17,77 +20,104 @@ from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import bubbles as kernel
 
 _MOST_GROWTH = 1e8  # of an explosive series: beyond it, rounding would rival its errors
+_LEAST_ROWS = 3  # for a constant, the level and one degree of freedom
 
 
-def _window(name: str, value: Any) -> float:
+def _checked_window(name: str, value: object) -> float:
     if isinstance(value, float) and 0 < value < 1:
         return float(value)
-    return integer(name, value, 3, MOST_NOBS, ", or a share of the sample between 0 and 1")
+    return integer(
+        name, value, _LEAST_ROWS, MOST_NOBS, ", or a share of the sample between 0 and 1"
+    )
+
+
+def _validate_limit(window: float | None) -> None:
+    """Refuse a window that is no share of the sample that stands in for the limit."""
+    if window is None or not _LEAST_ROWS / LIMIT_NOBS <= window < 1 - 1 / LIMIT_NOBS:
+        raise ParameterError(
+            "this statistic has no asymptotic distribution unless window is a share of the "
+            "sample, such as 0.1: give nobs, or such a window"
+        )
 
 
 def _validate(values: Values) -> None:
-    window, nobs = values["window"], values["nobs"]
+    window = values["window"]
     if in_limit(values):
-        if window is None or not 3 / LIMIT_NOBS <= window < 1 - 1 / LIMIT_NOBS:
-            raise ParameterError(
-                "this statistic has no asymptotic distribution unless window is a share of the "
-                "sample, such as 0.1: give nobs, or such a window"
-            )
+        _validate_limit(window)
         return
+    nobs = values["nobs"]
     lags = most_lags(values)
     need_nobs(values, 2 * lags + 4, "for this regression")
+
     rows = WINDOWS.default(nobs) if window is None else WINDOWS.count(window, nobs)
-    if not lags + 3 <= rows <= nobs - 1 - lags:
-        allowed = f"from {lags + 3} to {nobs - 1 - lags} rows at nobs={nobs} and lags={lags}"
+    least_rows = _LEAST_ROWS + lags
+    all_rows = nobs - 1 - lags
+    if not least_rows <= rows <= all_rows:
+        allowed = f"from {least_rows} to {all_rows} rows at nobs={nobs} and lags={lags}"
         raise unsuited("window", rows, allowed)
-    if values.get("root", 1) > (most := _MOST_GROWTH ** (1 / nobs)):
-        allowed = f"at most {math.floor(most * 1e6) / 1e6} at nobs={nobs}, a growth of 1e8"
-        raise not_allowed("root", values["root"], allowed)
     values["window"] = rows
 
+    largest_root = _MOST_GROWTH ** (1 / nobs)
+    if values.get("root", 1) > largest_root:
+        rounded_down = math.floor(largest_root * 1e6) / 1e6
+        allowed = f"at most {rounded_down} at nobs={nobs}, a growth of 1e8"
+        raise not_allowed("root", values["root"], allowed)
 
-def _recipe(every_start: bool) -> Callable[[Values, int], Recipe]:
-    def recipe(values: Values, nobs: int) -> Recipe:
-        process, rows = simulated_process(values, 1.0, nobs), WINDOWS.count(values["window"], nobs)
-        quick = process == Process(1.0) and "lags" not in values and rows >= kernel.LEAST_SUMMED
-        lags = None if quick else most_lags(values)
-        return Recipe(kernel.plan, (nobs, every_start, lags), rows, process)
 
-    return recipe
+def _recipe(values: Values, nobs: int, every_start: bool) -> Recipe:
+    process = simulated_process(values, null_root=1.0, nobs=nobs)
+    rows = WINDOWS.count(values["window"], nobs)
+    # With lags=None the kernel grows windows by running sums. Those are quicker than rotations, but
+    # accurate only for a plain random walk in windows that are not too short.
+    can_sum = process == Process(root=1.0) and "lags" not in values and rows >= kernel.LEAST_SUMMED
+    lags = None if can_sum else most_lags(values)
+    return Recipe(
+        planner=kernel.plan, arguments=(nobs, every_start, lags), output=rows, process=process
+    )
+
+
+def _gsadf_divisor(values: Values) -> int:
+    """Return a divisor that grows with T, since a replication has O(T^2) windows."""
+    if values["nobs"] <= 100:
+        return 10
+    if values["nobs"] <= 550:
+        return 30
+    return 150
 
 
 SADF = Entry(
-    "sadf",
-    "Largest unit-root t over the ends of a sample",
-    (
-        Parameter("window", None, _window, "Least rows of a regression, or their share."),
+    name="sadf",
+    summary="Largest unit-root t over the ends of a sample",
+    parameters=(
+        Parameter("window", None, _checked_window, "Least rows of a regression, or their share."),
         NOBS,
         FIXED_LAGS,
-        ROOT.but(check=between(-1, 2)),
+        ROOT.but(check=between(-1, 2)),  # the alternative is explosive
     ),
     tail=lambda _: "upper",
-    recipe=_recipe(every_start=False),
+    recipe=partial(_recipe, every_start=False),
     validate=_validate,
     scale=lambda _: HEAVY_TAILED,
     sizes=(20, 24, 30, 38, 50, 70, 100, 150, 230, 350, 550, 900, 1500, 2500),
     axis=WINDOWS,
     divisor=lambda _: 10,
     converges_slowly=lambda _: True,
-    has_limit=False,
+    has_limit=False,  # the default window is an ever smaller share of the sample
 )
 
 GSADF = replace(
     SADF,
     name="gsadf",
     summary="Largest unit-root t over all windows",
-    recipe=_recipe(every_start=True),
-    divisor=lambda values: 10 if values["nobs"] <= 100 else 30 if values["nobs"] <= 550 else 150,
+    recipe=partial(_recipe, every_start=True),
+    divisor=_gsadf_divisor,
 )
 
 
 def self_test_designs(nobs: int) -> list[Design]:
-    """Return plans for what the presets' cells with no lags leave out."""
-    return [Design(kernel.plan(nobs, True, 1, [nobs // 2], by_end=True))]
+    """Return a plan with a lag and a statistic for each end date, as dating a bubble needs."""
+    plan = kernel.plan(nobs, every_start=True, lags=1, outputs=[nobs // 2], by_end=True)
+    return [Design(plan=plan)]
 
 
 ENTRIES = [SADF, GSADF]
