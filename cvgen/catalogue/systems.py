@@ -1,6 +1,6 @@
 """What the distributions of several series share."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
 
 from cvgen.catalogue.parameters import Values, need_nobs
@@ -20,17 +20,20 @@ def series_count(values: Values) -> int:
 def system_process(values: Values, nobs: int, null_root: float = 1.0) -> Process:
     """Return the process of the first series, beside which the others are random walks."""
     process = simulated_process(values, null_root, nobs)
-    return process if process == Process(1.0) else replace(process, others_from=nobs)
+    if process == Process(root=1.0):  # all the series are alike
+        return process
+    return replace(process, others_from=nobs)
 
 
-def by_series(*divisors: int, fits: Callable[[Values], bool]) -> Callable[[Values], int]:
-    """Return divisors for up to 2, 4, 7 and 12 series, where the sample `fits` so many."""
-    drawn = sorted({drawn_series(number) for number in range(1, TABULATED_SERIES + 1)})
-    each = dict(zip(drawn, divisors, strict=True))
-    return lambda values: each[drawn_series(series_count(values))] * fits(values)
+def by_series(values: Values, divisors: Mapping[int, int]) -> int:
+    """Return a cell's divisor, given those for up to 2, 4, 7 and 12 series.
+
+    Cells within each of those classes share a pass, and so need the same replications.
+    """
+    return divisors[drawn_series(series_count(values))]
 
 
-def need_rows(values: Values, each: int, more: int) -> None:
-    """Refuse a sample with fewer observations than `each` for every series, and so many `more`."""
+def need_rows(values: Values, per_series: int, more: int) -> None:
+    """Refuse a sample with fewer observations than so many for each series, and so many `more`."""
     count = series_count(values)
-    need_nobs(values, each * count + more, f"for this regression on {count} series")
+    need_nobs(values, per_series * count + more, f"for this regression on {count} series")

@@ -1,16 +1,22 @@
-"""Gregory and Hansen's smallest residual test of cointegration over break dates."""
+"""Gregory and Hansen's smallest residual test of cointegration over break dates.
 
-from itertools import product
+In the models "level" and "trend" only the constant of the cointegrating regression breaks. In
+"regime" and "regime-trend" every coefficient does.
+"""
 
 from cvgen.catalogue import lag_options, parameters, systems
 from cvgen.catalogue.axes import TRIMS
-from cvgen.catalogue.entry import LIMIT_NOBS, Design, Entry, Recipe
+from cvgen.catalogue.entry import LEFT_OUT, LIMIT_NOBS, Design, Entry, Recipe
 from cvgen.catalogue.lag_options import LagGrid, chosen_lags
 from cvgen.catalogue.parameters import MODEL, NOBS, TRIM, VARIABLES, Values
 from cvgen.errors import ParameterError, unsuited
+from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.statistics import gregory_hansen as kernel
 
-_MOST_SERIES, _USUAL_LAGS = 6, 6
+_MOST_SERIES = 6
+_USUAL_LAGS = 6
+# At these sizes the trim falls midway between two dates, as it does on average.
+_SIZES = (20, 23, 30, 37, 50, 63, 83, 130, 210, 410, 1010)
 
 
 def breaking_count(values: Values) -> int:
@@ -18,8 +24,9 @@ def breaking_count(values: Values) -> int:
     return kernel.breaking_terms(values["model"], values["variables"])
 
 
-def _regressors(values: Values) -> int:
-    return int(kernel.MODELS[values["model"]][0] + values["variables"] - 1 + breaking_count(values))
+def _regressor_count(values: Values) -> int:
+    terms, _ = kernel.MODELS[values["model"]]
+    return int(terms + values["variables"] - 1 + breaking_count(values))
 
 
 def shortest_regime(values: Values, nobs: int) -> int:
@@ -28,37 +35,54 @@ def shortest_regime(values: Values, nobs: int) -> int:
 
 
 def _usual_lags(values: Values) -> int:
+    """Return 6, or as many lags as leave a third of the degrees of freedom."""
     return int(min(_USUAL_LAGS, (values["nobs"] - 2) // 3))
 
 
 def _validate(values: Values) -> None:
     if values["statistic"] != "adf" and "max_lags" in values:
         raise ParameterError(f"lags={values['lags']!r} applies only with statistic='adf'")
-    least = 2 * breaking_count(values) + _regressors(values) + 3
+    least = 2 * breaking_count(values) + _regressor_count(values) + 3
     parameters.need_nobs(values, least, f"for this model on {values['variables']} series")
-    if 2 * shortest_regime(values, nobs := values["nobs"] or LIMIT_NOBS) > nobs:
+    nobs = values["nobs"] or LIMIT_NOBS
+    if 2 * shortest_regime(values, nobs) > nobs:
         raise unsuited("trim", values["trim"], "small enough to leave room for two regimes")
     if not lag_options.in_limit(values):
-        lag_options.validate_lags(values, (nobs - 3) // 2, _usual_lags(values))
+        lag_options.validate_lags(values, possible=(nobs - 3) // 2, usual=_usual_lags(values))
 
 
-def _divisor(values: Values) -> int:
-    """Tables have the samples whose trimmed ends are long enough for their coefficients."""
-    has_room = TRIMS.count(values["trim"], values["nobs"]) >= breaking_count(values)
-    is_usual = values.get("max_lags", _USUAL_LAGS) == _USUAL_LAGS
-    return (
-        (300 if values["nobs"] <= 130 else 400 if values["nobs"] <= 410 else 1000)
-        * has_room
-        * is_usual
+def _recipe(values: Values, nobs: int) -> Recipe:
+    return Recipe(
+        planner=kernel.plan,
+        arguments=(nobs, values["model"], values["variables"], shortest_regime(values, nobs)),
+        output=(values["statistic"], chosen_lags(values)),
+        process=systems.system_process(values, nobs),
     )
 
 
-# At these sizes the trim falls midway between two dates, as it does on average.
-_SIZES = (20, 23, 30, 37, 50, 63, 83, 130, 210, 410, 1010)
+def _freedom(values: Values) -> float | None:
+    if values["statistic"] == "rho":  # a coefficient, and no t ratio
+        return None
+    return lag_options.freedom(values)
+
+
+def _divisor(values: Values) -> int:
+    nobs = values["nobs"]
+    if TRIMS.count(values["trim"], nobs) < breaking_count(values):
+        return LEFT_OUT  # the trimmed ends are too short for their own coefficients
+    if "max_lags" in values and values["max_lags"] != _USUAL_LAGS:
+        return LEFT_OUT  # tables have the rule at its usual maximum only
+    if nobs <= 130:
+        return 300
+    if nobs <= 410:
+        return 400
+    return 1000
+
+
 GREGORY_HANSEN = Entry(
-    "gregory-hansen",
-    "Smallest residual test of cointegration over break dates",
-    (
+    name="gregory-hansen",
+    summary="Smallest residual test of cointegration over break dates",
+    parameters=(
         VARIABLES.but(check=parameters.whole(2, _MOST_SERIES)),
         MODEL.but(default="level", check=parameters.one_of(*kernel.MODELS)),
         parameters.statistic_among(*kernel.STATISTICS),
@@ -67,14 +91,9 @@ GREGORY_HANSEN = Entry(
         *lag_options.ONCE_OPTIONS,
     ),
     tail=lambda _: "lower",
-    recipe=lambda values, nobs: Recipe(
-        kernel.plan,
-        (nobs, values["model"], values["variables"], shortest_regime(values, nobs)),
-        (values["statistic"], chosen_lags(values)),
-        systems.system_process(values, nobs),
-    ),
+    recipe=_recipe,
     validate=_validate,
-    freedom=lambda values: None if values["statistic"] == "rho" else lag_options.freedom(values),
+    freedom=_freedom,
     surfaces=[
         {"variables": count, "model": model, "statistic": name}
         for count in range(2, _MOST_SERIES + 1)
@@ -86,27 +105,21 @@ GREGORY_HANSEN = Entry(
     powers=lambda _: 4,
     converges_slowly=lambda _: True,
     lag_grid=LagGrid(
-        _usual_lags, lag_options.freedom, ("aic",), divisor=_divisor, sizes=_SIZES[:-1]
+        usual=_usual_lags,
+        spare=lag_options.freedom,
+        rules=("aic",),
+        divisor=_divisor,
+        sizes=_SIZES[:-1],
     ),
 )
 
 
 def self_test_designs(nobs: int) -> list[Design]:
-    """Return plans for what the presets' cells with no lags leave out."""
-    return [
-        Design(
-            kernel.plan(
-                nobs,
-                "regime-trend",
-                3,
-                nobs // 4,
-                [
-                    *product(["adf"], lag_options.TRIED_LAGS),
-                    *product(["t", "rho"], lag_options.TRIED_LAGS[:1]),
-                ],
-            )
-        )
-    ]
+    """Return a plan of the largest model: ADF with each lag option, and Z with Bartlett lags."""
+    outputs = [("adf", lags) for lags in lag_options.TRIED_LAGS]
+    outputs += [("t", Lags(most=2)), ("rho", Lags(most=2))]
+    plan = kernel.plan(nobs, model="regime-trend", number=3, regime=nobs // 4, outputs=outputs)
+    return [Design(plan=plan)]
 
 
 ENTRIES = [GREGORY_HANSEN]

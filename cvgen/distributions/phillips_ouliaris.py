@@ -1,63 +1,83 @@
-"""The Phillips-Ouliaris statistics, for series that are not cointegrated."""
+"""The Phillips-Ouliaris statistics, for series that are not cointegrated.
 
-from dataclasses import replace
+"t" and "rho" are the Phillips-Perron statistics of a cointegrating regression's residuals, and
+reject when small. "pu" and "pz" are ratios of variances, and reject when large. `lags` are Bartlett
+lags.
+"""
+
 from itertools import product
 
-from cvgen.catalogue import lag_options
-from cvgen.catalogue.entry import Design, Recipe
+from cvgen.catalogue import lag_options, systems
+from cvgen.catalogue.entry import LEFT_OUT, Design, Entry, Recipe
 from cvgen.catalogue.lag_options import LagGrid, most_lags
 from cvgen.catalogue.parameters import NOBS, TREND, VARIABLES, Values, statistic_among, trend_terms
-from cvgen.catalogue.systems import by_series, need_rows, system_process
-from cvgen.distributions.engle_granger import ENGLE_GRANGER, RESIDUAL_LAG_SIZES, has_room
+from cvgen.distributions.engle_granger import RESIDUAL_LAG_SIZES, divisor_without_lags, has_room
 from cvgen.laws.scales import POSITIVE, REAL_LINE
 from cvgen_kernels.algebra.systems import drawn_series
 from cvgen_kernels.statistics import phillips_ouliaris as kernel
 
 VARIANCE_RATIOS = ("pu", "pz")
+_STATISTICS = ("t", "rho", *VARIANCE_RATIOS)
 
 
-def _recipe(values: Values, nobs: int) -> Recipe:
-    arguments = nobs, trend_terms(values["trend"]), drawn_series(values["variables"])
-    output = values["variables"], most_lags(values), values["statistic"]
-    return Recipe(kernel.plan, arguments, output, system_process(values, nobs))
+def _is_ratio(values: Values) -> bool:
+    return values["statistic"] in VARIANCE_RATIOS
 
 
 def _validate(values: Values) -> None:
-    if not lag_options.in_limit(values):
-        need_rows(
-            values, 1 + (values["statistic"] in VARIANCE_RATIOS), trend_terms(values["trend"]) + 2
-        )
-        lag_options.validate_lags(values, values["nobs"] - 2, 0)
+    if lag_options.in_limit(values):
+        return
+    # A ratio needs the covariance of a vector autoregression's residuals to have full rank.
+    per_series = 2 if _is_ratio(values) else 1
+    systems.need_rows(values, per_series, more=trend_terms(values["trend"]) + 2)
+    lag_options.validate_lags(values, possible=values["nobs"] - 2)
 
 
-PHILLIPS_OULIARIS = replace(
-    ENGLE_GRANGER,
+def _recipe(values: Values, nobs: int) -> Recipe:
+    count = values["variables"]
+    return Recipe(
+        planner=kernel.plan,
+        arguments=(nobs, trend_terms(values["trend"]), drawn_series(count)),
+        output=(count, most_lags(values), values["statistic"]),
+        process=systems.system_process(values, nobs),
+    )
+
+
+def _freedom(values: Values) -> float | None:
+    if values["statistic"] != "t":
+        return None
+    return lag_options.freedom(lag_options.without_lags(values))  # Bartlett lags cost none
+
+
+def _lag_divisor(values: Values) -> int:
+    if not has_room(values):
+        return LEFT_OUT
+    return systems.by_series(values, {2: 60, 4: 120, 7: 200, 12: 300})
+
+
+PHILLIPS_OULIARIS = Entry(
     name="phillips-ouliaris",
     summary="Residual tests of cointegration, corrected by a long-run variance",
-    parameters=(
-        VARIABLES,
-        TREND,
-        statistic_among("t", "rho", *VARIANCE_RATIOS),
-        NOBS,
-        lag_options.FIXED_LAGS,
-    ),
-    tail=lambda values: "upper" if values["statistic"] in VARIANCE_RATIOS else "lower",
+    parameters=(VARIABLES, TREND, statistic_among(*_STATISTICS), NOBS, lag_options.FIXED_LAGS),
+    tail=lambda values: "upper" if _is_ratio(values) else "lower",
     recipe=_recipe,
     validate=_validate,
-    scale=lambda values: POSITIVE if values["statistic"] in VARIANCE_RATIOS else REAL_LINE,
-    freedom=lambda values: (
-        lag_options.freedom({"nobs": values["nobs"]}) if values["statistic"] == "t" else None
-    ),
+    scale=lambda values: POSITIVE if _is_ratio(values) else REAL_LINE,
+    freedom=_freedom,
     surfaces=[
-        {**surface, "statistic": name}
-        for surface in ENGLE_GRANGER.surfaces
-        if surface["trend"] != "ctt"
-        for name in ("t", "rho", *VARIANCE_RATIOS)
+        {"variables": count, "trend": trend, "statistic": name}
+        for count in range(2, systems.TABULATED_SERIES + 1)
+        for trend in ("n", "c", "ct")
+        for name in _STATISTICS
     ],
+    sizes=systems.SYSTEM_SIZES,
+    divisor=divisor_without_lags,
+    used=lambda values: values["variables"] // 2,
+    powers=lambda _: 4,
     lag_grid=LagGrid(
-        lambda values: lag_options.schwert(values["nobs"]) // 2,
-        lambda values: float(values["nobs"]),
-        divisor=by_series(60, 120, 200, 300, fits=has_room),
+        usual=lambda values: lag_options.schwert(values["nobs"]) // 2,
+        spare=lag_options.sample_size,
+        divisor=_lag_divisor,
         sizes=RESIDUAL_LAG_SIZES,
         ahead=2,
     ),
@@ -65,8 +85,11 @@ PHILLIPS_OULIARIS = replace(
 
 
 def self_test_designs(nobs: int) -> list[Design]:
-    """Return plans for what the presets' cells with no lags leave out."""
-    return [Design(kernel.plan(nobs, 2, 3, [*product((2, 3), (0, 2), kernel.STATISTICS)]))]
+    """Return a plan of every statistic for two and three series, with and without lags."""
+    counts = (2, 3)
+    lags = (0, 2)
+    outputs = list(product(counts, lags, kernel.STATISTICS))
+    return [Design(plan=kernel.plan(nobs, terms=2, drawn=3, outputs=outputs))]
 
 
 ENTRIES = [PHILLIPS_OULIARIS]
