@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -9,11 +10,29 @@ _MOST_DIGITS = 7
 _FEWEST_DIGITS = 2
 # Below this, an extrapolated p-value is good only for its order of magnitude.
 _FAR_BEYOND_A_TABLE = 1e-10
+# What acts on the text around it, or cannot be stored in a file.
+_CONTROL = re.compile(
+    r"[\x00-\x1f\x7f-\x9f"  # a terminal's commands
+    r"\u2028\u2029"  # the ends of a line and of a paragraph
+    r"\u202a-\u202e\u2066-\u2069"  # changes in the direction of writing
+    r"\ud800-\udfff\ufffe\uffff]"  # not characters, to UTF-8 or XML
+)
 
 
 def printable(text: str) -> str:
-    """Return text with control characters written as escapes, so a terminal cannot act on them."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+    """Return text with control characters written as escapes, so a terminal cannot act on them.
+
+    All else stays as it is, such as a no-break space or the joiners that some scripts need.
+    """
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def quoted(name: object) -> str:
+    """Return a user's name in quotes for a message. Unlike `repr`, this keeps its spelling."""
+    if not isinstance(name, str):
+        return repr(name)
+    quote = '"' if "'" in name and '"' not in name else "'"
+    return f"{quote}{printable(name)}{quote}"
 
 
 def spreadsheet_text(text: str) -> str:
