@@ -1,13 +1,12 @@
 """Tables of critical values as CSV, JSON, Markdown and LaTeX."""
 
-import csv
 import functools
-import io
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import MODEL, REQUIRED, Values
+from cvgen.common.delimited import delimited_text
 from cvgen.common.text import json_text, value_text
 from cvgen.distributions.grid import combinations
 from cvgen.null_distribution import Distribution
@@ -57,9 +56,7 @@ def _csv(laws: Sequence[Distribution], alphas: Sequence[float], delimiter: str =
     for record in records(laws, alphas):
         # "Inf" reads as a number in R, pandas and Julia.
         rows.append([value_text(name, record.get(name), limit="Inf") for name in names])
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
-    return text.getvalue()
+    return delimited_text(rows, delimiter)
 
 
 def parameter_names(laws: Sequence[Distribution]) -> list[str]:

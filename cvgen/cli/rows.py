@@ -1,7 +1,5 @@
 """A row for each tested series, as text, CSV or JSON."""
 
-import csv
-import io
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -9,7 +7,8 @@ import click
 
 from cvgen.cli.hints import as_flags
 from cvgen.cli.outcomes import Outcome, is_error
-from cvgen.common.text import json_text, rows_as_columns, spreadsheet_text
+from cvgen.common.delimited import delimited_text
+from cvgen.common.text import json_text, rows_as_columns
 from cvgen.inference.family import SeriesTest
 from cvgen.inference.many import Many
 from cvgen.inference.rows import row_of
@@ -40,24 +39,13 @@ def rows_of_outcomes(
     return rows
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, tuple):
-        value = ", ".join(map(str, value))
-    if isinstance(value, str):
-        return spreadsheet_text(value)
-    return None if value != value else value  # only NaN differs from itself
-
-
 def _text(rows: list[Row], kind: str) -> str:
     if kind == "json":
         return json_text(rows)
     if kind == "text":
         return rows_as_columns(rows)
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(rows[0])
-    writer.writerows(map(_cell, row.values()) for row in rows)
-    return text.getvalue().removesuffix("\n")
+    headings = rows[0].keys()
+    return delimited_text([headings, *(row.values() for row in rows)]).removesuffix("\n")
 
 
 def print_rows(rows: Sequence[Row], kind: str) -> int:
