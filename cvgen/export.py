@@ -7,12 +7,21 @@ from typing import Any
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import MODEL, REQUIRED, Values
 from cvgen.common.delimited import delimited_text
+from cvgen.common.documents.latex import to_latex
+from cvgen.common.documents.latex_text import MINUS, escaped, needs_t1, width_of
+from cvgen.common.documents.model import Cell, Document, Heading, Number, Table, shown
+from cvgen.common.documents.plain import markdown_text
 from cvgen.common.text import json_text, value_text
 from cvgen.distributions.grid import combinations
 from cvgen.null_distribution import Distribution
 
 _SIZES: tuple[int | None, ...] = (50, 100, 250, 500, 1000, None)
 _FRACTIONS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+
+# What a plain article's page holds of a tabular in its ordinary type: em across, and rows.
+_PAGE_WIDTH = 34.5
+_COLUMN_PADDING = 1.2
+_PAGE_ROWS = 42
 
 Record = dict[str, Any]
 
@@ -70,32 +79,66 @@ def _with_error(value: float, error: float) -> str:
     return f"{value:.4f} ({max(error, 1e-4):.4f})"  # an error of 0.0000 would claim to be exact
 
 
-def _wide(laws: Sequence[Distribution], alphas: Sequence[float], limit: str) -> list[list[str]]:
-    """Return a heading and one row for each distribution, with standard errors in brackets."""
+def _wide(laws: Sequence[Distribution], alphas: Sequence[float]) -> Table:
+    """Return a row for each distribution, with standard errors in brackets."""
     names = parameter_names(laws)
-    rows = [names + [f"{100 * alpha:g}%" for alpha in alphas]]
+    headings = [Heading(name) for name in names]
+    headings += [Heading(f"{100 * alpha:g}%") for alpha in alphas]
+    rows: list[list[Cell]] = []
     for law in laws:
-        parameters = [value_text(name, law.parameters.get(name), limit) for name in names]
+        parameters = [value_text(name, law.parameters.get(name), limit="∞") for name in names]
         figures = map(_with_error, law.critical_value(alphas), law.critical_value_se(alphas))
-        rows.append([*parameters, *figures])
-    return rows
+        rows.append([*parameters, *map(Number, figures)])
+    return Table(headings, rows, keys=len(names))
 
 
 def _markdown(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
-    heading, *rows = _wide(laws, alphas, "∞")
-    alignments = ["---:"] * len(heading)
-    return "".join(f"| {' | '.join(row)} |\n" for row in [heading, alignments, *rows])
+    table = _wide(laws, alphas)
+    rows = [table.flat_headings(), ["---:"] * len(table.headings)]
+    rows += [[markdown_text(cell) for cell in row] for row in table.rows]
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def _latex_row(texts: Sequence[str]) -> str:
+    cells = [f"$-${escaped(text[1:])}" if text.startswith("-") else escaped(text) for text in texts]
+    return " & ".join(cells) + r" \\"
+
+
+def _fits_plainly(table: Table) -> bool:
+    """Tell whether a table fits a page as a bare tabular, which needs no package."""
+    rows = [table.flat_headings(), *table.body()]
+    width = 0.0
+    for column in zip(*rows, strict=True):
+        width += max(width_of(text.replace("-", MINUS)) for text in column) + _COLUMN_PADDING
+    if any(needs_t1(text) for row in rows for text in row):
+        return False
+    return width <= _PAGE_WIDTH and len(rows) <= _PAGE_ROWS
+
+
+def _condensed(table: Table) -> Document:
+    """Return a document in which the parameters that every row shares are a note, not columns."""
+    kept = []
+    shared = []
+    for column, heading in enumerate(table.headings):
+        values = {shown(row[column]) for row in table.rows}
+        if column < table.keys and len(values) == 1:
+            shared.append(f"{heading.name} = {values.pop() or 'none'}")
+        else:
+            kept.append(column)
+    narrower = table.with_columns(kept)._replace(keys=table.keys - len(shared))
+    notes = [f"In every row, {', '.join(shared)}."] if shared else []
+    return Document([narrower], notes)
 
 
 def _latex(laws: Sequence[Distribution], alphas: Sequence[float]) -> str:
-    def cell(text: str) -> str:
-        signed = f"$-${text[1:]}" if text.startswith("-") else text
-        return signed.replace("_", r"\_").replace("%", r"\%")
-
-    rows = _wide(laws, alphas, r"$\infty$")
-    heading, *body = (" & ".join(map(cell, row)) + r" \\" for row in rows)
-    start = r"\begin{tabular}{" + "r" * len(rows[0]) + "}"
-    return "\n".join([start, r"\hline", heading, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+    table = _wide(laws, alphas)
+    if not _fits_plainly(table):
+        return to_latex(_condensed(table))
+    lines = [r"\begin{tabular}{" + "r" * len(table.headings) + "}", r"\hline"]
+    lines += [_latex_row(table.flat_headings()), r"\hline"]
+    lines += [_latex_row(row) for row in table.body()]
+    lines += [r"\hline", r"\end{tabular}", ""]
+    return "\n".join(lines)
 
 
 FORMATS: dict[str, Callable[[Sequence[Distribution], Sequence[float]], str]] = {

@@ -40,12 +40,12 @@ def report_command(
     of integration. The exit code is 2 if a series could not be tested, though the table is still
     made.
     """
-    from cvgen.series.report_table import report_format
+    from cvgen.common.documents.saving import document_format
 
     given = shared.given(options)
     for path in out:
         for file in options["files"]:
-            report_format(path, overwrite, file)
+            document_format(path, overwrite, file)
     data = read_data(split_off(given) | {"files": options["files"]})
     if tests:
         given["tests"] = " ".join(tests).replace(",", " ").split()

@@ -35,13 +35,6 @@ def quoted(name: object) -> str:
     return f"{quote}{printable(name)}{quote}"
 
 
-def spreadsheet_text(text: str) -> str:
-    """Return text for a cell of CSV. A spreadsheet would run text that starts like a formula."""
-    if text.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + printable(text)
-    return printable(text)
-
-
 def counted(number: int, noun: str) -> str:
     """Return "1 cell" or "1,000 cells"."""
     if number == 1:

@@ -6,16 +6,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cvgen.common.arguments import Location
-from cvgen.common.documents import WRITERS, Document
-from cvgen.common.outputs import check_output, format_named_by, is_stream, write_atomically
+from cvgen.common.documents.latex import to_latex
+from cvgen.common.documents.model import Cell, Document, Heading, Number, Table
+from cvgen.common.documents.plain import to_html, to_markdown, to_text
+from cvgen.common.documents.saving import save_document
 from cvgen.common.showing import Shown
 from cvgen.common.text import label_text
-from cvgen.errors import OutputError, SeriesError, not_allowed
+from cvgen.errors import SeriesError, require
 from cvgen.families.integration_order import IntegrationOrder
 from cvgen.inference.result import Result
 from cvgen.inference.routes import LEVELS, VARIANCE_CHANGES
 from cvgen.series.report_notes import DIFFERENCES, Column, notes_under
 
+_CAPTION = "Unit-root and stationarity tests"
 _ADVICE = "To allow for a variance that changes, make the table with pvalue='wild'."
 
 
@@ -97,12 +100,19 @@ class ReportTable(Shown):
 
     @property
     def _document(self) -> Document:
-        headings = [(DIFFERENCES[order], name) for order, name in self._columns]
-        cells = [[*map(_cell_text, row.cells), _order_text(row.order)] for row in self._rows]
-        return Document([*headings, ("", "Order")], list(map(str, self.names)), cells, self.notes)
+        headings = [Heading("Series")]
+        for differences, name in self._columns:
+            group = DIFFERENCES[differences]
+            headings.append(Heading(name, group, flat=f"{name}, {group.lower()}"))
+        headings.append(Heading("Order"))
+        rows: list[list[Cell]] = []
+        for row in self._rows:
+            statistics = [Number(_cell_text(result)) for result in row.cells]
+            rows.append([str(row.name), *statistics, _order_text(row.order)])
+        return Document([Table(headings, rows)], self.notes, caption=_CAPTION)
 
     def __str__(self) -> str:
-        text = self._document.text()
+        text = to_text(self._document)
         if any(VARIANCE_CHANGES in note for note in self.notes):
             text += f"\n{_ADVICE}"
         return text
@@ -118,40 +128,27 @@ class ReportTable(Shown):
 
         `results` has the numbers behind them.
         """
-        return self._document.frame().set_axis(self.names)
+        pandas = require("pandas", "data")
+        headings = [(DIFFERENCES[differences], name) for differences, name in self._columns]
+        columns = pandas.MultiIndex.from_tuples([*headings, ("", "Order")])
+        cells = [[*map(_cell_text, row.cells), _order_text(row.order)] for row in self._rows]
+        return pandas.DataFrame(cells, columns=columns).set_axis(self.names)
 
     def to_latex(self) -> str:
-        """Return a LaTeX table with its notes. It needs the package booktabs."""
-        return self._document.latex()
+        """Return a LaTeX table with its notes. Its first line names the packages that it needs."""
+        return to_latex(self._document)
 
     def to_markdown(self) -> str:
         """Return a Markdown table with its notes."""
-        return self._document.markdown()
+        return to_markdown(self._document)
 
     def to_html(self) -> str:
         """Return an HTML table with its notes."""
-        return self._document.html()
+        return to_html(self._document)
 
     def save(self, path: Location, *, overwrite: bool = False) -> Path:
         """Write the table as .docx, .xlsx, .tex, .html, .md or .csv, by the path's extension.
 
         A file that is there is replaced only with `overwrite`. Returns the path.
         """
-        write_atomically(
-            path := Path(path).expanduser(), WRITERS[report_format(path, overwrite)](self._document)
-        )
-        return path
-
-
-def report_format(path: Location, overwrite: bool, source: Location | None = None) -> str:
-    """Return the format that a path's extension names, once it is known to be writable."""
-    if (kind := format_named_by(path)) not in WRITERS:
-        raise not_allowed(
-            "path", str(path), "a name ending in .docx, .xlsx, .tex, .html, .md or .csv"
-        )
-    check_output(path, str(kind), source)
-    if Path(path).exists() and not (overwrite or is_stream(path)):
-        raise OutputError(
-            f"{path} exists: choose another name, or pass --overwrite (overwrite=True)"
-        )
-    return str(kind)
+        return save_document(self._document, path, overwrite=overwrite)
