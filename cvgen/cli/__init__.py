@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import click
 
-from cvgen.cli.hints import as_flags
+from cvgen.cli.hints import forget_words, keep_as_written, print_message
 from cvgen.cli.words import folded
 from cvgen.common.arguments import suggestion
 from cvgen.errors import BackendError, CvgenError
@@ -64,7 +64,7 @@ class _Messages(logging.Handler):
     def say(self, message: str) -> None:
         if message not in self._said:
             self._said.add(message)
-            click.echo(as_flags(message), err=True)
+            print_message(message)
 
     def emit(self, record: logging.LogRecord) -> None:
         self.say(record.getMessage())
@@ -77,6 +77,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command; return 0, 1 if a check or a device fails, 2 for bad use, or 130 on Ctrl-C."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a letter
+    keep_as_written(sys.argv[1:] if arguments is None else arguments)
     messages = _Messages()
     log = logging.getLogger("cvgen")
     log.setLevel(logging.INFO)
@@ -107,3 +108,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     finally:
         log.removeHandler(messages)
+        forget_words()

@@ -7,8 +7,9 @@ import click
 
 import cvgen
 from cvgen.cli import options as shared
-from cvgen.cli.data_options import data_options, read_data, split_off
-from cvgen.cli.hints import as_flags
+from cvgen.cli.data_options import data_options, split_off
+from cvgen.cli.hints import print_message
+from cvgen.cli.reading import read_named
 from cvgen.common.text import printable
 
 
@@ -46,7 +47,7 @@ def report_command(
     for path in out:
         for file in options["files"]:
             document_format(path, overwrite, file)
-    data = read_data(split_off(given) | {"files": options["files"]})
+    data = read_named(split_off(given) | {"files": options["files"]})
     if tests:
         given["tests"] = " ".join(tests).replace(",", " ").split()
     table = cvgen.series.report(data.panel, missing=data.missing, **given)  # type: ignore[arg-type]
@@ -54,5 +55,5 @@ def report_command(
     for path in out:
         click.echo(f"Wrote {table.save(path, overwrite=overwrite)}.", err=True)
     for name, error in table.errors.items():
-        click.echo(as_flags(printable(f"Error: {name}: {error}")), err=True)
+        print_message(printable(f"Error: {name}: {error}"))
     return 2 if table.errors else 0

@@ -7,9 +7,10 @@ import click
 
 import cvgen
 from cvgen.cli import options as shared
-from cvgen.cli.data_options import Data, data_options, read_data, split_off
-from cvgen.cli.hints import as_flags
+from cvgen.cli.data_options import Data, data_options, split_off
+from cvgen.cli.hints import as_flags, print_message
 from cvgen.cli.outcomes import Outcome, is_error, of_each_series, of_panel, of_systems
+from cvgen.cli.reading import read_named
 from cvgen.cli.rows import FORMATS, print_rows, rows_of_many, rows_of_outcomes
 from cvgen.cli.series_options import SeriesCommand, keywords_for, named_test
 from cvgen.common.arguments import real
@@ -60,7 +61,7 @@ def _print_in_full(outcomes: list[Outcome], as_json: bool, plot: str | None) -> 
     errors = [outcome for outcome in outcomes if is_error(outcome)]
     results = [outcome for outcome in outcomes if not is_error(outcome)]
     for error in errors:
-        click.echo(as_flags(f"Error: {error}"), err=True)
+        print_message(f"Error: {error}")
     if not results:
         return 2
     if not as_json:
@@ -102,7 +103,7 @@ def test_command(
     if plot:
         _check_plot(test, plot, options["files"])
 
-    data = read_data(for_data)
+    data = read_named(for_data)
     keywords["missing"] = data.missing
     if data.exog:
         keywords["exog"] = data.exog
