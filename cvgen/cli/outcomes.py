@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from cvgen.cli.data_options import Data, attempt
+from cvgen.cli.reading import panel_for_tables
 from cvgen.errors import DataError, naming
 from cvgen.inference.family import SeriesTest
 from cvgen.inference.many import Many
@@ -101,6 +102,7 @@ def of_panel(test: SeriesTest, data: Data, keywords: dict[str, Any]) -> Outcome:
     """Return the outcome of a test that takes all the series, and can do without a faulty one."""
     grouped = [series for series in data.chosen if series.group.label is not None]
     variables = list(dict.fromkeys(series.column.title for series in grouped))
-    panel = dataclasses.replace(data.panel, variables=variables if len(variables) > 1 else ())
+    panel = panel_for_tables(data)
+    panel = dataclasses.replace(panel, variables=variables if len(variables) > 1 else ())
     run = functools.partial(test.function, panel, **keywords)
     return attempt(naming(_file_names(data.chosen)), run)

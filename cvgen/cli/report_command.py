@@ -9,7 +9,7 @@ import cvgen
 from cvgen.cli import options as shared
 from cvgen.cli.data_options import data_options, split_off
 from cvgen.cli.hints import print_message
-from cvgen.cli.reading import read_named
+from cvgen.cli.reading import panel_for_tables, read_named
 from cvgen.common.text import printable
 
 
@@ -50,7 +50,8 @@ def report_command(
     data = read_named(split_off(given) | {"files": options["files"]})
     if tests:
         given["tests"] = " ".join(tests).replace(",", " ").split()
-    table = cvgen.series.report(data.panel, missing=data.missing, **given)  # type: ignore[arg-type]
+    panel = panel_for_tables(data)
+    table = cvgen.series.report(panel, missing=data.missing, **given)  # type: ignore[arg-type]
     click.echo(re.sub(r"pvalue='wild'\.$", "--pvalue wild.", str(table)))
     for path in out:
         click.echo(f"Wrote {table.save(path, overwrite=overwrite)}.", err=True)

@@ -5,8 +5,10 @@ from typing import Any, TypeAlias
 
 import click
 
+from cvgen.cli.data_options import Data
 from cvgen.cli.hints import as_flags
 from cvgen.cli.outcomes import Outcome, is_error
+from cvgen.cli.reading import without_folders
 from cvgen.common.delimited import delimited_text
 from cvgen.common.text import json_text, rows_as_columns
 from cvgen.inference.family import SeriesTest
@@ -23,15 +25,16 @@ def rows_of_many(results: Many) -> list[Row]:
     return [dict(zip(by_column, row, strict=True)) for row in zip(*by_column.values(), strict=True)]
 
 
-def rows_of_outcomes(
-    test: SeriesTest, names: Sequence[str | None], outcomes: Sequence[Outcome]
-) -> list[Row]:
-    """Return a row for each result or error, under these names."""
+def rows_of_outcomes(test: SeriesTest, data: Data, outcomes: Sequence[Outcome]) -> list[Row]:
+    """Return a row for each result or error of a test on these data."""
+    names: Sequence[str | None] = data.names
+    if test.inputs != ("y",):  # a result then has several series, and names them itself
+        names = [getattr(outcome, "series", None) for outcome in outcomes]
     rows = []
     for name, outcome in zip(names, outcomes, strict=True):
         row: Row = dict.fromkeys(["series", *test.row, "error", "notes"])
         if is_error(outcome):
-            row["error"] = str(outcome)
+            row["error"] = str(without_folders(outcome, data))
         else:
             row |= row_of(outcome)
         row["series"] = name

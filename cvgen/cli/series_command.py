@@ -7,10 +7,10 @@ import click
 
 import cvgen
 from cvgen.cli import options as shared
-from cvgen.cli.data_options import Data, data_options, split_off
+from cvgen.cli.data_options import data_options, split_off
 from cvgen.cli.hints import as_flags, print_message
 from cvgen.cli.outcomes import Outcome, is_error, of_each_series, of_panel, of_systems
-from cvgen.cli.reading import read_named
+from cvgen.cli.reading import panel_for_tables, read_named
 from cvgen.cli.rows import FORMATS, print_rows, rows_of_many, rows_of_outcomes
 from cvgen.cli.series_options import SeriesCommand, keywords_for, named_test
 from cvgen.common.arguments import real
@@ -40,12 +40,6 @@ def _judged_at(alpha: float, outcome: Outcome) -> Outcome:
     if is_error(outcome):
         return outcome
     return dataclasses.replace(outcome, alpha=alpha)
-
-
-def _row_names(test: SeriesTest, data: Data, outcomes: list[Outcome]) -> list[str | None]:
-    if test.inputs == ("y",):
-        return list(data.names)
-    return [getattr(outcome, "series", None) for outcome in outcomes]
 
 
 def _result_text(result: Outcome) -> str:
@@ -114,7 +108,7 @@ def test_command(
             return print_rows(rows_of_many(outcome), "json" if as_json else kind or "text")
         outcomes = [outcome]
     elif test.inputs == ("y",):
-        results = cvgen.series.many(test.name, data.panel, **keywords)
+        results = cvgen.series.many(test.name, panel_for_tables(data), **keywords)
         if kind and alpha is None:  # these rows need no whole results, which take longer
             return print_rows(rows_of_many(results), kind)
         outcomes = of_each_series(results, data)
@@ -124,6 +118,5 @@ def test_command(
     if alpha is not None:
         outcomes = [_judged_at(alpha, outcome) for outcome in outcomes]
     if kind:
-        names = _row_names(test, data, outcomes)
-        return print_rows(rows_of_outcomes(test, names, outcomes), kind)
+        return print_rows(rows_of_outcomes(test, data, outcomes), kind)
     return _print_in_full(outcomes, as_json, plot)
