@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import Location
 from cvgen.common.outputs import check_output, format_named_by, is_stream, write_atomically
-from cvgen.common.text import value_text
+from cvgen.common.text import printable, value_text
 from cvgen.errors import not_allowed, require
 
 FORMATS = ("png", "svg", "pdf")
@@ -55,13 +55,18 @@ def save(figure: Figure, path: Location | None) -> Figure:
     return figure
 
 
+def literal(text: str) -> str:
+    """Return text that Matplotlib draws as it is. Between two dollars, it would read a formula."""
+    return printable(text).replace("$", r"\$")
+
+
 def caption(values: Values, names: Sequence[str]) -> str:
     """Return the named parameters of a cell as text, such as "trend = c, nobs = 50"."""
     parts = []
     for name in names:
         text = value_text(name, values.get(name), limit="∞")
         parts.append(f"{name} = {text or 'none'}")
-    return ", ".join(parts)
+    return literal(", ".join(parts))
 
 
 def count_values(cells: Sequence[Values], name: str) -> int:

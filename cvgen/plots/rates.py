@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cvgen.catalogue.parameters import Values
 from cvgen.common.text import value_text
-from cvgen.plots.canvas import Figure, caption, count_values, panels, varying
+from cvgen.plots.canvas import Figure, caption, count_values, literal, panels, varying
 from cvgen.power import RejectionRate
 
 
@@ -14,7 +14,7 @@ def _position(name: str, value: object) -> float | str:
         value = value[0]
     if isinstance(value, int | float):
         return value
-    return value_text(name, value)
+    return literal(value_text(name, value))
 
 
 def draw_rates(rates: Sequence[RejectionRate], cells: Sequence[Values]) -> Figure:

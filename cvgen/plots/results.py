@@ -9,7 +9,7 @@ import numpy as np
 
 from cvgen.common.arguments import Location
 from cvgen.common.text import counted, label_text, printable
-from cvgen.errors import require
+from cvgen.errors import require, warn_caller
 from cvgen.observations.checked import Observations
 from cvgen_kernels.plan import Floats
 
@@ -128,7 +128,11 @@ def draw_results(results: Sequence[Tested], path: Location | None) -> Figure:
     """Draw one row of panels for each of the first `MOST_SERIES` results of one test."""
     from cvgen.plots.canvas import panels, save
 
-    results = results[:MOST_SERIES]
+    if len(results) > MOST_SERIES:
+        warn_caller(
+            f"only the first {MOST_SERIES} of {len(results):,} series are drawn", UserWarning
+        )
+        results = results[:MOST_SERIES]
     columns = 1 if results[0].plot_data.profile is None else 2
     figure, grid = panels(len(results), columns, height=3.2)
     for result, row in zip(results, grid, strict=True):
