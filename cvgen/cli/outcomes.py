@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from cvgen.cli.data_options import Data, attempt
 from cvgen.cli.reading import panel_for_tables
+from cvgen.common.text import quoted
 from cvgen.errors import DataError, naming
 from cvgen.inference.family import SeriesTest
 from cvgen.inference.many import Many
@@ -70,7 +71,7 @@ def _of_system(
     place = _file_names(sources)
     labels = {source.group.label for source in sources}
     if len(labels) == 1 and labels != {None}:
-        place += f", group {sources[0].group.label!r}"
+        place += f", group {quoted(sources[0].group.label)}"
     return attempt(naming(place), _run_system, test, read, notes, keywords)
 
 
