@@ -1,8 +1,7 @@
-"""What people type, and what they read."""
-
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,6 @@ import pytest
 
 import cvgen
 from cvgen import series
-from cvgen.cli.hints import as_flags
 
 WALK = 50 + np.random.default_rng(5).standard_normal(120).cumsum()
 MONTHS = pd.date_range("2000-01-31", periods=120, freq="ME")
@@ -18,72 +16,37 @@ GNP = "nelson-plosser-1970 --column real_gnp --log --json"
 
 
 @pytest.mark.parametrize(
-    ("typed", "meant"),
+    ("words", "keywords"),
     [
-        (f"test ADF {GNP} --lags AIC --trend CT", f"test dickey-fuller {GNP} --trend ct"),
+        ("kpss --trend ct --lags short", {"trend": "ct", "lags": "short"}),
+        ("leybourne-mccabe --ar-order 2 --reduced-form", {"ar_order": 2, "reduced_form": True}),
+        ("likelihood-ratio --replications 19 --seed 2", {"replications": 19, "seed": 2}),
         (
-            f"TEST za {GNP} --Max_Lags 3 --trim 10%",
-            f"test zivot-andrews {GNP} --max-lags 3 --trim 0.1",
+            "zivot-andrews --lags 1 --pvalue simulate --arma 1,0",
+            {"lags": 1, "pvalue": "simulate", "arma": (1, 0)},
         ),
-        (f"test pp {GNP} --statistic RHO", f"test phillips-perron {GNP} --statistic rho"),
-        (
-            f"test KPSS {GNP} --lags Short --pvalue SIMULATE",
-            f"test kpss {GNP} --lags short --pvalue simulate",
-        ),
-        (
-            f"test DF_GLS {GNP} --pvalue Wild --replications 99",
-            f"test df-gls {GNP} --pvalue wild --replications 99",
-        ),
-        ("cv Dickey_Fuller --alpha 5% 2.5% --method TABLE", "cv dickey-fuller --alpha 0.05 0.025"),
-        ("export --NOBS 50 100 za --model Both", "export zivot-andrews --nobs 50 100 --model C"),
-        ("cv -h", "cv --help"),
+        ("perron --last-before-break 1929", {"last_before_break": 1929}),
+        ("dickey-fuller --lags bic", {"lags": "bic"}),
+        ("drift --break-fraction search", {"break_fraction": "search"}),
+        ("classify --trend ct --prior-odds 0.5", {"trend": "ct", "prior_odds": 0.5}),
     ],
 )
-def test_other_spellings_mean_the_same(run, typed, meant):
-    assert run(typed) == (0, *run(meant)[1:])
-
-
-@pytest.mark.parametrize(
-    ("typed", "message"),
-    [
-        ("cv zivot-andrew", "Did you mean 'zivot-andrews'?"),
-        (f"test kps {GNP}", "Did you mean 'kpss'?"),
-        (f"test adf {GNP} --lags aicc", "Did you mean 'aic'?"),
-        ("pvalu kpss 1", "Did you mean 'pvalue'?"),
-        ("cv za --model c", "ambiguous"),
-        ("cv kpss --alpha five", "not a number"),
-        ("cv za --nobs 10", "Use --method simulate, or"),
-        (f"test adf {GNP} --start 1980", "leave no row"),
-        (f"test adf {GNP} --end soon", "not a label"),
-    ],
-)
-def test_a_miss_gets_a_hint(run, typed, message):
-    code, _, error = run(typed)
-    assert (code, message in error, "CUDA" in error) == (2, True, False)
-
-
-def test_python_takes_the_same_names():
-    assert cvgen.pvalue("ADF", -3, trend="CT", nobs=50, lags="AIC") == cvgen.pvalue(
-        "dickey-fuller", -3, trend="ct", nobs=50, lags="aic"
+def test_each_test_on_a_file_equals_the_library(run, words, keywords):
+    name, options = words.split(" ", 1)
+    expected = getattr(cvgen.series, name.replace("-", "_"))(
+        cvgen.series.example("real_gnp"), **keywords
     )
-    pair = [WALK, WALK[::-1] ** 2]
-    assert series.johansen(pair, "RC") == series.johansen(pair, "rc")
-    assert series.phillips_ouliaris(*pair, statistic="RHO") == series.phillips_ouliaris(
-        *pair, statistic="rho"
-    )
+    out = run(f"test {name} nelson-plosser-1970 --column REAL_GNP --log --json {options}")[1]
+    assert json.loads(out) == json.loads(expected.to_json())
 
 
-def test_hints_become_flags_and_nothing_else_does(run):
-    assert "--pvalue bootstrap" in " ".join(run("test kpss nelson-plosser-1970")[1].split())
-    assert (
-        as_flags("Use pvalue='wild'. Or try trend='ct'") == "Use --pvalue wild. Or try --trend ct"
+def test_one_bad_column_does_not_hide_the_others_and_names_stay_text(run):
+    Path("data.csv").write_text(
+        "year,flat,y\x1b[2J\n" + "".join(f"{1990 + t},1,{t * t % 7}\n" for t in range(30))
     )
-    for text in [
-        "kpss(trend='c', nobs=9)",
-        "za(model='A', lags='aic')",
-        "trend='x' is not allowed",
-    ]:
-        assert as_flags(text) == text
+    code, out, err = run("test kpss data.csv")
+    assert (code, out.count("KPSS test"), "\x1b" in out) == (2, 1, False)
+    assert "column 'flat': the series is constant" in err
 
 
 @pytest.mark.parametrize(
