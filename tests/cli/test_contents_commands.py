@@ -1,10 +1,13 @@
 import json
 
-import cvgen
+from cvgen.distributions import CATALOGUE
 
 
 def test_list_names_the_catalogue(run):
-    assert [one["name"] for one in json.loads(run("list --json")[1])] == list(
-        cvgen.catalogue.CATALOGUE
-    )
-    assert "break_fraction=required" in run("list")[1]
+    _, out, _ = run("list --json")
+    assert [entry["name"] for entry in json.loads(out)] == list(CATALOGUE)
+
+
+def test_list_marks_a_parameter_with_no_default(run):
+    _, out, _ = run("list")
+    assert "break_fraction=required" in out

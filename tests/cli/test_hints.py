@@ -1,11 +1,7 @@
-import numpy as np
-import pandas as pd
 import pytest
 
 from cvgen.cli.hints import as_flags
 
-WALK = 50 + np.random.default_rng(5).standard_normal(120).cumsum()
-MONTHS = pd.date_range("2000-01-31", periods=120, freq="ME")
 GNP = "nelson-plosser-1970 --column real_gnp --log --json"
 
 
@@ -25,17 +21,32 @@ GNP = "nelson-plosser-1970 --column real_gnp --log --json"
 )
 def test_a_miss_gets_a_hint(run, typed, message):
     code, _, error = run(typed)
-    assert (code, message in error, "CUDA" in error) == (2, True, False)
+    assert code == 2
+    assert message in error
+    assert "CUDA" not in error
 
 
-def test_hints_become_flags_and_nothing_else_does(run):
-    assert "--pvalue bootstrap" in " ".join(run("test kpss nelson-plosser-1970")[1].split())
-    assert (
-        as_flags("Use pvalue='wild'. Or try trend='ct'") == "Use --pvalue wild. Or try --trend ct"
-    )
-    for text in [
-        "kpss(trend='c', nobs=9)",
-        "za(model='A', lags='aic')",
-        "trend='x' is not allowed",
-    ]:
-        assert as_flags(text) == text
+def test_a_results_hint_is_printed_as_a_flag(run):
+    _, out, _ = run("test kpss nelson-plosser-1970")
+    assert "--pvalue bootstrap" in " ".join(out.split())
+
+
+@pytest.mark.parametrize(
+    ("message", "reworded"),
+    [
+        ("Use pvalue='wild'. Or try trend='ct'", "Use --pvalue wild. Or try --trend ct"),
+        ("the series' lags: use lag_search='once'", "the series' lags: use --lag-search once"),
+        ('Use method="simulate" (--method simulate), or', "Use --method simulate, or"),
+        ("pass --overwrite (overwrite=True)", "pass --overwrite"),
+        ("pass missing='drop' or --drop-missing", "pass --drop-missing"),
+    ],
+)
+def test_hints_become_flags(message, reworded):
+    assert as_flags(message) == reworded
+
+
+@pytest.mark.parametrize(
+    "text", ["kpss(trend='c', nobs=9)", "za(model='A', lags='aic')", "trend='x' is not allowed"]
+)
+def test_a_call_or_a_refused_value_is_no_hint(text):
+    assert as_flags(text) == text

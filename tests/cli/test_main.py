@@ -25,14 +25,16 @@ import pytest
 )
 def test_a_mistake_exits_with_2_and_a_message(run, command, message):
     code, out, err = run(command)
-    assert (code, out, message in err) == (2, "", True), err
+    assert code == 2
+    assert out == ""
+    assert message in err
 
 
 @pytest.mark.parametrize(
     ("module", "command", "extra"),
     [
         ("matplotlib", "plot kpss --out picture.png", "plot"),
-        ("distributed", "generate kpss --out mine.h5 --scheduler tcp://127.0.0.1:1", "dask"),
+        ("distributed", "generate kpss --out mine.h5 --scheduler inproc://absent", "dask"),
         ("openpyxl", "test kpss book.xlsx", "data"),
     ],
 )
@@ -40,9 +42,11 @@ def test_a_missing_extra_gives_the_command_that_installs_it(
     run, monkeypatch, module, command, extra
 ):
     pd.DataFrame({"y": [1, 3, 2]}).to_excel("book.xlsx")
-    for name in [module, *(name for name in sys.modules if name.startswith(f"{module}."))]:
-        monkeypatch.setitem(sys.modules, name, None)
-    assert f'pip install ".[{extra}]"' in run(command)[2]
+    submodules = [name for name in sys.modules if name.startswith(f"{module}.")]
+    for name in [module, *submodules]:
+        monkeypatch.setitem(sys.modules, name, None)  # which makes importing it fail
+    _, _, err = run(command)
+    assert f'pip install ".[{extra}]"' in err
 
 
 def test_running_out_of_memory_is_named(run, monkeypatch):
@@ -50,4 +54,13 @@ def test_running_out_of_memory_is_named(run, monkeypatch):
         raise MemoryError
 
     monkeypatch.setattr("cvgen.reading.reader.open_data", exhausted)
-    assert run("test kpss data.csv") == (1, "", "Error: out of memory.\n")
+    code, out, err = run("test kpss data.csv")
+    assert code == 1
+    assert out == ""
+    assert err == "Error: out of memory.\n"
+
+
+def test_an_error_has_no_control_characters(run):
+    _, _, err = run("test kpss", "absent\x1b[2J.csv")
+    assert r"absent\x1b[2J.csv" in err
+    assert "\x1b" not in err

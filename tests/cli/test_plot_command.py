@@ -15,5 +15,6 @@ import pytest
     ],
 )
 def test_pictures_are_written(run, command):
-    assert run(command, "picture.svg")[0] == 0
+    code, _, _ = run(command, "picture.svg")
+    assert code == 0
     assert Path("picture.svg").read_text().count("<path") > 20

@@ -12,7 +12,6 @@ from cvgen import series
 
 WALK = 50 + np.random.default_rng(5).standard_normal(120).cumsum()
 MONTHS = pd.date_range("2000-01-31", periods=120, freq="ME")
-GNP = "nelson-plosser-1970 --column real_gnp --log --json"
 
 
 @pytest.mark.parametrize(
@@ -33,19 +32,19 @@ GNP = "nelson-plosser-1970 --column real_gnp --log --json"
 )
 def test_each_test_on_a_file_equals_the_library(run, words, keywords):
     name, options = words.split(" ", 1)
-    expected = getattr(cvgen.series, name.replace("-", "_"))(
-        cvgen.series.example("real_gnp"), **keywords
-    )
-    out = run(f"test {name} nelson-plosser-1970 --column REAL_GNP --log --json {options}")[1]
+    function = getattr(series, name.replace("-", "_"))
+    expected = function(series.example("real_gnp"), **keywords)
+    _, out, _ = run(f"test {name} nelson-plosser-1970 --column REAL_GNP --log --json {options}")
     assert json.loads(out) == json.loads(expected.to_json())
 
 
 def test_one_bad_column_does_not_hide_the_others_and_names_stay_text(run):
-    Path("data.csv").write_text(
-        "year,flat,y\x1b[2J\n" + "".join(f"{1990 + t},1,{t * t % 7}\n" for t in range(30))
-    )
+    rows = [f"{1990 + t},1,{t * t % 7}" for t in range(30)]
+    Path("data.csv").write_text("\n".join(["year,flat,y\x1b[2J", *rows]))
     code, out, err = run("test kpss data.csv")
-    assert (code, out.count("KPSS test"), "\x1b" in out) == (2, 1, False)
+    assert code == 2
+    assert out.count("KPSS test") == 1
+    assert "\x1b" not in out
     assert "column 'flat': the series is constant" in err
 
 
@@ -73,26 +72,35 @@ def test_a_period_stands_for_its_last_date(index):
 
 
 @pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
-def test_rows_are_cut_then_logged_then_differenced(run, tmp_path):
-    y = np.where(np.arange(120) == 5, np.nan, np.where(np.arange(120) == 110, -1, WALK))
-    pd.Series(y, MONTHS, name="y")[::-1].to_csv(tmp_path / "d.csv", index_label="date")
+def test_rows_are_cut_then_logged_then_differenced(run):
+    y = WALK.copy()
+    y[5] = np.nan  # a gap before the start
+    y[110] = -1  # a value with no logarithm, after the end
+    pd.Series(y, MONTHS, name="y")[::-1].to_csv("d.csv", index_label="date")
     code, out, _ = run("test adf d.csv --start 2001Q2 --end 2008 --log --diff 2 --alpha 1% --json")
-    found, expected = json.loads(out), series.dickey_fuller(np.diff(np.log(WALK[15:108]), 2))
-    assert (code, found["statistic"]) == (0, pytest.approx(expected.statistic))
-    assert (found["first_label"], found["last_label"], found["series"]) == (
-        "2001-06-30",
-        "2008-12-31",
-        "diff2 log y",
-    )
-    assert found["verdict"] == "rejects a unit root at 1%"
-    np.savetxt(tmp_path / "line.txt", 0.1 * np.arange(5000) + 0.03)
-    assert "constant once differenced" in run("test kpss line.txt --index none --diff 1")[2]
+    result = json.loads(out)
+    expected = series.dickey_fuller(np.diff(np.log(WALK[15:108]), 2))
+    assert code == 0
+    assert result["statistic"] == pytest.approx(expected.statistic)
+    assert result["first_label"] == "2001-06-30"
+    assert result["last_label"] == "2008-12-31"
+    assert result["series"] == "diff2 log y"
+    assert result["verdict"] == "rejects a unit root at 1%"
+
+
+def test_the_difference_of_a_line_is_constant_despite_rounding(run):
+    np.savetxt("line.txt", 0.1 * np.arange(5000) + 0.03)
+    _, _, err = run("test kpss line.txt --index none --diff 1")
+    assert "constant once differenced" in err
+
+
+def test_rows_with_no_dates_are_cut_by_position(tmp_path):
     np.savetxt(tmp_path / "plain.txt", WALK)
-    assert series.read("plain.txt", start=10, end=500).labels == range(10, 120)
+    assert series.read(tmp_path / "plain.txt", start=10, end=500).labels == range(10, 120)
 
 
 @pytest.mark.parametrize(
-    ("result", "verdict"),
+    ("test", "verdict"),
     [
         (lambda y: series.dickey_fuller(y), "does not reject a unit root at 5%"),
         (lambda y: series.kpss(y), "rejects stationarity at 5%"),
@@ -112,17 +120,20 @@ def test_rows_are_cut_then_logged_then_differenced(run, tmp_path):
     ],
 )
 @pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
-def test_a_verdict_heads_each_result(result, verdict):
-    found = result(series.example("real_gnp"))
-    assert str(found).splitlines()[0].endswith(f": {verdict}")
-    assert found.to_dict()["verdict"] == verdict
+def test_a_verdict_heads_each_result(test, verdict):
+    result = test(series.example("real_gnp"))
+    assert str(result).splitlines()[0].endswith(f": {verdict}")
+    assert result.to_dict()["verdict"] == verdict
 
 
 def test_a_cold_default_test_compiles_nothing():
     names = ["kpss", "adf", "za", "pp", "df-gls", "ng-perron", "lp", "integration-order"]
-    code = (
-        "from cvgen.cli import main; from cvgen_kernels.backends import cpu; cpu._call = None\n"
-        f"for name in {names}: assert main(['test', name, 'nelson-plosser-1970', '--log', "
-        "'--json']) == 0"
-    )
+    code = f"""
+from cvgen.cli import main
+from cvgen_kernels.backends import cpu
+
+cpu._call = None  # so that running compiled code fails
+for name in {names}:
+    assert main(["test", name, "nelson-plosser-1970", "--log", "--json"]) == 0
+"""
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)

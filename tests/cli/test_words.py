@@ -1,12 +1,10 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 import cvgen
 from cvgen import series
 
 WALK = 50 + np.random.default_rng(5).standard_normal(120).cumsum()
-MONTHS = pd.date_range("2000-01-31", periods=120, freq="ME")
 GNP = "nelson-plosser-1970 --column real_gnp --log --json"
 
 
@@ -33,15 +31,20 @@ GNP = "nelson-plosser-1970 --column real_gnp --log --json"
     ],
 )
 def test_other_spellings_mean_the_same(run, typed, meant):
-    assert run(typed) == (0, *run(meant)[1:])
+    code, out, err = run(typed)
+    _, expected_out, expected_err = run(meant)
+    assert code == 0
+    assert out == expected_out
+    assert err == expected_err
 
 
-def test_python_takes_the_same_names():
-    assert cvgen.pvalue("ADF", -3, trend="CT", nobs=50, lags="AIC") == cvgen.pvalue(
-        "dickey-fuller", -3, trend="ct", nobs=50, lags="aic"
-    )
+def test_a_lookup_in_python_takes_the_same_spellings():
+    expected = cvgen.pvalue("dickey-fuller", -3, trend="ct", nobs=50, lags="aic")
+    assert cvgen.pvalue("ADF", -3, trend="CT", nobs=50, lags="AIC") == expected
+
+
+def test_a_test_in_python_takes_the_same_spellings():
     pair = [WALK, WALK[::-1] ** 2]
     assert series.johansen(pair, "RC") == series.johansen(pair, "rc")
-    assert series.phillips_ouliaris(*pair, statistic="RHO") == series.phillips_ouliaris(
-        *pair, statistic="rho"
-    )
+    expected = series.phillips_ouliaris(*pair, statistic="rho")
+    assert series.phillips_ouliaris(*pair, statistic="RHO") == expected
