@@ -35,7 +35,8 @@ _GAP = 0.8  # between two columns
 _WIDEST_KEY = 11.0  # unless the other columns leave it more
 _WIDEST_KEYS = 24.0  # all together, which leaves room for a column of any width
 _WIDEST_COLUMN = 15.0
-_WIDEST_HEADING = 8.0  # a longer one is wrapped, and does not widen its column further
+_WIDEST_HEADING = 8.0  # a longer one is wrapped
+_HEADING_LINES = 5  # one that would take more lines than about these widens its column after all
 
 # Heights are in lines of the table, of 9.5 points. An article's text is at least 541 points high.
 _PAGE_HEIGHT = 55.0
@@ -79,6 +80,8 @@ def _natural_widths(table: Table) -> list[float]:
     for column, heading in enumerate(table.headings):
         words = [shown(heading.name), *shown(heading.group).split(" ")]
         for_heading = min(max(map(width_of, words)), _WIDEST_HEADING)
+        both_headings = width_of(shown(heading.name)) + width_of(shown(heading.group))
+        for_heading = max(for_heading, both_headings / _HEADING_LINES)
         for_cells = max((width_of(_text(row[column])) for row in table.rows), default=0.0)
         widths.append(max(for_heading, for_cells))
     return widths

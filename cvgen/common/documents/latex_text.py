@@ -41,17 +41,23 @@ _ESCAPES = {
 }
 # Letters and quotation marks of European languages that LaTeX's default font encoding lacks.
 _NEED_T1 = "ÐðÞþĐđŊŋĄąĘęĮįŲų«»\u2039\u203a\u201a\u201e"
-_KNOWN_TO_PDFLATEX = re.compile("[ -\u017f\u0218-\u021b\u2010-\u2022\u2026\u2030\u20ac\u2122]")
+# Latin letters and the usual signs, but for the few that pdfLaTeX has in neither encoding.
+_KNOWN_TO_PDFLATEX = re.compile(
+    r"(?![ĦħĸĿŀŉŦŧ\u017f\u2017\u201b\u201f])"
+    r"[ -\u017f\u0218-\u021b\u2010-\u2022\u2026\u2030\u20ac\u2122]"
+)
 
 _LETTERS_BY_WIDTH = {
     0.29: "il.,:;'![]|",
     0.34: " fj-\u00a0",
     0.40: "rstI()",
     0.46: "cez",
-    0.51: string.digits + "ago*$/{}",
-    0.57: 'bdhknpquvxyJS^~\\`"?',
+    0.51: string.digits + "ag*$/{}",
+    0.57: 'dhknoquvxyJS^~\\`"?',
+    0.60: "bp",  # the font adds space between these, or an o, and a round letter
     0.79: "wABCDEFGHKLNOPQRTUVXYZ&+<>=@_" + MINUS,
     0.85: "m%#",
+    1.35: "\u2026",
 }
 _WIDTHS = {letter: width for width, letters in _LETTERS_BY_WIDTH.items() for letter in letters}
 _WIDEST = 1.2  # any other character
