@@ -59,15 +59,15 @@ def test_a_wide_table_in_latex_states_its_shared_parameters_once(run):
 @pytest.mark.parametrize(
     ("kind", "written"),
     [
-        ("csv", ",'-a|b&$c$,"),
-        ("tsv", "\t'-a|b&$c$\t"),
-        ("markdown", r"| -a\|b\&\$c\$ |"),
-        ("latex", r"a\textbar{}b\&\$c\$"),
+        ("csv", ",'-_up_,"),
+        ("tsv", "\t'-_up_\t"),
+        ("markdown", r"| -\_up\_ |"),
+        ("latex", r"-\_up\_"),
     ],
 )
 def test_a_users_word_stays_text(run, kind, written):
     @cvgen.statistic(vectorized=True)
-    def exported_peak(y, side="-a|b&$c$"):
+    def exported_peak(y, side="-_up_"):
         return y.max(axis=1)
 
     cvgen.generate(exported_peak, "mine.h5", nobs=[20], replications=2000, threads=1)

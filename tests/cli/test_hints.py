@@ -1,3 +1,7 @@
+import json
+
+import numpy as np
+import pandas as pd
 import pytest
 
 from cvgen.cli.hints import as_flags
@@ -50,3 +54,48 @@ def test_hints_become_flags(message, reworded):
 )
 def test_a_call_or_a_refused_value_is_no_hint(text):
     assert as_flags(text) == text
+
+
+LIKE_HINTS = [
+    "cpi (sa=True)",
+    "cpi trend='ct' x",
+    'gdp method="x12" (--method x12)',
+    "y --log (log=True)",
+    "missing='drop' or --drop-missing",
+]
+
+
+def write_walks(flat_name):
+    walks = np.random.default_rng(0).standard_normal((40, 3)).cumsum(axis=0)
+    frame = pd.DataFrame(walks, columns=["a", "b", "c"])
+    frame[flat_name] = 1.0
+    frame.to_csv("data.csv", index=False)
+
+
+@pytest.mark.parametrize("name", LIKE_HINTS)
+@pytest.mark.parametrize(
+    "command", ["test adf", "test adf --column absent", "report --tests pp --differences 0"]
+)
+def test_an_error_has_a_columns_name_as_it_is_written(run, command, name):
+    write_walks(name)
+    _, _, err = run(command, "data.csv")
+    assert name in err
+
+
+@pytest.mark.parametrize("name", LIKE_HINTS)
+def test_a_note_has_a_columns_name_as_it_is_written(run, name):
+    write_walks(name)
+    _, out, _ = run("test panel data.csv --test ips --format json")
+    (row,) = json.loads(out)
+    assert name in row["notes"]
+
+
+@pytest.mark.parametrize("name", LIKE_HINTS)
+def test_an_error_has_a_files_name_as_it_is_written(run, name):
+    _, _, err = run("test adf", f"{name}.csv")
+    assert f"{name}.csv" in err
+
+
+def test_a_hint_beside_such_a_name_still_becomes_a_flag():
+    message = """column "y trend='ct' z": try trend='ct'"""
+    assert as_flags(message) == """column "y trend='ct' z": try --trend ct"""

@@ -57,3 +57,16 @@ def test_the_rows_of_a_batch_have_notes_only_with_details():
     results = series.many("adf", np.tile(VOLATILE[:, None], 200))
     assert "far too small" in results.to_frame()["notes"][199]
     assert "notes" not in results.to_frame(details=False)
+
+
+def test_negative_coefficients_have_no_apostrophe(rows):
+    x = STEPS[:, 2:4].cumsum(axis=0)
+    frame = FRAME[[]].assign(y=STEPS[:, 1] - x[:, 0] - 2 * x[:, 1], a=x[:, 0], b=x[:, 1])
+    (row,) = rows("engle-granger", frame)
+    slopes = [float(text) for text in row["coefficients"].split(";")]
+    assert slopes == pytest.approx([-1, -2], abs=0.2)  # several standard errors
+
+
+def test_a_name_in_a_heading_has_its_control_characters_escaped(rows):
+    (row,) = rows("panel --test ips", FRAME.assign(**{"flat\x08": 1.0}))
+    assert r"left_out flat\x08" in row
