@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from cvgen.cli.data_options import Data, attempt
 from cvgen.cli.reading import panel_for_tables
 from cvgen.common.text import quoted
-from cvgen.errors import DataError, naming
+from cvgen.errors import DataError, SeriesError, naming
 from cvgen.inference.family import SeriesTest
 from cvgen.inference.many import Many
 from cvgen.observations.checked import Observations
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Outcome: TypeAlias = Any
 """A test's result, of whatever class, or the error that stands in its place."""
-_Member: TypeAlias = tuple["Series", Observations | Exception]
+_Member: TypeAlias = tuple["Series", Observations | SeriesError]
 """A column of a file, and the series that was read from it or the error."""
 
 _GROUP_BY_GROUP = (

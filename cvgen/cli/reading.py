@@ -5,6 +5,7 @@ from typing import Any
 
 from cvgen.cli.data_options import Data, read_data
 from cvgen.cli.hints import keep_as_written
+from cvgen.errors import SeriesError
 from cvgen.observations.panel import Panel
 
 
@@ -16,7 +17,7 @@ def read_named(options: dict[str, Any]) -> Data:
     return data
 
 
-def without_folders(error: Exception, data: Data) -> Exception:
+def without_folders(error: SeriesError, data: Data) -> SeriesError:
     """Return an error that calls the data's files by their names alone.
 
     An error becomes a note or a cell of a table. Tables are passed on to others, who have no use
@@ -32,7 +33,7 @@ def without_folders(error: Exception, data: Data) -> Exception:
 def panel_for_tables(data: Data) -> Panel:
     """Return the series by name, with the errors of those that were not read `without_folders`."""
     read = [
-        without_folders(series, data) if isinstance(series, Exception) else series
+        without_folders(series, data) if isinstance(series, SeriesError) else series
         for series in data.read
     ]
     return data._replace(read=read).panel
