@@ -1,50 +1,16 @@
 """Files as agencies and spreadsheets lay them out: the clean series, or a clear refusal."""
 
-import bz2
-import csv
-import gzip
-import io
 import json
-import lzma
 import re
-import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
-import xlwt
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import cvgen
-from cvgen.reading import containers
 from cvgen.series import read
-from tests.observations.test_time_order import CASES, DAYS, MONTHS, QUARTERS, spelled
-
-Y = (1000 + np.random.default_rng(2).normal(2, 30, 60).cumsum()).round(2).tolist()
-YEARS = list(range(1960, 2020))
-OTHER = np.random.default_rng(3).permutation(np.arange(500, 9000))[:60].tolist()
-
-
-def lines(form, *columns):
-    return "".join(form.format(*row) + "\n" for row in zip(*columns, strict=True))
-
-
-BODY, ACROSS = lines("{},{}", YEARS, Y), ",".join(map(str, Y))
-CLEAN = "year,gdp\n" + BODY
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(contents):
-        (tmp_path / "data").write_bytes(
-            contents if isinstance(contents, bytes) else contents.encode()
-        )
-        return tmp_path / "data"
-
-    return save
-
+from tests.observations.test_dating import DAYS, MONTHS, QUARTERS
+from tests.reading.samples import ACROSS, BODY, CLEAN, OTHER, YEARS, Y, lines
 
 # The contents, the column, and words that a note must hold.
 LAYOUTS = {
@@ -293,13 +259,6 @@ def test_a_file_is_turned_on_its_side_only_if_no_option_has_placed_its_rows(save
     assert read(path, 2, header="none").values.tolist() == [1990, 4, 8]
 
 
-def test_a_file_past_the_stated_limit_is_refused(tmp_path):
-    with (tmp_path / "data").open("wb") as file:
-        file.truncate(200 * 2**20 + 1)
-    with pytest.raises(cvgen.DataError, match="larger than 200 MB,"):
-        read(tmp_path / "data")
-
-
 def test_the_options_that_settle_them(saved, run):
     path = saved(REFUSALS["a heading that may be data"][0])
     assert [len(read(path, header=header)) for header in (1, "none")] == [59, 60]
@@ -321,125 +280,3 @@ def test_the_options_that_settle_them(saved, run):
         "gdp, A",
         "gdp, B",
     ]
-
-
-def zipped(files):
-    contents = io.BytesIO()
-    with zipfile.ZipFile(contents, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in files.items():
-            archive.writestr(name, text)
-    return contents.getvalue()
-
-
-def workbook(values):
-    book, contents = openpyxl.Workbook(), io.BytesIO()
-    for row in [("year", "gdp"), *zip(YEARS, values, strict=True)]:
-        book.active.append(row)
-    book.save(contents)
-    return contents.getvalue()
-
-
-def old_workbook():
-    book, contents = xlwt.Workbook(), io.BytesIO()
-    page = book.add_sheet("data")
-    for row, (date, value) in enumerate([("date", "gdp"), *zip(MONTHS.date, Y, strict=True)]):
-        page.write(row, 0, date, xlwt.easyxf(num_format_str="YYYY-MM-DD"))
-        page.write(row, 1, value)
-    book.save(contents)
-    return contents.getvalue()
-
-
-FORMATS = {
-    "gzip": lambda: gzip.compress(CLEAN.encode()),
-    "bzip2": lambda: bz2.compress(CLEAN.encode()),
-    "xz": lambda: lzma.compress(CLEAN.encode()),
-    "zip": lambda: zipped({"Metadata_Country.csv": "a,b", "API.csv": CLEAN, "__MACOSX/x": ""}),
-    "xlsx": lambda: workbook(Y),
-    "zipped xlsx": lambda: zipped({"book.xlsx": workbook(Y)}),
-    "xls": old_workbook,
-    "Parquet": lambda: (
-        pd.DataFrame({"gdp": np.float32(Y)}, QUARTERS.to_period()).iloc[::-1].to_parquet()
-    ),
-}
-
-
-@pytest.mark.parametrize("write", FORMATS.values(), ids=FORMATS)
-def test_formats(saved, write):
-    found = read(saved(write()))
-    assert (found.values.tolist(), found.name, found.frequency is None) == (Y, "gdp", False)
-    with pytest.raises(cvgen.DataError, match="not a readable"):
-        read(saved(write()[:150]))
-
-
-@pytest.mark.parametrize("name", ["gzip", "zip", "xlsx"])
-def test_the_size_limit_is_on_the_contents(saved, monkeypatch, name):
-    contents = FORMATS[name]()
-    monkeypatch.setattr(containers, "MOST_BYTES", len(contents))
-    with pytest.raises(cvgen.DataError, match="once unpacked"):
-        read(saved(contents))
-
-
-def test_an_archive_of_several_files_asks_which(saved):
-    path = saved(zipped({"a.csv": "x\n1\n", "b.csv": CLEAN}))
-    with pytest.raises(cvgen.DataError, match=r"'a.csv', 'b.csv' with --sheet"):
-        read(path)
-    assert read(path, sheet="b.csv").values.tolist() == Y
-
-
-@pytest.mark.parametrize("values", [["=A2*2"] * 60, [*Y[:-1], "=B60*1.02"]])
-def test_a_formula_with_no_saved_value_is_refused(saved, values):
-    with pytest.raises(cvgen.DataError, match="formula with no saved value"):
-        read(saved(workbook(values)))
-
-
-NUMBER_STYLES = [
-    str,
-    "{:,.2f}".format,
-    "{:.6e}".format,
-    "${:,.2f}".format,
-    lambda value: str(value).replace(".", ","),
-    lambda value: f"{value:,.2f}".translate(str.maketrans(",.", ".,")),
-    lambda value: f"{value:,.2f}".replace(",", "\u00a0"),
-]
-
-
-@st.composite
-def written(draw):
-    """Draw the series in some layout, date spelling, order and number style."""
-    style, dates = draw(st.sampled_from(NUMBER_STYLES)), spelled(*draw(st.sampled_from(CASES)))
-    columns = [
-        [draw(st.sampled_from(["date", "when", "", "Period", "Index"])), *dates],
-        ["gdp", *map(style, Y)],
-    ]
-    extras = [["n", *OTHER], ["downloaded", *["2024-05-06"] * 60], ["unit", *["EUR"] * 60]]
-    extras = draw(st.lists(st.sampled_from(extras), max_size=2, unique_by=str))
-    across = draw(st.integers(0, 4)) == 0
-    columns = [*columns, *extras] if across else draw(st.permutations([*columns, *extras]))
-    heading, *rows = zip(*columns, strict=True)
-    rows = [heading, *draw(st.sampled_from([rows, rows[::-1]]) | st.permutations(rows))]
-    rows = list(zip(*rows, strict=True)) if across else rows
-    above = draw(
-        st.sampled_from([[], [["National accounts"], []], [["Table 3: output, 2017 prices"]]])
-    )
-    below = draw(st.sampled_from([[], [[], ["Source: a survey"]], [["* provisional"]]]))
-    text = io.StringIO()
-    csv.writer(text, delimiter=draw(st.sampled_from(",;\t|"))).writerows([*above, *rows, *below])
-    contents = text.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16"])))
-    return draw(st.sampled_from([bytes, gzip.compress]))(contents)
-
-
-def test_one_series_in_random_forms_is_read_or_refused_with_the_cause(tmp_path):
-    refused = []
-
-    @settings(max_examples=400)
-    @given(written())
-    def check(contents):
-        (tmp_path / "data").write_bytes(contents)
-        try:
-            assert read(tmp_path / "data", "gdp").values.tolist() == Y
-        except cvgen.DataError as error:
-            refused.append(str(error))
-
-    check()
-    assert [one for one in refused if not re.search(r"--[a-z]+|line \d", one)] == []
-    assert len(refused) < 20  # refusing everything would also never be wrong

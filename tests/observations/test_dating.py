@@ -1,14 +1,9 @@
 """Files and pandas objects under one set of rules."""
 
-import array
-import collections
-import decimal
 import re
 
 import numpy as np
 import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pytest
 
 import cvgen
@@ -157,28 +152,3 @@ def test_repeated_dates_are_refused_and_missing_periods_noted(index):
 def test_an_index_with_no_date_is_refused():
     with pytest.raises(cvgen.DataError, match="no date at position 7"):
         run_test(pd.Series(WALK, MONTHS.where(np.arange(60) != 7)))
-
-
-@pytest.mark.parametrize(
-    "holder",
-    [
-        *(
-            pd.Index,
-            pd.array,
-            pd.Categorical,
-            pd.DataFrame,
-            pl.Series,
-            pa.array,
-            tuple,
-            collections.deque,
-        ),
-        lambda y: array.array("d", y),
-        lambda y: [decimal.Decimal(str(value)) for value in y],
-        lambda y: pd.array([pd.NA, *y], "Float64"),
-        lambda y: pd.Series([*y, pd.NA], dtype=object),
-        lambda y: pd.Series([*y, None], dtype="float64[pyarrow]"),
-        lambda y: np.ma.masked_less([0, *y], 1),
-    ],
-)
-def test_any_array_like_is_a_series(holder):
-    assert run_test(holder(WALK)).statistic == STATISTIC

@@ -1,0 +1,63 @@
+"""Frames and files that once gave a wrong answer, and advice that must lead to the right one."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import cvgen
+from cvgen import DataError, series
+from tests.observations.samples import FIRST, FRAME, MONTHS, A, Z
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+
+
+def read_again(frame, **options):
+    return pd.read_csv(io.StringIO(frame.to_csv(**options)))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        FRAME[::-1].to_numpy(),
+        np.column_stack([100 * MONTHS.year + MONTHS.month, Z])[::-1],
+        FRAME[::-1].to_records(index=False),
+        xr.DataArray(Z.T[:, ::-1], {"name": ["a", "b"], "time": MONTHS[::-1]}),
+        read_again(FRAME.set_index("date")[::-1].T),
+        read_again(FRAME.sample(frac=1, random_state=0)),
+        pd.read_csv(io.StringIO(FRAME[::-1].to_csv(index=False) + ",,\nSource: a survey,,\n")),
+        FRAME[::-1].assign(a=FRAME.a.map("{:,.2f} $".format)),
+        FRAME[::-1].assign(date=pd.Categorical(MONTHS[::-1])),
+    ],
+    ids="objects numbers records xarray across row-numbers footnote text categories".split(),  # noqa: SIM905
+)
+def test_dates_are_found_wherever_they_are(data):
+    assert series.johansen(data).trace == pytest.approx(series.johansen(Z).trace)
+    found = series.many("kpss", data)
+    assert (len(found), found.statistic[0]) == (2, FIRST)
+    assert found[found.names[0]].frequency == "monthly"
+
+
+def test_one_series_may_come_with_its_dates():
+    newest_first = FRAME[["date", "a"]][::-1]
+    for y in (newest_first, newest_first.to_numpy().tolist(), dict(newest_first.to_numpy())):
+        assert series.kpss(y).statistic == FIRST
+    with pytest.raises(DataError, match="2 columns of numbers: choose one of 'a', 'b'"):
+        series.kpss(FRAME)
+    last = cvgen.statistic(lambda y: y[-1], name="last")
+    assert last(FRAME.set_index("date").a[::-1]) == last(newest_first) == Z[-1, 0]
+    both = cvgen.statistic(lambda y: y[-1, 1], name="last_of_two", variables=2)
+    assert (
+        both(FRAME[::-1]) == both([FRAME.set_index("date").a[1:], FRAME[["date", "b"]]]) == Z[-1, 1]
+    )
+
+
+@pytest.mark.parametrize("lags", [0, 1])
+def test_a_later_hyperinflation_leaves_early_windows_as_they_were(lags):
+    growth = np.exp(np.arange(1, 21) * 1.7 + np.diff(Z[:21, 1]) / 9)
+    early, whole = (
+        series.gsadf(y, 12, lags, replications=19) for y in (A, np.append(A, 100 * growth))
+    )
+    np.testing.assert_allclose(whole.sequence[:60], early.sequence, rtol=1e-9)

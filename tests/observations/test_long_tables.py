@@ -1,0 +1,48 @@
+"""A long table is refused until its groups are named."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+from cvgen import DataError, series
+from tests.observations.samples import FIRST, FRAME, LONG, MONTHS, PAIR, Z
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+
+
+def test_a_long_table_is_never_one_series():
+    for call in (series.johansen, lambda data: series.many("kpss", data), series.kpss):
+        for data in (LONG, pl.from_pandas(LONG), LONG.set_index("date"), LONG.drop(columns="date")):
+            with pytest.raises(DataError, match="by='ticker'"):
+                call(data)
+    assert series.many("kpss", LONG, by="ticker")["a"].statistic == FIRST
+    assert series.engle_granger(*series.read(LONG, "close", by="ticker").values()).statistic == PAIR
+    assert series.many("kpss", LONG.assign(open=1 + LONG.close), by="ticker").names[1:3] == [
+        "close, b",
+        "open, a",
+    ]
+    renamed = FRAME[["date", "a"]].assign(ticker=np.repeat(["old", "new"], 30))
+    assert "differ in column 'ticker'" in series.kpss(renamed).notes[0]
+    with pytest.raises(DataError, match="remove or correct the repeats"):
+        series.kpss(pd.concat([FRAME, FRAME[:1]])[["date", "a"]])
+
+
+def test_the_command_takes_groups_and_files_as_a_system(run, tmp_path):
+    LONG.to_csv(tmp_path / "long.csv", index=False)
+    FRAME[["date", "a"]].set_axis(["date", "close"], axis=1)[::-1].to_csv(
+        tmp_path / "x.csv", index=False
+    )
+    pd.DataFrame({"close": Z[:, 1], "volume": Z[:, 0] ** 2}, MONTHS.to_period()).to_csv(
+        tmp_path / "y.csv"
+    )
+    for words, regressor in [
+        ("long.csv --by ticker", "close, b"),
+        ("x.csv y.csv --column close", "close, y"),
+    ]:
+        found = json.loads(run(f"test eg {words} --json")[1])
+        assert (found["statistic"], found["regressors"]) == (PAIR, [regressor])
+    assert "x.csv: it has no column 'volume'" in run("test eg x.csv y.csv --column volume")[2]
+    assert "no column 'open'" in run("test eg x.csv y.csv --column close --column open")[2]
