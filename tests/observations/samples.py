@@ -12,4 +12,5 @@ FRAME = pd.DataFrame({"date": MONTHS.strftime("%Y-%m-%d"), "a": Z[:, 0], "b": Z[
 LONG = FRAME.melt("date", var_name="ticker", value_name="close").sort_values("date")
 PAIR = pytest.approx(series.engle_granger(*Z.T).statistic)
 FIRST = pytest.approx(series.kpss(Z[:, 0]).statistic)
-YEARS, A = range(2005, 2010), Z[:, 0]
+YEARS = range(2005, 2010)
+A = Z[:, 0]

@@ -20,7 +20,8 @@ def test_no_column_leaves_a_system_unnoted(run, tmp_path):
         series.johansen(frame).to_dict(),
         *(json.loads(run(f"test johansen d.{kind} --json")[1]) for kind in ("csv", "parquet")),
     ):
-        assert (result["variables"], words in result["notes"][0]) == (["a", "b"], True)
+        assert result["variables"] == ["a", "b"]
+        assert words in result["notes"][0]
     with pytest.raises(DataError, match=r"at least two series, but the data hold only a.*'rate'"):
         series.johansen(frame.drop(columns="b"))
     assert "at least two series" in run("test johansen d.csv --column a")[2]

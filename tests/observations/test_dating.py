@@ -1,4 +1,4 @@
-"""Files and pandas objects under one set of rules."""
+"""Dates in any spelling put the rows in order, in files and in pandas objects alike."""
 
 import re
 
@@ -17,7 +17,8 @@ MONTHS = pd.date_range("1997", periods=60, freq="MS")
 DAYS = pd.bdate_range("1999-12-01", periods=60)
 HOURS = pd.date_range("2020-03-28", periods=60, freq="h", tz="Europe/Berlin")
 WEEKS = pd.date_range("2020-06-01", periods=60, freq="7D")
-EXCEL, UNIX = pd.Timestamp("1899-12-30"), pd.Timestamp("1970")
+EXCEL = pd.Timestamp("1899-12-30")
+UNIX = pd.Timestamp("1970")
 SPELLINGS = {
     "annual": (
         YEARS,
@@ -96,11 +97,9 @@ def test_rows_are_put_in_time_order(frequency, form, rows, tmp_path):
         (series.read(tmp_path / "data.csv"), "column 'when'"),
     ]:
         result = run_test(y)
-        assert (result.statistic, result.frequency, result.dates_from) == (
-            STATISTIC,
-            frequency,
-            source,
-        )
+        assert result.statistic == STATISTIC
+        assert result.frequency == frequency
+        assert result.dates_from == source
         assert re.match("The (newest row came first|rows were put in order)", result.notes[0])
 
 
@@ -125,19 +124,24 @@ def test_rows_are_put_in_time_order(frequency, form, rows, tmp_path):
 )
 def test_typed_indexes(index, frequency):
     result = run_test(pd.Series(WALK, index).iloc[::-1])
-    assert (result.statistic, result.frequency) == (STATISTIC, frequency)
-    assert (result.first_label, result.last_label) == (index[0], index[-1])
+    assert result.statistic == STATISTIC
+    assert result.frequency == frequency
+    assert result.first_label == index[0]
+    assert result.last_label == index[-1]
 
 
-def test_row_numbers_and_unknown_labels_order_nothing():
+def test_row_numbers_order_nothing():
     turned = run_test(pd.Series(WALK[::-1]).iloc[::-1])
-    assert (turned.statistic, turned.dates_from, turned.frequency) == (STATISTIC, None, None)
+    assert turned.statistic == STATISTIC
+    assert turned.dates_from is None
+    assert turned.frequency is None
     assert "59 to 0, rows taken as they stand" in str(turned)
+
+
+def test_unknown_labels_order_nothing_and_get_a_note():
     waves = run_test(pd.Series(WALK, [f"wave {60 - i}" for i in range(60)]))
-    assert (waves.statistic, "'wave 60' were not read as dates" in waves.notes[0]) == (
-        STATISTIC,
-        True,
-    )
+    assert waves.statistic == STATISTIC
+    assert "'wave 60' were not read as dates" in waves.notes[0]
 
 
 @pytest.mark.parametrize("index", [MONTHS, MONTHS.to_period(), YEARS.year, MONTHS.strftime("%F")])

@@ -1,4 +1,4 @@
-"""Frames and files that once gave a wrong answer, and advice that must lead to the right one."""
+"""Whatever holds the data, their dates are found."""
 
 import io
 
@@ -35,29 +35,38 @@ def read_again(frame, **options):
 )
 def test_dates_are_found_wherever_they_are(data):
     assert series.johansen(data).trace == pytest.approx(series.johansen(Z).trace)
-    found = series.many("kpss", data)
-    assert (len(found), found.statistic[0]) == (2, FIRST)
-    assert found[found.names[0]].frequency == "monthly"
+    results = series.many("kpss", data)
+    assert len(results) == 2
+    assert results.statistic[0] == FIRST
+    assert results[results.names[0]].frequency == "monthly"
 
 
 def test_one_series_may_come_with_its_dates():
     newest_first = FRAME[["date", "a"]][::-1]
     for y in (newest_first, newest_first.to_numpy().tolist(), dict(newest_first.to_numpy())):
         assert series.kpss(y).statistic == FIRST
+
+
+def test_two_columns_of_numbers_are_not_one_series():
     with pytest.raises(DataError, match="2 columns of numbers: choose one of 'a', 'b'"):
         series.kpss(FRAME)
+
+
+def test_a_users_statistic_gets_its_series_in_time_order():
     last = cvgen.statistic(lambda y: y[-1], name="last")
-    assert last(FRAME.set_index("date").a[::-1]) == last(newest_first) == Z[-1, 0]
-    both = cvgen.statistic(lambda y: y[-1, 1], name="last_of_two", variables=2)
-    assert (
-        both(FRAME[::-1]) == both([FRAME.set_index("date").a[1:], FRAME[["date", "b"]]]) == Z[-1, 1]
-    )
+    assert last(FRAME.set_index("date").a[::-1]) == Z[-1, 0]
+    assert last(FRAME[["date", "a"]][::-1]) == Z[-1, 0]
+
+
+def test_a_users_statistic_gets_several_series_aligned():
+    last = cvgen.statistic(lambda y: y[-1, 1], name="last_of_two", variables=2)
+    assert last(FRAME[::-1]) == Z[-1, 1]
+    assert last([FRAME.set_index("date").a[1:], FRAME[["date", "b"]]]) == Z[-1, 1]
 
 
 @pytest.mark.parametrize("lags", [0, 1])
 def test_a_later_hyperinflation_leaves_early_windows_as_they_were(lags):
     growth = np.exp(np.arange(1, 21) * 1.7 + np.diff(Z[:21, 1]) / 9)
-    early, whole = (
-        series.gsadf(y, 12, lags, replications=19) for y in (A, np.append(A, 100 * growth))
-    )
+    early = series.gsadf(A, 12, lags, replications=19)
+    whole = series.gsadf(np.append(A, 100 * growth), 12, lags, replications=19)
     np.testing.assert_allclose(whole.sequence[:60], early.sequence, rtol=1e-9)

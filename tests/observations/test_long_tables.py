@@ -18,14 +18,24 @@ def test_a_long_table_is_never_one_series():
         for data in (LONG, pl.from_pandas(LONG), LONG.set_index("date"), LONG.drop(columns="date")):
             with pytest.raises(DataError, match="by='ticker'"):
                 call(data)
+
+
+def test_its_groups_are_series_once_they_are_named():
     assert series.many("kpss", LONG, by="ticker")["a"].statistic == FIRST
     assert series.engle_granger(*series.read(LONG, "close", by="ticker").values()).statistic == PAIR
-    assert series.many("kpss", LONG.assign(open=1 + LONG.close), by="ticker").names[1:3] == [
-        "close, b",
-        "open, a",
-    ]
+
+
+def test_several_variables_are_named_with_their_groups():
+    results = series.many("kpss", LONG.assign(open=1 + LONG.close), by="ticker")
+    assert results.names[1:3] == ["close, b", "open, a"]
+
+
+def test_a_series_that_changes_its_label_gets_a_note():
     renamed = FRAME[["date", "a"]].assign(ticker=np.repeat(["old", "new"], 30))
     assert "differ in column 'ticker'" in series.kpss(renamed).notes[0]
+
+
+def test_a_repeated_row_is_not_taken_for_a_second_group():
     with pytest.raises(DataError, match="remove or correct the repeats"):
         series.kpss(pd.concat([FRAME, FRAME[:1]])[["date", "a"]])
 
@@ -42,7 +52,8 @@ def test_the_command_takes_groups_and_files_as_a_system(run, tmp_path):
         ("long.csv --by ticker", "close, b"),
         ("x.csv y.csv --column close", "close, y"),
     ]:
-        found = json.loads(run(f"test eg {words} --json")[1])
-        assert (found["statistic"], found["regressors"]) == (PAIR, [regressor])
+        observed = json.loads(run(f"test eg {words} --json")[1])
+        assert observed["statistic"] == PAIR
+        assert observed["regressors"] == [regressor]
     assert "x.csv: it has no column 'volume'" in run("test eg x.csv y.csv --column volume")[2]
     assert "no column 'open'" in run("test eg x.csv y.csv --column close --column open")[2]

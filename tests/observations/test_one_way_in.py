@@ -15,7 +15,8 @@ from cvgen import series
 from cvgen.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
-NOBS, NAMES = 48, ["gdp", "money", "prices"]
+NOBS = 48
+NAMES = ["gdp", "money", "prices"]
 CLEAN = (100 + np.random.default_rng(25).standard_normal((NOBS, 3)).cumsum(axis=0)).round(3)
 EACH = [series.phillips_perron(y, lags=2).statistic for y in CLEAN.T]
 TRACE = series.johansen(CLEAN).trace
@@ -33,25 +34,24 @@ PERIODS = {"annual": "Y", "quarterly": "Q", "monthly": "M", "weekly": "W-FRI", "
 def spellings(frequency):
     """Return ways to write the calendar, each as its columns."""
     d = CALENDARS[frequency]
-    found = [[d], [d.strftime("%Y-%m-%d %H:%M")], [d.as_unit("s").asi8]]
+    unix = d.as_unit("s").asi8
     if frequency == "hourly":
         zoned = d.tz_localize("UTC")
-        found = [*found[:1], found[2], [zoned], [zoned.tz_convert("Europe/Berlin")]]
-        return [*found, [zoned.strftime("%FT%TZ")], [zoned.tz_convert("Asia/Tokyo").astype(str)]]
+        typed = [[d], [unix], [zoned], [zoned.tz_convert("Europe/Berlin")]]
+        return [*typed, [zoned.strftime("%FT%TZ")], [zoned.tz_convert("Asia/Tokyo").astype(str)]]
     period = d.to_period(PERIODS[frequency])
-    found += [[period], [pd.Index(d.date)], [d.strftime("%Y%m%d").astype(int)]]
-    found += [[d.tz_localize(zone)] for zone in ("Asia/Tokyo", "America/New_York")]
-    found += [[d.strftime("%d %b %Y")], [period.to_timestamp(how="end")]]
-    return (
-        found
-        + {
-            "annual": [[d.year], [d.strftime("%Y")]],
-            "quarterly": [[period.astype(str)], [d.year + (d.month - 1) / 12], [d.year, d.quarter]],
-            "monthly": [[period.astype(str)], [100 * d.year + d.month], [d.year, d.month_name()]],
-            "weekly": [[d.strftime("%G-W%V")], [d - pd.Timedelta(days=4)]],
-            "daily": [[d.strftime("%m/%d/%Y")], [d.year, d.month, d.day]],
-        }[frequency]
-    )
+    ways = [[d], [d.strftime("%Y-%m-%d %H:%M")], [unix]]
+    ways += [[period], [pd.Index(d.date)], [d.strftime("%Y%m%d").astype(int)]]
+    ways += [[d.tz_localize(zone)] for zone in ("Asia/Tokyo", "America/New_York")]
+    ways += [[d.strftime("%d %b %Y")], [period.to_timestamp(how="end")]]
+    own_ways = {
+        "annual": [[d.year], [d.strftime("%Y")]],
+        "quarterly": [[period.astype(str)], [d.year + (d.month - 1) / 12], [d.year, d.quarter]],
+        "monthly": [[period.astype(str)], [100 * d.year + d.month], [d.year, d.month_name()]],
+        "weekly": [[d.strftime("%G-W%V")], [d - pd.Timedelta(days=4)]],
+        "daily": [[d.strftime("%m/%d/%Y")], [d.year, d.month, d.day]],
+    }
+    return ways + own_ways[frequency]
 
 
 def drawn_frame(rng, frequency, names, is_long=False):
@@ -59,7 +59,7 @@ def drawn_frame(rng, frequency, names, is_long=False):
     ways = spellings(frequency)
     dates = ways[rng.integers(len(ways))]
     headings = [rng.choice(["date", "Date", "when", "observation_date"]).item()]
-    if dates[1:]:
+    if len(dates) > 1:
         second = "quarter" if frequency == "quarterly" else "month"
         headings = [["year", second, "day"], ["vuosi", "kk", "pv"]][rng.integers(2)][: len(dates)]
     frame = pd.DataFrame(dict(zip(headings, map(pd.Series, dates), strict=True)))
@@ -89,12 +89,14 @@ def in_memory(rng, frame, headings):
         lambda: pl.from_pandas(frame),
         lambda: pl.from_pandas(frame).lazy(),
     ]
-    plain = len(holders) - 3 * is_period - 3 * ("index" in frame and not is_period)
-    return holders[rng.integers(plain)]()
+    if is_period or "index" in frame:  # which xarray and polars cannot take as they are
+        holders = holders[:-3]
+    return holders[rng.integers(len(holders))]()
 
 
 def in_a_file(rng, frame, headings, path):
-    dates, kind = frame[headings[0]], rng.choice(["csv", "tsv", "parquet", "xlsx", "dta"])
+    dates = frame[headings[0]]
+    kind = rng.choice(["csv", "tsv", "parquet", "xlsx", "dta"])
     is_plain = not isinstance(dates.dtype, pd.PeriodDtype | pd.DatetimeTZDtype)
     if kind == "parquet":
         (frame.set_index(headings) if rng.integers(2) else frame).to_parquet(path)
@@ -120,39 +122,50 @@ def assert_clean(data, by=None):
     if by:
         with pytest.raises(cvgen.DataError, match=f"both dated.*by='{by}'"):
             series.johansen(data)
-        found, data = series.many("pp", data, by=by, lags=2), series.read(data, by=by)
+        results = series.many("pp", data, by=by, lags=2)
+        system = series.read(data, by=by)
     else:
-        found = series.many("pp", data, lags=2)
-    assert [found[name].statistic for name in NAMES] == pytest.approx(EACH)
-    assert series.johansen(data).trace == pytest.approx(TRACE)
+        results = series.many("pp", data, lags=2)
+        system = data
+    assert [results[name].statistic for name in NAMES] == pytest.approx(EACH)
+    assert series.johansen(system).trace == pytest.approx(TRACE)
+
+
+def try_series_apart(rng, frequency, is_file, folder, capsys):
+    """Give each series its own holder, type of dates and order."""
+    drawn = [drawn_frame(rng, frequency, [name]) for name in NAMES]
+    if is_file:
+        paths = [
+            in_a_file(rng, frame, headings, folder / str(place))
+            for place, (frame, headings) in enumerate(drawn)
+        ]
+        assert command(capsys, "johansen", *paths)["trace"] == pytest.approx(TRACE)
+        return
+    holders = [in_memory(rng, frame, headings) for frame, headings in drawn]
+    statistics = [series.phillips_perron(holder, lags=2).statistic for holder in holders]
+    assert statistics == pytest.approx(EACH)
+    assert_clean(dict(zip(NAMES, holders, strict=True)))
 
 
 def try_layout(seed, folder, capsys):
     rng = np.random.default_rng(seed)
     frequency = rng.choice(list(CALENDARS)).item()
-    form, is_file = rng.choice(["wide", "long", "apart"]), rng.random() < 0.4
-    if form == "apart":  # each series has its own holder, type of dates and order
-        drawn = [drawn_frame(rng, frequency, [name]) for name in NAMES]
-        if is_file:
-            paths = [in_a_file(rng, *one, folder / f"{place}") for place, one in enumerate(drawn)]
-            assert command(capsys, "johansen", *paths)["trace"] == pytest.approx(TRACE)
-            return
-        held = [in_memory(rng, *one) for one in drawn]
-        assert [series.phillips_perron(one, lags=2).statistic for one in held] == pytest.approx(
-            EACH
-        )
-        assert_clean(dict(zip(NAMES, held, strict=True)))
+    form = rng.choice(["wide", "long", "apart"])
+    is_file = rng.random() < 0.4
+    if form == "apart":
+        try_series_apart(rng, frequency, is_file, folder, capsys)
         return
-    frame, headings = drawn_frame(rng, frequency, NAMES, form == "long")
-    by = next((one for one in frame if one in ("ticker", "what")), None)
+    frame, headings = drawn_frame(rng, frequency, NAMES, is_long=form == "long")
+    by = next((name for name in frame if name in ("ticker", "what")), None)
     if not is_file:
-        return assert_clean(in_memory(rng, frame, headings), by)
-    words = [in_a_file(rng, frame, headings, folder / "data"), *(["--by", by] if by else [])]
-    each = {
-        one["series"].split()[-1]: one["statistic"]
-        for one in command(capsys, "pp", *words, "--lags", 2)
-    }
-    assert [each[name] for name in NAMES] == pytest.approx(EACH)
+        assert_clean(in_memory(rng, frame, headings), by)
+        return
+    words = [in_a_file(rng, frame, headings, folder / "data")]
+    if by:
+        words += ["--by", by]
+    results = command(capsys, "pp", *words, "--lags", 2)
+    statistics = {result["series"].split()[-1]: result["statistic"] for result in results}
+    assert [statistics[name] for name in NAMES] == pytest.approx(EACH)
     assert command(capsys, "johansen", *words)["trace"] == pytest.approx(TRACE)
 
 

@@ -15,7 +15,8 @@ def lines(form, *columns):
     return "".join(form.format(*row) + "\n" for row in zip(*columns, strict=True))
 
 
-BODY, ACROSS = lines("{},{}", YEARS, Y), ",".join(map(str, Y))
+BODY = lines("{},{}", YEARS, Y)
+ACROSS = ",".join(map(str, Y))
 CLEAN = "year,gdp\n" + BODY
 
 
@@ -28,7 +29,8 @@ def zipped(files):
 
 
 def workbook(values):
-    book, contents = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    contents = io.BytesIO()
     for row in [("year", "gdp"), *zip(YEARS, values, strict=True)]:
         book.active.append(row)
     book.save(contents)

@@ -25,7 +25,8 @@ def test_a_file_past_the_stated_limit_is_refused(tmp_path):
 
 
 def old_workbook():
-    book, contents = xlwt.Workbook(), io.BytesIO()
+    book = xlwt.Workbook()
+    contents = io.BytesIO()
     page = book.add_sheet("data")
     for row, (date, value) in enumerate([("date", "gdp"), *zip(MONTHS.date, Y, strict=True)]):
         page.write(row, 0, date, xlwt.easyxf(num_format_str="YYYY-MM-DD"))
@@ -50,8 +51,10 @@ FORMATS = {
 
 @pytest.mark.parametrize("write", FORMATS.values(), ids=FORMATS)
 def test_formats(saved, write):
-    found = read(saved(write()))
-    assert (found.values.tolist(), found.name, found.frequency is None) == (Y, "gdp", False)
+    observed = read(saved(write()))
+    assert observed.values.tolist() == Y
+    assert observed.name == "gdp"
+    assert observed.frequency is not None
     with pytest.raises(cvgen.DataError, match="not a readable"):
         read(saved(write()[:150]))
 

@@ -1,3 +1,5 @@
+"""Text files as people save them: encodings, delimiters, decimal marks and dates."""
+
 import datetime as dt
 import io
 
@@ -29,12 +31,6 @@ def newest_first(text):
     return heading + "".join(reversed(rows))
 
 
-def saved(tmp_path, contents):
-    path = tmp_path / "data"
-    path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
-    return path
-
-
 FORMS = {
     "clean": table(),
     "byte-order mark": table().encode("utf-8-sig"),
@@ -61,41 +57,45 @@ FORMS = {
 
 
 @pytest.mark.parametrize("contents", FORMS.values(), ids=FORMS)
-def test_a_file_as_people_save_it(tmp_path, contents):
-    found = read(saved(tmp_path, contents), "gdp")
-    assert (found.values.tolist(), list(found.labels)) == (VALUES, YEARS)
+def test_a_file_as_people_save_it(saved, contents):
+    observed = read(saved(contents), "gdp")
+    assert observed.values.tolist() == VALUES
+    assert list(observed.labels) == YEARS
 
 
 @pytest.mark.parametrize(
     "spelling", ["{y}Q{q}", "{y} q{q}", "Q{q} {y}", "{y}-Q{q}", "{y}:{q}", "{y}.{q}"]
 )
-def test_quarters(tmp_path, spelling):
+def test_quarters(saved, spelling):
     labels = [spelling.format(y=1999 + i // 4, q=i % 4 + 1) for i in range(8)]
-    found = read(saved(tmp_path, newest_first(table(heading="date,GDP", labels=labels))))
-    assert (found.values.tolist(), found.labels[4]) == (VALUES, "2000Q1")
+    observed = read(saved(newest_first(table(heading="date,GDP", labels=labels))))
+    assert observed.values.tolist() == VALUES
+    assert observed.labels[4] == "2000Q1"
 
 
 @pytest.mark.parametrize(
     "spelling",
     ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d-%b-%Y", "%Y%m%d", "%Y-%m-%d 00:00:00"],
 )
-def test_dates(tmp_path, spelling):
+def test_dates(saved, spelling):
     labels = [dt.date(1999 + i // 4, 3 * (i % 4) + 1, 1).strftime(spelling) for i in range(8)]
-    found = read(saved(tmp_path, newest_first(table(heading="DATE,GDP", labels=labels))))
-    assert (found.values.tolist(), found.labels[5]) == (VALUES, "2000-04-01")
+    observed = read(saved(newest_first(table(heading="DATE,GDP", labels=labels))))
+    assert observed.values.tolist() == VALUES
+    assert observed.labels[5] == "2000-04-01"
 
 
 @pytest.mark.parametrize("write", ["to_excel", "to_stata"])
-def test_workbooks_and_stata_files(tmp_path, write):
+def test_workbooks_and_stata_files(saved, write):
     contents = io.BytesIO()
     getattr(pd.DataFrame({"year": YEARS, "GDP": VALUES, "other": [np.nan, *VALUES[1:]]}), write)(
         contents
     )
-    found = read(saved(tmp_path, contents.getvalue()), "gdp")
-    assert (found.values.tolist(), list(found.labels)) == (VALUES, YEARS)
-    assert len(read(saved(tmp_path, contents.getvalue()), "other")) == 7
+    observed = read(saved(contents.getvalue()), "gdp")
+    assert observed.values.tolist() == VALUES
+    assert list(observed.labels) == YEARS
+    assert len(read(saved(contents.getvalue()), "other")) == 7
     with pytest.raises(cvgen.DataError, match="not a readable"):
-        read(saved(tmp_path, contents.getvalue()[:300]))
+        read(saved(contents.getvalue()[:300]))
 
 
 def test_one_column_from_stdin(monkeypatch):
@@ -123,12 +123,10 @@ def test_one_column_from_stdin(monkeypatch):
         ),
     ],
 )
-def test_an_ambiguous_file_names_the_option_that_settles_it(
-    tmp_path, contents, flag, option, first
-):
+def test_an_ambiguous_file_names_the_option_that_settles_it(saved, contents, flag, option, first):
     with pytest.raises(cvgen.DataError, match=flag):
-        read(saved(tmp_path, contents))
-    assert read(saved(tmp_path, contents), **option).values[0] == first
+        read(saved(contents))
+    assert read(saved(contents), **option).values[0] == first
 
 
 @pytest.mark.parametrize(
@@ -145,6 +143,6 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "not text"),
     ],
 )
-def test_a_bad_file_is_refused_with_the_cause(tmp_path, contents, options, message):
+def test_a_bad_file_is_refused_with_the_cause(saved, contents, options, message):
     with pytest.raises(cvgen.DataError, match=message):
-        read(saved(tmp_path, contents), **options)
+        read(saved(contents), **options)

@@ -182,9 +182,13 @@ LAYOUTS = {
 
 @pytest.mark.parametrize(("contents", "column", "note"), LAYOUTS.values(), ids=LAYOUTS)
 def test_layouts(saved, contents, column, note):
-    found = read(saved(contents), column)
-    assert (found.values.tolist(), found.name) == (Y, column)
-    assert note in " ".join(found.notes) if note else not found.notes
+    observed = read(saved(contents), column)
+    assert observed.values.tolist() == Y
+    assert observed.name == column
+    if note:
+        assert note in " ".join(observed.notes)
+    else:
+        assert not observed.notes
 
 
 NOTED = "year,gdp,note\n" + lines("{},{},", YEARS, Y)
@@ -242,16 +246,17 @@ def test_refusals(saved, contents, message):
     ],
 )
 def test_a_row_of_whole_numbers_amid_data_is_data(saved, contents, column, values):
-    found = read(saved(contents), column)
-    assert found.values.tolist() == values
+    observed = read(saved(contents), column)
+    assert observed.values.tolist() == values
 
 
 @pytest.mark.parametrize(("lists", "rows"), [(1, 7), (1, 60), (2, 20)])
 def test_settings_above_a_table_at_least_twice_as_long_are_passed_over(saved, lists, rows):
     settings = "Latitude,52.1\nLongitude,4.3\nHeight,12\n\n"
-    settings += (lines("Sensor {},{}", "ABCDEF", OTHER[:6]) + "\n") * (lists - 1)
-    found = read(saved(settings + "year,gdp\n" + lines("{},{}", YEARS[:rows], Y[:rows])))
-    assert found.values.tolist() == Y[:rows]
+    if lists == 2:
+        settings += lines("Sensor {},{}", "ABCDEF", OTHER[:6]) + "\n"
+    observed = read(saved(settings + "year,gdp\n" + lines("{},{}", YEARS[:rows], Y[:rows])))
+    assert observed.values.tolist() == Y[:rows]
 
 
 def test_a_file_is_turned_on_its_side_only_if_no_option_has_placed_its_rows(saved):
@@ -259,24 +264,23 @@ def test_a_file_is_turned_on_its_side_only_if_no_option_has_placed_its_rows(save
     assert read(path, 2, header="none").values.tolist() == [1990, 4, 8]
 
 
-def test_the_options_that_settle_them(saved, run):
-    path = saved(REFUSALS["a heading that may be data"][0])
-    assert [len(read(path, header=header)) for header in (1, "none")] == [59, 60]
-    path = saved(
-        "date,gdp\n"
-        + lines("{:%F},{}", pd.bdate_range("2020", periods=61), [*Y[:12], ".", *Y[12:]])
-    )
+def test_header_says_whether_a_first_row_of_numbers_is_data(saved):
+    contents, _ = REFUSALS["a heading that may be data"]
+    assert len(read(saved(contents), header=1)) == 59
+    assert len(read(saved(contents), header="none")) == 60
+
+
+def test_drop_missing_closes_a_holiday(saved, run):
+    days = pd.bdate_range("2020", periods=61)
+    path = saved("date,gdp\n" + lines("{:%F},{}", days, [*Y[:12], ".", *Y[12:]]))
     result = json.loads(run("test kpss --drop-missing --json", path)[1])
-    assert (result["statistic"], result["frequency"]) == (
-        cvgen.series.kpss(Y).statistic,
-        "business daily",
-    )
+    assert result["statistic"] == cvgen.series.kpss(Y).statistic
+    assert result["frequency"] == "business daily"
+
+
+def test_by_splits_a_long_panel(saved, run):
     path = saved("id,year,gdp\n" + lines("A,{0},{1}\nB,{0},{2}", YEARS[::-1], Y[::-1], OTHER[::-1]))
-    assert {name: one.values.tolist() for name, one in read(path, by="id").items()} == {
-        "A": Y,
-        "B": OTHER,
-    }
-    assert [one["series"] for one in json.loads(run("test kpss --by id --json", path)[1])] == [
-        "gdp, A",
-        "gdp, B",
-    ]
+    values = {name: group.values.tolist() for name, group in read(path, by="id").items()}
+    assert values == {"A": Y, "B": OTHER}
+    results = json.loads(run("test kpss --by id --json", path)[1])
+    assert [result["series"] for result in results] == ["gdp, A", "gdp, B"]

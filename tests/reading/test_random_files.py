@@ -27,7 +27,8 @@ NUMBER_STYLES = [
 @st.composite
 def written(draw):
     """Draw the series in some layout, date spelling, order and number style."""
-    style, dates = draw(st.sampled_from(NUMBER_STYLES)), spelled(*draw(st.sampled_from(CASES)))
+    style = draw(st.sampled_from(NUMBER_STYLES))
+    dates = spelled(*draw(st.sampled_from(CASES)))
     columns = [
         [draw(st.sampled_from(["date", "when", "", "Period", "Index"])), *dates],
         ["gdp", *map(style, Y)],
@@ -62,5 +63,5 @@ def test_one_series_in_random_forms_is_read_or_refused_with_the_cause(tmp_path):
             refused.append(str(error))
 
     check()
-    assert [one for one in refused if not re.search(r"--[a-z]+|line \d", one)] == []
+    assert [error for error in refused if not re.search(r"--[a-z]+|line \d", error)] == []
     assert len(refused) < 20  # refusing everything would also never be wrong

@@ -11,33 +11,30 @@ import pytest
 
 from cvgen import DataError, series
 from tests.observations.samples import FRAME, MONTHS, YEARS, A
+from tests.reading.samples import lines
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
 
-def rows(form, *columns):
-    return "".join(form.format(*row) + "\n" for row in zip(*columns, strict=True))
-
-
-MONTHLY = rows("{0:%Y %b},{1}", MONTHS, A)
+MONTHLY = lines("{0:%Y %b},{1}", MONTHS, A)
 ADVISED = {
-    "stacked": "date,a\n" + rows("{},{}", YEARS, A[:5]) + rows("{}Q1,{}", YEARS, A[:5]) + MONTHLY,
-    "stacked numbers": "date,a\n" + rows("{},{}", YEARS, A[:5]) + rows("{:%Y%m},{}", MONTHS, A),
+    "stacked": "date,a\n" + lines("{},{}", YEARS, A[:5]) + lines("{}Q1,{}", YEARS, A[:5]) + MONTHLY,
+    "stacked numbers": "date,a\n" + lines("{},{}", YEARS, A[:5]) + lines("{:%Y%m},{}", MONTHS, A),
     "stacked periods": "year,period,a\n"
-    + rows("{0:%Y},M{0:%m},{1}", MONTHS, A)
-    + rows("{},M13,{}", YEARS, A[:5]),
+    + lines("{0:%Y},M{0:%m},{1}", MONTHS, A)
+    + lines("{},M13,{}", YEARS, A[:5]),
     "stacked across": ",".join(["name,2005,2006", *MONTHS.strftime("%YM%m")])
     + ",".join(["\na,1,2", *map(str, A)]),
-    "long": "what,date,a\n" + rows("x y,{0:%F},{1}\nz,{0:%F},1{1}", MONTHS[::-1], A[::-1]),
-    "long with no dates": "id,a\n" + rows("p,{0}\nq,1{0}", A),
+    "long": "what,date,a\n" + lines("x y,{0:%F},{1}\nz,{0:%F},1{1}", MONTHS[::-1], A[::-1]),
+    "long with no dates": "id,a\n" + lines("p,{0}\nq,1{0}", A),
     "a missing year": "year,a\n"
-    + rows("{},{}", [*range(1940, 1970), *range(1971, 2001)][::-1], A[::-1]),
+    + lines("{},{}", [*range(1940, 1970), *range(1971, 2001)][::-1], A[::-1]),
     "a missing value": "year,a\n"
-    + rows("{},{}", range(2000, 1939, -1), np.insert(A, 9, np.nan)[::-1]),
+    + lines("{},{}", range(2000, 1939, -1), np.insert(A, 9, np.nan)[::-1]),
     "two orders": "date,fecha,a\n"
-    + rows("{:%F},{:%F},{}", MONTHS[::-1], np.roll(MONTHS.date, 9), A[::-1]),
-    "a blank line": "a\n" + rows("{}", A[:9]) + "\n" + rows("{}", A[9:]),
-    "day or month": "date,a\n" + rows("01/02/{},{}", range(2009, 1949, -1), A[::-1]),
+    + lines("{:%F},{:%F},{}", MONTHS[::-1], np.roll(MONTHS.date, 9), A[::-1]),
+    "a blank line": "a\n" + lines("{}", A[:9]) + "\n" + lines("{}", A[9:]),
+    "day or month": "date,a\n" + lines("01/02/{},{}", range(2009, 1949, -1), A[::-1]),
 }
 
 
@@ -45,11 +42,13 @@ ADVISED = {
 def test_following_a_refusals_advice_gives_the_right_answer(contents, run, tmp_path):
     (tmp_path / "d.csv").write_text(contents)
     code, _, error = run("test pp d.csv --json")
-    assert (code, "--index none" in error) == (2, False)
+    assert code == 2
+    assert "--index none" not in error
     advice = re.search(r"--(drop-missing|skip-blank-rows|[\w-]+ ('[^']*'|\w+))", error)[0]
     code, out, _ = run("test pp d.csv --json", *shlex.split(advice))
-    found = json.loads(out) if out[0] == "{" else json.loads(out)[0]
-    assert (code, found["statistic"]) == (0, pytest.approx(series.phillips_perron(A).statistic))
+    observed = json.loads(out) if out[0] == "{" else json.loads(out)[0]
+    assert code == 0
+    assert observed["statistic"] == pytest.approx(series.phillips_perron(A).statistic)
 
 
 @pytest.mark.parametrize("name", ["stacked", "stacked periods", "stacked across", "two orders"])
@@ -63,10 +62,17 @@ def test_a_frames_advice_is_as_safe(name):
     )
 
 
-def test_a_frequency_is_chosen_or_checked_and_ignored_dates_are_noted():
+def test_one_of_several_frequencies_is_chosen():
     frame = pd.read_csv(io.StringIO(ADVISED["stacked periods"]))
     assert list(series.read(frame, frequency="annual").labels) == list(YEARS)
+
+
+def test_a_frequency_that_the_dates_lack_is_refused():
     with pytest.raises(DataError, match="no weekly dates"):
         series.read(FRAME, "a", frequency="weekly")
-    found = series.read(FRAME[["date", "a"]][::-1], index="none")
-    assert (found.values[0], "do not ascend" in found.notes[0]) == (A[-1], True)
+
+
+def test_ignored_dates_that_do_not_ascend_get_a_note():
+    observed = series.read(FRAME[["date", "a"]][::-1], index="none")
+    assert observed.values[0] == A[-1]
+    assert "do not ascend" in observed.notes[0]

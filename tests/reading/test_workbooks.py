@@ -23,47 +23,70 @@ def test_a_formula_with_no_saved_value_is_refused(saved, values):
 
 
 def rewritten(book, path, change):
-    book.save(contents := io.BytesIO())
+    """Save a workbook with a change made to each of its XML files."""
+    contents = io.BytesIO()
+    book.save(contents)
     with zipfile.ZipFile(contents) as old, zipfile.ZipFile(path, "w") as new:
         for name in old.namelist():
             new.writestr(name, change(old.read(name)))
     return path
 
 
-def test_workbooks_are_read_as_they_are_shown(tmp_path):
-    book, path = openpyxl.Workbook(), tmp_path / "data"
+@pytest.fixture
+def book():
+    """A workbook that counts days from 1904, and has a hidden sheet of numbers."""
+    book = openpyxl.Workbook()
     book.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904
     for row in [("date", "a"), *zip(MONTHS.date, A, strict=True)]:
         book.active.append(row)
     book.create_sheet("_addin").append([1, 2, 3])
     book["_addin"].sheet_state = "veryHidden"
-    assert series.read(rewritten(book, path, bytes)).labels[0] == "2005-01-01"
-    strict = (
-        b"schemas.openxmlformats.org/spreadsheetml/2006/",
-        b"purl.oclc.org/ooxml/spreadsheetml/",
-    )
+    return book
+
+
+def test_the_visible_sheet_is_read_with_its_own_dates(book, tmp_path):
+    assert series.read(rewritten(book, tmp_path / "data", bytes)).labels[0] == "2005-01-01"
+
+
+def test_strict_open_xml_is_named(book, tmp_path):
+    usual = b"schemas.openxmlformats.org/spreadsheetml/2006/"
+    strict = b"purl.oclc.org/ooxml/spreadsheetml/"
+    path = rewritten(book, tmp_path / "data", lambda xml: xml.replace(usual, strict))
     with pytest.raises(DataError, match="Strict Open XML"):
-        series.read(rewritten(book, path, lambda xml: xml.replace(*strict)))
+        series.read(path)
+
+
+def test_a_zero_in_place_of_a_formulas_value_is_refused(book, tmp_path):
+    def with_zero(xml):
+        return re.sub(rb"</f>(<v ?/>|<v></v>)", b"</f><v>0</v>", xml)
+
     book.active["B31"] = "=B30"
     with pytest.raises(DataError, match="formula with no saved value"):
-        series.read(
-            rewritten(
-                book, path, lambda xml: re.sub(rb"</f>(<v ?/>|<v></v>)", b"</f><v>0</v>", xml)
-            )
-        )
-    old = xlwt.Workbook()
-    page, day, hour = (
-        old.add_sheet("data"),
-        *(xlwt.easyxf(num_format_str=one) for one in ("yyyy-mm-dd", "hh:mm")),
-    )
+        series.read(rewritten(book, tmp_path / "data", with_zero))
+
+
+@pytest.fixture
+def hourly_xls(tmp_path):
+    """An xls workbook whose column b ends with FALSE."""
+    book = xlwt.Workbook()
+    page = book.add_sheet("data")
+    day = xlwt.easyxf(num_format_str="yyyy-mm-dd")
+    hour = xlwt.easyxf(num_format_str="hh:mm")
     for place, name in enumerate(["date", "time", "a", "b"]):
         page.write(0, place, name)
     for row, value in enumerate(A):
         page.write(row + 1, 0, dt.datetime(2020, 1, 1 + row // 24), day)
         page.write(row + 1, 1, dt.time(row % 24), hour)
         page.write(row + 1, 2, value)
-        page.write(row + 1, 3, row != 59 and value)
-    old.save(path)
-    assert series.read(path, "a").frequency == "hourly"
+        page.write(row + 1, 3, False if row == 59 else value)
+    book.save(tmp_path / "data")
+    return tmp_path / "data"
+
+
+def test_days_and_times_of_day_are_joined(hourly_xls):
+    assert series.read(hourly_xls, "a").frequency == "hourly"
+
+
+def test_a_truth_value_among_numbers_is_refused(hourly_xls):
     with pytest.raises(DataError, match="line 61 has False"):
-        series.read(path, "b")
+        series.read(hourly_xls, "b")
