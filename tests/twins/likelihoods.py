@@ -1,46 +1,55 @@
+"""Gaussian likelihoods from whole covariance matrices, and the statistics that use their fits."""
+
 import numpy as np
 from scipy import linalg, optimize
 
-from tests.twins import regressions
+from tests.twins import regressions, stationarity
 
 
 def ar_covariances(ar, count):
-    """Return autocovariances of an AR with unit shocks, and its impulse responses."""
+    """Return `count` autocovariances of an AR with unit shocks, and as many impulse responses."""
     companion = np.eye(max(len(ar), 1), k=-1)
     companion[0, : len(ar)] = ar
     shock = np.eye(len(companion))[:, :1]
-    state = np.hstack([linalg.solve_discrete_lyapunov(companion, shock @ shock.T)[:, :1], shock])
-    states = state[None]
+    state_covariance = linalg.solve_discrete_lyapunov(companion, shock @ shock.T)
+    # Both sequences are the first entries of companion^h times a start. Each pass doubles them.
+    states = np.hstack([state_covariance[:, :1], shock])[None]
     while len(states) < count:
-        states = np.vstack([states, np.linalg.matrix_power(companion, len(states)) @ states])
+        later = np.linalg.matrix_power(companion, len(states)) @ states
+        states = np.vstack([states, later])
     return states[:count, 0].T
 
 
 def components_covariance(n, ar, trend_sd, cycle_sd, correlation):
     """Return the covariance of n differences of random walk + cycle."""
     cycle, responses = ar_covariances(ar, n + 1)
-    of_cycle = 2 * cycle[:n] - cycle[1:] - np.append(cycle[1], cycle[: n - 1])
-    cross = np.diff(responses, prepend=0)[:n] * trend_sd * cycle_sd * (correlation or 0)
-    cross[0] = 2 * cross[0] + trend_sd**2
-    return linalg.toeplitz(cycle_sd**2 * of_cycle + cross)
+    one_lag_less = np.append(cycle[1], cycle[: n - 1])
+    of_cycle = 2 * cycle[:n] - cycle[1:] - one_lag_less
+    # The walk's step covaries with itself, and with the cycle's changes from then on.
+    of_trend = np.diff(responses, prepend=0)[:n] * trend_sd * cycle_sd * (correlation or 0)
+    of_trend[0] = 2 * of_trend[0] + trend_sd**2
+    return linalg.toeplitz(cycle_sd**2 * of_cycle + of_trend)
 
 
 def arma_covariance(n, ar, ma):
-    weights, of_ar = np.append(1, ma), ar_covariances(ar, n + len(ma))[0]
+    """Return the covariance of n values of an ARMA with unit shocks."""
+    weights = np.append(1, ma)
+    of_ar, _ = ar_covariances(ar, n + len(ma))
     lags = np.arange(n)
-    terms = [
-        a * b * of_ar[abs(lags + i - j)]
-        for i, a in enumerate(weights)
-        for j, b in enumerate(weights)
-    ]
-    return linalg.toeplitz(sum(terms))
+    autocovariances = np.zeros(n)
+    for i, weight_i in enumerate(weights):
+        for j, weight_j in enumerate(weights):
+            autocovariances += weight_i * weight_j * of_ar[abs(lags + i - j)]
+    return linalg.toeplitz(autocovariances)
 
 
 def profile_log_likelihood(x, covariance, with_mean=True):
     """Return the Gaussian log-likelihood with the best mean and scale."""
     factor = np.linalg.cholesky(covariance)
-    x, ones = linalg.solve_triangular(factor, np.column_stack([x, np.ones_like(x)]), lower=True).T
-    e = x - with_mean * ones * (ones @ x) / (ones @ ones)
+    both = np.column_stack([x, np.ones_like(x)])
+    e, ones = linalg.solve_triangular(factor, both, lower=True).T
+    if with_mean:
+        e = e - ones * (ones @ e) / (ones @ ones)
     return -len(x) / 2 * np.log(2 * np.pi * np.e * np.mean(e**2)) - np.log(np.diag(factor)).sum()
 
 
@@ -49,12 +58,13 @@ def best_components_fit(y, starts, rng):
     x = np.diff(y)
 
     def cost(point):
-        first, second, share, correlation = point
-        ar = first * (1 - second), second
+        first_partial, second_partial, trend_share, correlation = point
+        ar = first_partial * (1 - second_partial), second_partial
         try:
-            return -profile_log_likelihood(
-                x, components_covariance(len(x), ar, share, 1 - share, correlation)
+            covariance = components_covariance(
+                len(x), ar, trend_share, 1 - trend_share, correlation
             )
+            return -profile_log_likelihood(x, covariance)
         except np.linalg.LinAlgError:
             return 1e6
 
@@ -64,16 +74,11 @@ def best_components_fit(y, starts, rng):
 
 
 def leybourne_mccabe(y, terms, ar, variance=None):
+    """Return the statistic of the series filtered by `ar`, by default with its own variance."""
     filtered = np.convolve(y, [1, *np.negative(ar)], "valid")
     e = regressions.detrended(filtered, terms)
     return (np.cumsum(e) ** 2).sum() / len(e) ** 2 / (variance or np.mean(e**2))
 
 
 def hobijn_lags(y, terms):
-    e, nobs = regressions.detrended(y, terms), len(y)
-    products = {j: e[j:] @ e[: nobs - j] for j in range(int(nobs ** (2 / 9)) + 1)}
-    s0, s1 = (
-        2 * sum(products.values()) - products[0],
-        2 * sum(j * value for j, value in products.items()),
-    )
-    return min(int(1.1447 * (nobs * (s1 / s0) ** 2) ** (1 / 3)), nobs - 3)
+    return stationarity.automatic_lags(regressions.detrended(y, terms))
