@@ -1,3 +1,5 @@
+"""Simulated processes against their equations, and their innovations against SciPy."""
+
 import math
 
 import numpy as np
@@ -24,10 +26,19 @@ from tests.twins import random_numbers as twin
     ],
 )
 def test_processes_equal_the_twin(process):
-    expected = [twin.series(KEY, i, 30, process) for i in range(20)]
-    tolerance = 2e-5 if process.innovations == "normal" else 1e-11  # 30 float32 normals; float64
     actual = draws(paths.plan(30), process, 20)
+    expected = [twin.series(KEY, replication, 30, process) for replication in range(20)]
+    # A series sums 30 normals, which are float32. Heavy-tailed innovations are float64.
+    tolerance = 2e-5 if process.innovations == "normal" else 1e-11
     np.testing.assert_allclose(actual, expected, rtol=1e-10, atol=tolerance)
+
+
+def test_the_other_series_are_a_gaussian_walk_of_their_own():
+    process = Process(0.5, innovations="student-t", shape=3.5, others_from=10)
+    others = draws(paths.plan(40), process, 5)[:, 10:]
+    steps = [twin.normals(KEY, replication, 30, substream=4) for replication in range(5)]
+    expected = np.cumsum(steps, axis=1)
+    np.testing.assert_allclose(others, expected, rtol=0, atol=2e-5)  # 30 float32 normals
 
 
 @pytest.mark.parametrize(
@@ -41,7 +52,9 @@ def test_processes_equal_the_twin(process):
     ],
 )
 def test_heavy_tailed_innovations_follow_their_laws(innovations, shape, law):
-    sample = draws(paths.plan(10), Process(innovations=innovations, shape=shape), 50_000).ravel()
+    process = Process(innovations=innovations, shape=shape)
+    sample = draws(paths.plan(10), process, 50_000).ravel()
     for x in (-5, -1, 0.3, 2, 4):
-        p = law.cdf(x)
-        assert abs(np.mean(sample <= x) - p) < 4 * math.sqrt(p * (1 - p) / sample.size)
+        probability = law.cdf(x)
+        standard_error = math.sqrt(probability * (1 - probability) / sample.size)
+        assert abs(np.mean(sample <= x) - probability) < 4 * standard_error
