@@ -1,6 +1,11 @@
+import json
+from dataclasses import replace
+
 import numpy as np
 
 import cvgen
+from cvgen.distributions import CATALOGUE
+from cvgen.generation.jobs import group_into_jobs
 from cvgen.table.hdf5 import open_table
 
 NAMES = ["kpss", "zivot-andrews"]
@@ -13,11 +18,38 @@ def generate(path, replications=20_000, **options):
 
 def contents(path):
     """Return the bytes of a finished run's counts and quantiles."""
-    table, held = open_table(path), {}
+    table = open_table(path)
+    stored_bytes = {}
     for name in table.names:
-        held[name] = [cell.curve.values.tobytes() for cell in table.section(name).cells]
+        stored_bytes[name] = [cell.curve.values.tobytes() for cell in table.section(name).cells]
     for file in path.with_name(path.name + ".checkpoint").glob("*.npz"):
-        with np.load(file) as stored:
-            held[file.name] = [stored[name].tobytes() for name in ("done", "gaps", "counts")]
-    assert len(held) > len(table.names)
-    return held
+        with np.load(file) as arrays:
+            stored_bytes[file.name] = [
+                arrays[name].tobytes() for name in ("done", "gaps", "counts")
+            ]
+    assert len(stored_bytes) > len(table.names)
+    return stored_bytes
+
+
+def cell(name, **values):
+    entry = CATALOGUE[name] if isinstance(name, str) else name
+    return entry, entry.resolve(values)
+
+
+def job_of(*cells):
+    (job,) = group_into_jobs(cells)
+    return job
+
+
+def kpss_job(nobs=30):
+    return job_of(cell("kpss", trend="c", nobs=nobs))
+
+
+def users_kpss(fingerprint="3.11:a", outputs=None):
+    """Return an entry that is taken for a user's function, with these outputs on seeded series."""
+    return replace(
+        CATALOGUE["kpss"],
+        name="mine",
+        definition=json.dumps({"name": "mine", "fingerprint": fingerprint}),
+        behaviour=lambda values, to_keep: None if outputs is None else np.array(outputs),
+    )

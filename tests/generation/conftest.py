@@ -1,5 +1,6 @@
 import pytest
 
+from cvgen.generation.checkpoint import Checkpoint
 from tests.generation import contents, generate
 
 
@@ -12,3 +13,11 @@ def expected(tmp_path_factory):
 @pytest.fixture
 def out(tmp_path):
     return tmp_path / "table.h5"
+
+
+@pytest.fixture
+def checkpoint(out):
+    """The empty checkpoint of `out`."""
+    checkpoint = Checkpoint(out)
+    checkpoint.folder.mkdir()
+    return checkpoint
