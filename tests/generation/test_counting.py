@@ -1,17 +1,28 @@
+import logging
 import os
 import random
 import re
 import signal
 import tracemalloc
 import warnings
+from concurrent.futures import Future
+from dataclasses import replace
+from types import SimpleNamespace
+from unittest import mock
 
+import numpy as np
 import pytest
 
 import cvgen
 from cvgen.generation import counting, dependence
 from cvgen.generation.checkpoint import Checkpoint, Tally
+from cvgen.generation.counting import count_all, independent_curves
+from cvgen.laws.curve import PROBABILITIES
+from cvgen.running.workers import Workers
 from cvgen_kernels.backends.cpu import CpuLauncher
-from tests.generation import contents, generate
+from cvgen_kernels.backends.histogram import Counts
+from cvgen_kernels.sampling.groups import INDEPENDENT, Sampler
+from tests.generation import cell, contents, generate, kpss_job
 
 
 @pytest.mark.parametrize(("threads", "effort"), [(2, 5e8), (1, 3e5), (2, 1e6), (3, 7e5)])
@@ -46,18 +57,23 @@ def killed_run(out, delay):
 def test_runs_killed_at_random_moments_resume(tmp_path, expected, monkeypatch):
     monkeypatch.setattr(CpuLauncher, "task_effort", 3e5)
     monkeypatch.setattr(counting, "SAVE_EVERY", 0.0)
-    rng, kills, runs = random.Random(1), 0, 0
+    rng = random.Random(1)
+    kills = runs = 0
     while kills < 20:
-        out, runs, longest = tmp_path / f"{runs}.h5", runs + 1, 0.1
+        out = tmp_path / f"{runs}.h5"
+        runs += 1
+        longest = 0.1
         while killed_run(out, rng.uniform(0.001, longest)):
-            kills, longest = kills + 1, longest * 1.1
+            kills += 1
+            longest *= 1.1
         assert contents(out) == expected
         assert not list(tmp_path.rglob("*.partial"))
 
 
 def test_ctrl_c_keeps_what_was_counted(out, expected, monkeypatch):
     monkeypatch.setattr(CpuLauncher, "task_effort", 3e5)
-    plus, calls = Tally.plus, iter(range(5))
+    plus = Tally.plus
+    calls = iter(range(5))
 
     def interrupted(*arguments):
         if next(calls, None) is None:
@@ -101,3 +117,107 @@ def test_memory_does_not_grow_with_replications(tmp_path, monkeypatch):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] - peaks[1] < 1e6  # the extra draws would take 72 MB
+
+
+def in_one_bin(count):
+    return Counts(np.array([1]), np.array([count]))
+
+
+class RecordingWorkers(Workers):
+    """Two workers that simulate nothing, and keep the tasks that they are given."""
+
+    slots = 2
+    task_effort = 1e12
+
+    def __init__(self, are_cpu_threads=False):
+        self.are_cpu_threads = are_cpu_threads
+        self.tasks = []
+
+    def submit(self, task):
+        self.tasks.append(task)
+        future = Future()
+        future.set_result((in_one_bin(task[4]), "none"))
+        return future
+
+    def spans(self):
+        """Return the first replication and the count of each task."""
+        return [task[3:5] for task in self.tasks]
+
+
+def saved_tally(checkpoint, job, done):
+    checkpoint.save(job.identity, Tally(np.array([[1, 7.0, 2.0]]), done, in_one_bin(done)))
+
+
+def test_only_what_the_checkpoint_lacks_is_counted_and_in_its_own_bins(checkpoint):
+    finished, half_done = kpss_job(30), kpss_job(40)
+    saved_tally(checkpoint, finished, 4096)
+    saved_tally(checkpoint, half_done, 2048)
+    workers = RecordingWorkers()
+    count_all([finished, half_done], 0, 4096, checkpoint, workers, progress=False)
+    assert workers.spans() == [(2048, 1024), (3072, 1024)]
+    assert workers.tasks[0][2].tolist() == [[1, 7.0, 2.0]]
+    assert checkpoint.load(half_done.identity).counts.counts.tolist() == [4096]
+
+
+def test_the_bar_and_the_log_say_how_much_is_left(checkpoint, caplog):
+    jobs = [kpss_job(30), replace(kpss_job(40), divisor=4)]
+    saved_tally(checkpoint, jobs[0], 2048)
+    with (
+        caplog.at_level(logging.INFO, "cvgen"),
+        mock.patch.object(counting, "progress_bar") as progress_bar,
+    ):
+        count_all(jobs, 0, 4096, checkpoint, RecordingWorkers(), progress=True)
+    steps = 2048 * 30 + 1024 * 40
+    updates = progress_bar.return_value.__enter__.return_value.update.call_args_list
+    assert progress_bar.call_args.args[0] == steps
+    assert sum(update.args[0] for update in updates) == steps
+    assert "holds 40% of" in caplog.text
+
+
+def test_only_the_last_jobs_are_spread_over_the_workers(checkpoint):
+    workers = RecordingWorkers()
+    count_all([kpss_job(nobs) for nobs in range(30, 35)], 0, 4096, checkpoint, workers, False)
+    assert workers.spans() == [(0, 4096)] + [(0, 2048), (2048, 2048)] * 4
+
+
+@pytest.mark.parametrize(
+    ("replications", "done", "sampler", "are_cpu_threads", "watched"),
+    [
+        pytest.param(32_768, 0, Sampler(2), True, [True, False], id="a first task just suffices"),
+        pytest.param(32_704, 0, Sampler(2), True, [False, False], id="it is too short"),
+        pytest.param(65_536, 32, Sampler(2), True, [False, False], id="a resumed job"),
+        pytest.param(65_536, 0, INDEPENDENT, True, [False, False], id="independent draws"),
+        pytest.param(65_536, 0, Sampler(2), False, [False, False], id="other workers"),
+    ],
+)
+def test_a_gauge_watches_a_task_that_has_all_its_draws(
+    checkpoint, replications, done, sampler, are_cpu_threads, watched
+):
+    job = replace(kpss_job(), sampler=sampler)
+    saved_tally(checkpoint, job, done)
+    workers = RecordingWorkers(are_cpu_threads)
+    count_all([job], 0, replications, checkpoint, workers, progress=False)
+    assert [len(task) > 5 for task in workers.tasks] == watched
+
+
+def test_an_unfinished_job_is_saved_once_five_seconds_have_passed(monkeypatch):
+    clock = SimpleNamespace(now=100.0)
+    monkeypatch.setattr(counting, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    piece = counting._Piece(job="job", start=Tally(np.zeros(3)), goal=5, replications=1, steps=1)
+
+    def results():
+        for clock.now in (105.0, 105.1, 110.0, 110.2, 110.3):
+            yield piece, in_one_bin(1), "none"
+
+    checkpoint = mock.Mock()
+    counting._merge(results(), checkpoint, lambda steps: None)
+    assert [save.args[1].done for save in checkpoint.save.call_args_list] == [2, 4, 5]
+
+
+def test_independent_curves_are_those_of_simulate_in_the_order_asked():
+    sizes = [40, 30]
+    curves = independent_curves([cell("kpss", nobs=nobs) for nobs in sizes], 9, 2000, False)
+    for nobs, curve in zip(sizes, curves, strict=True):
+        draws = np.log(cvgen.simulate("kpss", 2000, seed=9, nobs=nobs))
+        expected = np.quantile(draws, PROBABILITIES[12:25], method="inverted_cdf")
+        np.testing.assert_allclose(curve.values[12:25], expected, atol=2**-9)  # a bin's width

@@ -1,9 +1,18 @@
+import itertools
+import json
+import logging
+from dataclasses import replace
+from unittest import mock
+
 import pytest
 
 import cvgen
 from cvgen.distributions.grid import grid_cells, run_cells
+from cvgen.generation import generate as generating
+from cvgen.generation.checkpoint import Checkpoint
+from cvgen.generation.generate import checked_replications
 from cvgen.table.hdf5 import open_table
-from tests.generation import contents, generate
+from tests.generation import cell, contents, generate, job_of, kpss_job
 
 
 def test_a_cell_does_not_depend_on_the_others(out, expected):
@@ -12,14 +21,14 @@ def test_a_cell_does_not_depend_on_the_others(out, expected):
 
 
 @pytest.mark.parametrize(
-    ("name", "given", "varied", "held"),
+    ("name", "given", "varied", "kept"),
     [
         ("zivot-andrews", {"nobs": 10, "model": "A"}, "trim", [0.2, 0.3, 0.4]),
         ("kpss", {"lags": 90, "trend": "c"}, "nobs", [100, 160, 300]),
     ],
 )
-def test_a_presets_values_that_do_not_fit_the_users_are_left_out(name, given, varied, held):
-    assert [values[varied] for _, values in grid_cells(name, None, given)] == held
+def test_a_presets_values_that_do_not_fit_the_users_are_left_out(name, given, varied, kept):
+    assert [values[varied] for _, values in grid_cells(name, None, given)] == kept
 
 
 def test_a_grid_file_gives_each_distribution_its_own_cells(out, tmp_path):
@@ -32,12 +41,8 @@ def test_a_grid_file_gives_each_distribution_its_own_cells(out, tmp_path):
     table = cvgen.distribution("kpss", method="table", tables=out, nobs=40, trend="ct", lags=4)
     exact = cvgen.critical_value("kpss", 0.05, nobs=40, trend="ct", lags=4)
     assert abs(table.critical_value(0.05) - exact) < 4 * table.critical_value_se(0.05)
-    assert (
-        cvgen.pvalue(
-            "perron", -3.0, tables=out, nobs=40, model="B", break_fraction=0.5, ar=(0.3, 0.1)
-        )
-        > 0
-    )
+    design = {"nobs": 40, "model": "B", "break_fraction": 0.5, "ar": (0.3, 0.1)}
+    assert cvgen.pvalue("perron", -3.0, tables=out, **design) > 0
     with pytest.raises(cvgen.NotCoveredError, match="nobs = 40"):
         cvgen.pvalue("kpss", 0.1, method="table", tables=out, nobs=41, trend="ct")
 
@@ -62,7 +67,7 @@ def test_a_bad_grid_is_refused_before_anything_is_written(out, options, message)
 
 
 def test_the_papers_preset_is_the_part_of_quick_that_they_cover(tmp_path):
-    cells = [one for held in run_cells(None, None, {}, "papers").values() for one in held]
+    cells = list(itertools.chain(*run_cells(None, None, {}, "papers").values()))
     assert {entry.name for entry, _ in cells} == {
         *("kpss", "kpss-unit-root", "davis-dunsmuir", "stock", "zivot-andrews", "perron"),
         *("drift-r2", "drift-break-t", "drift-r2-sup", "drift-break-t-sup"),
@@ -70,3 +75,112 @@ def test_the_papers_preset_is_the_part_of_quick_that_they_cover(tmp_path):
     assert not any(entry.has_lags(values) for entry, values in cells)
     table = cvgen.generate("perron", tmp_path / "papers.h5", preset="papers", replications=1000)
     assert len(open_table(table).section("perron").cells) == len(grid_cells("perron", None, {}))
+
+
+@pytest.mark.parametrize(
+    ("preset", "given", "replications"),
+    [
+        ("quick", None, 200_000),
+        ("reference", None, 30_000_000),
+        ("reference", 1000, 1000),
+        ("quick", 2**62, 2**62),
+    ],
+)
+def test_replications_are_the_presets_unless_given(preset, given, replications):
+    assert checked_replications(preset, given) == replications
+
+
+@pytest.mark.parametrize("replications", [999, 2**62 + 1])
+def test_replications_have_limits(replications):
+    with pytest.raises(cvgen.ParameterError, match="replications="):
+        checked_replications("quick", replications)
+
+
+def test_a_cell_records_how_it_was_made(out):
+    grid = {"kpss": {"nobs": 30, "trend": "c"}}
+    cvgen.generate(None, out, grid=grid, replications=2000)
+    (kpss,) = open_table(out).section("kpss").cells
+    assert kpss.stream == "kpss/30"
+    assert kpss.sampler == kpss_job().sampler
+    assert kpss.provenance["seed"] == 0
+    assert kpss.provenance["replications"] == 2000
+    assert kpss.provenance["backend"] == "cpu"
+    assert kpss.provenance["sampler"].startswith("groups")
+    assert kpss.provenance["command"] == (
+        "cvgen generate kpss --out table.h5 --preset quick --replications 2000 --seed 0 "
+        f"--grid '{json.dumps(grid)}'"
+    )
+
+
+def test_a_table_of_independent_draws_says_so(out):
+    cvgen.generate("kpss", out, nobs=30, trend="c", ar=0.5, replications=1000)
+    assert open_table(out).section("kpss").provenance["sampler"] == "independent"
+
+
+def test_the_log_says_what_was_written_or_replaced(out, caplog):
+    with caplog.at_level(logging.INFO, "cvgen"):
+        generate(out, 1000)
+        assert caplog.messages[-1] == f"Wrote {out}: 6 cells of 1,000 replications."
+        generate(out, 2000)
+        assert caplog.messages[-1] == f"Replaced {out}: 6 cells of 2,000 replications."
+
+
+def test_cells_with_fewer_replications_are_counted_apart():
+    searches = job_of(
+        *(cell("zivot-andrews", model="A", nobs=30, trim=trim) for trim in (0.1, 0.2))
+    )
+    text = generating._size_text([kpss_job(), replace(searches, divisor=30)], 5000)
+    assert text == "1 cell of 5,000 replications, and 2 of fewer"
+
+
+@pytest.mark.parametrize(
+    ("preset", "marks"), [("quick", []), ("reference", []), ("papers", ["papers"])]
+)
+def test_a_request_tells_presets_apart_only_if_their_cells_differ(out, preset, marks):
+    cvgen.generate("kpss", out, preset=preset, nobs=30, replications=1000)
+    assert json.loads(Checkpoint(out).record()["request"]) == [["kpss"], {}, {"nobs": 30}, *marks]
+
+
+@pytest.mark.parametrize(
+    ("names", "grid", "named"),
+    [("kpss", None, True), (None, {"kpss": {}}, True), (None, None, False)],
+)
+def test_distributions_are_named_by_the_call_or_by_its_grid(out, names, grid, named):
+    with mock.patch.multiple(generating, run_cells=mock.DEFAULT, plan_run=mock.DEFAULT) as mocks:
+        generating._planned(names, grid, {}, "quick", 0, out)
+    assert mocks["plan_run"].call_args.args[-1] is named
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"client": "a client", "threads": 2}, "threads=2"),
+        ({"client": "a client", "devices": [0]}, "devices="),
+        ({"client": "a client", "scheduler": "an address"}, "when a client is given"),
+    ],
+)
+def test_options_that_a_cluster_would_ignore_are_refused(out, options, message):
+    with (
+        mock.patch("cvgen.running.cluster.cluster_workers", side_effect=AssertionError),
+        pytest.raises(cvgen.ParameterError, match=message),
+    ):
+        generate(out, **options)
+
+
+def test_the_output_must_be_a_path():
+    with pytest.raises(cvgen.ParameterError, match="a path"):
+        generate(3)
+
+
+def test_a_replication_that_would_take_too_long_is_refused_at_once(out):
+    with (
+        mock.patch("cvgen.catalogue.entry.MOST_EFFORT_EACH", 1),
+        pytest.raises(cvgen.ParameterError, match="limit on work"),
+    ):
+        generate(out)
+
+
+def test_by_default_another_runs_table_is_not_overwritten(out):
+    generate(out, 1000)
+    with pytest.raises(cvgen.OutputError, match="--overwrite"):
+        generate(out, 1000, seed=4)
