@@ -118,15 +118,17 @@ def _sure_excess(law: StepLaw, other: StepLaw, points: Floats) -> float:
     """Return the most by which one cdf is sure to exceed another, wherever in its bin a draw is."""
     at_least = 1 - law.pvalue(points, upper=True)
     other_at_most = other.tail(points, upper=False)
-    return float((at_least - other_at_most).max())
+    return float((at_least - other_at_most).max(initial=0.0))
 
 
 def _steps_row(source: str, name: str, steps: Floats, trusted: Floats) -> Row:
     """Compare two discrete distributions by Kolmogorov and Smirnov's distance."""
     ours = StepLaw(steps)
     theirs = StepLaw(trusted)
-    edges = np.append(steps[:2], trusted[:2])
-    gap = max(_sure_excess(ours, theirs, edges), _sure_excess(theirs, ours, edges), 0.0)
+    # Only between the bins are both cdfs known exactly, so the points lie halfway between edges.
+    edges = np.unique(np.append(steps[:2], trusted[:2]))
+    points = (edges[:-1] + edges[1:]) / 2
+    gap = max(_sure_excess(ours, theirs, points), _sure_excess(theirs, ours, points))
     error = math.sqrt(0.25 / ours.size + 0.25 / theirs.size)  # p (1 - p) is at most 0.25
     return compared(source, f"{name} gap in the cdf", 0.0, gap, ERRORS_ALLOWED * error)
 

@@ -121,6 +121,21 @@ def coin(zeros, ones):
     return logistic(steps=np.array([[0.0, 1.0], [0.01, 1.01], [zeros, ones]]))
 
 
+@pytest.mark.parametrize(("zeros", "gap"), [(5000, 0.0), (6000, 0.1), (3000, 0.2)])
+def test_discrete_distributions_are_compared_by_the_gap_in_their_cdfs(zeros, gap):
+    (row,) = rows_against(coin(zeros, 10_000 - zeros), coin(20_000, 20_000))
+    assert row.computed == pytest.approx(gap, abs=1e-4)  # a p-value counts one draw more
+    assert row.computed >= 0
+    assert row.expected == 0
+    assert row.allowed == pytest.approx(6.5 * 0.5 * math.sqrt(1 / 10_000 + 1 / 40_000))
+
+
+def test_an_atom_that_rounding_puts_in_the_next_bin_is_no_gap():
+    next_bins = logistic(steps=np.array([[-0.01, 1.01], [0.0, 1.02], [5000, 5000]]))
+    (row,) = rows_against(next_bins, coin(5000, 5000))
+    assert row.computed == 0
+
+
 def test_a_discrete_distribution_and_a_smooth_one_are_compared_by_their_quantiles():
     (row,) = rows_against(coin(10, 10), logistic())
     assert "cdf=" in row.value
