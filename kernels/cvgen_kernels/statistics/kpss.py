@@ -1,8 +1,12 @@
 """The KPSS statistic (Kwiatkowski, Phillips, Schmidt and Shin, 1992, eq. 13 and 17).
 
-With partial sums S of the residuals, it is sum S^2 / (T^2 s^2). For Bartlett weights,
-T (lags + 1) s^2 is the sum of squared moving sums S[t] - S[t - lags - 1], the residuals being
-padded with zeros at both ends. So any number of lags costs O(T).
+With residuals e from a polynomial trend, their partial sums S, and L lags,
+
+    statistic = sum S[t]^2 / (T^2 s^2),
+    T s^2 = sum e[t]^2 + 2 sum over j = 1..L of (1 - j / (L + 1)) sum e[t] e[t-j].
+
+For these Bartlett weights, T (L + 1) s^2 is the sum of squared moving sums S[t] - S[t - L - 1], the
+residuals being padded with zeros at both ends. So any number of lags costs O(T).
 """
 
 from collections.abc import Sequence
@@ -11,7 +15,7 @@ from typing import NamedTuple
 from cvgen_kernels.algebra.trends import Trend, basis, detrend, fit_trend
 from cvgen_kernels.language.lanes import Output, Real, Table, portable, spread
 from cvgen_kernels.plan import Plan
-from cvgen_kernels.sampling.groups import table_sampler
+from cvgen_kernels.sampling.groups import Sampler, table_sampler
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 
@@ -20,7 +24,10 @@ def partial_sum_squares(
     sample: Sample, nobs: int, trend: Trend, basis: Table, terms: int
 ) -> tuple[Real, Real]:
     """Return the sums of squares of the residuals' partial sums and of the residuals."""
-    partial, partial_squares, squares, cursor = spread(0.0), spread(0.0), spread(0.0), rewind()
+    partial = spread(0.0)
+    partial_squares = spread(0.0)
+    squares = spread(0.0)
+    cursor = rewind()
     for t in range(nobs):
         y, cursor = observe(sample, t, cursor)
         residual = detrend(y, trend, basis, terms, t)
@@ -33,7 +40,10 @@ def partial_sum_squares(
 @portable
 def bartlett(sample: Sample, nobs: int, trend: Trend, basis: Table, terms: int, lags: int) -> Real:
     """Return T s^2, reading the series at both ends of the moving window."""
-    window, squares, ahead, behind = spread(0.0), spread(0.0), rewind(), rewind()
+    window = spread(0.0)
+    squares = spread(0.0)
+    ahead = rewind()
+    behind = rewind()
     for t in range(nobs + lags):
         if t < nobs:
             y, ahead = observe(sample, t, ahead)
@@ -68,6 +78,15 @@ def kpss(sample: Sample, nobs: int, state: Kpss) -> None:
     state.statistic[0] = partial_squares / squares * (spread(state.scale) / nobs)
 
 
+def _sampler(nobs: int, terms: int, lags: int, integrated: bool) -> Sampler:
+    # With lags near T, or a high order of trend in a walk, the statistic cancels too much for
+    # single precision.
+    single = 20 <= nobs <= 5000 and terms <= 3 and lags <= nobs // 4
+    # Draws that share their normals are more alike in a walk, and with every further lag.
+    dependence = 1.8 if integrated else 0.5 + lags / 2
+    return table_sampler(nobs, dependence=dependence, cost=0.2, single=single)
+
+
 def plan(
     nobs: int, terms: int, lags: int, integrated: bool, continuous: bool, outputs: Sequence[object]
 ) -> Plan:
@@ -76,9 +95,13 @@ def plan(
     `continuous` is for white noise that stands in for the limit. It takes s^2 = 1, since estimating
     it is what moves the distribution by O(1/T).
     """
-    scale = 1 / nobs if integrated else 1.0
-    state = Kpss(terms, basis(nobs, terms), lags, continuous, scale, statistic=1)
-    # With lags near T, or a high order of trend in a walk, the statistic cancels too much.
-    single = 20 <= nobs <= 5000 and terms <= 3 and lags <= nobs // 4
-    sampler = table_sampler(nobs, 1.8 if integrated else 0.5 + lags / 2, 0.2, single)
-    return Plan(kpss, nobs, state, 1 if lags else 0.5, sampler)
+    state = Kpss(
+        terms=terms,
+        basis=basis(nobs, terms),
+        lags=lags,
+        known_variance=continuous,
+        scale=1 / nobs if integrated else 1.0,
+        statistic=1,
+    )
+    effort = 1 if lags else 0.5  # lags take two more readings of the series
+    return Plan(kpss, nobs, state, effort=effort, sampler=_sampler(nobs, terms, lags, integrated))
