@@ -1,13 +1,25 @@
 """Unit-root statistics after GLS detrending.
 
 They are the t and the point-optimal P_T of Elliott, Rothenberg and Stock (1996), and the M
-statistics of Ng and Perron (2001). A rule chooses its lags on the series detrended by OLS (Perron
-and Qu, 2007).
+statistics of Ng and Perron (2001). The trend is fitted to the quasi-differences y[t] - a y[t-1],
+with a = 1 - c / T, and u is the series less that trend. The t is that of b[0] in
+
+    du[t] = b[0] u[t-1] + sum over j = 1..k of b[j] du[t-j] + e[t].
+
+On its n rows, the long-run variance is s^2 = RSS / (n (1 - b[1] - ... - b[k])^2). With
+kappa = sum u[t-1]^2 / T^2 and end = u[T-1]^2 / T,
+
+    MZa = (end - s^2) / (2 kappa),    MSB = sqrt(kappa / s^2),    MZt = MZa MSB,
+    MPT = (c^2 kappa + c end) / s^2, with (c + 1) end around a linear trend,
+    P_T = (S(a) - a S(1)) / s^2, where S(a) is the RSS of the quasi-differences.
+
+Here c is positive: it is minus the papers' c-bar. A rule chooses its lags on the series detrended
+by OLS (Perron and Qu, 2007).
 """
 
 import functools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,26 +61,30 @@ LOCAL_ROOTS = {1: 7.0, 2: 13.5}
 
 
 class Gls(NamedTuple):
-    """`weights` give the GLS coefficients on `basis`. `by_ols` is filled only if `ruled`."""
+    """The regressions on the series detrended by GLS and, if some option is `ruled`, by OLS."""
 
     terms: int
-    local_root: float
+    local_root: float  # c
     basis: Table
-    weights: Table
+    weights: Table  # on the series, which give its GLS coefficients on the basis
     by_gls: Regression
     ruled: bool
     by_ols: Regression
     most: int
-    values: Work
+    values: Work  # each of `STATISTICS`, for the order in hand
     options: Options
 
 
 @portable
 def _store(sample: Sample, nobs: int, state: Gls) -> None:
-    series, trend, cursor = state.by_gls.series, no_trend(), rewind()
+    """Store the detrended series, and their cross-products with the most lags."""
+    series = state.by_gls.series
+    trend = no_trend()
+    cursor = rewind()
     for t in range(nobs):
         y, cursor = observe(sample, t, cursor)
-        series[t], trend = y, accumulate(trend, y, state.weights, state.terms, t)
+        trend = accumulate(trend, y, state.weights, state.terms, t)
+        series[t] = y
     for t in range(nobs):
         series[t] = detrend(series[t], trend, state.basis, state.terms, t)
     if state.ruled:
@@ -83,17 +99,38 @@ def _store(sample: Sample, nobs: int, state: Gls) -> None:
 def write_scaled(
     series: Rows, nobs: int, terms: int, c: float, squares: Real, variance: Real, out: Rows
 ) -> None:
-    """Write the statistics of a detrended series that divide by its long-run variance.
+    """Write all of `STATISTICS` but t, given u and its long-run `variance` s^2.
 
-    `squares` leaves out the last value. S(a) - a S(1) is written as a sum that does not cancel.
+    `squares` is the sum of u^2 without the last value.
     """
-    first, last = series[0], series[nobs - 1]
-    kappa, end, root = squares / (1.0 * nobs * nobs), last * last / nobs, 1.0 - c / nobs
+    first = series[0]
+    last = series[nobs - 1]
+    kappa = squares / (1.0 * nobs * nobs)
+    end = last * last / nobs
+    root = 1.0 - c / nobs
+    # S(a) - a S(1) as a sum of positive terms, which cannot cancel. `rise` is what a drift explains
+    # of the differences, and is 0 with a constant alone.
     rise = (terms - 1.0) / (nobs - 1.0) * (last - first) * (last - first)
     out[_POINT_OPTIMAL] = (c * c * kappa + c * end + root * (first * first + rise)) / variance
-    out[_MZA], out[_MSB] = (end - variance) / (2.0 * kappa), sqrt(kappa / variance)
+    out[_MZA] = (end - variance) / (2.0 * kappa)
+    out[_MSB] = sqrt(kappa / variance)
     out[_MZT] = out[_MZA] * out[_MSB]
     out[_MPT] = (c * c * kappa + (c + terms - 1.0) * end) / variance
+
+
+@portable
+def _fit_order(state: Gls, nobs: int, lags: int, squares: Real) -> None:
+    """Write every statistic with so many lags to `values`."""
+    fit = state.by_gls
+    width = lags + 2
+    rows = nobs - 1 - lags
+    start_fit(fit, width)
+    state.values[_T] = t_from(level_square(fit, width, no_dummies()), rows - lags - 1)
+    whiten_sum(fit, 0, lags, width)
+    lag_sum = dot(fit.row, onward(fit.factor, packed(width - 1, 0)), width - 1)  # b[1] + ... + b[k]
+    remainder = spread(1.0) - lag_sum
+    variance = residual_squares(fit, width, no_dummies()) / (rows * remainder * remainder)
+    write_scaled(fit.series, nobs, state.terms, state.local_root, squares, variance, state.values)
 
 
 @portable
@@ -101,6 +138,7 @@ def gls(sample: Sample, nobs: int, state: Gls) -> None:
     """Write each output's statistic."""
     _store(sample, nobs, state)
     fit = state.by_gls
+    # The sum of u[t-1]^2 over the regression's rows, and over the rows that its lags use up.
     squares = fit.products[packed(1, 1)] + dot(fit.series, fit.series, state.most)
     for lags in range(state.most, -1, -1):
         if lags < state.most:
@@ -108,45 +146,48 @@ def gls(sample: Sample, nobs: int, state: Gls) -> None:
             if state.ruled:
                 drop_to(state.by_ols, lags)
         if is_chosen(state.options, i64(0), state.by_ols, nobs, lags):
-            width, rows = lags + 2, nobs - 1 - lags
-            start_fit(fit, width)
-            state.values[_T] = t_from(level_square(fit, width, no_dummies()), rows - lags - 1)
-            whiten_sum(fit, 0, lags, width)
-            left = spread(1.0) - dot(fit.row, onward(fit.factor, packed(width - 1, 0)), width - 1)
-            variance = residual_squares(fit, width, no_dummies()) / (rows * left * left)
-            write_scaled(
-                fit.series, nobs, state.terms, state.local_root, squares, variance, state.values
-            )
+            _fit_order(state, nobs, lags, squares)
             record(state.options, 0, lags, state.values)
+
+
+def _quasi_differences(columns: Floats, root: float) -> Floats:
+    """Return Q times the columns: each row less `root` times the row before, if there is one."""
+    return columns - root * np.pad(columns[:-1], ((1, 0), (0, 0)))
 
 
 @functools.lru_cache(maxsize=4)
 def trend_weights(nobs: int, terms: int) -> tuple[Floats, Floats]:
     """Return the trend's basis, and the weights on a series that give its GLS coefficients."""
-    columns, root = basis(nobs, terms).reshape(nobs, -1), 1 - LOCAL_ROOTS[terms] / nobs
-
-    def quasi_differences(values: Any) -> Any:
-        return values - root * np.pad(values[:-1], ((1, 0), (0, 0)))
-
-    return columns, quasi_differences(np.linalg.pinv(quasi_differences(columns)).T[::-1])[::-1]
+    columns = basis(nobs, terms).reshape(nobs, -1)
+    root = 1 - LOCAL_ROOTS[terms] / nobs
+    # For the basis X, the coefficients are pinv(Q X) Q y. Q' is Q with time reversed.
+    on_differences = np.linalg.pinv(_quasi_differences(columns, root)).T
+    weights = _quasi_differences(on_differences[::-1], root)[::-1]
+    return columns, weights
 
 
 def plan(nobs: int, terms: int, outputs: Sequence[tuple[str, Lags]]) -> Plan:
     """Plan one output for each statistic and lag option, around a constant or a linear trend."""
-    each = [lags for _, lags in outputs]
-    most, ruled = max(lags.most for lags in each), any(lags.rule for lags in each)
+    lag_options = [lags for _, lags in outputs]
+    most = max(lags.most for lags in lag_options)
+    ruled = any(lags.rule for lags in lag_options)
+    columns, weights = trend_weights(nobs, terms)
     state = Gls(
-        terms,
-        LOCAL_ROOTS[terms],
-        *trend_weights(nobs, terms),
-        regression(nobs, 0, most),
-        ruled,
-        regression(nobs if ruled else 1, 0, most),
-        most,
-        len(STATISTICS),
-        options(nobs, [(0, STATISTICS.index(name), lags) for name, lags in outputs]),
+        terms=terms,
+        local_root=LOCAL_ROOTS[terms],
+        basis=columns,
+        weights=weights,
+        by_gls=regression(nobs, 0, most),
+        ruled=ruled,
+        by_ols=regression(nobs if ruled else 1, 0, most),
+        most=most,
+        values=len(STATISTICS),
+        options=options(nobs, [(0, STATISTICS.index(name), lags) for name, lags in outputs]),
     )
-    width, orders = orders_effort(each, 0)
-    effort = (1 + ruled) * width / 2 + orders * width**3 / 20 / nobs
+    # Each regression's cross-products take O(width) a date, and each order a factor of O(width^3).
+    width, orders = orders_effort(lag_options, 0)
+    regressions = 2 if ruled else 1
+    effort = regressions * width / 2 + orders * width**3 / 20 / nobs
+    # The sampler may not depend on the outputs, so its cost is that of no lags.
     sampler = table_sampler(nobs, dependence=3.0, cost=1.0, single=False)
-    return Plan(gls, nobs, state, effort, sampler, coarse=True)
+    return Plan(gls, nobs, state, effort=effort, sampler=sampler, coarse=True)

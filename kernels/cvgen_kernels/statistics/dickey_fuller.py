@@ -1,4 +1,7 @@
-"""The Dickey-Fuller t with no lags."""
+"""The Dickey-Fuller t with no lags: that of a in dy[t] = trend + a y[t-1] + e[t].
+
+With r the correlation of y[t-1] and dy[t] net of the trend, t = r sqrt(freedom / (1 - r^2)).
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -28,19 +31,24 @@ class DickeyFuller(NamedTuple):
 @portable
 def dickey_fuller(sample: Sample, nobs: int, state: DickeyFuller) -> None:
     """Write the t statistic; accurate to about 1e-11."""
-    if SINGLE and state.terms <= 2:
+    if SINGLE and state.terms <= 2:  # fewer sums, at a loss of accuracy that tables can bear
         _, _, moments = linear_regression_sums(sample, nobs, state.basis, state.step)
     else:
         _, _, moments = regression_sums(sample, nobs, state.basis, state.terms)
-    state.statistic[0] = t_ratio(signed_square(moments), nobs - 2 - state.terms)
+    freedom = nobs - 2 - state.terms  # T - 1 rows, less the trend and the level
+    state.statistic[0] = t_ratio(signed_square(moments), freedom)
 
 
 def plan(nobs: int, terms: int, outputs: Sequence[object]) -> Plan:
     """Plan the statistic with `terms` trend regressors."""
     state = DickeyFuller(
-        terms, basis(nobs - 1, terms), linear_step(nobs - 1) * (terms == 2), statistic=1
+        terms=terms,
+        basis=basis(nobs - 1, terms),
+        step=linear_step(nobs - 1) if terms == 2 else 0.0,
+        statistic=1,
     )
-    sampler = table_sampler(
-        nobs, dependence=1.1, cost=0.3, single=20 <= nobs <= 5000 and terms <= 3
-    )
-    return Plan(dickey_fuller, nobs, state, 0.6, sampler)
+    # One pass of a few sums costs less than its normals, so tables share them. Net of a trend above
+    # the quadratic, too little is left of a walk's sums for single precision.
+    single = 20 <= nobs <= 5000 and terms <= 3
+    sampler = table_sampler(nobs, dependence=1.1, cost=0.3, single=single)
+    return Plan(dickey_fuller, nobs, state, effort=0.6, sampler=sampler)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cvgen_kernels.algebra.systems import sample_length
-from cvgen_kernels.language.lanes import Output, portable, spread
+from cvgen_kernels.language.lanes import Output, portable
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
@@ -20,19 +20,22 @@ class Handed(NamedTuple):
 @portable
 def handed(sample: Sample, nobs: int, state: Handed) -> None:
     """Write the series of a sample that is laid out as in `algebra.systems`."""
-    cursor, origin = rewind(), spread(0.0)
+    cursor = rewind()
     for t in range(state.nobs):
-        state.values[t * state.number], cursor = observe(sample, t, cursor)
+        y, cursor = observe(sample, t, cursor)
+        state.values[t * state.number] = y
     for series in range(1, state.number):
         start = series * (state.nobs + 1)
         origin, cursor = observe(sample, start - 1, cursor)
         for t in range(state.nobs):
             y, cursor = observe(sample, start + t, cursor)
             state.values[t * state.number + series] = y - origin
-            if not state.walks:
+            if not state.walks:  # a step is measured from the value before it
                 origin = y
 
 
 def plan(nobs: int, number: int, walks: bool) -> Plan:
-    """Plan the series."""
-    return Plan(handed, sample_length(nobs, number), Handed(nobs, number, walks, nobs * number), 0)
+    """Plan `number` series of `nobs` values, where all but the first are `walks` or white noise."""
+    state = Handed(nobs=nobs, number=number, walks=walks, values=nobs * number)
+    # The kernel only copies, and `Plan` already charges for each output.
+    return Plan(handed, sample_length(nobs, number), state, effort=0)

@@ -1,7 +1,11 @@
 """The statistics of Phillips and Perron (1988), with Bartlett weights, for any numbers of lags.
 
-With the moments of the Dickey-Fuller regression on n rows, and W = n times the long-run variance of
-its residuals, both subtract (W - RSS) / 2 from the product of level and change.
+The regression of dy[t] on k trend terms and y[t-1] has n = T - 1 rows. Net of the trend, let
+levels = sum y[t-1]^2 and cross = sum y[t-1] dy[t]. With W = n times the long-run variance of the
+residuals, and bias = (W - RSS) / 2,
+
+    Z_rho = n (cross - bias) / levels,
+    Z_t = (cross sqrt(n - 1 - k) - bias sqrt(n)) / sqrt(W levels).
 """
 
 from collections.abc import Sequence
@@ -13,6 +17,7 @@ from cvgen_kernels.algebra.trends import basis
 from cvgen_kernels.language.lanes import (
     Integers,
     Output,
+    Rows,
     Table,
     Work,
     onward,
@@ -28,13 +33,13 @@ STATISTICS = ("t", "rho")
 
 
 class PhillipsPerron(NamedTuple):
-    """`basis` is over the regression's rows, and `long_run` has W for each number of lags."""
+    """The regression, and `number` outputs, each with its statistic and lags."""
 
     series: System
     terms: int
-    basis: Table
+    basis: Table  # over the regression's rows
     most: int
-    long_run: Work
+    long_run: Work  # W for 0 to `most` lags; with none it is the RSS
     number: int
     is_rho: Integers
     lags: Integers
@@ -42,46 +47,61 @@ class PhillipsPerron(NamedTuple):
 
 
 @portable
+def _store_long_runs(residuals: Rows, rows: int, state: PhillipsPerron) -> None:
+    """Store each W. With L lags it is the mean of the unweighted sums with 0, 1, ..., L lags."""
+    unweighted = spread(0.0)
+    total = spread(0.0)
+    for lag in range(state.most + 1):
+        sides = 2.0 if lag else 1.0
+        unweighted += sides * dot(residuals, onward(residuals, lag), rows - lag)
+        total += unweighted
+        state.long_run[lag] = total / (lag + 1.0)
+
+
+@portable
 def phillips_perron(sample: Sample, nobs: int, state: PhillipsPerron) -> None:
     """Write each output's statistic; accurate to about 1e-11."""
-    rows, level, change = nobs - 1, state.series.values, onward(state.series.values, nobs)
+    rows = nobs - 1
+    level = state.series.values
+    change = onward(state.series.values, nobs)
     store_system(sample, state.series)
     store_changes(state.series)
     remove_trend(level, rows, state.basis, state.terms)
     remove_trend(change, rows, state.basis, state.terms)
-    levels, cross = dot(level, level, rows), dot(level, change, rows)
-    slope, plain, weighted = cross / levels, spread(0.0), spread(0.0)
-    for t in range(rows):
+    levels = dot(level, level, rows)
+    cross = dot(level, change, rows)
+    slope = cross / levels
+    for t in range(rows):  # the residuals take the changes' place
         change[t] -= slope * level[t]
-    for lag in range(state.most + 1):  # Bartlett's weights average the truncated sums
-        plain += (2.0 if lag else 1.0) * dot(change, onward(change, lag), rows - lag)
-        weighted += plain
-        state.long_run[lag] = weighted / (lag + 1.0)
+    _store_long_runs(change, rows, state)
     for output in range(state.number):
         long_run = state.long_run[state.lags[output]]
         bias = 0.5 * (long_run - state.long_run[0])
         if state.is_rho[output]:
             state.statistics[output] = rows * (cross - bias) / levels
         else:
-            effect = cross * sqrt(spread(rows - 1.0 - state.terms)) - bias * sqrt(
-                spread(1.0 * rows)
-            )
+            root_freedom = sqrt(spread(rows - 1.0 - state.terms))
+            root_rows = sqrt(spread(1.0 * rows))
+            effect = cross * root_freedom - bias * root_rows
             state.statistics[output] = effect / sqrt(long_run * levels)
 
 
 def plan(nobs: int, terms: int, outputs: Sequence[tuple[str, int]]) -> Plan:
     """Plan one output for each statistic and number of lags."""
-    statistics, lags = zip(*outputs, strict=True)
+    names, lags = zip(*outputs, strict=True)
+    most = max(lags)
     state = PhillipsPerron(
-        system(nobs, 1, 0, nobs),
-        terms,
-        basis(nobs - 1, terms),
-        max(lags),
-        max(lags) + 1,
-        len(outputs),
-        list(map(STATISTICS.index, statistics)),
-        lags,
+        series=system(nobs, 1, 0, nobs),
+        terms=terms,
+        basis=basis(nobs - 1, terms),
+        most=most,
+        long_run=most + 1,
+        number=len(outputs),
+        is_rho=[STATISTICS.index(name) for name in names],
+        lags=lags,
         statistics=len(outputs),
     )
+    effort = 1.5 + most / 6  # the regression, and one product a date for each lag
+    # The sampler may not depend on the outputs, so its cost is that of the regression alone.
     sampler = table_sampler(nobs, dependence=2.0, cost=1.5, single=False)
-    return Plan(phillips_perron, nobs, state, 1.5 + max(lags) / 6, sampler, coarse=True)
+    return Plan(phillips_perron, nobs, state, effort=effort, sampler=sampler, coarse=True)

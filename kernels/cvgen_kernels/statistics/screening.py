@@ -1,4 +1,9 @@
-"""What must be known of a user's series before a kernel of cross-products may test it."""
+"""A rule's choice of lags for a user's series, and whether its regression is well conditioned.
+
+Kernels fit from cross-products, which lose digits when regressors are nearly collinear. The
+"strain" measures that. It is the sum, over the columns of the Dickey-Fuller regression, of a
+column's sum of squares divided by its RSS on the columns before it.
+"""
 
 from typing import NamedTuple
 
@@ -16,7 +21,7 @@ from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 
 class Screening(NamedTuple):
-    """`lags` is the choice. `strain` sums each column's squares over what earlier ones leave."""
+    """The regression with the `most` lags, the `lags` that the option chose, and the strain."""
 
     regression: Regression
     most: int
@@ -27,22 +32,32 @@ class Screening(NamedTuple):
 
 @portable
 def screening(sample: Sample, nobs: int, state: Screening) -> None:
-    """Write both for the Dickey-Fuller regression with the most lags. The series has no trend."""
-    fit, cursor, strain = state.regression, rewind(), spread(0.0)
+    """Write the chosen lags and the strain of a series whose trend is already removed."""
+    fit = state.regression
+    cursor = rewind()
     for t in range(nobs):
-        fit.series[t], cursor = observe(sample, t, cursor)
+        y, cursor = observe(sample, t, cursor)
+        fit.series[t] = y
     cross_products(fit, nobs, state.most)
-    is_chosen(state.options, i64(0), fit, nobs, state.most)
+    is_chosen(state.options, i64(0), fit, nobs, state.most)  # leaves the choice in `chosen`
     width = fit.terms + state.most + 2
     factorise(fit, width, i64(0))
-    for i in range(width):
-        strain += fit.products[packed(i, i)] * fit.factor[packed(i, i)] * fit.factor[packed(i, i)]
-    state.lags[0], state.strain[0] = state.options.chosen[0], strain
+    strain = spread(0.0)
+    for column in range(width):
+        diagonal = packed(column, column)  # where the factor has 1 / sqrt(RSS)
+        strain += fit.products[diagonal] * fit.factor[diagonal] * fit.factor[diagonal]
+    state.lags[0] = state.options.chosen[0]
+    state.strain[0] = strain
 
 
 def plan(nobs: int, terms: int, lags: Lags) -> Plan:
-    """Plan both outputs."""
+    """Plan both outputs, for a regression with so many trend terms and this lag option."""
     state = Screening(
-        regression(nobs, terms, lags.most), lags.most, options(nobs, [(0, 0, lags)]), 1, 1
+        regression=regression(nobs, terms, lags.most),
+        most=lags.most,
+        options=options(nobs, [(0, 0, lags)]),
+        lags=1,
+        strain=1,
     )
-    return Plan(screening, nobs, state, (terms + lags.most + 2) / 2)
+    width = terms + lags.most + 2
+    return Plan(screening, nobs, state, effort=width / 2)  # cross-products take O(width) a date
