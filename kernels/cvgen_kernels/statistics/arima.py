@@ -1,4 +1,8 @@
-"""Exact maximum likelihood for a trend-stationary AR(p) and for an ARIMA(p, 1, q)."""
+"""Exact maximum likelihood for a trend-stationary AR(p) and for an ARIMA(p, 1, q).
+
+Both are models of the differences, phi(L) (dy[t] - mean) = theta(L) e[t]. The first has
+theta(L) = 1 - L, and the second any theta of order q. The mean is 0 unless y has a linear trend.
+"""
 
 from typing import NamedTuple
 
@@ -9,7 +13,7 @@ from cvgen_kernels.sampling.sample import Sample
 
 
 class Arima(NamedTuple):
-    """The null's AR coefficients, then the ARIMA's log-likelihood and coefficients."""
+    """The AR(p) model's coefficients, then the ARIMA's log-likelihood and coefficients."""
 
     fits: Fits
     null_ar: Output
@@ -21,7 +25,8 @@ class Arima(NamedTuple):
 @portable
 def arima(sample: Sample, nobs: int, state: Arima) -> None:
     """Write both fits."""
-    data, model = state.fits.data, state.fits.alternative.model
+    data = state.fits.data  # has the AR coefficients of the latest fit
+    model = state.fits.alternative.model
     fit_null(sample, state.fits)
     for lag in range(model.order):
         state.null_ar[lag] = data.ar[lag]
@@ -34,6 +39,6 @@ def arima(sample: Sample, nobs: int, state: Arima) -> None:
 
 def plan(nobs: int, terms: int, order: int, ma_order: int) -> Plan:
     """Plan both fits, with a constant (terms = 1) or a linear trend (terms = 2) in the levels."""
-    both, effort = arima_fits(nobs, terms, order, ma_order)
-    state = Arima(both, null_ar=order, log_likelihood=1, ar=order, ma=ma_order)
-    return Plan(arima, nobs, state, effort)
+    fits, effort = arima_fits(nobs, terms, order, ma_order)
+    state = Arima(fits=fits, null_ar=order, log_likelihood=1, ar=order, ma=ma_order)
+    return Plan(arima, nobs, state, effort=effort)
