@@ -1,7 +1,12 @@
 """Dickey-Fuller, Perron and Zivot-Andrews statistics with fixed lags, or lags chosen once.
 
-A rule chooses with no break, on the sample common to all its orders. One pass serves any number of
-lag options, models and ranges of dates in O(T max_lags^3), and no regression is refitted.
+The statistic is the t of a, or its least value over a range of break dates, in
+
+    dy[t] = deterministic terms + dummies + a y[t-1] + sum over j = 1..k of c[j] dy[t-j] + e[t].
+
+The dummies are none, DU (model A), DT (B) or both (C). A rule chooses k with no break, on the
+sample common to all its orders. One pass serves any number of lag options, models and ranges of
+dates in O(T max_lags^3), and no regression is refitted.
 
 A pair of date and order whose regressors are collinear is left out. That is always so when fewer
 than 1 (model A) or 2 (B and C) of the order's observations precede the break.
@@ -54,20 +59,21 @@ class Searches(NamedTuple):
 
 
 class LagSearch(NamedTuple):
-    """`models` has a bit for each one searched, and `squares` a row for each date and model."""
+    """The dates from `first` to `last` cover those of every search."""
 
     regression: Regression
     most: int
     first: int
     last: int
-    models: int
-    squares: Work
+    models: int  # a bit for each model that is searched
+    squares: Work  # t |t| over its degrees of freedom, by date and model
     searches: Searches
     options: Options
 
 
 @portable
 def _scan_dates(state: LagSearch, nobs: int, lags: int, width: int) -> None:
+    """Fill `squares` for the factored regression."""
     for date in range(lags + 2, state.last + 1):
         advance_break(state.regression, date - 1, width)
         if date >= state.first:
@@ -80,17 +86,21 @@ def _scan_dates(state: LagSearch, nobs: int, lags: int, width: int) -> None:
 
 @subroutine
 def _fit_order(state: LagSearch, nobs: int, lags: int) -> None:
-    searches, width = state.searches, state.regression.terms + lags + 2
+    """Write each search's least t with so many lags."""
+    searches = state.searches
+    width = state.regression.terms + lags + 2
     start_fit(state.regression, width)
-    plain = level_square(state.regression, width, no_dummies())
+    without_break = level_square(state.regression, width, no_dummies())
     _scan_dates(state, nobs, lags, width)
     for search in range(searches.number):
         model = searches.model[search]
-        least = plain if model == NO_BREAK else spread(math.inf)
+        least = without_break if model == NO_BREAK else spread(math.inf)
         first = max(searches.first[search], lags + 1 + least_before_break(model))
         for date in range(first, searches.last[search] + 1):
             least = smaller(state.squares[_MODELS * (date - state.first) + model], least)
-        searches.t[search] = t_from(least, nobs - lags - width - dummy_count(model))
+        # There are T - 1 - lags rows, and width - 1 regressors beside the dummies.
+        freedom = nobs - lags - width - dummy_count(model)
+        searches.t[search] = t_from(least, freedom)
 
 
 @portable
@@ -104,28 +114,38 @@ def lag_search(sample: Sample, nobs: int, state: LagSearch) -> None:
 
 
 def numbered(dates: Dates) -> tuple[int, int, int]:
-    """Return a search as kernels name it."""
-    return (MODELS.index(dates[0]), dates[1], dates[2]) if dates else (NO_BREAK, 0, 0)
+    """Return a search as kernels name it: the model's index, and the first and last T_B."""
+    if not dates:
+        return NO_BREAK, 0, 0
+    model, first, last = dates
+    return MODELS.index(model), first, last
 
 
 def plan(
     nobs: int, terms: int, outputs: Sequence[tuple[Dates, Lags]], fixed: Fixed = NO_FIXED
 ) -> Plan:
     """Plan one output for each search and lag option. A break needs terms = 2, and no more."""
-    searches = {dates: row for row, dates in enumerate(dict.fromkeys(one for one, _ in outputs))}
-    models, firsts, lasts = zip(*map(numbered, searches), strict=True)
-    first, last = min(filter(None, firsts), default=1), max(lasts)
-    most = max(lags.most for _, lags in outputs)
+    distinct = dict.fromkeys(dates for dates, _ in outputs)
+    search_of = {dates: search for search, dates in enumerate(distinct)}
+    models, firsts, lasts = zip(*map(numbered, distinct), strict=True)
+    first = min((date for date in firsts if date), default=1)  # a search with no break has date 0
+    last = max(lasts)
+    lag_options = [lags for _, lags in outputs]
+    most = max(lags.most for lags in lag_options)
     state = LagSearch(
-        regression(nobs, terms, most, fixed.rows(nobs)),
-        most,
-        first,
-        last,
-        sum(1 << model for model in set(models) - {NO_BREAK}),
-        _MODELS * (last - first + 1),
-        Searches(len(searches), models, firsts, lasts, len(searches)),
-        options(nobs, [(0, searches[dates], lags) for dates, lags in outputs]),
+        regression=regression(nobs, terms, most, fixed.rows(nobs)),
+        most=most,
+        first=first,
+        last=last,
+        models=sum(1 << model for model in set(models) - {NO_BREAK}),
+        squares=_MODELS * (last - first + 1),
+        searches=Searches(
+            number=len(distinct), model=models, first=firsts, last=lasts, t=len(distinct)
+        ),
+        options=options(nobs, [(0, search_of[dates], lags) for dates, lags in outputs]),
     )
-    width, orders = orders_effort([lags for _, lags in outputs], terms + fixed.number)
+    # The cross-products take O(width) a date. Each order then takes O(width^2) for each date that
+    # it scans, and its factor costs about as much as width / 2 dates.
+    width, orders = orders_effort(lag_options, terms + fixed.number)
     each_order = (10 + width**2 / 10) * (last + width / 2) / nobs
-    return Plan(lag_search, nobs, state, width / 2 + orders * each_order, coarse=True)
+    return Plan(lag_search, nobs, state, effort=width / 2 + orders * each_order, coarse=True)
