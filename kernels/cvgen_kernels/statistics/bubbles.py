@@ -1,5 +1,9 @@
 """The largest Dickey-Fuller t, with a constant, over windows (Phillips, Shi and Yu, 2015).
 
+On each window of consecutive rows, the t is that of a in
+
+    dy[t] = mu + a y[t-1] + sum over j = 1..k of c[j] dy[t-j] + e[t].
+
 SADF takes the windows that begin with the first row, and GSADF all. A window grows one row at a
 time, and is never refitted. Each kernel keeps the largest t |t| by length, which serves any number
 of least lengths, or else by last row, which is the backward sup statistic that dates a bubble.
@@ -33,6 +37,8 @@ from cvgen_kernels.sampling.sample import Sample, observe, rewind
 LEAST_SUMMED = 6
 """Shorter windows fit too often to within the rounding of sums in single precision."""
 
+_STREAM = "windows"  # both kernels draw the same random numbers
+
 
 class Search(NamedTuple):
     """Windows of `least` rows or more, from the first `starts` rows.
@@ -46,7 +52,7 @@ class Search(NamedTuple):
     number: int
     places: Integers
     changes: Work
-    best: Work
+    best: Work  # the largest t |t|, by length or by end
     statistics: Output
 
 
@@ -68,7 +74,7 @@ class Rotated(NamedTuple):
     search: Search
     lags: int
     noise: float
-    floors: Work
+    floors: Work  # noise y[t]^2
     factor: Work
     row: Work
     skipped: Output
@@ -76,16 +82,21 @@ class Rotated(NamedTuple):
 
 @portable
 def _begin(sample: Sample, nobs: int, state: Search) -> None:
-    last, cursor = observe(sample, 0, rewind())
+    """Store the changes, and clear the best values."""
+    previous, cursor = observe(sample, 0, rewind())
     for t in range(1, nobs):
         y, cursor = observe(sample, t, cursor)
-        state.changes[t - 1], state.best[t], last = y - last, -math.inf, y
+        state.changes[t - 1] = y - previous
+        state.best[t] = -math.inf
+        previous = y
 
 
 @portable
 def _finish(rows: int, state: Search) -> None:
-    for length in range(rows - 1, rows if state.by_end else state.least - 1, -1):
-        state.best[length] = larger(state.best[length + 1], state.best[length])
+    """Write the outputs. One with a least length takes the best of all longer windows too."""
+    if not state.by_end:
+        for length in range(rows - 1, state.least - 1, -1):
+            state.best[length] = larger(state.best[length + 1], state.best[length])
     for output in range(state.number):
         state.statistics[output] = t_from(state.best[state.places[output]], 1)
 
@@ -94,49 +105,71 @@ def _finish(rows: int, state: Search) -> None:
 def summed_windows(sample: Sample, nobs: int, state: Summed) -> None:
     """Write the statistics with no lags, in O(1) a window.
 
-    Levels count from the window's first and are doubled, so that their product with the changes is
-    the last y^2 less the changes' squares.
+    y counts from the window's first level, and the regressor is x = 2 y[t-1], which leaves t as it
+    is. The sum of x dy then telescopes to the last y^2 less the sum of dy^2. With sums net of their
+    means, t^2 = (n - 2) cross^2 / (levels changes - cross^2).
     """
     search = state.search
     _begin(sample, nobs, search)
     for start in range(search.starts):
         changes = onward(search.changes, start)
         best = onward(search.best, start if search.by_end else 0)
-        y = total = levels = steps = spread(0.0)
-        for n in range(1, search.least):
+        y = x_total = x_squares = change_squares = spread(0.0)
+        for n in range(1, search.least):  # windows that are too short only add to the sums
             change = changes[n - 1]
-            total, levels = total + (y + y), levels + (y + y) * (y + y)
-            y, steps = y + change, steps + change * change
+            x = y + y
+            x_total += x
+            x_squares += x * x
+            y += change
+            change_squares += change * change
         for n in range(search.least, nobs - start):
             change = changes[n - 1]
-            total, levels = total + (y + y), levels + (y + y) * (y + y)
-            y, steps = y + change, steps + change * change
-            mean = total * state.share[n]
-            cross = y * (y - mean) - steps
-            square, changed = cross * abs(cross), steps - y * state.share[n] * y
-            left = abs((levels - mean * total) * changed - cross * cross)
-            best[n] = larger(square * state.freedom[n] / left, fetch(best, n))
+            x = y + y
+            x_total += x
+            x_squares += x * x
+            y += change
+            change_squares += change * change
+
+            x_mean = x_total * state.share[n]
+            cross = y * (y - x_mean) - change_squares
+            signed_square = cross * abs(cross)
+            net_changes = change_squares - y * state.share[n] * y
+            net_levels = x_squares - x_mean * x_total
+            unexplained = abs(net_levels * net_changes - cross * cross)
+            best[n] = larger(signed_square * state.freedom[n] / unexplained, fetch(best, n))
     _finish(nobs - 1, search)
 
 
 @portable
-def _rotate_in(state: Rotated, width: int, floor: Real, last_floor: Real) -> Real:
-    """Add `row` by Gentleman's rotations, and return the level's t |t| over its freedom."""
-    weight, usable = spread(1.0), spread(1.0)
+def _rotate_in(state: Rotated, width: int, floor: Real, change_floor: Real) -> Real:
+    """Add `row` by Gentleman's rotations, and return the level's t |t| over its freedom.
+
+    The result is NaN unless every regressor but the constant keeps more squares than `floor`, and
+    the change more than `change_floor`.
+    """
+    level = width - 2
+    change = width - 1
+    weight = spread(1.0)  # of what is left of the row
+    usable = spread(1.0)  # or NaN
     for i in range(width):
-        x, old = state.row[i], state.factor[packed(i, i)]
-        state.factor[packed(i, i)] = new = old + weight * x * x
-        if i:
-            usable = where(new > (floor if i < width - 1 else last_floor), usable, math.nan)
-        if i < width - 1:
-            inverse = where(new > 0.0, 1.0 / new, 0.0)
-            keep, take = where(new > 0.0, old * inverse, 1.0), weight * x * inverse
+        x = state.row[i]
+        old_squares = state.factor[packed(i, i)]
+        squares = old_squares + weight * x * x
+        state.factor[packed(i, i)] = squares
+        if i > 0:
+            least = floor if i < change else change_floor
+            usable = where(squares > least, usable, math.nan)
+        if i < change:
+            inverse = where(squares > 0.0, 1.0 / squares, 0.0)
+            keep = where(squares > 0.0, old_squares * inverse, 1.0)
+            take = weight * x * inverse
             weight *= keep
             for j in range(i + 1, width):
-                other, entry = state.row[j], state.factor[packed(j, i)]
+                other = state.row[j]
+                entry = state.factor[packed(j, i)]
                 state.row[j] = other - x * entry
                 state.factor[packed(j, i)] = keep * entry + take * other
-    level, change = width - 2, width - 1
+    # L has the level's coefficient. D has the level's net squares, and then the RSS.
     effect = state.factor[packed(change, level)] * usable
     ratio = state.factor[packed(level, level)] / state.factor[packed(change, change)]
     return effect * abs(effect) * ratio
@@ -145,19 +178,24 @@ def _rotate_in(state: Rotated, width: int, floor: Real, last_floor: Real) -> Rea
 @portable
 def rotated_windows(sample: Sample, nobs: int, state: Rotated) -> None:
     """Write the statistics in O(lags^2) a window, as accurately as by QR."""
-    search, width, rows = state.search, state.lags + 3, nobs - 1 - state.lags
+    search = state.search
+    width = state.lags + 3
+    rows = nobs - 1 - state.lags
     _begin(sample, nobs, search)
-    skipped, cursor = spread(0.0), rewind()
+    cursor = rewind()
     for t in range(nobs):
         y, cursor = observe(sample, t, cursor)
         state.floors[t] = state.noise * y * y
+    skipped = spread(0.0)
     for start in range(search.starts):
-        best, level = onward(search.best, start if search.by_end else 0), spread(0.0)
-        floors, floor = onward(state.floors, start + state.lags), spread(0.0)
+        best = onward(search.best, start if search.by_end else 0)
+        floors = onward(state.floors, start + state.lags)
+        level = spread(0.0)  # counts from the window's first
+        floor = spread(0.0)
         for entry in range(packed(width, 0)):
             state.factor[entry] = 0.0
         for n in range(1, rows - start + 1):
-            changes = onward(search.changes, start + n - 1)
+            changes = onward(search.changes, start + n - 1)  # from the longest lag to dy[t]
             state.row[0] = 1.0
             state.row[width - 2] = level
             state.row[width - 1] = changes[state.lags]
@@ -167,8 +205,9 @@ def rotated_windows(sample: Sample, nobs: int, state: Rotated) -> None:
             square = _rotate_in(state, width, floor, floor + floors[n])
             level += changes[state.lags]
             if n >= search.least:
-                best[n] = larger(square * (n - width + 1.0), fetch(best, n))
-                skipped += where(square == square, 0.0, 1.0)
+                freedom = n - width + 1.0
+                best[n] = larger(square * freedom, fetch(best, n))
+                skipped += where(square == square, 0.0, 1.0)  # NaN does not equal itself
     state.skipped[0] = skipped
     _finish(rows, search)
 
@@ -185,19 +224,38 @@ def plan(
 
     With `lags=None` there are none, and the quick kernel serves, which suits a plain random walk.
     """
-    least, rows = min(outputs), nobs - 1 - (lags or 0)
+    least = min(outputs)
+    rows = nobs - 1 - (lags or 0)
     starts = rows - least + 1 if every_start else 1
     places = np.arange(least, rows + 1) if by_end else outputs
-    search = Search(least, starts, by_end, len(places), places, nobs, nobs, len(places))
-    each_step = (starts + 1) / 2
+    search = Search(
+        least=least,
+        starts=starts,
+        by_end=by_end,
+        number=len(places),
+        places=places,
+        changes=nobs,
+        best=nobs,
+        statistics=len(places),
+    )
+    windows_a_date = (starts + 1) / 2  # a date is added to about half of the starts' windows
     if lags is None:
         lengths = np.arange(nobs).clip(1)
-        summed = Summed(search, 1 / lengths, lengths - 2.0)
+        summed = Summed(search=search, share=1 / lengths, freedom=lengths - 2.0)
+        # Normals cost little beside the windows, so tables do not share them.
+        sampler = Sampler(group=1, single=nobs <= 5000)
         return Plan(
-            summed_windows, nobs, summed, each_step, Sampler(1, nobs <= 5000), stream="windows"
+            summed_windows, nobs, summed, effort=windows_a_date, sampler=sampler, stream=_STREAM
         )
     width = lags + 3
-    rotated = Rotated(search, lags, noise, nobs, packed(width, 0), width, skipped=1)
-    return Plan(
-        rotated_windows, nobs, rotated, each_step * width * (width + 5) / 5, stream="windows"
+    rotated = Rotated(
+        search=search,
+        lags=lags,
+        noise=noise,
+        floors=nobs,
+        factor=packed(width, 0),
+        row=width,
+        skipped=1,
     )
+    effort = windows_a_date * width * (width + 5) / 5  # a division and O(width) for each column
+    return Plan(rotated_windows, nobs, rotated, effort=effort, stream=_STREAM)
