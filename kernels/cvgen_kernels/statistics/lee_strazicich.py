@@ -1,15 +1,21 @@
 """The minimum LM statistics of Lee and Strazicich (2003, 2013), with up to two breaks.
 
-The step after each break has a dummy of its own, and the other steps lose their mean: one for all
-in model A, and one for each regime in model C. S is the sum of what is left, and the statistic is
-the t on S[t-1] in the regression of dS[t] on it, those dummies and lags of dS.
+Under the null the trend is fitted to the differences. The step into each break date b has a dummy
+of its own, and the other steps lose their mean: one for all in model A, and one for each regime in
+model C. What is left is
+
+    dS[t] = dy[t] - slope of t's regime - jump of b if t = b,    with S[0] = 0.
+
+So dS[b] = 0, and S[T-1] = 0. The statistic is the least t of phi, over the dates, in
+
+    dS[t] = constant + those dummies + phi S[t-1] + sum over j = 1..k of c[j] dS[t-j] + e[t].
 
 Within a regime S is the series less a line, so its sums come from running sums of the series, and a
 pair of dates costs O(1). With lags, the autocovariances of dS follow from the series' own. A rule
 chooses the lags once, with no break.
 
 A break that is absent has its date at T. No function branches on a date, so on data the dates can
-be arrays, in place of the lanes.
+be arrays, in place of the lanes. That is why comparisons of dates appear as factors of 0 or 1.
 """
 
 import math
@@ -52,23 +58,22 @@ from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
 MODELS = ("A", "C")
 
+# The columns of the regression's cross-products, before those of the lags.
+_CHANGE, _LEVEL, _CONSTANT = range(3)
+
 
 class Bridge(NamedTuple):
-    """The series less the line through its ends, with `pad` zeros on either side.
-
-    The running sums are of it, its square and t times it, before each t. `steps` has its
-    differences' autocovariances. `sloped` is for model C.
-    """
+    """The series less the line through its ends, and its running sums over the dates before t."""
 
     nobs: int
     breaks: int
-    sloped: bool
+    sloped: bool  # model C
     pad: int
-    y: Work
-    sums: Work
-    squares: Work
-    tilted: Work
-    steps: Work
+    y: Work  # with `pad` zeros on either side
+    sums: Work  # of y
+    squares: Work  # of y^2
+    tilted: Work  # of t y
+    steps: Work  # by lag j, the sum of dy[t] dy[t-j] over all t
 
 
 class Fitted(NamedTuple):
@@ -81,32 +86,64 @@ class Fitted(NamedTuple):
 
 
 class LeeStrazicich(NamedTuple):
-    """Dates lie `regime` or more from the ends, and at a distance have the `trims` up to `reach`.
-
-    `totals` has each regime's sum of S[t-1], and `windows` S back from each date and from T.
-    `least` has the best value so far for each order and trim.
-    """
+    """A search over the dates that lie `regime` or more from the ends, for so many `trims`."""
 
     bridge: Bridge
     regime: int
     most: int
     trims: int
-    reach: Integers
+    reach: Integers  # by a date's distance from the ends, the strictest trim that allows it
     regression: Regression
     autocovariances: Autocovariances
-    totals: Work
-    windows: Work
-    used: Work
-    least: Work
+    totals: Work  # by regime, the sum of S[t-1] over the rows that have no dummy of their own
+    windows: Work  # S[d], S[d-1], ..., for d = each date and then T
+    used: Work  # by order, 1 if some lane chose it
+    least: Work  # the best value so far, by order and trim
     options: Options
+
+
+@portable
+def store_bridge(sample: Sample, state: Bridge) -> None:
+    """Store the series and its sums."""
+    nobs = state.nobs
+    y = onward(state.y, state.pad)
+    for t in range(state.pad):
+        state.y[t] = 0.0
+        y[nobs + t] = 0.0
+    cursor = rewind()
+    for t in range(nobs):
+        value, cursor = observe(sample, t, cursor)
+        y[t] = value
+    origin = y[0]
+    slope = (y[nobs - 1] - y[0]) * (1.0 / (nobs - 1))
+    total = squares = tilted = spread(0.0)
+    for t in range(nobs):
+        value = y[t] - origin - slope * t
+        y[t] = value
+        state.sums[t] = total
+        state.squares[t] = squares
+        state.tilted[t] = tilted
+        total += value
+        squares += value * value
+        tilted += value * t
+    for lag in range(state.pad - 1):
+        products = spread(0.0)
+        for t in range(lag + 1, nobs):
+            products += (y[t] - y[t - 1]) * (y[t - lag] - y[t - lag - 1])
+        state.steps[lag] = products
 
 
 @portable
 def fitted(state: Bridge, first: int, second: int) -> Fitted:
     """Return the trend with breaks at these dates."""
-    y, pad, nobs = state.y, state.pad, state.nobs
-    one, other = y[pad + first] - y[pad + first - 1], y[pad + second] - y[pad + second - 1]
-    early = middle = late = (one + other) * (-1.0 / (nobs - 1 - state.breaks))
+    y = state.y
+    pad = state.pad
+    nobs = state.nobs
+    first_step = y[pad + first] - y[pad + first - 1]
+    second_step = y[pad + second] - y[pad + second - 1]
+    # A bridge's steps sum to 0, so the other steps sum to minus these two.
+    common_slope = (first_step + second_step) * (-1.0 / (nobs - 1 - state.breaks))
+    early = middle = late = common_slope
     if state.sloped and state.breaks:
         early = y[pad + first - 1] * (1.0 / (first - 1))
         middle = (y[pad + second - 1] - y[pad + first]) * (1.0 / (second - first - 1))
@@ -116,50 +153,69 @@ def fitted(state: Bridge, first: int, second: int) -> Fitted:
         late = spread(0.0)
     elif state.sloped:
         late = y[pad + second] * (-1.0 / (nobs - second - 1))
-    return Fitted(first, second, (early, middle, late), (one - middle, other - late))
+    return Fitted(first, second, (early, middle, late), (first_step - middle, second_step - late))
 
 
 @portable
 def _regime(state: Bridge, start: int, stop: int, slope: Real) -> tuple[Real, Real, Real, Real]:
-    """Return what the slope takes from the steps' squares, S's rise, and S[t-1]'s mean and spread.
+    """Return four sums over the rows start < t < stop, where dS[t] = dy[t] - slope.
 
-    The last two are of S less its first value.
+    They are sum dy^2 - sum dS^2, the sum of dS, the mean of S[t-1] - S[start], and the squares of
+    S[t-1] about its mean.
     """
-    rows, first = stop - start - 1.0, state.y[state.pad + start]
-    rise, total = state.y[state.pad + stop - 1] - first, state.sums[stop - 1] - state.sums[start]
-    tilt = state.tilted[stop - 1] - state.tilted[start] - total * (0.5 * (start + stop) - 1.0)
-    mean = total * (1.0 / rows)
-    within = state.squares[stop - 1] - state.squares[start] - total * mean
-    within += slope * (slope * (rows * (rows * rows - 1.0) * (1 / 12)) - 2.0 * tilt)
-    left = rise - slope * rows
-    return slope * (rise + left), left, mean - first - slope * (0.5 * rows - 0.5), within
+    rows = stop - start - 1.0
+    origin = state.y[state.pad + start]
+    y_rise = state.y[state.pad + stop - 1] - origin
+    y_total = state.sums[stop - 1] - state.sums[start]
+    # The product of y with time, which is measured from the middle of the regime.
+    tilt = state.tilted[stop - 1] - state.tilted[start] - y_total * (0.5 * (start + stop) - 1.0)
+    y_mean = y_total * (1.0 / rows)
+    squares = state.squares[stop - 1] - state.squares[start] - y_total * y_mean
+    time_squares = rows * (rows * rows - 1.0) * (1 / 12)
+    squares += slope * (slope * time_squares - 2.0 * tilt)
+    rise = y_rise - slope * rows
+    explained = slope * (y_rise + rise)
+    mean = y_mean - origin - slope * (0.5 * rows - 0.5)
+    return explained, rise, mean, squares
 
 
 @portable
 def plain_square(state: Bridge, trend: Fitted, totals: Rows) -> tuple[Real, Real, Real]:
     """Return t |t| over its degrees of freedom with no lags, and the squares of dS and of S.
 
-    S starts and ends at 0, so the product of S[t-1] with dS[t] is minus half of dS's squares.
+    S starts and ends at 0, so sum S[t-1] dS[t] = -steps / 2, where steps = sum dS^2. If `net` is
+    the squares of S[t-1] net of the dummies, t |t| over its freedom is steps / (steps - 4 net).
+    Each regime's sum of S[t-1] is written to `totals`.
     """
-    y, pad, first, second = state.y, state.pad, trend.first, trend.second
-    one, other = y[pad + first] - y[pad + first - 1], y[pad + second] - y[pad + second - 1]
-    steps, start, stop, slope = (
-        state.steps[0] - one * one - other * other,
-        0,
-        first,
-        trend.slopes[0],
-    )
-    within = between = ends = level = total = spread(0.0)
+    y = state.y
+    pad = state.pad
+    first_step = y[pad + trend.first] - y[pad + trend.first - 1]
+    second_step = y[pad + trend.second] - y[pad + trend.second - 1]
+    steps = state.steps[0] - first_step * first_step - second_step * second_step
+    within = spread(0.0)  # the squares of S[t-1] about each regime's mean
+    between = spread(0.0)  # and those of the means
+    ends = spread(0.0)  # the squares of each regime's last S
+    level = spread(0.0)  # S at the start of the regime
+    total = spread(0.0)
+    start = 0
+    stop = trend.first
+    slope = trend.slopes[0]
     for regime in range(state.breaks + 1):
-        taken, rise, mean, spread_out = _regime(state, start, stop, slope)
-        totals[regime] = summed = (mean + level) * (stop - start - 1.0)
-        steps, within, total = steps - taken, within + spread_out, total + summed
-        between, level = between + summed * (mean + level), level + rise
+        explained, rise, mean_from_start, squares = _regime(state, start, stop, slope)
+        mean = mean_from_start + level
+        regime_total = mean * (stop - start - 1.0)
+        totals[regime] = regime_total
+        steps -= explained
+        within += squares
+        total += regime_total
+        between += regime_total * mean
+        level += rise
         ends += level * level
-        start, stop = stop, state.nobs if regime else second
+        start = stop
+        stop = state.nobs if regime else trend.second
         slope = trend.slopes[2] if regime else trend.slopes[1]
     net = within
-    if not state.sloped:
+    if not state.sloped:  # the regimes share one constant
         net = within + between - total * total * (1.0 / (state.nobs - 1 - state.breaks))
     return steps / (steps - 4.0 * net), steps, within + between + ends
 
@@ -167,125 +223,202 @@ def plain_square(state: Bridge, trend: Fitted, totals: Rows) -> tuple[Real, Real
 @subroutine
 def _level(state: Bridge, trend: Fitted, t: int) -> Real:
     """Return S[t], which is 0 outside the sample."""
-    (early, middle, late), (one, other) = trend.slopes, trend.jumps
-    value = state.y[state.pad + t] - early * (1.0 * t)
-    value -= ((middle - early) * (t - trend.first + 1.0) + one) * (1.0 * (t >= trend.first))
-    value -= ((late - middle) * (t - trend.second + 1.0) + other) * (1.0 * (t >= trend.second))
-    return value * (1.0 * ((t > 0) & (t < state.nobs)))
+    early, middle, late = trend.slopes
+    first_jump, second_jump = trend.jumps
+    level = state.y[state.pad + t] - early * (1.0 * t)
+    first_shift = (middle - early) * (t - trend.first + 1.0) + first_jump
+    level -= first_shift * (1.0 * (t >= trend.first))
+    second_shift = (late - middle) * (t - trend.second + 1.0) + second_jump
+    level -= second_shift * (1.0 * (t >= trend.second))
+    return level * (1.0 * ((t > 0) & (t < state.nobs)))
 
 
 @portable
-def _apart(gap: int, lag: int) -> float:
+def _longer(gap: int, lag: int) -> float:
+    """Return max(gap, lag), in a form that also serves arrays of dates."""
     return 0.5 * (gap + lag + abs(gap - lag))
 
 
 @subroutine
 def _step_products(state: Bridge, trend: Fitted, lag: int) -> Real:
-    """Return an autocovariance of the differences less their regimes' slopes."""
-    y, pad, nobs, first, second = state.y, state.pad, state.nobs, trend.first, trend.second
+    """Return sum x[t] x[t-j] for j = `lag`, where x[t] is dy[t] less its regime's slope.
+
+    The slope changes by k = early, first_kink, second_kink and -late, at the dates d = 1, first,
+    second and T. Summing by parts, over those changes and all ordered pairs of them,
+
+        sum x[t] x[t-j] = sum dy[t] dy[t-j] + sum k (y[d-1+j] + y[d-1-j])
+                          - sum k k' max(|d - d'|, j) / 2.
+    """
+    y = state.y
+    pad = state.pad
+    nobs = state.nobs
+    first = trend.first
+    second = trend.second
     early, middle, late = trend.slopes
-    kink, other = middle - early, late - middle
+    first_kink = middle - early
+    second_kink = late - middle
     total = state.steps[lag] + early * y[pad + lag] - late * y[pad + nobs - 1 - lag]
-    total += kink * (y[pad + first - 1 + lag] + y[pad + first - 1 - lag])
-    total += other * (y[pad + second - 1 + lag] + y[pad + second - 1 - lag])
-    total -= (early * early + kink * kink + other * other + late * late) * (0.5 * lag)
-    total -= early * (kink * _apart(first - 1, lag) + other * _apart(second - 1, lag))
-    total += late * (kink * _apart(nobs - first, lag) + other * _apart(nobs - second, lag))
-    return total + early * late * (nobs - 1.0) - kink * other * _apart(second - first, lag)
+    total += first_kink * (y[pad + first - 1 + lag] + y[pad + first - 1 - lag])
+    total += second_kink * (y[pad + second - 1 + lag] + y[pad + second - 1 - lag])
+    squares = early * early + first_kink * first_kink + second_kink * second_kink + late * late
+    total -= squares * (0.5 * lag)
+    from_start = first_kink * _longer(first - 1, lag) + second_kink * _longer(second - 1, lag)
+    total -= early * from_start
+    to_end = first_kink * _longer(nobs - first, lag) + second_kink * _longer(nobs - second, lag)
+    total += late * to_end
+    total += early * late * (nobs - 1.0)
+    return total - first_kink * second_kink * _longer(second - first, lag)
+
+
+@portable
+def _store_windows(state: LeeStrazicich, trend: Fitted, lags: int) -> None:
+    """Store lags + 2 values of S from its start, and as many back from each date and its end."""
+    bridge = state.bridge
+    size = lags + 2
+    head = state.regression.series
+    tail = state.autocovariances.tail
+    for window in range(2):
+        date = trend.second if window else trend.first
+        for lag in range(size):
+            state.windows[window * size + lag] = _level(bridge, trend, date - lag)
+    for lag in range(size):
+        head[lag] = _level(bridge, trend, lag)
+        tail[lag] = _level(bridge, trend, bridge.nobs - 1 - lag)
+        state.windows[2 * size + lag] = tail[lag - 1] if lag else spread(0.0)
+
+
+@portable
+def _sum_autocovariances(
+    state: LeeStrazicich, trend: Fitted, lags: int, steps: Real, levels: Real
+) -> None:
+    """Write g[j] = sum S[t] S[t-j] up to j = lags + 1, given the squares of dS and of S.
+
+    With c[j] = sum dS[t] dS[t-j], and S zero outside the sample, c[j] = 2 g[j] - g[j-1] - g[j+1].
+    The x of `_step_products` is dS plus the jumps J1 and J2 at the dates b1 and b2, so
+
+        c[j] = sum x[t] x[t-j] - J1 (dS[b1+j] + dS[b1-j]) - J2 (dS[b2+j] + dS[b2-j]),
+
+    less J1 J2 if the dates are j apart.
+    """
+    bridge = state.bridge
+    sums = state.autocovariances.sums
+    before_first = state.windows
+    before_second = onward(state.windows, lags + 2)
+    first_jump, second_jump = trend.jumps
+    sums[0] = levels
+    sums[1] = levels - 0.5 * steps  # since g[-1] = g[1]
+    first_previous = before_first[0]  # S[b1+j-1]
+    second_previous = before_second[0]
+    for lag in range(1, lags + 1):
+        first_ahead = _level(bridge, trend, trend.first + lag)  # S[b1+j]
+        second_ahead = _level(bridge, trend, trend.second + lag)
+        around_first = first_ahead - first_previous + before_first[lag] - before_first[lag + 1]
+        around_first += second_jump * (1.0 * (trend.second - trend.first == lag))
+        around_second = second_ahead - second_previous + before_second[lag] - before_second[lag + 1]
+        with_jumps = _step_products(bridge, trend, lag)
+        products = with_jumps - first_jump * around_first - second_jump * around_second
+        sums[lag + 1] = 2.0 * sums[lag] - sums[lag - 1] - products
+        first_previous = first_ahead
+        second_previous = second_ahead
 
 
 @subroutine
 def _take_out(fit: Regression, width: int, weight: float) -> None:
     """Subtract the outer product of `row`, times a weight, from the cross-products."""
     for i in range(width):
-        value, start = fit.row[i] * weight, packed(i, 0)
+        weighted = fit.row[i] * weight
+        start = packed(i, 0)
         for j in range(i + 1):
-            fit.products[start + j] -= value * fit.row[j]
+            fit.products[start + j] -= weighted * fit.row[j]
+
+
+@portable
+def _take_out_dummies(state: LeeStrazicich, trend: Fitted, lags: int) -> None:
+    """Make the cross-products net of each break's dummies.
+
+    A dummy that is 1 on n rows takes away r r' / n, where r has the columns' sums over those rows.
+    """
+    fit = state.regression
+    size = lags + 2
+    stop = trend.first
+    for index in range(state.bridge.breaks):
+        date = stop
+        stop = state.bridge.nobs if index else trend.second
+        before_date = onward(state.windows, index * size)
+        before_stop = onward(before_date, size)
+        # The date's own dummy is 1 on the row t = date alone.
+        fit.row[_CHANGE] = 0.0
+        fit.row[_LEVEL] = before_date[1]
+        fit.row[_CONSTANT] = 1.0
+        for lag in range(1, lags + 1):
+            fit.row[_CONSTANT + lag] = before_date[lag] - before_date[lag + 1]
+        _take_out(fit, lags + 3, 1.0)
+        if state.bridge.sloped:
+            # The regime's dummy is 1 for date < t < stop, where the sums of dS[t-j] telescope.
+            rows = stop - date - 1.0
+            fit.row[_LEVEL] = state.totals[index + 1]
+            fit.row[_CONSTANT] = rows
+            for lag in range(lags + 1):
+                fit.row[difference_column(fit, lag)] = before_stop[lag + 1] - before_date[lag]
+            _take_out(fit, lags + 3, 1.0 / rows)
+
+
+@portable
+def _level_total(state: LeeStrazicich, lags: int) -> Real:
+    """Return the sum of S[t-1] over the rows t > lags."""
+    total = state.totals[0]
+    for t in range(lags):
+        total -= state.regression.series[t]
+    for index in range(state.bridge.breaks):
+        on_date = state.windows[index * (lags + 2) + 1]
+        total += on_date + state.totals[index + 1]
+    return total
 
 
 @subroutine
 def fill_lagged(state: LeeStrazicich, trend: Fitted, lags: int, steps: Real, levels: Real) -> None:
-    """Write the cross-products with so many lags, net of every dummy but the constant."""
-    bridge, fit, sums, size = state.bridge, state.regression, state.autocovariances.sums, lags + 2
-    nobs, head, windows, tail = bridge.nobs, fit.series, state.windows, state.autocovariances.tail
-    for date in range(2):
-        last = trend.second if date else trend.first
-        for lag in range(size):
-            windows[date * size + lag] = _level(bridge, trend, last - lag)
-    for lag in range(size):
-        head[lag], tail[lag] = _level(bridge, trend, lag), _level(bridge, trend, nobs - 1 - lag)
-        windows[2 * size + lag] = tail[lag - 1] if lag else spread(0.0)
-    sums[0], sums[1], one, other = levels, levels - 0.5 * steps, windows[0], windows[size]
-    for lag in range(1, lags + 1):
-        later = _level(bridge, trend, trend.first + lag), _level(bridge, trend, trend.second + lag)
-        near = later[0] - one + windows[lag] - windows[lag + 1]
-        near += trend.jumps[1] * (1.0 * (trend.second - trend.first == lag))
-        far = later[1] - other + windows[size + lag] - windows[size + lag + 1]
-        products = _step_products(bridge, trend, lag) - trend.jumps[0] * near - trend.jumps[1] * far
-        sums[lag + 1], (one, other) = 2.0 * sums[lag] - sums[lag - 1] - products, later
+    """Write the cross-products with so many lags, net of every dummy but the constant.
+
+    It follows `plain_square`, which gives the squares of dS and of S, `steps` and `levels`.
+    """
+    fit = state.regression
+    _store_windows(state, trend, lags)
+    _sum_autocovariances(state, trend, lags, steps, levels)
     fill_products(state.autocovariances, fit, lags)
-    total = state.totals[0]
+    # That leaves the constant's products. Over the rows, dS[t-j] sums to S[T-1-j] - S[lags-j].
     for lag in range(lags + 1):
-        fit.products[packed(difference_column(fit, lag), 2)] = tail[lag] - head[lags - lag]
-        total -= head[lag] * (1.0 * (lag < lags))
-    fit.products[packed(2, 1)], fit.products[packed(2, 2)], stop = (
-        0.0,
-        nobs - 1.0 - lags,
-        trend.first,
-    )
-    for date in range(bridge.breaks):
-        window, start = onward(windows, date * size), stop
-        stop = nobs if date else trend.second
-        total += window[1] + state.totals[date + 1]
-        fit.row[0], fit.row[1], fit.row[2] = 0.0, window[1], 1.0
-        for lag in range(1, lags + 1):
-            fit.row[2 + lag] = window[lag] - window[lag + 1]
-        _take_out(fit, lags + 3, 1.0)
-        if bridge.sloped:
-            fit.row[1], fit.row[2] = state.totals[date + 1], stop - start - 1.0
-            for lag in range(lags + 1):
-                fit.row[difference_column(fit, lag)] = window[size + lag + 1] - window[lag]
-            _take_out(fit, lags + 3, 1.0 / (stop - start - 1.0))
-    fit.products[packed(2, 1)] += total
+        rise = state.autocovariances.tail[lag] - fit.series[lags - lag]
+        fit.products[packed(difference_column(fit, lag), _CONSTANT)] = rise
+    fit.products[packed(_CONSTANT, _CONSTANT)] = state.bridge.nobs - 1.0 - lags
+    fit.products[packed(_CONSTANT, _LEVEL)] = 0.0
+    _take_out_dummies(state, trend, lags)
+    fit.products[packed(_CONSTANT, _LEVEL)] += _level_total(state, lags)
 
 
 @subroutine
 def lagged_square(fit: Regression, lags: int) -> Real:
-    """Return t |t| over its degrees of freedom."""
+    """Return t |t| over its degrees of freedom, from the cross-products of `fill_lagged`."""
     start_fit(fit, lags + 3)
     return level_square(fit, lags + 3, no_dummies())
 
 
 @portable
-def store_bridge(sample: Sample, state: Bridge) -> None:
-    """Store the series and its sums."""
-    nobs, y, cursor = state.nobs, onward(state.y, state.pad), rewind()
-    for t in range(state.pad):
-        state.y[t] = y[nobs + t] = 0.0
-    for t in range(nobs):
-        value, cursor = observe(sample, t, cursor)
-        y[t] = value
-    origin, slope = y[0], (y[nobs - 1] - y[0]) * (1.0 / (nobs - 1))
-    total = squares = tilted = spread(0.0)
-    for t in range(nobs):
-        y[t] = value = y[t] - origin - slope * t
-        state.sums[t], state.squares[t], state.tilted[t] = total, squares, tilted
-        total, squares, tilted = total + value, squares + value * value, tilted + value * t
-    for lag in range(state.pad - 1):
-        total = spread(0.0)
-        for t in range(lag + 1, nobs):
-            total += (y[t] - y[t - 1]) * (y[t - lag] - y[t - lag - 1])
-        state.steps[lag] = total
-
-
-@portable
 def _try_dates(state: LeeStrazicich, first: int, second: int, highest: int) -> None:
-    bridge, trend = state.bridge, fitted(state.bridge, first, second)
-    distance = min(first, bridge.nobs - (second if bridge.breaks > 1 else first * bridge.breaks))
+    """Fit each order in use, up to the `highest`, and file it under the dates' strictest trim."""
+    bridge = state.bridge
+    trend = fitted(bridge, first, second)
+    if bridge.breaks > 1:
+        last_break = second
+    elif bridge.breaks == 1:
+        last_break = first
+    else:
+        last_break = 0  # and `first` is T, so every trim allows it
+    distance = min(first, bridge.nobs - last_break)
     least = onward(state.least, state.reach[distance])
     square, steps, levels = plain_square(bridge, trend, state.totals)
     least[0] = smaller(square, least[0])
-    most = min(highest, first - 1 - bridge.sloped)  # each dummy needs a row of its own
+    # In model C the first regime has a constant of its own, which needs a row before the break.
+    most = min(highest, first - 2 if bridge.sloped else first - 1)
     for lags in range(most, 0, -1):
         if lags == most:
             fill_lagged(state, trend, lags, steps, levels)
@@ -297,48 +430,85 @@ def _try_dates(state: LeeStrazicich, first: int, second: int, highest: int) -> N
 
 
 @portable
+def _search(state: LeeStrazicich, nobs: int, highest: int) -> None:
+    """Try every choice of dates. An absent break has only the date T."""
+    bridge = state.bridge
+    earliest = state.regime if bridge.breaks else nobs
+    latest = nobs - state.regime if bridge.breaks else nobs
+    least_gap = 3 if bridge.sloped else 2
+    for first in range(earliest, latest + 1):
+        earliest_second = first + least_gap if bridge.breaks > 1 else nobs
+        latest_second = latest if bridge.breaks > 1 else nobs
+        for second in range(earliest_second, latest_second + 1):
+            _try_dates(state, first, second, highest)
+
+
+@portable
 def lee_strazicich(sample: Sample, nobs: int, state: LeeStrazicich) -> None:
     """Write each output's least t."""
-    bridge, last = state.bridge, nobs - state.regime
+    bridge = state.bridge
     store_bridge(sample, bridge)
-    for t in range(nobs):
+    for t in range(nobs):  # with no break, S is the bridge itself
         state.regression.series[t] = bridge.y[bridge.pad + t]
     highest = choose_orders(state.options, state.regression, nobs, state.most, state.used)
     for place in range((state.most + 1) * state.trims):
         state.least[place] = math.inf
-    for first in range(
-        state.regime if bridge.breaks else nobs, last + 1 if bridge.breaks else nobs + 1
-    ):
-        low, high = (first + 2 + bridge.sloped, last) if bridge.breaks > 1 else (nobs, nobs)
-        for second in range(low, high + 1):
-            _try_dates(state, first, second, highest)
+    _search(state, nobs, highest)
+    dummies = 2 * bridge.breaks if bridge.sloped else bridge.breaks
     for lags in range(highest + 1):
-        least, best = onward(state.least, lags * state.trims), spread(math.inf)
-        for trim in range(state.trims - 1, -1, -1):
+        freedom = nobs - 3 - 2 * lags - dummies  # T - 1 - lags rows, and lags + 2 other regressors
+        least = onward(state.least, lags * state.trims)
+        best = spread(math.inf)
+        for trim in range(state.trims - 1, -1, -1):  # a trim allows all that a stricter one does
             best = smaller(least[trim], best)
-            least[trim] = t_from(best, nobs - 3 - 2 * lags - bridge.breaks * (1 + bridge.sloped))
+            least[trim] = t_from(best, freedom)
         record(state.options, 0, lags, least)
+
+
+def _effort(nobs: int, breaks: int, regime: int, lag_options: Sequence[Lags]) -> float:
+    """Return the effort of an observation: the bridge's sums, and its share of the search."""
+    most = max(lags.most for lags in lag_options)
+    dates = (nobs - 2.0 * regime) ** breaks / max(breaks, 1)
+    orders = 1.0
+    if len(lag_options) > 1 or any(lags.rule for lags in lag_options):
+        orders += most / 3  # the lower orders are fitted too, and cost less
+    each_choice = 90.0  # multiply-adds with no lags
+    if most:  # each column's autocovariances and products, and then each order's factor
+        width = most + 3
+        each_choice += width * (70 + 4 * most + orders * width**2 / 4)
+    return 2 + most + dates * each_choice / 8 / nobs
 
 
 def plan(nobs: int, model: str, breaks: int, outputs: Sequence[tuple[int, Lags]]) -> Plan:
     """Plan one output for each least length of the outer regimes, and lag option."""
-    regimes, most = sorted({one for one, _ in outputs}), max(lags.most for _, lags in outputs)
-    room = nobs + 2 * most + 4, nobs, nobs, nobs, most + 1
-    state = LeeStrazicich(
-        Bridge(nobs, breaks, model == "C", most + 2, *room),
-        regimes[0],
-        most,
-        len(regimes),
-        np.searchsorted(regimes[1:], np.arange(nobs + 1), "right"),
-        regression(nobs, 0, most, np.ones((1, nobs))),
-        autocovariances(most),
-        3,
-        3 * (most + 2),
-        most + 1,
-        (most + 1) * len(regimes),
-        options(nobs, [(0, regimes.index(regime), lags) for regime, lags in outputs]),
+    regimes = sorted({regime for regime, _ in outputs})
+    lag_options = [lags for _, lags in outputs]
+    most = max(lags.most for lags in lag_options)
+    pad = most + 2
+    bridge = Bridge(
+        nobs=nobs,
+        breaks=breaks,
+        sloped=model == "C",
+        pad=pad,
+        y=nobs + 2 * pad,
+        sums=nobs,
+        squares=nobs,
+        tilted=nobs,
+        steps=most + 1,
     )
-    dates = (nobs - 2.0 * regimes[0]) ** breaks / max(breaks, 1)
-    orders = 1 + most * (len(outputs) > 1 or any(lags.rule for _, lags in outputs)) / 3
-    each = 90 + bool(most) * (most + 3) * (70 + 4 * most + orders * (most + 3) ** 2 / 4)
-    return Plan(lee_strazicich, nobs, state, 2 + most + dates * each / 8 / nobs, coarse=True)
+    state = LeeStrazicich(
+        bridge=bridge,
+        regime=regimes[0],
+        most=most,
+        trims=len(regimes),
+        reach=np.searchsorted(regimes[1:], np.arange(nobs + 1), "right"),
+        regression=regression(nobs, 0, most, np.ones((1, nobs))),
+        autocovariances=autocovariances(most),
+        totals=3,
+        windows=3 * (most + 2),
+        used=most + 1,
+        least=(most + 1) * len(regimes),
+        options=options(nobs, [(0, regimes.index(regime), lags) for regime, lags in outputs]),
+    )
+    effort = _effort(nobs, breaks, regimes[0], lag_options)
+    return Plan(lee_strazicich, nobs, state, effort=effort, coarse=True)
