@@ -1,7 +1,12 @@
 """The augmented Dickey-Fuller t on the residuals of a cointegrating regression.
 
-The first series is regressed on a trend and the next few (Engle and Granger, 1987). One set of
-cross-products serves every number of series. With no lags, `phillips_ouliaris` is quicker.
+The first series is regressed on a trend, any fixed regressors and the next few series (Engle and
+Granger, 1987). With residuals u, the statistic is the t of a in
+
+    du[t] = a u[t-1] + sum over j = 1..k of c[j] du[t-j] + e[t].
+
+One set of cross-products serves every number of series. With no lags, `phillips_ouliaris` is
+quicker.
 """
 
 from collections.abc import Sequence
@@ -41,32 +46,31 @@ from cvgen_kernels.sampling.sample import Sample
 
 
 class EngleGranger(NamedTuple):
-    """`starts` has the dependent series last. Options are grouped by the number of series.
-
-    The `fixed` regressors' `directions` are orthonormal, to each other and to the trend.
-    """
+    """The cointegrating regressions, and the Dickey-Fuller `regression` on one's residuals."""
 
     series: System
     fixed: int
-    directions: Table
-    starts: Integers
-    in_order: Integers
+    directions: Table  # of the fixed regressors: orthonormal, to each other and to the trend
+    starts: Integers  # of each series, with the dependent one last
+    in_order: Integers  # 0, 1, 2, ...
     products: Work
     factor: Work
-    weights: Work
+    weights: Work  # of the series in the residual
     regression: Regression
     most: int
-    t: Work
-    options: Options
+    t: Work  # for the order in hand
+    options: Options  # in groups, by the number of series
 
 
 @portable
 def _remove_fixed(state: EngleGranger) -> None:
+    """Replace each detrended series by its residuals from the fixed regressors."""
     nobs = state.series.nobs
     for series in range(state.series.number):
         values = onward(state.series.values, series * nobs)
         for regressor in range(state.fixed):
-            direction, effect = onward(state.directions, regressor * nobs), spread(0.0)
+            direction = onward(state.directions, regressor * nobs)
+            effect = spread(0.0)
             for t in range(nobs):
                 effect += values[t] * direction[t]
             for t in range(nobs):
@@ -75,7 +79,10 @@ def _remove_fixed(state: EngleGranger) -> None:
 
 @portable
 def _store_residuals(state: EngleGranger, regressors: int) -> None:
-    nobs, number, residuals = state.series.nobs, state.series.number, state.regression.series
+    """Store u, for the regression on so many of the other series."""
+    nobs = state.series.nobs
+    number = state.series.number
+    residuals = state.regression.series
     residual_weights(state.factor, regressors, number - 1, number, state.weights)
     for t in range(nobs):
         residuals[t] = state.series.values[t]
@@ -87,47 +94,60 @@ def _store_residuals(state: EngleGranger, regressors: int) -> None:
 
 
 @portable
+def _test_residuals(state: EngleGranger, variables: int) -> None:
+    """Write the outputs with so many series, from the stored residuals."""
+    nobs = state.series.nobs
+    fit = state.regression
+    for lags in range(state.most, -1, -1):
+        if reach_order(state.options, variables, fit, nobs, state.most, lags):
+            width = lags + 2
+            freedom = nobs - 2 - 2 * lags  # T - 1 - lags rows, less the level and the lags
+            start_fit(fit, width)
+            state.t[0] = t_from(level_square(fit, width, no_dummies()), freedom)
+            record(state.options, variables, lags, state.t)
+
+
+@portable
 def engle_granger(sample: Sample, _: int, state: EngleGranger) -> None:
     """Write each output's t."""
-    nobs, number, fit = state.series.nobs, state.series.number, state.regression
+    number = state.series.number
     store_system(sample, state.series)
     _remove_fixed(state)
-    gram(state.series.values, state.starts, number, i64(0), nobs, state.products)
+    gram(state.series.values, state.starts, number, i64(0), state.series.nobs, state.products)
     eliminate(state.products, state.in_order, number, number - 1, state.factor)
     for variables in range(2, number + 1):
-        if state.options.groups[variables] < state.options.groups[variables + 1]:
+        has_outputs = state.options.groups[variables] < state.options.groups[variables + 1]
+        if has_outputs:
             _store_residuals(state, variables - 1)
-            for lags in range(state.most, -1, -1):
-                if reach_order(state.options, variables, fit, nobs, state.most, lags):
-                    start_fit(fit, lags + 2)
-                    state.t[0] = t_from(
-                        level_square(fit, lags + 2, no_dummies()), nobs - 2 - 2 * lags
-                    )
-                    record(state.options, variables, lags, state.t)
+            _test_residuals(state, variables)
 
 
 def plan(
     nobs: int, terms: int, drawn: int, outputs: Sequence[tuple[int, Lags]], fixed: Fixed = NO_FIXED
 ) -> Plan:
     """Plan one output for each number of series, up to `drawn`, and lag option."""
-    numbers, each = zip(*outputs, strict=True)
-    number, most = max(numbers), max(lags.most for lags in each)
+    numbers, lag_options = zip(*outputs, strict=True)
+    number = max(numbers)
+    most = max(lags.most for lags in lag_options)
+    deterministic = np.hstack([polynomials(nobs, terms), fixed.rows(nobs).T])
+    orthonormal, _ = np.linalg.qr(deterministic)
     state = EngleGranger(
-        system(nobs, number, terms),
-        fixed.number,
-        np.linalg.qr(np.hstack([polynomials(nobs, terms), fixed.rows(nobs).T]))[0].T[terms:],
-        np.roll(np.arange(number), -1) * nobs,
-        np.arange(number),
-        packed(number, 0),
-        packed(number, 0),
-        number,
-        regression(nobs, 0, most),
-        most,
-        1,
-        options(nobs, [(variables, 0, lags) for variables, lags in outputs]),
+        series=system(nobs, number, terms),
+        fixed=fixed.number,
+        directions=orthonormal.T[terms:],
+        starts=np.roll(np.arange(number), -1) * nobs,
+        in_order=np.arange(number),
+        products=packed(number, 0),
+        factor=packed(number, 0),
+        weights=number,
+        regression=regression(nobs, 0, most),
+        most=most,
+        t=1,
+        options=options(nobs, [(variables, 0, lags) for variables, lags in outputs]),
     )
-    width, orders = orders_effort(each, 0)
-    effort = len(set(numbers)) * (width / 2 + orders * width**3 / 20 / nobs) / drawn
-    return Plan(
-        engle_granger, sample_length(nobs, drawn), state, 1 + effort + fixed.number / 4, coarse=True
-    )
+    # Each number of series has cross-products of O(width) a date, and a factor of O(width^3) for
+    # each order. A date has `drawn` observations, and each loses every fixed regressor.
+    width, orders = orders_effort(lag_options, 0)
+    each_date = len(set(numbers)) * (width / 2 + orders * width**3 / 20 / nobs)
+    effort = 1 + each_date / drawn + fixed.number / 4
+    return Plan(engle_granger, sample_length(nobs, drawn), state, effort=effort, coarse=True)
