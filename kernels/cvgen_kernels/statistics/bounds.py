@@ -1,7 +1,12 @@
 """The bounds tests of Pesaran, Shin and Smith (2001), and F_x of Sam, McNown and Goh (2019).
 
-dy[t] is regressed on the case's terms, y[t-1], each x[t], lags of dy, and each dx from lag 0. Where
-dx[t] is among them, x[t] gives the same tests as x[t-1] does.
+With the orders p and q[i], the regression is
+
+    dy[t] = the case's terms + a y[t-1] + b'x[t] + sum over j = 1..p-1 of c[j] dy[t-j]
+            + sum over i and j = 0..q[i]-1 of d[i, j] dx[i][t-j] + e[t].
+
+F tests a = 0 and b = 0, with any restricted term. The t tests a = 0, and F_x tests b = 0. Where
+dx[t] is among the regressors, x[t] gives the same tests as x[t-1] does.
 """
 
 from collections.abc import Sequence
@@ -38,8 +43,8 @@ class Bounds(NamedTuple):
 
     series: System
     stationary: bool
-    length: int
-    table: Table
+    length: int  # of the table
+    table: Table  # the deterministic columns
     wald: Wald
 
 
@@ -48,10 +53,11 @@ def bounds(sample: Sample, _: int, state: Bounds) -> None:
     """Write each output's statistic."""
     nobs = state.series.nobs
     store_system(sample, state.series)
-    for regressor in range(1, state.series.number if state.stationary else 0):
-        x = onward(state.series.values, regressor * nobs)
-        for t in range(nobs - 1, 0, -1):
-            x[t] -= x[t - 1]
+    if state.stationary:
+        for regressor in range(1, state.series.number):
+            x = onward(state.series.values, regressor * nobs)
+            for t in range(nobs - 1, 0, -1):
+                x[t] -= x[t - 1]
     store_changes(state.series)
     store_table(state.series, state.table, state.length)
     run_tests(state.wald, state.series.values)
@@ -59,10 +65,28 @@ def bounds(sample: Sample, _: int, state: Bounds) -> None:
 
 def restriction_of(variables: int, trend: str, statistic: str, terms: int) -> Restriction:
     """Return a test, among the columns of so many trend terms, y[t-1] and the x's."""
-    (free, restricted), x = CASES[trend], range(terms + 1, terms + variables)
-    tested = {"f": (*range(free, free + restricted), terms, *x), "t": (terms,), "fx": (*x,)}
-    others = (one for one in (*range(free + restricted), terms, *x) if one not in tested[statistic])
-    return Restriction(tested[statistic], (*others,), statistic == "t")
+    free, restricted = CASES[trend]
+    y_column = terms
+    x_columns = range(terms + 1, terms + variables)
+    tested_by = {
+        "f": (*range(free, free + restricted), y_column, *x_columns),
+        "t": (y_column,),
+        "fx": tuple(x_columns),
+    }
+    tested = tested_by[statistic]
+    in_model = (*range(free + restricted), y_column, *x_columns)
+    others = tuple(column for column in in_model if column not in tested)
+    return Restriction(tested=tested, others=others, signed=statistic == "t")
+
+
+def _short_run_blocks(nobs: int, number: int, orders: Sequence[int]) -> list[list[tuple[int, int]]]:
+    """Return, for each series, the start and the earliest row of each lag of its changes."""
+    blocks = []
+    for series, order in enumerate(orders):
+        changes = (number + series) * nobs
+        shortest = 1 if series == 0 else 0  # dy[t] itself is the dependent variable
+        blocks.append([(changes - lag, lag) for lag in range(shortest, order)])
+    return blocks
 
 
 def plan(
@@ -79,24 +103,41 @@ def plan(
     """
     number = max(variables for variables, _, _ in outputs)
     terms = max(sum(CASES[trend]) for _, trend, _ in outputs)
-    rule = orders if isinstance(orders, Lags) else None
-    counts = [orders.most] * number if isinstance(orders, Lags) else orders or [1]
-    # Row r has the change from date r to r + 1, which is the regression's t.
-    changes, start = (number + np.arange(number)) * nobs, 2 * number * nobs + 1
-    blocks = [
-        [(changes[i] - lag, lag) for lag in range(i == 0, count)] for i, count in enumerate(counts)
-    ]
-    table, given = fixed.table(nobs)
-    nuisance = [start + terms * nobs + one for one in given]
-    tests, effort = wald(
-        range(0 if rule else max(counts) - 1, nobs - 1),
-        changes[0],
-        blocks if rule else [],
-        nuisance + ([] if rule else [one for block in blocks for one, _ in block[::-1]]),
-        [*(start + nobs * np.arange(terms)), 0, *(nobs * np.arange(1, number) + 1)],
-        [(rule or Lags(0), restriction_of(*output, terms)) for output in outputs],
+    fixed_values, fixed_starts = fixed.table(nobs)
+    table = np.append(polynomials(nobs, terms).T, fixed_values)
+
+    # Storage has the levels, the changes and then the table. Row r has the change from date r to
+    # r + 1, which is the regression's t. So a column of values at t starts one place later.
+    table_start = 2 * number * nobs + 1
+    trend_starts = [table_start + term * nobs for term in range(terms)]
+    x_starts = [series * nobs + 1 for series in range(1, number)]
+    nuisance = [table_start + terms * nobs + start for start in fixed_starts]
+    if isinstance(orders, Lags):
+        lag_option = orders
+        first_row = 0
+        optional = _short_run_blocks(nobs, number, [orders.most] * number)
+    else:  # every short-run term is in the regression, so there is nothing to choose
+        lag_option = Lags(0)
+        first_row = max(orders, default=1) - 1
+        optional = []
+        for block in _short_run_blocks(nobs, number, orders):
+            nuisance += [start for start, _ in reversed(block)]
+    tests, tests_effort = wald(
+        rows=range(first_row, nobs - 1),
+        dependent=number * nobs,
+        blocks=optional,
+        nuisance=nuisance,
+        interest=[*trend_starts, 0, *x_starts],  # y[t-1] starts at 0
+        outputs=[(lag_option, restriction_of(*output, terms)) for output in outputs],
     )
-    table = np.append(polynomials(nobs, terms).T, table)
-    series = system(nobs, number, 0, number * nobs + len(table))
-    state, length = Bounds(series, stationary, len(table), table, tests), sample_length(nobs, drawn)
-    return Plan(bounds, length, state, 1 + effort / length, system_sampler(nobs, drawn), True)
+    state = Bounds(
+        series=system(nobs, number, 0, number * nobs + len(table)),
+        stationary=stationary,
+        length=len(table),
+        table=table,
+        wald=tests,
+    )
+    length = sample_length(nobs, drawn)
+    effort = 1 + tests_effort / length  # storing an observation, and its share of the regressions
+    sampler = system_sampler(nobs, drawn)
+    return Plan(bounds, length, state, effort=effort, sampler=sampler, coarse=True)
