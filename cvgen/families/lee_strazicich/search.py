@@ -21,6 +21,7 @@ from cvgen_kernels.backends.numpy_lanes import state_of
 from cvgen_kernels.language.lanes import LaneArray
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics import lee_strazicich as kernel
+from cvgen_kernels.statistics import lm_detrending
 
 _AT_A_TIME = 12_000  # choices of dates in a block, so that its arrays stay in the cache
 _FINALISTS = 4  # choices of dates that are fitted by QR, in case rounding has misordered them
@@ -142,8 +143,8 @@ class Search(NamedTuple):
 
         The kernel's functions are annotated for single dates, and here take arrays of them.
         """
-        trend = kernel.fitted(state.bridge, first, second)
-        scores, steps, levels = kernel.plain_square(state.bridge, trend, state.totals)
+        trend = lm_detrending.fitted(state.bridge, first, second)
+        scores, steps, levels = lm_detrending.plain_square(state.bridge, trend, state.totals)
         if self.lags:
             kernel.fill_lagged(state, trend, self.lags, steps, levels)
             scores = kernel.lagged_square(state.regression, self.lags)

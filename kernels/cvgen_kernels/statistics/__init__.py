@@ -1,5 +1,7 @@
 """One kernel for each statistic, with its declaration and its `plan`.
 
+`lm_detrending` alone has no kernel: it is the first half of `lee_strazicich`.
+
 Equations in these modules count dates as the code does, from t = 0 to T - 1, and dy[t] is
 y[t] - y[t-1]. A break date T_B is the number of observations before the break. RSS is a residual
 sum of squares, and "net of X" means after a regression on X. Searches compare t |t| over the
