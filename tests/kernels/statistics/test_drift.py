@@ -1,24 +1,34 @@
+"""The drift statistics against a twin that refits at each date."""
+
 import pytest
 
-from cvgen_kernels.statistics import (
-    drift,
-)
+from cvgen_kernels.statistics import drift
 from tests.kernels import WALK, series_and_draws
+from tests.kernels.statistics.designs import (
+    CLOSE,
+    SIZES,
+    assert_plain_python_equals_compiled,
+    sampled_dates,
+)
 from tests.twins import regressions as twin
-
-CLOSE = {"rel": 1e-8, "abs": 1e-8}
-SIZES = [9, 23, 101, 10_000]
-
-
-def sampled_dates(first, last):
-    return sorted({first, min(first + 1, last), (first + last) // 2, max(last - 1, first), last})
 
 
 @pytest.mark.parametrize("nobs", [4, *SIZES])
-def test_drift(nobs):
+def test_one_pass_gives_every_known_date_and_range_and_no_break(nobs):
     ranges = [(date, date) for date in sampled_dates(2, nobs - 1)]
-    ranges += [(2, nobs - 2), (nobs // 2, nobs - 2)] if nobs < 200 else [(4990, 5010)]
+    if nobs < 200:
+        ranges += [(2, nobs - 2), (nobs // 2, nobs - 2)]
+    else:  # the twin is too slow for every date
+        ranges += [(4990, 5010)]
     outputs = [(name, *dates) for dates in ranges for name in ("r2", "t")]
-    for y, row in series_and_draws(drift.plan(nobs, [*outputs, ("r2", 1, 0)]), WALK, 3):
-        expected = [value for a, b in ranges for value in twin.drift(y, range(a, b + 1))[:2]]
-        assert row == pytest.approx([*expected, twin.drift(y, [None])[0]], **CLOSE)
+    no_break = ("r2", 1, 0)
+    for y, row in series_and_draws(drift.plan(nobs, [*outputs, no_break]), WALK, 3):
+        expected = []
+        for first, last in ranges:
+            expected += twin.drift(y, range(first, last + 1))[:2]
+        expected.append(twin.drift(y, [None])[0])
+        assert row == pytest.approx(expected, **CLOSE)
+
+
+def test_plain_python_equals_the_compiled_kernel():
+    assert_plain_python_equals_compiled(drift.plan(30, [("t", 2, 28)]))

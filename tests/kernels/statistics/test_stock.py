@@ -1,37 +1,57 @@
+"""Stock's functionals against their least-squares twin, on the same series."""
+
 import numpy as np
 import pytest
 
-from cvgen_kernels.statistics import (
-    stock,
-)
+from cvgen_kernels.statistics import stock
 from tests.kernels import NOISE, WALK, series_and_draws
+from tests.kernels.statistics.designs import (
+    CLOSE,
+    SIZES,
+    assert_plain_python_equals_compiled,
+)
 from tests.twins import regressions as twin
 
-CLOSE = {"rel": 1e-8, "abs": 1e-8}
-SIZES = [9, 23, 101, 10_000]
+at_both_orders = pytest.mark.parametrize(("order", "process"), [(0, NOISE), (1, WALK)])
 
 
-@pytest.mark.parametrize("order", [0, 1])
-@pytest.mark.parametrize("terms", [0, 1, 2, 3, 6, "broken"])
+def functionals(frequencies):
+    return stock.MEAN_SQUARE, stock.RANGE, frequencies
+
+
+@at_both_orders
+@pytest.mark.parametrize("terms", [0, 1, 2, 3, 6])
 @pytest.mark.parametrize("nobs", [None, *SIZES])
-def test_stock(order, terms, nobs):
-    nobs = nobs or (5 if terms == "broken" else terms + 2)
-    dates = ((2, nobs - 2) if nobs < 200 else (20, 40)) if terms == "broken" else None
-    terms, frequencies = 2 if dates else terms, min(3, nobs // 2)
-    outputs = [(one, dates) for one in (stock.MEAN_SQUARE, stock.RANGE, frequencies)]
-    plan = stock.plan(nobs, terms, bool(dates), order, False, outputs)
-    for y, row in series_and_draws(plan, WALK if order else NOISE, 3):
-        searched = dates and range(dates[0], dates[1] + 1)
-        assert row == pytest.approx(twin.stock(y, terms, order, frequencies, searched), **CLOSE)
-
-
-@pytest.mark.parametrize("order", [0, 1])
-def test_stock_at_several_trims_from_one_pass(order):
-    outputs = [
-        (functional, (least, 70 - least)) for least in (10, 2, 21) for functional in (-1, 0, 5)
-    ]
+def test_a_polynomial_trend(nobs, terms, order, process):
+    nobs = nobs or terms + 2
+    frequencies = min(3, nobs // 2)
+    outputs = [(functional, None) for functional in functionals(frequencies)]
     for y, row in series_and_draws(
-        stock.plan(70, 2, True, order, False, outputs), WALK if order else NOISE, 9
+        stock.plan(nobs, terms, False, order, False, outputs), process, 3
     ):
-        expected = [twin.stock(y, 2, order, 5, range(least, 71 - least)) for least in (10, 2, 21)]
+        assert row == pytest.approx(twin.stock(y, terms, order, frequencies), **CLOSE)
+
+
+@at_both_orders
+@pytest.mark.parametrize("nobs", [5, *SIZES])
+def test_a_broken_trend(nobs, order, process):
+    first, last = (2, nobs - 2) if nobs < 200 else (20, 40)
+    frequencies = min(3, nobs // 2)
+    outputs = [(functional, (first, last)) for functional in functionals(frequencies)]
+    for y, row in series_and_draws(stock.plan(nobs, 2, True, order, False, outputs), process, 3):
+        expected = twin.stock(y, 2, order, frequencies, range(first, last + 1))
+        assert row == pytest.approx(expected, **CLOSE)
+
+
+@at_both_orders
+def test_one_pass_gives_several_trims(order, process):
+    ranges = [(10, 60), (2, 68), (21, 49)]
+    outputs = [(functional, dates) for dates in ranges for functional in functionals(5)]
+    for y, row in series_and_draws(stock.plan(70, 2, True, order, False, outputs), process, 9):
+        expected = [twin.stock(y, 2, order, 5, range(first, last + 1)) for first, last in ranges]
         assert row == pytest.approx(np.ravel(expected), **CLOSE)
+
+
+def test_plain_python_equals_the_compiled_kernel():
+    outputs = [(stock.MEAN_SQUARE, (4, 26)), (stock.RANGE, (9, 21)), (3, (2, 28))]
+    assert_plain_python_equals_compiled(stock.plan(30, 2, True, 1, False, outputs))
