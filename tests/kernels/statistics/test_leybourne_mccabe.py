@@ -1,32 +1,41 @@
+"""The statistic against its twin, which is given the coefficients of the ARIMA kernel."""
+
 import numpy as np
 import pytest
 
-from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import arima, leybourne_mccabe
-from tests.kernels import draws
+from tests.kernels import draws, series_and_draws
 from tests.twins import likelihoods as twin
 
-pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+NOBS = 90
+PROCESS = Process(ar=(0.6,), variance_ratio=0.2)
+CLOSE = 1e-6  # the two kernels' searches may stop at slightly different points
+
+pytestmark = [pytest.mark.parametrize("terms", [1, 2]), pytest.mark.parametrize("order", [0, 1, 2])]
 
 
-def simulated(process, nobs, count):
-    return draws(paths.plan(nobs), process, count)
+def replications(terms, order, variance_1999):
+    """Yield each series, its statistic, and its ARIMA(order, 1, 1) fit."""
+    arima_plan = arima.plan(NOBS, terms, order, 1)
+    fits = map(arima_plan.named, draws(arima_plan, PROCESS, 3))
+    plan = leybourne_mccabe.plan(NOBS, terms, order, 1, variance_1999)
+    for (y, row), fit in zip(series_and_draws(plan, PROCESS, 3), fits, strict=True):
+        yield y, row[0], fit
 
 
-@pytest.mark.parametrize("terms", [1, 2])
-@pytest.mark.parametrize("order", [0, 1, 2])
-def test_leybourne_mccabe_equals_the_twin_with_either_variance(terms, order):
-    process = Process(ar=(0.6,), variance_ratio=0.2)
-    fits = draws(arima.plan(90, terms, order, 1), process, 3)[:, order + 1 :]
-    old, new = (
-        draws(leybourne_mccabe.plan(90, terms, order, 1, late), process, 3)[:, 0] for late in (0, 1)
-    )
-    for y, (*ar, ma), of_1994, of_1999 in zip(
-        simulated(process, 90, 3), fits, old, new, strict=True
-    ):
-        assert of_1994 == pytest.approx(twin.leybourne_mccabe(y, terms, ar), rel=1e-6)
-        inverse, x = np.linalg.inv(twin.arma_covariance(89, ar, [ma])), np.diff(y)
-        e = x - (terms - 1) * (inverse @ x).sum() / inverse.sum()
-        variance = abs(ma) * (e @ inverse @ e) / 89
-        assert of_1999 == pytest.approx(twin.leybourne_mccabe(y, terms, ar, variance), rel=1e-6)
+def test_the_statistic_of_1994(terms, order):
+    for y, statistic, fit in replications(terms, order, variance_1999=False):
+        assert statistic == pytest.approx(twin.leybourne_mccabe(y, terms, list(fit.ar)), rel=CLOSE)
+
+
+def test_the_statistic_of_1999_divides_by_the_moving_average_s_autocovariance(terms, order):
+    for y, statistic, fit in replications(terms, order, variance_1999=True):
+        ar = list(fit.ar)
+        (theta,) = fit.ma
+        inverse = np.linalg.inv(twin.arma_covariance(NOBS - 1, ar, [theta]))
+        errors = np.diff(y)
+        if terms == 2:
+            errors -= (inverse @ errors).sum() / inverse.sum()  # the drift, by GLS
+        variance = abs(theta) * (errors @ inverse @ errors) / (NOBS - 1)
+        assert statistic == pytest.approx(twin.leybourne_mccabe(y, terms, ar, variance), rel=CLOSE)
