@@ -1,44 +1,41 @@
-import itertools
+"""The Engle-Granger kernel against its least-squares twins, on the same series."""
+
+from itertools import product
 
 import numpy as np
 import pytest
 
 from cvgen_kernels.algebra.lag_rules import RULES, Lags
-from cvgen_kernels.algebra.systems import Fixed
-from cvgen_kernels.sampling.process import Process
-from cvgen_kernels.statistics import (
-    engle_granger,
-)
+from cvgen_kernels.statistics import engle_granger
 from tests.kernels import WALK, series_and_draws, split
-from tests.twins import break_searches, stationarity, wald
+from tests.kernels.statistics.designs import (
+    FROM_PRODUCTS,
+    seasons_and_step,
+    system_processes,
+)
+from tests.twins import break_searches, stationarity
 from tests.twins import cointegration as twin
 
-T = 45
-ERRORS = {"ar": (0.4,), "innovations": "student-t", "shape": 3.0, "drift": 0.5}
-SYSTEMS = [WALK, Process(0.7, **ERRORS, others_from=T)]
-LAGS = [Lags(0), Lags(3), *(Lags(most, rule) for most in (2, 5) for rule in RULES)]
+NOBS = 45
+OPTIONS = [Lags(0), Lags(3), *(Lags(most, rule) for most in (2, 5) for rule in RULES)]
 
 
-@pytest.mark.parametrize("process", SYSTEMS)
+@pytest.mark.parametrize("process", system_processes(NOBS))
 @pytest.mark.parametrize("terms", [0, 1, 3])
-def test_engle_granger(terms, process):
-    outputs = list(itertools.product([5, 2, 3], LAGS))
-    for path, row in series_and_draws(engle_granger.plan(T, terms, 7, outputs), process, 3):
+def test_one_pass_gives_every_number_of_series_and_lag_option(terms, process):
+    outputs = list(product([5, 2, 3], OPTIONS))
+    for path, row in series_and_draws(engle_granger.plan(NOBS, terms, 7, outputs), process, 3):
         expected = [
-            twin.engle_granger(twin.series_of(path, T, count), terms, lags.most, lags.rule)[0]
+            twin.engle_granger(twin.series_of(path, NOBS, count), terms, lags.most, lags.rule)[0]
             for count, lags in outputs
         ]
-        assert row == pytest.approx(expected, rel=1e-8)
+        assert row == pytest.approx(expected, rel=FROM_PRODUCTS)
 
 
-NOBS = 26
-STEP = 1.0 * (np.arange(NOBS) > 9)
-FIXED, COLUMNS = Fixed(3, STEP[None]), [*wald.dummies(NOBS, 3), STEP]
-
-
-def test_engle_granger_with_fixed_regressors():
-    for sample, draws in series_and_draws(
-        engle_granger.plan(NOBS, 2, 3, [(3, Lags(2))], FIXED), WALK, 3
-    ):
-        u = stationarity.shin_fit(split(sample, NOBS), 2, 0, COLUMNS)[0]
-        np.testing.assert_allclose(draws, break_searches.residual_statistic(u, "adf", 2), 1e-8)
+def test_fixed_regressors_enter_the_cointegrating_regression():
+    fixed, columns = seasons_and_step(26, 9)
+    plan = engle_granger.plan(26, 2, 3, [(3, Lags(2))], fixed)
+    for sample, row in series_and_draws(plan, WALK, 3):
+        residuals = stationarity.shin_fit(split(sample, 26), 2, 0, columns)[0]
+        expected = break_searches.residual_statistic(residuals, "adf", 2)
+        np.testing.assert_allclose(row, expected, rtol=FROM_PRODUCTS)

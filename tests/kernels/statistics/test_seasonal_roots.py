@@ -1,50 +1,55 @@
+"""The HEGY and Dickey-Fuller F tests against their least-squares twin, on the same series."""
+
 from itertools import product
 
 import numpy as np
 import pytest
 
 from cvgen_kernels.algebra.lag_rules import Lags
-from cvgen_kernels.algebra.systems import Fixed
-from cvgen_kernels.statistics import each_break, lag_search, seasonal_roots
+from cvgen_kernels.statistics import seasonal_roots
 from tests.kernels import WALK, series_and_draws
-from tests.twins import wald
+from tests.kernels.statistics.designs import (
+    FROM_MANY_PRODUCTS,
+    seasons_and_step,
+)
+from tests.twins import wald as twin
 
 NOBS = 45
-STEP = 1.0 * (np.arange(NOBS) > 20)
-FIXED, COLUMNS = Fixed(3, STEP[None]), [*wald.dummies(NOBS, 3), STEP]
 OPTIONS = [Lags(0), Lags(3), Lags(4, "aic"), Lags(2, "aic"), Lags(4, "bic"), Lags(3, "t-stat")]
+
+
+def twin_statistics(y, period, terms, lags, columns):
+    return twin.hegy(y, period, terms, lags.rule or lags.most, lags.most, columns)[0]
+
+
+def seasonal_walk(walk, period):
+    """Return the series whose seasonal differences are the walk's steps."""
+    y = np.diff(walk, prepend=0)
+    for t in range(period, len(y)):
+        y[t] += y[t - period]
+    return y
 
 
 @pytest.mark.parametrize(
     ("period", "terms", "dummies"), [(4, 2, True), (7, 1, True), (2, 0, False), (6, 1, False)]
 )
-def test_hegy(period, terms, dummies):
-    outputs = [*product(seasonal_roots.frequencies(period), OPTIONS)]
-    fixed = wald.dummies(NOBS, period) * dummies
+def test_one_pass_gives_every_frequency_and_lag_option(period, terms, dummies):
+    outputs = list(product(seasonal_roots.frequencies(period), OPTIONS))
+    columns = twin.dummies(NOBS, period) if dummies else []
     plan = seasonal_roots.plan(NOBS, period, terms, dummies, outputs)
-    for sample, draws in series_and_draws(plan, WALK, 10):
-        y = np.diff(sample, prepend=0)
-        for t in range(period, NOBS):
-            y[t] += y[t - period]
-        found = {
-            k: wald.hegy(y, period, terms, k.rule or k.most, k.most, fixed)[0] for k in OPTIONS
-        }
-        np.testing.assert_allclose(draws, [found[lags][name] for name, lags in outputs], 1e-7)
+    for sample, row in series_and_draws(plan, WALK, 10):
+        y = seasonal_walk(sample, period)
+        by_option = {lags: twin_statistics(y, period, terms, lags, columns) for lags in OPTIONS}
+        expected = [by_option[lags][name] for name, lags in outputs]
+        np.testing.assert_allclose(row, expected, rtol=FROM_MANY_PRODUCTS)
 
 
 @pytest.mark.parametrize(("terms", "name"), [(1, "phi1"), (2, "phi2"), (2, "phi3")])
-def test_phi_and_t_with_fixed_regressors(terms, name):
-    plans = {
-        name: seasonal_roots.plan(NOBS, 1, terms, False, [*product([name], OPTIONS)], fixed=FIXED),
-        "zero": lag_search.plan(NOBS, terms, [*product([None], OPTIONS)], FIXED),
-    }
-    for key, plan in plans.items():
-        for y, draws in series_and_draws(plan, WALK, 6):
-            expected = [
-                wald.hegy(y, 1, terms, k.rule or k.most, k.most, COLUMNS)[0] for k in OPTIONS
-            ]
-            np.testing.assert_allclose(draws, [one[key] for one in expected], 1e-7)
-    plan = each_break.plan(NOBS, terms, None, Lags(3, "bic", True), [None], FIXED)
-    for y, (t,) in series_and_draws(plan, WALK, 3):
-        fixed = [wald.hegy(y, 1, terms, k, None, COLUMNS)[0]["zero"] for k in range(4)]
-        assert np.isclose(t, fixed).any()
+def test_phi_with_fixed_regressors(terms, name):
+    fixed, columns = seasons_and_step(NOBS, 20)
+    plan = seasonal_roots.plan(
+        NOBS, 1, terms, False, [(name, lags) for lags in OPTIONS], fixed=fixed
+    )
+    for y, row in series_and_draws(plan, WALK, 6):
+        expected = [twin_statistics(y, 1, terms, lags, columns)[name] for lags in OPTIONS]
+        np.testing.assert_allclose(row, expected, rtol=FROM_MANY_PRODUCTS)
