@@ -1,5 +1,7 @@
 """Telling a person at a terminal or a notebook how a run is going."""
 
+import functools
+import threading
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 from importlib.util import find_spec
@@ -14,6 +16,17 @@ def _is_shown(progress: bool | None) -> bool:
     return is_watched() if progress is None else progress
 
 
+@functools.cache
+def _bar_class(module: str) -> Any:
+    """Return tqdm's bar with a lock between threads.
+
+    Its own lock is one between processes, and making that would fix how the program starts them.
+    """
+    bar: Any = type("Bar", (import_module(module).tqdm,), {})
+    bar.set_lock(threading.RLock())
+    return bar
+
+
 def progress_bar(total: int, unit: str, progress: bool | None = None) -> Any:
     """Return a tqdm bar with the rate and the time left.
 
@@ -22,7 +35,7 @@ def progress_bar(total: int, unit: str, progress: bool | None = None) -> Any:
     is_shown = _is_shown(progress)
     # In a notebook with no widgets, tqdm.auto would warn before it fell back on text.
     module = "tqdm.auto" if is_shown and find_spec("ipywidgets") else "tqdm"
-    return import_module(module).tqdm(
+    return _bar_class(module)(
         total=total,
         unit=f" {unit}",
         disable=not is_shown,
