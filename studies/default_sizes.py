@@ -16,7 +16,8 @@ import cvgen
 from cvgen import series
 from cvgen.catalogue.seasons import statistic_values
 from cvgen.distributions import CATALOGUE
-from cvgen.inference.routes import Request, draws_of
+from cvgen.inference.drawing import draws_of
+from cvgen.inference.null import Request
 from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.algebra.systems import Fixed
 from cvgen_kernels.plan import Floats

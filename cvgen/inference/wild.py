@@ -19,7 +19,6 @@ from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.sampling.resampling import Resampling
 
-_BRIDGE_AT_1_PERCENT = 1.628  # the largest distance of a Brownian bridge from 0
 _LARGEST_ROOT = 0.98  # of fitted lags, so that they add no second unit root
 _ROWS_A_LAG = 5  # a fit keeps at least so many observations for each coefficient of a lag
 _HALT = 3  # steps of zero in a row
@@ -241,17 +240,3 @@ def side_by_side(nulls: Sequence[Resampling], held: Sequence[Floats] = ()) -> Re
         fixed=np.vstack([null.fixed for null in nulls]),
         residuals=np.vstack([null.residuals for null in nulls]),
     )
-
-
-def changes_in_variance(null: Resampling) -> bool:
-    """Tell whether the residuals' size changes, by a 1% test on its cumulative sum.
-
-    Sizes, unlike squares, have the power to see a calm stretch, and tolerate heavy tails.
-    """
-    residuals = null.residuals[null.residuals.any(axis=1), np.argmax(null.moves) :]
-    if not residuals.size:
-        return False
-    sizes = np.linalg.norm(whitening(residuals) @ residuals, axis=0)
-    # The spread has a floor for residuals that are all of one size, to rounding.
-    spread = np.sqrt(len(sizes)) * max(sizes.std(), 1e-6 * sizes.mean())
-    return bool(np.abs(np.cumsum(sizes - sizes.mean())).max() > _BRIDGE_AT_1_PERCENT * spread)

@@ -14,8 +14,9 @@ from cvgen.common.showing import Shown
 from cvgen.common.text import label_text
 from cvgen.errors import SeriesError, require
 from cvgen.families.integration_order import IntegrationOrder
+from cvgen.inference.assumptions import VARIANCE_CHANGES
+from cvgen.inference.null import LEVELS
 from cvgen.inference.result import Result
-from cvgen.inference.routes import LEVELS, VARIANCE_CHANGES
 from cvgen.series.report_notes import DIFFERENCES, Column, notes_under
 
 _CAPTION = "Unit-root and stationarity tests"

@@ -12,15 +12,16 @@ import cvgen
 from cvgen import series
 from cvgen.common.progress import progress_bar
 from cvgen.distributions import CATALOGUE
-from cvgen.inference import result as results
-from cvgen.inference.routes import Null, Request, reference_for
+from cvgen.inference import judging as results
+from cvgen.inference.null import Null, Request
+from cvgen.inference.routes import reference_for
 from tests.families.contract import NOBS, SYSTEM, WALK
 
 SHORT = {"trend": "c", "nobs": 12}  # below the table
 
 
 def draws_for(statistic, route="auto", replications=None, alpha=0.05, **more):
-    null = Null(CATALOGUE["dickey-fuller"], SHORT, **more)
+    null = Null(entry=CATALOGUE["dickey-fuller"], values=SHORT, **more)
     found = reference_for(null, Request(route, replications, 0, alpha=alpha), statistic)
     return found.distribution.provenance["replications"]
 
@@ -36,7 +37,7 @@ def test_a_default_call_draws_more_only_while_a_verdict_is_in_doubt():
 
 def test_more_draws_are_made_only_if_they_fit_the_budget():
     doubtful = cvgen.critical_value("dickey-fuller", 0.05, method="simulate", **SHORT)
-    plan = Null(CATALOGUE["dickey-fuller"], SHORT).procedure()
+    plan = Null(entry=CATALOGUE["dickey-fuller"], values=SHORT).procedure()
     budgets = (plan.effort + plan.nobs) * np.array([9998.5, 9999.5])
     assert [draws_for(doubtful, budget=one) for one in budgets] == [1999, 9999]
 

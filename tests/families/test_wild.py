@@ -9,7 +9,8 @@ from scipy import signal
 import cvgen
 from cvgen import ParameterError, series
 from cvgen.catalogue.processes import largest_root
-from cvgen.inference.wild import changes_in_variance, stationary_null, walk_null
+from cvgen.inference.assumptions import changes_in_variance, residual_sizes
+from cvgen.inference.wild import stationary_null, walk_null
 from cvgen.observations.checked import ROUNDING
 from cvgen_kernels.backends.choosing import evaluate_rows
 from cvgen_kernels.sampling.philox import stream_key
@@ -269,11 +270,14 @@ def test_a_change_in_volatility_is_seen():
 
     def share(sizes, count=1):
         walks = (sizes * rng.standard_normal((1000, count, 100))).cumsum(axis=2)
-        return np.mean([changes_in_variance(walk_null(y / 64, 2, 1)) for y in walks])
+        return np.mean(
+            [changes_in_variance(residual_sizes(walk_null(y / 64, 2, 1))) for y in walks]
+        )
 
     assert max(share(1.0), share(1.0, 3)) < 0.02  # a 1% test, and 3 standard errors
     assert min(share(fall), share(fall[::-1]), share(fall, 3)) > 0.9
-    assert not changes_in_variance(walk_null(0.1 * rng.choice([-1, 1], 100).cumsum(), 1, 0))
+    equal_steps = walk_null(0.1 * rng.choice([-1, 1], 100).cumsum(), 1, 0)
+    assert not changes_in_variance(residual_sizes(equal_steps))
 
 
 def test_a_printed_result_then_shows_the_robust_pvalue(monkeypatch):
