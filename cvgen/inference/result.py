@@ -4,68 +4,39 @@ import dataclasses
 import functools
 import json
 import math
-import textwrap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
+from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import Location
 from cvgen.common.deferring import Deferring
 from cvgen.common.showing import Shown
-from cvgen.common.text import extrapolated_text, label_text, printable
-from cvgen.inference.family import test_named
-from cvgen.inference.routes import LEVELS, VARIANCE_CHANGES, Again, Reference
-from cvgen.laws.curve import PROBABILITIES
-from cvgen.laws.tabulated import extrapolating_quietly
-from cvgen.null_distribution import Distribution
-from cvgen.observations.checked import Observations
+from cvgen.common.text import label_text
+from cvgen.inference.again import Again
+from cvgen.inference.assumptions import VARIANCE_CHANGES
+from cvgen.inference.summaries import Line, levels_text, percent_text, pvalue_text, summary
 from cvgen.plots.results import PlotData, draw_results
 
-_EXTRAPOLATED = "The p-value is extrapolated beyond the table: trust only its order of magnitude."
-_AROUND_A_BREAK = ("last_before_break", -1), ("first_after_break", 0)
 
-
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
+    """Return a value as JSON holds it. A dataclass keeps the fields that it shows."""
     if dataclasses.is_dataclass(value):
-        shown = [one.name for one in dataclasses.fields(value) if one.repr]
+        shown = [declared.name for declared in dataclasses.fields(value) if declared.repr]
         return {name: _plain(getattr(value, name)) for name in shown}
     if isinstance(value, Mapping):
-        return {key: _plain(one) for key, one in value.items()}
+        return {key: _plain(entry) for key, entry in value.items()}
     if isinstance(value, np.ndarray):
         return _plain(value.tolist())
     if isinstance(value, list | tuple):
-        return [_plain(one) for one in value]
+        return [_plain(entry) for entry in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    return value if value is None or isinstance(value, str | int) else label_text(value)
-
-
-def _undated(values: Any) -> Any:
-    if isinstance(values, tuple):
-        return list(map(_undated, values))
-    if not isinstance(values, np.ndarray):
-        return values
-    return Observations(values, range(len(values)))
-
-
-class Hypotheses(NamedTuple):
-    """A test's title, and its null and alternative in words."""
-
-    title: str
-    null: str
-    alternative: str
-
-
-class Finding(NamedTuple):
-    """What a test computed from a series, before it is judged. Each of the `breaks` is a T_B."""
-
-    statistic: float
-    lags: int | None
-    plot_data: PlotData
-    notes: Sequence[str] = ()
-    breaks: tuple[int, ...] = ()
+    if value is None or isinstance(value, str | int):
+        return value
+    return label_text(value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +76,7 @@ class Result(Deferring, Shown):
     series: str | None
     null: str
     alternative: str
-    specification: dict[str, Any]
+    specification: Values
     nobs: int
     statistic: float
     pvalue: float
@@ -128,71 +99,10 @@ class Result(Deferring, Shown):
     _DERIVED: ClassVar[tuple[str, ...]] = ()
     """The properties that `to_dict` has beside the fields."""
 
-    @classmethod
-    def _of(
-        cls,
-        hypotheses: Hypotheses,
-        specification: Mapping[str, Any],
-        finding: Finding,
-        reference: Reference,
-        later: Mapping[str, Callable[[], Any]] | None = None,
-        **more: Any,
-    ) -> Self:
-        """Judge a finding by its null distribution.
+    def __getstate__(self) -> Values:
+        return {name: value for name, value in vars(self).items() if name != "_robust"}
 
-        `more` are the fields that a subclass adds, and `later` has a function for each of those
-        that few callers read.
-        """
-        series, null = finding.plot_data.series, reference.distribution
-        statistic = float(finding.statistic)
-        extrapolated, specification = null.extrapolates(statistic), dict(specification)
-        specification.pop("nobs", None)
-
-        def error() -> float:
-            with extrapolating_quietly():
-                return float(null.pvalue_se(statistic))
-
-        def notes() -> tuple[str, ...]:
-            found = *series.notes, *finding.notes, *reference.notes, *reference.advice()
-            return found + (_EXTRAPOLATED,) * extrapolated
-
-        known = {
-            "test": hypotheses.title,
-            "series": series.name,
-            "null": hypotheses.null,
-            "alternative": hypotheses.alternative,
-            "specification": specification,
-            "nobs": len(series.values),
-            "statistic": statistic,
-            "pvalue": null.pvalue(statistic),
-            "pvalue_method": reference.method,
-            "lags": finding.lags,
-            "extrapolated": extrapolated,
-            "first_label": series.label(0),
-            "last_label": series.label(-1),
-            "frequency": series.frequency,
-            "dates_from": series.dates_from,
-            "plot_data": finding.plot_data,
-            "again": reference.again,
-            **more,
-        }
-        for name, shift in _AROUND_A_BREAK if finding.breaks else ():
-            labels = tuple(series.label(date + shift) for date in finding.breaks)
-            known[name] = labels if labels[1:] else labels[0]
-        pending: dict[str, Callable[[], Any]] = {
-            "pvalue_se": error,
-            "critical_values": lambda: critical_values(null),
-        }
-        pending |= {"notes": notes, **(later or {})}
-        pending = {name: one for name, one in pending.items() if name not in more}
-        if null.method in ("exact", "table"):
-            return cls._deferring(known, pending)
-        return cls(**known, **{name: one() for name, one in pending.items()})  # frees the draws
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: one for name, one in vars(self).items() if name != "_robust"}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: Values) -> None:
         # Released pickles hold the plot's data under another name.
         vars(self).update({"plot_data": state.pop("picture", None), **state})
 
@@ -200,44 +110,24 @@ class Result(Deferring, Shown):
     def verdict(self) -> str:
         """The outcome in words."""
         outcome = "rejects" if self.pvalue <= self.alpha else "does not reject"
-        return f"{outcome} {self._NULL} at {100 * self.alpha:g}%"
+        return f"{outcome} {self._NULL} at {percent_text(self.alpha)}"
 
     @functools.cached_property
     def _robust(self) -> "Result | None":
         """The result of the same test by the wild bootstrap, if it has one."""
-        if self.pvalue_method == "wild" or self.again is None:
-            return self if self.pvalue_method == "wild" else None
-        test = test_named(self.again.test)
-        given = {"lags": 0, **self.specification, "alpha": self.alpha, "seed": self.again.seed}
-        given |= self.again.options or {}
-        options = {name: given[name] for name in given.keys() & test.options.keys()}
-        found = test.function(*map(_undated, self.again.data), **options, pvalue="wild")
-        return dataclasses.replace(found, alpha=self.alpha)
+        if self.pvalue_method == "wild":
+            return self
+        if self.again is None:
+            return None
+        robust = self.again.by_wild_bootstrap(self.specification, self.alpha)
+        return dataclasses.replace(robust, alpha=self.alpha)
 
     @property
     def robust_pvalue(self) -> float | None:
         """The p-value by the wild bootstrap, computed when first read, if the test has one."""
         return self._robust.pvalue if self._robust else None
 
-    def _notes_shown(self) -> list[tuple[str, str]]:
-        """Return the notes' lines, with the robust p-value in place of the advice to get it."""
-        lines = []
-        for note in self.notes:
-            is_advice = note.startswith(VARIANCE_CHANGES) and not note.endswith("a while.")
-            if is_advice and (robust := self._robust):
-                lines.append(
-                    ("robust p-value", f"{robust.pvalue:.4g} +- {robust.pvalue_se:.1g} (wild)")
-                )
-                differs = f" The verdict differs: by the robust p-value, the test {robust.verdict}."
-                note = VARIANCE_CHANGES + differs * (robust.verdict != self.verdict)
-            lines.append(("note", note))
-        return lines
-
-    def __post_init__(self) -> None:
-        if self.extrapolated and _EXTRAPOLATED not in self.notes:
-            object.__setattr__(self, "notes", (*self.notes, _EXTRAPOLATED))
-
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Values:
         """Return the result as numbers, text, lists and dicts."""
         derived = {name: _plain(getattr(self, name)) for name in self._DERIVED}
         return {**_plain(self), **derived, "verdict": self.verdict}
@@ -255,81 +145,61 @@ class Result(Deferring, Shown):
 
     def breaks(self) -> list[tuple[Any, Any]]:
         """Return the labels on either side of each break."""
-        found = self.last_before_break is not None
-        return [(self.last_before_break, self.first_after_break)] if found else []
+        if self.last_before_break is None:
+            return []
+        return [(self.last_before_break, self.first_after_break)]
 
-    def _details(self) -> list[tuple[str, str]]:
+    def _details(self) -> list[Line]:
         """Return a subclass's own lines of the summary."""
         return []
 
-    def _sample(self) -> str:
+    def _sample_text(self) -> str:
         span = f"{label_text(self.first_label)} to {label_text(self.last_label)}"
         if self.dates_from is None:
             return f"{span}, rows taken as they stand, with no dates"
         return f"{span}, {self.frequency}, dated by {self.dates_from}"
 
-    def __str__(self) -> str:
-        is_drawn = self.pvalue_method in ("simulate", "bootstrap", "wild")
-        error = f" +- {self.pvalue_se:.1g}" if is_drawn else ""
+    def _pvalue_text(self) -> str:
+        text = pvalue_text(self.pvalue, self.extrapolated)
+        if self.pvalue_method in ("simulate", "bootstrap", "wild"):
+            text += f" +- {self.pvalue_se:.1g}"
+        return f"{text} ({self.pvalue_method})"
+
+    def _note_lines(self) -> list[Line]:
+        """Return the notes' lines, with the robust p-value in place of the advice to get it."""
+        lines = []
+        for note in self.notes:
+            advises_quick_bootstrap = note == f"{VARIANCE_CHANGES} Use pvalue='wild'."
+            if advises_quick_bootstrap and self._robust:
+                lines += self._robust_lines(self._robust)
+            else:
+                lines.append(("note", note))
+        return lines
+
+    def _robust_lines(self, robust: "Result") -> list[Line]:
+        note = VARIANCE_CHANGES
+        if robust.verdict != self.verdict:
+            note += f" The verdict differs: by the robust p-value, the test {robust.verdict}."
+        pvalue = f"{robust.pvalue:.4g} +- {robust.pvalue_se:.1g} (wild)"
+        return [("robust p-value", pvalue), ("note", note)]
+
+    def _lines(self) -> list[Line]:
+        """Return the lines of the summary, after its heading."""
         options = {**self.specification, "nobs": self.nobs}
         lines = [
             ("null", self.null),
             ("alternative", self.alternative),
-            ("sample", self._sample()),
+            ("sample", self._sample_text()),
             ("specification", ", ".join(f"{name}={value}" for name, value in options.items())),
-            *([] if self.lags is None else [("lags used", str(self.lags))]),
-            ("statistic", f"{self.statistic:.7g}"),
-            (
-                "p-value",
-                f"{pvalue_text(self.pvalue, self.extrapolated)}{error} ({self.pvalue_method})",
-            ),
-            ("critical values", levels_text(self.critical_values)),
         ]
-        lines += [
-            ("break", f"after {label_text(before)}, from {label_text(after)}")
-            for before, after in self.breaks()
-        ]
-        lines += [*self._details(), *self._notes_shown()]
-        return summary(self.test, self.series, self.verdict, lines)
+        if self.lags is not None:
+            lines.append(("lags used", str(self.lags)))
+        lines.append(("statistic", f"{self.statistic:.7g}"))
+        lines.append(("p-value", self._pvalue_text()))
+        lines.append(("critical values", levels_text(self.critical_values)))
+        for before, after in self.breaks():
+            lines.append(("break", f"after {label_text(before)}, from {label_text(after)}"))
+        return [*lines, *self._details(), *self._note_lines()]
 
-
-def summary(test: str, series: str | None, verdict: str, lines: Iterable[tuple[str, str]]) -> str:
-    """Return a printed result: its heading, and a line for each name and text."""
-    fill = functools.partial(textwrap.fill, width=100, subsequent_indent=" " * 19)
-    body = [fill(printable(text), initial_indent=f"  {name:16} ") for name, text in lines]
-    return "\n".join([printable(": ".join(filter(None, [test, series, verdict]))), *body])
-
-
-def pvalue_text(pvalue: float, extrapolated: bool) -> str:
-    """Return a p-value with no more digits than it deserves."""
-    if pvalue < 1e-300:
-        return "below 1e-300"
-    return f"about {extrapolated_text(pvalue)}" if extrapolated else f"{pvalue:.4g}"
-
-
-def levels_text(critical_values: Mapping[float, float]) -> str:
-    """Return critical values on one line."""
-    return ", ".join(f"{value:.4g} ({level:.0%})" for level, value in critical_values.items())
-
-
-def judged_together(reference: Reference, statistics: Mapping[str, float]) -> dict[str, Any]:
-    """Return the fields of a test with several statistics, in the order of a null's `members`."""
-    with extrapolating_quietly():
-        pairs = list(zip(statistics.items(), reference.members, strict=True))
-        return {
-            "statistics": dict(statistics),
-            "pvalues": {name: null.pvalue(x) for (name, x), null in pairs},
-            "pvalue_ses": {name: null.pvalue_se(x) for (name, x), null in pairs},
-        }
-
-
-def outer_pvalue_text(pvalue: float) -> str:
-    """Do as `pvalue_text` where it is not known whether a table's last quantile was passed."""
-    return pvalue_text(pvalue, pvalue < PROBABILITIES[0])
-
-
-def critical_values(null: Distribution) -> dict[float, float]:
-    """Return the critical values at those of the usual sizes that its draws can reach."""
-    draws = math.inf if null.method in ("exact", "table") else null.provenance["replications"]
-    levels = tuple(level for level in LEVELS if level * (draws + 1) >= 1)
-    return dict(zip(levels, null.critical_value(levels).tolist(), strict=True))
+    def __str__(self) -> str:
+        return summary(self.test, self.series, self.verdict, self._lines())

@@ -1,39 +1,67 @@
 """A result as one row of a table, with all that it says."""
 
-from typing import Any
+from typing import Protocol
 
+from cvgen.catalogue.parameters import Values
 from cvgen.inference.family import ROW
 
-_SHARED = ("test", "series", "null", "alternative", "specification", "critical_values", "alpha")
+# These are the same in every row of a table, so no row has them.
+_OF_THE_CALL = (
+    "test",
+    "series",
+    "null",
+    "alternative",
+    "specification",
+    "critical_values",
+    "alpha",
+)
 _OF_THE_SAMPLE = ("frequency", "dates_from")
+_OF_A_PART = ("statistic", "pvalue", "lags")
 _LONGEST_LIST = 40  # a longer one has a value for each date
 
 
-def _text(value: Any) -> str:
+class Outcome(Protocol):
+    """What any test returns: a `Result`, or an order of integration."""
+
+    def to_dict(self) -> Values:
+        """Return it as numbers, text, lists and dicts."""
+
+
+def _text(value: object) -> str:
     if isinstance(value, list):
         return "(" + ", ".join(map(_text, value)) + ")"
-    return f"{value:.7g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.7g}"
+    return str(value)
 
 
-def _cells(name: str, value: Any) -> dict[str, Any]:
-    """Return a column for each entry of a dict, and one for a list. A part keeps its outcome."""
+def _cells(name: str, value: object) -> Values:
+    """Return a column for each entry of a dict, and one for a list."""
     if isinstance(value, list) and value and isinstance(value[0], dict):
         value = dict(enumerate(value, 1))
     if isinstance(value, dict):
-        kept = ("statistic", "pvalue", "lags") if "test" in value else value
-        return {a: b for key in kept for a, b in _cells(f"{name} {key}", value[key]).items()}
-    if isinstance(value, list):
-        return {} if len(value) > _LONGEST_LIST else {name: "; ".join(map(_text, value)) or None}
-    return {name: value}
+        is_result = "test" in value
+        cells: Values = {}
+        for key in _OF_A_PART if is_result else value:
+            cells.update(_cells(f"{name} {key}", value[key]))
+        return cells
+    if not isinstance(value, list):
+        return {name: value}
+    if len(value) > _LONGEST_LIST:
+        return {}
+    return {name: "; ".join(map(_text, value)) or None}
 
 
-def row_of(result: Any) -> dict[str, Any]:
+def row_of(result: Outcome) -> Values:
     """Return the usual columns, and then the notes, the verdict and the test's own findings."""
     fields = result.to_dict()
     row = {name: fields[name] for name in ROW if name in fields}
-    row |= {"notes": " ".join(fields["notes"]) or None, "verdict": fields["verdict"]}
+    row["notes"] = " ".join(fields["notes"]) or None
+    row["verdict"] = fields["verdict"]
     for name, value in fields.items():
-        is_absent = value is None and name.endswith("_break")
-        if not (is_absent or name in (*_SHARED, *_OF_THE_SAMPLE, *row)):
-            row |= _cells(name, value)
+        if name in row or name in _OF_THE_CALL or name in _OF_THE_SAMPLE:
+            continue
+        if value is None and name.endswith("_break"):  # the test has no break
+            continue
+        row.update(_cells(name, value))
     return row

@@ -8,7 +8,8 @@ from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.seasons import SEASONS, statistic_values
 from cvgen.common.arguments import choice
 from cvgen.errors import SampleError
-from cvgen.inference.result import Result, outer_pvalue_text
+from cvgen.inference.result import Result
+from cvgen.inference.summaries import outer_pvalue_text
 from cvgen.observations.checked import Observations
 from cvgen.observations.intake import observations
 from cvgen.observations.seasons import cycle_words, seasons_of
