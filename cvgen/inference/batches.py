@@ -1,45 +1,60 @@
-"""Tests on many series of one length at once.
+"""The statistics of many series of one length at once.
 
 Cross-products square the condition number. So each series is screened, and any that is not plainly
 well conditioned gets NaN here, and a single call by QR.
 """
 
 import itertools
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cvgen.catalogue.entry import Entry
-from cvgen.catalogue.parameters import Values
-from cvgen.inference.family import Batch
-from cvgen_kernels.algebra.lag_rules import Lags
+from cvgen.catalogue.lag_options import chosen_lags
+from cvgen.inference.family import BatchFunction, BatchStatistics
+from cvgen.inference.null import Null
 from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.backends.choosing import evaluate_rows
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics import screening
 
-_MOST_STRAIN = 1e3
+_MOST_STRAIN = 1e3  # of a regression, as the screening kernel measures it
+_LEAST_LEFT = 1e-10  # of the squares, after a subtraction that must keep six digits
 _LEAST_VARIATION = 1e-7  # against the series' size
-_LEAST_NOISE = 1e-3  # likewise, of most fourth differences
+_LARGEST_SQUARES = 1e60  # and 1 over it the least, so that no product of them overflows
+_LEAST_NOISE = 1e-3  # of a fourth difference, against the series' size
+_NOISY_SHARE = 0.7  # of the fourth differences
+_MANY_ROWS = 256
 
 
-def row_residuals(rows: Floats, terms: int) -> tuple[Floats, Any]:
-    """Return each row's residuals, and tell which surely vary, at a scale that cannot overflow."""
-    basis = polynomials(rows.shape[1], terms)
+class RowResiduals(NamedTuple):
+    """Each row's residuals, and whether it surely varies, at a scale that cannot overflow."""
+
+    residuals: Floats
+    is_sound: NDArray[np.bool_]
+
+
+def row_residuals(rows: Floats, terms: int) -> RowResiduals:
+    """Regress each row on so many trend terms."""
+    nobs = rows.shape[1]
+    basis = polynomials(nobs, terms)
     with np.errstate(all="ignore"):
-        moved = rows - rows[:, :1]
-        total = np.einsum("ij,ij->i", moved, moved)
-        fitted = basis.T @ moved.T
-        left = total - np.einsum("ij,ij->j", fitted, fitted)
-        size = total + rows.shape[1] * rows[:, 0] ** 2
-        sound = (left > 1e-10 * total) & (left > _LEAST_VARIATION**2 * size)
-        moved -= np.matmul(fitted.T, basis.T, out=np.empty_like(moved))
-    return moved if terms else rows, sound & (size > 1e-60) & (size < 1e60)
+        shifted = rows - rows[:, :1]
+        total = np.einsum("ij,ij->i", shifted, shifted)
+        effects = basis.T @ shifted.T
+        unexplained = total - np.einsum("ij,ij->j", effects, effects)
+        size = total + nobs * rows[:, 0] ** 2
+        varies = (unexplained > _LEAST_LEFT * total) & (unexplained > _LEAST_VARIATION**2 * size)
+        shifted -= np.matmul(effects.T, basis.T, out=np.empty_like(shifted))
+    is_in_range = (size > 1 / _LARGEST_SQUARES) & (size < _LARGEST_SQUARES)
+    # Only a constant makes the shift harmless.
+    return RowResiduals(shifted if terms else rows, varies & is_in_range)
 
 
 def row_sums(rows: Floats) -> Floats:
     """Return each row's partial sums. Where rows are interleaved, NumPy's own way is slow."""
-    if rows.strides[1] < rows.strides[0] or len(rows) < 256:
+    is_interleaved = rows.strides[1] >= rows.strides[0]
+    if not is_interleaved or len(rows) < _MANY_ROWS:
         return rows.cumsum(axis=1)
     sums = rows.T.copy()
     for earlier, later in itertools.pairwise(sums):
@@ -47,39 +62,35 @@ def row_sums(rows: Floats) -> Floats:
     return sums.T
 
 
-def _is_noisy(rows: Floats) -> Any:
+def _is_noisy(rows: Floats) -> NDArray[np.bool_]:
     """Tell which are far from a piecewise polynomial, whose lags a dummy could stand for."""
     floor = _LEAST_NOISE * np.abs(rows).max(axis=1, keepdims=True)
-    return (np.abs(np.diff(rows, 4)) > floor).mean(axis=1) > 0.7
+    return (np.abs(np.diff(rows, 4)) > floor).mean(axis=1) > _NOISY_SHARE
 
 
-def resolved(entry: Entry, nobs: int, options: Values) -> Values:
-    """Return the parameters of a distribution, given all the options of its test."""
-    return entry.resolve(
-        {key: options[key] for key in options.keys() & entry.keywords} | {"nobs": nobs}
-    )
+def unit_root_batch(
+    null: Null, *, trend_terms: int, regression_terms: int, has_breaks: bool = False
+) -> BatchFunction | None:
+    """Return what computes a unit-root statistic by its own kernel.
 
-
-def screened_batch(
-    entry: Entry, values: Values, terms: int, regression: tuple[int, Lags], breaks: bool = False
-) -> Batch:
-    """Return the batch of a unit-root test on residuals from so many trend terms.
-
-    `regression` has the terms and the lag option of the Dickey-Fuller regression that it fits.
+    The kernel is given residuals from `trend_terms`. A Dickey-Fuller regression with
+    `regression_terms` screens them, and reports the lags that the rule chooses.
     """
-    screen = screening.plan(values["nobs"], *regression)
-    plan = entry.recipe_for({"lags": 0, **values}).plan()  # stated lags select the sturdy kernel
+    nobs = null.values["nobs"]
+    lags = chosen_lags(null.values)
+    if lags.each_break:  # the screening regression would choose other lags than the statistic has
+        return None
+    screen = screening.plan(nobs, regression_terms, lags)
+    plan = null.procedure()
 
-    def statistics(rows: Floats) -> tuple[Floats, Floats]:
-        residuals, sound = row_residuals(rows, terms)
+    def batch(rows: Floats) -> BatchStatistics:
+        residuals, is_sound = row_residuals(rows, trend_terms)
         screened = screen.named(evaluate_rows(screen, residuals))
-        found = evaluate_rows(plan, residuals)[0]
-        sound &= screened.strain[0] < _MOST_STRAIN
-        if breaks:  # one may fit too well
-            sound &= _is_noisy(residuals) & (found > -3 * values["nobs"] ** 0.5)
-        chosen = (
-            screened.lags[0] if regression[1].rule else np.full(len(rows), values.get("lags", 0))
-        )
-        return np.where(sound, found, np.nan), chosen
+        statistics = evaluate_rows(plan, residuals)[0]
+        is_sound &= screened.strain[0] < _MOST_STRAIN
+        if has_breaks:  # a t ratio below -3 sqrt(T) comes from a break that fits almost exactly
+            is_sound &= _is_noisy(residuals) & (statistics > -3 * nobs**0.5)
+        lags_used = screened.lags[0] if lags.rule else np.full(len(rows), lags.most)
+        return BatchStatistics(np.where(is_sound, statistics, np.nan), lags_used)
 
-    return Batch(statistics, entry, lambda _: values)
+    return batch

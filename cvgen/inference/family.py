@@ -1,29 +1,52 @@
-"""What declaring a family of tests takes."""
+"""What declaring a family of tests on data takes."""
 
 import importlib
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
-from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Values
+from cvgen.inference.null import Null, Request, requested
 from cvgen_kernels.plan import Floats
 
 ROW = ("nobs", "lags", "statistic", "pvalue", "pvalue_se", "extrapolated")
+"""The fields of a result that a table of many series shows, unless its test names others."""
 
 
-class Batch(NamedTuple):
-    """How a kernel tests many series of one length.
+class BatchStatistics(NamedTuple):
+    """The statistic of each series of a batch, or NaN if it needs a single call, and its lags."""
 
-    `statistics` takes a series in each row, and returns their statistics and lags, with NaN for a
-    series that needs a single call. `values` gives the parameters of `entry` at some lags.
+    statistics: Floats
+    lags: Floats
+
+
+BatchFunction: TypeAlias = Callable[[Floats], BatchStatistics]
+"""Computes the statistics of series of one length, given one in each row."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batching:
+    """How a test computes the statistics of many series at once. It has no say in their p-values.
+
+    Attributes
+    ----------
+    null_of
+        Given one series and all the test's options, does what a single call does until it has its
+        `Null`. So it checks the same limits, and the null holds for all series of that length.
+    function_for
+        Given that null and the options, returns what computes the statistics, if anything does.
+    null_has_lags_used
+        Whether the null's values have the lags that were chosen for a series, and not the rule.
+    reads_dates
+        Whether the null depends on the dates, so that only series with the same dates share it.
     """
 
-    statistics: Callable[[Floats], tuple[Floats, Floats]]
-    entry: Entry
-    values: Callable[[int], Values]
+    null_of: Callable[[object, Values], Null]
+    function_for: Callable[[Null, Values], BatchFunction | None]
+    null_has_lags_used: bool = False
+    reads_dates: bool = False
 
 
 @dataclass(frozen=True)
@@ -32,25 +55,22 @@ class SeriesTest:
 
     Attributes
     ----------
-    batch
-        Given a length and all the options, the quick way to test many series, if there is one.
-    from_dates
-        Given a series and all the options, returns those with what the test reads from the dates.
-    separate
-        Whether its data are series that are read apart, so that one's fault costs only itself.
+    batching
+        The quick way to test many series, if there is one.
     row
         The fields of its result that a table of many series shows.
     finds_order
         Whether it takes just a series and a trend to tell I(1) from I(0), for `integration_order`.
+    separate
+        Whether its data are series that are read apart, so that one's fault costs only itself.
     short
         Its heading in a report, which by default is its name.
     """
 
     function: Callable[..., Any]
-    batch: Callable[[int, Values], Batch | None] = lambda *_: None
+    batching: Batching | None = None
     row: tuple[str, ...] = ROW
     finds_order: bool = False
-    from_dates: Callable[[Any, Values], Values] | None = None
     separate: bool = False
     short: str = ""
 
@@ -67,14 +87,31 @@ class SeriesTest:
     @cached_property
     def inputs(self) -> tuple[str, ...]:
         """Its data: ("y",) is one series, ("y", "x") a regression, and ("data",) a system."""
-        taken = inspect.signature(self.function).parameters
-        return tuple(name for name, one in taken.items() if one.default is one.empty)
+        parameters = inspect.signature(self.function).parameters.values()
+        return tuple(
+            parameter.name for parameter in parameters if parameter.default is parameter.empty
+        )
 
     @cached_property
     def options(self) -> Values:
         """Its other parameters, with their defaults."""
-        taken = inspect.signature(self.function).parameters
-        return {name: one.default for name, one in taken.items() if name not in self.inputs}
+        parameters = inspect.signature(self.function).parameters.values()
+        return {
+            parameter.name: parameter.default
+            for parameter in parameters
+            if parameter.name not in self.inputs
+        }
+
+    def request(self, options: Values) -> Request:
+        """Return what a call with all these options asks of its p-value."""
+        return requested(
+            self.function.__annotations__["pvalue"],
+            options["pvalue"],
+            options["replications"],
+            options["seed"],
+            options.get("backend", "auto"),
+            options.get("progress"),
+        )
 
 
 @dataclass(frozen=True)
@@ -89,9 +126,9 @@ class Family:
 
     tests: Sequence[SeriesTest]
     exports: Sequence[type] = ()
-    other_names: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    other_names: Mapping[str, Callable[..., object]] = field(default_factory=dict)
 
 
 def test_named(name: str) -> SeriesTest:
-    """Return the test that a pickle names. The registry lies above this layer."""
+    """Return the test that a pickle names. All other code is handed its test."""
     return importlib.import_module("cvgen.families").series_tests()[name]

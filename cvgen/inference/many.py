@@ -2,29 +2,41 @@
 
 import contextlib
 import functools
+import math
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import choice
 from cvgen.common.progress import progress_bar, with_progress
 from cvgen.common.showing import Shown
 from cvgen.common.text import rows_as_columns
 from cvgen.errors import SeriesError, require
-from cvgen.inference.family import ROW, SeriesTest, test_named
-from cvgen.inference.routes import Null, Request, reference_for
+from cvgen.inference import routes
+from cvgen.inference.family import ROW, BatchFunction, Batching, SeriesTest, test_named
+from cvgen.inference.null import Null, Reference
 from cvgen.inference.rows import row_of
 from cvgen.laws.tabulated import extrapolating_quietly
-from cvgen.lookup import looked_up
-from cvgen.observations.intake import observations
 from cvgen.observations.panel import Panel
+from cvgen_kernels.plan import Floats
+
+Places: TypeAlias = NDArray[np.intp]
 
 WORTH_A_BATCH = 200  # columns
+_WITNESSES = 9  # series tried for the null of a length, before all get single calls
 _SHOWN = 30  # rows
+
+
+class _Batch(NamedTuple):
+    """The null of the series of one length, and what computes their statistics."""
+
+    null: Null
+    function: BatchFunction
 
 
 class Many(Shown):
@@ -42,32 +54,42 @@ class Many(Shown):
 
     _NOUN = "series"
 
-    def __init__(self, name: str, panel: Panel, options: dict[str, Any]) -> None:
-        self._test, self._panel = name, panel
-        self.names, self._options = self._names(), self._declared.options | options
-        self.nobs, self.lags, self.statistic, self.pvalue, self.pvalue_se = np.full(
-            (5, len(self)), np.nan
-        )
-        self.extrapolated = np.zeros(len(self), bool)
+    def __init__(self, test: SeriesTest, panel: Panel, options: Values) -> None:
+        self._declared = test
+        self._test = test.name
+        self._panel = panel
+        self._options = test.options | options
         self._results: dict[int, Any] = {}
-        if len(self) >= WORTH_A_BATCH and self._is_plain():
-            with progress_bar(len(self), self._NOUN) as bar:
-                self._in_batches(bar)
-        for place in with_progress(np.flatnonzero(np.isnan(self.pvalue)).tolist(), self._NOUN):
-            result = self._results[place] = self._single(place)
-            for field in ROW:
-                getattr(self, field)[place] = getattr(result, field, None)
-        failed = (place for place, one in self._results.items() if isinstance(one, SeriesError))
-        self.errors = {self.names[place]: str(self._results[place]) for place in failed}
+        self.names = self._names()
+        self.nobs = np.full(len(self), np.nan)
+        self.lags = np.full(len(self), np.nan)
+        self.statistic = np.full(len(self), np.nan)
+        self.pvalue = np.full(len(self), np.nan)
+        self.pvalue_se = np.full(len(self), np.nan)
+        self.extrapolated = np.zeros(len(self), bool)
 
-    @property
+        if len(self) >= WORTH_A_BATCH and self._options_pass():
+            self._test_in_batches()
+        for place in with_progress(np.flatnonzero(np.isnan(self.pvalue)).tolist(), self._NOUN):
+            self._test_alone(place)
+        self.errors = {
+            self.names[place]: str(result)
+            for place, result in sorted(self._results.items())
+            if isinstance(result, SeriesError)
+        }
+
+    @functools.cached_property
     def _declared(self) -> SeriesTest:
+        """The test, which a pickle keeps only by its name."""
         return test_named(self._test)
+
+    def __getstate__(self) -> Values:
+        return {name: value for name, value in vars(self).items() if name != "_declared"}
 
     def _names(self) -> list[Any]:
         return self._panel.names
 
-    def _inputs(self, place: int) -> tuple[Any, ...]:
+    def _inputs(self, place: int) -> tuple[object, ...]:
         return (self._panel.column(place),)
 
     def _single(self, place: int) -> Any:
@@ -79,60 +101,99 @@ class Many(Shown):
         except SeriesError as error:
             return error.with_traceback(None)
 
-    def _is_plain(self) -> bool:
-        """Tell whether the p-values are the default ones, with no further regressors."""
-        get = self._options.get
-        has_dummies = "exog" in self._options and (get("exog") is not None or get("seasons") != 1)
-        return get("pvalue") == "auto" and get("arma") is None and not has_dummies
+    def _test_alone(self, place: int) -> None:
+        result = self._single(place)
+        self._results[place] = result
+        for field in ROW:
+            getattr(self, field)[place] = getattr(result, field, None)
 
-    def _batch_options(self) -> Values | None:
-        """Return the options with what the test takes from the dates, which all must share."""
-        if (from_dates := self._declared.from_dates) is None:
-            return self._options
-        if self._panel.rows is not None:
-            for place in np.flatnonzero(np.isfinite(self._panel.rows).all(axis=1))[:9].tolist():
-                with contextlib.suppress(SeriesError):
-                    return from_dates(observations(self._panel.column(place)), self._options)
+    def _options_pass(self) -> bool:
+        """Make single calls until one succeeds, so that the test itself has checked its options."""
+        for place in range(len(self)):
+            self._test_alone(place)
+            if not isinstance(self._results[place], SeriesError):
+                return True
+        return False
+
+    def _test_in_batches(self) -> None:
+        """Fill in what batches can compute. The p-values of the other series stay NaN."""
+        batching = self._declared.batching
+        if batching is None:
+            return
+        batches: dict[int, _Batch | None] = {}
+        tested = defaultdict[int, list[Places]](list)
+        with progress_bar(len(self), self._NOUN) as bar:
+            for places, rows in self._panel.batches(self._options["missing"]):
+                nobs = rows.shape[1]
+                if nobs not in batches:
+                    batches[nobs] = self._batch_for(batching, places, nobs)
+                batch = batches[nobs]
+                if batch is not None:
+                    tested[nobs].append(self._compute(batch, places, rows))
+                bar.update(len(places))
+        for nobs, batch in batches.items():
+            if batch is not None:
+                self._judge_length(batching, batch.null, np.concatenate(tested[nobs]))
+
+    def _batch_for(self, batching: Batching, places: Places, nobs: int) -> _Batch | None:
+        """Return the batch of these series, by the null that a single call gives one of them."""
+        frame = self._panel.rows
+        has_all_dates = frame is not None and frame.shape[1] == nobs
+        if batching.reads_dates and not has_all_dates:
+            return None
+        for place in places[:_WITNESSES].tolist():
+            try:
+                null = batching.null_of(self._panel.column(place), self._options)
+            except SeriesError:  # its own single call will say why
+                continue
+            if not self._can_share(null):
+                return None
+            function = batching.function_for(null, self._options)
+            return _Batch(null, function) if function else None
         return None
 
-    def _in_batches(self, bar: Any) -> None:
-        if (options := self._batch_options()) is None:
-            return
-        batch_for: Any = functools.cache(lambda nobs: self._declared.batch(nobs, options))
-        for places, rows in self._panel.batches(self._options["missing"]):
-            with contextlib.suppress(SeriesError):  # single calls then say why
-                if batch := batch_for(rows.shape[1]):
-                    statistics, lags = batch.statistics(rows)
-                    held = np.isfinite(statistics)
-                    kept, self.nobs[places[held]] = places[held], rows.shape[1]
-                    self.statistic[kept], self.lags[kept] = statistics[held], lags[held]
-            bar.update(len(places))
-        # Series of one length and one distribution are looked up together.
-        alike, held = defaultdict[Any, list[Any]](list), np.flatnonzero(np.isfinite(self.statistic))
-        designs = self.nobs[held] + 1j * self.lags[held]
-        for design in set(designs.tolist()):
-            values = batch_for(int(design.real)).values(int(design.imag))
-            alike[int(design.real), *values.items()].append(held[designs == design])
-        for (nobs, *items), groups in alike.items():
-            self._judge(batch_for(nobs).entry, dict(items), np.concatenate(groups))
+    def _can_share(self, null: Null) -> bool:
+        """Tell whether a null has no further regressors, and nothing fitted to its own series."""
+        return null.tabulated and routes.is_shared(null, self._declared.request(self._options))
 
-    def _judge(self, entry: Entry, values: Values, places: Any) -> None:
-        found, draws, values = (
-            self.statistic[places],
-            self._options["replications"],
-            entry.resolve(values),
-        )
-        with contextlib.suppress(SeriesError):  # single calls then say, or simulate
-            if draws is None:
-                null = looked_up(entry, values, "auto")
-            else:
-                request = Request("auto", draws, self._options["seed"])
-                null = reference_for(Null(entry, values, approximates=True), request).distribution
-            self.pvalue[places], self.pvalue_se[places] = null.pvalue(found), null.pvalue_se(found)
-            self.extrapolated[places] = null.extrapolates(found)
+    def _compute(self, batch: _Batch, places: Places, rows: Floats) -> Places:
+        """Record the statistics of a batch, and return the places of the series that got one."""
+        statistics, lags = batch.function(rows)
+        is_new = np.isfinite(statistics) & np.isnan(self.pvalue[places])
+        tested = places[is_new]
+        self.statistic[tested] = statistics[is_new]
+        self.lags[tested] = lags[is_new]
+        self.nobs[tested] = rows.shape[1]
+        return tested
+
+    def _judge_length(self, batching: Batching, null: Null, places: Places) -> None:
+        if not batching.null_has_lags_used:
+            self._judge(null, places)
+            return
+        lags_used = self.lags[places]
+        for lags in np.unique(lags_used).tolist():
+            with_lags = replace(null, values={**null.values, "lags": int(lags)})
+            self._judge(with_lags, places[lags_used == lags])
+
+    def _judge(self, null: Null, places: Places) -> None:
+        """Give series that share a null their p-values, by the route of a single call."""
+        if not len(places):
+            return
+        request = self._declared.request(self._options)
+        with contextlib.suppress(SeriesError):  # single calls then say why
+            for judged, reference in routes.references_for_batch(
+                null, request, self.statistic[places]
+            ):
+                self._record(null, reference, places[judged])
+
+    def _record(self, null: Null, reference: Reference, places: Places) -> None:
+        statistics = self.statistic[places]
+        self.pvalue[places] = reference.distribution.pvalue(statistics)
+        self.pvalue_se[places] = reference.distribution.pvalue_se(statistics)
+        self.extrapolated[places] = reference.distribution.extrapolates(statistics)
 
     @functools.cached_property
-    def _places(self) -> dict[Any, int]:
+    def _places(self) -> dict[Hashable, int]:
         return {name: place for place, name in enumerate(self.names)}
 
     def __len__(self) -> int:
@@ -141,64 +202,76 @@ class Many(Shown):
     def __iter__(self) -> Iterator[Any]:
         return iter(self.names)
 
-    def __getitem__(self, name: Any) -> Any:
-        if isinstance(result := self._single(self._places[name]), SeriesError):
+    def __getitem__(self, name: Hashable) -> Any:
+        result = self._single(self._places[name])
+        if isinstance(result, SeriesError):
             raise result
         return result
 
+    def _heading(self) -> str:
+        return f"{self._test} on {len(self):,} {self._NOUN}, {len(self.errors):,} with an error"
+
     def __repr__(self) -> str:
-        return f"<{self._test} on {len(self):,} {self._NOUN}, {len(self.errors):,} with an error>"
+        return f"<{self._heading()}>"
 
     def __str__(self) -> str:
-        rows = [self._usual(place) for place in range(min(len(self), _SHOWN))]
-        more = f"\n... and {len(self) - _SHOWN:,} more: to_frame() has them all" * (
-            len(self) > _SHOWN
-        )
-        return f"{repr(self)[1:-1]}\n{rows_as_columns(rows)}{more}"
+        rows = [self._usual_columns(place) for place in range(min(len(self), _SHOWN))]
+        lines = [self._heading(), rows_as_columns(rows)]
+        if len(self) > _SHOWN:
+            lines.append(f"... and {len(self) - _SHOWN:,} more: to_frame() has them all")
+        return "\n".join(lines)
 
-    def adjusted(self, method: str = "bh") -> Any:
+    def adjusted(self, method: str = "bh") -> Floats:
         """Return the p-values adjusted for the number of tests, as an array like `pvalue`.
 
         "bh" (Benjamini and Hochberg) bounds the share of false rejections among all rejections if
         the tests are independent or positively dependent, and "by" (Benjamini and Yekutieli) under
         any dependence. "holm" bounds the chance of any false rejection. Errors do not count.
         """
-        method, adjusted = choice("method", method, ("bh", "by", "holm")), self.pvalue.copy()
-        order = np.argsort(self.pvalue)[: np.count_nonzero(~np.isnan(self.pvalue))]
-        ordered, ranks = self.pvalue[order], np.arange(1, len(order) + 1)
-        if method == "holm":
-            adjusted[order] = np.maximum.accumulate(ordered * ranks[::-1])
-        else:
-            factor = len(order) * (np.sum(1 / ranks) if method == "by" else 1)
-            adjusted[order] = np.minimum.accumulate((ordered * factor / ranks)[::-1])[::-1]
+        method = choice("method", method, ("bh", "by", "holm"))
+        count = np.count_nonzero(~np.isnan(self.pvalue))
+        order = np.argsort(self.pvalue)[:count]  # NaN sorts last
+        ascending = self.pvalue[order]
+        ranks = np.arange(1, count + 1)
+        adjusted = self.pvalue.copy()
+        if method == "holm":  # the largest (n - j + 1) p[j] up to each rank
+            adjusted[order] = np.maximum.accumulate(ascending * ranks[::-1])
+        else:  # the least n p[j] / j from each rank on, times 1 + 1/2 + ... + 1/n for "by"
+            factor = count * np.sum(1 / ranks) if method == "by" else count
+            adjusted[order] = np.minimum.accumulate((ascending * factor / ranks)[::-1])[::-1]
         return np.minimum(adjusted, 1)
 
-    def _usual(self, place: int) -> dict[str, Any]:
-        row = {"series": self.names[place]}
-        for field in self._declared.row:
-            value: Any = (
-                getattr(self, field)[place].item()
-                if field in ROW
-                else getattr(self._single(place), field, None)
-            )
-            row[field] = (
-                (int(value) if value == value else None) if field in ("nobs", "lags") else value
-            )
-        return row | {"error": self.errors.get(self.names[place])}
+    def _cell(self, field: str, place: int) -> object:
+        if field not in ROW:
+            return getattr(self._single(place), field, None)
+        value = getattr(self, field)[place].item()
+        if field not in ("nobs", "lags"):
+            return value
+        return None if math.isnan(value) else int(value)
 
-    def _details(self, place: int) -> dict[str, Any]:
-        return {} if isinstance(found := self._single(place), SeriesError) else row_of(found)
+    def _usual_columns(self, place: int) -> Values:
+        """Return the part of a row that takes no single call after a batch."""
+        name = self.names[place]
+        cells = {field: self._cell(field, place) for field in self._declared.row}
+        return {"series": name, **cells, "error": self.errors.get(name)}
+
+    def _details(self, place: int) -> Values:
+        result = self._single(place)
+        return {} if isinstance(result, SeriesError) else row_of(result)
+
+    def _row(self, place: int, details: bool) -> Values:
+        row = self._usual_columns(place)
+        if details:
+            further = {"notes": None, **self._details(place)}
+            row.update({name: value for name, value in further.items() if name not in row})
+        return row
 
     def to_dict(self, details: bool = True) -> dict[str, list[Any]]:
         """Return the columns of `to_frame` as lists, with the names under "series"."""
-        rows = []
         with extrapolating_quietly():
-            for place in with_progress(range(len(self)), "rows"):
-                usual = self._usual(place)
-                rows.append(
-                    usual | {"notes": None} | self._details(place) | usual if details else usual
-                )
-        return {key: [row.get(key) for row in rows] for key in {a: 0 for row in rows for a in row}}
+            rows = [self._row(place, details) for place in with_progress(range(len(self)), "rows")]
+        columns = dict.fromkeys(column for row in rows for column in row)
+        return {column: [row.get(column) for row in rows] for column in columns}
 
     def to_frame(self, details: bool = True) -> Any:
         """Return a pandas frame with a row for each series.
@@ -206,6 +279,8 @@ class Many(Shown):
         With `details` it also has each result's notes, verdict and further findings, such as break
         dates. Those take a single call for each series, even after a batch.
         """
-        pandas, columns = require("pandas", "data"), self.to_dict(details)
-        frame = pandas.DataFrame(columns, pandas.Index(columns.pop("series")))
-        return frame.astype(dict.fromkeys(columns.keys() & {"nobs", "lags", "order"}, "Int64"))
+        pandas = require("pandas", "data")
+        columns = self.to_dict(details)
+        index = pandas.Index(columns.pop("series"))
+        whole_numbers = columns.keys() & {"nobs", "lags", "order"}
+        return pandas.DataFrame(columns, index).astype(dict.fromkeys(whole_numbers, "Int64"))

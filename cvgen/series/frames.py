@@ -61,4 +61,4 @@ def many(test: str | Callable[..., Any], data: Any, /, *, by: By = (), **options
     """
     name = choice("test", getattr(test, "__name__", test), tuple(TESTS), ALIASES)
     refuse_unknown_options(TESTS[name], options)
-    return Many(name, panel_of(data, by), options)
+    return Many(TESTS[name], panel_of(data, by), options)
