@@ -2,19 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lag_options import most_lags
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.errors import DataError
+from cvgen.inference.again import Again
+from cvgen.inference.assumptions import residual_sizes, summed_sizes
 from cvgen.inference.detrending import detrended, trend_columns, trend_words
 from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, system_with, without_effects
+from cvgen.inference.judging import Finding, Hypotheses, shared_fields
 from cvgen.inference.least_squares import full_rank_factor
-from cvgen.inference.result import Finding, Hypotheses, Result
-from cvgen.inference.routes import Null, Request, reference_for
+from cvgen.inference.null import Null, Request
+from cvgen.inference.result import Result
+from cvgen.inference.routes import reference_for
+from cvgen.inference.summaries import Line, named_values_text
 from cvgen.inference.wild import walk_null
 from cvgen.observations.checked import Observations
 from cvgen.observations.intake import members_of
@@ -24,10 +30,11 @@ from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.resampling import Resampling
 
 
-def half_life(root: Any) -> Any:
+def half_life(root: ArrayLike) -> Floats:
     """Return the periods in which an AR(1) halves, which are infinite if it does not decay."""
+    size = np.abs(root)
     with np.errstate(divide="ignore"):
-        return np.where(np.abs(root) < 1, np.log(0.5) / np.log(np.abs(root)), np.inf)
+        return np.where(size < 1, np.log(0.5) / np.log(size), np.inf)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,20 +62,32 @@ class CointegrationResult(Result):
         u = self.plot_data.residuals
         return float(half_life(u[1:] @ u[:-1] / (u[:-1] @ u[:-1])))
 
-    def _listed(self, coefficients: Sequence[float]) -> str:
-        pairs = zip(self.regressors, coefficients, strict=True)
-        return ", ".join(f"{name} {value:.6g}" for name, value in pairs)
-
-    def _details(self) -> list[tuple[str, str]]:
-        lines = [("coefficients", self._listed(self.coefficients))]
-        return [*lines, ("half-life", f"{self.half_life:.3g} periods")]
+    def _details(self) -> list[Line]:
+        return [
+            ("coefficients", named_values_text(self.regressors, self.coefficients)),
+            ("half-life", f"{self.half_life:.3g} periods"),
+        ]
 
 
-@dataclass(frozen=True)
+class Coefficients(TypedDict):
+    """The fields that a `CointegrationResult` adds."""
+
+    regressors: tuple[str, ...]
+    coefficients: tuple[float, ...]
+    trend_coefficients: tuple[float, ...]
+
+
+def step_sizes(levels: Floats, terms: int, lags: int) -> Floats:
+    """Return the sizes of one series' own innovations, which are the same in any relation."""
+    return residual_sizes(walk_null(levels, terms, lags))
+
+
+@dataclass(frozen=True, kw_only=True)
 class Relation:
-    """The first series on a trend, the others and any fixed `regressors`, with their `slopes`.
+    """The first series on a trend, the others and any fixed `regressors`.
 
-    `levels` has each series in its `units`.
+    `levels` has each series in its `units`. The `slopes` are in those units too: first those of the
+    other series, then those of `exog`, and last those of the seasonal dummies.
     """
 
     entry: Entry
@@ -81,76 +100,111 @@ class Relation:
     residuals: Floats
     regressors: Regressors = NO_REGRESSORS
 
-    def coefficients(self, rows: slice = slice(None)) -> Values:
-        """Return a result's fields for the regression, whose trend is that of these rows."""
-        (y, *x), nobs = [*self.series, *self.regressors.exog], len(self.residuals)
-        slopes, dummies = np.split(self.slopes, [len(x)])
-        slopes = slopes * self.units[0] / [one.standardised(0)[1] for one in x]
-        rest = y.values - slopes @ np.array([one.values for one in x])
-        rest -= self.units[0] * (
-            self.residuals + dummies @ Fixed(self.regressors.seasons).rows(nobs)
-        )
-        t = np.arange(1.0, nobs + 1)[rows]
-        trend: Any = (
-            np.polynomial.polynomial.polyfit(t, rest[rows], self.terms - 1) if self.terms else []
-        )
+    def coefficients(self, rows: slice = slice(None)) -> Coefficients:
+        """Return the regression in the series' own units. Its trend is that of these rows."""
+        y, *x = [*self.series, *self.regressors.exog]
+        nobs = len(y)
+        scaled_slopes, on_dummies = np.split(self.slopes, [len(x)])
+        slopes = scaled_slopes * self.units[0] / [series.standardised(0)[1] for series in x]
+
+        # What the slopes, the dummies and the residuals leave of y is exactly the trend.
+        pattern = on_dummies @ Fixed(self.regressors.seasons).rows(nobs)
+        trend = y.values - slopes @ np.array([series.values for series in x])
+        trend -= self.units[0] * (self.residuals + pattern)
+        on_trend = np.empty(0)
+        if self.terms:
+            t = np.arange(1.0, nobs + 1)
+            on_trend = np.polynomial.polynomial.polyfit(t[rows], trend[rows], self.terms - 1)
         return {
-            "regressors": tuple(str(one.name) for one in x),
+            "regressors": tuple(str(series.name) for series in x),
             "coefficients": tuple(slopes.tolist()),
-            "trend_coefficients": tuple(map(float, trend)),
+            "trend_coefficients": tuple(on_trend.tolist()),
         }
 
-    def _wild(self) -> Resampling:
-        on_steps = [np.diff(row) for _, row in self.regressors.named(len(self.residuals), 0)]
-        levels = without_effects(self.levels, on_steps, self.terms)
-        return walk_null(levels, self.terms, most_lags(self.values))
+    def _own_levels(self) -> Floats:
+        """Return the series without the effects of the fixed regressors."""
+        on_steps = [np.diff(column) for _, column in self.regressors.named(len(self.residuals), 0)]
+        return without_effects(self.levels, on_steps, self.terms)
+
+    def _wild_model(self) -> Resampling:
+        return walk_null(self._own_levels(), self.terms, most_lags(self.values))
+
+    def _residual_sizes(self) -> Floats:
+        lags = most_lags(self.values)
+        return summed_sizes(step_sizes(levels, self.terms, lags) for levels in self._own_levels())
 
     def null(self, plan: Callable[[], Plan] | None = None) -> Null:
-        """Return the null of no cointegration."""
-        y, *x = (one.values for one in self.series)
-        null = Null(
-            self.entry,
-            self.values,
-            plan,
-            wild=self._wild,
-            data=(y, tuple(x)),
-            approximates=True,
+        """Return the null of no cointegration. With fixed regressors it needs a `plan`."""
+        return Null(
+            entry=self.entry,
+            values=self.values,
+            tabulated=not self.regressors.number,
+            plan=plan,
             simulated_on="random walks",
+            wild=self._wild_model,
+            approximates=True,
+            residual_sizes=self._residual_sizes,
         )
-        return self.regressors.given_to(null)
 
-    def hypotheses(self, title: str, more: str = "") -> Hypotheses:
-        """Return those of a test of no cointegration; `more` ends the alternative."""
-        alternative = f"a combination of them is stationary around {trend_words(self.terms)}{more}"
-        return Hypotheses(title, "the series are not cointegrated", alternative)
+    def again(self, function: Callable[..., Result], seed: int) -> Again:
+        """Return what runs a test's public function on these series again."""
+        return regression_again(function, self.series, self.regressors, seed)
+
+    def hypotheses(self, title: str, alternative_also: str = "") -> Hypotheses:
+        """Return those of a test of no cointegration."""
+        around = trend_words(self.terms)
+        return Hypotheses(
+            title=title,
+            null="the series are not cointegrated",
+            alternative=f"a combination of them is stationary around {around}{alternative_also}",
+        )
 
     def plot_data(self, profile: Floats | None = None, first_date: int = 0) -> PlotData:
         """Return what a result draws."""
         return PlotData(self.series[0], self.residuals, profile, first_date, "fitted relation")
 
-    def judge(
-        self,
-        title: str,
-        request: Request,
-        found: tuple[float, int],
-        notes: Sequence[str] = (),
-        plan: Callable[[], Plan] | None = None,
-    ) -> CointegrationResult:
-        """Return the result of a test on its residuals, given the statistic and the lags."""
-        return CointegrationResult._of(
-            self.hypotheses(title),
-            self.values | self.regressors.specification,
-            Finding(*found, self.plot_data(), notes),
-            reference_for(self.null(plan), request, found[0]),
-            **self.coefficients(),
+
+class ResidualTest(NamedTuple):
+    """What a test found in a relation's residuals, and the null that judges that."""
+
+    title: str
+    relation: Relation
+    finding: Finding
+    null: Null
+
+    def judged(self, function: Callable[..., Result], request: Request) -> CointegrationResult:
+        """Return the result of the test's public `function`, by the route that a call asks for."""
+        relation = self.relation
+        specification = relation.values | relation.regressors.specification
+        reference = reference_for(self.null, request, self.finding.statistic)
+        return CointegrationResult(
+            **shared_fields(
+                relation.hypotheses(self.title), specification, self.finding, reference
+            ),
+            **relation.coefficients(),
+            again=relation.again(function, request.seed),
         )
+
+
+def regression_again(
+    function: Callable[..., Result], series: list[Observations], regressors: Regressors, seed: int
+) -> Again:
+    """Return what runs a test of the first series on the others again."""
+    y, *x = (member.values for member in series)
+    return Again(function, (y, tuple(x)), seed, regressors.options)
 
 
 def named_rows(
     series: list[Observations], rows: Floats, form: str = "{}"
 ) -> list[tuple[str, Floats]]:
     """Return a regressor for each series, under a name of this form."""
-    return [(form.format(one.name), row) for one, row in zip(series, rows, strict=True)]
+    return [(form.format(member.name), row) for member, row in zip(series, rows, strict=True)]
+
+
+def standardised_system(series: Sequence[Observations], terms: int) -> tuple[Floats, Floats]:
+    """Return a row for each series at a size near 1, and the units."""
+    levels, units = zip(*(member.standardised(terms) for member in series), strict=True)
+    return np.array(levels), np.array(units)
 
 
 def relation_of(
@@ -161,27 +215,45 @@ def relation_of(
     terms: int | None = None,
 ) -> Relation:
     """Regress the first series on a trend and the others, with the options of a distribution."""
-    values = entry.resolve({**given, "variables": len(series), "nobs": (nobs := len(series[0]))})
-    terms = trend_terms(values["trend"]) if terms is None else terms
-    levels, units = map(np.array, zip(*(one.standardised(terms) for one in series), strict=True))
+    nobs = len(series[0])
+    values = entry.resolve({**given, "variables": len(series), "nobs": nobs})
+    if terms is None:
+        terms = trend_terms(values["trend"])
     if nobs < terms + len(series) + regressors.number + 2:
         raise DataError(f"{nobs:,} values are too few for {regressors.number} more regressors")
-    (y, *x), fixed = named_rows(series, levels), regressors.named(nobs, terms)
-    x += [*fixed[regressors.seasons - 1 :], *fixed[: regressors.seasons - 1]]
+
+    levels, units = standardised_system(series, terms)
+    y, *x = named_rows(series, levels)
+    fixed = regressors.named(nobs, terms)
+    dummy_count = regressors.seasons - 1
+    x += [*fixed[dummy_count:], *fixed[:dummy_count]]
+    # Past the trend's rows, R is that of the detrended series (Frisch and Waugh).
     factor = full_rank_factor([*trend_columns(nobs, terms), *x, y])[terms:, terms:]
     slopes = np.linalg.solve(factor[:-1, :-1], factor[:-1, -1])
-    residuals = detrended(levels[0] - slopes @ np.array([row for _, row in x]), terms)
-    return Relation(entry, series, values, terms, levels, units, slopes, residuals, regressors)
+    residuals = detrended(levels[0] - slopes @ np.array([column for _, column in x]), terms)
+    return Relation(
+        entry=entry,
+        series=series,
+        values=values,
+        terms=terms,
+        levels=levels,
+        units=units,
+        slopes=slopes,
+        residuals=residuals,
+        regressors=regressors,
+    )
 
 
 def regression_series(
-    y: Any, x: Any, missing: str, seasons: Any = 1, exog: Any = None
+    y: object, x: object, missing: str, seasons: object = 1, exog: object = None
 ) -> tuple[list[Observations], Regressors]:
     """Return y and then each x, and the fixed regressors, on the dates that they share."""
-    (dependent, notes), (others, more) = members_of(y), members_of(x)
+    dependent, notes_on_y = members_of(y)
+    others, notes_on_x = members_of(x)
     if len(dependent) != 1 or not others:
         raise DataError(
             f"y must be one series and x at least one, not {len(dependent)} and {len(others)}"
         )
     unnamed = ["y", *(f"x{place}" for place in range(1, len(others) + 1))]
-    return system_with([*dependent, *others], seasons, exog, missing, notes + more, unnamed)
+    notes = notes_on_y + notes_on_x
+    return system_with([*dependent, *others], seasons, exog, missing, notes, unnamed)

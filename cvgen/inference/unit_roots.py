@@ -1,6 +1,6 @@
 """What the tests whose null is a unit root share."""
 
-import contextlib
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -8,16 +8,24 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lag_options import most_lags, without_lags
 from cvgen.catalogue.parameters import Values
+from cvgen.common.deferring import later
 from cvgen.errors import NotCoveredError, ParameterError
+from cvgen.inference.again import Again
 from cvgen.inference.detrending import trend_words
+from cvgen.inference.family import BatchFunction, Batching
 from cvgen.inference.fitted_nulls import arma_of_differences
 from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, without_effects
-from cvgen.inference.result import Finding, Hypotheses, Result, pvalue_text
-from cvgen.inference.routes import USUAL_DRAWS, Null, Reference, Request, reference_for
+from cvgen.inference.judging import Finding, Hypotheses, shared_fields
+from cvgen.inference.null import USUAL_DRAWS, Null, Reference, Request, StandIn
+from cvgen.inference.result import Result
+from cvgen.inference.routes import fits_errors, reference_for
+from cvgen.inference.summaries import Line, pvalue_text
 from cvgen.inference.wild import walk_null
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.lookup import distribution
+from cvgen.observations.checked import Observations
+from cvgen.observations.intake import observations
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.resampling import Resampling
 
@@ -25,7 +33,7 @@ Lags: TypeAlias = int | Literal["aic", "bic", "maic", "t-stat", "short", "long",
 LagSearch: TypeAlias = Literal["once", "each-break"]
 Arma: TypeAlias = tuple[int, int] | Literal["auto"] | None
 
-_BREAKS = {"A": "level", "B": "slope", "C": "level and slope"}
+_WHAT_BREAKS = {"A": "level", "B": "slope", "C": "level and slope"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,33 +42,54 @@ class UnitRootResult(Result):
 
     no_lags_pvalue: float | None
 
-    def _details(self) -> list[tuple[str, str]]:
+    def _details(self) -> list[Line]:
         if self.no_lags_pvalue is None or self.no_lags_pvalue == self.pvalue:
             return []
-        beyond = min(self.no_lags_pvalue, 1 - self.no_lags_pvalue) < PROBABILITIES[0]
-        return [("no-lags p-value", pvalue_text(self.no_lags_pvalue, beyond))]
+        nearer_tail = min(self.no_lags_pvalue, 1 - self.no_lags_pvalue)
+        text = pvalue_text(self.no_lags_pvalue, extrapolated=nearer_tail < PROBABILITIES[0])
+        return [("no-lags p-value", text)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoBreakResult(UnitRootResult):
+    """A `UnitRootResult` whose `last_before_break` and `first_after_break` are pairs of labels."""
+
+    def breaks(self) -> list[tuple[Any, Any]]:
+        """Return the labels on either side of each break."""
+        return list(zip(self.last_before_break, self.first_after_break, strict=True))
 
 
 class UnitRootTest(NamedTuple):
     """A test's title and distribution, and the class of its result.
 
-    `breaks` says how many the alternative has, in words, and `searched` that the null has none.
-    `also` ends the words for the null.
+    Attributes
+    ----------
+    breaks
+        How many breaks the alternative has, in words.
+    null_also
+        What the null says beside a unit root, such as " and no break".
     """
 
     title: str
     entry: Entry
     result: type[UnitRootResult] = UnitRootResult
     breaks: str = ""
-    searched: bool = False
+    null_also: str = ""
     usual_draws: int = USUAL_DRAWS
-    also: str = ""
+
+    def resolve(self, options: Values, nobs: int) -> Values:
+        """Return the distribution's values, given any of the test's options."""
+        keywords = self.entry.keywords
+        given = {name: value for name, value in options.items() if name in keywords}
+        given["nobs"] = nobs
+        return self.entry.resolve(given)
 
 
 class Examined(NamedTuple):
     """What a test found in a series, given its residuals from so many trend terms.
 
-    With fixed `regressors`, it also has the `plan` that repeats the test with them.
+    With fixed `regressors`, it also has the `plan` that repeats the test with them. `stand_in` is
+    as in `Null`.
     """
 
     test: UnitRootTest
@@ -70,55 +99,79 @@ class Examined(NamedTuple):
     finding: Finding
     regressors: Regressors = NO_REGRESSORS
     plan: Callable[[], Plan] | None = None
+    stand_in: Callable[[], StandIn] | None = None
 
-    def _wild(self) -> Resampling:
-        series, terms = self.finding.plot_data.series, self.terms
-        on_steps = [row[1:] for _, row in self.regressors.named(len(series), 0)]
-        levels = without_effects(series.standardised(terms)[0], on_steps, terms)
-        return walk_null(levels, terms, most_lags(self.values))
+    def wild_model(self) -> Resampling:
+        """Return the random walk that the wild bootstrap draws from."""
+        series = self.finding.plot_data.series
+        on_steps = [column[1:] for _, column in self.regressors.named(len(series), 0)]
+        levels = without_effects(series.standardised(self.terms)[0], on_steps, self.terms)
+        return walk_null(levels, self.terms, most_lags(self.values))
 
     def null(self, arma: Arma = None) -> Null:
         """Return what is known of the statistic's distribution."""
-        null = Null(
-            self.test.entry,
-            self.values,
-            self.plan,
-            wild=self._wild,
-            data=(self.finding.plot_data.series.values,),
-            errors=lambda: {} if arma is None else arma_of_differences(self.residuals, arma),
-            approximates=True,
+        errors = None
+        if arma is not None:
+            errors = functools.partial(arma_of_differences, self.residuals, arma)
+        return Null(
+            entry=self.test.entry,
+            values=self.values,
+            tabulated=not self.regressors.number,
+            plan=self.plan,
             simulated_on="random walks",
+            errors=errors,
+            wild=self.wild_model,
             usual_draws=self.test.usual_draws,
+            approximates=True,
+            stand_in=self.stand_in,
         )
-        return self.regressors.given_to(null)
 
     def hypotheses(self) -> Hypotheses:
         """Return the title and the hypotheses in words."""
-        test = self.test
-        broken = f" with {test.breaks} in {_BREAKS[self.values['model']]}" if test.breaks else ""
-        claim = "the series has a unit root" + " and no break" * test.searched
-        claim += test.also
-        return Hypotheses(
-            test.title, claim, f"it is stationary around {trend_words(self.terms)}{broken}"
-        )
+        alternative = f"it is stationary around {trend_words(self.terms)}"
+        if self.test.breaks:
+            alternative += f" with {self.test.breaks} in {_WHAT_BREAKS[self.values['model']]}"
+        null = f"the series has a unit root{self.test.null_also}"
+        return Hypotheses(self.test.title, null, alternative)
 
     def _no_lags_pvalue(self) -> float | None:
-        with contextlib.suppress(NotCoveredError), extrapolating_quietly():
-            plain = distribution(self.test.entry, method="table", **without_lags(self.values))
-            return plain.pvalue(self.finding.statistic)
-        return None
+        try:
+            textbook = distribution(self.test.entry, method="table", **without_lags(self.values))
+        except NotCoveredError:
+            return None
+        with extrapolating_quietly():
+            return textbook.pvalue(self.finding.statistic)
 
-    def result(self, reference: Reference) -> UnitRootResult:
+    def result(self, reference: Reference, again: Again | None = None) -> UnitRootResult:
         """Return the result by this distribution."""
-        later = {"no_lags_pvalue": self._no_lags_pvalue}
-        shown = self.values | self.regressors.specification
-        return self.test.result._of(self.hypotheses(), shown, self.finding, reference, later)
+        specification = self.values | self.regressors.specification
+        return self.test.result(
+            **shared_fields(self.hypotheses(), specification, self.finding, reference),
+            no_lags_pvalue=later(self._no_lags_pvalue),
+            again=again,
+        )
 
-    def judged(self, request: Request, arma: Arma, stand_in: Any = None) -> UnitRootResult:
-        """Return the result by the route that a call asks for, with any `Null.stand_in`."""
-        if arma is not None and request.route != "simulate":
+    def judged(
+        self, function: Callable[..., Result], request: Request, arma: Arma
+    ) -> UnitRootResult:
+        """Return the result of the test's public `function`, by the route that a call asks for."""
+        if arma is not None and not fits_errors(request):
             raise ParameterError("arma applies only with pvalue='simulate'")
         if arma is not None and self.plan:
             raise ParameterError("arma cannot go with seasons or exog: use pvalue='wild'")
-        null = self.null(arma)._replace(stand_in=stand_in) if stand_in else self.null(arma)
-        return self.result(reference_for(null, request, self.finding.statistic))
+        reference = reference_for(self.null(arma), request, self.finding.statistic)
+        data = (self.finding.plot_data.series.values,)
+        return self.result(reference, Again(function, data, request.seed, self.regressors.options))
+
+
+def unit_root_batching(
+    examined: Callable[[Observations, Values], Examined],
+    function_for: Callable[[Null, Values], BatchFunction | None],
+) -> Batching:
+    """Return the batching of a test whose single call judges `examined(series, options)`."""
+
+    def null_of(y: object, options: Values) -> Null:
+        series = observations(y, options["missing"])
+        return examined(series, options).null(options["arma"])
+
+    return Batching(null_of=null_of, function_for=function_for)
