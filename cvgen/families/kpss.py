@@ -1,94 +1,55 @@
 """The KPSS test, whose null is stationarity."""
 
-import functools
-from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import parameters
 from cvgen.catalogue.lag_options import BY_LENGTH, by_length, schwert
-from cvgen.catalogue.parameters import TREND, Values, trend_terms
+from cvgen.catalogue.parameters import MOST_NOBS, TREND, Values, trend_terms
 from cvgen.common.arguments import choice, integer
-from cvgen.distributions.kpss import KPSS, validate_trend
+from cvgen.common.deferring import later
+from cvgen.distributions.kpss import KPSS
 from cvgen.errors import not_allowed, unsuited
+from cvgen.inference.again import Again
+from cvgen.inference.assumptions import persistence_notes
 from cvgen.inference.batches import row_residuals, row_sums
-from cvgen.inference.detrending import (
-    bartlett_squares,
-    checked_residuals,
-    detrended,
-    products,
-    trend_words,
-)
-from cvgen.inference.family import Batch, Family, SeriesTest
+from cvgen.inference.detrending import bartlett_squares, checked_residuals, detrended, products
+from cvgen.inference.family import BatchFunction, Batching, BatchStatistics, Family, SeriesTest
 from cvgen.inference.fitted_nulls import checked_order, fitted_null
 from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, series_with
 from cvgen.inference.help import documented
-from cvgen.inference.result import Finding, Hypotheses, Result
-from cvgen.inference.routes import Null, reference_for, requested
+from cvgen.inference.judging import Finding, shared_fields
+from cvgen.inference.null import Null, requested
+from cvgen.inference.routes import reference_for
+from cvgen.inference.stationarity import StationarityResult, stationarity_hypotheses
 from cvgen.inference.wild import stationary_null
 from cvgen.lookup import distribution
 from cvgen.observations.checked import Missing, Observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.process import Process
+from cvgen_kernels.sampling.resampling import Resampling
 from cvgen_kernels.statistics import kpss as kernel
 from cvgen_kernels.statistics import kpss_automatic, shin
 
 PValue: TypeAlias = Literal["auto", "exact", "simulate", "bootstrap", "wild"]
 
-_PERSISTENT = 0.7  # an AR(1) at which a 5% KPSS test rejects 9 to 18% of the time at T = 100
 
-
-@dataclass(frozen=True, kw_only=True)
-class StationarityResult(Result):
-    """A `Result` with the p-value of the asymptotic distribution beside its own.
-
-    That is None with `exog`, which may change the limit.
-    """
-
-    asymptotic_pvalue: float | None
-    _NULL = "stationarity"
-
-    def _details(self) -> list[tuple[str, str]]:
-        if self.pvalue_method == "asymptotic" or self.asymptotic_pvalue is None:
-            return []
-        return [("asymptotic p", f"{self.asymptotic_pvalue:.4g}")]
-
-
-@functools.cache
-def stationarity_hypotheses(title: str, terms: int) -> Hypotheses:
-    """Return the hypotheses of a test of stationarity around a trend."""
-    return Hypotheses(
-        title, f"the series is stationary around {trend_words(terms)}", "it has a unit root"
-    )
-
-
-def persistence_notes(residuals: Floats, route: str = "bootstrap") -> list[str]:
-    """Advise the bootstrap for a series whose autocorrelation no usual lags make up for."""
-    correlation = residuals[1:] @ residuals[:-1] / (residuals @ residuals)
-    if correlation < _PERSISTENT:
-        return []
-    return [
-        f"The series is highly persistent (first autocorrelation {correlation:.2f}), so the "
-        f"test rejects a stationary series too often. Use pvalue={route!r}."
-    ]
-
-
-def fixed_lags(nobs: int, lags: Any) -> int | None:
-    """Return KPSS's lags, or None if the data choose them."""
+def fixed_lags(nobs: int, lags: object) -> int | None:
+    """Return the Bartlett lags that an option stands for, or None if the data choose them."""
     if isinstance(lags, str) and choice("lags", lags, ("auto", *BY_LENGTH)) == "auto":
         return None
-    lags = by_length(lags, nobs)
-    if (lags := integer("lags", lags, 0, parameters.MOST_NOBS)) > (most := max(nobs - 3, 0)):
-        raise unsuited("lags", lags, f"at most {most:,} for a series of {nobs:,} values")
-    return int(lags)
+    count = integer("lags", by_length(lags, nobs), 0, MOST_NOBS)
+    most = max(nobs - 3, 0)
+    if count > most:
+        raise unsuited("lags", count, f"at most {most:,} for a series of {nobs:,} values")
+    return count
 
 
 def _plan(nobs: int, terms: int, lags: int | None, regressors: Regressors) -> Plan:
     """Return the kernel's plan for `fixed_lags`."""
-    if regressors.number:
+    if regressors.number:  # Shin's kernel, with no integrated regressor and no leads
         outputs = [shin.AUTOMATIC if lags is None else lags]
         return shin.plan(nobs, terms, 1, 0, outputs, regressors.for_kernel(terms))
     if lags is None:
@@ -96,57 +57,77 @@ def _plan(nobs: int, terms: int, lags: int | None, regressors: Regressors) -> Pl
     return kernel.plan(nobs, terms, lags, False, False, [None])
 
 
-def _automatic_lags(residuals: Floats) -> Any:
-    """Return the lags of a series, or of each row, before they are capped and rounded down."""
-    nobs, s0, s1 = residuals.shape[-1], products(residuals, residuals), 0.0
+def _automatic_lags(residuals: Floats) -> Floats:
+    """Return the lags of a series, or of each row, before they are capped and rounded down.
+
+    Hobijn, Franses and Ooms take 1.1447 (T (s1 / s0)^2)^(1/3). Over the autocovariances g[j] up to
+    lag T^(2/9), s0 = g[0] + 2 sum g[j] and s1 = 2 sum j g[j].
+    """
+    nobs = residuals.shape[-1]
+    s0 = products(residuals, residuals)
+    s1 = 0.0
     for lag in range(1, int(nobs ** (2 / 9)) + 1):
         twice = 2 * products(residuals[..., lag:], residuals[..., :-lag])
-        s0, s1 = s0 + twice, s1 + lag * twice
+        s0 = s0 + twice
+        s1 = s1 + lag * twice
     return 1.1447 * nobs ** (1 / 3) * (abs(s1) / (abs(s0) + 1e-200)) ** (2 / 3)
 
 
-def _statistic(sums: Floats, lags: int) -> Any:
+def _statistic(sums: Floats, lags: int) -> Floats:
     """Return the statistic of a series, or of each row, given its residuals' partial sums."""
     return products(sums, sums) / (sums.shape[-1] * bartlett_squares(sums, lags))
 
 
 def statistic_and_lags(residuals: Floats, lags: int | None) -> tuple[float, int]:
     """Return the KPSS statistic of residuals, and its lags, given `fixed_lags`."""
-    used = int(min(_automatic_lags(residuals), len(residuals) - 3)) if lags is None else lags
-    return _statistic(np.add.accumulate(residuals), used), used
+    if lags is None:
+        lags = min(int(_automatic_lags(residuals)), len(residuals) - 3)
+    return float(_statistic(np.add.accumulate(residuals), lags)), lags
+
+
+def _residuals(series: Observations, terms: int, regressors: Regressors) -> Floats:
+    residuals = checked_residuals(series, terms)
+    if not regressors.number:
+        return residuals
+    columns = detrended(np.array(regressors.checked_rows(len(series), terms, 0, terms)), terms)
+    residuals = residuals - np.linalg.lstsq(columns.T, residuals)[0] @ columns
+    series.require_variation(residuals / 16, "fitted exactly by the regressors")
+    return residuals
 
 
 def examined(
     series: Observations,
-    trend: Any,
-    lags: Any,
+    trend: str | int,
+    lags: object,
     regressors: Regressors = NO_REGRESSORS,
     ar_order: int = 2,
 ) -> tuple[Null, Finding]:
     """Return the test's null and what it finds, given a checked trend."""
-    terms, nobs = trend_terms(trend), len(series.values)
-    residuals, fixed = checked_residuals(series, terms), fixed_lags(nobs, lags)
-    if regressors.number:
-        columns = detrended(np.array(regressors.checked_rows(nobs, terms, 0, terms)), terms)
-        residuals = residuals - np.linalg.lstsq(columns.T, residuals)[0] @ columns
-        series.require_variation(residuals / 16, "fitted exactly by the regressors")
-    statistic, used = statistic_and_lags(residuals, fixed)
+    nobs = len(series.values)
+    terms = trend_terms(trend)
+    residuals = _residuals(series, terms, regressors)
+    given_lags = fixed_lags(nobs, lags)
+    statistic, lags_used = statistic_and_lags(residuals, given_lags)
 
     def fitted() -> Process:
         if terms not in (1, 2):
             raise not_allowed("trend", trend, "'c' or 'ct' with pvalue='bootstrap'")
         return fitted_null(residuals, terms, checked_order("ar_order", ar_order, nobs))
 
+    def wild() -> Resampling:
+        most = schwert(nobs) if given_lags is None else given_lags
+        return stationary_null(residuals, terms, most)
+
     null = Null(
-        KPSS,
-        {"trend": trend, "nobs": nobs, "lags": used},
-        lambda: _plan(nobs, terms, fixed, regressors),
+        entry=KPSS,
+        values={"trend": trend, "nobs": nobs, "lags": lags_used},
+        tabulated=not regressors.number,
+        plan=lambda: _plan(nobs, terms, given_lags, regressors),
         fitted=fitted,
-        wild=lambda: stationary_null(residuals, terms, schwert(nobs) if fixed is None else fixed),
-        data=(series.values,),
+        wild=wild,
         advice=lambda: persistence_notes(residuals),
     )
-    return regressors.given_to(null), Finding(statistic, used, PlotData(series, residuals))
+    return null, Finding(statistic, lags_used, PlotData(series, residuals))
 
 
 @documented
@@ -205,41 +186,59 @@ def kpss(
     """
     series, regressors = series_with(y, seasons, exog, missing)
     request = requested(PValue, pvalue, replications, seed, backend, progress)
-    null, finding = examined(
-        series, trend := TREND.check("trend", trend), lags, regressors, ar_order
+    trend = TREND.check("trend", trend)
+    null, finding = examined(series, trend, lags, regressors, ar_order)
+    reference = reference_for(null, request, finding.statistic)
+
+    def asymptotic_pvalue() -> float | None:
+        if regressors.exog:
+            return None
+        return distribution(KPSS, trend=trend).pvalue(finding.statistic)
+
+    hypotheses = stationarity_hypotheses("KPSS test", trend_terms(trend))
+    specification = {
+        "trend": trend,
+        "lags": lags.lower() if isinstance(lags, str) else finding.lags,
+        **regressors.specification,
+    }
+    return StationarityResult(
+        **shared_fields(hypotheses, specification, finding, reference),
+        asymptotic_pvalue=later(asymptotic_pvalue),
+        again=Again(kpss, (series.values,), seed, regressors.options),
     )
 
-    def asymptotic() -> float | None:
-        return (
-            None if regressors.exog else distribution(KPSS, trend=trend).pvalue(finding.statistic)
-        )
 
-    shown = {"trend": trend, "lags": lags.lower() if isinstance(lags, str) else finding.lags}
-    return StationarityResult._of(
-        stationarity_hypotheses("KPSS test", trend_terms(trend)),
-        shown | regressors.specification,
-        finding,
-        reference_for(null, request, finding.statistic),
-        {"asymptotic_pvalue": asymptotic},
-    )
+def _null_of(y: object, options: Values) -> Null:
+    series, regressors = series_with(y, options["seasons"], options["exog"], options["missing"])
+    trend = TREND.check("trend", options["trend"])
+    return examined(series, trend, options["lags"], regressors)[0]
 
 
-def _batch(nobs: int, options: Values) -> Batch:
-    trend, fixed = TREND.check("trend", options["trend"]), fixed_lags(nobs, options["lags"])
-    validate_trend({"trend": trend, "nobs": nobs})
+def _batch_function(null: Null, options: Values) -> BatchFunction:
+    nobs = null.values["nobs"]
+    terms = trend_terms(null.values["trend"])
+    given_lags = fixed_lags(nobs, options["lags"])
 
     @np.errstate(all="ignore")
-    def statistics(rows: Floats) -> tuple[Floats, Floats]:
-        residuals, varies = row_residuals(rows, trend_terms(trend))
-        wanted = _automatic_lags(residuals) if fixed is None else np.full(len(rows), fixed)
-        lags = np.floor(np.fmin(wanted, nobs - 3))
-        sums, found = row_sums(residuals), np.full(len(rows), np.nan)
-        for count in set(lags[varies].tolist()):
-            alike = varies & (lags == count)
-            found[alike] = _statistic(sums[alike], int(count))
-        return found, lags
+    def batch(rows: Floats) -> BatchStatistics:
+        residuals, is_sound = row_residuals(rows, terms)
+        if given_lags is None:
+            lags = np.floor(np.fmin(_automatic_lags(residuals), nobs - 3))
+        else:
+            lags = np.full(len(rows), given_lags)
+        sums = row_sums(residuals)
+        statistics = np.full(len(rows), np.nan)
+        for count in set(lags[is_sound].tolist()):
+            alike = is_sound & (lags == count)
+            statistics[alike] = _statistic(sums[alike], int(count))
+        return BatchStatistics(statistics, lags)
 
-    return Batch(statistics, KPSS, lambda lags: {"trend": trend, "nobs": nobs, "lags": lags})
+    return batch
 
 
-FAMILY = Family([SeriesTest(kpss, _batch, short="KPSS")])
+TEST = SeriesTest(
+    kpss,
+    Batching(null_of=_null_of, function_for=_batch_function, null_has_lags_used=True),
+    short="KPSS",
+)
+FAMILY = Family([TEST])

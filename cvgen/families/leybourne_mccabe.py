@@ -9,13 +9,15 @@ from cvgen.catalogue.parameters import TREND, trend_terms
 from cvgen.common.arguments import choice
 from cvgen.distributions.kpss import KPSS
 from cvgen.errors import DataError, not_allowed
-from cvgen.families.kpss import StationarityResult, persistence_notes, stationarity_hypotheses
+from cvgen.inference.assumptions import persistence_notes
 from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.fitted_nulls import checked_order, fitted_null
 from cvgen.inference.help import documented
-from cvgen.inference.result import Finding
-from cvgen.inference.routes import Null, reference_for, requested
+from cvgen.inference.judging import Finding, shared_fields
+from cvgen.inference.null import Null, requested
+from cvgen.inference.routes import reference_for
+from cvgen.inference.stationarity import StationarityResult, stationarity_hypotheses
 from cvgen.lookup import distribution
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
@@ -84,26 +86,32 @@ def leybourne_mccabe(
     terms = trend_terms(choice("trend", TREND.check("trend", trend), ("c", "ct")))
     request = requested(PValue, pvalue, replications, seed, backend, progress)
     order = checked_order("ar_order", ar_order, len(series))
-    residuals, ma_order = checked_residuals(series, terms), max(order, 1) if reduced_form else 1
-    if choice("variance", variance, (1994, 1999)) == 1999 and ma_order > 1:
+    residuals = checked_residuals(series, terms)
+    ma_order = max(order, 1) if reduced_form else 1
+    uses_theta = choice("variance", variance, (1994, 1999)) == 1999
+    if uses_theta and ma_order > 1:
         allowed = "1994 with the full reduced form, which has no one theta"
         raise not_allowed("variance", variance, allowed)
-    plan = kernel.plan(len(series), terms, order, ma_order, variance == 1999)
+
+    plan = kernel.plan(len(series), terms, order, ma_order, uses_theta)
     statistic = float(evaluate(plan, residuals).statistic[0])
     if not math.isfinite(statistic):
         raise DataError("the ARIMA model fits the series exactly, so the statistic is undefined")
+
     null = Null(
-        KPSS,
-        {"trend": trend, "nobs": None},
-        lambda: plan,
+        entry=KPSS,
+        values={"trend": trend, "nobs": None},
+        default_route="asymptotic",
+        plan=lambda: plan,
         fitted=lambda: fitted_null(residuals, terms, order),
         advice=lambda: persistence_notes(residuals),
     )
-    return StationarityResult._of(
-        stationarity_hypotheses("Leybourne-McCabe test", terms),
-        {"trend": trend, "model": f"ARIMA({order},1,{ma_order})", "variance": variance},
-        Finding(statistic, order, PlotData(series, residuals)),
-        reference_for(null, request.by_default("asymptotic")),
+    hypotheses = stationarity_hypotheses("Leybourne-McCabe test", terms)
+    specification = {"trend": trend, "model": f"ARIMA({order},1,{ma_order})", "variance": variance}
+    finding = Finding(statistic, order, PlotData(series, residuals))
+    reference = reference_for(null, request, statistic)
+    return StationarityResult(
+        **shared_fields(hypotheses, specification, finding, reference),
         asymptotic_pvalue=distribution(KPSS, trend=trend).pvalue(statistic),
     )
 

@@ -1,6 +1,7 @@
-"""The likelihood-ratio test of trend stationarity, and Davis and Dunsmuir's distribution."""
+"""The likelihood-ratio test of trend stationarity, in a model of trend and cycle."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -9,13 +10,15 @@ from numpy.typing import ArrayLike
 
 from cvgen.distributions.davis_dunsmuir import DAVIS_DUNSMUIR
 from cvgen.errors import DataError
-from cvgen.families.kpss import StationarityResult
 from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.fitted_nulls import checked_order, stationary_process
 from cvgen.inference.help import documented
-from cvgen.inference.result import Finding, Hypotheses
-from cvgen.inference.routes import Null, reference_for, requested
+from cvgen.inference.judging import Finding, Hypotheses, shared_fields
+from cvgen.inference.null import Null, requested
+from cvgen.inference.routes import reference_for
+from cvgen.inference.stationarity import StationarityResult
+from cvgen.inference.summaries import Line
 from cvgen.lookup import distribution
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
@@ -30,6 +33,7 @@ _ASYMPTOTIC_NOTE = (
     "series like quarterly US GDP its 5% test rejects a true null 19% of the time: rely on the "
     "bootstrap."
 )
+_NO_SHOCK = 1e-6  # a shock this much smaller than the other has no correlation to speak of
 
 
 @dataclass(frozen=True)
@@ -63,24 +67,37 @@ class LikelihoodRatioResult(StationarityResult):
     null_fit: ComponentsFit
     alternative_fit: ComponentsFit
 
-    def _details(self) -> list[tuple[str, str]]:
-        fits = ("null fit", str(self.null_fit)), ("alternative fit", str(self.alternative_fit))
-        return [*super()._details(), *fits]
+    def _details(self) -> list[Line]:
+        return [
+            *super()._details(),
+            ("null fit", str(self.null_fit)),
+            ("alternative fit", str(self.alternative_fit)),
+        ]
 
 
-def _fit(
-    outputs: kernel.Estimates, u: float, v: float, unit: float, differences: int
+def _components(
+    estimates: kernel.Estimates, angles: Sequence[float], unit: float, differences: int
 ) -> ComponentsFit:
-    """Put a model's outputs and angles, as `arma_likelihood` defines them, in the series' units."""
-    log_likelihood, drift, variance, *ar = np.concatenate(outputs).tolist()
+    """Put a model's estimates in the series' units.
+
+    With the angles (u, v) of `arma_likelihood`, the shocks of trend and cycle have standard
+    deviations in the ratio of sin u to cos u, and their correlation is sin v.
+    """
+    log_likelihood, drift, variance, *ar = np.concatenate(estimates).tolist()
+    u, v = angles
+    trend_share = math.sin(u)
+    cycle_share = math.cos(u)
+    correlation = None
+    if abs(trend_share * cycle_share) > _NO_SHOCK:
+        correlation = math.sin(v) * math.copysign(1, trend_share * cycle_share)
     scale = math.sqrt(variance) * unit
-    trend, cycle = math.sin(u), math.cos(u)
-    correlation = (
-        math.sin(v) * math.copysign(1, trend * cycle) if abs(trend * cycle) > 1e-6 else None
-    )
-    log_likelihood -= differences * math.log(unit)
     return ComponentsFit(
-        log_likelihood, drift * unit, tuple(ar), abs(trend) * scale, abs(cycle) * scale, correlation
+        log_likelihood=log_likelihood - differences * math.log(unit),
+        drift=drift * unit,
+        ar=tuple(ar),
+        trend_sd=abs(trend_share) * scale,
+        cycle_sd=abs(cycle_share) * scale,
+        correlation=correlation,
     )
 
 
@@ -135,27 +152,36 @@ def likelihood_ratio(
     request = requested(PValue, pvalue, replications, seed, backend, progress)
     order = checked_order("ar_order", ar_order, len(series), 2)
     residuals = checked_residuals(series, 2)
-    (scaled, unit), plan = series.standardised(2), kernel.plan(len(series), order)
+
+    scaled, unit = series.standardised(2)
+    plan = kernel.plan(len(series), order)
     outputs = evaluate(plan, scaled)
     if not np.isfinite(np.concatenate([*outputs.null, *outputs.alternative])).all():
         raise DataError("an AR model fits the series exactly, so the statistic is undefined")
-    statistic, (u, v) = float(outputs.statistic[0]), outputs.angles
-    null_fit = _fit(outputs.null, 0, 0, unit, len(series) - 1)
-    null = Null(DAVIS_DUNSMUIR, {}, lambda: plan, fitted=lambda: stationary_process(null_fit.ar))
-    reference = reference_for(null, request.by_default("bootstrap"))
-    hypotheses = Hypotheses(
-        "Likelihood-ratio test of stationarity",
-        f"the series is a stationary AR({order}) around a linear trend",
-        "its trend is a random walk with drift, possibly correlated with the cycle",
+    statistic = float(outputs.statistic[0])
+    null_fit = _components(outputs.null, (0, 0), unit, len(series) - 1)
+    alternative_fit = _components(outputs.alternative, outputs.angles, unit, len(series) - 1)
+
+    null = Null(
+        entry=DAVIS_DUNSMUIR,
+        values={},
+        default_route="bootstrap",
+        plan=lambda: plan,
+        fitted=lambda: stationary_process(null_fit.ar),
     )
-    return LikelihoodRatioResult._of(
-        hypotheses,
-        {"ar_order": order},
-        Finding(statistic, order, PlotData(series, residuals)),
-        reference._replace(notes=(*reference.notes, _ASYMPTOTIC_NOTE)),
+    reference = reference_for(null, request, statistic)
+    reference = reference._replace(notes=(*reference.notes, _ASYMPTOTIC_NOTE))
+    hypotheses = Hypotheses(
+        title="Likelihood-ratio test of stationarity",
+        null=f"the series is a stationary AR({order}) around a linear trend",
+        alternative="its trend is a random walk with drift, possibly correlated with the cycle",
+    )
+    finding = Finding(statistic, order, PlotData(series, residuals))
+    return LikelihoodRatioResult(
+        **shared_fields(hypotheses, {"ar_order": order}, finding, reference),
         asymptotic_pvalue=distribution(DAVIS_DUNSMUIR).pvalue(statistic),
         null_fit=null_fit,
-        alternative_fit=_fit(outputs.alternative, u, v, unit, len(series) - 1),
+        alternative_fit=alternative_fit,
     )
 
 

@@ -1,8 +1,8 @@
-"""Stock's (1994) functionals, and his Bayesian classification of a series as I(0) or I(1)."""
+"""Stock's (1994) Bayesian classification of a series as I(0) or I(1)."""
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,23 +12,36 @@ from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.common.arguments import choice, real
 from cvgen.distributions.stock import STOCK
 from cvgen.errors import ParameterError
-from cvgen.inference import detrending
-from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.detrending import (
+    best_slope_break,
+    checked_residuals,
+    slope_change,
+    trend_words,
+    without_break,
+)
 from cvgen.inference.family import ROW, Family, SeriesTest
 from cvgen.inference.help import documented
-from cvgen.inference.result import Finding, Hypotheses, Result
-from cvgen.inference.routes import Null, Reference, Request, reference_for
+from cvgen.inference.judging import Finding, Hypotheses, shared_fields
+from cvgen.inference.null import Null, Reference, Request
+from cvgen.inference.result import Result
+from cvgen.inference.routes import reference_for
+from cvgen.inference.summaries import Line
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.null_distribution import Distribution
-from cvgen.observations.checked import Missing
+from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.backends.choosing import evaluate
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.statistics import stock
 
+Order: TypeAlias = Literal["I(0)", "I(1)"]
+
 _FAR_TAIL = 0.01
-_REPLICATIONS = 1_000_000
+_REPLICATIONS = 1_000_000  # a density needs far more draws than a p-value
+_PAPER_NOBS = 100
+# Beyond this size of a break its date is never missed, so the distribution no longer changes.
+_LARGEST_BREAK = 1e6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,87 +64,151 @@ class Classification(Result):
     @property
     def verdict(self) -> str:
         """The classification in words."""
-        known = self.classification != "inconclusive"
-        return f"classifies the series as {self.classification}" if known else "is inconclusive"
+        if self.classification == "inconclusive":
+            return "is inconclusive"
+        return f"classifies the series as {self.classification}"
 
-    def _details(self) -> list[tuple[str, str]]:
+    def _details(self) -> list[Line]:
+        lines = []
+        if self.estimated_break_size is not None:
+            size = f"of size {self.estimated_break_size:.4g}"
+            where = f"at fraction {self.estimated_break_fraction:.3f}"
+            lines.append(("estimated break", f"{size}, {where}"))
         odds = f"{self.posterior_odds:.3g} on I(1), from a Bayes ratio of {self.bayes_ratio:.3g}"
-        lines = [("posterior odds", odds), ("classification", self.classification)]
-        if self.estimated_break_size is None:
-            return lines
-        size, fraction = self.estimated_break_size, self.estimated_break_fraction
-        return [("estimated break", f"of size {size:.4g}, at fraction {fraction:.3f}"), *lines]
+        return [*lines, ("posterior odds", odds), ("classification", self.classification)]
 
 
-def parzen_corrections(residuals: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return the bandwidth l, ln(variance / long-run variance) and ln N_T, along the last axis.
+class Corrections(NamedTuple):
+    """What the long-run variance adds to the log of a functional, and how it was estimated.
 
-    l is Andrews' (1991) for an AR(1), rounded down and at most 10 (T / 100)^0.2.
+    Attributes
+    ----------
+    bandwidth
+        Andrews' (1991) for an AR(1), rounded down and at most 10 (T / 100)^0.2.
+    log_variance_ratio
+        ln(variance / long-run variance).
+    log_n
+        ln N_T, where N_T is T over the sum of the weights. Under I(1) the statistic grows by that.
     """
+
+    bandwidth: Floats
+    log_variance_ratio: Floats
+    log_n: Floats
+
+
+def parzen_corrections(residuals: Floats) -> Corrections:
+    """Estimate the long-run variance along the last axis, with Parzen's weights."""
     nobs = residuals.shape[-1]
     most = min(int(10 * (nobs / 100) ** 0.2), nobs - 1)
-    products = np.stack(
-        [np.sum(residuals[..., m:] * residuals[..., : nobs - m], -1) for m in range(most + 1)], -1
-    )
-    rho = products[..., 1] / np.sum(residuals[..., :-1] ** 2, -1)
+    by_lag = [
+        np.sum(residuals[..., lag:] * residuals[..., : nobs - lag], -1) for lag in range(most + 1)
+    ]
+    lag_products = np.stack(by_lag, -1)
+
+    rho = lag_products[..., 1] / np.sum(residuals[..., :-1] ** 2, -1)
     with np.errstate(divide="ignore"):
-        bandwidth = np.floor(np.minimum(2.6614 * (4 * rho**2 / (1 - rho) ** 4 * nobs) ** 0.2, most))
+        optimal = 2.6614 * (4 * rho**2 / (1 - rho) ** 4 * nobs) ** 0.2
+    bandwidth = np.floor(np.minimum(optimal, most))
+
     x = np.minimum(np.arange(1, most + 1) / np.maximum(bandwidth, 1)[..., None], 1)
     weights = np.where(x <= 0.5, 1 - 6 * x**2 + 6 * x**3, 2 * (1 - x) ** 3)
-    long_run = 1 + 2 * np.sum(weights * products[..., 1:], -1) / products[..., 0]
-    return bandwidth, -np.log(long_run), np.log(nobs / (1 + 2 * weights.sum(-1)))
+    long_run = 1 + 2 * np.sum(weights * lag_products[..., 1:], -1) / lag_products[..., 0]
+    return Corrections(
+        bandwidth=bandwidth,
+        log_variance_ratio=-np.log(long_run),
+        log_n=np.log(nobs / (1 + 2 * weights.sum(-1))),
+    )
 
 
 def functional_plan(values: Values, nobs: int) -> Plan:
     """Return the plan that takes residuals to the functional, scaled by their variance."""
-    output: Any = STOCK.recipe(values, nobs).output
-    return stock.plan(nobs, 0, False, 0, False, [(output[0], None)])
+    output = STOCK.recipe(values, nobs).output
+    assert isinstance(output, tuple)
+    functional, _ = output  # without the dates of a break, which the residuals no longer have
+    return stock.plan(nobs, 0, False, 0, False, [(functional, None)])
 
 
 def order_distributions(
     values: Values, seed: int = 0, stationary: Values | None = None
 ) -> list[Distribution]:
     """Return the functional's distributions at orders 0 and 1; `stationary` holds for 0 alone."""
-    orders = {**values, **(stationary or {}), "integration": 0}, {**values, "integration": 1}
-    return [
-        reference_for(
-            Null(STOCK, STOCK.resolve(one)), Request("auto", _REPLICATIONS, seed)
-        ).distribution
-        for one in orders
-    ]
+    at_zero = {**values, **(stationary or {}), "integration": 0}
+    at_one = {**values, "integration": 1}
+    request = Request("auto", _REPLICATIONS, seed)
+    nulls = [Null(entry=STOCK, values=STOCK.resolve(given)) for given in (at_zero, at_one)]
+    return [reference_for(null, request).distribution for null in nulls]
 
 
 def bayes_ratios(orders: list[Distribution], statistic: Floats, log_n: Floats) -> Floats:
     """Return f1(statistic - ln N_T) / f0(statistic)."""
     with extrapolating_quietly(), np.errstate(all="ignore"):  # the ratio is then far from 1
-        stationary, integrated = orders[0].pdf(statistic), orders[1].pdf(statistic - log_n)
+        stationary = orders[0].pdf(statistic)
+        integrated = orders[1].pdf(statistic - log_n)
         # Where both underflow, the side that the statistic lies on decides.
-        side = np.where(statistic > orders[0].ppf(0.5), np.inf, 0.0)
-        return np.where(stationary + integrated > 0, np.divide(integrated, stationary), side)
+        by_side = np.where(statistic > orders[0].ppf(0.5), np.inf, 0.0)
+        return np.where(stationary + integrated > 0, np.divide(integrated, stationary), by_side)
 
 
-def _misfit(shares: tuple[float, float], favoured: str, trend: str | int) -> str | None:
-    """Say why neither order fits, given the statistic's place in the distribution of each.
+def _is_unlikely(share_below: float) -> bool:
+    return min(share_below, 1 - share_below) < _FAR_TAIL
+
+
+def _misfit(
+    below_at_zero: float, below_at_one: float, favoured: Order, trend: str | int
+) -> str | None:
+    """Say why neither order fits, given the share of each distribution below the statistic.
 
     A series beyond a random walk is no evidence for I(0), though that density may be the larger
     there; nor is one short of white noise evidence for I(1).
     """
-    unlikely = [min(share, 1 - share) < _FAR_TAIL for share in shares]
-    if shares[1] > 1 - _FAR_TAIL and (unlikely[0] or favoured == "I(0)"):
+    unlikely_at_zero = _is_unlikely(below_at_zero)
+    unlikely_at_one = _is_unlikely(below_at_one)
+    if below_at_one > 1 - _FAR_TAIL and (unlikely_at_zero or favoured == "I(0)"):
         cause = "is smoother than a random walk. It may have "
-        untrended = trend_terms(trend) < 2
-        cause += (
-            "a drift or trend: try trend='ct'"
-            if untrended
-            else "a broken or curved trend, or be I(2)"
-        )
-    elif shares[0] < _FAR_TAIL and (unlikely[1] or favoured == "I(1)"):
+        if trend_terms(trend) < 2:
+            cause += "a drift or trend: try trend='ct'"
+        else:
+            cause += "a broken or curved trend, or be I(2)"
+    elif below_at_zero < _FAR_TAIL and (unlikely_at_one or favoured == "I(1)"):
         cause = "reverts faster than white noise. It may be over-differenced, or seasonal"
-    elif all(unlikely):
+    elif unlikely_at_zero and unlikely_at_one:
         cause = "lies between the two. It may have a root near 1, long memory or a break"
     else:
         return None
     return f"Neither order fits: the series {cause}."
+
+
+class _TrendBreak(NamedTuple):
+    """A change of slope: its T_B, that over T, and T times its size in standard errors."""
+
+    date: int
+    fraction: float
+    size: float
+
+
+def _detrended(series: Observations, values: Values) -> tuple[Floats, _TrendBreak | None]:
+    """Return the residuals from the trend, and its break if it is a broken one."""
+    nobs = len(series)
+    residuals = checked_residuals(series, trend_terms(values["trend"]))
+    if values["trend"] != "broken":
+        return residuals, None
+    shortest = STOCK_TRIMS.count(values["trim"], nobs)
+    date = int(best_slope_break(residuals, shortest, nobs - shortest))
+    change = slope_change(residuals, date)
+    residuals = without_break(residuals, date)
+    series.require_variation(residuals, "exactly a broken trend")
+    standard_error = math.sqrt(residuals @ residuals / (nobs - 3))
+    return residuals, _TrendBreak(date, date / nobs, nobs * change / standard_error)
+
+
+def _estimates_break(break_size: object, break_fraction: float, trend: str | int) -> bool:
+    """Tell whether the I(0) density takes the estimated break, as Stock's own procedure does."""
+    if not isinstance(break_size, str):
+        return False
+    choice("break_size", break_size, ("estimate",))
+    if str(trend).lower() != "broken" or break_fraction != 0.5:
+        raise ParameterError("break_size='estimate' needs trend='broken', and no break_fraction")
+    return True
 
 
 @documented
@@ -194,51 +271,63 @@ def classify(
     >>> classify(example("velocity"), trend="ct", densities="paper").classification
     'I(1)'
     """
-    series, prior_odds = observations(y, missing), real("prior_odds", prior_odds, 0, math.inf, "()")
-    sizes = {"sample": len(series), "limit": None, "paper": 100}
-    given = {"functional": functional, "trend": trend, "frequencies": frequencies, "trim": trim}
-    plugs_in = isinstance(break_size, str) and bool(choice("break_size", break_size, ("estimate",)))
-    if plugs_in and (str(trend).lower() != "broken" or break_fraction != 0.5):
-        raise ParameterError("break_size='estimate' needs trend='broken', and no break_fraction")
-    given |= {} if plugs_in else {"break_size": break_size, "break_fraction": break_fraction}
-    values, estimate = STOCK.resolve({**given, "nobs": len(series)}), {}
-    densities = choice("densities", densities, tuple(sizes))  # type: ignore[arg-type]
-    sample_size = {"nobs": sizes[densities]}
-    terms = trend_terms(values["trend"])
-    residuals, date, around = checked_residuals(series, terms), 0, detrending.trend_words(terms)
-    if values["trend"] == "broken":
-        least = STOCK_TRIMS.count(values["trim"], len(series))
-        date = int(detrending.best_slope_break(residuals, least, len(series) - least))
-        change, around = detrending.slope_change(residuals, date), "a broken trend"
-        residuals, nobs = detrending.without_break(residuals, date), len(series)
-        series.require_variation(residuals, "exactly a broken trend")
-        size = nobs * change / math.sqrt(residuals @ residuals / (nobs - 3))
-        estimate = {"break_size": size, "break_fraction": date / nobs}
-    # Beyond this size the date is never missed, so the distribution no longer changes.
-    held = {**estimate, "break_size": min(abs(estimate["break_size"]), 1e6)} if plugs_in else {}
-    orders = order_distributions(values | sample_size, seed, held)
-    bandwidth, correction, log_n = parzen_corrections(residuals)
-    statistic = evaluate(functional_plan(values, len(series)), residuals).statistics[0] + correction
+    series = observations(y, missing)
+    prior_odds = real("prior_odds", prior_odds, 0, math.inf, "()")
+    estimates_break = _estimates_break(break_size, break_fraction, trend)
+    given: Values = {
+        "functional": functional,
+        "trend": trend,
+        "frequencies": frequencies,
+        "trim": trim,
+    }
+    if not estimates_break:
+        given.update(break_size=break_size, break_fraction=break_fraction)
+    values = STOCK.resolve({**given, "nobs": len(series)})
+    density_sizes = {"sample": len(series), "limit": None, "paper": _PAPER_NOBS}
+    chosen_densities = choice("densities", densities, tuple(density_sizes))
+
+    residuals, trend_break = _detrended(series, values)
+    bandwidth, log_variance_ratio, log_n = parzen_corrections(residuals)
+    plan = functional_plan(values, len(series))
+    statistic = evaluate(plan, residuals).statistics[0] + log_variance_ratio
+
+    under_stationarity = {}
+    if trend_break and estimates_break:
+        under_stationarity["break_size"] = min(abs(trend_break.size), _LARGEST_BREAK)
+        under_stationarity["break_fraction"] = trend_break.fraction
+    density_values = {**values, "nobs": density_sizes[chosen_densities]}
+    orders = order_distributions(density_values, seed, under_stationarity)
     ratio = float(bayes_ratios(orders, statistic, log_n))
+    favoured: Order = "I(1)" if prior_odds * ratio > 1 else "I(0)"
     with extrapolating_quietly():
-        shares = orders[0].cdf(statistic), orders[1].cdf(statistic - log_n)
-    in_both_tails = all(min(share, 1 - share) < _FAR_TAIL for share in shares)
-    verdict_on_order: Any = "I(1)" if prior_odds * ratio > 1 else "I(0)"
-    misfit = _misfit(shares, verdict_on_order, values["trend"])
-    shown = {key: value for key, value in values.items() if key not in ("nobs", "integration")}
-    shown |= {"break_size": "estimate"} if plugs_in else {}
-    plot, notes = PlotData(series, residuals), [misfit] if misfit else []
-    return Classification._of(
-        Hypotheses("Stock's classifier", f"the series is I(0) around {around}", "it is I(1)"),
-        {**shown, "densities": densities, "prior_odds": prior_odds},
-        Finding(statistic, int(bandwidth), plot, notes, (date,) if date else ()),
-        Reference(orders[0], orders[0].method),
+        below_at_zero = orders[0].cdf(statistic)
+        below_at_one = orders[1].cdf(statistic - log_n)
+    misfit = _misfit(below_at_zero, below_at_one, favoured, values["trend"])
+
+    around = "a broken trend" if trend_break else trend_words(trend_terms(values["trend"]))
+    hypotheses = Hypotheses(
+        "Stock's classifier", f"the series is I(0) around {around}", "it is I(1)"
+    )
+    specification = {name: value for name, value in values.items() if name != "integration"}
+    if estimates_break:
+        specification["break_size"] = "estimate"
+    specification.update(densities=chosen_densities, prior_odds=prior_odds)
+    finding = Finding(
+        statistic=statistic,
+        lags=int(bandwidth),
+        plot_data=PlotData(series, residuals),
+        notes=[misfit] if misfit else [],
+        breaks=(trend_break.date,) if trend_break else (),
+    )
+    reference = Reference(orders[0], orders[0].method)
+    return Classification(
+        **shared_fields(hypotheses, specification, finding, reference),
         bayes_ratio=ratio,
         posterior_odds=prior_odds * ratio,
-        classification="inconclusive" if misfit else verdict_on_order,
-        in_both_tails=in_both_tails,
-        estimated_break_size=estimate.get("break_size"),
-        estimated_break_fraction=estimate.get("break_fraction"),
+        classification="inconclusive" if misfit else favoured,
+        in_both_tails=_is_unlikely(below_at_zero) and _is_unlikely(below_at_one),
+        estimated_break_size=trend_break.size if trend_break else None,
+        estimated_break_fraction=trend_break.fraction if trend_break else None,
     )
 
 
