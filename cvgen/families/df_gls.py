@@ -1,52 +1,72 @@
 """Unit-root tests after GLS detrending: DF-GLS, and Ng and Perron's M tests."""
 
-import functools
+import math
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lag_options import chosen_lags
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.distributions.df_gls import DF_GLS, NG_PERRON
-from cvgen.inference.batches import resolved, screened_batch
+from cvgen.inference.batches import unit_root_batch
 from cvgen.inference.detrending import checked_residuals
-from cvgen.inference.family import Batch, Family, SeriesTest
+from cvgen.inference.family import BatchFunction, Family, SeriesTest
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding
 from cvgen.inference.lag_choice import collinear, dropped_notes, order_by_rule
 from cvgen.inference.least_squares import Regression
-from cvgen.inference.result import Finding
-from cvgen.inference.routes import PValue, requested
-from cvgen.inference.unit_roots import Arma, Examined, Lags, UnitRootResult, UnitRootTest
+from cvgen.inference.null import Null, PValue, requested
+from cvgen.inference.unit_roots import (
+    Arma,
+    Examined,
+    Lags,
+    UnitRootResult,
+    UnitRootTest,
+    unit_root_batching,
+)
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
+from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics import df_gls as kernel
 
 _DF_GLS_TEST = UnitRootTest("DF-GLS test", DF_GLS)
 _NG_PERRON_TEST = UnitRootTest("Ng-Perron test", NG_PERRON)
 
 
+def _scaled_statistic(name: str, by_gls: Floats, terms: int, long_run_variance: float) -> float:
+    """Return P_T or an M statistic, by the kernel's own formulas."""
+    squares = float(by_gls[:-1] @ by_gls[:-1])
+    statistics = [math.nan] * len(kernel.STATISTICS)
+    local_root = kernel.LOCAL_ROOTS[terms]
+    kernel.write_scaled(
+        by_gls, len(by_gls), terms, local_root, squares, long_run_variance, statistics
+    )
+    return float(statistics[kernel.STATISTICS.index(name)])
+
+
 def examined(series: Observations, given: Values, test: UnitRootTest = _DF_GLS_TEST) -> Examined:
     """Return what one of the two tests finds with these options."""
-    values, nobs = test.entry.resolve({**given, "nobs": len(series)}), len(series)
+    nobs = len(series)
+    values = test.resolve(given, nobs)
     terms = trend_terms(values["trend"])
-    residuals = checked_residuals(series, terms)
-    lags, dropped = order_by_rule(residuals, 0, chosen_lags(values))
+    by_ols = checked_residuals(series, terms)
+    lags, dropped = order_by_rule(by_ols, 0, chosen_lags(values))  # as Perron and Qu advise
+
     basis, weights = kernel.trend_weights(nobs, terms)
-    by_gls = residuals - basis @ (residuals @ weights)
+    by_gls = by_ols - basis @ (by_ols @ weights)
     regression = Regression(by_gls, 0, lags, lags + 1)
-    found = [regression.fit().t] * len(kernel.STATISTICS)
-    if np.isnan(found[0]):
+    statistic = float(regression.fit().t)
+    if math.isnan(statistic):
         raise collinear(chosen_lags(values))
     if values["statistic"] != "t":
-        squares, variance = float(by_gls[:-1] @ by_gls[:-1]), regression.long_run_variance()
-        kernel.write_scaled(
-            by_gls, nobs, terms, kernel.LOCAL_ROOTS[terms], squares, variance, found
-        )
-    statistic = float(found[kernel.STATISTICS.index(values["statistic"])])
+        variance = regression.long_run_variance()
+        statistic = _scaled_statistic(values["statistic"], by_gls, terms, variance)
     finding = Finding(statistic, lags, PlotData(series, by_gls), dropped_notes(dropped))
-    return Examined(test, values, residuals, terms, finding)
+    return Examined(test, values, by_ols, terms, finding)
+
+
+def _examined_by_m(series: Observations, given: Values) -> Examined:
+    return examined(series, given, _NG_PERRON_TEST)
 
 
 @documented
@@ -94,9 +114,10 @@ def df_gls(
     >>> round(df_gls(example("real_gnp"), trend="ct", lags=1).statistic, 3)
     -2.795
     """
-    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
+    series = observations(y, missing)
+    request = requested(PValue, pvalue, replications, seed)
     given = {"trend": trend, "statistic": statistic, "lags": lags, "max_lags": max_lags}
-    return examined(series, given).judged(request, arma)
+    return examined(series, given).judged(df_gls, request, arma)
 
 
 @documented
@@ -142,19 +163,26 @@ def ng_perron(
     >>> round(ng_perron(example("real_gnp"), trend="ct", lags=1).statistic, 3)
     -2.818
     """
-    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
+    series = observations(y, missing)
+    request = requested(PValue, pvalue, replications, seed)
     given = {"trend": trend, "statistic": statistic, "lags": lags, "max_lags": max_lags}
-    return examined(series, given, _NG_PERRON_TEST).judged(request, arma)
+    return _examined_by_m(series, given).judged(ng_perron, request, arma)
 
 
-def _batch(entry: Entry, nobs: int, options: Values) -> Batch:
-    values = resolved(entry, nobs, options)
-    return screened_batch(entry, values, trend_terms(values["trend"]), (0, chosen_lags(values)))
+def _batch_function(null: Null, options: Values) -> BatchFunction | None:
+    return unit_root_batch(null, trend_terms=trend_terms(null.values["trend"]), regression_terms=0)
 
 
 FAMILY = Family(
     [
-        SeriesTest(df_gls, functools.partial(_batch, DF_GLS), finds_order=True, short="DF-GLS"),
-        SeriesTest(ng_perron, functools.partial(_batch, NG_PERRON), finds_order=True, short="NP"),
+        SeriesTest(
+            df_gls, unit_root_batching(examined, _batch_function), finds_order=True, short="DF-GLS"
+        ),
+        SeriesTest(
+            ng_perron,
+            unit_root_batching(_examined_by_m, _batch_function),
+            finds_order=True,
+            short="NP",
+        ),
     ]
 )

@@ -1,4 +1,4 @@
-"""The augmented Dickey-Fuller test, and its regression, which the tests with breaks extend."""
+"""The augmented Dickey-Fuller test."""
 
 import functools
 from typing import Any
@@ -13,15 +13,15 @@ from cvgen.distributions.dickey_fuller import (
     regression_terms,
     validate_regression,
 )
-from cvgen.inference.batches import resolved, screened_batch
+from cvgen.inference.batches import unit_root_batch
 from cvgen.inference.detrending import checked_residuals
-from cvgen.inference.family import Batch, Family, SeriesTest
+from cvgen.inference.family import BatchFunction, Batching, Family, SeriesTest
 from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, series_with
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding
 from cvgen.inference.lag_choice import choose, dropped_notes
 from cvgen.inference.least_squares import Regression, wald_statistic
-from cvgen.inference.result import Finding
-from cvgen.inference.routes import PValue, requested
+from cvgen.inference.null import Null, PValue, requested
 from cvgen.inference.unit_roots import Arma, Examined, Lags, LagSearch, UnitRootResult, UnitRootTest
 from cvgen.observations.checked import Missing, Observations
 from cvgen.plots.results import PlotData
@@ -31,59 +31,73 @@ from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.statistics import each_break, lag_search, seasonal_roots
 
 _TESTS = {
-    name: UnitRootTest(f"Dickey-Fuller {name} test".replace(" t ", " "), DICKEY_FULLER, also=also)
-    for name, also in [
-        ("t", ""),
-        ("phi1", " and no drift"),
-        ("phi2", ", no drift and no trend in its differences"),
-        ("phi3", " and no trend in its differences"),
-    ]
+    "t": UnitRootTest("Dickey-Fuller test", DICKEY_FULLER),
+    "phi1": UnitRootTest("Dickey-Fuller phi1 test", DICKEY_FULLER, null_also=" and no drift"),
+    "phi2": UnitRootTest(
+        "Dickey-Fuller phi2 test",
+        DICKEY_FULLER,
+        null_also=", no drift and no trend in its differences",
+    ),
+    "phi3": UnitRootTest(
+        "Dickey-Fuller phi3 test", DICKEY_FULLER, null_also=" and no trend in its differences"
+    ),
 }
 
 
 def _phi(series: Observations, values: Values, lags: int, fixed: list[Floats]) -> float:
     """Return an F statistic. Only a trend that its null allows may be taken out first."""
-    terms, restricted = regression_terms(values), seasonal_roots.PHIS[values["statistic"]]
-    y = checked_residuals(series, restricted[0] + 1)
-    fit = Regression(y, terms, lags, lags + 1, fixed=fixed)
-    tested = (*restricted, fit.level)
-    others = tuple(one for one in range(len(fit.factor) - 1) if one not in tested)
-    freedom = fit.rows - len(tested) - len(others)
-    return float(wald_statistic(fit.factor, Restriction(tested, others), freedom))
+    tested_terms = seasonal_roots.PHIS[values["statistic"]]
+    y = checked_residuals(series, tested_terms[0] + 1)
+    regression = Regression(y, regression_terms(values), lags, lags + 1, fixed=fixed)
+    tested = (*tested_terms, regression.level)
+    regressor_count = len(regression.factor) - 1
+    others = tuple(column for column in range(regressor_count) if column not in tested)
+    freedom = regression.rows - regressor_count
+    return float(wald_statistic(regression.factor, Restriction(tested, others), freedom))
 
 
-def _with_regressors(values: Values, fixed: Fixed) -> Plan:
-    nobs, terms, lags = values["nobs"], regression_terms(values), chosen_lags(values)
-    if is_phi(values):
-        return seasonal_roots.plan(
-            nobs, 1, terms, False, [(values["statistic"], lags)], True, fixed
-        )
+def _plan_with(values: Values, fixed: Fixed) -> Plan:
+    """Return the plan that repeats the test with fixed regressors."""
+    nobs = values["nobs"]
+    terms = regression_terms(values)
+    lags = chosen_lags(values)
+    if is_phi(values):  # HEGY's regression, with one season
+        outputs = [(values["statistic"], lags)]
+        return seasonal_roots.plan(nobs, 1, terms, False, outputs, True, fixed)
     if lags.each_break:
         return each_break.plan(nobs, terms, None, lags, [None], fixed)
     return lag_search.plan(nobs, terms, [(None, lags)], fixed)
+
+
+def _beside_regressors(values: Values, given: Values, regressors: Regressors) -> Values:
+    """Check the lags again, since fewer fit beside fixed regressors."""
+    values = dict(values)
+    if "max_lags" in values and given.get("max_lags") is None:
+        values["max_lags"] = None  # which the next line fills in
+    validate_regression(values, regression_terms(values) + regressors.number)
+    return DICKEY_FULLER.resolve(values)
 
 
 def examined(
     series: Observations, given: Values, regressors: Regressors = NO_REGRESSORS
 ) -> Examined:
     """Return what the test finds with these options."""
-    values = DICKEY_FULLER.resolve({**given, "nobs": len(series)})
-    residuals, fixed, plan = checked_residuals(series, terms := regression_terms(values)), [], None
+    values = _TESTS["t"].resolve(given, len(series))
+    terms = regression_terms(values)
+    residuals = checked_residuals(series, terms)
+    fixed = []
+    plan = None
     if regressors.number:
-        if "max_lags" in values and given.get("max_lags") is None:
-            values["max_lags"] = None  # fewer may fit beside these regressors
-        validate_regression(values, terms + regressors.number)
-        values, free = DICKEY_FULLER.resolve(values), terms * (not is_phi(values))
-        fixed = regressors.checked_rows(len(series), terms, most_lags(values) + 1, free)
-        plan = functools.partial(_with_regressors, values, regressors.for_kernel(free))
+        values = _beside_regressors(values, given, regressors)
+        free_terms = 0 if is_phi(values) else terms  # an F statistic may test the constant
+        fixed = regressors.checked_rows(len(series), terms, most_lags(values) + 1, free_terms)
+        plan = functools.partial(_plan_with, values, regressors.for_kernel(free_terms))
+
     chosen = choose(residuals, terms, None, chosen_lags(values), fixed)
-    lags, plot, notes = (
-        int(chosen.lags[0]),
-        PlotData(series, residuals),
-        dropped_notes(chosen.dropped),
-    )
+    lags = int(chosen.lags[0])
     statistic = _phi(series, values, lags, fixed) if is_phi(values) else float(chosen.t[0])
-    test, finding = _TESTS[values.get("statistic", "t")], Finding(statistic, lags, plot, notes)
+    finding = Finding(statistic, lags, PlotData(series, residuals), dropped_notes(chosen.dropped))
+    test = _TESTS[values.get("statistic", "t")]
     return Examined(test, values, residuals, terms, finding, regressors, plan)
 
 
@@ -140,18 +154,32 @@ def dickey_fuller(
     """
     series, regressors = series_with(y, seasons, exog, missing)
     request = requested(PValue, pvalue, replications, seed)
-    given = {"trend": trend, "lags": lags, "max_lags": max_lags, "lag_search": lag_search}
-    return examined(series, given | {"statistic": statistic}, regressors).judged(request, arma)
+    given = {
+        "trend": trend,
+        "lags": lags,
+        "max_lags": max_lags,
+        "lag_search": lag_search,
+        "statistic": statistic,
+    }
+    return examined(series, given, regressors).judged(dickey_fuller, request, arma)
 
 
-def _batch(nobs: int, options: Values) -> Batch | None:
-    terms = regression_terms(values := resolved(DICKEY_FULLER, nobs, options))
-    if is_phi(values):
+def _null_of(y: object, options: Values) -> Null:
+    series, regressors = series_with(y, options["seasons"], options["exog"], options["missing"])
+    return examined(series, options, regressors).null(options["arma"])
+
+
+def _batch_function(null: Null, options: Values) -> BatchFunction | None:
+    if is_phi(null.values):
         return None
-    return screened_batch(DICKEY_FULLER, values, terms, (terms, chosen_lags(values)))
+    terms = regression_terms(null.values)
+    return unit_root_batch(null, trend_terms=terms, regression_terms=terms)
 
 
-FAMILY = Family(
-    [SeriesTest(dickey_fuller, _batch, finds_order=True, short="ADF")],
-    other_names={"adf": dickey_fuller},
+TEST = SeriesTest(
+    dickey_fuller,
+    Batching(null_of=_null_of, function_for=_batch_function),
+    finds_order=True,
+    short="ADF",
 )
+FAMILY = Family([TEST], other_names={"adf": dickey_fuller})

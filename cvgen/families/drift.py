@@ -1,11 +1,12 @@
 """The R-squared test for drift in a series with a unit root, and for a break in the drift."""
 
-from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeAlias
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import choice
 from cvgen.distributions.drift import (
@@ -16,21 +17,22 @@ from cvgen.distributions.drift import (
     break_dates,
 )
 from cvgen.errors import ParameterError
-from cvgen.inference import detrending
-from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.detrending import (
+    best_slope_break,
+    checked_residuals,
+    detrended,
+    known_break,
+    slope_break_scores,
+    without_break,
+)
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
-from cvgen.inference.result import (
-    Finding,
-    Hypotheses,
-    Result,
-    critical_values,
-    levels_text,
-    pvalue_text,
-)
-from cvgen.inference.routes import Null, reference_for, requested
-from cvgen.null_distribution import Distribution
-from cvgen.observations.checked import Missing
+from cvgen.inference.judging import Finding, Hypotheses, critical_values, shared_fields
+from cvgen.inference.null import Null, requested
+from cvgen.inference.result import Result
+from cvgen.inference.routes import reference_for
+from cvgen.inference.summaries import Line, levels_text, pvalue_text
+from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 
@@ -47,23 +49,62 @@ class DriftResult(Result):
     break_t_extrapolated: bool = False
     _NULL = "a random walk with no drift"
 
-    def _details(self) -> list[tuple[str, str]]:
+    def _details(self) -> list[Line]:
         if self.break_t_critical_values is None:
             return []
-        levels = levels_text(self.break_t_critical_values)
         pvalue = pvalue_text(self.break_t_pvalue or 0.0, self.break_t_extrapolated)
-        pvalue += " (extrapolated)" * self.break_t_extrapolated
+        if self.break_t_extrapolated:
+            pvalue += " (extrapolated)"
+        levels = levels_text(self.break_t_critical_values)
         return [("break t/sqrt(T)", f"{self.break_t:.4g}, p-value {pvalue}; |t| beyond {levels}")]
 
 
-def _with_break_t(result: DriftResult, t: float, null: Distribution) -> DriftResult:
-    return replace(
-        result,
-        break_t=t,
-        break_t_pvalue=null.pvalue(t),
-        break_t_critical_values=critical_values(null),
-        break_t_extrapolated=null.extrapolates(t),
-    )
+class _BreakOption(NamedTuple):
+    """Whether the break is "none", "known" or "searched"; the distributions then; their values."""
+
+    kind: str
+    r_squared: Entry
+    t_ratio: Entry
+    values: Values
+
+
+def _break_option(
+    series: Observations, break_fraction: Any, last_before_break: object, trim: float | None
+) -> _BreakOption:
+    fraction = known_break(series, break_fraction, last_before_break)
+    if isinstance(break_fraction, str):
+        choice("break_fraction", break_fraction, ("search",))
+        given = {} if trim is None else {"trim": trim}
+        values = DRIFT_R2_SUP.resolve({**given, "nobs": len(series)})
+        return _BreakOption("searched", DRIFT_R2_SUP, DRIFT_BREAK_T_SUP, values)
+    if trim is not None:
+        raise ParameterError("trim applies only with break_fraction='search'")
+    values = DRIFT_R2.resolve({"break_fraction": fraction, "nobs": len(series)})
+    return _BreakOption("none" if fraction is None else "known", DRIFT_R2, DRIFT_BREAK_T, values)
+
+
+def _examined(series: Observations, option: _BreakOption) -> tuple[Finding, float | None]:
+    """Return what R-squared finds and, with a break, its t ratio over sqrt(T)."""
+    nobs = len(series)
+    linear = checked_residuals(series, 2)
+    total = np.sum(detrended(series.standardised(1)[0], 1) ** 2)
+    first_date, last_date = break_dates(option.values, nobs)
+    if option.kind == "none":
+        plot_data = PlotData(series, linear, first_date=first_date)
+        return Finding(float(1 - linear @ linear / total), None, plot_data), None
+
+    date = int(best_slope_break(linear, first_date, last_date))
+    residuals = without_break(linear, date)
+    series.require_variation(residuals, "exactly a broken trend")
+    squares = residuals @ residuals
+    # A break at T_B lowers the sum of squares by the square of its score.
+    scores = slope_break_scores(linear)
+    profile = None
+    if option.kind == "searched":
+        profile = 1 - (linear @ linear - scores[first_date - 1 : last_date] ** 2) / total
+    plot_data = PlotData(series, residuals, profile, first_date)
+    finding = Finding(float(1 - squares / total), None, plot_data, breaks=(date,))
+    return finding, float(scores[date - 1] * np.sqrt((nobs - 3) / nobs / squares))
 
 
 @documented
@@ -111,45 +152,33 @@ def drift(
     >>> round(result.statistic, 3), result.last_before_break
     (0.978, 1973)
     """
-    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
-    nobs, searched = len(series), isinstance(break_fraction, str)
-    fraction = detrending.known_break(series, break_fraction, last_before_break)  # type: ignore[arg-type]
-    given: Values
-    if searched and choice("break_fraction", break_fraction, ("search",)):
-        entry, of_t, given = DRIFT_R2_SUP, DRIFT_BREAK_T_SUP, {} if trim is None else {"trim": trim}
-    elif trim is not None:
-        raise ParameterError("trim applies only with break_fraction='search'")
-    else:
-        entry, of_t, given = DRIFT_R2, DRIFT_BREAK_T, {"break_fraction": fraction}
-    values = entry.resolve({**given, "nobs": nobs})
-    residuals = linear = checked_residuals(series, 2)
-    total = np.sum(detrending.detrended(series.standardised(1)[0], 1) ** 2)
-    (first, last), scores, date = (
-        break_dates(values, nobs),
-        detrending.slope_break_scores(linear),
-        0,
+    series = observations(y, missing)
+    request = requested(PValue, pvalue, replications, seed)
+    option = _break_option(series, break_fraction, last_before_break, trim)
+    finding, break_t = _examined(series, option)
+
+    alternative = "it has a drift"
+    if break_t is not None:
+        alternative += ", which may change once"
+    hypotheses = Hypotheses(
+        "R-squared test for drift", "the series is a random walk with no drift", alternative
     )
-    if first <= last:
-        residuals = detrending.without_break(
-            linear, date := int(detrending.best_slope_break(linear, first, last))
-        )
-        series.require_variation(residuals, "exactly a broken trend")
-    profile = 1 - (linear @ linear - scores[first - 1 : last] ** 2) / total if searched else None
-    plot, squares = PlotData(series, residuals, profile, first), residuals @ residuals
-    alternative = "it has a drift" + (", which may change once" if date else "")
-    result = DriftResult._of(
-        Hypotheses(
-            "R-squared test for drift", "the series is a random walk with no drift", alternative
-        ),
-        {"break": "searched" if searched else "known" if date else "none"}
-        | {key: one for key, one in values.items() if one is not None},
-        Finding(float(1 - squares / total), None, plot, breaks=(date,) if date else ()),
-        reference_for(Null(entry, values), request, float(1 - squares / total)),
+    given = {name: value for name, value in option.values.items() if value is not None}
+    null = Null(entry=option.r_squared, values=option.values)
+    reference = reference_for(null, request, finding.statistic)
+    fields = shared_fields(hypotheses, {"break": option.kind, **given}, finding, reference)
+    if break_t is None:
+        return DriftResult(**fields)
+
+    t_null = Null(entry=option.t_ratio, values=option.values)
+    t_distribution = reference_for(t_null, request, break_t).distribution
+    return DriftResult(
+        **fields,
+        break_t=break_t,
+        break_t_pvalue=t_distribution.pvalue(break_t),
+        break_t_critical_values=critical_values(t_distribution),
+        break_t_extrapolated=t_distribution.extrapolates(break_t),
     )
-    if not date:
-        return result
-    t = float(scores[date - 1] * np.sqrt((nobs - 3) / nobs / squares))
-    return _with_break_t(result, t, reference_for(Null(of_t, values), request, t).distribution)
 
 
 FAMILY = Family([SeriesTest(drift)])

@@ -1,46 +1,66 @@
 """The Lumsdaine-Papell test of a unit root against two breaks at unknown dates."""
 
-import functools
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cvgen.catalogue.axes import TRIMS
 from cvgen.catalogue.lag_options import chosen_lags
+from cvgen.catalogue.parameters import Values
 from cvgen.distributions.lumsdaine_papell import LUMSDAINE_PAPELL
 from cvgen.distributions.zivot_andrews import rows_before_break
-from cvgen.families import zivot_andrews
+from cvgen.inference.batches import unit_root_batch
 from cvgen.inference.detrending import checked_residuals, without_break
-from cvgen.inference.family import Family, SeriesTest
+from cvgen.inference.family import BatchFunction, Family, SeriesTest
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding
 from cvgen.inference.lag_choice import choose_pair, dropped_notes, narrowing_notes
-from cvgen.inference.result import Finding
-from cvgen.inference.routes import PValue, requested
-from cvgen.inference.unit_roots import Arma, Examined, Lags, UnitRootResult, UnitRootTest
-from cvgen.observations.checked import Missing
+from cvgen.inference.null import Null, PValue, requested
+from cvgen.inference.unit_roots import (
+    Arma,
+    Examined,
+    Lags,
+    TwoBreakResult,
+    UnitRootResult,
+    UnitRootTest,
+    unit_root_batching,
+)
+from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 
-
-@dataclass(frozen=True, kw_only=True)
-class TwoBreakResult(UnitRootResult):
-    """A `UnitRootResult` whose `last_before_break` and `first_after_break` are pairs of labels."""
-
-    def breaks(self) -> list[tuple[Any, Any]]:
-        """Return the labels on either side of each break."""
-        return list(zip(self.last_before_break, self.first_after_break, strict=True))
-
-
+_TERMS = 2  # a constant and a linear trend
 _TEST = UnitRootTest(
-    "Lumsdaine-Papell test",
-    LUMSDAINE_PAPELL,
-    TwoBreakResult,
-    "two breaks",
-    searched=True,
+    title="Lumsdaine-Papell test",
+    entry=LUMSDAINE_PAPELL,
+    result=TwoBreakResult,
+    breaks="two breaks",
+    null_also=" and no break",
     usual_draws=9_999,
 )
+
+
+def _examined(series: Observations, given: Values) -> Examined:
+    """Return the smallest t ratio over all pairs of dates."""
+    values = _TEST.resolve(given, len(series))
+    residuals = checked_residuals(series, _TERMS)
+    model = values["model"]
+    shortest_regime = TRIMS.count(values["trim"], len(series))
+    first_date = shortest_regime + 1
+    by_date, dates = choose_pair(residuals, model, shortest_regime, chosen_lags(values))
+    lags = int(by_date.lags[0])
+
+    notes = dropped_notes(by_date.dropped)
+    if lags > shortest_regime - rows_before_break(values):  # the lags use up the first regime
+        notes += narrowing_notes(series, by_date.t, first_date)
+    broken_residuals = without_break(residuals, dates[0], model, dates[1])
+    finding = Finding(
+        statistic=float(np.nanmin(by_date.t)),
+        lags=lags,
+        plot_data=PlotData(series, broken_residuals, by_date.t, first_date),
+        notes=notes,
+        breaks=dates,
+    )
+    return Examined(_TEST, values, residuals, _TERMS, finding)
 
 
 @documented
@@ -86,27 +106,17 @@ def lumsdaine_papell(
     >>> round(result.statistic, 2), result.last_before_break
     (-6.88, (1929, 1940))
     """
-    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
-    given = {"model": model, "trim": trim, "lags": lags, "max_lags": max_lags, "nobs": len(series)}
-    values, residuals = LUMSDAINE_PAPELL.resolve(given), checked_residuals(series, 2)
-    model, regime = values["model"], TRIMS.count(values["trim"], len(series))
-    chosen, dates = choose_pair(residuals, model, regime, chosen_lags(values))
-    notes = dropped_notes(chosen.dropped)
-    if chosen.lags[0] > regime - rows_before_break(values):
-        notes += narrowing_notes(series, chosen.t, regime + 1)
-    fitted = without_break(residuals, dates[0], model, dates[1])
-    plot = PlotData(series, fitted, chosen.t, regime + 1)
-    finding = Finding(float(np.nanmin(chosen.t)), int(chosen.lags[0]), plot, notes, dates)
-    return Examined(_TEST, values, residuals, 2, finding).judged(request, arma)
+    series = observations(y, missing)
+    request = requested(PValue, pvalue, replications, seed)
+    given = {"model": model, "trim": trim, "lags": lags, "max_lags": max_lags}
+    return _examined(series, given).judged(lumsdaine_papell, request, arma)
+
+
+def _batch_function(null: Null, options: Values) -> BatchFunction | None:
+    return unit_root_batch(null, trend_terms=_TERMS, regression_terms=_TERMS, has_breaks=True)
 
 
 FAMILY = Family(
-    [
-        SeriesTest(
-            lumsdaine_papell,
-            functools.partial(zivot_andrews.break_batch, LUMSDAINE_PAPELL),
-            short="LP",
-        )
-    ],
+    [SeriesTest(lumsdaine_papell, unit_root_batching(_examined, _batch_function), short="LP")],
     exports=[TwoBreakResult],
 )

@@ -1,7 +1,6 @@
 """The Phillips-Perron test, which corrects the Dickey-Fuller test by a long-run variance."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,15 +8,20 @@ from numpy.typing import ArrayLike
 from cvgen.catalogue.lag_options import most_lags
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.distributions.phillips_perron import PHILLIPS_PERRON, usual_bartlett_lags
-from cvgen.inference.batches import resolved
 from cvgen.inference.detrending import checked_residuals
-from cvgen.inference.family import Batch, Family, SeriesTest
+from cvgen.inference.family import BatchFunction, BatchStatistics, Family, SeriesTest
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding
 from cvgen.inference.long_run import Moments, corrected_moments, row_moments
-from cvgen.inference.result import Finding
-from cvgen.inference.routes import PValue, requested
-from cvgen.inference.unit_roots import Arma, Examined, UnitRootResult, UnitRootTest
-from cvgen.observations.checked import Missing
+from cvgen.inference.null import Null, PValue, requested
+from cvgen.inference.unit_roots import (
+    Arma,
+    Examined,
+    UnitRootResult,
+    UnitRootTest,
+    unit_root_batching,
+)
+from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.plan import Floats
@@ -25,17 +29,28 @@ from cvgen_kernels.plan import Floats
 _TEST = UnitRootTest("Phillips-Perron test", PHILLIPS_PERRON)
 
 
-def _resolved(nobs: int, options: Values) -> Values:
-    usual = {"lags": usual_bartlett_lags({"nobs": nobs})} if options["lags"] is None else {}
-    return resolved(PHILLIPS_PERRON, nobs, options | usual)
-
-
-def _statistic(moments: Moments, values: Values) -> Any:
-    (levels, cross, bias, long_run), rows = moments, values["nobs"] - 1
+def _statistic(moments: Moments, values: Values) -> Floats:
+    """Return Z-alpha or Z-t of a series, or of each row."""
+    level_squares, cross_product, bias, long_run = moments
+    rows = values["nobs"] - 1
     if values["statistic"] == "rho":
-        return rows * (cross - bias) / levels
-    effect = cross * math.sqrt(rows - 1 - trend_terms(values["trend"])) - bias * math.sqrt(rows)
-    return effect / np.sqrt(long_run * levels)
+        return rows * (cross_product - bias) / level_squares
+    freedom = rows - 1 - trend_terms(values["trend"])
+    effect = cross_product * math.sqrt(freedom) - bias * math.sqrt(rows)
+    return effect / np.sqrt(long_run * level_squares)
+
+
+def _examined(series: Observations, given: Values) -> Examined:
+    nobs = len(series)
+    if given["lags"] is None:
+        given = {**given, "lags": usual_bartlett_lags({"nobs": nobs})}
+    values = _TEST.resolve(given, nobs)
+    terms = trend_terms(values["trend"])
+    lags = most_lags(values)
+    residuals = checked_residuals(series, terms)
+    statistic = float(_statistic(corrected_moments(residuals, terms, lags), values))
+    finding = Finding(statistic, lags, PlotData(series, residuals))
+    return Examined(_TEST, values, residuals, terms, finding)
 
 
 @documented
@@ -81,24 +96,23 @@ def phillips_perron(
     >>> round(result.statistic, 3), result.lags
     (-1.893, 11)
     """
-    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
-    values = _resolved(len(series), {"trend": trend, "statistic": statistic, "lags": lags})
-    terms, used = trend_terms(values["trend"]), most_lags(values)
-    residuals = checked_residuals(series, terms)
-    found = _statistic(corrected_moments(residuals, terms, used), values)
-    finding = Finding(found, used, PlotData(series, residuals))
-    return Examined(_TEST, values, residuals, terms, finding).judged(request, arma)
+    series = observations(y, missing)
+    request = requested(PValue, pvalue, replications, seed)
+    given = {"trend": trend, "statistic": statistic, "lags": lags}
+    return _examined(series, given).judged(phillips_perron, request, arma)
 
 
-def _batch(nobs: int, options: Values) -> Batch:
-    terms = trend_terms((values := _resolved(nobs, options))["trend"])
+def _batch_function(null: Null, options: Values) -> BatchFunction:
+    terms = trend_terms(null.values["trend"])
+    lags = most_lags(null.values)
 
     @np.errstate(all="ignore")
-    def statistics(rows: Floats) -> tuple[Floats, Floats]:
-        found = _statistic(row_moments(rows, terms, lags := most_lags(values)), values)
-        return found, np.full(len(rows), lags)
+    def batch(rows: Floats) -> BatchStatistics:
+        statistics = _statistic(row_moments(rows, terms, lags), null.values)
+        return BatchStatistics(statistics, np.full(len(rows), lags))
 
-    return Batch(statistics, PHILLIPS_PERRON, lambda _: values)
+    return batch
 
 
-FAMILY = Family([SeriesTest(phillips_perron, _batch, finds_order=True, short="PP")])
+_BATCHING = unit_root_batching(_examined, _batch_function)
+FAMILY = Family([SeriesTest(phillips_perron, _BATCHING, finds_order=True, short="PP")])

@@ -1,8 +1,8 @@
 """The recommended test of a unit root: the union of the Dickey-Fuller and DF-GLS tests."""
 
-import functools
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, cast
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,15 @@ from cvgen.catalogue.parameters import TREND
 from cvgen.common.arguments import choice
 from cvgen.common.text import counted
 from cvgen.families import df_gls, dickey_fuller
+from cvgen.inference.drawing import from_same_draws
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
-from cvgen.inference.result import Result, pvalue_text
-from cvgen.inference.routes import FEW_DRAWS, from_same_draws, reference_for, requested
-from cvgen.inference.unit_roots import UnitRootResult
+from cvgen.inference.judging import Finding, shared_fields
+from cvgen.inference.null import FEW_DRAWS, Reference, Request, requested
+from cvgen.inference.result import Result
+from cvgen.inference.routes import reference_for
+from cvgen.inference.summaries import Line, pvalue_text
+from cvgen.inference.unit_roots import Examined, UnitRootResult
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 
@@ -31,15 +35,20 @@ class UnionResult(Result):
 
     parts: tuple[UnitRootResult, UnitRootResult]
 
-    def _details(self) -> list[tuple[str, str]]:
-        return [
-            (
-                one.test.removesuffix(" test"),
-                f"t {one.statistic:.4g} with {counted(one.lags or 0, 'lag')}, "
-                f"p-value {pvalue_text(one.pvalue, False)}",
-            )
-            for one in self.parts
-        ]
+    def _details(self) -> list[Line]:
+        lines = []
+        for part in self.parts:
+            lags = counted(part.lags or 0, "lag")
+            text = f"t {part.statistic:.4g} with {lags}, p-value {pvalue_text(part.pvalue)}"
+            lines.append((part.test.removesuffix(" test"), text))
+        return lines
+
+
+def _on_the_same_series(parts: Sequence[Examined], request: Request) -> list[Reference]:
+    """Bootstrap each test. One fitted model and one seed give all of them the same series."""
+    model = parts[0].wild_model()
+    nulls = [replace(part.null(), default_route="wild", wild=lambda: model) for part in parts]
+    return [reference_for(null, request) for null in nulls]
 
 
 @documented
@@ -87,31 +96,33 @@ def unit_root(
     >>> result.verdict, [part.test for part in result.parts]
     ('does not reject a unit root at 5%', ['Dickey-Fuller test', 'DF-GLS test'])
     """
-    series, trend = (
-        observations(y, missing),
-        choice("trend", TREND.check("trend", trend), ("c", "ct")),
+    series = observations(y, missing)
+    trend = choice("trend", TREND.check("trend", trend), ("c", "ct"))
+    request = requested(PValue, pvalue, replications, seed)
+    by_ols = dickey_fuller.examined(series, {"trend": trend, "lags": "aic", "max_lags": max_lags})
+    specification = {"trend": trend, "max_lags": by_ols.values["max_lags"]}
+    by_gls = df_gls.examined(series, {**specification, "lags": "maic"})
+    parts = by_ols, by_gls
+    references = _on_the_same_series(parts, request)
+
+    # On the scale of its own 5% value, each t ratio rejects below -1. The floor is for a series
+    # with so few steps that this value is 0.
+    at_5_percent = [reference.distribution.critical_value(0.05) for reference in references]
+    scales = np.abs(at_5_percent) + 1e-9
+    ratios = np.array([part.finding.statistic for part in parts]) / scales
+    drawn_ratios = np.array([reference.draws[0] for reference in references]) / scales[:, None]
+    reference = from_same_draws(references[0], by_ols.null(), np.fmin.reduce(drawn_ratios))
+
+    finding = Finding(
+        statistic=ratios.min(),
+        lags=parts[ratios.argmin()].finding.lags,
+        plot_data=by_ols.finding.plot_data,
+        notes=list(dict.fromkeys([*by_ols.finding.notes, *by_gls.finding.notes])),
     )
-    request = requested(PValue, pvalue, replications, seed).by_default("wild")
-    first = dickey_fuller.examined(series, {"trend": trend, "lags": "aic", "max_lags": max_lags})
-    shared = {"trend": trend, "max_lags": first.values["max_lags"]}
-    members = first, df_gls.examined(series, {**shared, "lags": "maic"})
-    wild = functools.cache(
-        cast(Any, first.null().wild)
-    )  # one null and one seed give the same series
-    references = [reference_for(one.null()._replace(wild=wild), request) for one in members]
-    units = np.array([abs(one.distribution.critical_value(0.05)) + 1e-9 for one in references])
-    draws = np.fmin.reduce([one.draws[0] for one in references] / units[:, None])
-    ratios = [one.finding.statistic for one in members] / units
-    notes = dict.fromkeys(note for one in members for note in one.finding.notes)
-    finding = members[ratios.argmin()].finding._replace(
-        statistic=ratios.min(), plot_data=first.finding.plot_data, notes=[*notes]
-    )
-    return UnionResult._of(
-        first.hypotheses()._replace(title="Union of unit-root tests"),
-        shared,
-        finding,
-        from_same_draws(references[0], first.null(), draws),
-        parts=tuple(one.result(judge) for one, judge in zip(members, references, strict=True)),
+    hypotheses = by_ols.hypotheses()._replace(title="Union of unit-root tests")
+    return UnionResult(
+        **shared_fields(hypotheses, specification, finding, reference),
+        parts=(by_ols.result(references[0]), by_gls.result(references[1])),
     )
 
 

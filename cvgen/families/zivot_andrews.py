@@ -1,45 +1,67 @@
 """Unit-root tests with one break: Zivot and Andrews' at an unknown date, Perron's at a known."""
 
-import functools
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lag_options import chosen_lags
 from cvgen.catalogue.parameters import Values
 from cvgen.distributions.zivot_andrews import PERRON, ZIVOT_ANDREWS, break_dates
 from cvgen.errors import not_allowed
-from cvgen.inference.batches import resolved, screened_batch
+from cvgen.inference.batches import unit_root_batch
 from cvgen.inference.detrending import checked_residuals, known_break, without_break
-from cvgen.inference.family import Batch, Family, SeriesTest
+from cvgen.inference.family import BatchFunction, Family, SeriesTest
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding
 from cvgen.inference.lag_choice import choose, dropped_notes, narrowing_notes
-from cvgen.inference.result import Finding
-from cvgen.inference.routes import PValue, Request, requested
-from cvgen.inference.unit_roots import Arma, Examined, Lags, LagSearch, UnitRootResult, UnitRootTest
+from cvgen.inference.null import Null, PValue, requested
+from cvgen.inference.unit_roots import (
+    Arma,
+    Examined,
+    Lags,
+    LagSearch,
+    UnitRootResult,
+    UnitRootTest,
+    unit_root_batching,
+)
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 
-_SEARCHED = UnitRootTest("Zivot-Andrews test", ZIVOT_ANDREWS, breaks="one break", searched=True)
+_TERMS = 2  # a constant and a linear trend
+_SEARCHED = UnitRootTest(
+    "Zivot-Andrews test", ZIVOT_ANDREWS, breaks="one break", null_also=" and no break"
+)
 _KNOWN = UnitRootTest("Perron test", PERRON, breaks="one break")
 
 
-def _test(
-    test: UnitRootTest, series: Observations, given: Values, request: Request, arma: Arma
-) -> UnitRootResult:
-    values = test.entry.resolve({**given, "nobs": len(series)})
-    residuals = checked_residuals(series, 2)
-    model, first, _ = dates = break_dates(values, len(series))
-    chosen = choose(residuals, 2, dates, chosen_lags(values))
-    best = int(np.nanargmin(chosen.t))
-    notes = dropped_notes(chosen.dropped) + narrowing_notes(series, chosen.t, first)
-    profile = chosen.t if test.searched else None
-    plot = PlotData(series, without_break(residuals, first + best, model), profile, first)
-    finding = Finding(float(chosen.t[best]), int(chosen.lags[best]), plot, notes, (first + best,))
-    return Examined(test, values, residuals, 2, finding).judged(request, arma)
+def _examined(series: Observations, given: Values, test: UnitRootTest = _SEARCHED) -> Examined:
+    """Return the smallest t ratio over the dates that the options allow."""
+    values = test.resolve(given, len(series))
+    residuals = checked_residuals(series, _TERMS)
+    dates = break_dates(values, len(series))
+    model, first_date, _ = dates
+    by_date = choose(residuals, _TERMS, dates, chosen_lags(values))
+    best = int(np.nanargmin(by_date.t))
+    date = first_date + best
+
+    profile = by_date.t if test is _SEARCHED else None
+    finding = Finding(
+        statistic=float(by_date.t[best]),
+        lags=int(by_date.lags[best]),
+        plot_data=PlotData(series, without_break(residuals, date, model), profile, first_date),
+        notes=dropped_notes(by_date.dropped) + narrowing_notes(series, by_date.t, first_date),
+        breaks=(date,),
+    )
+    return Examined(test, values, residuals, _TERMS, finding)
+
+
+def _examined_at_known_date(series: Observations, given: Values) -> Examined:
+    fraction = known_break(series, given["break_fraction"], given["last_before_break"])
+    if fraction is None:
+        raise not_allowed("break_fraction", None, "given, or else last_before_break")
+    return _examined(series, {**given, "break_fraction": fraction}, _KNOWN)
 
 
 @documented
@@ -80,9 +102,16 @@ def zivot_andrews(
     >>> round(result.statistic, 6), result.last_before_break
     (-5.576386, 1929)
     """
-    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
-    given = {"model": model, "trim": trim, "lags": lags, "max_lags": max_lags}
-    return _test(_SEARCHED, series, {**given, "lag_search": lag_search}, request, arma)
+    series = observations(y, missing)
+    request = requested(PValue, pvalue, replications, seed)
+    given = {
+        "model": model,
+        "trim": trim,
+        "lags": lags,
+        "max_lags": max_lags,
+        "lag_search": lag_search,
+    }
+    return _examined(series, given).judged(zivot_andrews, request, arma)
 
 
 @documented
@@ -129,24 +158,28 @@ def perron(
     >>> round(perron(example("real_gnp"), last_before_break=1929, lags=8).statistic, 2)
     -5.58
     """
-    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
-    if (fraction := known_break(series, break_fraction, last_before_break)) is None:
-        raise not_allowed("break_fraction", None, "given, or else last_before_break")
-    given = {"model": model, "break_fraction": fraction, "lags": lags, "max_lags": max_lags}
-    return _test(_KNOWN, series, {**given, "lag_search": lag_search}, request, arma)
+    series = observations(y, missing)
+    request = requested(PValue, pvalue, replications, seed)
+    given = {
+        "model": model,
+        "break_fraction": break_fraction,
+        "last_before_break": last_before_break,
+        "lags": lags,
+        "max_lags": max_lags,
+        "lag_search": lag_search,
+    }
+    return _examined_at_known_date(series, given).judged(perron, request, arma)
 
 
-def break_batch(entry: Entry, nobs: int, options: Values) -> Batch | None:
-    """Return the batch of a test with breaks, unless a label dates them."""
-    if options.get("last_before_break") is not None:
+def _batch_function(null: Null, options: Values) -> BatchFunction | None:
+    if options.get("last_before_break") is not None:  # a label's place differs among the series
         return None
-    values = resolved(entry, nobs, options)
-    return screened_batch(entry, values, 2, (2, chosen_lags(values)), breaks=True)
+    return unit_root_batch(null, trend_terms=_TERMS, regression_terms=_TERMS, has_breaks=True)
 
 
 FAMILY = Family(
     [
-        SeriesTest(zivot_andrews, functools.partial(break_batch, ZIVOT_ANDREWS), short="ZA"),
-        SeriesTest(perron, functools.partial(break_batch, PERRON)),
+        SeriesTest(zivot_andrews, unit_root_batching(_examined, _batch_function), short="ZA"),
+        SeriesTest(perron, unit_root_batching(_examined_at_known_date, _batch_function)),
     ]
 )

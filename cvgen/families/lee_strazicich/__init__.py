@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cvgen.catalogue.lag_options import chosen_lags
+from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import choice
 from cvgen.distributions.lee_strazicich import (
     LEE_STRAZICICH,
@@ -13,24 +14,29 @@ from cvgen.distributions.lee_strazicich import (
 )
 from cvgen.errors import SampleError
 from cvgen.families.lee_strazicich.search import Search
-from cvgen.families.lumsdaine_papell import TwoBreakResult
 from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding
 from cvgen.inference.lag_choice import dropped_notes, narrowing_notes, order_by_rule
-from cvgen.inference.result import (
-    Finding,
+from cvgen.inference.null import PValue, StandIn, requested
+from cvgen.inference.unit_roots import (
+    Arma,
+    Examined,
+    Lags,
+    TwoBreakResult,
+    UnitRootResult,
+    UnitRootTest,
 )
-from cvgen.inference.routes import PValue, requested
-from cvgen.inference.unit_roots import Arma, Examined, Lags, UnitRootResult, UnitRootTest
-from cvgen.observations.checked import Missing
+from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
 
-_TESTS = {
-    breaks: UnitRootTest("Lee-Strazicich test", LEE_STRAZICICH, result, words, usual_draws=9_999)
-    for breaks, result, words in [(1, UnitRootResult, "a break"), (2, TwoBreakResult, "two breaks")]
-}
+_TERMS = 2  # a constant and a linear trend
+_ONE_BREAK = UnitRootTest(
+    "Lee-Strazicich test", LEE_STRAZICICH, breaks="a break", usual_draws=9_999
+)
+_TWO_BREAKS = _ONE_BREAK._replace(result=TwoBreakResult, breaks="two breaks")
 _MOST_EFFORT = 2e9  # of one search: about half a minute
 _SHORTER = (
     f"Simulating this search would take long, so the p-value is that for {LONGEST_TABULATED:,} "
@@ -40,6 +46,30 @@ _TRUE_BREAKS = (
     "Model C's p-value is for a random walk with no break in its drift. "
     "With one, it is approximate."
 )
+
+
+def _examined(series: Observations, values: Values) -> Examined:
+    """Return the smallest t ratio over all choices of dates."""
+    nobs = len(series)
+    residuals = checked_residuals(series, _TERMS)
+    # A trend that is fitted to the differences is the line through the two ends.
+    bridge = residuals - np.linspace(residuals[0], residuals[-1], nobs)
+    lags, dropped = order_by_rule(bridge, 1, chosen_lags(values))
+    shortest_regime = LM_TRIMS.count(values["trim"], nobs)
+    search = Search(bridge, values["model"], values["breaks"], shortest_regime, lags)
+    statistic, dates, profile = search.run()
+
+    notes = dropped_notes(dropped)
+    rows_before_break = lags + 1
+    if values["model"] == "C":
+        notes.append(_TRUE_BREAKS)
+        rows_before_break += 1  # for the first regime's own slope
+    if rows_before_break > shortest_regime:
+        notes += narrowing_notes(series, profile, shortest_regime)
+    plot_data = PlotData(series, search.detrended(dates)[0], profile, shortest_regime)
+    finding = Finding(statistic, lags, plot_data, notes, dates)
+    test = _ONE_BREAK if values["breaks"] == 1 else _TWO_BREAKS
+    return Examined(test, values, residuals, _TERMS, finding)
 
 
 @documented
@@ -97,7 +127,8 @@ def lee_strazicich(
     >>> round(result.statistic, 2), result.last_before_break
     (-3.6, (1929, 1940))
     """
-    series, request = observations(y, missing), requested(PValue, pvalue, replications, seed)
+    series = observations(y, missing)
+    request = requested(PValue, pvalue, replications, seed)
     given = {"model": model, "trim": trim, "lags": lags, "max_lags": max_lags, "nobs": len(series)}
     values = LEE_STRAZICICH.resolve({**given, "breaks": choice("breaks", breaks, (1, 2))})
     if LEE_STRAZICICH.recipe_for(values).plan().effort > _MOST_EFFORT:
@@ -105,19 +136,11 @@ def lee_strazicich(
             f"trying every choice of dates among {len(series):,} values would take minutes: "
             "take one break or fewer lags, raise trim, or test fewer values"
         )
-    residuals, regime = checked_residuals(series, 2), LM_TRIMS.count(values["trim"], len(series))
-    bridge = residuals - np.linspace(residuals[0], residuals[-1], len(series))
-    order, dropped = order_by_rule(bridge, 1, chosen_lags(values))
-    search = Search(bridge, values["model"], values["breaks"], regime, order)
-    statistic, dates, profile = search.run()
-    notes = dropped_notes(dropped) + [_TRUE_BREAKS] * (values["model"] == "C")
-    if order + (values["model"] == "C") >= regime:
-        notes += narrowing_notes(series, profile, regime)
-    plot = PlotData(series, search.detrended(dates)[0], profile, regime)
-    finding = Finding(statistic, order, plot, notes, dates)
-    found = Examined(_TESTS[values["breaks"]], values, residuals, 2, finding)
-    shorter = found._replace(values=values | {"nobs": LONGEST_TABULATED}).null(), _SHORTER
-    return found.judged(request, arma, (lambda: shorter) if beyond_the_table(values) else None)
+    examined = _examined(series, values)
+    if beyond_the_table(values):
+        shorter = examined._replace(values={**values, "nobs": LONGEST_TABULATED})
+        examined = examined._replace(stand_in=lambda: StandIn(shorter.null(), _SHORTER))
+    return examined.judged(lee_strazicich, request, arma)
 
 
 FAMILY = Family([SeriesTest(lee_strazicich, short="LS")])
