@@ -5,16 +5,43 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cvgen.catalogue.lag_options import chosen_lags
+from cvgen.catalogue.parameters import Values
 from cvgen.distributions.engle_granger import ENGLE_GRANGER
 from cvgen.inference.family import Family, SeriesTest
+from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding
 from cvgen.inference.lag_choice import choose, dropped_notes
-from cvgen.inference.relations import CointegrationResult, regression_series, relation_of
-from cvgen.inference.routes import PValue, requested
+from cvgen.inference.null import PValue, requested
+from cvgen.inference.relations import (
+    CointegrationResult,
+    ResidualTest,
+    regression_series,
+    relation_of,
+)
 from cvgen.inference.unit_roots import Lags
-from cvgen.observations.checked import Missing
+from cvgen.observations.checked import Missing, Observations
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.statistics import engle_granger as kernel
+
+
+def examined(
+    series: list[Observations], given: Values, regressors: Regressors = NO_REGRESSORS
+) -> ResidualTest:
+    """Return what the test finds in aligned series, given its trend and lag options."""
+    relation = relation_of(ENGLE_GRANGER, series, given, regressors)
+    lags = chosen_lags(relation.values)
+    chosen = choose(relation.residuals, 0, None, lags)
+    notes = dropped_notes(chosen.dropped)
+    finding = Finding(float(chosen.t[0]), int(chosen.lags[0]), relation.plot_data(), notes)
+
+    def plan_with_regressors() -> Plan:
+        count = len(series)
+        fixed = regressors.for_kernel(relation.terms)
+        return kernel.plan(len(series[0]), relation.terms, count, [(count, lags)], fixed)
+
+    null = relation.null(plan_with_regressors if regressors.number else None)
+    return ResidualTest("Engle-Granger test", relation, finding, null)
 
 
 @documented
@@ -56,19 +83,10 @@ def engle_granger(
     (-3.0, 1909)
     """
     request = requested(PValue, pvalue, replications, seed)
-    given = {"trend": trend, "lags": lags, "max_lags": max_lags}
     series, regressors = regression_series(y, x, missing, seasons, exog)
-    fit = relation_of(ENGLE_GRANGER, series, given, regressors)
-    chosen = choose(fit.residuals, 0, None, option := chosen_lags(fit.values))
-
-    def plan() -> Plan:
-        fixed, count = regressors.for_kernel(fit.terms), len(series)
-        return kernel.plan(len(series[0]), fit.terms, count, [(count, option)], fixed)
-
-    found, notes = (chosen.t[0], int(chosen.lags[0])), dropped_notes(chosen.dropped)
-    return fit.judge(
-        "Engle-Granger test", request, found, notes, plan if regressors.number else None
-    )
+    given = {"trend": trend, "lags": lags, "max_lags": max_lags}
+    return examined(series, given, regressors).judged(engle_granger, request)
 
 
-FAMILY = Family([SeriesTest(engle_granger)])
+TEST = SeriesTest(engle_granger)
+FAMILY = Family([TEST])

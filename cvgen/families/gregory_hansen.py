@@ -1,7 +1,8 @@
 """The Gregory-Hansen tests, of no cointegration against a relation with one break."""
 
+import math
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,25 +15,20 @@ from cvgen.errors import DataError, SampleError
 from cvgen.inference.detrending import trend_columns
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding, shared_fields
 from cvgen.inference.lag_choice import dropped_notes, narrowing_notes, order_by_rule
 from cvgen.inference.least_squares import Regression, factor_of, independent_inverse
 from cvgen.inference.long_run import corrected_statistics
-from cvgen.inference.relations import (
-    CointegrationResult,
-    Relation,
-    regression_series,
-    relation_of,
-)
-from cvgen.inference.result import (
-    Finding,
-)
-from cvgen.inference.routes import PValue, reference_for, requested
+from cvgen.inference.null import PValue, requested
+from cvgen.inference.relations import CointegrationResult, Relation, regression_series, relation_of
+from cvgen.inference.routes import reference_for
+from cvgen.inference.summaries import Line, named_values_text
 from cvgen.observations.checked import Missing
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics import gregory_hansen as kernel
 
 _MOST_NOBS = 10_000  # each date is a regression: about half a minute in all
-_WHAT_BREAKS = {False: " with a break in the constant", True: " with a break in every coefficient"}
+_USUAL_DRAWS = 19_999
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,32 +38,65 @@ class RegimeResult(CointegrationResult):
     coefficients_after: tuple[float, ...]
     trend_coefficients_after: tuple[float, ...]
 
-    def _details(self) -> list[tuple[str, str]]:
-        first, *others = super()._details()
-        return [first, ("after the break", self._listed(self.coefficients_after)), *others]
+    def _details(self) -> list[Line]:
+        before, *others = super()._details()
+        after = named_values_text(self.regressors, self.coefficients_after)
+        return [before, ("after the break", after), *others]
 
 
-def _broken(fit: Relation, date: int) -> tuple[Floats, Floats, Floats] | None:
-    """Return the residuals, and the slopes before and after T_B, unless a regime is collinear."""
-    (nobs,), breaking = fit.residuals.shape, breaking_count(fit.values)
-    whole = np.array([*(one for _, one in trend_columns(nobs, fit.terms)), *fit.levels[1:]])
-    columns = np.vstack([whole, whole[:breaking] * (np.arange(nobs) >= date)])
-    factor = factor_of(np.vstack([columns, fit.levels[0]]).T)
-    if len(inverse := independent_inverse(factor[:-1, :-1], nobs)) < len(columns):
+class _BrokenFit(NamedTuple):
+    """The residuals of a relation that breaks, and its slopes on either side of the break."""
+
+    residuals: Floats
+    slopes_before: Floats
+    slopes_after: Floats
+
+
+def _fit_with_break(relation: Relation, date: int) -> _BrokenFit | None:
+    """Let the first coefficients change after T_B. Return None if a regime is collinear."""
+    nobs = len(relation.residuals)
+    breaking = breaking_count(relation.values)
+    y, *x = relation.levels
+    trend = [column for _, column in trend_columns(nobs, relation.terms)]
+    throughout = np.array([*trend, *x])
+    after_break = np.where(np.arange(nobs) >= date, throughout[:breaking], 0.0)
+    columns = np.vstack([throughout, after_break])
+    factor = factor_of(np.vstack([columns, y]).T)
+    inverse = independent_inverse(factor[:-1, :-1], nobs)
+    if len(inverse) < len(columns):
         return None
-    found = inverse @ factor[:-1, -1]
-    before, change = found[: len(whole)], np.pad(found[len(whole) :], (0, len(whole) - breaking))
-    residuals = fit.levels[0] - found @ columns
-    fit.series[0].require_variation(residuals / 16, "fitted exactly by a relation with a break")
-    return residuals, before[fit.terms :], (before + change)[fit.terms :]
+
+    coefficients = inverse @ factor[:-1, -1]
+    residuals = y - coefficients @ columns
+    relation.series[0].require_variation(
+        residuals / 16, "fitted exactly by a relation with a break"
+    )
+    before = coefficients[: len(throughout)]
+    after = before.copy()
+    after[:breaking] += coefficients[len(throughout) :]
+    return _BrokenFit(residuals, before[relation.terms :], after[relation.terms :])
 
 
-def _statistic(fit: Relation, date: int, lags: int) -> float:
-    if (broken := _broken(fit, date)) is None:
-        return np.nan
-    if fit.values["statistic"] == "adf":
-        return float(Regression(broken[0], 0, lags, lags + 1).fit().t)
-    return corrected_statistics(broken[0], lags)[fit.values["statistic"]]
+def _statistic_at(relation: Relation, date: int, lags: int) -> float:
+    fit = _fit_with_break(relation, date)
+    if fit is None:
+        return math.nan
+    name = relation.values["statistic"]
+    if name == "adf":
+        return float(Regression(fit.residuals, 0, lags, lags + 1).fit().t)
+    return corrected_statistics(fit.residuals, lags)[name]
+
+
+def _profile(relation: Relation, first_date: int, lags: int) -> Floats:
+    """Return the statistic at each T_B that the trim allows, or NaN where a regime is too short."""
+    nobs = len(relation.residuals)
+    shortest = shortest_regime(relation.values, nobs)
+    profile = np.full(nobs - 2 * first_date + 1, np.nan)
+    for date in with_progress(range(shortest, nobs - shortest + 1), "dates"):
+        profile[date - first_date] = _statistic_at(relation, date, lags)
+    if np.isnan(profile).all():
+        raise DataError("at every date, the regressors of one regime are collinear")
+    return profile
 
 
 @documented
@@ -130,43 +159,46 @@ def gregory_hansen(
     >>> round(result.statistic, 2), result.last_before_break
     (-3.52, 1956)
     """
-    request, series = (
-        requested(PValue, pvalue, replications, seed),
-        regression_series(y, x, missing)[0],
-    )
-    if (nobs := len(series[0])) > _MOST_NOBS:
+    request = requested(PValue, pvalue, replications, seed)
+    series, _ = regression_series(y, x, missing)
+    nobs = len(series[0])
+    if nobs > _MOST_NOBS:
         raise SampleError(
             f"the series have {nobs:,} values; this search takes up to {_MOST_NOBS:,}"
         )
-    chosen = GREGORY_HANSEN.resolve({"model": model, "statistic": statistic, "trim": trim})
-    lags = ("aic" if chosen["statistic"] == "adf" else "short") if lags is None else lags
-    terms, is_regime = kernel.MODELS[chosen["model"]]
-    fit = relation_of(
-        GREGORY_HANSEN, series, chosen | {"lags": lags, "max_lags": max_lags}, terms=terms
-    )
-    order, dropped = order_by_rule(fit.residuals, 0, chosen_lags(fit.values))
-    regime, least = shortest_regime(fit.values, nobs), TRIMS.count(chosen["trim"], nobs)
-    profile = np.full(nobs - 2 * least + 1, np.nan)
-    for date in with_progress(range(regime, nobs - regime + 1), "dates"):
-        profile[date - least] = _statistic(fit, date, order)
-    if np.isnan(profile).all():
-        raise DataError("at every date, the regressors of one regime are collinear")
-    date = least + int(np.nanargmin(profile))
-    residuals, *slopes = cast(Any, _broken(fit, date))
-    before, after = (replace(fit, residuals=residuals, slopes=one) for one in slopes)
-    notes = dropped_notes(dropped) + narrowing_notes(series[0], profile, least)
+    given = GREGORY_HANSEN.resolve({"model": model, "statistic": statistic, "trim": trim})
+    if lags is None:
+        lags = "aic" if given["statistic"] == "adf" else "short"
+    given.update(lags=lags, max_lags=max_lags)
+    terms, slopes_break = kernel.MODELS[given["model"]]
+    unbroken = relation_of(GREGORY_HANSEN, series, given, terms=terms)
+
+    lags_used, dropped = order_by_rule(unbroken.residuals, 0, chosen_lags(unbroken.values))
+    first_date = TRIMS.count(given["trim"], nobs)
+    profile = _profile(unbroken, first_date, lags_used)
+    date = first_date + int(np.nanargmin(profile))
+    best = _fit_with_break(unbroken, date)
+    assert best
+    before = replace(unbroken, residuals=best.residuals, slopes=best.slopes_before)
+    after = replace(before, slopes=best.slopes_after).coefficients(slice(date, None))
     finding = Finding(
-        profile[date - least], order, before.plot_data(profile, least), notes, (date,)
+        statistic=profile[date - first_date],
+        lags=lags_used,
+        plot_data=before.plot_data(profile, first_date),
+        notes=dropped_notes(dropped) + narrowing_notes(series[0], profile, first_date),
+        breaks=(date,),
     )
-    later = after.coefficients(slice(date, None))
-    return RegimeResult._of(
-        fit.hypotheses("Gregory-Hansen test", _WHAT_BREAKS[is_regime]),
-        fit.values,
-        finding,
-        reference_for(fit.null()._replace(usual_draws=19_999), request, finding.statistic),
+
+    null = replace(unbroken.null(), usual_draws=_USUAL_DRAWS)
+    reference = reference_for(null, request, finding.statistic)
+    what_breaks = "every coefficient" if slopes_break else "the constant"
+    hypotheses = unbroken.hypotheses("Gregory-Hansen test", f" with a break in {what_breaks}")
+    return RegimeResult(
+        **shared_fields(hypotheses, unbroken.values, finding, reference),
         **before.coefficients(slice(date)),
-        coefficients_after=later["coefficients"],
-        trend_coefficients_after=later["trend_coefficients"],
+        coefficients_after=after["coefficients"],
+        trend_coefficients_after=after["trend_coefficients"],
+        again=unbroken.again(gregory_hansen, seed),
     )
 
 

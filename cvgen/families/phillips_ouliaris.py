@@ -7,30 +7,50 @@ from numpy.typing import ArrayLike
 
 from cvgen.catalogue.lag_options import most_lags
 from cvgen.distributions.phillips_ouliaris import PHILLIPS_OULIARIS, VARIANCE_RATIOS
-from cvgen.inference import relations
 from cvgen.inference.detrending import detrended, trend_columns
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding
 from cvgen.inference.least_squares import bartlett_products, full_rank_factor
 from cvgen.inference.long_run import corrected_statistics
-from cvgen.inference.routes import PValue, requested
+from cvgen.inference.null import PValue, requested
+from cvgen.inference.relations import (
+    CointegrationResult,
+    Relation,
+    ResidualTest,
+    named_rows,
+    regression_series,
+    relation_of,
+)
 from cvgen.observations.checked import Missing
 
 
-def _variance_ratios(fit: relations.Relation, lags: int) -> dict[str, float]:
-    """Return P_u and P_z. Both are unchanged when the series are replaced by orthonormal ones."""
-    nobs, terms, changes = len(fit.residuals), fit.terms, np.diff(fit.levels)
-    earlier = relations.named_rows(fit.series, fit.levels[:, :-1], "the past of {}")
-    later = relations.named_rows(fit.series, changes, "the change of {}")
-    full_rank_factor([*trend_columns(nobs - 1, terms), *earlier, *later])
-    white = np.linalg.qr(detrended(fit.levels, terms)[::-1].T)[0].T  # the last is the residual
-    past = np.linalg.qr(detrended(white[:, :-1], terms).T)[0]
-    innovations = detrended(np.diff(white), terms)
-    long_run = bartlett_products(innovations - innovations @ past @ past.T, lags)
-    shifted = white if terms else white - white[:, :1]
-    unmixing = np.linalg.pinv(shifted.T, rcond=0)
-    scaled = long_run @ unmixing @ unmixing.T
-    return {"pu": nobs / np.linalg.inv(long_run)[-1, -1], "pz": nobs * np.trace(scaled)}
+def _variance_ratios(relation: Relation, lags: int) -> dict[str, float]:
+    """Return P_u and P_z, from the long-run covariance W of the innovations of a VAR(1).
+
+    P_u is T times the variance of y given x by W, over that of the residuals. P_z is T times the
+    trace of W over the series' own covariance. Both are unchanged when the series are replaced by
+    orthonormal ones, whose covariance is the identity.
+    """
+    nobs = len(relation.residuals)
+    terms = relation.terms
+    earlier = named_rows(relation.series, relation.levels[:, :-1], "the past of {}")
+    changes = named_rows(relation.series, np.diff(relation.levels), "the change of {}")
+    full_rank_factor([*trend_columns(nobs - 1, terms), *earlier, *changes])  # or it raises
+
+    # With y last, the last orthonormal series is the residual of the cointegrating regression.
+    orthonormal = np.linalg.qr(detrended(relation.levels, terms)[::-1].T)[0].T
+    past = np.linalg.qr(detrended(orthonormal[:, :-1], terms).T)[0]
+    steps = detrended(np.diff(orthonormal), terms)
+    long_run = bartlett_products(steps - steps @ past @ past.T, lags)
+
+    # With no constant, P_z measures the series from their first values.
+    measured = orthonormal if terms else orthonormal - orthonormal[:, :1]
+    unmixing = np.linalg.pinv(measured.T, rcond=0)
+    return {
+        "pu": nobs / np.linalg.inv(long_run)[-1, -1],
+        "pz": nobs * np.trace(long_run @ unmixing @ unmixing.T),
+    }
 
 
 @documented
@@ -45,7 +65,7 @@ def phillips_ouliaris(
     replications: int | None = None,
     seed: int = 0,
     missing: Missing = "refuse",
-) -> relations.CointegrationResult:
+) -> CointegrationResult:
     """Test for cointegration between `y` and `x`, with a long-run variance in place of lags.
 
     The cointegrating regression is y[t] = trend + b'x[t] + u[t], and the null is no cointegration,
@@ -77,13 +97,18 @@ def phillips_ouliaris(
     -2.6
     """
     request = requested(PValue, pvalue, replications, seed)
-    series = relations.regression_series(y, x, missing)[0]
+    series, _ = regression_series(y, x, missing)
     given = {"trend": trend, "statistic": statistic, "lags": "short" if lags is None else lags}
-    fit = relations.relation_of(PHILLIPS_OULIARIS, series, given)
-    used, statistic = most_lags(fit.values), fit.values["statistic"]
-    is_ratio = statistic in VARIANCE_RATIOS
-    found = _variance_ratios(fit, used) if is_ratio else corrected_statistics(fit.residuals, used)
-    return fit.judge("Phillips-Ouliaris test", request, (found[statistic], used))
+    relation = relation_of(PHILLIPS_OULIARIS, series, given)
+    name = relation.values["statistic"]
+    lags_used = most_lags(relation.values)
+    if name in VARIANCE_RATIOS:
+        statistics = _variance_ratios(relation, lags_used)
+    else:
+        statistics = corrected_statistics(relation.residuals, lags_used)
+    finding = Finding(statistics[name], lags_used, relation.plot_data())
+    test = ResidualTest("Phillips-Ouliaris test", relation, finding, relation.null())
+    return test.judged(phillips_ouliaris, request)
 
 
 FAMILY = Family([SeriesTest(phillips_ouliaris)])

@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import lag_options
+from cvgen.catalogue.lag_options import schwert
 from cvgen.catalogue.parameters import Values
 from cvgen.distributions.shin import SHIN, regressor_count, row_count
 from cvgen.families import kpss
-from cvgen.inference.detrending import trend_columns
+from cvgen.inference.assumptions import persistence_notes
+from cvgen.inference.detrending import trend_columns, trend_words
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding, Hypotheses, shared_fields
 from cvgen.inference.least_squares import full_rank_factor
+from cvgen.inference.null import Null, PValue, requested
 from cvgen.inference.relations import (
     CointegrationResult,
     Relation,
@@ -21,11 +24,7 @@ from cvgen.inference.relations import (
     regression_series,
     relation_of,
 )
-from cvgen.inference.result import (
-    Finding,
-    Hypotheses,
-)
-from cvgen.inference.routes import PValue, reference_for, requested
+from cvgen.inference.routes import reference_for
 from cvgen.inference.wild import side_by_side, stationary_null
 from cvgen.observations.checked import Missing
 from cvgen_kernels.algebra.trends import polynomials
@@ -48,29 +47,50 @@ class ShinResult(CointegrationResult):
 def _usual_leads(values: Values) -> int:
     """Return 2 (T / 100)^(1/4), or as many as leave half of the rows over."""
     for leads in range(int(2 * (values["nobs"] / 100) ** 0.25), 0, -1):
-        if 2 * regressor_count(tried := {**values, "leads": leads}) <= row_count(tried):
+        tried = {**values, "leads": leads}
+        if 2 * regressor_count(tried) <= row_count(tried):
             return leads
     return 0
 
 
-def _dynamic(fit: Relation) -> tuple[Relation, Floats]:
-    """Return the relation fitted with leads and lags, and that regression's residuals."""
-    leads, (nobs,) = fit.values.get("leads", 0), fit.residuals.shape
-    t, steps = np.arange(leads + bool(leads), nobs - leads), np.diff(fit.levels, prepend=0)
-    y, *x = named_rows(fit.series, fit.levels[:, t])
-    trend = [(name, column[t]) for name, column in trend_columns(nobs, fit.terms)]
-    shifted = (steps[1:, t + lead] for lead in range(-leads, leads + 1) if leads)
-    nearby = [one for rows in shifted for one in named_rows(fit.series[1:], rows, "a change of {}")]
-    factor = full_rank_factor([*trend, *x, *nearby, y])
-    found = np.linalg.solve(factor[:-1, :-1], factor[:-1, -1])
-    slopes = found[fit.terms : fit.terms + len(x)]
-    gaps = (
-        fit.levels[0]
-        - slopes @ fit.levels[1:]
-        - polynomials(nobs, fit.terms) @ found[: fit.terms] * nobs**0.5
+def _with_leads_and_lags(static: Relation, leads: int) -> tuple[Relation, Floats]:
+    """Return the relation by dynamic OLS, and that regression's own residuals."""
+    nobs = len(static.residuals)
+    terms = static.terms
+    # The earliest lag is a difference, which takes up one more date.
+    t = np.arange(leads + 1, nobs - leads) if leads else np.arange(nobs)
+    y, *x = named_rows(static.series, static.levels[:, t])
+    trend = [(name, column[t]) for name, column in trend_columns(nobs, terms)]
+    changes = []
+    if leads:
+        steps = np.diff(static.levels[1:], prepend=0)
+        for shift in range(-leads, leads + 1):
+            changes += named_rows(static.series[1:], steps[:, t + shift], "a change of {}")
+    regressors = [*trend, *x, *changes]
+    factor = full_rank_factor([*regressors, y])
+    coefficients = np.linalg.solve(factor[:-1, :-1], factor[:-1, -1])
+    residuals = static.levels[0, t] - coefficients @ np.array([column for _, column in regressors])
+
+    slopes = coefficients[terms : terms + len(x)]
+    fitted_trend = polynomials(nobs, terms) @ coefficients[:terms] * nobs**0.5
+    gaps = static.levels[0] - slopes @ static.levels[1:] - fitted_trend
+    return replace(static, slopes=slopes, residuals=gaps), residuals
+
+
+def _wild_model(relation: Relation, residuals: Floats, leads: int, lags: int | None) -> Resampling:
+    """Return a stationary autoregression for the residuals, beside x as it is."""
+    nobs = len(relation.residuals)
+    most = schwert(nobs) if lags is None else lags
+    fitted = stationary_null(residuals, relation.terms, most)
+    # The dates that the leads and lags took up get the residuals next to them.
+    missing_dates = nobs - len(residuals) - leads, leads
+    at_every_date = Resampling(
+        coefficients=fitted.coefficients,
+        moves=np.ones(nobs),
+        fixed=np.zeros((1, nobs)),
+        residuals=np.pad(fitted.residuals, ((0, 0), missing_dates), "reflect"),
     )
-    residuals = y[1] - found @ np.array([column for _, column in (*trend, *x, *nearby)])
-    return replace(fit, slopes=slopes, residuals=gaps), residuals
+    return side_by_side([at_every_date], list(relation.levels[1:]))
 
 
 @documented
@@ -124,47 +144,43 @@ def shin(
     >>> round(result.statistic, 3), result.specification["leads"]
     (0.174, 1)
     """
-    request, series = (
-        requested(PValue, pvalue, replications, seed),
-        regression_series(y, x, missing)[0],
-    )
-    given = {"trend": trend, "variables": len(series), "nobs": (nobs := len(series[0]))}
+    request = requested(PValue, pvalue, replications, seed)
+    series, _ = regression_series(y, x, missing)
+    nobs = len(series[0])
+    given = {"trend": trend, "variables": len(series), "nobs": nobs}
     given["leads"] = _usual_leads(SHIN.resolve(given)) if leads is None else leads
-    fixed = kpss.fixed_lags(nobs, lags)
-    fit, residuals = _dynamic(relation_of(SHIN, series, given | {"lags": fixed or 0}))
-    statistic, used = kpss.statistic_and_lags(residuals, fixed)
+    given_lags = kpss.fixed_lags(nobs, lags)
+    static = relation_of(SHIN, series, {**given, "lags": given_lags or 0})
+    values = static.values
+    leads_used = values.get("leads", 0)
+    relation, residuals = _with_leads_and_lags(static, leads_used)
+    statistic, lags_used = kpss.statistic_and_lags(residuals, given_lags)
 
-    def wild() -> Resampling:
-        null = stationary_null(
-            residuals, fit.terms, lag_options.schwert(nobs) if fixed is None else fixed
-        )
-        ends = (0, 0), (nobs - len(residuals) - (ahead := fit.values.get("leads", 0)), ahead)
-        null = Resampling(
-            null.coefficients,
-            np.ones(nobs),
-            np.zeros((1, nobs)),
-            np.pad(null.residuals, ends, "reflect"),
-        )
-        return side_by_side([null], list(fit.levels[1:]))
+    def automatic_plan() -> Plan:
+        return SHIN.recipe_for(values).plan([kernel.AUTOMATIC])
 
-    def automatic() -> Plan:
-        return SHIN.recipe_for(fit.values).plan([kernel.AUTOMATIC])
-
-    null = fit.null(automatic if fixed is None else None)._replace(
-        wild=wild,
-        tabulated=fixed is not None,
-        approximates=False,
+    chooses_lags = given_lags is None
+    null = Null(
+        entry=SHIN,
+        values=values,
+        tabulated=not chooses_lags,
+        plan=automatic_plan if chooses_lags else None,
         simulated_on="cointegrated series",
-        advice=lambda: kpss.persistence_notes(residuals, "wild"),
+        wild=lambda: _wild_model(relation, residuals, leads_used, given_lags),
+        advice=lambda: persistence_notes(residuals, remedy="wild"),
     )
-    title, apart, together = fit.hypotheses("Shin test")
-    return ShinResult._of(
-        Hypotheses(title, together.replace("of them", "of the series"), apart),
-        fit.values
-        | {"lags": "auto" if fixed is None else used, "leads": fit.values.get("leads", 0)},
-        Finding(statistic, used, fit.plot_data()),
-        reference_for(null, request, statistic),
-        **fit.coefficients(),
+    reference = reference_for(null, request, statistic)
+    hypotheses = Hypotheses(
+        title="Shin test",
+        null=f"a combination of the series is stationary around {trend_words(relation.terms)}",
+        alternative="the series are not cointegrated",
+    )
+    specification = {**values, "lags": "auto" if chooses_lags else lags_used, "leads": leads_used}
+    finding = Finding(statistic, lags_used, relation.plot_data())
+    return ShinResult(
+        **shared_fields(hypotheses, specification, finding, reference),
+        **relation.coefficients(),
+        again=relation.again(shin, seed),
     )
 
 
