@@ -50,9 +50,9 @@ def bounds(trend, order):
         {"trend": trend, "order": order, "replications": 999},
         regressions.detrended(SYSTEM[:, 0] - SYSTEM[:, 1:] @ long_run, terms),
         notes=[
+            "The p-value repeats this procedure on 999",
             # The changes of y have correlations of 0.30 and -0.86 with theirs, over 79 dates.
             *(f"The changes of y move with those of {NAMES[i]}" for i in (1, 2) if not chosen[i]),
-            "The p-value repeats this procedure on 999",
         ],
         test="Bounds test",
         null="there is no relation between the levels",

@@ -432,8 +432,8 @@ def johansen(trend, terms):
         {"trend": trend, "alpha": 0.1},
         twin.detrended(SYSTEM @ vectors[:3, 0], terms),
         notes=[
-            *["With trend='c' the p-values assume"] * (trend == "c"),
             "Above rank 0 the p-values are approximate",
+            *["With trend='c' the p-values assume"] * (trend == "c"),
         ],
         test="Johansen test",
         series="gdp, money, prices",

@@ -8,7 +8,7 @@ from statsmodels.tsa.vector_ar.vecm import select_order
 
 import cvgen
 from cvgen import series
-from cvgen.families import johansen
+from cvgen.families.johansen import nulls
 from cvgen_kernels.backends import numpy_lanes
 from cvgen_kernels.statistics import johansen as kernel
 from tests.families.contract import (
@@ -152,7 +152,7 @@ def test_johansen_says_when_the_data_lack_the_drift_that_it_assumes():
 
 
 def test_a_slow_johansen_design_is_approximated_with_a_note_or_refused(monkeypatch):
-    monkeypatch.setattr(johansen, "_BUDGET", 1e6)
+    monkeypatch.setattr(nulls, "_BUDGET", 1e6)
     walks = np.random.default_rng(1).standard_normal((400, 3)).cumsum(axis=0)
     found, exact = (series.johansen(walks, "rc", 9, replications=one) for one in (None, 4999))
     assert ("shorter sample" in found.notes[-1], "shorter" in str(exact)) == (True, False)

@@ -1,129 +1,115 @@
 """The ARDL bounds tests, whose null is no relation between the levels."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue import parameters
-from cvgen.catalogue.parameters import Values
-from cvgen.distributions.bounds import (
-    BOUNDS,
-    bounds_recipe,
-    largest_orders,
-    regressor_count,
-    usual_max_order,
-)
+from cvgen.catalogue.parameters import Values, need_nobs
+from cvgen.distributions.bounds import BOUNDS, largest_orders, regressor_count, usual_max_order
 from cvgen.families.bounds.ardl import Ardl
+from cvgen.families.bounds.result import BoundsResult
 from cvgen.inference.detrending import detrended
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.fixed_regressors import Regressors
 from cvgen.inference.help import documented
-from cvgen.inference.relations import (
-    regression_series,
-)
-from cvgen.inference.result import (
+from cvgen.inference.judging import (
     Finding,
     Hypotheses,
-    Result,
     critical_values,
-    judged_together,
-    outer_pvalue_text,
+    member_pvalues,
+    shared_fields,
 )
-from cvgen.inference.routes import Null, PValue, Reference, Request, reference_for, requested
+from cvgen.inference.null import Null, PValue, Reference, Request, requested
+from cvgen.inference.relations import regression_again, regression_series, standardised_system
+from cvgen.inference.routes import reference_for
 from cvgen.observations.checked import Missing
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.algebra.systems import CASES
 from cvgen_kernels.plan import Plan
-from cvgen_kernels.statistics import bounds as kernel
 
-_CONCLUSIONS = {
-    "level relation": "finds a level relation at {}",
-    "none": "finds no level relation at {}",
-    "inconclusive": "is inconclusive at {}: the answer depends on whether x is I(0) or I(1)",
-    "degenerate y": "finds a degenerate case at {}: x matters, but y does not adjust to it",
-    "degenerate x": "finds a degenerate case at {}: y is stationary without the levels of x",
-}
+Key = TypeVar("Key")
+Pair: TypeAlias = tuple[float, float]
+"""A value if every x is I(0), and if every x is I(1)."""
+
+_USUAL_DRAWS = 49_999
 _HYPOTHESES = Hypotheses(
-    "Bounds test", "there is no relation between the levels", "y adjusts to a relation with x"
+    title="Bounds test",
+    null="there is no relation between the levels",
+    alternative="y adjusts to a relation with x",
 )
 
 
-@dataclass(frozen=True, kw_only=True)
-class BoundsResult(Result):
-    """A `Result` of the F test at the I(1) bound, with all three tests at both bounds.
+def _values_for(given: Values, regressors: Regressors) -> Values:
+    """Return the distribution's values, with orders that leave room for the fixed regressors."""
+    values = BOUNDS.resolve(given)
+    if "max_order" in values and given["max_order"] is None:
+        values["max_order"] = usual_max_order(values, regressors.number)
+    orders = largest_orders(values)
+    least = max(orders) + regressor_count(values) + regressors.number + 1
+    need_nobs(values, least, f"for orders of {orders} and these regressors")
+    free_terms, restricted_terms = CASES[values["trend"]]
+    regressors.checked_rows(values["nobs"], free_terms + restricted_terms, max(orders), free_terms)
+    return values
 
-    Attributes
-    ----------
-    variables, order
-        The names of y and of each x, and the orders of the ARDL that was fitted.
-    statistics
-        "f" tests all the levels, "t" that of y, and "fx" those of x.
-    pvalues, pvalue_ses, critical_bounds
-        For each statistic, a pair: if every x is I(0), and if every x is I(1). The critical values
-        are by size. A bootstrap holds x as it is, so its two are the same.
-    long_run
-        The coefficient of each x in the relation between the levels.
-    """
 
-    variables: tuple[str, ...]
-    order: tuple[int, ...]
+class _Fit(NamedTuple):
+    """An ARDL with the orders that were given or chosen, and its statistics by name."""
+
+    values: Values
+    regressors: Regressors
+    ardl: Ardl
+    orders: tuple[int, ...]
     statistics: dict[str, float]
-    pvalues: dict[str, tuple[float, float]]
-    pvalue_ses: dict[str, tuple[float, float]]
-    critical_bounds: dict[str, dict[float, tuple[float, float]]]
-    long_run: tuple[float, ...]
-    _DERIVED = ("conclusion",)
 
-    @property
-    def conclusion(self) -> str:
-        """One of "level relation", "none", "inconclusive", "degenerate y" and "degenerate x"."""
-        rejected = {name for name, pair in self.pvalues.items() if max(pair) <= self.alpha}
-        kept = {name for name, pair in self.pvalues.items() if min(pair) > self.alpha}
-        if not kept:
-            return "level relation" if len(rejected) == len(self.pvalues) else "inconclusive"
-        if "f" in rejected and len(kept) == 1:
-            return "degenerate y" if "t" in kept else "degenerate x"
-        return "none"
+    def null_at(self, bound: str) -> Null:
+        """Return the null of all three statistics, if every x is "I0" or "I1"."""
+        members = [
+            BOUNDS.resolve({**self.values, "bound": bound, "statistic": name})
+            for name in self.statistics
+        ]
 
-    @property
-    def verdict(self) -> str:
-        """The conclusion in words."""
-        return _CONCLUSIONS[self.conclusion].format(f"{100 * self.alpha:g}%")
+        def plan() -> Plan:
+            recipes = [BOUNDS.recipe_for(member) for member in members]
+            outputs = [recipe.output for recipe in recipes]
+            free_terms, _ = CASES[self.values["trend"]]
+            fixed = self.regressors.for_kernel(free_terms)
+            return recipes[0].planner(*recipes[0].arguments, outputs, fixed)
 
-    def _details(self) -> list[tuple[str, str]]:
-        lines = [("order", f"ARDL({', '.join(map(str, self.order))})")]
-        for name, label in zip(kernel.STATISTICS, ("F", "t", "F_x"), strict=True):
-            text = "p {} if x is I(0), and {} if I(1)".format(
-                *map(outer_pvalue_text, self.pvalues[name])
-            )
-            if self.pvalue_method == "wild":
-                text = f"p {self.pvalues[name][0]:.4g}"
-            elif five := self.critical_bounds[name].get(0.05):
-                text += "; 5% bounds {:.4g} and {:.4g}".format(*five)
-            lines.append((label, f"{self.statistics[name]:.6g} ({text})"))
-        pairs = zip(self.variables[1:], self.long_run, strict=True)
-        return [*lines, ("long run", ", ".join(f"{name} {value:.6g}" for name, value in pairs))]
-
-
-def _at_bound(
-    values: Values, bound: str, regressors: Regressors, null: Null, request: Request, found: Values
-) -> Reference:
-    members = [BOUNDS.resolve(values | {"bound": bound, "statistic": name}) for name in found]
-
-    def plan() -> Plan:
-        recipes = [bounds_recipe(one, values["nobs"]) for one in members]
-        fixed, outputs = (
-            regressors.for_kernel(CASES[values["trend"]][0]),
-            [one.output for one in recipes],
+        return Null(
+            entry=BOUNDS,
+            values=members[0],
+            members=members,
+            tabulated=not self.regressors.number,
+            plan=plan,
+            simulated_on="sets of series",
+            wild=lambda: self.ardl.null(self.orders),
+            usual_draws=_USUAL_DRAWS,
+            advice=lambda: self.ardl.notes(self.orders),
         )
-        return recipes[0].planner(*recipes[0].arguments, outputs, fixed)
 
-    null = regressors.given_to(null._replace(values=members[0], members=members, plan=plan))
-    return reference_for(null, request, [*found.values()])
+    def references(self, request: Request) -> tuple[Reference, Reference]:
+        """Return what judges the statistics if every x is I(0), and if every x is I(1)."""
+        statistics = list(self.statistics.values())
+        integrated = reference_for(self.null_at("I1"), request, statistics)
+        if integrated.is_bootstrap:  # which holds x as it is, whatever its order
+            return integrated, integrated
+        return reference_for(self.null_at("I0"), request, statistics), integrated
+
+
+def _paired(stationary: Mapping[Key, float], integrated: Mapping[Key, float]) -> dict[Key, Pair]:
+    return {key: (stationary[key], integrated[key]) for key in stationary if key in integrated}
+
+
+def _critical_bounds(
+    names: Iterable[str], stationary: Reference, integrated: Reference
+) -> dict[str, dict[float, Pair]]:
+    by_name = zip(names, stationary.members, integrated.members, strict=True)
+    return {
+        name: _paired(critical_values(at_zero), critical_values(at_one))
+        for name, at_zero, at_one in by_name
+    }
 
 
 @documented
@@ -189,60 +175,43 @@ def bounds(
     """
     request = requested(PValue, pvalue, replications, seed)
     series, regressors = regression_series(y, x, missing, seasons, exog)
+    nobs = len(series[0])
     given = {"variables": len(series), "trend": trend, "order": order, "max_order": max_order}
-    values = BOUNDS.resolve({**given, "nobs": (nobs := len(series[0]))})
-    if "max_order" in values and max_order is None:
-        values["max_order"] = usual_max_order(values, regressors.number)
-    orders, (free, restricted) = largest_orders(values), CASES[values["trend"]]
-    least = max(orders) + regressor_count(values) + regressors.number + 1
-    parameters.need_nobs(values, least, f"for orders of {orders} and these regressors")
-    regressors.checked_rows(nobs, free + restricted, max(orders), free)
-    scaled = (one.standardised(free + restricted) for one in series)
-    levels, units = map(np.array, zip(*scaled, strict=True))
-    ardl = Ardl(
-        [str(one.name) for one in series], levels, regressors.named(nobs, free), values["trend"]
-    )
+    values = _values_for({**given, "nobs": nobs}, regressors)
+
+    free_terms, restricted_terms = CASES[values["trend"]]
+    terms = free_terms + restricted_terms
+    levels, units = standardised_system(series, terms)
+    names = [str(member.name) for member in series]
+    ardl = Ardl(names, levels, regressors.named(nobs, free_terms), values["trend"])
+    orders = largest_orders(values)
     if "max_order" in values:
         orders = ardl.chosen(Lags(values["max_order"], values["order"]))
-    found, effects = ardl.tests(orders)
-    data = series[0].values, tuple(one.values for one in series[1:])
-    null = Null(
-        BOUNDS,
-        values,
-        wild=lambda: ardl.null(orders),
-        data=data,
-        simulated_on="sets of series",
-        usual_draws=49_999,
-    )
-    upper = _at_bound(values, "I1", regressors, null, request, found)
-    lower = (
-        upper
-        if request.route == "wild"
-        else _at_bound(values, "I0", regressors, null, request, found)
-    )
-    judged, slopes = (
-        [judged_together(one, found) for one in (lower, upper)],
-        -effects[1:] / effects[0],
-    )
-    critical = [[critical_values(one) for one in each.members] for each in (lower, upper)]
-    residuals = detrended(levels[0] - slopes @ levels[1:], free + restricted)
-    plot = PlotData(series[0], residuals, fitted="long-run relation")
-    shown = {key: values[key] for key in ("trend", "max_order") if key in values}
-    return BoundsResult._of(
-        _HYPOTHESES,
-        shown | {"order": values.get("order", orders)} | regressors.specification,
-        Finding(found["f"], None, plot, [] if request.route == "wild" else ardl.notes(orders)),
-        upper,
-        variables=tuple(ardl.names),
+    statistics, on_levels = ardl.tests(orders)
+    slopes = -on_levels[1:] / on_levels[0]  # in the long run, g y + b'x = 0
+
+    stationary, integrated = _Fit(values, regressors, ardl, orders, statistics).references(request)
+    if_stationary = member_pvalues(stationary, statistics)
+    if_integrated = member_pvalues(integrated, statistics)
+
+    specification: Values = {
+        name: values[name] for name in ("trend", "max_order") if name in values
+    }
+    specification["order"] = values.get("order", orders)
+    specification.update(regressors.specification)
+    residuals = detrended(levels[0] - slopes @ levels[1:], terms)
+    plot_data = PlotData(series[0], residuals, fitted="long-run relation")
+    finding = Finding(statistics["f"], None, plot_data)
+    return BoundsResult(
+        **shared_fields(_HYPOTHESES, specification, finding, integrated),
+        variables=tuple(names),
         order=orders,
-        statistics=found,
-        pvalues={name: tuple(one["pvalues"][name] for one in judged) for name in found},
-        pvalue_ses={name: tuple(one["pvalue_ses"][name] for one in judged) for name in found},
-        critical_bounds={
-            name: {size: (low[size], high[size]) for size in low if size in high}
-            for name, low, high in zip(found, *critical, strict=True)
-        },
+        statistics=statistics,
+        pvalues=_paired(if_stationary.pvalues, if_integrated.pvalues),
+        pvalue_ses=_paired(if_stationary.errors, if_integrated.errors),
+        critical_bounds=_critical_bounds(statistics, stationary, integrated),
         long_run=tuple((slopes * units[0] / units[1:]).tolist()),
+        again=regression_again(bounds, series, regressors, seed),
     )
 
 
