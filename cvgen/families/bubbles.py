@@ -2,11 +2,12 @@
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cvgen.catalogue.entry import Entry, check_effort
 from cvgen.catalogue.lag_options import most_lags
@@ -15,12 +16,16 @@ from cvgen.common.arguments import integer, real
 from cvgen.common.text import counted, label_text
 from cvgen.distributions.bubbles import GSADF, SADF
 from cvgen.errors import DataError, unsuited
-from cvgen.inference import routes
+from cvgen.inference.again import Again
 from cvgen.inference.detrending import checked_residuals
+from cvgen.inference.drawing import LEAST_DRAWS, draws_of
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
-from cvgen.inference.result import Finding, Hypotheses, Result
-from cvgen.inference.routes import Null, Request
+from cvgen.inference.judging import Finding, Hypotheses, shared_fields
+from cvgen.inference.null import Null, PValue, Reference, Request, requested
+from cvgen.inference.result import Result
+from cvgen.inference.routes import draw_count, reference_for
+from cvgen.inference.summaries import Line
 from cvgen.inference.wild import walk_null
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.checked import ROUNDING, Missing, Observations
@@ -31,9 +36,12 @@ from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.process import Process
 
 _MOST_NOBS = 50_000  # the fewest simulated sequences of this length take 400 MB
-_FEWEST, _USUAL, _HELD_VALUES = 999, 9_999, 10_000_000
+_FEWEST_DRAWS = 999
+_USUAL_DRAWS = 9_999
+_MOST_KEPT_VALUES = 10_000_000  # of simulated sequences, which have one for each date
 _WALK = Process(1.0)
-_FEWEST_SIGNS, _QUIET = 40, 1e-7  # a share of all the squared steps, which leaves sums nine digits
+_FEWEST_SIGNS = 40  # in a window: fewer can fall in a pattern that its regression fits exactly
+_QUIET = 1e-7  # a share of all the squared steps, which leaves sums nine digits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,19 +62,42 @@ class BubbleResult(Result):
     sequence: Floats = field(compare=False)
     critical_sequence: Floats = field(compare=False)
 
-    def _details(self) -> list[tuple[str, str]]:
+    def _details(self) -> list[Line]:
         spans = [f"{label_text(first)} to {label_text(last)}" for first, last in self.episodes]
         return [("episodes", "; ".join(spans) or "none")]
 
 
-def _plan(entry: Entry, values: Values, by_end: bool, guarded: bool) -> tuple[Plan, int]:
-    """Return a search's plan, and its outputs: the statistic, or else one for each end.
+class _Search(NamedTuple):
+    """A search over windows. If it is `guarded`, it leaves out those that are flat to rounding."""
 
-    If `guarded`, it leaves out the windows that are flat to rounding.
-    """
-    recipe = entry.recipe_for({"lags": 0, **values} if guarded else values)
-    plan = recipe.planner(*recipe.arguments, [recipe.output], by_end, guarded * ROUNDING**2)
-    return plan, plan.named(np.empty(plan.outputs)).search.number
+    entry: Entry
+    items: tuple[tuple[str, int], ...]
+    guarded: bool = False
+
+    @property
+    def values(self) -> Values:
+        """The distribution's values, which are kept as `items` so that a search can be cached."""
+        return dict(self.items)
+
+    @property
+    def most_sequences(self) -> int:
+        """The most draws of a whole sequence that are kept in memory."""
+        return min(max(_MOST_KEPT_VALUES // int(self.values["nobs"]), _FEWEST_DRAWS), _USUAL_DRAWS)
+
+    def plan(self, by_end: bool = False) -> Plan:
+        """Return the plan of the statistic, or of the largest t ratio at each end of a window."""
+        # Stating the lags selects the kernel that can see a flat window.
+        values = {"lags": 0, **self.values} if self.guarded else self.values
+        noise = ROUNDING**2 if self.guarded else 0.0
+        recipe = self.entry.recipe_for(values)
+        return recipe.planner(*recipe.arguments, [recipe.output], by_end, noise)
+
+    def sequences(self, process: Process, seed: int) -> Floats:
+        """Return a row of draws for each end."""
+        plan = self.plan(by_end=True)
+        ends = plan.named(np.empty(plan.outputs)).search.number
+        request = Request("simulate", self.most_sequences, seed)
+        return draws_of(plan, process, request, ends)[0]
 
 
 def _may_be_flat(values: Values, y: Floats) -> bool:
@@ -76,129 +107,162 @@ def _may_be_flat(values: Values, y: Floats) -> bool:
     """
     if most_lags(values) or values["window"] < _FEWEST_SIGNS:
         return True
-    squares, half = np.cumsum(np.diff(y, prepend=y[0]) ** 2), values["window"] // 2
-    quietest = np.min(squares[half:] - squares[:-half])
-    return bool(quietest <= _QUIET * squares[-1] + ROUNDING * (y @ y))
+    summed_squares = np.cumsum(np.diff(y, prepend=y[0]) ** 2)
+    half_window = values["window"] // 2
+    quietest = np.min(summed_squares[half_window:] - summed_squares[:-half_window])
+    return bool(quietest <= _QUIET * summed_squares[-1] + ROUNDING * (y @ y))
 
 
-def _most_sequences(values: Values) -> int:
-    return min(max(_HELD_VALUES // int(values["nobs"]), _FEWEST), _USUAL)
-
-
-def _sequences(entry: Entry, values: Values, process: Process, seed: int, guarded: bool) -> Floats:
-    """Return a row of draws for each end."""
-    plan, ends = _plan(entry, values, True, guarded)
-    request = Request("simulate", _most_sequences(values), seed)
-    return routes.draws_of(plan, process, request, ends)[0]
+def _upper_quantiles(rows: Floats, alpha: float) -> Floats:
+    """Return each row's critical value, by its order statistic. The rows are reordered."""
+    draws = rows.shape[1]
+    rank = min(math.ceil((1 - alpha) * (draws + 1) - 1e-9), draws)
+    np.nan_to_num(rows, copy=False, nan=-np.inf).partition(rank - 1)
+    return rows[:, rank - 1].copy()
 
 
 @functools.lru_cache(maxsize=32)
 def _forward_critical(
-    values: Any, process: Process, seed: int, guarded: bool, alpha: float, so_far: bool
+    items: tuple[tuple[str, int], ...],
+    guarded: bool,
+    process: Process,
+    seed: int,
+    alpha: float,
+    so_far: bool,
 ) -> Floats:
     """Return quantiles of the t from the first row to each end, or of the largest `so_far`."""
-    forward = _sequences(SADF, dict(values), process, seed, guarded)
-    return _quantiles(np.fmax.accumulate(forward, out=forward) if so_far else forward, alpha)
+    forward = _Search(SADF, items, guarded).sequences(process, seed)
+    if so_far:
+        np.fmax.accumulate(forward, out=forward)
+    return _upper_quantiles(forward, alpha)
 
 
-def _quantiles(rows: Floats, alpha: float) -> Floats:
-    place = min(math.ceil((1 - alpha) * (rows.shape[1] + 1) - 1e-9), rows.shape[1]) - 1
-    np.nan_to_num(rows, copy=False, nan=-np.inf).partition(place)
-    return rows[:, place].copy()
+def _reference(
+    search: _Search, wild_search: _Search, y: Floats, ends: int, request: Request
+) -> Reference:
+    """Return what judges the statistic. A bootstrap keeps each end's draws, if they are few."""
+    null = Null(
+        entry=search.entry,
+        values=search.values,
+        plan=search.plan,
+        simulated_on="random walks",
+        wild=lambda: walk_null(y, 1, most_lags(search.values)),
+        wild_plan=wild_search.plan,
+        usual_draws=_USUAL_DRAWS,
+        fewest_draws=_FEWEST_DRAWS,
+    )
+    draws = integer("replications", draw_count(null, request), LEAST_DRAWS, 2**62)
+    if draws <= search.most_sequences:
+        null.wild_plan = lambda: wild_search.plan(by_end=True)
+        null.wild_outputs = ends
+    return reference_for(null, request._replace(replications=draws))
 
 
-def _judged(
-    entry: Entry, values: Values, series: Observations, request: Request, alpha: float
-) -> tuple[routes.Reference, Floats]:
-    """Return the statistic's distribution, and the critical sequence under the same null.
+def _critical_sequence(
+    wild_search: _Search, reference: Reference, ends: int, seed: int, alpha: float
+) -> Floats:
+    """Return the critical value at each end, under the null that judged the statistic.
 
     For GSADF, Phillips, Shi and Yu take SADF's values for the sample so far. Those lie above its
     own quantiles in a plain random walk, but need not where volatility has just risen.
     """
-    count, lags, seed = request.replications, most_lags(values), request.seed
-    is_wild, y = request.route == "wild", series.standardised(0)[0]
-    guarded = is_wild and _may_be_flat(values, y)
-    if count is None:
-        usual = routes.FEW_DRAWS if is_wild else _USUAL
-        is_quick = _plan(entry, values, False, guarded)[0].effort * usual <= routes.QUICK_EFFORT
-        count = usual if is_quick else _FEWEST
-    count = integer("replications", count, 19, 2**62)
-    by_end = is_wild and count <= _most_sequences(values)
-    null = Null(
-        entry,
-        values,
-        lambda: _plan(entry, values, by_end, guarded)[0],
-        _plan(entry, values, True, guarded)[1] if by_end else 1,
-        np.fmax.reduce,
-        wild=lambda: walk_null(y, 1, lags),
-        data=(series.values,),
-        simulated_on="random walks",
-    )
-    reference, critical = routes.reference_for(null, request._replace(replications=count)), []
-    process = reference.process or _WALK
-    if process.wild:
-        draws = reference.draws if by_end else _sequences(entry, values, process, seed, guarded)
-        critical.append(_quantiles(draws, alpha))
-    if entry is GSADF or not critical:
-        critical.append(
-            _forward_critical(tuple(values.items()), process, seed, guarded, alpha, entry is GSADF)
-        )
-    return reference, np.fmax.reduce(critical)
+    items = wild_search.items
+    is_general = wild_search.entry is GSADF
+    if not reference.is_bootstrap:
+        return _forward_critical(items, False, _WALK, seed, alpha, is_general)
+
+    process = reference.process
+    assert process
+    has_each_end = len(reference.draws) == ends
+    sequences = reference.draws if has_each_end else wild_search.sequences(process, seed)
+    own = _upper_quantiles(sequences, alpha)
+    if not is_general:
+        return own
+    return np.fmax(own, _forward_critical(items, wild_search.guarded, process, seed, alpha, True))
 
 
-def _sequence(entry: Entry, values: Values, y: Floats) -> tuple[Floats, list[str]]:
+def _sequence(search: _Search, y: Floats) -> tuple[Floats, list[str]]:
     """Return the statistic at each end, with a note on the windows that have none."""
-    plan = _plan(entry, values, True, True)[0]
+    plan = search._replace(guarded=True).plan(by_end=True)
     check_effort(Experiment(plan, _WALK, 0))
-    found = evaluate(plan, y)
+    outputs = evaluate(plan, y)
+    sequence = outputs.search.statistics
     reason = "the series is constant, or follows its own past exactly"
-    if np.isnan(found.search.statistics).all():
+    if np.isnan(sequence).all():
         raise DataError(f"no window has a t statistic, because in each {reason}")
-    skipped = int(found.skipped[0])
-    note = f"The search leaves out {counted(skipped, 'window')}, in which {reason}."
-    return found.search.statistics, [note] if skipped else []
+    skipped = int(outputs.skipped[0])
+    if not skipped:
+        return sequence, []
+    return sequence, [f"The search leaves out {counted(skipped, 'window')}, in which {reason}."]
 
 
-def _stretches(above: Any, least: int) -> list[tuple[int, int]]:
+def _runs(is_above: NDArray[np.bool_], shortest: int) -> list[tuple[int, int]]:
     """Return the first and last position of each run that is long enough."""
-    edges = np.flatnonzero(np.diff(above, prepend=False, append=False)).reshape(-1, 2)
-    return [(first, stop - 1) for first, stop in edges.tolist() if stop - first >= least]
+    edges = np.flatnonzero(np.diff(is_above, prepend=False, append=False)).reshape(-1, 2)
+    return [(first, stop - 1) for first, stop in edges.tolist() if stop - first >= shortest]
+
+
+def _at_each_date(by_end: Floats, nobs: int) -> Floats:
+    """Put NaN at the dates before the first window ends."""
+    return np.append(np.full(nobs - len(by_end), np.nan), by_end)
+
+
+def _checked_duration(min_duration: int | None, nobs: int) -> int:
+    if min_duration is None:
+        return round(math.log(nobs))
+    duration = integer("min_duration", min_duration, 1, MOST_NOBS)
+    if duration > nobs:
+        raise unsuited("min_duration", duration, f"at most the series' {nobs:,} values")
+    return duration
 
 
 def _test(
-    entry: Entry, series: Observations, given: Values, request: Request, alpha: float, least: Any
+    function: Callable[..., BubbleResult],
+    entry: Entry,
+    series: Observations,
+    options: Values,
+    request: Request,
 ) -> BubbleResult:
-    nobs, alpha = len(series), real("alpha", alpha, 0.001, 0.5)
+    """Run one of the two tests, given its public function and its distribution."""
+    nobs = len(series)
+    alpha = real("alpha", options["alpha"], 0.001, 0.5)
     if nobs > _MOST_NOBS:
         raise DataError(f"the series has {nobs:,} values; {entry.name} takes {_MOST_NOBS:,}")
-    values, y = entry.resolve({**given, "nobs": nobs}), checked_residuals(series, 1)
-    least = round(math.log(nobs)) if least is None else integer("min_duration", least, 1, MOST_NOBS)
-    if least > nobs:
-        raise unsuited("min_duration", least, f"at most the series' {nobs:,} values")
-    sequence, notes = _sequence(entry, values, series.standardised(0)[0])
-    reference, critical = _judged(entry, values, series, request, alpha)
-    statistic = float(np.nanmax(sequence))
-    sequence, critical = (
-        np.append(np.full(nobs - len(one), np.nan), one) for one in (sequence, critical)
-    )
+    values = entry.resolve({"window": options["window"], "lags": options["lags"], "nobs": nobs})
+    demeaned = checked_residuals(series, 1)
+    min_duration = _checked_duration(options["min_duration"], nobs)
+
+    y, _ = series.standardised(0)
+    search = _Search(entry, tuple(values.items()))
+    by_end, notes = _sequence(search, y)
+    statistic = float(np.nanmax(by_end))
+    wild_search = search._replace(guarded=_may_be_flat(values, y))
+    reference = _reference(search, wild_search, y, len(by_end), request)
+
+    sequence = _at_each_date(by_end, nobs)
+    critical_by_end = _critical_sequence(wild_search, reference, len(by_end), request.seed, alpha)
+    critical = _at_each_date(critical_by_end, nobs)
     with extrapolating_quietly():
         rejects = reference.distribution.pvalue(statistic) <= alpha
-    stretches = _stretches(sequence > critical, least) if rejects else []
-    plot = PlotData(series, y, sequence, 1, "mean", critical, stretches)
-    return BubbleResult._of(
-        Hypotheses(
-            f"{entry.name.upper()} test",
-            "the series has a unit root",
-            "it is explosive for some of the time",
-        ),
-        values,
-        Finding(statistic, most_lags(values), plot, notes),
-        reference,
-        episodes=tuple((series.label(first), series.label(last)) for first, last in stretches),
+    runs = _runs(sequence > critical, min_duration) if rejects else []
+
+    hypotheses = Hypotheses(
+        title=f"{entry.name.upper()} test",
+        null="the series has a unit root",
+        alternative="it is explosive for some of the time",
+    )
+    plot_data = PlotData(
+        series, demeaned, sequence, first_date=1, fitted="mean", critical=critical, shaded=runs
+    )
+    finding = Finding(statistic, most_lags(values), plot_data, notes)
+    return BubbleResult(
+        **shared_fields(hypotheses, values, finding, reference),
         alpha=alpha,
-        min_duration=least,
+        episodes=tuple((series.label(first), series.label(last)) for first, last in runs),
+        min_duration=min_duration,
         sequence=sequence,
         critical_sequence=critical,
+        again=Again(function, (series.values,), request.seed),
     )
 
 
@@ -208,7 +272,7 @@ def gsadf(
     window: float | None = None,
     lags: int | str = 0,
     *,
-    pvalue: routes.PValue = "auto",
+    pvalue: PValue = "auto",
     alpha: float = 0.05,
     min_duration: int | None = None,
     replications: int | None = None,
@@ -257,11 +321,9 @@ def gsadf(
     >>> gsadf(y).episodes
     ((74, 79),)
     """
-    given, request = (
-        {"window": window, "lags": lags},
-        routes.requested(routes.PValue, pvalue, replications, seed),
-    )
-    return _test(GSADF, observations(y, missing), given, request, alpha, min_duration)
+    request = requested(PValue, pvalue, replications, seed)
+    options = {"window": window, "lags": lags, "alpha": alpha, "min_duration": min_duration}
+    return _test(gsadf, GSADF, observations(y, missing), options, request)
 
 
 @documented
@@ -270,7 +332,7 @@ def sadf(
     window: float | None = None,
     lags: int | str = 0,
     *,
-    pvalue: routes.PValue = "auto",
+    pvalue: PValue = "auto",
     alpha: float = 0.05,
     min_duration: int | None = None,
     replications: int | None = None,
@@ -317,11 +379,9 @@ def sadf(
     >>> round(result.statistic, 2), result.episodes
     (1.0, ())
     """
-    given, request = (
-        {"window": window, "lags": lags},
-        routes.requested(routes.PValue, pvalue, replications, seed),
-    )
-    return _test(SADF, observations(y, missing), given, request, alpha, min_duration)
+    request = requested(PValue, pvalue, replications, seed)
+    options = {"window": window, "lags": lags, "alpha": alpha, "min_duration": min_duration}
+    return _test(sadf, SADF, observations(y, missing), options, request)
 
 
 FAMILY = Family([SeriesTest(sadf, short="SADF"), SeriesTest(gsadf, short="GSADF")])

@@ -7,21 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cvgen.catalogue.lag_options import most_lags
-from cvgen.catalogue.seasons import (
-    statistics_of,
-)
+from cvgen.catalogue.seasons import statistics_of
 from cvgen.distributions.canova_hansen import CANOVA_HANSEN, KINDS, limit_law, usual_bandwidth
 from cvgen.errors import DataError
+from cvgen.inference.again import Again
+from cvgen.inference.assumptions import first_autocorrelation
 from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding, Hypotheses, member_pvalues, shared_fields
 from cvgen.inference.least_squares import factor_of, independent_inverse, reordered
-from cvgen.inference.result import (
-    Finding,
-    Hypotheses,
-    judged_together,
-)
-from cvgen.inference.routes import Null, PValue, reference_for, requested
+from cvgen.inference.null import Null, PValue, requested
+from cvgen.inference.routes import reference_for
 from cvgen.inference.seasonal import (
     USUAL_DRAWS,
     SeasonalResult,
@@ -29,23 +26,20 @@ from cvgen.inference.seasonal import (
     seasonal_series,
     with_seasons,
 )
+from cvgen.inference.summaries import Line
 from cvgen.inference.wild import stationary_null
-from cvgen.observations.checked import Missing
+from cvgen.observations.checked import Missing, Observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics import canova_hansen as kernel
 from cvgen_kernels.statistics.seasonal_roots import frequencies
 
 _HYPOTHESES = Hypotheses(
-    "Canova-Hansen test",
-    "the seasonal pattern is stable",
-    "it changes, by a unit root at some seasonal frequency",
+    title="Canova-Hansen test",
+    null="the seasonal pattern is stable",
+    alternative="it changes, by a unit root at some seasonal frequency",
 )
-_PERSISTENT = 0.8
-_DIFFERENCE = (
-    "The series is highly persistent (first autocorrelation {:.2f}), and this test is for one with "
-    "no trend or unit root. Test its first difference."
-)
+_PERSISTENT = 0.8  # a first autocorrelation that suggests a trend or a unit root
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,25 +50,52 @@ class StabilityResult(SeasonalResult):
     asymptotic_pvalues: dict[str, float]
     _NULL = "a stable seasonal pattern"
 
-    def _details(self) -> list[tuple[str, str]]:
+    def _details(self) -> list[Line]:
         return [("asymptotic p", f"{self.asymptotic_pvalue:.4g}"), *super()._details()]
 
 
 def _statistics(
     residuals: Floats, period: int, lags: int, names: Sequence[str]
 ) -> dict[str, float]:
-    """Return the trace of W^-1 G'G / T^2 for each set of frequencies, by QR of the moving sums."""
-    nobs, found = len(residuals), {}
+    """Return the trace of W^-1 G'G / T^2 for each set of frequencies.
+
+    G has the partial sums of the residuals times the sines and cosines. Their Bartlett long-run
+    covariance W is M'M / (T (lags + 1)), where M has their moving sums over lags + 1 dates. So QR
+    of M gives its root.
+    """
+    nobs = len(residuals)
     sums = (kernel.waves(nobs, period) * residuals).cumsum(axis=1)
     padded = np.pad(sums, ((0, 0), (lags + 1, lags)))
-    factor = factor_of((padded[:, lags + 1 :] - padded[:, : nobs + lags]).T)
+    moving_sums = padded[:, lags + 1 :] - padded[:, : nobs + lags]
+    factor = factor_of(moving_sums.T)
     if len(independent_inverse(factor, nobs)) < period - 1:
         raise DataError("some seasons never vary, so the long-run covariance is singular")
+    statistics = {}
     for name in names:
         tested = [wave - 1 for wave in frequencies(period)[name]]
         whitened = np.linalg.solve(reordered(factor, tested).T, sums[tested])
-        found[name] = float(np.vdot(whitened, whitened) * (lags + 1) / nobs)
-    return found
+        statistics[name] = float(np.vdot(whitened, whitened) * (lags + 1) / nobs)
+    return statistics
+
+
+def _without_pattern(series: Observations, period: int) -> Floats:
+    """Return the series less each season's mean."""
+    residuals = checked_residuals(series, 1)
+    season = np.arange(len(series)) % period
+    means = np.bincount(season, residuals) / np.bincount(season)
+    residuals -= means[season]
+    series.require_variation(residuals, "exactly a fixed seasonal pattern")
+    return residuals
+
+
+def _persistence_notes(residuals: Floats) -> list[str]:
+    correlation = first_autocorrelation(residuals)
+    if correlation <= _PERSISTENT:
+        return []
+    return [
+        f"The series is highly persistent (first autocorrelation {correlation:.2f}), and this test "
+        "is for one with no trend or unit root. Test its first difference."
+    ]
 
 
 @documented
@@ -128,48 +149,45 @@ def canova_hansen(
     >>> canova_hansen((noise + [3, 0, -1, -2]).ravel(), seasons=4).verdict
     'does not reject a stable seasonal pattern at 5%'
     """
-    series, request = seasonal_series(y, missing), requested(PValue, pvalue, replications, seed)
-    period, nobs = with_seasons(series, {"seasons": seasons})["seasons"], len(series)
-    lags = round(usual_bandwidth(period, nobs)) if lags is None else lags
+    series = seasonal_series(y, missing)
+    request = requested(PValue, pvalue, replications, seed)
+    nobs = len(series)
+    period = with_seasons(series, {"seasons": seasons})["seasons"]
+    if lags is None:
+        lags = round(usual_bandwidth(period, nobs))
     values = CANOVA_HANSEN.resolve({"seasons": period, "nobs": nobs, "lags": lags})
-    residuals, season, used = (
-        checked_residuals(series, 1),
-        np.arange(nobs) % period,
-        most_lags(values),
-    )
-    residuals -= (np.bincount(season, residuals) / np.bincount(season))[season]
-    series.require_variation(residuals, "exactly a fixed seasonal pattern")
-    every = statistics_of(period, KINDS)
-    found = _statistics(residuals, period, used, sorted(every, key=lambda name: name != "seasonal"))
+    lags_used = most_lags(values)
+
+    residuals = _without_pattern(series, period)
+    names = statistics_of(period, KINDS)
+    joint_first = ["seasonal", *(name for name in names if name != "seasonal")]
+    statistics = _statistics(residuals, period, lags_used, joint_first)
+
     null = Null(
-        CANOVA_HANSEN,
-        values,
-        wild=lambda: stationary_null(residuals, 1, min(used, period - 1)),
-        data=(series.values,),
+        entry=CANOVA_HANSEN,
+        values=values,
+        members=members_named(CANOVA_HANSEN, values, joint_first),
         simulated_on="stable patterns",
+        wild=lambda: stationary_null(residuals, 1, min(lags_used, period - 1)),
         usual_draws=USUAL_DRAWS,
-        members=members_named(CANOVA_HANSEN, values, [*found]),
     )
-    reference = reference_for(null, request, [*found.values()])
-    judged, correlation = (
-        judged_together(reference, found),
-        residuals[1:] @ residuals[:-1] / (residuals @ residuals),
-    )
-    limits = {
-        name: limit_law(len(frequencies(period)[name])).scalar_pvalue(found[name], True)
-        for name in every
+    reference = reference_for(null, request, list(statistics.values()))
+    judged = member_pvalues(reference, statistics)
+    in_the_limit = {
+        name: limit_law(len(frequencies(period)[name])).scalar_pvalue(statistics[name], True)
+        for name in names
     }
-    notes = [_DIFFERENCE.format(correlation)] * bool(correlation > _PERSISTENT)
-    return StabilityResult._of(
-        _HYPOTHESES,
-        {"seasons": period, "lags": used},
-        Finding(
-            found["seasonal"], used, PlotData(series, residuals, fitted="fitted pattern"), notes
-        ),
-        reference,
-        **{field: {name: each[name] for name in every} for field, each in judged.items()},
-        asymptotic_pvalue=limits["seasonal"],
-        asymptotic_pvalues=limits,
+
+    plot_data = PlotData(series, residuals, fitted="fitted pattern")
+    finding = Finding(statistics["seasonal"], lags_used, plot_data, _persistence_notes(residuals))
+    return StabilityResult(
+        **shared_fields(_HYPOTHESES, {"seasons": period, "lags": lags_used}, finding, reference),
+        statistics={name: statistics[name] for name in names},
+        pvalues={name: judged.pvalues[name] for name in names},
+        pvalue_ses={name: judged.errors[name] for name in names},
+        asymptotic_pvalue=in_the_limit["seasonal"],
+        asymptotic_pvalues=in_the_limit,
+        again=Again(canova_hansen, (series.values,), seed),
     )
 
 

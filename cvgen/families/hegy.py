@@ -3,31 +3,26 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from cvgen.catalogue import lag_options
-from cvgen.catalogue.lag_options import chosen_lags
+from cvgen.catalogue.lag_options import chosen_lags, without_lags
 from cvgen.catalogue.parameters import Values, trend_terms
-from cvgen.catalogue.seasons import (
-    statistics_of,
-)
+from cvgen.catalogue.seasons import statistics_of
 from cvgen.distributions.hegy import HEGY, KINDS, residual_freedom
-from cvgen.inference.batches import resolved, row_residuals
+from cvgen.inference.again import Again
+from cvgen.inference.batches import row_residuals
 from cvgen.inference.detrending import checked_residuals, detrended
-from cvgen.inference.family import Batch, Family, SeriesTest
+from cvgen.inference.family import BatchFunction, Batching, BatchStatistics, Family, SeriesTest
 from cvgen.inference.help import documented
+from cvgen.inference.judging import Finding, Hypotheses, member_pvalues, shared_fields
 from cvgen.inference.lag_choice import best_order, collinear
 from cvgen.inference.least_squares import factor_of, least_pivots, reordered, wald_statistic
-from cvgen.inference.result import (
-    Finding,
-    Hypotheses,
-    judged_together,
-)
-from cvgen.inference.routes import Null, PValue, reference_for, requested
+from cvgen.inference.null import Null, PValue, requested
+from cvgen.inference.routes import reference_for
 from cvgen.inference.seasonal import (
     USUAL_DRAWS,
     SeasonalResult,
@@ -35,8 +30,9 @@ from cvgen.inference.seasonal import (
     seasonal_series,
     with_seasons,
 )
+from cvgen.inference.summaries import Line
 from cvgen.inference.wild import autoregressive_null, damped
-from cvgen.observations.checked import ROUNDING, Missing
+from cvgen.observations.checked import ROUNDING, Missing, Observations
 from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.systems import Fixed
 from cvgen_kernels.algebra.trends import polynomials
@@ -46,10 +42,13 @@ from cvgen_kernels.statistics import seasonal_roots as kernel
 from cvgen_kernels.statistics.canova_hansen import waves
 
 _HYPOTHESES = Hypotheses(
-    "HEGY test",
-    "the series has a unit root at every seasonal frequency",
-    "at one of them at least, it has none",
+    title="HEGY test",
+    null="the series has a unit root at every seasonal frequency",
+    alternative="at one of them at least, it has none",
 )
+_NO_ORDER = -1  # for a series whose regressors are collinear
+# A batch shrinks its series, so that any that is nearly collinear seems so, and gets a single call.
+_BATCH_MARGIN = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,26 +58,36 @@ class HegyResult(SeasonalResult):
     _NULL = "a unit root at every seasonal frequency"
     _DERIVED = ("filter",)
 
+    def _root_factor(self, name: str) -> str:
+        """Return the lag polynomial whose roots are those of one frequency."""
+        if name == "zero":
+            return "1 - L"
+        if name == "nyquist":
+            return "1 + L"
+        middle = -2 * math.cos(2 * math.pi * self._cycles(name) / self.specification["seasons"])
+        if abs(middle) < 1e-9:
+            return "1 + L^2"
+        sign = "+" if middle > 0 else "-"
+        size = f"{abs(middle):.4g}"
+        term = "L" if size == "1" else f"{size} L"
+        return f"1 {sign} {term} + L^2"
+
     @property
     def filter(self) -> str:
         """The lag polynomial that removes the unit roots which are not rejected, or "none"."""
-        period, every = self.specification["seasons"], self._single_frequencies()
-        kept = [name for name in every if self.pvalues[name] > self.alpha]
-        if kept == every:
-            return f"1 - L^{period}"
-        factors = {"zero": "1 - L", "nyquist": "1 + L"}
-        for name in kept:
-            middle = -2 * math.cos(2 * math.pi * self._cycles(name) / period)
-            term = f" {'+' if middle > 0 else '-'} {abs(middle):.4g} L".replace(" 1 L", " L")
-            factors.setdefault(name, f"1{term * (abs(middle) > 1e-9)} + L^2")
-        return "".join(f"({factors[name]})" for name in kept) or "none"
+        frequencies = self._single_frequencies()
+        kept = [name for name in frequencies if self.pvalues[name] > self.alpha]
+        if kept == frequencies:
+            return f"1 - L^{self.specification['seasons']}"
+        return "".join(f"({self._root_factor(name)})" for name in kept) or "none"
 
-    def _details(self) -> list[tuple[str, str]]:
-        words = {"(1 - L)": ", the first difference", "none": ": every unit root is rejected"}
-        meaning = (
-            ", the seasonal difference" if self.filter[0] == "1" else words.get(self.filter, "")
-        )
-        return [*super()._details(), ("filter", self.filter + meaning)]
+    def _details(self) -> list[Line]:
+        meanings = {
+            f"1 - L^{self.specification['seasons']}": ", the seasonal difference",
+            "(1 - L)": ", the first difference",
+            "none": ": every unit root is rejected",
+        }
+        return [*super()._details(), ("filter", self.filter + meanings.get(self.filter, ""))]
 
 
 def _factor(y: Floats, values: Values, lags: int) -> Floats:
@@ -86,59 +95,116 @@ def _factor(y: Floats, values: Values, lags: int) -> Floats:
 
     It is NaN where a column depends on the others.
     """
-    period, terms, nobs = values["seasons"], trend_terms(values["trend"]), y.shape[1]
-    rows, back = nobs - period - lags, np.arange(period, 0, -1)
-    weights = np.vstack([back**0, waves(period + 1, period)[:, back]])
+    period = values["seasons"]
+    nobs = y.shape[1]
+    rows = nobs - period - lags
+    # Each filter weighs the last S values: by 1 for the long run, and else by a cosine or a sine.
+    dates_back = np.arange(period, 0, -1)
+    weights = np.vstack([np.ones(period), waves(period + 1, period)[:, dates_back]])
     filters = sliding_window_view(y[:, lags:-1], period, axis=1) @ weights.T
-    changes = sliding_window_view(y[:, period:] - y[:, :-period], lags + 1, axis=1)
-    columns = np.concatenate([filters, np.roll(changes[..., ::-1], -1, axis=-1)], axis=-1)
+    seasonal_differences = y[:, period:] - y[:, :-period]
+    latest_first = sliding_window_view(seasonal_differences, lags + 1, axis=1)[..., ::-1]
+    columns = np.concatenate([filters, np.roll(latest_first, -1, axis=-1)], axis=-1)
+
+    trend = polynomials(rows, trend_terms(values["trend"]))
     dummies = Fixed(period if values["dummies"] else 1).rows(nobs)[:, -rows:]
-    basis = np.linalg.qr(np.hstack([polynomials(rows, terms), dummies.T]))[0]
+    basis = np.linalg.qr(np.hstack([trend, dummies.T]))[0]
     factor = factor_of(columns - basis @ (basis.T @ columns))
     factor[least_pivots(factor) <= 4 * period * ROUNDING * rows**0.5] = np.nan
     return np.asarray(factor)
 
 
+def _lags_used(y: Floats, values: Values) -> NDArray[np.intp]:
+    """Return each row's lags. A rule compares the orders on the dates that they share."""
+    option = chosen_lags(values)
+    if not option.rule:
+        return np.full(len(y), option.most)
+    period = values["seasons"]
+    # In R's last column, row S + k - 1 is the effect of lag k, and the rows below it make the RSS.
+    effects = _factor(y, values, option.most)[:, period - 1 :, -1].T
+    squares = (effects[::-1] ** 2).cumsum(axis=0)[::-1][1:]
+    orders = np.arange(option.most + 1)[:, None]
+    freedom = residual_freedom(without_lags(values)) - option.most - orders
+    last_lag_t = effects[:-1] * np.sqrt(freedom / squares)
+    rows = y.shape[1] - period - option.most
+    chosen = best_order(option, last_lag_t, squares, rows, 0)
+    return np.where(np.isnan(squares[0]), _NO_ORDER, chosen)
+
+
 @np.errstate(all="ignore")
-def _statistics(y: Floats, values: Values, names: Sequence[str]) -> tuple[Floats, Any]:
+def _statistics(y: Floats, values: Values, names: Sequence[str]) -> tuple[Floats, NDArray[np.intp]]:
     """Return a row for each statistic, and the lags, given a series of size 1 in each row."""
-    period, option = values["seasons"], chosen_lags(values)
-    orders, found = np.full(len(y), option.most), np.full((len(names), len(y)), np.nan)
-    spare = residual_freedom(lag_options.without_lags(values))
-    if option.rule:
-        effects = _factor(y, values, option.most)[:, period - 1 :, -1].T
-        squares = (effects[::-1] ** 2).cumsum(axis=0)[::-1][1:]
-        freedom = spare - option.most - np.arange(option.most + 1)[:, None]
-        lag_t, rows = effects[:-1] * np.sqrt(freedom / squares), y.shape[1] - period - option.most
-        orders = np.where(np.isnan(squares[0]), -1, best_order(option, lag_t, squares, rows, 0))
-    for lags in {*orders.tolist()} - {-1}:
-        factor = _factor(y[orders == lags], values, lags)
-        factor = reordered(factor, [*range(period, period + lags), *range(period), -1])[
-            :, lags:, lags:
-        ]
-        for row, name in zip(found, names, strict=True):
+    period = values["seasons"]
+    lags_used = _lags_used(y, values)
+    statistics = np.full((len(names), len(y)), np.nan)
+    for lags in set(lags_used.tolist()) - {_NO_ORDER}:
+        alike = lags_used == lags
+        lags_first = [*range(period, period + lags), *range(period), -1]
+        net_of_lags = reordered(_factor(y[alike], values, lags), lags_first)[:, lags:, lags:]
+        freedom = residual_freedom(without_lags(values)) - 2 * lags
+        for row, name in zip(statistics, names, strict=True):
             restriction = kernel.restriction_of(period, name, 0)
-            row[orders == lags] = wald_statistic(factor, restriction, spare - 2 * lags)
-    return found, orders
+            row[alike] = wald_statistic(net_of_lags, restriction, freedom)
+    return statistics, lags_used
 
 
-def _wild(y: Floats, values: Values, lags: int) -> Resampling:
+def _wild_model(series: Observations, values: Values, lags: int) -> Resampling:
     """Return a seasonal random walk whose steps have the lags of the test's own regression.
 
     That follows Cavaliere, Skrobotov and Taylor (2019).
     """
-    period, terms = values["seasons"], trend_terms(values["trend"])
+    period = values["seasons"]
+    terms = trend_terms(values["trend"])
+    y, _ = series.standardised(terms)
     (factor,) = _factor(y[None], values, lags)
-    fitted = damped(np.linalg.solve(factor[:-1, :-1], factor[:-1, -1])[period:, None, None]).ravel()
-    null = autoregressive_null(y, -np.convolve(np.ones(period), [1, *-fitted])[1:], period + lags)
-    null.residuals[0, period + lags :] = detrended(
-        null.residuals[0, period + lags :], max(terms - 1, 0)
+    on_lags = np.linalg.solve(factor[:-1, :-1], factor[:-1, -1])[period:]
+    on_lags = damped(on_lags[:, None, None]).ravel()
+    # 1 - L^S = (1 + L + ... + L^(S-1)) (1 - L), which gives the autoregression of dy.
+    on_steps = -np.convolve(np.ones(period), [1, *-on_lags])[1:]
+    start = period + lags
+    model = autoregressive_null(y, on_steps, start)
+    model.residuals[0, start:] = detrended(model.residuals[0, start:], max(terms - 1, 0))
+    return model
+
+
+class _Examined(NamedTuple):
+    """The null, what the joint test finds, and the statistic of each of the null's members."""
+
+    null: Null
+    finding: Finding
+    statistics: dict[str, float]
+
+
+def _examined(series: Observations, options: Values) -> _Examined:
+    options = with_seasons(series, options)
+    given = {name: options[name] for name in ("seasons", "trend", "lags", "max_lags", "dummies")}
+    values = HEGY.resolve({**given, "statistic": "seasonal", "nobs": len(series)})
+    period = values["seasons"]
+    terms = trend_terms(values["trend"])
+    residuals = checked_residuals(series, terms)
+    names = ["seasonal", *(name for name in statistics_of(period, KINDS) if name != "seasonal")]
+    by_name, (lags,) = _statistics(residuals[None], values, names)
+    if np.isnan(by_name).any():
+        raise collinear(chosen_lags(values))
+    statistics = dict(zip(names, by_name[:, 0].tolist(), strict=True))
+
+    def plan(sums_noise: bool) -> Plan:
+        """Return the plan for white noise, which the kernel sums by season, or for whole series."""
+        outputs = [(name, chosen_lags(values)) for name in names]
+        return kernel.plan(len(series), period, terms, values["dummies"], outputs, sums_noise)
+
+    null = Null(
+        entry=HEGY,
+        values=values,
+        members=members_named(HEGY, values, names),
+        plan=lambda: plan(sums_noise=True),
+        simulated_on="seasonal random walks",
+        wild=lambda: _wild_model(series, values, int(lags)),
+        wild_plan=lambda: plan(sums_noise=False),
+        usual_draws=USUAL_DRAWS,
     )
-    return null
-
-
-def _resolved(nobs: int, options: Values) -> Values:
-    return resolved(HEGY, nobs, options | {"statistic": "seasonal"})
+    finding = Finding(statistics["seasonal"], int(lags), PlotData(series, residuals))
+    return _Examined(null, finding, statistics)
 
 
 @documented
@@ -205,56 +271,46 @@ def hegy(
     >>> list(result.pvalues), result.filter
     (['zero', 'nyquist', 'pair 1', 'seasonal', 'all'], '1 - L^4')
     """
-    series, request = seasonal_series(y, missing), requested(PValue, pvalue, replications, seed)
-    given = {"trend": trend, "lags": lags, "max_lags": max_lags, "dummies": dummies}
-    values = _resolved(len(series), with_seasons(series, given | {"seasons": seasons}))
-    residuals = checked_residuals(series, terms := trend_terms(values["trend"]))
-    every = statistics_of(values["seasons"], KINDS)
-    names = sorted(every, key=lambda name: name != "seasonal")
-    found, (used,) = _statistics(residuals[None], values, names)
-    if np.isnan(found).any():
-        raise collinear(chosen_lags(values))
-    members = members_named(HEGY, values, names)
+    series = seasonal_series(y, missing)
+    request = requested(PValue, pvalue, replications, seed)
+    options = {
+        "seasons": seasons,
+        "trend": trend,
+        "lags": lags,
+        "max_lags": max_lags,
+        "dummies": dummies,
+    }
+    null, finding, statistics = _examined(series, options)
+    reference = reference_for(null, request, list(statistics.values()))
+    judged = member_pvalues(reference, statistics)
 
-    def plan() -> Plan:
-        outputs, summed = [(name, chosen_lags(values)) for name in names], request.route != "wild"
-        return kernel.plan(
-            len(series), values["seasons"], terms, values["dummies"], outputs, summed
-        )
-
-    null = Null(
-        HEGY,
-        values,
-        plan,
-        wild=lambda: _wild(series.standardised(terms)[0], values, int(used)),
-        data=(series.values,),
-        simulated_on="seasonal random walks",
-        usual_draws=USUAL_DRAWS,
-        members=members,
-    )
-    reference = reference_for(null, request, found[:, 0])
-    judged = judged_together(reference, dict(zip(names, found[:, 0].tolist(), strict=True)))
-    return HegyResult._of(
-        _HYPOTHESES,
-        {key: one for key, one in values.items() if key != "statistic"},
-        Finding(found[0, 0], int(used), PlotData(series, residuals)),
-        reference,
-        **{field: {name: each[name] for name in every} for field, each in judged.items()},
+    names = statistics_of(null.values["seasons"], KINDS)
+    specification = {name: value for name, value in null.values.items() if name != "statistic"}
+    return HegyResult(
+        **shared_fields(_HYPOTHESES, specification, finding, reference),
+        statistics={name: statistics[name] for name in names},
+        pvalues={name: judged.pvalues[name] for name in names},
+        pvalue_ses={name: judged.errors[name] for name in names},
+        again=Again(hegy, (series.values,), seed),
     )
 
 
-def _batch(nobs: int, options: Values) -> Batch:
-    terms = trend_terms((values := _resolved(nobs, options))["trend"])
-
-    def statistics(rows: Floats) -> tuple[Floats, Floats]:
-        residuals, varies = row_residuals(rows, terms)
-        sizes = np.where(varies, np.abs(rows).max(axis=1), np.inf)[:, None]
-        (found,), lags = _statistics(
-            residuals / sizes * 1e-3, values, ["seasonal"]
-        )  # a wide margin
-        return found, lags
-
-    return Batch(statistics, HEGY, lambda _: values)
+def _null_of(y: object, options: Values) -> Null:
+    return _examined(seasonal_series(y, options["missing"]), options).null
 
 
-FAMILY = Family([SeriesTest(hegy, _batch, from_dates=with_seasons, short="HEGY")])
+def _batch_function(null: Null, options: Values) -> BatchFunction:
+    terms = trend_terms(null.values["trend"])
+
+    def batch(rows: Floats) -> BatchStatistics:
+        residuals, is_sound = row_residuals(rows, terms)
+        sizes = np.where(is_sound, np.abs(rows).max(axis=1), np.inf)[:, None]
+        shrunk = residuals / sizes * _BATCH_MARGIN
+        (statistics,), lags = _statistics(shrunk, null.values, ["seasonal"])
+        return BatchStatistics(statistics, lags.astype(float))
+
+    return batch
+
+
+_BATCHING = Batching(null_of=_null_of, function_for=_batch_function, reads_dates=True)
+FAMILY = Family([SeriesTest(hegy, _BATCHING, short="HEGY")])

@@ -2,12 +2,13 @@
 
 import functools
 import json
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from cvgen.catalogue.parameters import TREND, TRENDS, trend_terms
+from cvgen.catalogue.parameters import TREND, TRENDS, Values, trend_terms
 from cvgen.common.arguments import choice, integer, real
 from cvgen.common.showing import Shown
 from cvgen.common.text import counted
@@ -17,15 +18,20 @@ from cvgen.families.kpss import kpss
 from cvgen.inference.detrending import trend_words
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
-from cvgen.inference.result import Result, pvalue_text, summary
+from cvgen.inference.result import Result
+from cvgen.inference.summaries import percent_text, pvalue_text, summary
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
+
+TestOfSeries: TypeAlias = Callable[[Observations, str | int], Result]
+"""A test with all its options fixed, but for the series and the trend."""
 
 STRONG = 5  # a rejection at alpha over this outweighs one that holds only at alpha
 _REASONS = {
     "both": "both tests reject, as they do with a break, a trend, long memory or a large MA term",
     "neither": "neither test rejects: the sample is too short to tell a unit root from one near it",
+    "unit root": "there is still a unit root",
 }
 
 
@@ -57,13 +63,19 @@ class IntegrationOrder(Shown):
     @property
     def verdict(self) -> str:
         """The outcome in words."""
-        return "inconclusive" if self.order is None else f"I({self.order}) at {100 * self.alpha:g}%"
+        if self.order is None:
+            return "inconclusive"
+        return f"I({self.order}) at {percent_text(self.alpha)}"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Values:
         """Return the result as numbers, text, lists and dicts."""
         steps = [
-            step._asdict()
-            | {key: getattr(step, key).to_dict() for key in ("unit_root", "stationarity")}
+            {
+                "differences": step.differences,
+                "unit_root": step.unit_root.to_dict(),
+                "stationarity": step.stationarity.to_dict(),
+                "finding": step.finding,
+            }
             for step in self.steps
         ]
         return {**vars(self), "steps": steps, "notes": list(self.notes), "verdict": self.verdict}
@@ -75,24 +87,31 @@ class IntegrationOrder(Shown):
     def __str__(self) -> str:
         lines = [("reason", self.reason)] if self.reason else []
         for step in self.steps:
-            tests = (
-                f"{one.test} p = {pvalue_text(one.pvalue, one.extrapolated)}" for one in step[1:3]
-            )
+            tests = [
+                f"{result.test} p = {pvalue_text(result.pvalue, result.extrapolated)}"
+                for result in (step.unit_root, step.stationarity)
+            ]
             lines.append((counted(step.differences, "difference"), ", ".join(tests)))
         lines += [("note", note) for note in self.notes]
         return summary(self._TITLE, self.series, self.verdict, lines)
 
 
-def _weighed(differences: int, unit_root: Result, stationarity: Result, alpha: float) -> Step:
+def _strength(result: Result, alpha: float) -> int:
+    """Return 0 if a test does not reject, 1 if it does, and 2 if it does so strongly."""
+    if result.pvalue <= alpha / STRONG:
+        return 2
+    return 1 if result.pvalue <= alpha else 0
+
+
+def _finding(unit_root: Result, stationarity: Result, alpha: float) -> str:
     """Return what two tests with opposite nulls find together."""
-    results = unit_root, stationarity
-    against_root, against_stationarity = (
-        sum(one.pvalue <= size for size in (alpha, alpha / STRONG)) for one in results
-    )
-    if against_root == against_stationarity:
-        return Step(differences, *results, "both" if against_root else "neither")
-    finding = "stationary" if against_root > against_stationarity else "unit root"
-    return Step(differences, *results, finding)
+    against_root = _strength(unit_root, alpha)
+    against_stationarity = _strength(stationarity, alpha)
+    if against_root > against_stationarity:
+        return "stationary"
+    if against_root < against_stationarity:
+        return "unit root"
+    return "both" if against_root else "neither"
 
 
 def terms_after(terms: int, differences: int) -> int:
@@ -100,40 +119,50 @@ def terms_after(terms: int, differences: int) -> int:
     return max(terms - differences, min(terms, 1))
 
 
-def _step(series: Observations, differences: int, terms: int, tests: Any, alpha: float) -> Step:
+def _step(
+    series: Observations, differences: int, terms: int, tests: Sequence[TestOfSeries], alpha: float
+) -> Step:
     terms = terms_after(terms, differences)
-    y, trend = series.differenced(differences), TRENDS[terms] if terms < len(TRENDS) else terms - 1
+    trend = TRENDS[terms] if terms < len(TRENDS) else terms - 1
+    differenced = series.differenced(differences)
     with extrapolating_quietly():
-        results = tests[0](y, trend), tests[1](y, trend)
-    return _weighed(differences, *results, alpha)
+        unit_root, stationarity = (test(differenced, trend) for test in tests)
+    return Step(differences, unit_root, stationarity, _finding(unit_root, stationarity, alpha))
+
+
+def _is_stationary_around_a_line(
+    series: Observations, tests: Sequence[TestOfSeries], alpha: float
+) -> bool:
+    """Tell whether both tests say so, the unit-root test strongly, since nobody asked."""
+    step = _step(series, 0, 2, tests, alpha)
+    return step.unit_root.pvalue <= alpha / STRONG and step.stationarity.pvalue > alpha
+
+
+def _reason(last: Step) -> str | None:
+    """Say why the last step gives no order, unless it does."""
+    if last.finding == "stationary":
+        return None
+    where = f"after {counted(last.differences, 'difference')}" if last.differences else "in levels"
+    return f"{where}, {_REASONS[last.finding]}"
 
 
 def order_by(
-    series: Observations, terms: int, tests: Any, alpha: float, most: int
+    series: Observations, terms: int, tests: Sequence[TestOfSeries], alpha: float, most: int
 ) -> IntegrationOrder:
-    """Return the order by a unit-root test and KPSS, each a function of a series and a trend."""
+    """Return the order by a unit-root test and KPSS, with at `most` so many differences."""
     steps = []
     for differences in range(most + 1):
-        steps.append(last := _step(series, differences, terms, tests, alpha))
-        if last.finding != "unit root":
+        steps.append(_step(series, differences, terms, tests, alpha))
+        if steps[-1].finding != "unit root":
             break
-    reason = None
-    if last.finding != "stationary":
-        where = (
-            f"after {counted(last.differences, 'difference')}" if last.differences else "in levels"
-        )
-        reason = f"{where}, {_REASONS.get(last.finding, 'there is still a unit root')}"
-    if terms == 1 and steps[0].finding != "stationary":
-        around_a_line = _step(series, 0, 2, tests, alpha / STRONG)
-        if (
-            around_a_line.unit_root.pvalue <= alpha / STRONG
-            and around_a_line.stationarity.pvalue > alpha
-        ):
-            reason = f"the series looks stationary around {trend_words(2)}: try trend='ct'"
+    reason = _reason(steps[-1])
+    may_lack_a_trend = terms == 1 and steps[0].finding != "stationary"
+    if may_lack_a_trend and _is_stationary_around_a_line(series, tests, alpha):
+        reason = f"the series looks stationary around {trend_words(2)}: try trend='ct'"
     return IntegrationOrder(
         series=series.name,
         nobs=len(series),
-        order=None if reason else last.differences,
+        order=None if reason else steps[-1].differences,
         reason=reason,
         alpha=alpha,
         steps=tuple(steps),
@@ -193,13 +222,17 @@ def integration_order(
     >>> result.order, [step.finding for step in result.steps]
     (1, ['unit root', 'stationary'])
     """
-    series, terms = observations(y, missing), trend_terms(TREND.check("trend", trend))
-    tests = {name: one.function for name, one in series_tests().items() if one.finds_order}
-    options: Any = {"pvalue": choice("pvalue", pvalue, ("auto", "wild")), "seed": seed}
-    chosen = tests[choice("test", test, tuple(tests), ALIASES)]
-    pair = [functools.partial(one, **options) for one in (chosen, kpss)]
+    series = observations(y, missing)
+    terms = trend_terms(TREND.check("trend", trend))
+    pvalue = choice("pvalue", pvalue, ("auto", "wild"))
+    suitable = [name for name, declared in series_tests().items() if declared.finds_order]
+    unit_root_test = series_tests()[choice("test", test, tuple(suitable), ALIASES)].function
+    tests = [
+        functools.partial(unit_root_test, pvalue=pvalue, seed=seed),
+        functools.partial(kpss, pvalue=pvalue, seed=seed),
+    ]
     alpha = real("alpha", alpha, 0.001, 0.5)
-    return order_by(series, terms, pair, alpha, integer("max_order", max_order, 0, 5))
+    return order_by(series, terms, tests, alpha, integer("max_order", max_order, 0, 5))
 
 
 FAMILY = Family([SeriesTest(integration_order, row=("nobs", "order", "reason"))], exports=[Step])

@@ -1,7 +1,7 @@
 """Whether to take a seasonal difference, by the HEGY and Canova-Hansen tests together."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from numpy.typing import ArrayLike
 
@@ -12,6 +12,7 @@ from cvgen.families.integration_order import STRONG, IntegrationOrder, Step
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.seasonal import seasonal_series
+from cvgen.inference.summaries import percent_text
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.checked import Missing
 
@@ -19,7 +20,7 @@ _REASONS = {
     "both": "both tests reject: the pattern changes, but slowly or only at some frequencies",
     "neither": "neither test rejects: there are too few cycles to tell a fixed pattern from a walk",
 }
-_VERDICTS = "needs no seasonal difference", "needs a seasonal difference"
+_ORDERS = {"stationary": 0, "unit root": 1}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,15 +39,19 @@ class SeasonalOrder(IntegrationOrder):
         """The outcome in words."""
         if self.order is None:
             return "inconclusive"
-        return f"{_VERDICTS[self.order]} at {100 * self.alpha:g}%"
+        article = "a" if self.order else "no"
+        return f"needs {article} seasonal difference at {percent_text(self.alpha)}"
 
 
-def _finding(against_roots: float, against_stability: float, alpha: float) -> str:
-    if against_stability > alpha:
-        return "stationary" if against_roots <= alpha else "neither"
+def _finding(roots_pvalue: float, stability_pvalue: float, alpha: float) -> str:
+    rejects_roots = roots_pvalue <= alpha
+    if stability_pvalue > alpha:
+        return "stationary" if rejects_roots else "neither"
     # HEGY rejects far too often under a negative seasonal MA term, as in the airline model, so its
     # rejection never outweighs the other's.
-    return "unit root" if against_roots > alpha or against_stability <= alpha / STRONG else "both"
+    if rejects_roots and stability_pvalue > alpha / STRONG:
+        return "both"
+    return "unit root"
 
 
 @documented
@@ -98,22 +103,24 @@ def seasonal_order(
     >>> seasonal_order(steps.cumsum(axis=0).ravel(), seasons=4).order
     1
     """
-    series, alpha = seasonal_series(y, missing), real("alpha", alpha, 0.001, 0.5)
-    options: Any = {"pvalue": choice("pvalue", pvalue, ("auto", "wild")), "seed": seed}
+    series = seasonal_series(y, missing)
+    alpha = real("alpha", alpha, 0.001, 0.5)
+    pvalue = choice("pvalue", pvalue, ("auto", "wild"))
     with extrapolating_quietly():
-        roots = hegy(series, trend, seasons=seasons, **options)
-        has_trend = roots.specification["trend"] not in ("n", "c")
-        differences = int(has_trend or roots.pvalues["zero"] > alpha)
+        roots = hegy(series, trend, seasons=seasons, pvalue=pvalue, seed=seed)
         period = roots.specification["seasons"]
-        stable = canova_hansen(series.differenced(differences), period, lags="short", **options)
-    step = Step(differences, roots, stable, _finding(roots.pvalue, stable.pvalue, alpha))
+        has_trend = roots.specification["trend"] not in ("n", "c")
+        differences = 1 if has_trend or roots.pvalues["zero"] > alpha else 0
+        differenced = series.differenced(differences)
+        stability = canova_hansen(differenced, period, lags="short", pvalue=pvalue, seed=seed)
+    finding = _finding(roots.pvalue, stability.pvalue, alpha)
     return SeasonalOrder(
         series=series.name,
         nobs=len(series),
-        order={"stationary": 0, "unit root": 1}.get(step.finding),
-        reason=_REASONS.get(step.finding),
+        order=_ORDERS.get(finding),
+        reason=_REASONS.get(finding),
         alpha=alpha,
-        steps=(step,),
+        steps=(Step(differences, roots, stability, finding),),
         notes=series.notes,
         seasons=period,
     )

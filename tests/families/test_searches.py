@@ -88,9 +88,9 @@ def test_critical_sequences_are_those_of_the_sample_so_far(nobs):
 
 @pytest.mark.parametrize("held", [10_000_000, 0])
 def test_the_wild_bootstrap_repeats_the_search(held, monkeypatch):
-    monkeypatch.setattr(bubbles, "_HELD_VALUES", held)
-    monkeypatch.setattr(bubbles, "_FEWEST", 19)
-    monkeypatch.setattr(bubbles, "_USUAL", 39)
+    monkeypatch.setattr(bubbles, "_MOST_KEPT_VALUES", held)
+    monkeypatch.setattr(bubbles, "_FEWEST_DRAWS", 19)
+    monkeypatch.setattr(bubbles, "_USUAL_DRAWS", 39)
     bubbles._forward_critical.cache_clear()
     y = (STEPS[:24] * np.repeat([1, 9], 12)).cumsum()
     result = series.gsadf(y, 6, pvalue="wild", replications=39, seed=3, alpha=0.1)
