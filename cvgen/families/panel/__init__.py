@@ -1,10 +1,8 @@
 """Unit-root and stationarity tests of a panel."""
 
-from dataclasses import dataclass, field
-from statistics import NormalDist
-from typing import Any
-
-import numpy as np
+import functools
+import math
+from typing import Any, NamedTuple
 
 from cvgen.catalogue.parameters import TREND, Values, trend_terms, truth
 from cvgen.common.arguments import choice
@@ -12,129 +10,154 @@ from cvgen.distributions.cips import CIPS
 from cvgen.errors import ParameterError
 from cvgen.families import dickey_fuller, kpss
 from cvgen.families.panel import cips
-from cvgen.families.panel.pooling import pooled
-from cvgen.families.panel.units import Units, units_of
+from cvgen.families.panel.pooling import Pooled
+from cvgen.families.panel.result import PanelResult
+from cvgen.families.panel.units import Dependence, Units, units_of
+from cvgen.inference.again import Again
 from cvgen.inference.detrending import detrended, trend_words
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
-from cvgen.inference.many import Many
-from cvgen.inference.result import Finding, Hypotheses, Result, pvalue_text
-from cvgen.inference.routes import (
+from cvgen.inference.judging import Finding, Hypotheses, shared_fields
+from cvgen.inference.null import (
+    FEW_DRAWS,
     MOST_BOOTSTRAP_DRAWS,
     USUAL_DRAWS,
-    Again,
     Null,
     PValue,
     Reference,
     Request,
-    reference_for,
     requested,
 )
-from cvgen.laws.tabulated import extrapolating_quietly
+from cvgen.inference.routes import (
+    pooled_reference,
+    reference_for,
+    request_for_units,
+    unit_reference,
+)
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.panel import By, Panel, panel_of
 from cvgen.plots.results import PlotData
 
 _TITLES = {"cips": "CIPS", "fisher": "Fisher", "ips": "Im-Pesaran-Shin", "hadri": "Hadri"}
-# Each unit's distribution errs alike, so its error must shrink with their number.
-_DRAWS_A_UNIT = 500
-_DEPENDENT = (
-    "The CD test rejects independence: the units move together. This p-value assumes that they do "
-    "not, and can be far too small. Use pvalue='wild'{}."
-)
+# A simulated distribution errs alike for all N units. With k draws for each of them, that error is
+# 1 / sqrt(k) of the pooled statistic's standard deviation.
+_USUAL_DRAWS_A_UNIT = 500
+_FEWEST_DRAWS_A_UNIT = 100
 
 
-@dataclass(frozen=True, kw_only=True)
-class PanelResult(Result):
-    """A `Result` of a panel. `nobs` is the length of its longest unit.
+class _Tested(NamedTuple):
+    """What one of the four tests adds to a result. Only Fisher's has the last three."""
 
-    Attributes
-    ----------
-    units
-        A `Many` with each unit's own Dickey-Fuller test, or KPSS test for "hadri".
-    unit_count, left_out
-        The number of units in the test, and by name why any other could not be tested.
-    mean_statistic
-        The mean of the units' own statistics.
-    choi, choi_pvalue
-        For "fisher", Choi's Z and its p-value for independent units.
-    cd, cd_pvalue
-        Pesaran's test that the units' own residuals are uncorrelated, and its two-sided p-value.
-    """
-
-    units: Many = field(repr=False, compare=False)
-    unit_count: int
-    left_out: dict[str, str]
-    mean_statistic: float
+    units: Units
+    dependence: Dependence
+    statistic: float
+    reference: Reference
     choi: float | None = None
     choi_pvalue: float | None = None
-    cd: float | None
-    cd_pvalue: float | None
-
-    @property
-    def verdict(self) -> str:
-        """The outcome in words."""
-        claims = ["has a unit root", "are stationary"]
-        if self.specification["test"] == "hadri":
-            claims = ["is stationary", "have a unit root"]
-        tested = f"that every unit {claims[0]} at {100 * self.alpha:g}%"
-        if self.pvalue > self.alpha:
-            return f"does not reject {tested}"
-        return f"rejects {tested}: some units {claims[1]}, not necessarily all"
-
-    def _details(self) -> list[tuple[str, str]]:
-        left_out = f", and {len(self.left_out):,} left out" * bool(self.left_out)
-        lines = [
-            ("units", f"{self.unit_count:,}{left_out}"),
-            ("mean statistic", f"{self.mean_statistic:.7g}, of the units' own tests"),
-        ]
-        for name, value, pvalue in [
-            ("Choi's Z", self.choi, self.choi_pvalue),
-            ("CD", self.cd, self.cd_pvalue),
-        ]:
-            if value is not None and pvalue is not None:
-                lines.append((name, f"{value:.4g} (p {pvalue_text(pvalue, False)})"))
-        return lines
+    pvalue_se: float | None = None
 
 
-def _pooled(
-    units: Units, test: str, own: Values, request: Request
-) -> tuple[float, Reference, Values]:
-    """Return the statistic of a test that pools the units' own, what judges it, and more fields."""
-
-    def null_of(series: Observations) -> Null:
-        if test == "hadri":
-            return kpss.examined(series, own["trend"], own["lags"])[0]
-        given = {key: own[key] for key in ("trend", "lags", "max_lags")}
-        return dickey_fuller.examined(series, given).null()
-
-    found = pooled(
-        units, null_of, Request(own["pvalue"], own["replications"], own["seed"]), test == "fisher"
-    )
-    reference = (
-        found.by_wild_bootstrap(request) if request.route == "wild" else found.if_independent()
-    )
-    statistic, more = found.statistic(), dict[str, Any]()
-    if test == "fisher":
-        more = {"choi": (choi := found.choi()), "choi_pvalue": NormalDist().cdf(choi)}
-        if request.route != "wild":
-            more["pvalue_se"] = found.fisher_error() * reference.distribution.pdf(statistic)
-    return statistic, reference, more
+def _checked_options(
+    test: str, trend: str, lags: int | str, max_lags: int | None, truncated: bool
+) -> Values:
+    """Return the options of the units' own tests, and refuse any that this test does not take."""
+    options = {"trend": TREND.check("trend", trend), "lags": lags}
+    if truncated and test != "cips":
+        raise ParameterError("truncated applies only with test='cips'")
+    if max_lags is not None:
+        if test not in ("fisher", "ips"):
+            raise ParameterError("max_lags applies only with test='fisher' or 'ips'")
+        options["max_lags"] = max_lags
+    if test == "cips":
+        CIPS.resolve({**options, "units": 2})
+    return options
 
 
-def _own_options(test: str, given: Values, request: Request, count: int) -> Values:
-    """Return the options of the units' own tests."""
-    draws = int(
-        np.clip(_DRAWS_A_UNIT * count * (test != "cips"), USUAL_DRAWS, MOST_BOOTSTRAP_DRAWS)
-    )
-    is_own = test != "cips" and request.route != "wild"
-    draws, route = (
-        (request.drawing(draws).replications, request.route) if is_own else (draws, "auto")
-    )
-    if test == "hadri":  # the exact distribution takes the lags as fixed
-        is_chosen = str(given["lags"]).lower() == "auto"
-        route = "simulate" if is_chosen else "auto" if route == "table" else route
-    return given | {"pvalue": route, "replications": draws, "seed": request.seed}
+def _by_cips(
+    panel: Panel, options: Values, truncated: bool, missing: str, request: Request
+) -> _Tested:
+    # The units' own p-values are only shown, so the call's route and draws are not for them.
+    unit_options = {
+        **options,
+        "replications": USUAL_DRAWS,
+        "seed": request.seed,
+        "missing": missing,
+    }
+    units = units_of(panel, dickey_fuller.TEST, unit_options)
+    given = {**options, "truncated": truncated}
+    null, statistic = cips.examined(units.balanced(), units.names, given)
+    dependence = units.dependence(trend_terms(options["trend"]), is_integrated=True)
+    return _Tested(units, dependence, statistic, reference_for(null, request, statistic))
+
+
+def _unit_null(test: str, options: Values, series: Observations) -> Null:
+    if test == "hadri":
+        return kpss.examined(series, options["trend"], options["lags"])[0]
+    return dickey_fuller.examined(series, options).null()
+
+
+def _dependence_notes(test: str, dependence: Dependence) -> list[str]:
+    if dependence.pvalue is None or dependence.pvalue > 0.05:
+        return []
+    remedy = "pvalue='wild'" if test == "hadri" else "pvalue='wild', or test='cips'"
+    return [
+        "The CD test rejects independence: the units move together. This p-value assumes that they "
+        f"do not, and can be far too small. Use {remedy}."
+    ]
+
+
+def _pooled(panel: Panel, test: str, options: Values, missing: str, request: Request) -> Pooled:
+    """Test each unit, and find the distribution of its statistic at each length."""
+    if test == "hadri":
+        unit_test = kpss.TEST
+        # The exact distribution takes the lags as fixed, and would differ from unit to unit.
+        chooses_lags = str(options["lags"]).lower() == "auto"
+        unit_request = request_for_units(request, kpss.PValue, must_simulate=chooses_lags)
+    else:
+        unit_test = dickey_fuller.TEST
+        unit_request = request_for_units(request, PValue, must_simulate=False)
+    count = len(panel.names)
+    draws = min(max(_USUAL_DRAWS_A_UNIT * count, USUAL_DRAWS), MOST_BOOTSTRAP_DRAWS)
+    unit_options = {**options, **unit_request.options(draws), "missing": missing}
+    units = units_of(panel, unit_test, unit_options)
+
+    null_of = functools.partial(_unit_null, test, options)
+    fewest_draws = max(_FEWEST_DRAWS_A_UNIT * count, FEW_DRAWS)
+    by_length = {len(series): series for series in units.series}
+    references = {
+        nobs: unit_reference(null_of(series), unit_request, draws, fewest_draws)
+        for nobs, series in by_length.items()
+    }
+    return Pooled(units, null_of, references, by_pvalue=test == "fisher")
+
+
+def _by_pooling(
+    panel: Panel, test: str, options: Values, missing: str, request: Request
+) -> _Tested:
+    pooled = _pooled(panel, test, options, missing, request)
+    statistic = pooled.statistic()
+    terms = trend_terms(options["trend"])
+    dependence = pooled.units.dependence(terms, is_integrated=test != "hadri")
+    null = pooled.null(advice=lambda: _dependence_notes(test, dependence))
+    reference = pooled_reference(null, request)
+    tested = _Tested(pooled.units, dependence, statistic, reference)
+    if test != "fisher":
+        return tested
+
+    choi = pooled.choi()
+    tested = tested._replace(choi=choi, choi_pvalue=math.erfc(-choi / math.sqrt(2)) / 2)
+    if reference.is_bootstrap:
+        return tested
+    # The chi-squared distribution is exact, so the error is that of the statistic itself.
+    return tested._replace(pvalue_se=pooled.fisher_error() * reference.distribution.pdf(statistic))
+
+
+def _hypotheses(test: str, terms: int) -> Hypotheses:
+    title = f"{_TITLES[test]} panel test"
+    stationary = f"is stationary around {trend_words(terms)}"
+    if test == "hadri":
+        return Hypotheses(title, f"every unit {stationary}", "at least one has a unit root")
+    return Hypotheses(title, "every unit has a unit root", f"at least one {stationary}")
 
 
 @documented
@@ -204,58 +227,45 @@ def panel(
 
     Examples
     --------
+    >>> import numpy as np
     >>> walks = np.random.default_rng(0).standard_normal((40, 12)).cumsum(axis=0)
     >>> result = panel(walks)
     >>> result.verdict, len(result.units)
     ('does not reject that every unit has a unit root at 5%', 12)
     """
-    request, test = requested(PValue, pvalue, replications, seed), choice("test", test, (*_TITLES,))
-    given: Values = {"trend": TREND.check("trend", trend), "lags": lags}
-    if (truncated := truth("truncated", truncated)) and test != "cips":
-        raise ParameterError("truncated applies only with test='cips'")
-    if test in ("fisher", "ips"):
-        given["max_lags"] = max_lags
-    elif max_lags is not None:
-        raise ParameterError("max_lags applies only with test='fisher' or 'ips'")
-    elif test == "cips":
-        CIPS.resolve({**given, "units": 2})
-    held, terms, is_hadri = panel_of(data, by), trend_terms(given["trend"]), test == "hadri"
-    own = _own_options(test, given | {"missing": missing}, request, len(held.names))
-    with extrapolating_quietly():
-        units = units_of(held, "kpss" if is_hadri else "dickey-fuller", own)
+    request = requested(PValue, pvalue, replications, seed)
+    test = choice("test", test, tuple(_TITLES))
+    truncated = truth("truncated", truncated)
+    options = _checked_options(test, trend, lags, max_lags, truncated)
+    specification = {"test": test, **options}
     if test == "cips":
-        null, statistic = cips.examined(
-            units.balanced(), units.names, given := given | {"truncated": truncated}
-        )
-        reference, more = (
-            reference_for(null, request, statistic)._replace(advice=list),
-            dict[str, Any](),
-        )
+        specification["truncated"] = truncated
+        tested = _by_cips(panel_of(data, by), options, truncated, missing, request)
     else:
-        statistic, reference, more = _pooled(units, test, own, request)
-    (cd, cd_pvalue), notes = units.dependence(terms, not is_hadri), units.notes()
-    if test != "cips" and request.route != "wild" and cd_pvalue is not None and cd_pvalue <= 0.05:
-        notes.append(_DEPENDENT.format("" if is_hadri else ", or test='cips'"))
-    claims = "has a unit root", f"is stationary around {trend_words(terms)}"
-    mean, used = units.mean(), set(units.tests.lags[units.kept].tolist())
-    plot = PlotData(mean, detrended(mean.standardised(terms)[0], terms), fitted="trend of the mean")
-    again = Again("panel", (Panel.of_read(units.names, units.series),), request.seed)
-    return PanelResult._of(
-        Hypotheses(
-            f"{_TITLES[test]} panel test",
-            f"every unit {claims[is_hadri]}",
-            f"at least one {claims[not is_hadri]}",
-        ),
-        {"test": test, **{key: one for key, one in given.items() if one is not None}},
-        Finding(statistic, int(*used) if len(used) == 1 else None, plot, notes),
-        reference._replace(again=again),
+        tested = _by_pooling(panel_of(data, by), test, options, missing, request)
+
+    units = tested.units
+    terms = trend_terms(options["trend"])
+    mean = units.mean()
+    mean_residuals = detrended(mean.standardised(terms)[0], terms)
+    plot_data = PlotData(mean, mean_residuals, fitted="trend of the mean")
+    finding = Finding(tested.statistic, units.common_lags, plot_data, units.notes())
+    fields = shared_fields(_hypotheses(test, terms), specification, finding, tested.reference)
+    fields["first_label"] = units.first_label()
+    fields["last_label"] = units.last_label()
+    if tested.pvalue_se is not None:
+        fields["pvalue_se"] = tested.pvalue_se
+    return PanelResult(
+        **fields,
         units=units.tests,
         unit_count=len(units.kept),
         left_out={str(name): error for name, error in units.tests.errors.items()},
-        mean_statistic=float(units.tests.statistic[units.kept].mean()),
-        cd=cd,
-        cd_pvalue=cd_pvalue,
-        **units.span() | more,
+        mean_statistic=float(units.statistics.mean()),
+        choi=tested.choi,
+        choi_pvalue=tested.choi_pvalue,
+        cd=tested.dependence.statistic,
+        cd_pvalue=tested.dependence.pvalue,
+        again=Again(panel, (Panel.of_read(units.names, units.series),), seed),
     )
 
 
