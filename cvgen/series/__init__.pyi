@@ -1,6 +1,6 @@
 # Written by scripts/write_stub.py.
-from cvgen.families.bounds import BoundsResult as BoundsResult
 from cvgen.families.bounds import bounds as bounds
+from cvgen.families.bounds.result import BoundsResult as BoundsResult
 from cvgen.families.bubbles import BubbleResult as BubbleResult
 from cvgen.families.bubbles import gsadf as gsadf
 from cvgen.families.bubbles import sadf as sadf
@@ -19,21 +19,19 @@ from cvgen.families.hegy import hegy as hegy
 from cvgen.families.integration_order import IntegrationOrder as IntegrationOrder
 from cvgen.families.integration_order import Step as Step
 from cvgen.families.integration_order import integration_order as integration_order
-from cvgen.families.johansen import JohansenResult as JohansenResult
 from cvgen.families.johansen import johansen as johansen
-from cvgen.families.kpss import StationarityResult as StationarityResult
+from cvgen.families.johansen.result import JohansenResult as JohansenResult
 from cvgen.families.kpss import kpss as kpss
 from cvgen.families.lee_strazicich import lee_strazicich as lee_strazicich
 from cvgen.families.leybourne_mccabe import leybourne_mccabe as leybourne_mccabe
 from cvgen.families.likelihood_ratio import ComponentsFit as ComponentsFit
 from cvgen.families.likelihood_ratio import LikelihoodRatioResult as LikelihoodRatioResult
 from cvgen.families.likelihood_ratio import likelihood_ratio as likelihood_ratio
-from cvgen.families.lumsdaine_papell import TwoBreakResult as TwoBreakResult
 from cvgen.families.lumsdaine_papell import lumsdaine_papell as lumsdaine_papell
-from cvgen.families.pairs import Pairs as Pairs
 from cvgen.families.pairs import pairs as pairs
-from cvgen.families.panel import PanelResult as PanelResult
+from cvgen.families.pairs.screen import Pairs as Pairs
 from cvgen.families.panel import panel as panel
+from cvgen.families.panel.result import PanelResult as PanelResult
 from cvgen.families.phillips_ouliaris import phillips_ouliaris as phillips_ouliaris
 from cvgen.families.phillips_perron import phillips_perron as phillips_perron
 from cvgen.families.seasonal_order import SeasonalOrder as SeasonalOrder
@@ -49,6 +47,8 @@ from cvgen.families.zivot_andrews import zivot_andrews as zivot_andrews
 from cvgen.inference.many import Many as Many
 from cvgen.inference.relations import CointegrationResult as CointegrationResult
 from cvgen.inference.result import Result as Result
+from cvgen.inference.stationarity import StationarityResult as StationarityResult
+from cvgen.inference.unit_roots import TwoBreakResult as TwoBreakResult
 from cvgen.inference.unit_roots import UnitRootResult as UnitRootResult
 from cvgen.observations.checked import Observations as Observations
 from cvgen.reading.reader import example as example
