@@ -3,6 +3,7 @@ import os
 import signal
 import socket
 import time
+from concurrent.futures import CancelledError
 
 import distributed
 import pytest
@@ -30,12 +31,13 @@ def client():
         distributed.LocalCluster(n_workers=2, **options) as local,
         distributed.Client(local) as client,
     ):
-        client.run(setattr, CpuLauncher, "task_effort", 3e5)
+        client.run(setattr, CpuLauncher, "task_effort", 3e5)  # so that a job has many tasks
         yield client
 
 
 def test_a_cluster_at_an_address_gives_the_same_counts(client, out, expected):
-    assert contents(generate(out, scheduler=client.scheduler.address, backend="cpu")) == expected
+    table = generate(out, scheduler=client.scheduler.address, backend="cpu")
+    assert contents(table) == expected
 
 
 @pytest.mark.parametrize("compiled", [True, False])
@@ -46,40 +48,49 @@ def test_a_users_function_travels_with_its_helpers(client, tmp_path, compiled):
     own = cvgen.statistic(lambda y, k=1: size(y[k]) + y.mean(), name="own", compiled=compiled)
     options = {"nobs": 30, "k": [1, 2], "replications": 5000, "backend": "cpu"}
     here = cvgen.generate(own, tmp_path / "here.h5", threads=1, **options)
-    assert contents(
-        cvgen.generate(own, tmp_path / "there.h5", client=client, **options)
-    ) == contents(here)
+    there = cvgen.generate(own, tmp_path / "there.h5", client=client, **options)
+    assert contents(there) == contents(here)
 
 
-def test_a_module_that_workers_lack_travels_too_and_another_version_there_is_refused(
-    client, tmp_path, monkeypatch
-):
+def test_a_module_that_workers_lack_travels_too(client, tmp_path, monkeypatch):
     (tmp_path / "only_here.py").write_text("def first(y): return y[0]\n")
     monkeypatch.syspath_prepend(tmp_path)
-    helpers, options = importlib.import_module("only_here"), {"nobs": 9, "replications": 1000}
+    helpers = importlib.import_module("only_here")
     own = cvgen.statistic(lambda y: helpers.first(y), name="own", compiled=False)
+    options = {"nobs": 9, "replications": 1000}
     here = cvgen.generate(own, tmp_path / "here.h5", threads=1, **options)
-    assert contents(cvgen.generate(own, tmp_path / "a.h5", client=client, **options)) == contents(
-        here
-    )
-    monkeypatch.setenv("SCALE", "2")
+    there = cvgen.generate(own, tmp_path / "there.h5", client=client, **options)
+    assert contents(there) == contents(here)
+
+
+def test_a_function_with_other_values_on_the_workers_is_refused(client, out, monkeypatch):
+    monkeypatch.setenv("SCALE", "2")  # which the workers, being already started, do not see
     own = cvgen.statistic(lambda y: y[0] * int(os.getenv("SCALE", "1")), name="own", compiled=False)
     with pytest.raises(cvgen.StatisticError, match="other values on a worker"):
-        cvgen.generate(own, tmp_path / "b.h5", client=client, **options)
+        cvgen.generate(own, out, client=client, nobs=9, replications=1000)
 
 
-def test_a_closed_client_is_a_clear_error_in_any_dask(client, out, monkeypatch):
+def test_a_closed_client_is_a_clear_error(client, out):
     closed = distributed.Client(client.scheduler.address, set_as_default=False)
     closed.close()
     with pytest.raises(cvgen.BackendError, match="cannot use the Dask cluster"):
         generate(out, client=closed)
+
+
+def test_a_dask_with_no_error_for_closed_clients_works(client, monkeypatch):
     monkeypatch.delattr(distributed.client, "ClosedClientError", raising=False)
     with cluster_workers(client, "cpu") as workers:
         assert workers.slots == 2
+    with (
+        pytest.raises(cvgen.BackendError, match="the Dask cluster failed"),
+        cluster_workers(client, "cpu"),
+    ):
+        raise CancelledError
 
 
 def test_a_worker_killed_mid_run_changes_nothing(client, out, expected, monkeypatch):
-    victims, plus = [min(client.run(os.getpid).values())], Tally.plus
+    victims = [min(client.run(os.getpid).values())]
+    plus = Tally.plus
 
     def plus_and_kill(tally, *arguments):
         if tally.done and victims:
@@ -87,7 +98,8 @@ def test_a_worker_killed_mid_run_changes_nothing(client, out, expected, monkeypa
         return plus(tally, *arguments)
 
     monkeypatch.setattr(Tally, "plus", plus_and_kill)
-    assert contents(generate(out, client=client, backend="cpu")) == expected
+    table = generate(out, client=client, backend="cpu")
+    assert contents(table) == expected
     assert not victims
 
 
@@ -95,8 +107,9 @@ def test_an_address_with_no_scheduler_is_a_clear_error(out, monkeypatch):
     monkeypatch.setattr("cvgen.running.cluster.CONNECT_SECONDS", 0.5)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
+        _, port = unanswered.getsockname()
         with pytest.raises(cvgen.BackendError, match="cannot use the Dask cluster"):
-            generate(out, scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
+            generate(out, scheduler=f"tcp://127.0.0.1:{port}")
 
 
 def test_workers_that_join_are_given_work_and_held_to_the_version(client):
@@ -109,9 +122,8 @@ def test_workers_that_join_are_given_work_and_held_to_the_version(client):
         assert workers.slots == 3
         (late,) = set(client.nthreads()) - before
         client.run(exec, "import cvgen; cvgen.version.__version__ = '0.9'", workers=[late])
-        tasks = [
-            (task, ("draws", Experiment(paths.plan(9), Process(), 0), 0, 9)) for task in range(200)
-        ]
+        task = ("draws", Experiment(paths.plan(9), Process(), 0), 0, 9)
+        tasks = [(label, task) for label in range(200)]  # enough for some to reach that worker
         with pytest.raises(cvgen.BackendError, match=r"a worker runs cvgen 0\.9"):
             list(workers.run(tasks))
 

@@ -17,9 +17,11 @@ from cvgen.running import cores
     ],
 )
 def test_the_default_threads_keep_to_a_containers_quota(tmp_path, monkeypatch, files, threads):
-    for name, text in {"membership": "0::/pod/job", **files}.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
+    (tmp_path / "membership").write_text("0::/pod/job\n")
+    for name, text in files.items():
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text + "\n")
     monkeypatch.setattr(cores, "_GROUPS", tmp_path)
     monkeypatch.setattr(cores, "_MEMBERSHIP", tmp_path / "membership")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)

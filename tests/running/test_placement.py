@@ -6,13 +6,22 @@ import cvgen
 from cvgen.running import placement
 
 
-def test_auto_mentions_cuda_only_to_the_owner_of_a_card(caplog, monkeypatch, tmp_path):
+@pytest.fixture(autouse=True)
+def without_cupy(monkeypatch):
     monkeypatch.setitem(sys.modules, "cupy", None)
-    for card in (tmp_path / "absent", tmp_path):
-        monkeypatch.setattr(placement, "_CARD", card)
-        assert placement.choose_launchers("auto", 1)[0].name == "cpu"
-        assert (
-            "Using the CPU: CuPy or numba-cuda is not installed" in caplog.text
-        ) == card.exists()
+
+
+@pytest.mark.parametrize("has_card", [False, True])
+def test_auto_mentions_cuda_only_to_the_owner_of_a_card(caplog, monkeypatch, tmp_path, has_card):
+    card = tmp_path / "card"
+    if has_card:
+        card.touch()
+    monkeypatch.setattr(placement, "_CARD", card)
+    assert placement.choose_launchers("auto", 1)[0].name == "cpu"
+    is_mentioned = "Using the CPU: CuPy or numba-cuda is not installed" in caplog.text
+    assert is_mentioned == has_card
+
+
+def test_asking_for_cuda_without_its_libraries_says_what_to_install():
     with pytest.raises(cvgen.BackendError, match=r"pip install.*cuda13"):
         cvgen.simulate("kpss", 10, backend="cuda")

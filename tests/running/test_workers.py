@@ -13,26 +13,32 @@ def mean_of(y):
     return y.sum() / len(y)
 
 
-def test_plain_python_runs_in_other_processes():
+def test_plain_python_gives_the_same_draws_in_other_processes():
     @cvgen.statistic(compiled=False)
-    def skewness(y, where=False):
-        return os.getpid() if where else stats.skew(y) + 0 * mean_of(y)
+    def skewness(y):
+        return stats.skew(y) + 0 * mean_of(y)  # a library and a helper must both be there
 
-    np.testing.assert_array_equal(
-        *(cvgen.simulate(skewness, 64, nobs=30, threads=n) for n in (1, 2))
-    )
-    assert os.getpid() not in cvgen.simulate(skewness, 64, nobs=30, threads=2, where=True)
-    lock = threading.Lock()
-    with pytest.raises(cvgen.StatisticError, match="cannot be sent"):
-        cvgen.simulate(
-            cvgen.statistic(lambda y: y[0] + lock.locked(), name="a", compiled=False),
-            64,
-            nobs=9,
-            threads=2,
-        )
+    in_this_process = cvgen.simulate(skewness, 64, nobs=30, threads=1)
+    in_other_processes = cvgen.simulate(skewness, 64, nobs=30, threads=2)
+    np.testing.assert_array_equal(in_other_processes, in_this_process)
 
 
-def test_plain_python_runs_where_a_process_may_have_no_children(monkeypatch):
+def processes_that_draw():
+    process_id = cvgen.statistic(lambda y: os.getpid(), name="process_id", compiled=False)
+    return set(cvgen.simulate(process_id, 64, nobs=9, threads=2))
+
+
+def test_plain_python_runs_in_other_processes():
+    assert os.getpid() not in processes_that_draw()
+
+
+def test_plain_python_runs_here_if_this_process_may_have_no_children(monkeypatch):
     monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
-    where = cvgen.statistic(lambda y: os.getpid(), name="where", compiled=False)
-    assert {*cvgen.simulate(where, 64, nobs=9, threads=2)} == {os.getpid()}
+    assert processes_that_draw() == {os.getpid()}
+
+
+def test_a_function_that_cannot_be_pickled_is_a_clear_error():
+    lock = threading.Lock()
+    own = cvgen.statistic(lambda y: y[0] + lock.locked(), name="a", compiled=False)
+    with pytest.raises(cvgen.StatisticError, match="cannot be sent"):
+        cvgen.simulate(own, 64, nobs=9, threads=2)
