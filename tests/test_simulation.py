@@ -24,37 +24,45 @@ def test_simulated_pvalues_count_the_observed_statistic_and_report_their_error()
     law = cvgen.distribution("dickey-fuller", method="simulate", replications=999, **options)
     for x in (-100.0, -2.0, draws[0], 100.0):
         p = ((draws <= x).sum() + 1) / 1000
-        assert (law.pvalue(x), law.pvalue_se(x)) == pytest.approx((p, (p * (1 - p) / 999) ** 0.5))
+        assert law.pvalue(x) == pytest.approx(p)
+        assert law.pvalue_se(x) == pytest.approx((p * (1 - p) / 999) ** 0.5)
     assert law.provenance["seed"] == 2
 
 
-@pytest.mark.parametrize("name", ["kpss", "dickey-fuller", "drift-break-t-sup"])
-def test_simulated_critical_values_have_their_pvalue(name):
-    law = cvgen.distribution(name, method="simulate", replications=999, nobs=30)
+@pytest.fixture(scope="module", params=["kpss", "dickey-fuller", "drift-break-t-sup"])
+def simulated(request):
+    return cvgen.distribution(request.param, method="simulate", replications=999, nobs=30)
+
+
+def test_simulated_critical_values_have_their_pvalue(simulated):
     alphas = [0.001, 0.002, 0.05, 0.5, 1.0]
-    assert law.pvalue(law.critical_value(alphas)).tolist() == alphas
-    assert np.isnan(
-        [law.pvalue(np.nan), law.critical_value(np.nan), law.ppf(np.nan), law.cdf(np.nan)]
-    ).all()
+    assert simulated.pvalue(simulated.critical_value(alphas)).tolist() == alphas
+
+
+@pytest.mark.parametrize("method", ["pvalue", "critical_value", "ppf", "cdf"])
+def test_a_simulated_distribution_gives_nan_for_nan(simulated, method):
+    assert np.isnan(getattr(simulated, method)(np.nan))
+
+
+def test_a_level_beyond_the_draws_is_refused(simulated):
     with pytest.raises(cvgen.NotCoveredError, match="simulate more"):
-        law.critical_value(1e-4)
+        simulated.critical_value(1e-4)
 
 
 def test_choosing_lags_at_each_break_gives_the_naive_quantiles():
     law = cvgen.distribution(
         "zivot-andrews", method="simulate", replications=30_000, ar=0.44, **SEARCH
     )
-    naive, alphas = np.array([-6.07, -5.28, -5.02]), [0.01, 0.05, 0.1]  # from 3,000 draws
-    assert (
-        np.abs(law.critical_value(alphas) - naive) < 4 * law.critical_value_se(alphas) * 11**0.5
-    ).all()
+    alphas = [0.01, 0.05, 0.1]
+    naive = np.array([-6.07, -5.28, -5.02])  # from 3,000 draws, so with ten times our variance
+    errors_of_difference = law.critical_value_se(alphas) * 11**0.5
+    assert (np.abs(law.critical_value(alphas) - naive) < 4 * errors_of_difference).all()
 
 
 def test_a_large_drift_changes_nothing():
-    plain, drifting = (
-        cvgen.simulate("perron", 50, break_fraction=0.5, nobs=500, lags=1, drift=d)
-        for d in (0, 1000)
-    )
+    options = {"break_fraction": 0.5, "nobs": 500, "lags": 1}
+    plain = cvgen.simulate("perron", 50, drift=0, **options)
+    drifting = cvgen.simulate("perron", 50, drift=1000, **options)
     np.testing.assert_allclose(drifting, plain, atol=1e-7)  # 5e5 rounds to 1e-10
 
 
@@ -78,6 +86,6 @@ def test_requests_past_the_limits_are_refused_before_allocating(count, keywords,
     tracemalloc.start()
     with pytest.raises(cvgen.ParameterError, match=message):
         cvgen.simulate("zivot-andrews", count, **keywords)
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 100e6  # the draws would take 800 MB

@@ -68,22 +68,21 @@ def table(tmp_path_factory):
 @pytest.mark.parametrize("lags", [0, 2])
 @pytest.mark.parametrize("nobs", [20, 77, 3000, None])
 def test_kpss_agrees_with_the_exact_law(table, nobs, lags):
-    ours, alphas = (
-        cvgen.distribution(own_kpss, nobs=nobs, lags=lags, tables=table),
-        [0.01, 0.05, 0.5],
-    )
+    law = cvgen.distribution(own_kpss, nobs=nobs, lags=lags, tables=table)
+    alphas = [0.01, 0.05, 0.5]
     exact = cvgen.critical_value("kpss", alphas, nobs=nobs, lags=lags)
-    assert (np.abs(ours.critical_value(alphas) - exact) < 4 * ours.critical_value_se(alphas)).all()
-    assert ours.critical_value_se(0.05) < 0.003
+    assert (np.abs(law.critical_value(alphas) - exact) < 4 * law.critical_value_se(alphas)).all()
+    assert law.critical_value_se(0.05) < 0.003
 
 
 def test_only_functions_that_bear_it_share_their_normals(table):
-    cells = [*open_table(table).section("own_kpss").cells, *open_table(table).section("pick").cells]
-    groups = {
-        one.values.get("kind"): one.sampler.group for one in cells if one.values["nobs"] == 500
-    }
-    assert groups == {
-        None: 8,
+    group_of = {}
+    for name in ("own_kpss", "pick"):
+        for cell in open_table(table).section(name).cells:
+            if cell.values["nobs"] == 500:
+                group_of[cell.values.get("kind", name)] = cell.sampler.group
+    assert group_of == {
+        "own_kpss": 8,
         "sum": 8,
         "mean": 8,
         "square": 8,
@@ -101,6 +100,9 @@ def test_a_colleague_needs_no_code_and_no_compiler(table):
     )
     printed = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True).stdout
     assert float(printed) == cvgen.pvalue(own_kpss, 0.4, nobs=77, lags=2, tables=table)
+
+
+def test_a_table_alone_cannot_simulate(table):
     with pytest.raises(cvgen.NotCoveredError, match="holds no code"):
         cvgen.simulate(open_table(table).section("pick").entry, 9, nobs=20)
 
@@ -121,45 +123,65 @@ def test_a_law_that_does_not_settle_has_its_sizes_and_no_limit(table, kind, crit
     for nobs in (1001, None):
         with pytest.raises(cvgen.NotCoveredError, match="have not converged"):
             cvgen.distribution(pick, nobs=nobs, **options)
+
+
+def test_no_sample_stands_in_for_a_users_limit():
     with pytest.raises(cvgen.ParameterError, match="may have no asymptotic"):
         cvgen.simulate(pick, 9)
 
 
 def test_a_spike_at_zero_is_no_atom(table):
     limit = cvgen.distribution("pick", kind="square", scale=0.1, tables=table)
-    assert limit.isf(0.05) == pytest.approx(
-        stats.chi2.isf(0.05, 1), abs=4 * limit.critical_value_se(0.05)
-    )
+    allowed = 4 * limit.critical_value_se(0.05)
+    assert limit.isf(0.05) == pytest.approx(stats.chi2.isf(0.05, 1), abs=allowed)
 
 
-@pytest.mark.parametrize("tabulated", [True, False])
-def test_a_discrete_statistic_gets_valid_pvalues(table, tabulated):
-    options = {"scale": 0.1, "nobs": 20, "tables": table if tabulated else None}
-    law, counts = cvgen.distribution(pick, kind="positive", **options), np.arange(22)
+@pytest.fixture(params=["tabulated", "simulated"])
+def tables(request, table):
+    return table if request.param == "tabulated" else None
+
+
+def test_a_discrete_statistic_gets_valid_pvalues(tables):
+    law = cvgen.distribution(pick, kind="positive", scale=0.1, nobs=20, tables=tables)
+    counts = np.arange(22)
     exact = stats.binom.sf(counts - 1, 20, 0.5)
     for x in (0.1 * counts, counts / 10):  # which round differently
         assert (np.abs(law.pvalue(x) - exact) <= 4 * law.pvalue_se(x) + 2e-5).all()
     assert 1.4 <= law.critical_value(0.05) < 1.41  # 14 or more has probability 0.058
-    censored = cvgen.distribution(pick, kind="censored", **options)
-    assert censored.pvalue([0, 0.7]) == pytest.approx([1, stats.norm.sf(1.7)], abs=0.003)
+
+
+def test_a_censored_statistic_gets_valid_pvalues(tables):
+    law = cvgen.distribution(pick, kind="censored", scale=0.1, nobs=20, tables=tables)
+    assert law.pvalue([0, 0.7]) == pytest.approx([1, stats.norm.sf(1.7)], abs=0.003)
+
+
+def test_a_discrete_statistic_is_not_interpolated_between_sizes(table):
     with pytest.raises(cvgen.NotCoveredError, match="discrete"):
         cvgen.distribution(pick, kind="positive", scale=0.1, nobs=30, tables=table)
 
 
-def test_the_check_holds_it_to_its_neighbours_and_to_new_draws(table, tmp_path):
+def test_the_check_holds_it_to_its_neighbours(table):
     report = cvgen.check(table)
-    assert (report.passed, report.coverage["own_kpss"].neighbours_only) == (True, 16)
+    assert report.passed
+    assert report.coverage["own_kpss"].neighbours_only == 16
+
+
+def test_the_check_holds_it_to_new_draws(tmp_path):
     small = cvgen.generate(pick, tmp_path / "t.h5", nobs=20, kind=["positive", "censored", "sum"])
     assert cvgen.check(small, resimulate=True).passed
     cvgen.statistic(lambda y, kind="", scale=1.0: (y > 0.1).sum() * 0.9, name="pick")
-    failed = [row.value for row in cvgen.check(small, resimulate=True) if row.status == "disagrees"]
-    cvgen.statistic(pick)
-    assert len(failed) == 3
+    try:
+        report = cvgen.check(small, resimulate=True)
+    finally:
+        cvgen.statistic(pick)  # the other tests need the name back
+    disagreements = [row for row in report if row.status == "disagrees"]
+    assert len(disagreements) == 3
 
 
 def test_the_sup_wald_page_agrees_with_andrews():
+    first_example = re.search(r"```python\n(.*?)```", PAGE.read_text("utf-8"), re.S)[1]
     names = {}
-    exec(re.search(r"```python\n(.*?)```", PAGE.read_text("utf-8"), re.S)[1], names)
+    exec(first_example, names)
     law = cvgen.distribution(names["sup_wald"], nobs=3600, trim=0.15)
     # Andrews (2003), Table I. Its design is recalled as 100,000 draws on 3,600 points.
     for alpha, printed in [(0.1, 7.12), (0.05, 8.68), (0.01, 12.16)]:
@@ -167,28 +189,42 @@ def test_the_sup_wald_page_agrees_with_andrews():
         assert law.critical_value(alpha) == pytest.approx(printed, abs=allowed)
 
 
-@pytest.mark.parametrize("null", ["white-noise", "random-walk"])
-def test_several_series_and_the_process_options(null):
-    @cvgen.statistic(null=null, variables=3, compiled=False)
-    def value(y, t=0, series=0):
-        return y[t, series] if y.shape == (9, 3) else math.nan
+def value_at(y, t=0, series=0):
+    return y[t, series] if y.shape == (9, 3) else math.nan
 
-    options = {"nobs": 9, "drift": 2.0, "threads": 1}
+
+def draws_at(statistic, t, series):
+    return cvgen.simulate(statistic, 4000, t=t, series=series, nobs=9, drift=2.0, threads=1)
+
+
+def null_covariance(null, place, other_place):
+    t, series = place
+    other_t, other_series = other_place
+    if series != other_series:
+        return 0
+    if null == "random-walk":
+        return min(t, other_t) + 1
+    return 1 if t == other_t else 0
+
+
+@pytest.mark.parametrize("null", ["white-noise", "random-walk"])
+def test_several_series_are_independent_and_only_the_first_drifts(null):
+    own = cvgen.statistic(value_at, null=null, variables=3, compiled=False)
     places = [(8, 0), (0, 1), (8, 1), (0, 2), (8, 2)]
-    draws = np.array([cvgen.simulate(value, 4000, t=t, series=one, **options) for t, one in places])
-    walks = null == "random-walk"
-    covariance = [
-        [(a == b) * (min(s, t) + 1 if walks else s == t) for s, a in places] for t, b in places
-    ]
-    deviations = np.sqrt(np.diag(covariance))
+    draws = np.array([draws_at(own, t, series) for t, series in places])
+    # Over 4,000 draws, a mean's standard error is at most 0.05, and a variance's 2.2% of it.
     np.testing.assert_allclose(draws.mean(axis=1), [18, 0, 0, 0, 0], atol=0.2)
-    np.testing.assert_allclose(
-        (np.cov(draws) - covariance) / np.outer(deviations, deviations), 0, atol=0.09
-    )
-    compiled = cvgen.statistic(value, null=null, variables=3)
-    np.testing.assert_array_equal(
-        cvgen.simulate(compiled, 4000, t=8, series=2, **options), draws[-1]
-    )
+    covariance = np.array([[null_covariance(null, a, b) for a in places] for b in places])
+    deviations = np.sqrt(np.diag(covariance))
+    relative_errors = (np.cov(draws) - covariance) / np.outer(deviations, deviations)
+    np.testing.assert_allclose(relative_errors, 0, atol=0.09)
+
+
+@pytest.mark.parametrize("null", ["white-noise", "random-walk"])
+def test_compiled_code_gets_the_same_several_series(null):
+    plain = cvgen.statistic(value_at, null=null, variables=3, compiled=False)
+    compiled = cvgen.statistic(plain, null=null, variables=3)
+    np.testing.assert_array_equal(draws_at(compiled, 8, 2), draws_at(plain, 8, 2))
 
 
 class Autocorrelation:
@@ -207,12 +243,15 @@ def logged(function):
     return functools.wraps(function)(lambda *given, **named: function(*given, **named))
 
 
+def least_squares_root(y):
+    regressors = np.column_stack([y[1:] * 0 + 1, y[:-1]])
+    return np.linalg.lstsq(regressors, y[1:], rcond=None)[0][1]
+
+
 AS_WRITTEN = {
     "abs": lambda y: abs(y - y.mean()).max() / y.std(),
     "ddof": lambda y: y.mean() / np.std(y, ddof=1),
-    "lstsq": lambda y: np.linalg.lstsq(np.column_stack([y[1:] * 0 + 1, y[:-1]]), y[1:], rcond=None)[
-        0
-    ][1],
+    "lstsq": least_squares_root,
     "polyfit": lambda y: np.polyfit(np.arange(len(y)), y, 1)[0],
     "pandas": lambda y: pd.Series(y).rolling(3).mean().max(),
     "scipy": lambda y: stats.kurtosis(y),
@@ -227,12 +266,13 @@ AS_WRITTEN = {
 
 @pytest.mark.parametrize("name", AS_WRITTEN)
 def test_everyday_code_gives_a_table_with_the_bare_decorator(name, tmp_path, recwarn):
-    function, options = AS_WRITTEN[name], {"replications": 1000, "threads": 1}
-    made = cvgen.statistic(function, name=name)
-    table = cvgen.generate(made, tmp_path / "t.h5", nobs=20, **options)
-    median = np.median([*map(function, np.random.default_rng(0).standard_normal((500, 20)))])
+    function = AS_WRITTEN[name]
+    own = cvgen.statistic(function, name=name)
+    table = cvgen.generate(own, tmp_path / "t.h5", nobs=20, replications=1000, threads=1)
+    samples = np.random.default_rng(0).standard_normal((500, 20))
+    median = np.median([function(y) for y in samples])
     # The two medians' ranks differ with a standard error of 0.027.
-    assert cvgen.pvalue(made, median, nobs=20, tables=table) == pytest.approx(0.5, abs=0.11)
+    assert cvgen.pvalue(own, median, nobs=20, tables=table) == pytest.approx(0.5, abs=0.11)
     assert len(recwarn) <= 1
 
 
@@ -302,24 +342,51 @@ def test_some_nan_are_left_out_with_a_warning(caplog):
     assert "NaN for over 1%" in caplog.text
 
 
-def test_the_command_line(run):
-    source = "import cvgen\n@cvgen.statistic(compiled=False)\n"
-    source += "def at(y, Place=0, flip=False):\n    return y[Place] * (2 - flip)\n"
-    settings = "import dataclasses\n@dataclasses.dataclass\nclass Settings:\n    k: int = 1\n"
-    Path("mine.py").write_text("from __future__ import annotations\n" + settings + source)
-    assert (
-        run("generate --define mine.py --nobs 9 --Place 1 2 --flip true --out t.h5 --threads 1")[0]
-        == 0
-    )
+DEFINITION = """import cvgen
+@cvgen.statistic(compiled=False)
+def at(y, Place=0, flip=False):
+    return y[Place] * (2 - flip)
+"""
+# A dataclass with postponed annotations looks its module up, so the file must be run as one.
+DATACLASS = """from __future__ import annotations
+import dataclasses
+@dataclasses.dataclass
+class Settings:
+    k: int = 1
+"""
+
+
+def test_the_command_line_generates_and_reads_a_table(run):
+    Path("mine.py").write_text(DATACLASS + DEFINITION)
+    generate = "generate --define mine.py --nobs 9 --Place 1 2 --flip true --out t.h5 --threads 1"
+    code, _, _ = run(generate)
+    assert code == 0
     code, out, _ = run("pvalue at 1.645 --nobs 9 --Place 2 --flip true --tables t.h5")
-    assert (code, float(out)) == (0, pytest.approx(0.05, abs=0.002))
-    assert "at: A user's statistic\n    Place=0, flip=False" in run("list --define mine.py")[1]
-    for text, message in [
-        (source + "1 / 0", "mine.py, line 5: ZeroDivisionError"),
+    assert code == 0
+    assert float(out) == pytest.approx(0.05, abs=0.002)
+
+
+def test_the_command_line_lists_its_keywords(run):
+    Path("mine.py").write_text(DATACLASS + DEFINITION)
+    _, out, _ = run("list --define mine.py")
+    assert "at: A user's statistic\n    Place=0, flip=False" in out
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (DEFINITION + "1 / 0", "mine.py, line 5: ZeroDivisionError"),
         ("def (", "SyntaxError"),
         ("", "no function under"),
-        (source + "other = cvgen.statistic(lambda y: y[0], name='at')", "taken by two functions"),
-    ]:
-        Path("mine.py").write_text(text)
-        code, _, error = run("list --define mine.py")
-        assert (code, message in error) == (2, True)
+        (
+            DEFINITION + "other = cvgen.statistic(lambda y: y[0], name='at')",
+            "taken by two functions",
+        ),
+    ],
+    ids=["raises", "syntax", "empty", "twice"],
+)
+def test_the_command_line_reports_a_faulty_file(run, text, message):
+    Path("mine.py").write_text(text)
+    code, _, error = run("list --define mine.py")
+    assert code == 2
+    assert message in error

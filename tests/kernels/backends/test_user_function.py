@@ -9,36 +9,60 @@ import pytest
 import cvgen
 from tests.generation import contents
 
+SOURCE = """
+K = 1
+def helper(y): return y[K]
+@cvgen.statistic(compiled=False)
+def f(y):
+    return helper(y)
+"""
 
-def test_a_run_is_topped_up_but_not_after_an_edit(tmp_path):
-    scope, out = {"cvgen": cvgen}, tmp_path / "t.h5"
-    code = "K = 1\ndef helper(y): return y[K]\n"
-    code += "@cvgen.statistic(compiled=False)\ndef f(y):\n return helper(y)"
 
-    def generate(text, path=out, **options):
-        exec(text, scope)
-        return cvgen.generate(
-            scope["f"], path, nobs=5, threads=1, **{"replications": 2000, **options}
-        )
+def defined_by(source):
+    scope = {"cvgen": cvgen}
+    exec(source, scope)
+    return scope["f"]
 
-    generate(code, replications=1000)
-    same = "# moved\n\n" + code.replace("f(y):", 'f(y):\n "Now described."')
-    assert contents(generate(same)) == contents(generate(code, tmp_path / "fresh.h5"))
-    for old, new in [
+
+def table_of(source, path, replications=2000, **options):
+    function = defined_by(source)
+    return cvgen.generate(function, path, nobs=5, threads=1, replications=replications, **options)
+
+
+def test_a_run_is_topped_up_after_a_change_to_comments_and_docstring(tmp_path):
+    table_of(SOURCE, tmp_path / "t.h5", replications=1000)
+    described = "# moved\n\n" + SOURCE.replace("f(y):", 'f(y):\n    "Now described."')
+    topped_up = table_of(described, tmp_path / "t.h5")
+    assert contents(topped_up) == contents(table_of(SOURCE, tmp_path / "fresh.h5"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
         ("K = 1", "K = 2"),
         ("y[K]", "-y[K]"),
-        ("n helper", "n 2 * helper"),
-        ("False", "False, tail='lower'"),
-    ]:
-        with pytest.raises(cvgen.OutputError, match="the function f has been edited"):
-            generate(code.replace(old, new))
-        with pytest.raises(cvgen.StatisticError, match="before f was edited"):
-            cvgen.pvalue(scope["f"], 1.0, nobs=5, tables=out)
-    generate(code.replace("K = 1", "K = 2"), overwrite=True)
+        ("return helper", "return 2 * helper"),
+        ("compiled=False", "compiled=False, tail='lower'"),
+    ],
+)
+def test_after_an_edit_a_table_is_neither_topped_up_nor_read(tmp_path, old, new):
+    table = table_of(SOURCE, tmp_path / "t.h5")
+    edited = SOURCE.replace(old, new)
+    with pytest.raises(cvgen.OutputError, match="the function f has been edited"):
+        table_of(edited, table)
+    with pytest.raises(cvgen.StatisticError, match="before f was edited"):
+        cvgen.pvalue(defined_by(edited), 1.0, nobs=5, tables=table)
+
+
+def test_a_table_overwritten_after_an_edit_does_not_merge_with_an_older_one(tmp_path):
+    older = table_of(SOURCE, tmp_path / "older.h5")
+    table = table_of(SOURCE, tmp_path / "t.h5")
+    table_of(SOURCE.replace("K = 1", "K = 2"), table, overwrite=True)
     with pytest.raises(cvgen.ParameterError, match="different functions"):
-        cvgen.merge([out, tmp_path / "fresh.h5"], tmp_path / "both.h5")
+        cvgen.merge([table, older], tmp_path / "both.h5")
 
 
+# Places where a digest of the code would miss a change of k.
 HIDDEN_EDITS = {
     "a helper in a module": "import own_helpers\ndef f(y): return own_helpers.g(y)",
     "a constant in a module": "import own_helpers\ndef f(y): return own_helpers.K * y[0]",
@@ -48,6 +72,7 @@ HIDDEN_EDITS = {
     "a partial": "p = functools.partial(max, {k} - 1)\ndef f(y): return y[0] * p(1)",
     "a slice": "S = slice({k})\ndef f(y): return y[S].sum()",
 }
+TRIED_WITH_NUMBA = ("a constant in a module", "a cached helper", "a slice")
 
 
 @pytest.mark.filterwarnings("ignore::cvgen.CompilerWarning")
@@ -62,10 +87,13 @@ def test_no_edit_is_served_an_old_table_checkpoint_compilation_or_worker(
         (tmp_path / "own_helpers.py").write_text(f"K = {k}\ndef g(y): return K * y[0]\n")
         sys.modules.pop("own_helpers", None)
         importlib.invalidate_caches()
-        exec("import functools, types\n" + HIDDEN_EDITS[kind].format(k=k), scope := {})
-        return cvgen.statistic(scope["f"], compiled=None if kind[2] in "cs" else False)
+        scope = {}
+        exec("import functools, types\n" + HIDDEN_EDITS[kind].format(k=k), scope)
+        return cvgen.statistic(scope["f"], compiled=None if kind in TRIED_WITH_NUMBA else False)
 
-    options = {"nobs": 20, "replications": 2000, "threads": 2 if "module" in kind else 1}
+    # A second thread brings in other processes, which keep the modules that they have imported.
+    threads = 2 if "module" in kind else 1
+    options = {"nobs": 20, "replications": 2000, "threads": threads}
     old = cvgen.generate(defined(1), tmp_path / "old.h5", **options)
     before = cvgen.critical_value(defined(1), 0.05, nobs=20, tables=old)
     with pytest.raises(cvgen.StatisticError, match="before f was edited"):
@@ -79,16 +107,20 @@ def test_no_edit_is_served_an_old_table_checkpoint_compilation_or_worker(
     sys.modules.pop("own_helpers", None)
 
 
-def test_a_rewrite_that_behaves_alike_keeps_its_table_and_a_random_function_gets_one(tmp_path):
-    def made(function, **options):
-        return cvgen.statistic(function, name="mean", compiled=False, **options)
+def test_a_rewrite_that_behaves_alike_keeps_its_table(tmp_path):
+    original = cvgen.statistic(lambda y: y.mean(), name="mean", compiled=False)
+    table = cvgen.generate(original, tmp_path / "t.h5", nobs=20, threads=1, replications=1000)
+    rewritten = cvgen.statistic(
+        lambda y: y.sum(axis=1) / y.shape[1], name="mean", compiled=False, vectorized=True
+    )
+    cvgen.generate(rewritten, table, nobs=20, threads=1, replications=20_000)
+    pvalue = cvgen.pvalue(rewritten, 0.0, nobs=20, tables=table)
+    assert pvalue == pytest.approx(0.5, abs=0.015)  # four standard errors
 
-    options = {"nobs": 20, "threads": 1, "replications": 1000}
-    table = cvgen.generate(made(lambda y: y.mean()), tmp_path / "t.h5", **options)
-    again = made(lambda y: y.sum(axis=1) / y.shape[1], vectorized=True)
-    cvgen.generate(again, table, **options | {"replications": 20_000})
-    assert cvgen.pvalue(again, 0.0, nobs=20, tables=table) == pytest.approx(0.5, abs=0.015)
+
+def test_a_random_function_gets_a_table(tmp_path):
     rng = np.random.default_rng(0)
-    noisy = made(lambda y: y[0] + rng.normal())
-    table = cvgen.generate(noisy, tmp_path / "noisy.h5", **options)
-    assert cvgen.pvalue(noisy, 0.0, nobs=20, tables=table) == pytest.approx(0.5, abs=0.07)
+    noisy = cvgen.statistic(lambda y: y[0] + rng.normal(), name="noisy", compiled=False)
+    table = cvgen.generate(noisy, tmp_path / "t.h5", nobs=20, threads=1, replications=1000)
+    pvalue = cvgen.pvalue(noisy, 0.0, nobs=20, tables=table)
+    assert pvalue == pytest.approx(0.5, abs=0.07)  # four standard errors
