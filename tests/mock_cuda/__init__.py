@@ -12,7 +12,9 @@ from unittest import mock
 
 from tests.mock_cuda import ptx
 
-_FIRST_CONTEXT, _ILLEGAL_ADDRESS = 0x1000, 700
+_SUCCESS = 0
+_ILLEGAL_ADDRESS = 700  # one of the driver's error codes
+# What driver.c calls at a launch: status = hook(name, blocks, threads, arguments, device).
 _HOOK = ctypes.CFUNCTYPE(
     ctypes.c_int, ctypes.c_char_p, ctypes.c_uint, ctypes.c_uint, ctypes.c_void_p, ctypes.c_int
 )
@@ -20,12 +22,19 @@ _HOOK = ctypes.CFUNCTYPE(
 
 @dataclass(frozen=True)
 class Launch:
+    """A launch of `blocks` blocks of `threads` threads, and the PTX instructions it executed."""
+
     kernel: str
     device: int
     blocks: int
     threads: int
     executed: int
     executed_fp64: int
+
+    @property
+    def size(self):
+        """The threads of all its blocks."""
+        return self.blocks * self.threads
 
 
 def _build(source, library, *flags):
@@ -43,12 +52,15 @@ class Driver:
     multiprocessors = 4
 
     def __init__(self, folder, capabilities):
-        self.folder, self.capabilities = Path(folder), capabilities
-        self.launches, self.fails_after, self.code, self._kernels = [], float("inf"), {}, {}
+        self.folder = Path(folder)
+        self.capabilities = capabilities
+        self.launches = []
+        self.fails_after = float("inf")
+        self.code = {}
+        self._on_host = {}
         library = self.folder / "libcuda.so.1"
-        _build(
-            Path(__file__).with_name("driver.c").read_text(), library, "-Wl,-soname,libcuda.so.1"
-        )
+        source = Path(__file__).with_name("driver.c").read_text()
+        _build(source, library, "-Wl,-soname,libcuda.so.1")
         self._library = ctypes.CDLL(library, ctypes.RTLD_GLOBAL)
         ctypes.c_int.in_dll(self._library, "mock_devices").value = len(capabilities)
         ctypes.c_int.in_dll(self._library, "mock_multiprocessors").value = self.multiprocessors
@@ -59,27 +71,32 @@ class Driver:
         self._intercept_loading(library)
 
     def _each_device(self, name):
+        """Return an array of driver.c that has an int for each device."""
         return (ctypes.c_int * len(self.capabilities)).in_dll(self._library, name)
 
     def _intercept_loading(self, library):
+        """Make numba-cuda use this driver, and translate each kernel that it loads to C."""
         from numba.cuda import codegen, dispatcher
         from numba.cuda.core import config
 
         config.CUDA_DRIVER = str(library)
-        load, caching = codegen.CUDACodeLibrary.get_cufunc, dispatcher.CUDADispatcher.enable_caching
+        load = codegen.CUDACodeLibrary.get_cufunc
+        enable_caching = dispatcher.CUDADispatcher.enable_caching
 
         def translate_and_load(code):
             name = code._entry_name
-            if name not in self._kernels:
-                host = self.folder / f"{zlib.crc32(bytes(code.get_cubin().code))}.so"
-                if not host.exists():  # a kernel from the disk cache has only its binary
-                    _build(ptx.to_c(code.get_lto_ptx()), host, "-march=native", "-Og")
-                self.code[name], self._kernels[name] = code, ctypes.CDLL(host).launch
+            if name not in self._on_host:
+                checksum = zlib.crc32(bytes(code.get_cubin().code))
+                translation = self.folder / f"{checksum}.so"
+                if not translation.exists():  # a kernel from the disk cache has only its binary
+                    _build(ptx.to_c(code.get_lto_ptx()), translation, "-march=native", "-Og")
+                self.code[name] = code
+                self._on_host[name] = ctypes.CDLL(translation).launch
             return load(code)
 
         def cache_in_folder(kernel):
             with mock.patch.object(config, "CACHE_DIR", str(self.folder)):
-                caching(kernel)
+                enable_caching(kernel)
 
         codegen.CUDACodeLibrary.get_cufunc = translate_and_load
         dispatcher.CUDADispatcher.enable_caching = cache_in_folder
@@ -87,27 +104,39 @@ class Driver:
     def _launch(self, name, blocks, threads, arguments, device):
         if len(self.launches) >= self.fails_after:
             return _ILLEGAL_ADDRESS
+        kernel = name.decode()
         counts = (ctypes.c_uint64 * 2)()
-        self._kernels[name.decode()](ctypes.c_void_p(arguments), blocks, threads, counts)
-        self.launches.append(Launch(name.decode(), device, blocks, threads, *counts))
-        return 0
+        self._on_host[kernel](ctypes.c_void_p(arguments), blocks, threads, counts)
+        executed, executed_fp64 = counts
+        self.launches.append(
+            Launch(
+                kernel=kernel,
+                device=device,
+                blocks=blocks,
+                threads=threads,
+                executed=executed,
+                executed_fp64=executed_fp64,
+            )
+        )
+        return _SUCCESS
 
     @property
     def opened(self):
         """The devices on which a context has been made."""
-        return [
-            device for device, is_open in enumerate(self._each_device("mock_opened")) if is_open
-        ]
+        flags = self._each_device("mock_opened")
+        return [device for device, is_open in enumerate(flags) if is_open]
 
     @property
     def device(self):
         """The calling thread's device, if it has one."""
         device = ctypes.c_int()
-        return None if self._library.cuCtxGetDevice(ctypes.byref(device)) else device.value
+        status = self._library.cuCtxGetDevice(ctypes.byref(device))
+        return device.value if status == _SUCCESS else None
 
     def select(self, device):
         """Set the calling thread's device as CUDA's runtime does; return the one before."""
-        before, context = self.device, ctypes.c_void_p()
+        before = self.device
+        context = ctypes.c_void_p()
         if device is not None:
             self._library.cuDevicePrimaryCtxRetain(ctypes.byref(context), device)
         self._library.cuCtxSetCurrent(context)

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+_MEMORY = 2**30  # bytes, all of them free
 _CUDA = 2  # DLPack's kind of device
 _DEVICE_OFFSET = 40  # of that field in a DLManagedTensorVersioned; the device's number follows
 _capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
@@ -19,12 +20,15 @@ class OutOfMemoryError(MemoryError):
 
 class DeviceArray:
     def __init__(self, host, device):
-        self.host, self.device, self.dtype = host, device, host.dtype
+        self.host = host
+        self.device = device
+        self.dtype = host.dtype
 
     def __dlpack_device__(self):
         return _CUDA, self.device
 
     def __dlpack__(self, **_):
+        """Export the host's array, with its device overwritten to look like CUDA's."""
         capsule = self.host.__dlpack__(max_version=(1, 0))
         place = _capsule_pointer(capsule, b"dltensor_versioned") + _DEVICE_OFFSET
         (ctypes.c_int * 2).from_address(place)[:] = self.__dlpack_device__()
@@ -35,11 +39,13 @@ class Cupy:
     """Set `largest_array`, in values, to make larger allocations of floats fail."""
 
     def __init__(self, driver):
-        self._driver, self.largest_array, self.devices = driver, np.inf, 1
+        self._driver = driver
+        self.largest_array = np.inf
+        self.devices = 1
         runtime = SimpleNamespace(
             getDeviceCount=lambda: self.devices,
             getDeviceProperties=self._properties,
-            memGetInfo=lambda: (2**30, 2**30),
+            memGetInfo=lambda: (_MEMORY, _MEMORY),
             deviceSynchronize=lambda: None,
         )
         self.cuda = SimpleNamespace(runtime=runtime, Device=self._selected)
@@ -47,8 +53,13 @@ class Cupy:
 
     def _properties(self, device):
         major, minor = divmod(self._driver.capabilities[device], 10)
-        sizes = {"multiProcessorCount": self._driver.multiprocessors, "totalGlobalMem": 2**30}
-        return {"name": b"Mock", "major": major, "minor": minor, **sizes}
+        return {
+            "name": b"Mock",
+            "major": major,
+            "minor": minor,
+            "multiProcessorCount": self._driver.multiprocessors,
+            "totalGlobalMem": _MEMORY,
+        }
 
     @contextlib.contextmanager
     def _selected(self, device):

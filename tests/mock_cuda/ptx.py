@@ -1,6 +1,9 @@
 """Linked PTX as C that runs a launch's threads one after another, and counts what they execute.
 
 Every register is a uint64 of raw bits. An instruction that is not known here raises, by name.
+
+An instruction such as `mul.lo.s32 %r1, %r2, 4` has a name, modifiers, and operands of which the
+first is its target. Its last modifier is its `kind`: the type of its operands.
 """
 
 import re
@@ -30,54 +33,81 @@ _OPERATORS = {"add": "+", "sub": "-", "mul": "*", "and": "&", "or": "|", "xor": 
 _ORDERS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _ORDERS |= {"lo": "<", "ls": "<=", "hi": ">", "hs": ">="}
 _ROUNDINGS = {"rzi": "trunc", "rni": "rint", "rmi": "floor", "rpi": "ceil"}
-_MOVES = ("ld", "st", "mov", "selp")
+_MOVES = ("ld", "st", "mov", "selp")  # which do no arithmetic, whatever their kind
+_C_TYPES = {"f64": "double", "f32": "float", "pred": "_Bool"}
+_HEAD = "static void kernel(void **arguments, unsigned thread, unsigned threads, unsigned block)"
+
+
+def _is_float(kind):
+    return kind.startswith("f")
 
 
 def _c_type(kind):
     if kind[0] in "fp":
-        return {"f64": "double", "f32": "float", "pred": "_Bool"}[kind]
-    return f"{'u' * (kind[0] != 's')}int{kind[1:]}_t"
+        return _C_TYPES[kind]
+    bits = kind[1:]
+    return f"int{bits}_t" if kind.startswith("s") else f"uint{bits}_t"
+
+
+def _variable(register):
+    return "r_" + register.lstrip("%")
 
 
 def _read(operand, kind):
+    """Return the C expression of a constant or a register."""
     if operand.startswith("!"):
         return f"!{_read(operand[1:], kind)}"
-    if re.match("0[df]", operand):
+    if re.match("0[df]", operand):  # the bits of a float, in hexadecimal
         bits = f"0x{operand[2:]}ull"
     elif re.match(r"-?\d", operand):
         bits = f"(uint64_t){operand.rstrip('U')}ull"
+    elif operand in _SPECIAL:
+        bits = _SPECIAL[operand]
     else:
-        bits = _SPECIAL.get(operand) or "r_" + operand.lstrip("%")
-    return f"as_{kind}({bits})" if kind[0] == "f" else f"(({_c_type(kind)}){bits})"
+        bits = _variable(operand)
+    if _is_float(kind):
+        return f"as_{kind}({bits})"
+    return f"(({_c_type(kind)}){bits})"
 
 
 def _write(register, kind, value):
-    bits = f"from_{kind}({value})" if kind[0] == "f" else f"({_c_type(kind)})({value})"
-    return f"r_{register.lstrip('%')} = {bits};"
+    """Return the C statement that puts a value in a register."""
+    if _is_float(kind):
+        return f"{_variable(register)} = from_{kind}({value});"
+    return f"{_variable(register)} = ({_c_type(kind)})({value});"
 
 
 def _memory(address, kind):
+    """Return what an address such as [%rd1+8] refers to, in C."""
     base, _, offset = address.strip("[]").partition("+")
-    if parameter := re.search(r"_param_(\d+)$", base):
+    parameter = re.search(r"_param_(\d+)$", base)
+    if parameter:
         return f"*({_c_type(kind)} *)arguments[{parameter[1]}]"
     return f"*({_c_type(kind)} *)({_read(base, 'u64')} + ({offset or 0}))"
 
 
 def _comparison(test, a, b):
     unordered = f"({a} != {a} || {b} != {b})"
-    if test in ("nan", "num"):
-        return "!" * (test == "num") + unordered
+    if test == "nan":
+        return unordered
+    if test == "num":
+        return f"!{unordered}"
     ordered = f"(!{unordered} && {a} {_ORDERS[test[:2]]} {b})"
-    return f"({unordered} || {ordered})" if len(test) == 3 else ordered
+    if test.endswith("u"):  # such as "ltu", which also holds for NaN
+        return f"({unordered} || {ordered})"
+    return ordered
 
 
 def _value(name, modifiers, kind, operands):
     """Return the C expression of an arithmetic instruction."""
-    is_float, bits = kind[0] == "f", int(re.sub(r"\D", "", kind) or 1)
-    a, b, c = [*(_read(one, kind) for one in operands), None, None, None][:3]
+    is_float = _is_float(kind)
+    bits = 1 if kind == "pred" else int(kind[1:])
+    suffix = "f" if kind == "f32" else ""
+    values = [_read(operand, kind) for operand in operands]
+    a, b, c = [*values, None, None, None][:3]
     # Unsigned arithmetic wraps in C as all does in PTX.
-    wrapping = [_read(one, kind if kind[0] in "fp" else f"u{bits}") for one in operands]
-    suffix = "f" * (kind == "f32")
+    wrapping_kind = kind if is_float or kind == "pred" else f"u{bits}"
+    wrapping = [_read(operand, wrapping_kind) for operand in operands]
     match name:
         case "mov" | "cvta":
             return a
@@ -89,8 +119,10 @@ def _value(name, modifiers, kind, operands):
             return "{} * {} + {}".format(*wrapping)
         case "fma":
             return f"fma{suffix}({a}, {b}, {c})"
-        case "div" | "rem":
-            return f"{a} {'/' if name == 'div' else '%'} {b}"
+        case "div":
+            return f"{a} / {b}"
+        case "rem":
+            return f"{a} % {b}"
         case "rcp":
             return f"1 / {a}"
         case "sqrt":
@@ -103,42 +135,56 @@ def _value(name, modifiers, kind, operands):
             return f"fabs{suffix}({a})" if is_float else f"{a} < 0 ? -{a} : {a}"
         case "min" | "max" if is_float:
             return f"f{name}{suffix}({a}, {b})"
-        case "min" | "max":
-            return f"{a} {'<' if name == 'min' else '>'} {b} ? {a} : {b}"
-        case "shl" | "shr":
-            by, sign = _read(operands[1], "u32"), f"-({a} < 0)" if name == "shr" else 0
-            return f"{by} >= {bits} ? {sign} : {a} {'<<' if name == 'shl' else '>>'} {by}"
+        case "min":
+            return f"{a} < {b} ? {a} : {b}"
+        case "max":
+            return f"{a} > {b} ? {a} : {b}"
+        case "shl":  # unlike C, PTX defines a shift by the whole width or more
+            places = _read(operands[1], "u32")
+            return f"{places} >= {bits} ? 0 : {a} << {places}"
+        case "shr":
+            places = _read(operands[1], "u32")
+            return f"{places} >= {bits} ? -({a} < 0) : {a} >> {places}"
         case "selp":
             return f"{_read(operands[2], 'pred')} ? {a} : {b}"
-        case "bfe" if kind[0] == "u":
+        case "bfe" if kind[0] == "u":  # extract c bits from bit b on
             return f"{a} >> {b} & ((1ull << {c}) - 1)"
-        case "bfi":
+        case "bfi":  # insert bits of a into b, from bit c on
             mask = f"(((1ull << {_read(operands[3], 'u32')}) - 1) << {c})"
             return f"({b} & ~{mask}) | ({a} << {c} & {mask})"
     raise NotImplementedError(f"PTX instruction {'.'.join([name, *modifiers])}")
 
 
+def _halves(operands):
+    """Return the registers in an operand such as {%r1, %r2}, if there is one."""
+    for operand in operands:
+        if operand.startswith("{"):
+            return [half.strip() for half in operand[1:-1].split(",")]
+    return []
+
+
 def _statement(opcode, operands):
+    """Return the C statement of an instruction."""
     name, *modifiers = opcode.split(".")
-    kind, (target, *sources) = modifiers[-1] if modifiers else None, operands or [None]
-    halves = [half.strip() for one in operands if one[0] == "{" for half in one[1:-1].split(",")]
+    if name == "ret":
+        return "return;"
+    target, *sources = operands
+    if name == "bra":
+        return f"goto {target.lstrip('$')};"
+    kind = modifiers[-1]
+    halves = _halves(operands)
     match name:
-        case "ret":
-            return "return;"
-        case "bra":
-            return f"goto {target.lstrip('$')};"
         case "ld" if not halves:
             return _write(target, kind, _memory(sources[0], kind))
         case "st" if not halves:
             return f"{_memory(target, kind)} = {_read(sources[0], kind)};"
         case "atom" | "red" if "add" in modifiers:
             return f"{_memory(operands[-2], kind)} += {_read(operands[-1], kind)};"
-        case "mov" if halves and target[0] == "{":
-            whole = _read(sources[0], "u64")
-            parts = zip(halves, ("whole", "whole >> 32"), strict=True)
-            return (
-                f"{{ uint64_t whole = {whole}; {' '.join(_write(r, 'u32', v) for r, v in parts)} }}"
-            )
+        case "mov" if target.startswith("{"):
+            low, high = halves
+            write_low = _write(low, "u32", "whole")
+            write_high = _write(high, "u32", "whole >> 32")
+            return f"{{ uint64_t whole = {_read(sources[0], 'u64')}; {write_low} {write_high} }}"
         case "mov" if halves:
             low, high = (_read(half, "u32") for half in halves)
             return _write(target, "u64", f"(uint64_t){high} << 32 | {low}")
@@ -147,41 +193,53 @@ def _statement(opcode, operands):
             return _write(target, modifiers[-2], f"{rounding}({_read(sources[0], kind)})")
         case "mul" | "mad" if "wide" in modifiers:
             wide = f"{kind[0]}{2 * int(kind[1:])}"
-            product = f"({_c_type(wide)}){_read(sources[0], kind)} * {_read(sources[1], kind)}"
-            return _write(
-                target, wide, " + ".join([product, *(_read(one, wide) for one in sources[2:])])
-            )
+            value = f"({_c_type(wide)}){_read(sources[0], kind)} * {_read(sources[1], kind)}"
+            if name == "mad":
+                value += f" + {_read(sources[2], wide)}"
+            return _write(target, wide, value)
         case "setp" if len(modifiers) == 2:
-            return _write(
-                target, "pred", _comparison(modifiers[0], *(_read(one, kind) for one in sources))
-            )
+            a, b = (_read(source, kind) for source in sources)
+            return _write(target, "pred", _comparison(modifiers[0], a, b))
     return _write(target, kind, _value(name, modifiers, kind, sources))
+
+
+def _instructions(ptx):
+    """Yield the guard, opcode and operands of each instruction. A label comes as its opcode."""
+    ptx = re.sub(r"//.*", "", ptx.replace("\0", ""))
+    assert ".func" not in ptx, "a kernel calls a function, whose result would go through memory"
+    start = ptx.index("{", ptx.index(".entry")) + 1
+    body = ptx[start : ptx.rindex("}")]
+    body = re.sub(r"(?m)^\s*[{}]|[{}]\s*$", "", body)  # scopes, which only hide temporaries
+    body = re.sub(r"(\$\w+):", r"\1:;", body)  # so that a label ends as a statement does
+    for text in [*body.split(";"), "$end:"]:
+        parts = re.fullmatch(r"\s*(?:@(\S+)\s+)?(\S*)\s*(.*?)\s*", text, re.DOTALL)
+        guard, opcode, rest = parts.groups()
+        if opcode and not opcode.startswith("."):  # which would be a declaration
+            operands = re.findall(r"\{[^}]*\}|[^,\s][^,]*", rest)
+            yield guard, opcode, [operand.strip() for operand in operands]
 
 
 def to_c(ptx):
     """Return C source that exports launch(arguments, blocks, threads, counts)."""
-    ptx = re.sub(r"//.*", "", ptx.replace("\0", ""))
-    assert ".func" not in ptx, "a kernel calls a function, whose result would go through memory"
-    body = ptx[ptx.index("{", ptx.index(".entry")) + 1 : ptx.rindex("}")]
-    body = re.sub(r"(?m)^\s*[{}]|[{}]\s*$", "", body)  # scopes, which only hide temporaries
-    lines, run, run_fp64 = [], 0, 0
-    for text in [*re.sub(r"(\$\w+):", r"\1:;", body).split(";"), "$end:"]:
-        guard, opcode, rest = re.fullmatch(
-            r"\s*(?:@(\S+)\s+)?(\S*)\s*(.*?)\s*", text, re.DOTALL
-        ).groups()
-        if not opcode or opcode[0] == ".":
-            continue
-        if not opcode.endswith(":"):
-            run, run_fp64 = run + 1, run_fp64 + ("f64" in opcode and not opcode.startswith(_MOVES))
-        if opcode.endswith(":") or opcode.startswith(("bra", "ret")):  # a straight run ends
-            lines.append(f"executed += {run}, executed_fp64 += {run_fp64};")
-            run = run_fp64 = 0
-        if opcode.endswith(":"):
+    lines = []
+    # The instructions since the last label or branch, which are counted together.
+    uncounted = 0
+    uncounted_fp64 = 0
+    for guard, opcode, operands in _instructions(ptx):
+        is_label = opcode.endswith(":")
+        if not is_label:
+            uncounted += 1
+            if "f64" in opcode and not opcode.startswith(_MOVES):
+                uncounted_fp64 += 1
+        if is_label or opcode.startswith(("bra", "ret")):
+            lines.append(f"executed += {uncounted}, executed_fp64 += {uncounted_fp64};")
+            uncounted = 0
+            uncounted_fp64 = 0
+        if is_label:
             lines.append(f"{opcode.lstrip('$')};")
-            continue
-        operands = [one.strip() for one in re.findall(r"\{[^}]*\}|[^,\s][^,]*", rest)]
-        lines.append(f"if ({_read(guard, 'pred') if guard else 1}) {_statement(opcode, operands)}")
+        else:
+            condition = _read(guard, "pred") if guard else "1"
+            lines.append(f"if ({condition}) {_statement(opcode, operands)}")
     code = "\n".join(lines)
     registers = ", ".join(sorted(set(re.findall(r"\br_\w+", code))))
-    head = "static void kernel(void **arguments, unsigned thread, unsigned threads, unsigned block)"
-    return f"{_PRELUDE}\n{head} {{\nuint64_t {registers};\n{code}\n}}\n{_LAUNCH}"
+    return f"{_PRELUDE}\n{_HEAD} {{\nuint64_t {registers};\n{code}\n}}\n{_LAUNCH}"

@@ -14,10 +14,15 @@ from pathlib import Path
 from cvgen.common.text import columns
 from cvgen.running.selftest import sample_experiments
 from cvgen_kernels.backends import cuda
+from cvgen_kernels.backends.device import WARP
 from tests.mock_cuda import Driver
 from tests.mock_cuda.cupy import Cupy
 
 ARCHITECTURES = (75, 80, 90, 120)
+# In a listing, an instruction is its address in a comment, perhaps a predicate, and its opcode.
+_OPCODE = r"(?m)^\s+/\*[0-9a-f]{4,}\*/\s+(?:@\S+ )?([A-Z][A-Z0-9.]*)"
+_LOCAL_MEMORY = ("LDL", "STL")
+_FP64 = r"D(ADD|MUL|FMA|SETP|MNMX)|.*F64"
 
 
 @dataclass(frozen=True)
@@ -29,42 +34,73 @@ class Resources:
     fp64: int
 
 
-def resources(code, architecture):
-    """Link a kernel as a launch on this architecture would, and read the machine code."""
+@dataclass(frozen=True)
+class Instructions:
+    """A number of PTX instructions, and how many of them are in FP64."""
+
+    total: float
+    fp64: float
+
+
+def _disassembled(cubin):
     files = metadata.files("nvidia-cuda-nvdisasm")  # a system one may be too old
     tool = next(file for file in files if file.stem == "nvdisasm").locate()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "kernel.cubin")
-        path.write_bytes(bytes(code.get_cubin(divmod(architecture, 10)).code))
-        listing = subprocess.run([tool, path], capture_output=True, text=True, check=True).stdout
-    opcodes = re.findall(r"(?m)^\s+/\*[0-9a-f]{4,}\*/\s+(?:@\S+ )?([A-Z][A-Z0-9.]*)", listing)
-    assert len(opcodes) > 20
+        path.write_bytes(bytes(cubin.code))
+        return subprocess.run([tool, path], capture_output=True, text=True, check=True).stdout
+
+
+def resources(code, architecture):
+    """Link a kernel as a launch on this architecture would, and read the machine code."""
+    capability = divmod(architecture, 10)
+    listing = _disassembled(code.get_cubin(capability))
+    opcodes = re.findall(_OPCODE, listing)
+    assert len(opcodes) > 20  # or the listing's format has changed
+    register_numbers = [int(number) for number in re.findall(r"\bR(\d+)", listing)]
     return Resources(
-        1 + max(map(int, re.findall(r"\bR(\d+)", listing))),
-        sum(one.startswith(("LDL", "STL")) for one in opcodes),
-        sum(bool(re.match(r"D(ADD|MUL|FMA|SETP|MNMX)|.*F64", one)) for one in opcodes),
+        registers=max(register_numbers) + 1,
+        local=len([opcode for opcode in opcodes if opcode.startswith(_LOCAL_MEMORY)]),
+        fp64=len([opcode for opcode in opcodes if re.match(_FP64, opcode)]),
     )
 
 
-def launches_of(driver, experiment, count=32):
-    """Return the launches that make one tile of draws, and how many draws that is."""
-    before, count = len(driver.launches), count * experiment.sampler.group
-    cuda.launcher(0).draws(experiment, 0, count)
-    return driver.launches[before:], count
+def launches_of(driver, experiment, groups=WARP):
+    """Draw so many groups, by default one tile, and return the launches that this took."""
+    before = len(driver.launches)
+    cuda.launcher(0).draws(experiment, 0, groups * experiment.sampler.group)
+    return driver.launches[before:]
+
+
+def _instructions_a_draw(driver, experiment):
+    launches = launches_of(driver, experiment)
+    draws = WARP * experiment.sampler.group
+    return Instructions(
+        total=sum(launch.executed for launch in launches) / draws,
+        fp64=sum(launch.executed_fp64 for launch in launches) / draws,
+    )
 
 
 def instructions_a_step(driver, short, long):
-    """Return all and FP64 PTX instructions that each further observation costs a draw."""
-    totals = []
-    for experiment in (short, long):
-        launches, count = launches_of(driver, experiment)
-        totals.append(
-            [
-                sum(getattr(one, name) for one in launches) / count
-                for name in ("executed", "executed_fp64")
-            ]
-        )
-    return [(b - a) / (long.plan.nobs - short.plan.nobs) for a, b in zip(*totals, strict=True)]
+    """Return what each further observation costs a draw, from experiments of two lengths."""
+    short_cost = _instructions_a_draw(driver, short)
+    long_cost = _instructions_a_draw(driver, long)
+    steps = long.plan.nobs - short.plan.nobs
+    return Instructions(
+        total=(long_cost.total - short_cost.total) / steps,
+        fp64=(long_cost.fp64 - short_cost.fp64) / steps,
+    )
+
+
+def _row(driver, short, long):
+    sampler = short.sampler
+    if sampler.group > 1:
+        sampler = replace(sampler, group=32)
+    cost = instructions_a_step(
+        driver, replace(short, sampler=sampler), replace(long, sampler=sampler)
+    )
+    registers = resources(driver.code[driver.launches[-1].kernel], 80).registers
+    return short.label, f"{cost.total:.0f}", f"{cost.fp64:.0f}", registers
 
 
 def main():
@@ -74,14 +110,7 @@ def main():
         rows = [("kernel", "instructions a step", "FP64", "registers on sm_80")]
         for short, long in zip(sample_experiments(160), sample_experiments(288), strict=True):
             if short.process.is_plain and short.plan.sampler.single:
-                sampler = (
-                    replace(short.sampler, group=32) if short.sampler.group > 1 else short.sampler
-                )
-                costs = instructions_a_step(
-                    driver, *(replace(one, sampler=sampler) for one in (short, long))
-                )
-                used = resources(driver.code[driver.launches[-1].kernel], 80).registers
-                rows.append((short.label, *(f"{cost:.0f}" for cost in costs), used))
+                rows.append(_row(driver, short, long))
     print(columns(rows))
 
 

@@ -18,9 +18,12 @@ def launchers():
 
 
 def test_each_device_passes_the_self_test(launchers):
-    outcomes = [one for launcher in launchers for one in selftest.full_selftest(launcher)]
-    assert [str(one) for one in outcomes if not one.passed] == []
+    for launcher in launchers:
+        outcomes = selftest.full_selftest(launcher)
+        failures = [str(outcome) for outcome in outcomes if not outcome.passed]
+        assert failures == []
 
 
 def test_a_table_from_the_devices_passes_the_check(launchers, tmp_path):
-    assert cvgen.check(cvgen.generate(None, tmp_path / "quick.h5", backend="cuda")).passed
+    table = cvgen.generate(None, tmp_path / "quick.h5", backend="cuda")
+    assert cvgen.check(table).passed
