@@ -6,7 +6,8 @@ from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.process import Process
 
 KEY = 0x0123456789ABCDEF
-NOISE, WALK = Process(0.0), Process(1.0)
+NOISE = Process(root=0.0)
+WALK = Process(root=1.0)
 
 
 def draws(plan, process, count, first=0, key=KEY):
@@ -16,9 +17,9 @@ def draws(plan, process, count, first=0, key=KEY):
 
 def series_and_draws(plan, process, count):
     """Return each simulated series with the kernel's outputs on that same series."""
-    return zip(
-        draws(paths.plan(plan.nobs), process, count), draws(plan, process, count), strict=True
-    )
+    series = draws(paths.plan(plan.nobs), process, count)
+    outputs = draws(plan, process, count)
+    return zip(series, outputs, strict=True)
 
 
 def split(sample, nobs):
