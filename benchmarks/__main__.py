@@ -3,7 +3,6 @@
 import functools
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 import click
 
@@ -14,6 +13,7 @@ from cvgen.plots.canvas import panels, save
 from cvgen.running.placement import choose_launchers
 from cvgen.running.provenance import library_versions
 from cvgen_kernels.backends.cpu import CpuLauncher
+from cvgen_kernels.backends.cuda import CudaLauncher
 
 PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
     "kernels": kernels.every_kernel,
@@ -40,18 +40,38 @@ PARTS: dict[str, Callable[[], Iterator[Figure]]] = {
 
 
 def _ratio(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,g}"
+    """Return three significant digits, with commas between thousands."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,g}"
+
+
+def _row(figure: Figure) -> str:
+    if figure.unit == "s":
+        result = duration(figure.value)
+    else:
+        result = f"{_ratio(figure.value)} {figure.unit}"
+    return f"| {figure.measure} | {result} | {figure.detail} |"
+
+
+def _first_device() -> CudaLauncher:
+    try:
+        (launcher,) = choose_launchers("cuda", most_devices=1)
+    except BackendError as error:
+        raise click.ClickException(str(error)) from None
+    assert isinstance(launcher, CudaLauncher)
+    return launcher
 
 
 def draw(figures: Sequence[Figure], path: str) -> None:
     """Draw the ratios by which cvgen beats an opponent."""
-    shown = sorted((one for one in figures if one.beats), key=lambda one: one.value)
-    figure, ((axes,),) = panels(1, height=1 + 0.25 * len(shown))
-    bars = axes.barh([one.measure for one in shown], [one.value for one in shown], log=True)
-    axes.bar_label(bars, [_ratio(one.value) for one in shown], padding=3)
-    axes.set(xlim=(1, 8 * max(one.value for one in shown)), xlabel="times as fast")
+    wins = sorted((figure for figure in figures if figure.beats), key=lambda figure: figure.value)
+    ratios = [win.value for win in wins]
+    chart, ((axes,),) = panels(1, height=1 + 0.25 * len(wins))
+    bars = axes.barh([win.measure for win in wins], ratios, log=True)
+    axes.bar_label(bars, [_ratio(ratio) for ratio in ratios], padding=3)
+    axes.set(xlim=(1, 8 * max(ratios)), xlabel="times as fast")  # with room for the last label
     axes.yaxis.grid(False)
-    save(figure, path)
+    save(chart, path)
 
 
 @click.command()
@@ -66,24 +86,21 @@ def draw(figures: Sequence[Figure], path: str) -> None:
 def main(parts: tuple[str, ...], chart: str, backend: str) -> None:
     """Run these parts of the benchmark, by default all."""
     warnings.simplefilter("ignore")  # the other packages warn of clipped p-values
-    measures, figures = [PARTS[part] for part in parts or PARTS], []
-    versions = library_versions(backend == "cuda")
+    measures = [PARTS[part] for part in parts or PARTS]
+    versions = library_versions(cuda=backend == "cuda")
     click.echo(", ".join(f"{name} {version}" for name, version in versions.items()))
     click.echo(CpuLauncher.description)
     if backend == "cuda":
-        try:
-            device: Any = choose_launchers("cuda", most_devices=1)[0]
-        except BackendError as error:
-            raise click.ClickException(str(error)) from None
+        device = _first_device()
         measures = [functools.partial(devices.against_cpu_and_cupy, device)]
         click.echo(device.description)
     click.echo("\n| Measure | Result | Times |\n|---|---|---|")
+    figures = []
     for measure in measures:
-        for one in measure():
-            result = duration(one.value) if one.unit == "s" else f"{_ratio(one.value)} {one.unit}"
-            click.echo(f"| {one.measure} | {result} | {one.detail} |")
-            figures.append(one)
-    if any(one.beats for one in figures):
+        for figure in measure():
+            click.echo(_row(figure))
+            figures.append(figure)
+    if any(figure.beats for figure in figures):
         draw(figures, chart)
 
 

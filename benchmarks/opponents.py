@@ -13,20 +13,32 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from cvgen_kernels.plan import Experiment, Floats
 
+_C_FLAGS = ("-O3", "-march=native", "-fno-math-errno", "-shared", "-fPIC")
+_SIGNIFICANT = 1.6  # the size of a last lag's t at which the search stops
+
+
+def _built(lanes: int) -> ctypes.CDLL:
+    source = Path(__file__).with_name("yardstick.c")
+    with tempfile.TemporaryDirectory() as folder:
+        binary = f"{folder}/yardstick.so"
+        command = ["cc", *_C_FLAGS, f"-DLANES={lanes}", str(source), "-o", binary, "-lm"]
+        subprocess.run(command, check=True)
+        return ctypes.CDLL(binary)
+
 
 def yardstick(experiment: Experiment, count: int, lanes: int) -> Callable[[], Floats]:
     """Return a function that makes the experiment's draws in C."""
-    with tempfile.TemporaryDirectory() as folder:
-        flags = "-O3", "-march=native", "-fno-math-errno", "-shared", "-fPIC", f"-DLANES={lanes}"
-        source, binary = Path(__file__).with_name("yardstick.c"), f"{folder}/yardstick.so"
-        subprocess.run(["cc", *flags, source, "-o", binary, "-lm"], check=True)
-        function = getattr(ctypes.CDLL(binary), experiment.plan.kernel.__name__)
     plan = experiment.plan
-    padded, out = np.empty((plan.nobs + 5) * lanes), np.empty((3, count))
-    own = plan.named(out)  # the C code reads each date's scales side by side
-    table = np.append(own.basis, np.column_stack(own.scales) if hasattr(own, "scales") else [])
-    table = table if hasattr(own, "scales") else np.append(own.scale, table)
-    path = padded[-padded.ctypes.data % 64 // 8 :]
+    function = getattr(_built(lanes), plan.kernel.__name__)
+    out = np.empty((3, count))
+    declared = plan.named(out)
+    if hasattr(declared, "scales"):  # Zivot and Andrews: C reads each date's scales side by side
+        table = np.append(declared.basis, np.column_stack(declared.scales))
+    else:
+        table = np.append(declared.scale, declared.basis)
+    padded = np.empty((plan.nobs + 5) * lanes)
+    to_cache_line = -padded.ctypes.data % 64 // padded.itemsize
+    path = padded[to_cache_line:]
 
     def draws() -> Floats:
         arrays = (ctypes.c_void_p(array.ctypes.data) for array in (table, path, out))
@@ -42,24 +54,33 @@ def urca_seconds(call: str, nobs: int, repeats: int) -> float | None:
         return None
     timed = f"system.time(for (i in 1:{repeats}) {call})[3]"
     code = f"library(urca); y <- cumsum(rnorm({nobs})); cat({timed})"
-    done = subprocess.run(["Rscript", "-e", code], capture_output=True, text=True)
-    return None if done.returncode else float(done.stdout) / repeats
+    process = subprocess.run(["Rscript", "-e", code], capture_output=True, text=True)
+    if process.returncode != 0:
+        return None
+    return float(process.stdout) / repeats
+
+
+def _t_ratios(y: Floats, change: Floats, date: int, lags: int) -> Floats:
+    """Return model A's t ratios: first the lagged level's, and last that of the longest lag."""
+    t = np.arange(lags + 2.0, len(y) + 1)
+    lagged = [change[lags - j : -j] for j in range(1, lags + 1)]
+    x = np.column_stack([y[lags:-1], t**0, t, t > date, *lagged])
+    coefficients, squares, *_ = np.linalg.lstsq(x, change[lags:])
+    freedom = len(x) - len(coefficients)
+    return coefficients / np.sqrt(np.diag(np.linalg.inv(x.T @ x)) * squares / freedom)
 
 
 def lag_search_by_fits(y: Floats, max_lags: int) -> float:
     """Return model A's smallest t by least squares, stopping at the first significant lag."""
-    nobs, change, best = len(y), np.diff(y), np.inf
-    for date in range(3, nobs - 1):
+    change = np.diff(y)
+    smallest = np.inf
+    for date in range(3, len(y) - 1):
         for lags in range(min(max_lags, date - 2), -1, -1):
-            t = np.arange(lags + 2.0, nobs + 1)
-            lagged = (change[lags - j : -j] for j in range(1, lags + 1))
-            x = np.column_stack([y[lags:-1], t**0, t, t > date, *lagged])
-            fit, squares, *_ = np.linalg.lstsq(x, change[lags:])
-            ratios = fit / np.sqrt(np.diag(np.linalg.inv(x.T @ x)) * squares / (len(x) - len(fit)))
-            if not lags or abs(ratios[-1]) > 1.6:
-                best = min(best, ratios[0])
+            ratios = _t_ratios(y, change, date, lags)
+            if lags == 0 or abs(ratios[-1]) > _SIGNIFICANT:
+                smallest = min(smallest, ratios[0])
                 break
-    return best
+    return smallest
 
 
 def fit_with_statsmodels(y: Floats, start: Floats) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import time
+import tracemalloc
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -42,24 +43,40 @@ def race(
     return best
 
 
+def least_seconds(
+    function: Callable[[], object],
+    rounds: int,
+    clock: Callable[[], float] = time.perf_counter,
+    units: float = 1,
+) -> float:
+    """Return the least seconds a unit of a function that has no opponent."""
+    return race({"alone": (function, units)}, rounds, clock)["alone"]
+
+
+def peak_bytes(function: Callable[[], object]) -> int:
+    """Return the most memory that a call holds at once, of what Python and NumPy allocate."""
+    tracemalloc.start()
+    function()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
+
+
 def duration(seconds: float) -> str:
     """Return a time in the unit that suits it."""
-    scale, unit = next(
-        (pair for pair in ((1, "s"), (1e-3, "ms"), (1e-6, "µs")) if seconds >= pair[0]),
-        (1e-9, "ns"),
-    )
-    return f"{seconds / scale:.3g} {unit}"
+    for scale, unit in ((1, "s"), (1e-3, "ms"), (1e-6, "µs")):
+        if seconds >= scale:
+            return f"{seconds / scale:.3g} {unit}"
+    return f"{seconds / 1e-9:.3g} ns"
 
 
 def speedup(measure: str, ours: float, theirs: float) -> Figure:
     """Return how many times as fast cvgen is."""
-    return Figure(
-        measure, theirs / ours, "times as fast", f"{duration(ours)} / {duration(theirs)}", True
-    )
+    detail = f"{duration(ours)} / {duration(theirs)}"
+    return Figure(measure, value=theirs / ours, unit="times as fast", detail=detail, beats=True)
 
 
 def cost(measure: str, ours: float, baseline: float) -> Figure:
     """Return how many times as long something takes."""
-    return Figure(
-        measure, ours / baseline, "times as long", f"{duration(ours)} / {duration(baseline)}"
-    )
+    detail = f"{duration(ours)} / {duration(baseline)}"
+    return Figure(measure, value=ours / baseline, unit="times as long", detail=detail)
