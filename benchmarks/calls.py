@@ -6,23 +6,36 @@ import os
 import subprocess
 import sys
 import tempfile
-import tracemalloc
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import tsecon
 from arch.unitroot import ADF, DFGLS, KPSS, PhillipsPerron, ZivotAndrews
 from arch.unitroot.cointegration import engle_granger, phillips_ouliaris
+from numpy.typing import NDArray
 from statsmodels.tsa import stattools
 from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 import cvgen
-from benchmarks.timing import Figure, cost, cpu_time, race, speedup
+from benchmarks.timing import (
+    Contestant,
+    Figure,
+    cost,
+    cpu_time,
+    least_seconds,
+    peak_bytes,
+    race,
+    speedup,
+)
 from cvgen.families import series_tests
 
+Call: TypeAlias = Callable[[], object]
+Floats: TypeAlias = NDArray[np.float64]
+
+_PLAINEST = "a plain dickey_fuller"
 _FIRST_CALLS = {
-    "a plain dickey_fuller": "dickey_fuller(z[:, 0])",
+    _PLAINEST: "dickey_fuller(z[:, 0])",
     "a wild dickey_fuller": "dickey_fuller(z[:, 0], pvalue='wild')",
     "unit_root": "unit_root(z[:, 0])",
     "many('adf') on 300 series": "many('adf', z)",
@@ -45,30 +58,27 @@ def first_calls() -> Iterator[Figure]:
         name: (functools.partial(_cold, f"{start}cvgen.series.{call}"), 1)
         for name, call in _FIRST_CALLS.items()
     }
-    (_, plain), *others = race(contestants, 3, cpu_time).items()
-    return (
-        cost(f"cold, {name}, against a plain dickey_fuller", one, plain) for name, one in others
-    )
+    times = race(contestants, rounds=3, clock=cpu_time)
+    plainest = times.pop(_PLAINEST)
+    for name, seconds in times.items():
+        yield cost(f"cold, {name}, against {_PLAINEST}", seconds, plainest)
 
 
 def presets() -> Iterator[Figure]:
     """Yield the CPU time of the two small presets, with an empty cache."""
     for name in ("papers", "quick"):
-        run = functools.partial(
-            _cold, f"import cvgen; cvgen.generate(None, 't.h5', preset={name!r})"
-        )
-        yield Figure(f"cold, generate --preset {name}", race({"": (run, 1)}, 1, cpu_time)[""], "s")
+        code = f"import cvgen; cvgen.generate(None, 't.h5', preset={name!r})"
+        seconds = least_seconds(functools.partial(_cold, code), rounds=1, clock=cpu_time)
+        yield Figure(f"cold, generate --preset {name}", seconds, "s")
 
 
-def _repeated(call: Callable[[], object], times: int) -> tuple[Callable[[], object], int]:
+def _repeated(call: Call, times: int) -> Contestant:
     return lambda: [call() for _ in range(times)], times
 
 
-def single_calls(nobs: int = 250) -> Iterator[Figure]:
-    """Yield each test's warm call over that of each peer, or its time if it has none."""
-    z = np.random.default_rng(0).standard_normal((nobs, 3)).cumsum(axis=0)
-    y, x = np.ascontiguousarray(z.T[:2])
-    peers: dict[str, dict[str, Any]] = {
+def _peers(y: Floats, x: Floats, z: Floats) -> dict[str, dict[str, Call]]:
+    """Return each package's calls, by our name for the test."""
+    peers: dict[str, dict[str, Call]] = {
         "statsmodels": {
             "kpss": lambda: stattools.kpss(y),
             "dickey-fuller": lambda: stattools.adfuller(y),
@@ -99,38 +109,63 @@ def single_calls(nobs: int = 250) -> Iterator[Figure]:
     }
     if importlib.util.find_spec("exuber"):
         peers["pyexuber"] = {"gsadf": lambda: importlib.import_module("exuber").radf(y)}
+    return peers
+
+
+def single_calls(nobs: int = 250) -> Iterator[Figure]:
+    """Yield each test's warm call over that of each peer, or its time if it has none."""
+    z = np.random.default_rng(0).standard_normal((nobs, 3)).cumsum(axis=0)
+    y, x = np.ascontiguousarray(z.T[:2])
+    data = {"y": y, "x": x, "data": z}
+    peers = _peers(y, x, z)
     for name, test in series_tests().items():
-        inputs = [{"y": y, "x": x, "data": z}[key] for key in test.inputs]
-        needed = {"break_fraction": 0.5} if "last_before_break" in test.options else {}
-        needed |= {"seasons": 12} if test.options.get("seasons", 1) is None else {}
-        theirs = {peer: calls[name] for peer, calls in peers.items() if name in calls}
-        calls = {"": functools.partial(test.function, *inputs, **needed), **theirs}
-        contestants = {key: _repeated(call, 10 if theirs else 1) for key, call in calls.items()}
-        times = race(contestants, 12 if theirs else 2, cpu_time)
+        required: dict[str, float] = {}
+        if "last_before_break" in test.options:
+            required["break_fraction"] = 0.5
+        if "seasons" in test.options and test.options["seasons"] is None:
+            required["seasons"] = 12
+        inputs = [data[key] for key in test.inputs]
+        ours = functools.partial(test.function, *inputs, **required)
         measure = f"series.{test.function.__name__} at T = {nobs}"
-        yield from [] if theirs else [Figure(measure, times[""], "s")]
-        yield from (cost(f"{measure}, against {peer}", times[""], times[peer]) for peer in theirs)
+        theirs = {
+            peer: _repeated(calls[name], 10) for peer, calls in peers.items() if name in calls
+        }
+        if not theirs:
+            yield Figure(measure, least_seconds(ours, rounds=2, clock=cpu_time), "s")
+            continue
+        times = race({"ours": _repeated(ours, 10), **theirs}, rounds=12, clock=cpu_time)
+        for peer in theirs:
+            yield cost(f"{measure}, against {peer}", times["ours"], times[peer])
+
+
+def _on_each_row(test: Callable[[Floats], object], rows: Floats) -> list[object]:
+    return [test(row) for row in rows]
 
 
 def many_series(count: int = 5_000, nobs: int = 250) -> Iterator[Figure]:
     """Yield the gain of `series.many` over a loop, and its cost at ten times the size."""
-    walks = np.random.default_rng(0).standard_normal((nobs, 10 * count)).cumsum(axis=0)
-    few, some, peaks = np.ascontiguousarray(walks[:, :count]), walks.T[:200].copy(), []
-    run = functools.partial(cvgen.series.many, "adf")
-    each = race({"": (lambda: run(walks), 10 * count)}, 3, cpu_time)[""]
-    for name, peer in {
+    large = np.random.default_rng(0).standard_normal((nobs, 10 * count)).cumsum(axis=0)
+    small = np.ascontiguousarray(large[:, :count])
+    rows = large.T[:200].copy()
+    adf_on_large = functools.partial(cvgen.series.many, "adf", large)
+    adf_on_small = functools.partial(cvgen.series.many, "adf", small)
+    large_seconds = least_seconds(adf_on_large, rounds=3, clock=cpu_time, units=10 * count)
+
+    peers: dict[str, Callable[[Floats], object]] = {
         "kpss": tsecon.kpss,
         "pp": tsecon.phillips_perron,
         "adf": tsecon.adf,
-    }.items():
-        ours = functools.partial(cvgen.series.many, name, few), count
-        loop = functools.partial(lambda peer: list(map(peer, some)), peer), len(some)
-        times = race({"ours": ours, "loop": loop}, 9, cpu_time)
-        yield speedup(f"many({name!r}) on {count:,} series, against tsecon", *times.values())
-    yield cost("a series among ten times as many", each, times["ours"])
-    for data in (few, walks):
-        tracemalloc.start()
-        run(data)
-        peaks.append(tracemalloc.get_traced_memory()[1] / data.shape[1])
-        tracemalloc.stop()
-    yield Figure("its share of peak memory", peaks[1] / peaks[0], "times as much")
+    }
+    small_seconds = {}
+    for name, peer in peers.items():
+        ours = (functools.partial(cvgen.series.many, name, small), count)
+        loop = (functools.partial(_on_each_row, peer, rows), len(rows))
+        times = race({"ours": ours, "loop": loop}, rounds=9, clock=cpu_time)
+        small_seconds[name] = times["ours"]
+        measure = f"many({name!r}) on {count:,} series, against tsecon"
+        yield speedup(measure, times["ours"], times["loop"])
+    yield cost("a series among ten times as many", large_seconds, small_seconds["adf"])
+
+    small_bytes = peak_bytes(adf_on_small) / count
+    large_bytes = peak_bytes(adf_on_large) / (10 * count)
+    yield Figure("its share of peak memory", large_bytes / small_bytes, "times as much")

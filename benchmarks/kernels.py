@@ -14,7 +14,7 @@ from statsmodels.tsa.vector_ar import vecm
 
 import cvgen
 from benchmarks import batched_numpy, opponents
-from benchmarks.timing import Contestant, Figure, cost, duration, race, speedup
+from benchmarks.timing import Contestant, Figure, cost, duration, least_seconds, race, speedup
 from cvgen.distributions import Name, entry_named
 from cvgen.distributions.grid import grid_cells
 from cvgen.generation.dependence import inflation
@@ -29,7 +29,10 @@ from cvgen_kernels.sampling.groups import INDEPENDENT
 from cvgen_kernels.sampling.process import Process
 from cvgen_kernels.statistics import likelihood_ratio
 
-NOBS, COUNT = 1000, 8192
+NOBS = 1000
+COUNT = 8192
+_NUMPY_COUNT = 1024
+_BATCH_ROWS = (16, 64, 256)
 SEARCH = {"trim": 0, "lags": "t-stat", "max_lags": 8, "lag_search": "each-break"}
 _RNG = np.random.default_rng(0)
 BATCHED: dict[str, tuple[Callable[[Floats], Floats], dict[str, Any]]] = {
@@ -41,25 +44,29 @@ BATCHED: dict[str, tuple[Callable[[Floats], Floats], dict[str, Any]]] = {
 }
 
 
-def experiment(name: Name, **parameters: Any) -> Experiment:
+def experiment_named(name: Name, **parameters: Any) -> Experiment:
     """Return the experiment of a distribution."""
     entry = entry_named(name)
-    return experiment_for(entry.recipe_for(entry.resolve(parameters)), 0)
+    return experiment_for(entry.recipe_for(entry.resolve(parameters)), seed=0)
 
 
 def both_samplers(name: Name, **parameters: Any) -> dict[str, Experiment]:
     """Return a distribution's experiment as `generate` draws it, and as `simulate` does."""
-    one = experiment(name, **parameters)
-    return {"table draws": replace(one, sampler=one.plan.sampler), "independent draws": one}
+    independent = experiment_named(name, **parameters)
+    for_tables = replace(independent, sampler=independent.plan.sampler)
+    return {"table draws": for_tables, "independent draws": independent}
 
 
-def effective_share(one: Experiment) -> float:
+def effective_share(experiment: Experiment) -> float:
     """Return what a draw is worth: 1 over its largest variance inflation from 1 to 99%."""
-    if one.sampler.group == 1:
+    group = experiment.sampler.group
+    if group == 1:
         return 1.0
     # With fewer draws the largest of the estimates is mostly their noise.
-    factors = inflation(CpuLauncher().draws(one, 0, 2**21)[:1], one.sampler.group)[0]
-    return float(1 / factors[np.abs(PROBABILITIES - 0.5) <= 0.49].max())
+    draws = CpuLauncher().draws(experiment, 0, 2**21)
+    factors = inflation(draws[:1], group)[0]
+    is_central = np.abs(PROBABILITIES - 0.5) <= 0.49
+    return float(1 / factors[is_central].max())
 
 
 def _all_models() -> Experiment:
@@ -67,58 +74,85 @@ def _all_models() -> Experiment:
     return replace(job.experiment(0), sampler=INDEPENDENT)
 
 
-def ours(one: Experiment, count: int = COUNT) -> Contestant:
-    """Return a kernel as a contestant, compiled; the unit is a draw over its inflation."""
-    CpuLauncher().draws(one, 0, 1)
-    return lambda: CpuLauncher().draws(one, 0, count), count * effective_share(one)
+def drawing(experiment: Experiment, count: int) -> Callable[[], Floats]:
+    """Compile an experiment, and return a function that makes so many draws of it."""
+    CpuLauncher().draws(experiment, 0, 1)
+    return functools.partial(CpuLauncher().draws, experiment, 0, count)
+
+
+def _ours(experiment: Experiment, count: int = COUNT) -> Contestant:
+    """Return a kernel as a contestant, whose unit is the worth of one independent draw."""
+    return drawing(experiment, count), count * effective_share(experiment)
+
+
+def _each_of_ours(samplers: dict[str, Experiment], count: int = COUNT) -> dict[str, Contestant]:
+    return {kind: _ours(experiment, count) for kind, experiment in samplers.items()}
 
 
 def _numpy(statistic: Callable[[Floats], object], rows: int) -> Contestant:
-    normals, repeats = np.empty((rows, NOBS)), 1024 // rows
-    return lambda: [statistic(_RNG.standard_normal(out=normals)) for _ in range(repeats)], 1024
+    """Return a statistic as a contestant that draws its normals so many rows at a time."""
+    normals = np.empty((rows, NOBS))
+
+    def run() -> None:
+        for _ in range(_NUMPY_COUNT // rows):
+            statistic(_RNG.standard_normal(out=normals))
+
+    return run, _NUMPY_COUNT
 
 
-def _require_same_draws(one: Experiment, theirs: Floats) -> None:
-    np.testing.assert_allclose(theirs, CpuLauncher().draws(one, 0, len(theirs))[0], rtol=1e-4)
+def _numpy_batches(statistic: Callable[[Floats], object]) -> dict[str, Contestant]:
+    return {f"numpy {rows}": _numpy(statistic, rows) for rows in _BATCH_ROWS}
+
+
+def _series(nobs: int, process: Process, key: int, count: int) -> Floats:
+    """Return the first series of a stream, one to a row."""
+    return CpuLauncher().draws(Experiment(paths.plan(nobs), process, key), 0, count).T
+
+
+def _require_same_draws(experiment: Experiment, theirs: Floats) -> None:
+    """Raise unless an opponent computes the same statistic, so that the race is fair."""
+    ours = CpuLauncher().draws(experiment, 0, len(theirs))[0]
+    np.testing.assert_allclose(theirs, ours, rtol=1e-4)
 
 
 def every_kernel(nobs: int = 100) -> Iterator[Figure]:
     """Yield the time of a draw in each of the self-test's experiments, which cover the registry."""
-    for one in sample_experiments(nobs):
-        count = 64 * max(1, int(3e5 / one.effort))
-        draws = functools.partial(CpuLauncher().draws, one, 0, count)
-        yield Figure(f"{one.label}, T = {nobs}", race({"": (draws, count)}, 5)[""], "s")
+    for experiment in sample_experiments(nobs):
+        count = 64 * max(1, int(3e5 / experiment.effort))
+        draws = functools.partial(CpuLauncher().draws, experiment, 0, count)
+        seconds = least_seconds(draws, rounds=5, units=count)
+        yield Figure(f"{experiment.label}, T = {nobs}", seconds, "s")
 
 
 def against_numpy() -> Iterator[Figure]:
     """Yield ratios to NumPy at its best batch size."""
-    nothing = ours(Experiment(paths.plan(NOBS, kept=1), Process(), 0))
-    times = race({"ours": nothing, "numpy": _numpy(len, 32)})
+    only_normals = Experiment(paths.plan(NOBS, kept=1), Process(), 0)
+    times = race({"ours": _ours(only_normals), "numpy": _numpy(len, rows=32)})
     yield speedup("normals, against NumPy", times["ours"] / NOBS, times["numpy"] / NOBS)
+
     for name, (statistic, parameters) in BATCHED.items():
         samplers = both_samplers(name, nobs=NOBS, **parameters)
-        one = samplers["independent draws"]
-        normals = CpuLauncher().draws(Experiment(paths.plan(NOBS), Process(), one.key), 0, 16).T
-        _require_same_draws(one, statistic(normals))
-        batches = {f"numpy {rows}": _numpy(statistic, rows) for rows in (16, 64, 256)}
-        times = race({**{kind: ours(one) for kind, one in samplers.items()}, **batches})
+        independent = samplers["independent draws"]
+        normals = _series(NOBS, Process(), independent.key, count=16)
+        _require_same_draws(independent, statistic(normals))
+        batches = _numpy_batches(statistic)
+        times = race({**_each_of_ours(samplers), **batches})
+        best_numpy = min(times[batch] for batch in batches)
         for kind in samplers:
-            yield speedup(
-                f"{name}, {kind}, against NumPy", times[kind], min(times[size] for size in batches)
-            )
-    times = race(
-        {
-            "ours": ours(experiment("davis-dunsmuir")),
-            "numpy": _numpy(batched_numpy.davis_dunsmuir, 256),
-        }
-    )
+            yield speedup(f"{name}, {kind}, against NumPy", times[kind], best_numpy)
+
+    ours = _ours(experiment_named("davis-dunsmuir"))
+    times = race({"ours": ours, "numpy": _numpy(batched_numpy.davis_dunsmuir, rows=256)})
     yield speedup("davis-dunsmuir, against NumPy", times["ours"], times["numpy"])
 
 
 @cvgen.statistic
 def kpss_in_loops(y: Floats) -> float:
     """Return KPSS as a user would write it for a device."""
-    mean, partial, partials, squares = y.mean(), 0.0, 0.0, 0.0
+    mean = y.mean()
+    partial = 0.0
+    partials = 0.0
+    squares = 0.0
     for value in y:
         partial += value - mean
         partials += partial * partial
@@ -135,15 +169,15 @@ def kpss_in_arrays(y: Floats) -> float:
 
 def own_statistics() -> Iterator[Figure]:
     """Yield ratios of a user's functions to NumPy at its best batch size."""
-    own = {
-        one.__name__: ours(both_samplers(one, nobs=NOBS)["table draws"])
-        for one in (kpss_in_loops, kpss_in_arrays)
-    }
-    batches = {f"numpy {rows}": _numpy(batched_numpy.kpss, rows) for rows in (16, 64, 256)}
+    own = {}
+    for statistic in (kpss_in_loops, kpss_in_arrays):
+        own[statistic.__name__] = _ours(both_samplers(statistic, nobs=NOBS)["table draws"])
+    batches = _numpy_batches(batched_numpy.kpss)
     times = race({**own, **batches})
+    best_numpy = min(times[batch] for batch in batches)
     for name in own:
         measure = f"a user's {name.replace('_', ' ')}, table draws, against NumPy"
-        yield speedup(measure, times[name], min(times[size] for size in batches))
+        yield speedup(measure, times[name], best_numpy)
 
 
 def against_packages() -> Iterator[Figure]:
@@ -160,30 +194,26 @@ def against_packages() -> Iterator[Figure]:
             "statsmodels": lambda: stattools.zivot_andrews(y, maxlag=0),
         },
     }
-    in_r = {
-        "kpss": ("ur.kpss(y, use.lag = 0)", NOBS, 500),
-        "zivot-andrews": ("ur.za(y, lag = 0)", NOBS, 1),
-    }
-    for name, theirs in calls.items():
+    in_r = {"kpss": ("ur.kpss(y, use.lag = 0)", 500), "zivot-andrews": ("ur.za(y, lag = 0)", 1)}
+    for name, packages in calls.items():
         samplers = both_samplers(name, nobs=NOBS)
-        times = race(
-            {
-                **{kind: ours(one) for kind, one in samplers.items()},
-                **{key: (call, 1) for key, call in theirs.items()},
-            }
-        )
-        for package, seconds in [
-            *((key, times[key]) for key in theirs),
-            ("urca", opponents.urca_seconds(*in_r[name])),
-        ]:
-            for kind in samplers if seconds else ():
-                yield speedup(f"{name}, {kind}, against {package}", times[kind], seconds or 0.0)
+        theirs = {package: (call, 1) for package, call in packages.items()}
+        times = race({**_each_of_ours(samplers), **theirs})
+        their_times = {package: times[package] for package in packages}
+        r_call, repeats = in_r[name]
+        urca_seconds = opponents.urca_seconds(r_call, NOBS, repeats)
+        if urca_seconds:
+            their_times["urca"] = urca_seconds
+        for package, seconds in their_times.items():
+            for kind in samplers:
+                yield speedup(f"{name}, {kind}, against {package}", times[kind], seconds)
 
 
 def against_cointegration_packages(nobs: int = 400) -> Iterator[Figure]:
     """Yield ratios of one table draw with no lags to one call of another package."""
     z = _RNG.standard_normal((nobs, 4)).cumsum(axis=0)
-    y, x = z[:, 0], z[:, 1]
+    y = z[:, 0]
+    x = z[:, 1]
     calls: list[tuple[str, dict[str, Any], str, Callable[[], object]]] = [
         ("phillips-perron", {}, "arch", lambda: PhillipsPerron(y, 0).stat),
         ("df-gls", {}, "arch", lambda: DFGLS(y, 0).stat),
@@ -192,7 +222,7 @@ def against_cointegration_packages(nobs: int = 400) -> Iterator[Figure]:
     ]
     for name, parameters, package, call in calls:
         table = both_samplers(name, nobs=nobs, **parameters)["table draws"]
-        times = race({"ours": ours(table), "theirs": (call, 1)})
+        times = race({"ours": _ours(table), "theirs": (call, 1)})
         yield speedup(f"{name} at T = {nobs}, against {package}", times["ours"], times["theirs"])
 
 
@@ -200,68 +230,89 @@ def against_pyexuber(nobs: int = 400) -> Iterator[Figure]:
     """Yield ratios to a draw of pyexuber's Monte Carlo, if it is installed and agrees."""
     if not importlib.util.find_spec("exuber"):  # it is GPL, so no extra installs it
         return
-    exuber, samplers = importlib.import_module("exuber"), both_samplers("gsadf", nobs=nobs)
-    one = samplers["independent draws"]
-    walks = CpuLauncher().draws(replace(one, plan=paths.plan(nobs)), 0, 16)
-    np.testing.assert_allclose(exuber.radf(walks).gsadf, CpuLauncher().draws(one, 0, 16)[0], 1e-8)
-    contestants = {kind: ours(each, 1024) for kind, each in samplers.items()}
-    times = race({**contestants, "theirs": (lambda: exuber.radf_mc_cv(nobs, nrep=50), 50)})
+    exuber = importlib.import_module("exuber")
+    samplers = both_samplers("gsadf", nobs=nobs)
+    independent = samplers["independent draws"]
+    walks = _series(nobs, independent.process, independent.key, count=16)
+    ours = CpuLauncher().draws(independent, 0, 16)[0]
+    np.testing.assert_allclose(exuber.radf(walks.T).gsadf, ours, rtol=1e-8)
+    contestants = _each_of_ours(samplers, count=1024)
+    contestants["theirs"] = (lambda: exuber.radf_mc_cv(nobs, nrep=50), 50)
+    times = race(contestants)
     for kind in samplers:
-        yield speedup(
-            f"gsadf at T = {nobs}, {kind}, against pyexuber", times[kind], times["theirs"]
-        )
+        measure = f"gsadf at T = {nobs}, {kind}, against pyexuber"
+        yield speedup(measure, times[kind], times["theirs"])
 
 
 def against_c() -> Iterator[Figure]:
     """Yield ratios to the C yardstick at its best number of lanes, if there is a compiler."""
-    both = {"kpss": experiment("kpss", nobs=NOBS), "zivot-andrews A, B and C": _all_models()}
-    for name, one in both.items() if shutil.which("cc") else ():
-        builds = {str(lanes): opponents.yardstick(one, COUNT, lanes) for lanes in (8, 16, 32, 64)}
-        for build in builds.values():
-            _require_same_draws(one, build())
-        times = race({"ours": ours(one), **{key: (build, COUNT) for key, build in builds.items()}})
-        yield cost(f"{name}, against C", times["ours"], min(times[key] for key in builds))
+    if not shutil.which("cc"):
+        return
+    experiments = {
+        "kpss": experiment_named("kpss", nobs=NOBS),
+        "zivot-andrews A, B and C": _all_models(),
+    }
+    for name, experiment in experiments.items():
+        builds = {}
+        for lanes in (8, 16, 32, 64):
+            draws_in_c = opponents.yardstick(experiment, COUNT, lanes)
+            _require_same_draws(experiment, draws_in_c())
+            builds[f"{lanes} lanes"] = (draws_in_c, COUNT)
+        times = race({"ours": _ours(experiment), **builds})
+        yield cost(f"{name}, against C", times["ours"], min(times[build] for build in builds))
 
 
 def over_sample_sizes() -> Iterator[Figure]:
     """Yield the slowest step over the quickest."""
-    usual = 100, 1000, 10_000, 100_000
+    usual_sizes = (100, 1000, 10_000, 100_000)
     for label, name, options, sizes, steps in [
-        ("kpss", "kpss", {}, usual, 16_000_000),
-        ("zivot-andrews", "zivot-andrews", {}, usual, 16_000_000),
-        ("lag search", "zivot-andrews", SEARCH, usual[:2], 320_000),
+        ("kpss", "kpss", {}, usual_sizes, 16_000_000),
+        ("zivot-andrews", "zivot-andrews", {}, usual_sizes, 16_000_000),
+        ("lag search", "zivot-andrews", SEARCH, (100, 1000), 320_000),
     ]:
-        times = race(
-            {
-                str(n): (ours(experiment(name, nobs=n, **options), steps // n)[0], steps)
-                for n in sizes
-            }
-        )
-        measure, detail = (
+        contestants = {}
+        for nobs in sizes:
+            experiment = experiment_named(name, nobs=nobs, **options)
+            contestants[str(nobs)] = (drawing(experiment, steps // nobs), steps)
+        times = list(race(contestants).values())
+        yield Figure(
             f"{label}, a step from T = 100 to {sizes[-1]:,}",
-            ", ".join(map(duration, times.values())),
+            value=max(times) / min(times),
+            unit="times as long",
+            detail=", ".join(map(duration, times)),
         )
-        yield Figure(measure, max(times.values()) / min(times.values()), "times as long", detail)
 
 
-def against_refitting() -> Iterator[Figure]:
-    """Yield ratios of the lag search and the likelihood ratio to fitting each model in turn."""
-    search = experiment("zivot-andrews", nobs=100, **SEARCH)
-    walks = CpuLauncher().draws(Experiment(paths.plan(100), search.process, search.key), 0, 8).T
-    loop = functools.partial(np.apply_along_axis, opponents.lag_search_by_fits, 1, walks, 8)
-    _require_same_draws(search, loop())
-    times = race({"ours": ours(search, 2048), "loop": (loop, len(walks))}, 3)
-    yield speedup("lag search at T = 100, against a loop of fits", times["ours"], times["loop"])
+def _lag_search_against_fits() -> Figure:
+    search = experiment_named("zivot-andrews", nobs=100, **SEARCH)
+    walks = _series(100, search.process, search.key, count=8)
+
+    def fits() -> Floats:
+        return np.array([opponents.lag_search_by_fits(y, max_lags=8) for y in walks])
+
+    _require_same_draws(search, fits())
+    times = race({"ours": _ours(search, 2048), "loop": (fits, len(walks))}, rounds=3)
+    return speedup("lag search at T = 100, against a loop of fits", times["ours"], times["loop"])
+
+
+def _likelihood_ratio_against_fits() -> Figure:
     cycle = Process(ar=(1.317, -0.346), burn_in=500)
-    series = CpuLauncher().draws(Experiment(paths.plan(240), cycle, 0), 0, 8).T
+    series = _series(240, cycle, key=0, count=8)
     starts = _RNG.normal(0, 0.5, (8, 5))
 
     def fits() -> None:
         for y, start in zip(series, starts, strict=True):
             opponents.fit_with_statsmodels(y, start)
 
-    ratio = ours(Experiment(likelihood_ratio.plan(240, 2), cycle, 0), 32)
-    times = race({"ours": ratio, "theirs": (fits, len(series) / likelihood_ratio.STARTS)}, 2)
-    yield speedup(
-        "likelihood ratio at T = 240, against statsmodels", times["ours"], times["theirs"]
-    )
+    ours = _ours(Experiment(likelihood_ratio.plan(240, 2), cycle, 0), 32)
+    # One of our draws fits from every start, so one of their fits is a fraction of a draw.
+    theirs = (fits, len(series) / likelihood_ratio.STARTS)
+    times = race({"ours": ours, "theirs": theirs}, rounds=2)
+    measure = "likelihood ratio at T = 240, against statsmodels"
+    return speedup(measure, times["ours"], times["theirs"])
+
+
+def against_refitting() -> Iterator[Figure]:
+    """Yield ratios of the lag search and the likelihood ratio to fitting each model in turn."""
+    yield _lag_search_against_fits()
+    yield _likelihood_ratio_against_fits()

@@ -5,19 +5,19 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from arch.unitroot import ZivotAndrews
 
 import cvgen
-from benchmarks.kernels import SEARCH, ours
-from benchmarks.timing import Figure, cost, race, speedup
+from benchmarks.kernels import SEARCH, drawing
+from benchmarks.timing import Figure, cost, least_seconds, race, speedup
 from cvgen.distributions.grid import grid_cells
 from cvgen.generation.jobs import group_into_jobs
 from cvgen_kernels.backends.cpu import CpuLauncher
-from cvgen_kernels.plan import Experiment
+from cvgen_kernels.plan import Experiment, Floats
 from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.process import Process
 
@@ -27,30 +27,35 @@ def _generate(name: str, **options: Any) -> None:
         cvgen.generate(name, f"{folder}/table.h5", backend="cpu", progress=False, **options)
 
 
-def _seconds(measure: str, function: Any, rounds: int = 3, units: int = 1) -> Figure:
-    return Figure(measure, race({"": (function, units)}, rounds)[""], "s")
+def _seconds(
+    measure: str, function: Callable[[], object], rounds: int = 3, units: int = 1
+) -> Figure:
+    return Figure(measure, least_seconds(function, rounds, units=units), "s")
 
 
 def _python(code: str) -> str:
+    """Run code in a new process and an empty folder, and return what it prints."""
     with tempfile.TemporaryDirectory() as folder:
-        return subprocess.run(
-            [sys.executable, "-c", code], cwd=folder, check=True, capture_output=True, text=True
-        ).stdout
+        command = [sys.executable, "-c", code]
+        process = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True)
+    return process.stdout
 
 
 def generation() -> Iterator[Figure]:
     """Yield the overhead of `generate`, its gain from a second thread, and its start."""
-    count, (job,) = 2_000_000, group_into_jobs(grid_cells("zivot-andrews", None, {"nobs": 1000}))
-    whole = {
-        str(threads): (
-            lambda n=threads: _generate("zivot-andrews", nobs=1000, replications=count, threads=n),
-            count,
-        )
-        for threads in (1, 2)
+    count = 2_000_000
+    kernel_count = count // 20
+    (job,) = group_into_jobs(grid_cells("zivot-andrews", None, {"nobs": 1000}))
+    run = functools.partial(_generate, "zivot-andrews", nobs=1000, replications=count)
+    contestants = {
+        "kernel": (drawing(job.experiment(0), kernel_count), kernel_count),
+        "one thread": (lambda: run(threads=1), count),
+        "two threads": (lambda: run(threads=2), count),
     }
-    times = race({"kernel": (ours(job.experiment(0), count // 20)[0], count // 20), **whole}, 4)
-    yield cost("generate, against its kernel alone", times["1"], times["kernel"])
-    yield Figure("generate, two threads against one", times["1"] / times["2"], "times as fast")
+    times = race(contestants, rounds=4)
+    yield cost("generate, against its kernel alone", times["one thread"], times["kernel"])
+    gain = times["one thread"] / times["two threads"]
+    yield Figure("generate, two threads against one", gain, "times as fast")
     tiny = "generate kpss --nobs 100 --trend c --replications 1000 --out t.h5"
     code = f"from cvgen.cli import main; main({tiny.split()})"
     yield _seconds("a whole small `cvgen generate`, from the cache", lambda: _python(code))
@@ -59,20 +64,21 @@ def generation() -> Iterator[Figure]:
 def vectorized_statistic(count: int = 200_000, nobs: int = 200) -> Iterator[Figure]:
     """Yield the cost of a table of a vectorized function, against a NumPy loop over its batches."""
 
-    def cusum(y: Any) -> Any:
-        return np.abs((y - y.mean(axis=1, keepdims=True)).cumsum(axis=1)).max(axis=1) / y.std(
-            axis=1
-        )
+    def cusum(y: Floats) -> Floats:
+        largest_sum = np.abs((y - y.mean(axis=1, keepdims=True)).cumsum(axis=1)).max(axis=1)
+        return largest_sum / y.std(axis=1)
 
     def by_hand() -> None:
-        rng, rows = np.random.default_rng(0), 2**17 // nobs
+        rng = np.random.default_rng(0)
+        rows = 2**17 // nobs  # as many values as cvgen hands over at a time
         draws = [cusum(rng.standard_normal((rows, nobs))) for _ in range(count // rows)]
         np.quantile(np.concatenate(draws), [0.9, 0.95, 0.99])
 
-    made = cvgen.statistic(cusum, vectorized=True)
-    table = functools.partial(_generate, made, nobs=nobs, replications=count, threads=1)
-    times = race({"ours": (table, 1), "loop": (by_hand, 1)}, 4)
-    yield cost("generate for a vectorized function, against a NumPy loop", *times.values())
+    statistic = cvgen.statistic(cusum, vectorized=True)
+    table = functools.partial(_generate, statistic, nobs=nobs, replications=count, threads=1)
+    times = race({"ours": (table, 1), "loop": (by_hand, 1)}, rounds=4)
+    measure = "generate for a vectorized function, against a NumPy loop"
+    yield cost(measure, times["ours"], times["loop"])
 
 
 def memory() -> Iterator[Figure]:
@@ -82,7 +88,9 @@ def memory() -> Iterator[Figure]:
         "cvgen.generate('kpss', 't.h5', nobs=20, trend='c', replications={});"
         "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
     )
-    _, few, many = (int(_python(code.format(count))) for count in (10**3, 10**6, 10**8))
+    _python(code.format(10**3))  # so that neither of the runs that count has to compile
+    few = int(_python(code.format(10**6)))
+    many = int(_python(code.format(10**8)))
     yield Figure("peak memory, 1e8 against 1e6 replications", many / few, "times as much")
 
 
@@ -99,52 +107,47 @@ def cluster() -> Iterator[Figure]:
         distributed.Client(local) as client,
     ):
         run = functools.partial(_generate, "zivot-andrews", nobs=1000, replications=count)
-        times = race(
-            {"dask": (lambda: run(client=client), 1), "threads": (lambda: run(threads=2), 1)}, 1
-        )
+        contestants = {
+            "dask": (lambda: run(client=client), 1),
+            "threads": (lambda: run(threads=2), 1),
+        }
+        times = race(contestants, rounds=1)
     yield cost("generate on two Dask workers, against two threads", times["dask"], times["threads"])
+
+
+def _first_time(measure: str, code: str, setup: str = "import cvgen") -> Figure:
+    """Return the least time that code takes in a new process, after the setup."""
+    timed = f"import time; {setup}; start = time.perf_counter(); {code}; "
+    timed += "print(time.perf_counter() - start)"
+    return Figure(measure, min(float(_python(timed)) for _ in range(3)), "s")
+
+
+def _repeated_lookups(name: str) -> Iterator[Figure]:
+    law = cvgen.distribution(name, nobs=62)
+    many = np.random.default_rng(0).uniform(law.ppf(0.001), law.ppf(0.999), 10**6)
+    few = many[:1000].tolist()
+    measure = f"frozen {law.method} law"
+    yield _seconds(f"{measure}, one statistic", lambda: list(map(law.pvalue, few)), units=len(few))
+    yield _seconds(f"{measure}, 1e6 statistics", lambda: law.pvalue(many))
 
 
 def lookups() -> Iterator[Figure]:
     """Yield times for first and for repeated p-values."""
-    timed = "import time; {}; start = time.perf_counter(); {}; print(time.perf_counter() - start)"
-    for measure, before, code in [
-        (
-            "import and a first table p-value",
-            "0",
-            "import cvgen; cvgen.pvalue('zivot-andrews', -4.9, nobs=62)",
-        ),
-        (
-            "first exact p-value, T = 100",
-            "import cvgen",
-            "cvgen.pvalue('kpss', 0.4, nobs=100, lags=4)",
-        ),
-        (
-            "first exact p-value, T = 100,000",
-            "import cvgen",
-            "cvgen.pvalue('kpss', 0.4, nobs=10**5, lags=60)",
-        ),
-        (
-            "first exact p-value, T = 1e6 and no trend",
-            "import cvgen",
-            "cvgen.pvalue('kpss', 1.6, nobs=10**6, lags=60, trend='n')",
-        ),
-    ]:
-        yield Figure(
-            measure, min(float(_python(timed.format(before, code))) for _ in range(3)), "s"
-        )
-    for name in ("zivot-andrews", "kpss"):
-        law = cvgen.distribution(name, nobs=62)
-        x = np.random.default_rng(0).uniform(law.ppf(0.001), law.ppf(0.999), 10**6)
-        few = x[:1000].tolist()
-        yield _seconds(
-            f"frozen {law.method} law, one statistic",
-            lambda law=law, few=few: list(map(law.pvalue, few)),
-            units=1000,
-        )
-        yield _seconds(
-            f"frozen {law.method} law, 1e6 statistics", lambda law=law, x=x: law.pvalue(x)
-        )
+    yield _first_time(
+        "import and a first table p-value",
+        "import cvgen; cvgen.pvalue('zivot-andrews', -4.9, nobs=62)",
+        setup="pass",
+    )
+    yield _first_time("first exact p-value, T = 100", "cvgen.pvalue('kpss', 0.4, nobs=100, lags=4)")
+    yield _first_time(
+        "first exact p-value, T = 100,000", "cvgen.pvalue('kpss', 0.4, nobs=10**5, lags=60)"
+    )
+    yield _first_time(
+        "first exact p-value, T = 1e6 and no trend",
+        "cvgen.pvalue('kpss', 1.6, nobs=10**6, lags=60, trend='n')",
+    )
+    yield from _repeated_lookups("zivot-andrews")
+    yield from _repeated_lookups("kpss")
 
 
 def tests_on_data() -> Iterator[Figure]:
@@ -157,7 +160,7 @@ def tests_on_data() -> Iterator[Figure]:
     yield _seconds(
         "series.zivot_andrews, T = 100,000, lags by AIC",
         lambda: cvgen.series.zivot_andrews(long),
-        1,
+        rounds=1,
     )
     y = long[:1000]
     times = race(
@@ -168,7 +171,7 @@ def tests_on_data() -> Iterator[Figure]:
     )
     yield speedup("series.zivot_andrews, against arch", times["ours"], times["arch"])
     wild = functools.partial(cvgen.series.gsadf, long[:5000], pvalue="wild", replications=999)
-    yield _seconds("series.gsadf, T = 5,000, 999 wild draws and its episodes", wild, 2)
+    yield _seconds("series.gsadf, T = 5,000, 999 wild draws and its episodes", wild, rounds=2)
     search: dict[str, Any] = {"nobs": 100, **SEARCH}
     yield _seconds(
         "100,000 draws of the lag search, T = 100",
@@ -178,5 +181,5 @@ def tests_on_data() -> Iterator[Figure]:
     yield _seconds(
         "499-draw likelihood-ratio bootstrap, T = 240",
         lambda: cvgen.series.likelihood_ratio(cycle),
-        2,
+        rounds=2,
     )
