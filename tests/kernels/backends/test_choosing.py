@@ -52,8 +52,11 @@ def test_a_kernel_that_has_moved_to_compiled_code_stays_there(experiment):
 
 
 SMALL_JOBS = """
-import sys, numpy as np, cvgen
+import sys, time, types, numpy as np, cvgen
 from cvgen import series
+from cvgen_kernels.backends import choosing
+# By the wall clock, a busy machine makes small jobs look long enough to compile.
+choosing.time = types.SimpleNamespace(perf_counter=time.thread_time)
 z = np.random.default_rng(0).standard_normal((250, 300)).cumsum(axis=0)
 series.unit_root(z[:, 0])
 series.many("adf", z)
