@@ -6,6 +6,7 @@ Statistics come from the twins. P-values come from the lookup, with its paramete
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 from scipy import signal
 
 import cvgen
@@ -16,6 +17,7 @@ CYCLE = 3 + 0.05 * np.arange(NOBS) + signal.lfilter([1], [1, -0.4], NOISE)
 WALK = 10 + signal.lfilter([1], [1, -0.5], NOISE).cumsum()
 OTHERS = np.random.default_rng(6).standard_normal((2, NOBS)).cumsum(axis=1)
 SYSTEM = np.column_stack([OTHERS[0] - 2 * OTHERS[1] + CYCLE, *OTHERS])
+NEARLY_RELATED = SYSTEM + np.outer(WALK, [0.3, 0, 0])
 NAMES = ("gdp", "money", "prices")
 
 CASES = defaultdict(list)
@@ -90,3 +92,30 @@ def each_judged(statistics, name, **parameters):
         "pvalue_ses": {key: laws[key].pvalue_se(x) for key, x in statistics.items()},
         **judged(statistics["seasonal"], name, "table", statistic="seasonal", **parameters),
     }
+
+
+def dated(y):
+    return pd.Series(y, YEARS, name="gdp")
+
+
+def residual_case(name, options, lag_option, statistic, lags):
+    """Return the case of a test on the residuals of `NEARLY_RELATED`, with a linear trend."""
+    y = NEARLY_RELATED[:, 0]
+    columns = np.column_stack([NEARLY_RELATED[:, 1:], np.ones(NOBS), np.arange(1, NOBS + 1)])
+    coefficients = np.linalg.lstsq(columns, y)[0]
+    residuals = y - columns @ coefficients
+    return Case(
+        NEARLY_RELATED,
+        options,
+        residuals,
+        test=f"{name.title()} test",
+        null="the series are not cointegrated",
+        alternative="a combination of them is stationary around a linear trend",
+        specification={"variables": 3, **options, **lag_option},
+        lags=lags,
+        regressors=NAMES[1:],
+        half_life=half_life_of(residuals),
+        coefficients=coefficients[:2],
+        trend_coefficients=coefficients[2:],
+        **judged(statistic, name, "table", variables=3, nobs=NOBS, **options, **lag_option),
+    )

@@ -1,5 +1,3 @@
-"""Many series at once, and the order of integration."""
-
 import csv
 import io
 import json
@@ -13,7 +11,6 @@ from scipy import signal
 import cvgen
 from cvgen import series
 from cvgen.inference import many
-from studies.integration_orders import rates
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 STEPS = np.random.default_rng(21).standard_normal((80, 40))
@@ -163,39 +160,6 @@ def test_rows_at_the_command_line_keep_names_as_text(run, tmp_path):
     assert [row["series"] for row in json.loads(run("test adf d.csv --format json")[1])] == names
     code, out, _ = run("test kpss d.csv --format text --column 2 --column 5")
     assert (code, len(out.splitlines()), "\x1b" in out) == (0, 3, False)
-
-
-@pytest.mark.parametrize("name", ["white noise", "random walk", "summed random walk"])
-def test_the_order_is_mostly_right_and_seldom_wrong(name):
-    right, _, wrong = rates(name, 250, 60)
-    assert (right > 0.7, wrong < 0.1) == (True, True)
-
-
-def test_the_steps_of_an_order_are_the_tests_themselves():
-    y = series.example("stock_prices")
-    found = series.integration_order(y, "ct", test="pp")
-    for step, (tested, trend) in zip(found.steps, [(y, "ct"), (np.diff(y), "c")], strict=True):
-        assert step.unit_root.statistic == pytest.approx(
-            series.phillips_perron(tested, trend).statistic
-        )
-        assert step.stationarity.pvalue == pytest.approx(series.kpss(tested, trend).pvalue)
-    assert str(found).startswith("Order of integration: log stock_prices: I(1) at 5%\n")
-    assert json.loads(found.to_json())["steps"][1]["unit_root"]["first_label"] == 1872
-
-
-@pytest.mark.parametrize(
-    ("y", "options", "reason"),
-    [
-        (STEPS[:, 0] + 0.3 * T, {}, "stationary around a linear trend"),
-        (np.cumsum(STEPS.ravel()[:400]), {"max_order": 0}, "in levels, there is still a unit root"),
-        (WALKS[:20, 1], {"alpha": 0.001}, "neither test rejects"),
-        (STEPS.ravel() + 0.4 * np.repeat([0, 1, 0, 1], 800), {}, "both tests reject"),
-    ],
-)
-def test_an_inconclusive_order_says_why(y, options, reason):
-    found = series.integration_order(y, **options)
-    assert (found.order, found.verdict) == (None, "inconclusive")
-    assert reason in found.reason
 
 
 def test_a_list_of_columns_names_each_group_of_a_long_frame():

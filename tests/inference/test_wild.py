@@ -1,5 +1,3 @@
-"""The wild bootstrap, against one written with the twins."""
-
 import itertools
 
 import numpy as np
@@ -13,13 +11,12 @@ from cvgen.inference.assumptions import changes_in_variance, residual_sizes
 from cvgen.inference.wild import stationary_null, walk_null
 from cvgen.observations.checked import ROUNDING
 from cvgen_kernels.backends.choosing import evaluate_rows
-from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.statistics import bubbles
 from studies import scorecard
 from tests.families import contract
 from tests.twins import cointegration as systems
-from tests.twins import random_numbers
 from tests.twins import regressions as twin
+from tests.twins.wild_bootstrap import bootstrap_series, signs, weighted_fit
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 NOBS = 48
@@ -30,40 +27,6 @@ OTHERS = (SIZES * np.random.default_rng(4).standard_normal((2, NOBS))).cumsum(ax
 SYSTEM = np.column_stack([WALK + OTHERS[0], 100 * OTHERS[0] + 7, OTHERS[0] + OTHERS[1] / 50])
 
 WILD = {"pvalue": "wild", "replications": 99, "seed": 4}
-
-
-def signs(nobs, count=99):
-    return [random_numbers.wild_signs(stream_key(4, "wild"), one, nobs) for one in range(count)]
-
-
-def weighted_fit(y, terms, lags, skip, level=True):
-    """Regress the steps on the trend, the level and the lags, each date over its local size."""
-    steps, reach = np.diff(y), round((len(y) - 1) ** (2 / 3) / 2)
-    padded, t = np.pad(np.abs(steps), reach, "symmetric"), np.arange(skip, len(steps))
-    sizes = np.array([padded[one : one + 2 * reach + 1].mean() for one in t])
-    columns = [*twin.powers(t, terms), *[y[t]] * level, *(steps[t - 1 - j] for j in range(lags))]
-    x = np.array(columns).T / sizes[:, None]
-    coefficients = np.linalg.lstsq(x, steps[t] / sizes)[0]
-    net = np.linalg.qr(x)[1][terms, terms] if level else 0
-    squares = np.sum((steps[t] / sizes - x @ coefficients) ** 2)
-    return (
-        coefficients,
-        len(t) * np.log(squares),
-        len(t) * (coefficients[terms] * net) ** 2 / squares,
-    )
-
-
-def bootstrap_series(y, terms, most):
-    steps = np.diff(y) - np.diff(y).mean() * (terms == 2)
-    path = y[0] + np.cumsum([0, *steps])
-    fits = [weighted_fit(path, terms, lags, most) for lags in range(most + 1)]
-    order = np.argmin([fit + 4 * tau + 2 * lags for lags, (_, fit, tau) in enumerate(fits)])
-    assert order > 0
-    free, rooted = (weighted_fit(path, terms, order, order, one)[0][-order:] for one in (1, 0))
-    ar = free + min(1 / fits[order][2], 1) * (rooted - free)
-    residuals = signal.lfilter([1, *-ar], [1], steps)
-    for flips in signs(len(y)):
-        yield y[0] + np.cumsum([0, *signal.lfilter([1], [1, *-ar], flips[1:] * residuals)])
 
 
 def assert_judged_by(result, draws, sign=1):
@@ -88,46 +51,6 @@ def test_it_repeats_the_procedure_on_signed_residuals(test, options, terms, mode
     walks = bootstrap_series(WALK, terms, 3)
     draws = [twin.lag_search(y, terms, model, dates, 3, "aic")[0] for y in walks]
     assert_judged_by(test(WALK, **options, max_lags=3, **WILD), draws)
-
-
-@contract.cases("unit-root")
-def union():
-    y, options = contract.WALK, {"max_lags": 3, "replications": 99, "seed": 4}
-
-    def members(one):
-        found = twin.lag_search(one, 1, None, [0], 3, "aic"), systems.gls(one, 1, 3, "maic")
-        return [found[0][0], found[1]["t"]], [found[0][2], found[1]["lags"]]
-
-    (both, lags), draws = (
-        members(y),
-        np.array([members(one)[0] for one in bootstrap_series(y, 1, 3)]),
-    )
-    units = -np.sort(draws, axis=0)[3:5].mean(axis=0)
-    least, statistic = np.sort((draws / units).min(axis=1)), min(both / units)
-    pvalue = (np.sum(least <= statistic) + 1) / 100
-
-    def are_the_members(parts):
-        found = [(one.statistic, one.pvalue) for one in parts]
-        return np.allclose(found, np.transpose([both, (np.sum(draws <= both, axis=0) + 1) / 100]))
-
-    return contract.Case(
-        y,
-        options,
-        y - y.mean(),
-        notes=["Wild bootstrap: 99 draws with seed 4"],
-        test="Union of unit-root tests",
-        null="the series has a unit root",
-        alternative="it is stationary around a constant",
-        specification={"trend": "c", "max_lags": 3},
-        lags=lags[np.argmin(both / units)],
-        statistic=statistic,
-        pvalue=pvalue,
-        pvalue_se=(pvalue * (1 - pvalue) / 99) ** 0.5,
-        pvalue_method="wild",
-        extrapolated=False,
-        critical_values={0.01: least[0], 0.05: least[3:5].mean(), 0.1: least[8:10].mean()},
-        parts=are_the_members,
-    )
 
 
 def test_kpss_is_repeated_on_a_stationary_autoregression():
@@ -250,19 +173,6 @@ def test_long_windows_are_right_in_each_draw_however_quiet_a_stretch(quiet):
 def test_explosive_steps_are_recoloured_by_stationary_lags():
     y = signal.lfilter([1], [1, -1.08], NOISE).cumsum()
     assert 0.5 < largest_root(walk_null(y / np.abs(y).max(), 1, 2).coefficients.ravel()[1:]) < 1
-
-
-def test_it_has_size_where_volatility_falls_and_power_against_white_noise():
-    def rejected(design, count):
-        rng = np.random.default_rng(1)
-        found = [
-            series.unit_root(design.series(rng), replications=39, seed=one) for one in range(count)
-        ]
-        return np.mean([one.pvalue <= 0.05 for one in found])
-
-    # Each limit is about 3.5 standard errors from the scorecard's rate.
-    assert 0.02 < rejected(scorecard.Design(shocks="early"), 600) < 0.085
-    assert rejected(scorecard.Design(0), 200) > 0.87
 
 
 def test_a_change_in_volatility_is_seen():

@@ -1,5 +1,3 @@
-"""Seasonal dummies and `exog`, the phi tests, and Johansen's lags, drift and large systems."""
-
 import numpy as np
 import pandas as pd
 import pytest

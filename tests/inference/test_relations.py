@@ -1,5 +1,3 @@
-"""The tests on several series: their fields, their alignment and their refusals."""
-
 import dataclasses
 import json
 

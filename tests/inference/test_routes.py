@@ -1,5 +1,3 @@
-"""How many draws a p-value gets, and who is told of a wait."""
-
 import io
 import json
 import re

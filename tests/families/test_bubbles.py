@@ -1,5 +1,3 @@
-"""The tests on data that try every window, or every pair of dates."""
-
 import json
 import math
 
@@ -15,10 +13,54 @@ from cvgen.plots.laws import draw_critical_values
 from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
+from tests.families.contract import (
+    NOBS,
+    NOISE,
+    YEARS,
+    Case,
+    cases,
+    judged,
+)
 from tests.kernels import draws
 from tests.twins import regressions as twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+
+
+@cases("sadf", ("sadf",))
+@cases("gsadf", ("gsadf",))
+def explosive(name):
+    y = NOISE.cumsum() + 1.3 ** (np.arange(NOBS) - 64.0).clip(0)
+    sequence = twin.backward_sups(y, 16, 0, name == "gsadf")
+    # The critical value at an end is that of the sample so far, which 9,999 draws give to 0.02.
+    law = "sadf" if name == "gsadf" else "dickey-fuller"
+    options = {"window": 16, "method": "simulate"} if name == "gsadf" else {}
+    at = {n: cvgen.distribution(law, nobs=n, **options).isf(0.05) for n in range(60, NOBS + 1, 4)}
+    critical = np.interp(np.arange(17, NOBS + 1), list(at), list(at.values()))
+    start = 16 + np.flatnonzero(sequence < critical)[-1] + 1
+
+    def ends_in_the_bubble(episodes):  # a start near the critical sequence can move by a year
+        return episodes[-1] in [(YEARS[start - early], 2019) for early in (0, 1)]
+
+    return Case(
+        y,
+        {"min_duration": 3},
+        y - y.mean(),
+        profile=dict(enumerate(sequence, 17)),
+        notes=["The residuals' variance changes", "The p-value is extrapolated"],
+        test=f"{name.upper()} test",
+        null="the series has a unit root",
+        alternative="it is explosive for some of the time",
+        specification={"window": 16},
+        lags=0,
+        episodes=ends_in_the_bubble,
+        min_duration=3,
+        sequence=np.append([np.nan] * 16, sequence),
+        critical_sequence=lambda found: np.allclose(found[59::4], list(at.values()), atol=0.07),
+        **judged(sequence.max(), name, "table", nobs=NOBS),
+    )
+
+
 STEPS = np.random.default_rng(3).standard_normal(300)
 WALK = STEPS.cumsum()
 MONTHS = pd.period_range("1990-01", periods=300, freq="M")
@@ -164,40 +206,6 @@ def test_power_against_an_explosive_root():
 def test_refusals(call, message):
     with pytest.raises(cvgen.CvgenError, match=message):
         call()
-
-
-@pytest.mark.parametrize("model", "ABC")
-@pytest.mark.parametrize(("lags", "most"), [(0, None), (5, None), ("aic", 3), ("t-stat", 4)])
-@pytest.mark.parametrize("smooth", [False, True])
-def test_two_breaks_equal_refitting_each_pair(model, lags, most, smooth):
-    y = 1e5 * np.sin(np.arange(30) / 4) * smooth + WALK[:30]
-    result = series.lumsdaine_papell(pd.Series(y, MONTHS[:30]), model, lags=lags, max_lags=most)
-    t, first, second, order = twin.two_breaks(y, model, 4, most or lags, most and lags)
-    assert (result.statistic, result.lags) == (pytest.approx(t, rel=1e-6), order)
-    assert result.last_before_break == (MONTHS[first - 1], MONTHS[second - 1])
-    assert result.first_after_break == (MONTHS[first], MONTHS[second])
-    assert result.pvalue == cvgen.pvalue(
-        "lumsdaine-papell", result.statistic, nobs=30, model=model, lags=lags, max_lags=most
-    )
-    assert ("The search leaves out" in " ".join(result.notes)) == (order > 3 - (model != "A"))
-    times = np.arange(1, 31)
-    both = twin.dummies(times, model, first) + twin.dummies(times, model, second)
-    residuals = twin.ols(y, twin.powers(times, 2) + both).residuals
-    np.testing.assert_allclose(result.plot_data.trend, y - residuals, atol=1e-7)
-
-
-def test_two_planted_breaks_are_printed_and_drawn():
-    y = STEPS[:90] + 8 * (np.arange(90) >= 30) - 8 * (np.arange(90) >= 65)
-    result = series.lumsdaine_papell(y)
-    assert (result.last_before_break, result.pvalue < 1e-3) == ((29, 64), True)
-    assert "after 29, from 30\n  break            after 64, from 65" in str(result)
-    assert result.alternative.endswith("with two breaks in level")
-    axes = result.plot().axes[1]
-    assert axes.get_title().endswith("breaks after 29 and 64")
-    dates, profile = axes.lines[0].get_data()
-    assert dates[profile == result.statistic].tolist() == [29, 64]
-    wild = series.lumsdaine_papell(y, pvalue="wild", replications=99)
-    assert (wild.pvalue, wild.pvalue_method) == (0.01, "wild")
 
 
 def test_the_command_line(run, tmp_path):

@@ -172,25 +172,6 @@ def test_bootstraps_are_seeded_and_correct_the_limit_on_gdp(test):
     assert first.pvalue > first.asymptotic_pvalue
 
 
-def test_the_classifier_tells_the_orders_apart_and_flags_neither():
-    noise = np.random.default_rng(3).standard_normal(400)
-    assert [series.classify(y).classification for y in (noise, noise.cumsum())] == ["I(0)", "I(1)"]
-    doubled = series.classify(WALK, prior_odds=2)
-    assert (doubled.posterior_odds, doubled.in_both_tails) == (2 * doubled.bayes_ratio, False)
-    assert series.classify(np.diff(noise)).in_both_tails
-
-
-def test_trending_series_are_never_called_stationary():
-    rng = np.random.default_rng(4)
-    walks = [
-        rng.normal(drift, 1, nobs).cumsum() for drift in (0.5, 2) for nobs in (25, 60, 200) * 5
-    ]
-    assert {series.classify(y).classification for y in walks} == {"I(1)", "inconclusive"}
-    gnp = series.classify(series.example("real_gnp"))
-    assert (gnp.classification, "trend='ct'" in gnp.notes[-1]) == ("inconclusive", True)
-    assert "over-differenced" in series.classify(np.diff(rng.normal(size=4000))).notes[-1]
-
-
 def test_default_calls_take_long_series():
     y = np.random.default_rng(0).standard_normal(200_000).cumsum()
     result = series.zivot_andrews(y)

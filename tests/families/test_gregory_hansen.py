@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+
+from cvgen import series
+from tests.families.contract import (
+    NAMES,
+    NOBS,
+    SYSTEM,
+    Case,
+    cases,
+    half_life_of,
+    judged,
+)
+from tests.twins import break_searches
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+BROKEN = SYSTEM + np.outer(np.arange(NOBS) >= 30, [5, 0, 0])
+
+
+@cases("gregory-hansen", ("level", "adf"), ("regime-trend", "t"), ("regime", "rho"))
+def gregory_hansen(model, name):
+    option = {"lags": "aic", "max_lags": 6} if name == "adf" else {"lags": 3}
+    found, lags = break_searches.gregory_hansen(BROKEN.T, model, name, 12, option["lags"], 6)
+    date, terms = min(found, key=found.get), 1 + model.endswith("trend")
+    fit = np.linalg.lstsq(break_searches.broken_columns(BROKEN.T, model, date).T, BROKEN[:, 0])[0]
+    before, change = np.split(fit, [terms + 2])
+    after, u = (
+        before + np.pad(change, (0, terms + 2 - len(change))),
+        break_searches.broken_residuals(BROKEN.T, model, date),
+    )
+    options = {"variables": 3, "model": model, "statistic": name, "trim": 0.15, **option}
+    return Case(
+        BROKEN,
+        {"model": model, "statistic": name},
+        u,
+        date,
+        found,
+        test="Gregory-Hansen test",
+        null="the series are not cointegrated",
+        alternative=lambda text: text.endswith(
+            "constant" if model == "level" else "every coefficient"
+        ),
+        specification=options,
+        lags=lags,
+        regressors=NAMES[1:],
+        coefficients=before[terms:],
+        trend_coefficients=before[:terms],
+        coefficients_after=after[terms:],
+        trend_coefficients_after=after[:terms],
+        half_life=half_life_of(u),
+        **judged(found[date], "gregory-hansen", "table", nobs=NOBS, **options),
+    )
+
+
+def test_a_regime_keeps_an_observation_for_each_coefficient():
+    found = series.gregory_hansen(
+        BROKEN[:22, 0], BROKEN[:22, 1:], "regime-trend", 0, replications=19
+    )
+    expected = break_searches.gregory_hansen(BROKEN[:22].T, "regime-trend", "adf", 4, 0)[0]
+    assert found.statistic == pytest.approx(min(expected.values()))
+    assert "leaves out 2 of 17 dates" in found.notes[0]

@@ -1,0 +1,111 @@
+import math
+
+import numpy as np
+import pytest
+
+import cvgen
+from cvgen import series
+from tests.families.contract import (
+    CYCLE,
+    NOBS,
+    WALK,
+    Case,
+    cases,
+    judged,
+)
+from tests.twins import regressions as twin
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+
+
+def parzen(e):
+    """Return Andrews' bandwidth, the long-run variance over the variance, and N_T."""
+    rho = (e[1:] @ e[:-1]) / (e[:-1] @ e[:-1])
+    width = int(min(2.6614 * (4 * rho**2 / (1 - rho) ** 4 * NOBS) ** 0.2, 10 * (NOBS / 100) ** 0.2))
+    ratio = total = 1.0
+    for lag in range(1, width):
+        x = lag / width
+        weight = 1 - 6 * x**2 + 6 * x**3 if x <= 0.5 else 2 * (1 - x) ** 3
+        ratio, total = ratio + 2 * weight * (e[lag:] @ e[:-lag]) / (e @ e), total + 2 * weight
+    return width, ratio, NOBS / total
+
+
+FUNCTIONALS = [
+    (0, {"trend": "ct", "functional": "mean-square"}),
+    (1, {"trend": "ct", "functional": "range"}),
+    (
+        2,
+        {
+            "trend": "broken",
+            "functional": "spectral",
+            "frequencies": 2,
+            "trim": 0.15,
+            "break_size": 0.0,
+        },
+    ),
+    (0, {"trend": "broken", "functional": "mean-square", "trim": 0.2, "break_size": "estimate"}),
+]
+
+
+@cases("classify", *((y, *one) for y in (CYCLE, WALK) for one in FUNCTIONALS))
+def classify(y, place, options):
+    least = int(options.get("trim", 0) * NOBS)
+    dates = range(least, NOBS - least + 1) if least else None
+    date, size = twin.drift(y, dates)[2] if dates else None, None
+    e = twin.detrended(y, 2, date)
+    width, long_run, n = parzen(e)
+    statistic = twin.stock(y, 2, 0, 2, dates)[place] - math.log(long_run)
+    if date:
+        t = np.arange(1, NOBS + 1)
+        fit = np.linalg.lstsq(np.column_stack([t**0, t, np.maximum(t - date, 0)]), y)[0]
+        size = NOBS * fit[2] / math.sqrt(e @ e / (NOBS - 3))
+    stationary = integrated = {**options, "nobs": NOBS}
+    if options.get("break_size") == "estimate":
+        integrated = {**stationary, "break_size": 0}
+        simulated = {"method": "simulate", "replications": 10**6, "break_fraction": date / NOBS}
+        stationary = {**stationary, "break_size": abs(size), **simulated}
+    f0, f1 = (
+        cvgen.distribution("stock", **stationary),
+        cvgen.distribution("stock", integration=1, **integrated),
+    )
+    ratio = f1.pdf(statistic - math.log(n)) / f0.pdf(statistic)
+    return Case(
+        y,
+        {"prior_odds": 0.5, **options},
+        e,
+        date,
+        test="Stock's classifier",
+        null=f"the series is I(0) around a {'broken' if date else 'linear'} trend",
+        alternative="it is I(1)",
+        specification={**options, "densities": "sample", "prior_odds": 0.5},
+        lags=width,
+        bayes_ratio=ratio,
+        posterior_odds=ratio / 2,
+        classification="I(1)" if ratio > 2 else "I(0)",
+        in_both_tails=False,
+        estimated_break_size=size,
+        estimated_break_fraction=date and date / NOBS,
+        **judged(statistic, "stock", f0.method, **stationary),
+    )
+
+
+PLAIN_WALK = np.random.default_rng(0).standard_normal(80).cumsum()
+
+
+def test_the_classifier_tells_the_orders_apart_and_flags_neither():
+    noise = np.random.default_rng(3).standard_normal(400)
+    assert [series.classify(y).classification for y in (noise, noise.cumsum())] == ["I(0)", "I(1)"]
+    doubled = series.classify(PLAIN_WALK, prior_odds=2)
+    assert (doubled.posterior_odds, doubled.in_both_tails) == (2 * doubled.bayes_ratio, False)
+    assert series.classify(np.diff(noise)).in_both_tails
+
+
+def test_trending_series_are_never_called_stationary():
+    rng = np.random.default_rng(4)
+    walks = [
+        rng.normal(drift, 1, nobs).cumsum() for drift in (0.5, 2) for nobs in (25, 60, 200) * 5
+    ]
+    assert {series.classify(y).classification for y in walks} == {"I(1)", "inconclusive"}
+    gnp = series.classify(series.example("real_gnp"))
+    assert (gnp.classification, "trend='ct'" in gnp.notes[-1]) == ("inconclusive", True)
+    assert "over-differenced" in series.classify(np.diff(rng.normal(size=4000))).notes[-1]

@@ -1,0 +1,76 @@
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.datasets import elec_equip
+
+import cvgen
+from cvgen import series
+from tests.families.contract import (
+    NOBS,
+    NOISE,
+    WALK,
+    YEARS,
+)
+from tests.twins import stationarity, wald
+
+pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+
+
+SEASONAL_WALK = NOISE.reshape(-1, 4).cumsum(axis=0).ravel()
+PATTERN = NOISE + np.tile([3, 0, -1, -2], NOBS // 4)
+MONTHS = elec_equip.load().data.iloc[:, 0]
+
+
+@pytest.mark.parametrize(
+    ("period", "lags"), [(12, "aic"), (7, "t-stat"), (5, "bic"), (2, 3), (52, 1)]
+)
+def test_any_period_is_its_twin(period, lags):
+    y, few = MONTHS.to_numpy(), {"seasons": period, "replications": 19}
+    found = series.hegy(y, "ct", lags, **few)
+    expected = wald.hegy(y, period, 2, lags, 16, wald.dummies(len(y), period))
+    assert (found.statistics, found.lags) == (pytest.approx(expected[0], rel=1e-7), expected[1])
+    found = series.canova_hansen(np.diff(y), **few)
+    assert found.statistics == pytest.approx(
+        stationarity.canova_hansen(np.diff(y), period, found.lags)
+    )
+
+
+@pytest.mark.parametrize(
+    ("step", "period", "words"),
+    [
+        ("QS", 4, "two cycles a year"),
+        ("MS", 12, "six cycles a year"),
+        ("D", 7, "one cycle a week"),
+        ("B", 5, "a week"),
+        ("h", 24, "a day"),
+    ],
+)
+def test_the_period_comes_from_the_dates(step, period, words):
+    y = pd.Series(WALK, pd.date_range("2001-01-01", periods=NOBS, freq=step))
+    found = series.hegy(y, lags=0, replications=19)
+    assert (found.specification["seasons"], words in str(found)) == (period, True)
+
+
+@pytest.mark.parametrize("test", [series.hegy, series.canova_hansen, series.seasonal_order])
+@pytest.mark.parametrize(
+    ("y", "options", "message"),
+    [
+        (WALK, {}, "no dates.*seasons=4"),
+        (pd.Series(WALK, YEARS), {}, "annual.*seasons=4"),
+        (MONTHS[:30], {}, "under 3 cycles of 12"),
+        (WALK, {"seasons": 53}, "from 2 to 52"),
+        (MONTHS.drop(MONTHS.index[40]), {}, "no row between.*shift the seasons"),
+        (MONTHS.mask(MONTHS.index == MONTHS.index[40]), {"missing": "drop"}, "shift the seasons"),
+        (np.insert(WALK, 9, np.nan), {"seasons": 4}, "shift the seasons"),
+        (np.tile([1.0, 5, 2, 7], 20), {"seasons": 4}, "collinear|exactly a fixed"),
+    ],
+)
+def test_refusals(test, y, options, message):
+    with pytest.raises(cvgen.CvgenError, match=message):
+        test(y, **options)
+
+
+def test_the_wild_bootstrap_agrees_with_the_table_on_gaussian_series():
+    for test, y in [(series.hegy, SEASONAL_WALK), (series.canova_hansen, PATTERN)]:
+        table, wild = (test(y, seasons=4, pvalue=route).pvalues for route in ("auto", "wild"))
+        assert wild == pytest.approx(table, abs=0.12)
