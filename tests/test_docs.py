@@ -89,7 +89,8 @@ with (ROOT / "tests" / "fixtures" / "peers.csv").open(newline="") as file:
 def test_a_peers_call_is_reproduced_or_said_to_differ(call):
     text = (ROOT / "docs" / "other-packages.md").read_text("utf-8")
     ours, remark = re.search(rf"^\| `{re.escape(call)}` \| `(.*?)` \|(.*)\|$", text, re.M).groups()
-    y, x = series.example("real_gnp").values, series.example("employment").values[-62:]
+    y = series.example("real_gnp").values
+    x = series.example("employment").values[-62:]
     found = eval(ours, {**vars(series), "y": y, "x": x, "z": np.c_[y, x]})
     is_same = getattr(found, "statistic", found) == pytest.approx(PEERS[call], rel=1e-8)
     assert is_same != remark.strip().startswith("Differs")

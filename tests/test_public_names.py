@@ -45,7 +45,8 @@ def test_the_commands_help_has_one_tests_options_with_their_defaults(test, run):
     code, out, _ = run(f"test {test.name} --help")
     every = {key for one in series_tests().values() for key in one.options}
     shown = {one.replace("-", "_") for one in re.findall(r"^  --([\w-]+)", out, re.M)}
-    assert (code, shown & every) == (0, {*test.options, "alpha"} - {"missing", "progress"} | {"by"})
+    assert code == 0
+    assert shown & every == {*test.options, "alpha"} - {"missing", "progress"} | {"by"}
     for key, default in test.options.items():
         if default not in (None, False, "refuse", ()) or (default == 0 and default is not False):
             flag = re.search(rf"^  --{key.replace('_', '-')} .*?(?=^  -)", out, re.M | re.S)[0]
@@ -55,7 +56,8 @@ def test_the_commands_help_has_one_tests_options_with_their_defaults(test, run):
 def test_the_commands_own_help_lists_the_tests_and_every_flag(run):
     out = run("test --help")[1]
     assert all(f"  {name}" in out for name in series_tests())
-    assert ("dickey-fuller, adf" in out, "--prior-odds" in out) == (True, True)
+    assert "dickey-fuller, adf" in out
+    assert "--prior-odds" in out
     assert (
         run("test --lags 2 adf nelson-plosser-1970")[:2]
         == run("test adf nelson-plosser-1970 --lags 2")[:2]
@@ -71,7 +73,8 @@ def test_released_pickles_open():
         assert result.verdict in str(result)
     for result, _ in held["results"][:3]:
         assert len(result.plot().axes[0].lines[1].get_ydata()) == 62
-    assert (held["function"], held["series"].label(0)) == (series.df_gls, 1909)
+    assert held["function"] == series.df_gls
+    assert held["series"].label(0) == 1909
     assert held["many"][1].statistic == held["many"].to_dict()["statistic"][1]
     # The pickled quantiles were interpolated on another processor, which rounds differently.
     expected = pytest.approx(cvgen.pvalue("adf", -3.0, nobs=50), rel=1e-11)

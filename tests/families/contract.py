@@ -11,7 +11,8 @@ from scipy import signal
 
 import cvgen
 
-NOBS, YEARS = 80, range(1940, 2020)
+NOBS = 80
+YEARS = range(1940, 2020)
 NOISE = np.random.default_rng(5).standard_normal(NOBS)
 CYCLE = 3 + 0.05 * np.arange(NOBS) + signal.lfilter([1], [1, -0.4], NOISE)
 WALK = 10 + signal.lfilter([1], [1, -0.5], NOISE).cumsum()
@@ -40,8 +41,11 @@ class Case:
     """
 
     def __init__(self, data, options, residuals, date=None, profile=None, notes=(), **fields):
-        self.data, self.options = np.reshape(data, (NOBS, -1)), options
-        self.residuals, self.profile, self.notes = residuals, profile, notes
+        self.data = np.reshape(data, (NOBS, -1))
+        self.options = options
+        self.residuals = residuals
+        self.profile = profile
+        self.notes = notes
         self.fields = {
             "series": "gdp",
             "nobs": NOBS,

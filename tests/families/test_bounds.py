@@ -23,7 +23,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
 
 DANISH = danish_data.load().data
-MONEY, OTHERS = DANISH["lrm"], DANISH[["lry", "ibo", "ide"]]
+MONEY = DANISH["lrm"]
+OTHERS = DANISH[["lry", "ibo", "ide"]]
 FEW = {"replications": 99}
 
 
@@ -38,7 +39,8 @@ def bounds(trend, order):
         ]
         for name in found
     }
-    t, terms = np.arange(max(chosen), NOBS), 1 + (trend == "rt")
+    t = np.arange(max(chosen), NOBS)
+    terms = 1 + (trend == "rt")
     lagged = [SYSTEM[t - lag, i] for i, q in enumerate(chosen) for lag in range(i == 0, q + 1)]
     b = np.linalg.lstsq(
         np.column_stack([*lagged, *(t**power for power in range(terms))]), SYSTEM[t, 0]
@@ -99,7 +101,8 @@ def test_the_order_is_that_of_statsmodels_and_t_and_fx_are_the_published_ones():
 
 def test_no_short_run_terms_take_the_table_and_a_lookup_simulates_orders():
     found = series.bounds(MONEY, OTHERS, order=None)
-    assert (found.order, found.pvalue_method) == ((1, 0, 0, 0), "table")
+    assert found.order == (1, 0, 0, 0)
+    assert found.pvalue_method == "table"
     assert found.pvalues["t"][0] == cvgen.pvalue(
         "bounds", found.statistics["t"], variables=4, nobs=55, statistic="t", bound="I0"
     )

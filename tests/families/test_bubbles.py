@@ -84,7 +84,8 @@ def test_the_sequence_equals_refitting_each_window_however_ill_conditioned(name,
     expected = twin.backward_sups(y, 9, lags, name == "gsadf")
     assert np.isnan(result.sequence[: 9 + lags]).all()
     np.testing.assert_allclose(result.sequence[9 + lags :], expected, rtol=1e-6, atol=1e-6)
-    assert (result.statistic, result.lags) == (pytest.approx(expected.max(), rel=1e-6), lags)
+    assert result.statistic == pytest.approx(expected.max(), rel=1e-6)
+    assert result.lags == lags
     simulated = cvgen.simulate(name, 99, nobs=40, window=9, lags=lags)
     assert result.pvalue == (np.sum(simulated >= result.statistic) + 1) / 100
 
@@ -113,7 +114,8 @@ def test_short_runs_and_those_of_a_test_that_does_not_reject_are_no_episodes():
     assert episode[1] == MONTHS[249]
     calm = series.sadf(WALK, min_duration=1, alpha=0.2)
     assert (calm.sequence > calm.critical_sequence).any()
-    assert (calm.pvalue > 0.2, calm.episodes) == (True, ())
+    assert calm.pvalue > 0.2
+    assert calm.episodes == ()
     assert calm.pvalue == cvgen.pvalue("sadf", calm.statistic, nobs=300)
     assert calm.specification == {"window": 34}
 
@@ -211,15 +213,15 @@ def test_refusals(call, message):
 def test_the_command_line(run, tmp_path):
     with_bubbles().rename("price").to_csv(tmp_path / "prices.csv", index_label="month")
     code, out, _ = run("test gsadf prices.csv --window 0.12 --min-duration 26 --json")
-    assert (code, len(json.loads(out)["episodes"]), json.loads(out)["specification"]) == (
-        0,
-        1,
-        {"window": 36},
-    )
+    assert code == 0
+    assert len(json.loads(out)["episodes"]) == 1
+    assert json.loads(out)["specification"] == {"window": 36}
     code, out, _ = run("test lumsdaine-papell nelson-plosser-1970 --column real_gnp --log --json")
-    assert (code, json.loads(out)["last_before_break"][0]) == (0, 1929)
+    assert code == 0
+    assert json.loads(out)["last_before_break"][0] == 1929
     code, out, _ = run("export gsadf --out sizes.csv")
-    assert (code, pd.read_csv("sizes.csv").window.unique().tolist()) == (0, [13, 19, 30, 45, 66])
+    assert code == 0
+    assert pd.read_csv("sizes.csv").window.unique().tolist() == [13, 19, 30, 45, 66]
 
 
 @pytest.mark.parametrize(("name", "given"), [("gsadf", {}), ("dickey-fuller", {"lags": "aic"})])

@@ -19,8 +19,10 @@ FAST = {"replications": 99}
 
 def hostile(kind, size, seed, nobs=90):
     """Return a series whose regressions have a condition number of about 10^size."""
-    noise, t = np.random.default_rng(seed).standard_normal(nobs), np.arange(nobs)
-    walk, big = noise.cumsum(), 10.0**size
+    noise = np.random.default_rng(seed).standard_normal(nobs)
+    t = np.arange(nobs)
+    walk = noise.cumsum()
+    big = 10.0**size
     return {
         "smooth": signal.filtfilt(*signal.butter(4, 0.7 - 0.085 * size), noise),
         "meter": walk + big * t / 10,
@@ -44,7 +46,8 @@ def test_dickey_fuller(y, terms, rule, most):
     options = {"lags": rule, "max_lags": most} if rule else {"lags": most}
     result = series.dickey_fuller(y, ["n", "c", "ct", "ctt"][terms], **options, **FAST)
     t, _, lags = twin.lag_search(y, terms, None, [0], most, rule)
-    assert (result.statistic, result.lags) == (pytest.approx(t, **CLOSE), lags)
+    assert result.statistic == pytest.approx(t, **CLOSE)
+    assert result.lags == lags
 
 
 @settings(max_examples=100)
@@ -63,10 +66,8 @@ def test_break_searches(y, model, rule, most, each_break):
 
 @given(hostile_series, st.integers(1, 2), st.sampled_from([None, "maic"]), st.integers(0, 6))
 def test_long_run_variances(y, terms, rule, most):
-    trend, options = (
-        ["c", "ct"][terms - 1],
-        {"lags": rule, "max_lags": most} if rule else {"lags": most},
-    )
+    trend = ["c", "ct"][terms - 1]
+    options = {"lags": rule, "max_lags": most} if rule else {"lags": most}
     for name, value in long_run_twin.phillips_perron(y, terms, most).items():
         found = series.phillips_perron(y, trend, most, statistic=name).statistic
         assert found == pytest.approx(value, **CLOSE)
@@ -74,10 +75,8 @@ def test_long_run_variances(y, terms, rule, most):
     for name in expected.keys() - {"lags"}:
         test = series.df_gls if name in ("t", "point-optimal") else series.ng_perron
         result = test(y, trend, statistic=name, **options)
-        assert (result.statistic, result.lags) == (
-            pytest.approx(expected[name], **CLOSE),
-            expected["lags"],
-        )
+        assert result.statistic == pytest.approx(expected[name], **CLOSE)
+        assert result.lags == expected["lags"]
 
 
 @given(hostile_series)
@@ -90,7 +89,8 @@ def test_kpss_and_drift(y):
 def test_low_pass_noise_and_a_meter():
     y = signal.filtfilt(*signal.butter(4, 0.1), np.random.default_rng(7).normal(size=500))
     result = series.dickey_fuller(y)
-    assert (round(result.statistic, 5), result.lags) == (0.05612, 18)  # from 80-digit arithmetic
+    assert round(result.statistic, 5) == 0.05612
+    assert result.lags == 18  # from 80-digit arithmetic
     meter = np.cumsum(1_000_000 + np.random.default_rng(0).integers(-2, 3, 200))
     expected = twin.unit_root_fit(1.0 * meter, 1).t[0]
     assert series.dickey_fuller(meter, lags=0).statistic == pytest.approx(expected, **CLOSE)

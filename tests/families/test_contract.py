@@ -35,7 +35,8 @@ def test_every_test_has_a_case():
 def worked(request):
     """Return a test, one of its cases, the frame of its data, and the result."""
     name, place = request.param
-    test, (make, arguments) = series_tests()[name], CASES[name][place]
+    test = series_tests()[name]
+    make, arguments = CASES[name][place]
     case = make(*arguments)
     frame = pd.DataFrame(case.data, YEARS, NAMES[: case.data.shape[1]])
     inputs = {"y": frame.iloc[:, 0], "x": frame.iloc[:, 1:], "data": frame}
@@ -108,9 +109,11 @@ def test_many_gives_the_single_call(worked, least_for_lanes, monkeypatch):
     found = series.many(test.name, frame.assign(flat=1.0), **case.options)
     rows = found.to_dict()
     assert [*rows][: len(test.row) + 3] == ["series", *test.row, "error", "notes"]
-    assert (rows["series"], rows["verdict"][0]) == (["gdp", "flat"], result.verdict)
+    assert rows["series"] == ["gdp", "flat"]
+    assert rows["verdict"][0] == result.verdict
     assert rows["notes"][0] == (" ".join(result.notes) or None)
-    assert (rows["error"][0], "constant" in rows["error"][1]) == (None, True)
+    assert rows["error"][0] is None
+    assert "constant" in rows["error"][1]
     for field in test.row:
         value = getattr(result, field)
         assert rows[field][0] == (
@@ -126,7 +129,8 @@ def test_the_command_line_gives_what_python_does(worked, run):
         f"--no-{key}" if one is False else f"--{key}={one}" for key, one in case.options.items()
     ]
     code, out, _ = run(f"test {test.name} data.csv --json", *flags)
-    assert (code, out) == (0, result.to_json().replace("the index", "column 'year'") + "\n")
+    assert code == 0
+    assert out == result.to_json().replace("the index", "column 'year'") + "\n"
     assert json.loads(out)["verdict"] == result.verdict
     assert (
         run(f"test {test.name} data.csv", *flags)[1].splitlines()[0] == str(result).splitlines()[0]
@@ -144,7 +148,8 @@ def test_the_robust_pvalue_is_that_of_the_wild_call(worked):
         options |= case.options if result.pvalue_method == "wild" else {}
         wild = test.function(*map(inputs.get, test.inputs), **options)
         copy = pickle.loads(pickle.dumps(result))
-        assert (copy.robust_pvalue, wild.robust_pvalue) == (wild.pvalue, wild.pvalue)
+        assert copy.robust_pvalue == wild.pvalue
+        assert wild.robust_pvalue == wild.pvalue
         assert wild.pvalue_se == pytest.approx(
             (wild.pvalue * (1 - wild.pvalue) / options["replications"]) ** 0.5
         )

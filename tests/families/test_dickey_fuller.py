@@ -37,7 +37,8 @@ def dickey_fuller(trend, terms, words):
 
 def test_a_simulated_pvalue_has_the_steps_that_were_fitted():
     y = signal.lfilter([1, 0.6], [1, -0.3], np.random.default_rng(6).standard_normal(150)).cumsum()
-    (ar, ma), options = arma_by_scipy(y, 1, 1), {"lags": 1, "replications": 20_000, "seed": 3}
+    ar, ma = arma_by_scipy(y, 1, 1)
+    options = {"lags": 1, "replications": 20_000, "seed": 3}
     result = series.dickey_fuller(y, pvalue="simulate", arma=(1, 1), **options)
     assert (
         f"20,000 random walks with errors fitted to the differences: AR({ar:.3f}) and MA({ma:.3f})"

@@ -21,13 +21,12 @@ BROKEN = SYSTEM + np.outer(np.arange(NOBS) >= 30, [5, 0, 0])
 def gregory_hansen(model, name):
     option = {"lags": "aic", "max_lags": 6} if name == "adf" else {"lags": 3}
     found, lags = break_searches.gregory_hansen(BROKEN.T, model, name, 12, option["lags"], 6)
-    date, terms = min(found, key=found.get), 1 + model.endswith("trend")
+    date = min(found, key=found.get)
+    terms = 1 + model.endswith("trend")
     fit = np.linalg.lstsq(break_searches.broken_columns(BROKEN.T, model, date).T, BROKEN[:, 0])[0]
     before, change = np.split(fit, [terms + 2])
-    after, u = (
-        before + np.pad(change, (0, terms + 2 - len(change))),
-        break_searches.broken_residuals(BROKEN.T, model, date),
-    )
+    after = before + np.pad(change, (0, terms + 2 - len(change)))
+    u = break_searches.broken_residuals(BROKEN.T, model, date)
     options = {"variables": 3, "model": model, "statistic": name, "trim": 0.15, **option}
     return Case(
         BROKEN,

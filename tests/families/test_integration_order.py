@@ -56,7 +56,8 @@ T = np.arange(80.0)
 @pytest.mark.parametrize("name", ["white noise", "random walk", "summed random walk"])
 def test_the_order_is_mostly_right_and_seldom_wrong(name):
     right, _, wrong = rates(name, 250, 60)
-    assert (right > 0.7, wrong < 0.1) == (True, True)
+    assert right > 0.7
+    assert wrong < 0.1
 
 
 def test_the_steps_of_an_order_are_the_tests_themselves():
@@ -82,5 +83,6 @@ def test_the_steps_of_an_order_are_the_tests_themselves():
 )
 def test_an_inconclusive_order_says_why(y, options, reason):
     found = series.integration_order(y, **options)
-    assert (found.order, found.verdict) == (None, "inconclusive")
+    assert found.order is None
+    assert found.verdict == "inconclusive"
     assert reason in found.reason

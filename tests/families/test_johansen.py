@@ -18,10 +18,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
 @cases("johansen", ("rt", 2), ("c", 1))
 def johansen(trend, terms):
-    found, (changes, levels) = (
-        long_run_twin.johansen(SYSTEM, trend, 1),
-        long_run_twin.johansen_moments(SYSTEM, trend, 1),
-    )
+    found = long_run_twin.johansen(SYSTEM, trend, 1)
+    changes, levels = long_run_twin.johansen_moments(SYSTEM, trend, 1)
     roots, vectors = np.linalg.eig(
         np.linalg.pinv(levels) @ changes @ np.linalg.pinv(changes) @ levels
     )

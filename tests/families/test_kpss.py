@@ -26,10 +26,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
     (3, 4, "a polynomial trend of order 3"),
 )
 def kpss(trend, terms, words):
-    y, lags = (
-        CYCLE if terms > 1 else NOISE,
-        likelihoods.hobijn_lags(CYCLE if terms > 1 else NOISE, terms),
-    )
+    y = CYCLE if terms > 1 else NOISE
+    lags = likelihoods.hobijn_lags(CYCLE if terms > 1 else NOISE, terms)
     statistic = twin.kpss(y, terms, lags)
     return Case(
         y,
@@ -58,13 +56,9 @@ def test_a_bootstrap_is_the_statistic_on_the_fitted_stationary_ar():
     law = cvgen.distribution(
         "kpss", method="simulate", trend="ct", lags=2, nobs=NOBS, ar=ar, burn_in=99
     )
-    assert (result.pvalue_method, result.pvalue) == (
-        "bootstrap",
-        pytest.approx(law.pvalue(result.statistic), abs=6 * result.pvalue_se),
-    )
+    assert result.pvalue_method == "bootstrap"
+    assert result.pvalue == pytest.approx(law.pvalue(result.statistic), abs=6 * result.pvalue_se)
     white = series.kpss(CYCLE, "ct", 2, pvalue="simulate")
     exact = cvgen.pvalue("kpss", white.statistic, trend="ct", lags=2, nobs=NOBS)
-    assert (white.pvalue_method, white.pvalue) == (
-        "simulate",
-        pytest.approx(exact, abs=4 * white.pvalue_se),
-    )
+    assert white.pvalue_method == "simulate"
+    assert white.pvalue == pytest.approx(exact, abs=4 * white.pvalue_se)

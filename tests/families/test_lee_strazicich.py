@@ -23,7 +23,8 @@ SHIFTED = CYCLE + 4.0 * (np.arange(NOBS) >= 30)
 @cases("lee-strazicich", ("C", 1), ("A", 2))
 def lee_strazicich(model, breaks):
     found, lags = break_searches.lee_strazicich(SHIFTED, model, breaks, 24, "aic", 8)
-    dates, option = min(found, key=found.get), {"lags": "aic", "max_lags": 8}
+    dates = min(found, key=found.get)
+    option = {"lags": "aic", "max_lags": 8}
     options = {"model": model, "breaks": breaks, "trim": 0.3}
     level = break_searches.lm_regression(SHIFTED, model, dates, 0, 0)[1][0]
     labels = {
@@ -55,10 +56,8 @@ def lee_strazicich(model, breaks):
 def test_the_lm_search_is_a_plain_loop_even_past_a_huge_break(model, breaks, lags, jump):
     y = WALK[:30] + jump * (np.arange(30) >= 17)
     expected = break_searches.lee_strazicich(y, model, breaks, 3, lags)[0]
-    dates, found = (
-        min(expected, key=expected.get),
-        series.lee_strazicich(y, model, breaks, lags, replications=19),
-    )
+    dates = min(expected, key=expected.get)
+    found = series.lee_strazicich(y, model, breaks, lags, replications=19)
     assert found.statistic == pytest.approx(expected[dates], rel=1e-5 if jump else 1e-9)
     assert [after for _, after in found.breaks()] == [*dates]
     assert any("leaves out" in note for note in found.notes) == bool(lags)

@@ -34,7 +34,8 @@ def likelihood_ratio():
             likelihoods.profile_log_likelihood(np.diff(WALK), covariance, True)
         )
         fits[name] = (pytest.approx(height), drift, *shape)
-    assert (result.null_fit.trend_sd, result.null_fit.correlation) == (0, None)
+    assert result.null_fit.trend_sd == 0
+    assert result.null_fit.correlation is None
     ratio = 2 * (fits["alternative_fit"][0].expected - fits["null_fit"][0].expected)
     law = {"statistic": "lr", "maximizer": "local"}
     assert ratio > 0.1

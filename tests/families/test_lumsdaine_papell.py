@@ -54,7 +54,8 @@ def test_two_breaks_equal_refitting_each_pair(model, lags, most, smooth):
     y = 1e5 * np.sin(np.arange(30) / 4) * smooth + LONG_WALK[:30]
     result = series.lumsdaine_papell(pd.Series(y, MONTHS[:30]), model, lags=lags, max_lags=most)
     t, first, second, order = twin.two_breaks(y, model, 4, most or lags, most and lags)
-    assert (result.statistic, result.lags) == (pytest.approx(t, rel=1e-6), order)
+    assert result.statistic == pytest.approx(t, rel=1e-6)
+    assert result.lags == order
     assert result.last_before_break == (MONTHS[first - 1], MONTHS[second - 1])
     assert result.first_after_break == (MONTHS[first], MONTHS[second])
     assert result.pvalue == cvgen.pvalue(
@@ -70,7 +71,8 @@ def test_two_breaks_equal_refitting_each_pair(model, lags, most, smooth):
 def test_two_planted_breaks_are_printed_and_drawn():
     y = STEPS[:90] + 8 * (np.arange(90) >= 30) - 8 * (np.arange(90) >= 65)
     result = series.lumsdaine_papell(y)
-    assert (result.last_before_break, result.pvalue < 1e-3) == ((29, 64), True)
+    assert result.last_before_break == (29, 64)
+    assert result.pvalue < 1e-3
     assert "after 29, from 30\n  break            after 64, from 65" in str(result)
     assert result.alternative.endswith("with two breaks in level")
     axes = result.plot().axes[1]
@@ -78,4 +80,5 @@ def test_two_planted_breaks_are_printed_and_drawn():
     dates, profile = axes.lines[0].get_data()
     assert dates[profile == result.statistic].tolist() == [29, 64]
     wild = series.lumsdaine_papell(y, pvalue="wild", replications=99)
-    assert (wild.pvalue, wild.pvalue_method) == (0.01, "wild")
+    assert wild.pvalue == 0.01
+    assert wild.pvalue_method == "wild"

@@ -21,9 +21,11 @@ WALKS = np.random.default_rng(8).standard_normal((120, 24)).cumsum(axis=0)
 )
 def test_pairs_in_batches_are_those_of_statsmodels(options, theirs):
     found = series.pairs(WALKS, **options)
-    assert (len(found), found._results) == (276, {})
+    assert len(found) == 276
+    assert found._results == {}
     for place in range(0, 276, 7):
-        (first, second), single = found.names[place], found[found.names[place]]
+        first, second = found.names[place]
+        single = found[found.names[place]]
         assert found.statistic[place] == pytest.approx(
             coint(WALKS[:, first], WALKS[:, second], **theirs)[0], rel=1e-8
         )
@@ -42,12 +44,10 @@ def test_one_bad_column_costs_only_its_own_pairs(run):
     frame = pd.DataFrame(WALKS.copy(), pd.period_range("2001-01", periods=120, freq="M")).rename(
         columns="s{}".format
     )
-    frame.iloc[:30, 1], frame.iloc[100:, 5], frame.iloc[50, 2], frame["s3"] = (
-        np.nan,
-        np.nan,
-        np.nan,
-        7.0,
-    )
+    frame.iloc[:30, 1] = np.nan
+    frame.iloc[100:, 5] = np.nan
+    frame.iloc[50, 2] = np.nan
+    frame["s3"] = 7.0
     frame["s4"], frame["s7"] = 2 * frame.s0, frame.s6 + 1e-6 * np.diff(WALKS[:, 8], prepend=0)
     found = series.pairs(frame[::-1], lags=1)
     assert {*found.errors} == {one for one in found.names if {"s2", "s3"} & {*one}} | {("s0", "s4")}
@@ -60,7 +60,9 @@ def test_one_bad_column_costs_only_its_own_pairs(run):
     assert "s1: Missing values were trimmed" in found.to_frame().loc[("s0", "s1"), "notes"]
     frame.iloc[:, :4].to_csv("prices.csv", index_label="month")
     code, out, _ = run("test pairs prices.csv --lags 1 --format csv")
-    assert (code, len(out.splitlines()), out.count("gap inside")) == (2, 7, 3)
+    assert code == 2
+    assert len(out.splitlines()) == 7
+    assert out.count("gap inside") == 3
 
 
 @pytest.mark.parametrize(("ours", "theirs"), [("bh", "fdr_bh"), ("by", "fdr_by"), ("holm", "holm")])

@@ -29,7 +29,8 @@ UNITS = WALKS[:NOBS, :3]
 def own_fits(test):
     """Return each unit's statistic, and Pesaran's CD of their residuals."""
     if test == "hadri":
-        found, left = [stationarity.shin(y[None], 1, 0, 1) for y in UNITS.T], UNITS.T
+        found = [stationarity.shin(y[None], 1, 0, 1) for y in UNITS.T]
+        left = UNITS.T
     else:
         found = [wald.hegy(y, 1, 1, 1)[0]["zero"] for y in UNITS.T]
         columns = [np.c_[np.ones(NOBS - 2), y[1:-1], np.diff(y)[:-1]] for y in UNITS.T]
@@ -46,9 +47,11 @@ def near(value, tolerance):
 
 @cases("panel", ("cips",), ("fisher",), ("ips",), ("hadri",))
 def panel(test):
-    (own, cd), is_hadri = own_fits(test), test == "hadri"
+    own, cd = own_fits(test)
+    is_hadri = test == "hadri"
     law = cvgen.distribution("kpss" if is_hadri else "adf", nobs=NOBS, lags=1)
-    claims, options = ["has a unit root", "is stationary around a constant"], {"test": test}
+    claims = ["has a unit root", "is stationary around a constant"]
+    options = {"test": test}
     fields = {"choi": None, "choi_pvalue": None, "extrapolated": False}
     if test == "cips":
         options["replications"] = 999
@@ -56,7 +59,8 @@ def panel(test):
         fields |= judged(wald.cadf(UNITS.T, 1, 1).mean(), "cips", "simulate", **simulated)
         fields["notes"] = ["The p-value repeats"]
     elif test == "fisher":
-        x, z = -2 * np.log(law.pvalue(own)).sum(), stats.norm.ppf(law.pvalue(own)).sum() / 3**0.5
+        x = -2 * np.log(law.pvalue(own)).sum()
+        z = stats.norm.ppf(law.pvalue(own)).sum() / 3**0.5
         fields |= {
             "statistic": x,
             "pvalue": stats.chi2.sf(x, 6),
@@ -67,7 +71,8 @@ def panel(test):
             "choi_pvalue": stats.norm.cdf(z),
         }
     else:  # 600,000 draws give the moments, and the quantiles of a mean of three, to about 0.01
-        draws, sign = cvgen.simulate(law.name, 600_000, nobs=NOBS, lags=1), 1 if is_hadri else -1
+        draws = cvgen.simulate(law.name, 600_000, nobs=NOBS, lags=1)
+        sign = 1 if is_hadri else -1
         z, *null = (
             (np.append(own.mean(), draws.reshape(-1, 3).mean(axis=1)) - draws.mean())
             / draws.std()
@@ -113,10 +118,12 @@ def panel(test):
 
 
 def test_wide_and_long_data_give_the_twins_values(run):
-    wide, long = series.panel(WIDE), series.panel(LONG[["firm", "year", "invest"]][::-1], by="firm")
+    wide = series.panel(WIDE)
+    long = series.panel(LONG[["firm", "year", "invest"]][::-1], by="firm")
     expected = wald.cadf(WIDE.to_numpy().T, 1, 1).mean()
     assert (wide.statistic, long.statistic) == pytest.approx((expected, expected))
-    assert (wide.pvalue_method, wide.units["IBM"].lags) == ("table", 1)
+    assert wide.pvalue_method == "table"
+    assert wide.units["IBM"].lags == 1
     LONG.to_csv("long.csv", index=False)
     assert json.loads(run("test panel long.csv --by firm --column invest --json")[1])[
         "pvalue"
@@ -139,11 +146,15 @@ def test_a_sum_of_chi_squares_is_a_chi_square():
 
 def test_an_unbalanced_panel_gives_each_unit_its_own_law_or_names_the_odd_units():
     frame = pd.DataFrame(WALKS[:40, :6].copy(), range(1981, 2021), [*"abcdef"])
-    frame.loc[:1990, "b"], frame.loc[2008:, "e"], frame.loc[:2005, "f"] = np.nan, np.nan, np.nan
+    frame.loc[:1990, "b"] = np.nan
+    frame.loc[2008:, "e"] = np.nan
+    frame.loc[:2005, "f"] = np.nan
     found = series.panel(frame, "fisher", lags=0)
     pvalues = [series.adf(frame[one], lags=0, replications=99_999).pvalue for one in frame]
     assert found.statistic == pytest.approx(-2 * np.log(pvalues).sum())
-    assert (found.first_label, found.last_label, found.pvalue_method) == (1981, 2020, "simulate")
+    assert found.first_label == 1981
+    assert found.last_label == 2020
+    assert found.pvalue_method == "simulate"
     with pytest.raises(cvgen.DataError, match=r"which b, e are not.*17 dates, from 1991 to 2007"):
         series.panel(frame.drop(columns="f"))
 
@@ -151,10 +162,8 @@ def test_an_unbalanced_panel_gives_each_unit_its_own_law_or_names_the_odd_units(
 @pytest.mark.parametrize("test", ["cips", "fisher", "ips", "hadri"])
 def test_a_unit_that_cannot_be_tested_is_named(test):
     found = series.panel(WIDE.assign(flat=1.0, holed=WIDE.IBM.mask(WIDE.index == 1940)), test)
-    assert (found.statistic, [*found.left_out]) == (
-        series.panel(WIDE, test).statistic,
-        ["flat", "holed"],
-    )
+    assert found.statistic == series.panel(WIDE, test).statistic
+    assert [*found.left_out] == ["flat", "holed"]
     assert found.notes[0].startswith("flat: Left out, because the series is constant")
     assert ("units move together" in str(found)) == (test != "cips")
 

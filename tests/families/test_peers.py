@@ -35,8 +35,10 @@ def close(value):
 @pytest.mark.parametrize("lags", [3, "auto", "legacy"])
 def test_kpss(trend, lags):
     for y in random_series(25, 0.3, 1):
-        ours, theirs = series.kpss(y, trend, lags), stattools.kpss(y, trend, lags)
-        assert (ours.statistic, ours.lags) == (close(theirs[0]), theirs[2])
+        ours = series.kpss(y, trend, lags)
+        theirs = stattools.kpss(y, trend, lags)
+        assert ours.statistic == close(theirs[0])
+        assert ours.lags == theirs[2]
         assert ours.statistic == close(
             unitroot.KPSS(y, {"auto": None, "legacy": ours.lags}.get(lags, lags), trend).stat
         )
@@ -46,11 +48,10 @@ def test_kpss(trend, lags):
 @pytest.mark.parametrize("rule", ["aic", "bic", "t-stat"])
 def test_dickey_fuller(trend, rule):
     for y in random_series(10, 1, 2):
-        ours, theirs = (
-            series.dickey_fuller(y, trend, rule),
-            stattools.adfuller(y, regression=trend, autolag=rule),
-        )
-        assert (ours.statistic, ours.lags) == (close(theirs[0]), theirs[2])
+        ours = series.dickey_fuller(y, trend, rule)
+        theirs = stattools.adfuller(y, regression=trend, autolag=rule)
+        assert ours.statistic == close(theirs[0])
+        assert ours.lags == theirs[2]
         assert ours.statistic == close(unitroot.ADF(y, ours.lags, trend).stat)
 
 
@@ -66,21 +67,18 @@ def test_zivot_andrews_against_arch(model, regression, lags):
 @pytest.mark.parametrize("rule", ["aic", "bic", "t-stat"])
 def test_zivot_andrews_against_statsmodels(rule):
     for y in random_series(15, 1, 4):
-        ours, theirs = (
-            series.zivot_andrews(y, lags=rule, max_lags=6),
-            stattools.zivot_andrews(y, maxlag=6, autolag=rule),
-        )
-        assert (ours.statistic, ours.lags, ours.last_before_break) == (
-            close(theirs[0]),
-            theirs[3],
-            theirs[4],
-        )
+        ours = series.zivot_andrews(y, lags=rule, max_lags=6)
+        theirs = stattools.zivot_andrews(y, maxlag=6, autolag=rule)
+        assert ours.statistic == close(theirs[0])
+        assert ours.lags == theirs[3]
+        assert ours.last_before_break == theirs[4]
 
 
 def test_model_b_against_arch_whose_dates_lie_one_earlier():
     inside = 0
     for y in random_series(25, 1, 5):
-        ours, least = series.zivot_andrews(y, "B", lags=2), int(0.15 * len(y))
+        ours = series.zivot_andrews(y, "B", lags=2)
+        least = int(0.15 * len(y))
         if least < ours.last_before_break < len(y) - least - 1:
             inside += unitroot.ZivotAndrews(y, 2, "t").stat == close(ours.statistic)
             assert unitroot.ZivotAndrews(y, 2, "t").stat < ours.statistic + 1e-8
@@ -101,8 +99,10 @@ def test_phillips_perron(trend, lags):
 @pytest.mark.parametrize("rule", ["aic", "bic"])  # arch's t-stat has no degrees of freedom
 def test_df_gls(trend, rule):
     for y in random_series(10, 1, 7):
-        ours, theirs = series.df_gls(y, trend, rule), unitroot.DFGLS(y, trend=trend, method=rule)
-        assert (ours.statistic, ours.lags) == (close(theirs.stat), theirs.lags)
+        ours = series.df_gls(y, trend, rule)
+        theirs = unitroot.DFGLS(y, trend=trend, method=rule)
+        assert ours.statistic == close(theirs.stat)
+        assert ours.lags == theirs.lags
 
 
 def random_systems(seed):
@@ -122,7 +122,8 @@ def test_engle_granger(trend):
 @pytest.mark.parametrize("names", {"t": "Zt", "rho": "Za", "pu": "Pu", "pz": "Pz"}.items())
 def test_phillips_ouliaris(trend, names):
     for z in random_systems(9):
-        y, x = z[:, 0], z[:, 1:]
+        y = z[:, 0]
+        x = z[:, 1:]
         theirs = cointegration.phillips_ouliaris(y, x, trend, test_type=names[1], bandwidth=4)
         assert series.phillips_ouliaris(y, x, trend, 4, statistic=names[0]).statistic == close(
             theirs.stat
@@ -133,8 +134,10 @@ def test_phillips_ouliaris(trend, names):
 @pytest.mark.parametrize("lags", [1, 3])
 def test_johansen(trend, order, lags):
     for z in random_systems(10):
-        ours, theirs = series.johansen(z, trend, lags), vecm.coint_johansen(z, order, lags)
-        assert (ours.trace, ours.max) == (close(theirs.lr1), close(theirs.lr2))
+        ours = series.johansen(z, trend, lags)
+        theirs = vecm.coint_johansen(z, order, lags)
+        assert ours.trace == close(theirs.lr1)
+        assert ours.max == close(theirs.lr2)
         np.testing.assert_allclose(ours.vectors, theirs.evec / theirs.evec[0], rtol=1e-6)
 
 

@@ -35,7 +35,8 @@ def test_kpss_table_5():
 )
 def test_kpss_lag_rules_on_real_gnp(rule, lags, statistic):
     result = series.kpss(example("real_gnp"), "ct", rule)
-    assert (result.lags, round(result.statistic, 7)) == (lags, statistic)
+    assert result.lags == lags
+    assert round(result.statistic, 7) == statistic
 
 
 @pytest.mark.parametrize(
@@ -43,16 +44,15 @@ def test_kpss_lag_rules_on_real_gnp(rule, lags, statistic):
 )
 def test_zivot_andrews_with_8_lags_on_real_gnp(model, t, year):
     result = series.zivot_andrews(example("real_gnp"), model, lags=8)
-    assert (round(result.statistic, 6), result.last_before_break, result.first_after_break) == (
-        t,
-        year,
-        year + 1,
-    )
+    assert round(result.statistic, 6) == t
+    assert result.last_before_break == year
+    assert result.first_after_break == year + 1
 
 
 @by_series("zivot-andrews-nelson-plosser")
 def test_zivot_andrews_table_6(row):
-    y, printed = example(row["series"]), pytest.approx(float(row["t"]), abs=0.0051)  # its rounding
+    y = example(row["series"])
+    printed = pytest.approx(float(row["t"]), abs=0.0051)  # its rounding
     at_break = series.perron(
         y,
         row["model"],
@@ -104,10 +104,8 @@ def test_stocks_break_years(row):
 
 @by_series("stock-nelson-plosser")
 def test_stocks_linear_trend_classifications(row):
-    printed, odds = (
-        float(row["linear_phi2"]),
-        series.classify(example(row["series"]), "ct", densities="paper").posterior_odds,
-    )
+    printed = float(row["linear_phi2"])
+    odds = series.classify(example(row["series"]), "ct", densities="paper").posterior_odds
     if 2 / 3 < printed < 3 / 2:
         assert 1 / 2 < odds < 2
     else:
@@ -131,9 +129,8 @@ def test_the_applications_that_disagree_with_print():
     for name, searched, known in [("gnp_deflator", 0.26, 0.05), ("real_wages", 0.46, 0.09)]:
         found = series.drift(example(name, 1988), "search")
         at_date = series.drift(example(name, 1988), last_before_break=found.last_before_break)
-        assert (round(found.break_t_pvalue, 2), round(at_date.break_t_pvalue, 2)) == (
-            searched,
-            known,
-        )
+        assert round(found.break_t_pvalue, 2) == searched
+        assert round(at_date.break_t_pvalue, 2) == known
     velocity = series.classify(example("velocity"), "ct", "range", densities="paper")
-    assert (round(velocity.bayes_ratio, 1), velocity.classification) == (0.2, "inconclusive")
+    assert round(velocity.bayes_ratio, 1) == 0.2
+    assert velocity.classification == "inconclusive"

@@ -36,10 +36,8 @@ def seasonal_order():
 
 def test_the_airline_model_gets_its_seasonal_difference_though_hegy_rejects():
     year = np.eye(13)[-1]
-    ma, ar = (
-        np.convolve([1, -0.4], year[::-1] - 0.6 * year),
-        np.convolve([1, -1], year[::-1] - year),
-    )
+    ma = np.convolve([1, -0.4], year[::-1] - 0.6 * year)
+    ar = np.convolve([1, -1], year[::-1] - year)
     made = signal.lfilter(ma, ar, np.random.default_rng(0).standard_normal((10, 240)))
     found = [series.seasonal_order(y, seasons=12) for y in made]
     assert [one.order for one in found] == [1] * 10

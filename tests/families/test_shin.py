@@ -18,10 +18,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
 @cases("shin", (0,), (1,))
 def shin(leads):
-    fit, options = (
-        stationarity.shin_fit(SYSTEM.T, 2, leads)[1],
-        {"variables": 3, "trend": "ct", "lags": 3, "leads": leads},
-    )
+    fit = stationarity.shin_fit(SYSTEM.T, 2, leads)[1]
+    options = {"variables": 3, "trend": "ct", "lags": 3, "leads": leads}
     gaps = SYSTEM[:, 0] - np.c_[SYSTEM[:, 1:], np.ones(NOBS), 1 : NOBS + 1] @ fit[:4]
     route = {"method": "simulate", "replications": 999} if leads else {"method": "table"}
     return Case(

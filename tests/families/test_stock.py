@@ -26,7 +26,8 @@ def parzen(e):
     for lag in range(1, width):
         x = lag / width
         weight = 1 - 6 * x**2 + 6 * x**3 if x <= 0.5 else 2 * (1 - x) ** 3
-        ratio, total = ratio + 2 * weight * (e[lag:] @ e[:-lag]) / (e @ e), total + 2 * weight
+        ratio = ratio + 2 * weight * (e[lag:] @ e[:-lag]) / (e @ e)
+        total = total + 2 * weight
     return width, ratio, NOBS / total
 
 
@@ -51,7 +52,8 @@ FUNCTIONALS = [
 def classify(y, place, options):
     least = int(options.get("trim", 0) * NOBS)
     dates = range(least, NOBS - least + 1) if least else None
-    date, size = twin.drift(y, dates)[2] if dates else None, None
+    date = twin.drift(y, dates)[2] if dates else None
+    size = None
     e = twin.detrended(y, 2, date)
     width, long_run, n = parzen(e)
     statistic = twin.stock(y, 2, 0, 2, dates)[place] - math.log(long_run)
@@ -64,10 +66,8 @@ def classify(y, place, options):
         integrated = {**stationary, "break_size": 0}
         simulated = {"method": "simulate", "replications": 10**6, "break_fraction": date / NOBS}
         stationary = {**stationary, "break_size": abs(size), **simulated}
-    f0, f1 = (
-        cvgen.distribution("stock", **stationary),
-        cvgen.distribution("stock", integration=1, **integrated),
-    )
+    f0 = cvgen.distribution("stock", **stationary)
+    f1 = cvgen.distribution("stock", integration=1, **integrated)
     ratio = f1.pdf(statistic - math.log(n)) / f0.pdf(statistic)
     return Case(
         y,
@@ -96,7 +96,8 @@ def test_the_classifier_tells_the_orders_apart_and_flags_neither():
     noise = np.random.default_rng(3).standard_normal(400)
     assert [series.classify(y).classification for y in (noise, noise.cumsum())] == ["I(0)", "I(1)"]
     doubled = series.classify(PLAIN_WALK, prior_odds=2)
-    assert (doubled.posterior_odds, doubled.in_both_tails) == (2 * doubled.bayes_ratio, False)
+    assert doubled.posterior_odds == 2 * doubled.bayes_ratio
+    assert not doubled.in_both_tails
     assert series.classify(np.diff(noise)).in_both_tails
 
 
@@ -107,5 +108,6 @@ def test_trending_series_are_never_called_stationary():
     ]
     assert {series.classify(y).classification for y in walks} == {"I(1)", "inconclusive"}
     gnp = series.classify(series.example("real_gnp"))
-    assert (gnp.classification, "trend='ct'" in gnp.notes[-1]) == ("inconclusive", True)
+    assert gnp.classification == "inconclusive"
+    assert "trend='ct'" in gnp.notes[-1]
     assert "over-differenced" in series.classify(np.diff(rng.normal(size=4000))).notes[-1]

@@ -13,18 +13,18 @@ pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
 @contract.cases("unit-root")
 def union():
-    y, options = contract.WALK, {"max_lags": 3, "replications": 99, "seed": 4}
+    y = contract.WALK
+    options = {"max_lags": 3, "replications": 99, "seed": 4}
 
     def members(one):
         found = twin.lag_search(one, 1, None, [0], 3, "aic"), systems.gls(one, 1, 3, "maic")
         return [found[0][0], found[1]["t"]], [found[0][2], found[1]["lags"]]
 
-    (both, lags), draws = (
-        members(y),
-        np.array([members(one)[0] for one in bootstrap_series(y, 1, 3)]),
-    )
+    both, lags = members(y)
+    draws = np.array([members(one)[0] for one in bootstrap_series(y, 1, 3)])
     units = -np.sort(draws, axis=0)[3:5].mean(axis=0)
-    least, statistic = np.sort((draws / units).min(axis=1)), min(both / units)
+    least = np.sort((draws / units).min(axis=1))
+    statistic = min(both / units)
     pvalue = (np.sum(least <= statistic) + 1) / 100
 
     def are_the_members(parts):

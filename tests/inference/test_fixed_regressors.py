@@ -26,8 +26,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
 DANISH = danish_data.load().data[["lrm", "lry", "ibo", "ide"]]
 STEP = 1.0 * (np.arange(NOBS) >= 50)
-COLUMNS, GIVEN = [*wald.dummies(NOBS, 4), STEP], {"seasons": 4, "exog": STEP, "replications": 99}
-Y, X = SYSTEM[:, 0], SYSTEM[:, 1:]
+COLUMNS = [*wald.dummies(NOBS, 4), STEP]
+GIVEN = {"seasons": 4, "exog": STEP, "replications": 99}
+Y = SYSTEM[:, 0]
+X = SYSTEM[:, 1:]
 CALLS = {
     "adf": lambda y=WALK, **more: series.adf(y, "ct", 2, **more),
     "kpss": lambda y=CYCLE, **more: series.kpss(y, "ct", **more),
@@ -65,7 +67,8 @@ def test_the_values_of_urca_and_gretl_on_the_danish_data():
 
 def test_each_statistic_is_its_twin():
     u, slopes = stationarity.shin_fit(SYSTEM.T, 2, 0, COLUMNS)
-    t, steps = np.arange(2, NOBS), np.diff(SYSTEM, axis=0, prepend=0)
+    t = np.arange(2, NOBS)
+    steps = np.diff(SYSTEM, axis=0, prepend=0)
     free = np.column_stack([t**0, steps[t - 1], *(one[t] for one in COLUMNS)])
     a, b = (
         np.linalg.qr(one - free @ np.linalg.lstsq(free, one)[0])[0]
@@ -120,9 +123,12 @@ def test_exog_is_aligned_by_its_dates_and_is_a_flag(run):
     frame.astype(float).to_csv("data.csv")
     flags = "--exog after --seasons 4 --lags 1 --replications 99 --start 1945"
     code, out, _ = run(f"test adf data.csv --column y --log {flags} --format csv")
-    assert (code, f"{expected.statistic:.7f}"[:-1] in out) == (0, True)
+    assert code == 0
+    assert f"{expected.statistic:.7f}"[:-1] in out
     code, out, _ = run(f"test johansen data.csv {flags}")
-    assert (code, out.startswith("Johansen test: y, z:"), "'after'" in out) == (0, True, True)
+    assert code == 0
+    assert out.startswith("Johansen test: y, z:")
+    assert "'after'" in out
 
 
 def test_an_impulse_among_the_dates_lost_to_lags_is_named():
@@ -143,7 +149,8 @@ def test_johansens_lags_are_those_of_statsmodels_in_the_kernel_too(rule):
 
 
 def test_johansen_says_when_the_data_lack_the_drift_that_it_assumes():
-    walks, drift = SYSTEM[:, 1:], np.arange(NOBS)[:, None] * [0.8, 0]
+    walks = SYSTEM[:, 1:]
+    drift = np.arange(NOBS)[:, None] * [0.8, 0]
     assert "Use trend='rc'" in series.johansen(walks).notes[0]
     assert series.johansen(walks + drift).notes[0].endswith("have a drift.")
     assert "drift" not in str(series.johansen(walks, "rc"))
@@ -153,7 +160,8 @@ def test_a_slow_johansen_design_is_approximated_with_a_note_or_refused(monkeypat
     monkeypatch.setattr(nulls, "_BUDGET", 1e6)
     walks = np.random.default_rng(1).standard_normal((400, 3)).cumsum(axis=0)
     found, exact = (series.johansen(walks, "rc", 9, replications=one) for one in (None, 4999))
-    assert ("shorter sample" in found.notes[-1], "shorter" in str(exact)) == (True, False)
+    assert "shorter sample" in found.notes[-1]
+    assert "shorter" not in str(exact)
     # The simulated value has a standard error of 0.7%, and the limit is 7% lower.
     assert found.critical_values[0.05] == pytest.approx(exact.critical_values[0.05], rel=0.025)
     with pytest.raises(cvgen.SampleError, match="replications=1999"):

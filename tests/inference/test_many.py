@@ -50,7 +50,8 @@ def assert_as_single_calls(found, test, columns, **options):
         except cvgen.CvgenError as error:
             single = error
         if isinstance(single, Exception):
-            assert (found.errors[name], np.isnan(found.pvalue[place])) == (str(single), True)
+            assert found.errors[name] == str(single)
+            assert np.isnan(found.pvalue[place])
             continue
         assert name not in found.errors
         for field in ("statistic", "pvalue", "pvalue_se", "lags", "nobs", "extrapolated"):
@@ -109,17 +110,13 @@ def test_whole_results_frames_and_errors():
     data = FRAME[[0, "constant", 1]].set_axis(["a", "b", "a"], axis=1)
     found = series.many(series.sadf, data, window=20)
     data.iloc[:] = 0  # which must not reach the results
-    assert (list(found), found["a (2)"].statistic) == (
-        ["a", "b", "a (2)"],
-        series.sadf(FRAME[1], 20).statistic,
-    )
+    assert list(found) == ["a", "b", "a (2)"]
+    assert found["a (2)"].statistic == series.sadf(FRAME[1], 20).statistic
     with pytest.raises(cvgen.DataError, match="constant"):
         found["b"]
     frame = found.to_frame()
-    assert (frame.nobs.tolist(), frame.error.notna().tolist()) == (
-        [80, pd.NA, 80],
-        [False, True, False],
-    )
+    assert frame.nobs.tolist() == [80, pd.NA, 80]
+    assert frame.error.notna().tolist() == [False, True, False]
     np.testing.assert_array_equal(frame.pvalue, found.pvalue)
     orders = series.many("integration-order", {"noise": STEPS[:, 0], "flat": 0 * T}).to_frame()
     assert orders.order.tolist() == [0, pd.NA]
@@ -147,19 +144,17 @@ def test_rows_at_the_command_line_keep_names_as_text(run, tmp_path):
     FRAME[[0, 1, 2, 3, "constant"]].set_axis(names, axis=1)[::-1].to_csv(tmp_path / "d.csv")
     code, out, _ = run("test adf d.csv --format CSV")
     rows = list(csv.DictReader(io.StringIO(out)))
-    assert (code, [row["series"] for row in rows]) == (
-        2,
-        ["'=1+1", "'-x", "a,b", "\\x1b[2J", "flat"],
-    )
+    assert code == 2
+    assert [row["series"] for row in rows] == ["'=1+1", "'-x", "a,b", "\\x1b[2J", "flat"]
     assert float(rows[1]["statistic"]) == pytest.approx(series.dickey_fuller(FRAME[1]).statistic)
-    assert ("reversed" in rows[0]["notes"], "constant" in rows[4]["error"], rows[4]["pvalue"]) == (
-        True,
-        True,
-        "",
-    )
+    assert "reversed" in rows[0]["notes"]
+    assert "constant" in rows[4]["error"]
+    assert rows[4]["pvalue"] == ""
     assert [row["series"] for row in json.loads(run("test adf d.csv --format json")[1])] == names
     code, out, _ = run("test kpss d.csv --format text --column 2 --column 5")
-    assert (code, len(out.splitlines()), "\x1b" in out) == (0, 3, False)
+    assert code == 0
+    assert len(out.splitlines()) == 3
+    assert "\x1b" not in out
 
 
 def test_a_list_of_columns_names_each_group_of_a_long_frame():

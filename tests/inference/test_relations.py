@@ -27,13 +27,13 @@ def own_fields(result):
 
 def assert_judged(result, name, **parameters):
     law = cvgen.distribution(name, nobs=NOBS, **parameters)
-    assert (result.pvalue, result.pvalue_se, result.pvalue_method) == (
-        law.pvalue(result.statistic),
-        law.pvalue_se(result.statistic),
-        "table",
-    )
+    assert result.pvalue == law.pvalue(result.statistic)
+    assert result.pvalue_se == law.pvalue_se(result.statistic)
+    assert result.pvalue_method == "table"
     assert result.critical_values[0.05] == law.critical_value(0.05)
-    assert (result.nobs, str(result.first_label), result.frequency) == (NOBS, "1990Q1", "quarterly")
+    assert result.nobs == NOBS
+    assert str(result.first_label) == "1990Q1"
+    assert result.frequency == "quarterly"
 
 
 @pytest.mark.parametrize("terms", range(4))
@@ -46,7 +46,8 @@ def test_engle_granger(terms):
     columns = np.hstack([Z[:, 1:], powers])
     fitted = np.linalg.lstsq(columns, Z[:, 0])[0]
     assert own_fields(result) == {"regressors", "coefficients", "trend_coefficients"}
-    assert (result.series, result.regressors) == ("m", ("y", "r"))
+    assert result.series == "m"
+    assert result.regressors == ("y", "r")
     assert [*result.coefficients, *result.trend_coefficients] == pytest.approx(fitted)
     np.testing.assert_allclose(result.plot_data.trend, columns @ fitted)
     assert f"y {fitted[0]:.6g}" in str(result)
@@ -58,14 +59,16 @@ def test_phillips_ouliaris(terms, statistic):
     options = {"trend": ["n", "c", "ct"][terms], "statistic": statistic}
     result = series.phillips_ouliaris(FRAME.m, FRAME[["y", "r"]], **options)
     expected = twin.phillips_ouliaris(Z, terms, 3)[statistic]
-    assert (result.statistic, result.lags) == (pytest.approx(expected, rel=1e-8), 3)
+    assert result.statistic == pytest.approx(expected, rel=1e-8)
+    assert result.lags == 3
     assert_judged(result, "phillips-ouliaris", variables=3, lags=3, **options)
 
 
 @pytest.mark.parametrize("lags", [0, 2])
 @pytest.mark.parametrize("trend", ["n", "rc", "c", "rt", "ct"])
 def test_johansen(trend, lags):
-    result, expected = series.johansen(FRAME, trend, lags, alpha=0.1), twin.johansen(Z, trend, lags)
+    result = series.johansen(FRAME, trend, lags, alpha=0.1)
+    expected = twin.johansen(Z, trend, lags)
     for name in ("trace", "max"):
         options = {"trend": trend, "lags": lags, "statistic": name, "nobs": NOBS}
         laws = [cvgen.distribution("johansen", dimension=left, **options) for left in (3, 2, 1)]
@@ -81,7 +84,9 @@ def test_johansen(trend, lags):
         np.testing.assert_allclose(getattr(result, name), value, rtol=1e-6, err_msg=name)
     rank = next(rank for rank, p in enumerate([*expected["trace_pvalues"], 1]) if p > 0.1)
     assert own_fields(result) == {*expected, "rank", "variables", "loadings", "asymptotic_pvalue"}
-    assert (result.rank, result.alpha, result.variables) == (rank, 0.1, ("m", "y", "r"))
+    assert result.rank == rank
+    assert result.alpha == 0.1
+    assert result.variables == ("m", "y", "r")
     assert result.statistic == result.trace[0]
     assert_judged(result, "johansen", dimension=3, trend=trend, lags=lags)
     assert json.loads(result.to_json())["vectors"] == result.vectors.tolist()
@@ -90,7 +95,8 @@ def test_johansen(trend, lags):
 
 def test_johansen_finds_the_relation_and_full_rank():
     result = series.johansen(FRAME, "rc", 0)
-    assert (result.rank, result.vectors[1, 0]) == (1, pytest.approx(-0.1, abs=0.01))
+    assert result.rank == 1
+    assert result.vectors[1, 0] == pytest.approx(-0.1, abs=0.01)
     assert "vector 1" in str(result)
     assert "vector 2" not in str(result)
     assert series.johansen(STEPS, lags=0).rank == 3
@@ -117,7 +123,8 @@ def test_nearly_collinear_series_keep_their_accuracy(size):
     mixed = z + 10.0**size * np.outer(z[:, 1], [1, 0, 1])
     close = {"rel": 1e-6, "abs": 1e-6}
     assert series.johansen(mixed).trace == pytest.approx(twin.johansen(z, "c", 1)["trace"], **close)
-    y, x = mixed[:, 0], mixed[:, 1:]
+    y = mixed[:, 0]
+    x = mixed[:, 1:]
     found = series.engle_granger(y, x, lags=2).statistic
     assert found == pytest.approx(twin.engle_granger(z, 1, 2)[0], **close)
     for name, value in twin.phillips_ouliaris(z, 1, 3).items():
@@ -152,11 +159,13 @@ def test_series_are_cut_to_the_dates_that_they_share():
             result.notes
         )
     both = series.engle_granger(series.example("real_gnp"), series.example("consumer_prices"))
-    assert (both.first_label, both.nobs) == (1909, 62)
+    assert both.first_label == 1909
+    assert both.nobs == 62
 
 
 def test_a_gap_is_refused_or_dropped_from_all():
-    holed, kept = FRAME.y.drop(FRAME.index[20]), np.delete(Z[:, :2], 20, axis=0)
+    holed = FRAME.y.drop(FRAME.index[20])
+    kept = np.delete(Z[:, :2], 20, axis=0)
     for x in (holed, holed.reindex(FRAME.index)):
         with pytest.raises(DataError, match=r"y.* gap.* 1995Q1"):
             series.engle_granger(FRAME.m, x)
@@ -210,7 +219,8 @@ def test_the_command_takes_columns_in_order_and_each_group(tmp_path, capsys):
         assert main(["test", *map(str, words), "--json"]) == 0
         return json.loads(capsys.readouterr().out)
 
-    path, panel = tmp_path / "money.csv", tmp_path / "panel.csv"
+    path = tmp_path / "money.csv"
+    panel = tmp_path / "panel.csv"
     FRAME.to_csv(path, index_label="date")
     found = run("engle-granger", path, "--column", "y", "--column", "m", "--lags", 1)
     assert found["statistic"] == pytest.approx(twin.engle_granger(Z[:, [1, 0]], 1, 1)[0])

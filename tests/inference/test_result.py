@@ -47,11 +47,9 @@ def test_a_result_prints_converts_and_plots(test, tmp_path):
         for word in (result.null[:40], result.alternative[:40], "p-value", "(5%)", "<name>")
     )
     record = json.loads(result.to_json())
-    assert (record["statistic"], record["nobs"], record["series"]) == (
-        result.statistic,
-        80,
-        r"$\bad$ <name>",
-    )
+    assert record["statistic"] == result.statistic
+    assert record["nobs"] == 80
+    assert record["series"] == r"$\bad$ <name>"
     assert record["critical_values"]["0.05"] == result.critical_values[0.05]
     result.plot(tmp_path / "result.png")
     assert (tmp_path / "result.png").read_bytes().startswith(b"\x89PNG")
@@ -84,7 +82,8 @@ def test_bad_lags_are_refused(test, lags):
 
 
 def test_containers_agree_and_labels_carry_through():
-    plain, padded = series.zivot_andrews(WALK), [None, None, *WALK.tolist(), None]
+    plain = series.zivot_andrews(WALK)
+    padded = [None, None, *WALK.tolist(), None]
     dates = pd.date_range("2000-01-01", periods=83, freq="MS")
     for y, labels in [
         (padded, range(83)),
@@ -93,7 +92,8 @@ def test_containers_agree_and_labels_carry_through():
         (pd.Series(padded, dates)[::-1], dates),
     ]:
         result = series.zivot_andrews(y)
-        assert (result.statistic, result.nobs) == (plain.statistic, 80)
+        assert result.statistic == plain.statistic
+        assert result.nobs == 80
         assert result.last_before_break == labels[plain.last_before_break + 2]
         assert result.first_after_break == labels[plain.last_before_break + 3]
         assert "2 leading and 1 trailing" in str(result)
@@ -185,7 +185,8 @@ def test_default_calls_take_long_series():
 def test_an_extrapolated_pvalue_is_noted_and_printed_roughly():
     noise = np.random.default_rng(0).standard_normal(5000)
     result = series.dickey_fuller(noise[:500], lags=0)
-    assert (result.extrapolated, series.dickey_fuller(WALK).extrapolated) == (True, False)
+    assert result.extrapolated
+    assert not series.dickey_fuller(WALK).extrapolated
     assert re.search(r"p-value +about 1e-\d\d \(table\).*extrapolated", str(result), re.S)
     assert "below 1e-300" in str(series.dickey_fuller(noise, lags=0))
 
@@ -198,7 +199,8 @@ def test_every_test_can_drop_missing_values(test, monkeypatch):
                 series, name, functools.partial(getattr(series, name), missing="drop")
             )
     result = test(np.insert(WALK, [10, 30], np.nan))
-    assert (result.statistic, result.last_label) == (test(WALK).statistic, 81)
+    assert result.statistic == test(WALK).statistic
+    assert result.last_label == 81
     assert "Dropped 2 missing values" in result.notes[0]
 
 

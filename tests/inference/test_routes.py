@@ -76,14 +76,18 @@ def test_the_nearest_table_is_used_with_a_note_of_what_it_assumes():
 
 
 def test_a_table_s_critical_values_wait_to_be_read_and_a_bootstrap_s_free_its_draws(monkeypatch):
-    calls, compute = [], results.critical_values
+    calls = []
+    compute = results.critical_values
     monkeypatch.setattr(results, "critical_values", lambda one: calls.append(1) or compute(one))
     table = series.dickey_fuller(WALK, lags=0)
-    assert (len(calls), len(table.critical_values), len(calls)) == (0, 3, 1)
+    assert len(calls) == 0
+    assert len(table.critical_values) == 3
+    assert len(calls) == 1
     series.dickey_fuller(WALK, lags=0, pvalue="wild", replications=99)
     assert len(calls) == 2
 
 
 def test_whole_numbers_stay_numbers_in_json():
     found = json.loads(json.dumps(series.dickey_fuller(WALK, lags=2).to_dict()))
-    assert (found["lags"], found["nobs"]) == (2, NOBS)
+    assert found["lags"] == 2
+    assert found["nobs"] == NOBS

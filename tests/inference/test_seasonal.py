@@ -25,10 +25,12 @@ MONTHS = elec_equip.load().data.iloc[:, 0]
     ("period", "lags"), [(12, "aic"), (7, "t-stat"), (5, "bic"), (2, 3), (52, 1)]
 )
 def test_any_period_is_its_twin(period, lags):
-    y, few = MONTHS.to_numpy(), {"seasons": period, "replications": 19}
+    y = MONTHS.to_numpy()
+    few = {"seasons": period, "replications": 19}
     found = series.hegy(y, "ct", lags, **few)
     expected = wald.hegy(y, period, 2, lags, 16, wald.dummies(len(y), period))
-    assert (found.statistics, found.lags) == (pytest.approx(expected[0], rel=1e-7), expected[1])
+    assert found.statistics == pytest.approx(expected[0], rel=1e-7)
+    assert found.lags == expected[1]
     found = series.canova_hansen(np.diff(y), **few)
     assert found.statistics == pytest.approx(
         stationarity.canova_hansen(np.diff(y), period, found.lags)
@@ -48,7 +50,8 @@ def test_any_period_is_its_twin(period, lags):
 def test_the_period_comes_from_the_dates(step, period, words):
     y = pd.Series(WALK, pd.date_range("2001-01-01", periods=NOBS, freq=step))
     found = series.hegy(y, lags=0, replications=19)
-    assert (found.specification["seasons"], words in str(found)) == (period, True)
+    assert found.specification["seasons"] == period
+    assert words in str(found)
 
 
 @pytest.mark.parametrize("test", [series.hegy, series.canova_hansen, series.seasonal_order])

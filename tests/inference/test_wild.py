@@ -77,7 +77,8 @@ def test_the_null_of_kpss_keeps_away_from_a_random_walk():
 
 @pytest.mark.parametrize("terms", [0, 1, 2])
 def test_one_sign_a_date_serves_all_the_series_of_a_regression(terms):
-    steps, trend = np.diff(SYSTEM, axis=0), ("n", "c", "ct")[terms]
+    steps = np.diff(SYSTEM, axis=0)
+    trend = ("n", "c", "ct")[terms]
     steps = np.vstack([0 * steps[0], steps - steps.mean(axis=0) * (terms == 2)])
     walks = [SYSTEM[0] + np.cumsum(one[:, None] * steps, axis=0) for one in signs(NOBS)]
     data = SYSTEM[:, 0], SYSTEM[:, 1:], trend, 0
@@ -89,7 +90,8 @@ def test_one_sign_a_date_serves_all_the_series_of_a_regression(terms):
 
 
 def test_the_lags_of_a_system_are_those_of_its_steps():
-    lag, rng = np.array([[0.5, 0.3], [0.0, -0.4]]), np.random.default_rng(0)
+    lag = np.array([[0.5, 0.3], [0.0, -0.4]])
+    rng = np.random.default_rng(0)
     steps = list(itertools.accumulate(rng.normal(size=(4000, 2)), lambda last, e: lag @ last + e))
     null = walk_null(np.cumsum(steps, axis=0).T, 1, 3)
     # The null is of combinations of the series, which have the same roots. The error is 0.02.
@@ -105,7 +107,8 @@ def test_johansen_resamples_the_model_fitted_at_each_rank(trend, seasons):
     roots, vectors = np.linalg.eig(
         np.linalg.pinv(levels) @ changes @ np.linalg.pinv(changes) @ levels
     )
-    steps, t = np.diff(SYSTEM, axis=0), np.arange(2.0, NOBS)
+    steps = np.diff(SYSTEM, axis=0)
+    t = np.arange(2.0, NOBS)
     free = [t**power for power in range({"c": 1, "rt": 1, "ct": 2}.get(trend, 0))]
     free += [(t % seasons == season) - 1 / seasons for season in range(seasons - 1)]
     restricted = np.reshape({"rc": [t**0], "rt": [t]}.get(trend, []), (-1, len(t))).T
@@ -113,7 +116,8 @@ def test_johansen_resamples_the_model_fitted_at_each_rank(trend, seasons):
         beta = vectors.real[:, np.argsort(-roots.real)[:rank]]
         x = np.column_stack([np.hstack([SYSTEM[1:-1], restricted]) @ beta, steps[:-1], *free])
         fit = np.linalg.lstsq(x, steps[1:])[0]
-        residuals, draws = steps[1:] - x @ fit, []
+        residuals = steps[1:] - x @ fit
+        draws = []
         for flips in signs(NOBS):
             z = SYSTEM.copy()
             for row in range(len(t)):
@@ -134,7 +138,8 @@ def test_few_steps_give_the_pvalue_of_their_few_patterns(trend):
     def path(sizes):
         return 4.25 + np.cumsum(np.bincount([9, 22, 30], sizes, NOBS))
 
-    sizes, terms = np.array([0.25, -0.5, 0.3]), len(trend)
+    sizes = np.array([0.25, -0.5, 0.3])
+    terms = len(trend)
     patterns = itertools.product([1, -1], repeat=3)
     each = np.array([twin.unit_root_fit(path(sizes * one), terms).t[0] for one in patterns])
     result = series.dickey_fuller(path(sizes), trend, 0, pvalue="wild")
@@ -147,7 +152,9 @@ def test_a_halt_stays_a_halt_and_is_left_out_of_each_draw(lags):
     y = signal.lfilter([1], [1, 0.6], np.random.default_rng(2).standard_normal(90)).cumsum() + 100
     y[30:60] = y[30]
     null = walk_null(y / 64, 1, lags)
-    assert (null.lags, null.moves[31:60].any(), null.residuals[:, 31:60].any()) == (lags, 0, 0)
+    assert null.lags == lags
+    assert null.moves[31:60].any() == 0
+    assert null.residuals[:, 31:60].any() == 0
     walks = []
     for flips in signs(90):
         steps = [0.0]
@@ -176,7 +183,8 @@ def test_explosive_steps_are_recoloured_by_stationary_lags():
 
 
 def test_a_change_in_volatility_is_seen():
-    rng, fall = np.random.default_rng(0), np.where(np.arange(100) < 20, 5.0, 1.0)
+    rng = np.random.default_rng(0)
+    fall = np.where(np.arange(100) < 20, 5.0, 1.0)
 
     def share(sizes, count=1):
         walks = (sizes * rng.standard_normal((1000, count, 100))).cumsum(axis=2)
@@ -191,7 +199,8 @@ def test_a_change_in_volatility_is_seen():
 
 
 def test_a_printed_result_then_shows_the_robust_pvalue(monkeypatch):
-    design, rng = scorecard.Design(shocks="early"), np.random.default_rng(0)
+    design = scorecard.Design(shocks="early")
+    rng = np.random.default_rng(0)
     results = [series.dickey_fuller(design.series(rng)) for _ in range(12)]
     flagged = [one for one in results if one.notes]
     differs = [(one.pvalue <= 0.05) != (one.robust_pvalue <= 0.05) for one in flagged]
@@ -199,12 +208,14 @@ def test_a_printed_result_then_shows_the_robust_pvalue(monkeypatch):
     for result, verdict_differs in zip(flagged, differs, strict=True):
         text = " ".join(str(result).split())
         assert f"robust p-value {result.robust_pvalue:.4g} +- " in text
-        assert ("The verdict differs" in text, "Use pvalue" in text) == (verdict_differs, False)
+        assert ("The verdict differs" in text) == verdict_differs
+        assert "Use pvalue" not in text
         assert result.notes[0].endswith("Use pvalue='wild'.")
     assert "robust" not in str(series.dickey_fuller(NOISE.cumsum()))
     monkeypatch.setattr(cvgen.inference.routes, "is_affordable", lambda _: False)
     slow = " ".join(str(series.dickey_fuller(WALK)).split())
-    assert ("robust" in slow, "will take a while" in slow) == (False, True)
+    assert "robust" not in slow
+    assert "will take a while" in slow
 
 
 def test_the_order_of_integration_can_use_it():
