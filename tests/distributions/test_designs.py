@@ -1,11 +1,13 @@
 """Each entry's draws against a twin that is told the documented design, on the same series."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 import pytest
 
 import cvgen
 from cvgen.distributions import CATALOGUE
-from cvgen.distributions.grid import grid_cells
 from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
@@ -15,7 +17,8 @@ from tests.twins import cointegration as wider
 from tests.twins import regressions as twin
 
 T = 23  # m = int(trim T) is 3 at 0.15, and held at 2 for a trim of 0 or 0.05
-NOISE, WALK = Process(0.0), Process(1.0)
+NOISE = Process(0.0)
+WALK = Process(1.0)
 
 
 def system(path, count):
@@ -31,168 +34,298 @@ def seasonal_walk(y, period):
     return np.array([steps[t::-period].sum() for t in range(len(y))])
 
 
-# The distribution, its parameters, its tail, the stream's kernel, the process and the statistic.
-DESIGNS = [
-    ("kpss", {}, "upper", "kpss", NOISE, lambda y: twin.kpss(y, 1)),
-    ("kpss", {"trend": "ctt", "lags": 4}, "upper", "kpss", NOISE, lambda y: twin.kpss(y, 3, 4)),
-    ("kpss-unit-root", {"trend": 3}, "lower", "kpss", WALK, lambda y: twin.kpss(y, 4) / T),
-    (
-        *("bounds", {"variables": 2, "trend": "rc", "order": (2, 1)}, "upper", "bounds", WALK),
-        lambda y: wald.bounds(system(y, 2).T, "rc", (2, 1))[0]["f"],
+class Case(NamedTuple):
+    """A cell, the name of its kernel's random stream, and the documented design."""
+
+    name: str
+    parameters: dict
+    tail: str
+    stream: str
+    process: Process
+    statistic: Callable
+
+
+CASES = [
+    Case(
+        "kpss", {}, tail="upper", stream="kpss", process=NOISE, statistic=lambda y: twin.kpss(y, 1)
     ),
-    (
-        *("lee-strazicich", {"model": "C", "breaks": 1, "trim": 0.2}, "lower", "lee_strazicich"),
-        *(WALK, lambda y: min(break_searches.lee_strazicich(y, "C", 1, 4, 0)[0].values())),
+    Case(
+        "kpss",
+        {"trend": "ctt", "lags": 4},
+        tail="upper",
+        stream="kpss",
+        process=NOISE,
+        statistic=lambda y: twin.kpss(y, 3, 4),
     ),
-    (
-        *("gregory-hansen", {"variables": 2, "lags": 1}, "lower", "gregory_hansen", WALK),
-        lambda y: min(
+    Case(
+        "kpss-unit-root",
+        {"trend": 3},
+        tail="lower",
+        stream="kpss",
+        process=WALK,
+        statistic=lambda y: twin.kpss(y, 4) / T,
+    ),
+    Case(
+        "bounds",
+        {"variables": 2, "trend": "rc", "order": (2, 1)},
+        tail="upper",
+        stream="bounds",
+        process=WALK,
+        statistic=lambda y: wald.bounds(system(y, 2).T, "rc", (2, 1))[0]["f"],
+    ),
+    Case(
+        "lee-strazicich",
+        {"model": "C", "breaks": 1, "trim": 0.2},
+        tail="lower",
+        stream="lee_strazicich",
+        process=WALK,
+        statistic=lambda y: min(break_searches.lee_strazicich(y, "C", 1, 4, 0)[0].values()),
+    ),
+    Case(
+        "gregory-hansen",
+        {"variables": 2, "lags": 1},
+        tail="lower",
+        stream="gregory_hansen",
+        process=WALK,
+        statistic=lambda y: min(
             break_searches.gregory_hansen(system(y, 2).T, "level", "adf", 3, 1)[0].values()
         ),
     ),
-    (
-        *("shin", {"variables": 2, "lags": 2, "leads": 1}, "upper", "shin"),
-        *(Process(0.0, others_from=T), lambda y: stationarity.shin(system(y, 2).T, 1, 1, 2)),
+    Case(
+        "shin",
+        {"variables": 2, "lags": 2, "leads": 1},
+        tail="upper",
+        stream="shin",
+        process=Process(0.0, others_from=T),
+        statistic=lambda y: stationarity.shin(system(y, 2).T, 1, 1, 2),
     ),
-    (
-        *("hegy", {"statistic": "pair", "lags": 1}, "upper", "seasonal_roots", WALK),
-        lambda y: wald.hegy(seasonal_walk(y, 4), 4, 1, 1, None, wald.dummies(T, 4))[0]["pair 1"],
+    Case(
+        "hegy",
+        {"statistic": "pair", "lags": 1},
+        tail="upper",
+        stream="seasonal_roots",
+        process=WALK,
+        statistic=lambda y: wald.hegy(seasonal_walk(y, 4), 4, 1, 1, None, wald.dummies(T, 4))[0][
+            "pair 1"
+        ],
     ),
-    (
-        *("canova-hansen", {"lags": 2}, "upper", "canova_hansen", NOISE),
-        lambda y: stationarity.canova_hansen(y, 4, 2)["seasonal"],
+    Case(
+        "canova-hansen",
+        {"lags": 2},
+        tail="upper",
+        stream="canova_hansen",
+        process=NOISE,
+        statistic=lambda y: stationarity.canova_hansen(y, 4, 2)["seasonal"],
     ),
-    (
-        *("cips", {"units": 4, "lags": 1}, "lower", "cips", WALK),
-        lambda y: np.mean(wald.cadf(system(y, 4).T, 1, 1)),
+    Case(
+        "cips",
+        {"units": 4, "lags": 1},
+        tail="lower",
+        stream="cips",
+        process=WALK,
+        statistic=lambda y: np.mean(wald.cadf(system(y, 4).T, 1, 1)),
     ),
-    ("sadf", {}, "upper", "windows", WALK, lambda y: twin.backward_sups(y, 8, 0, False).max()),
-    (
+    Case(
+        "sadf",
+        {},
+        tail="upper",
+        stream="windows",
+        process=WALK,
+        statistic=lambda y: twin.backward_sups(y, 8, 0, False).max(),
+    ),
+    Case(
         "gsadf",
         {"window": 0.7, "lags": 1},
-        "upper",
-        "windows",
-        WALK,
-        lambda y: twin.backward_sups(y, 16, 1).max(),
+        tail="upper",
+        stream="windows",
+        process=WALK,
+        statistic=lambda y: twin.backward_sups(y, 16, 1).max(),
     ),
-    (
+    Case(
         "lumsdaine-papell",
         {"model": "C", "trim": 0.28},
-        "lower",
-        "two_breaks",
-        WALK,
-        lambda y: twin.two_breaks(y, "C", 6, 0)[0],
+        tail="lower",
+        stream="two_breaks",
+        process=WALK,
+        statistic=lambda y: twin.two_breaks(y, "C", 6, 0)[0],
     ),
-    (
+    Case(
         "kpss",
         {"level_break": 2},
-        "upper",
-        "kpss",
-        Process(level_break=2.0, break_date=12),
-        lambda y: twin.kpss(y, 1),
+        tail="upper",
+        stream="kpss",
+        process=Process(level_break=2.0, break_date=12),
+        statistic=lambda y: twin.kpss(y, 1),
     ),
-    ("dickey-fuller", {"trend": "n"}, "lower", "dickey_fuller", WALK, least_t(0, None, [0], 0)),
-    (
+    Case(
+        "dickey-fuller",
+        {"trend": "n"},
+        tail="lower",
+        stream="dickey_fuller",
+        process=WALK,
+        statistic=least_t(0, None, [0], 0),
+    ),
+    Case(
         "dickey-fuller",
         {"lags": "bic"},
-        "lower",
-        "lag_search",
-        WALK,
-        least_t(1, None, [0], 9, "bic"),
+        tail="lower",
+        stream="lag_search",
+        process=WALK,
+        statistic=least_t(1, None, [0], 9, "bic"),
     ),
-    ("zivot-andrews", {}, "lower", "zivot_andrews", WALK, least_t(2, "A", range(4, 21), 0)),
-    (
+    Case(
+        "zivot-andrews",
+        {},
+        tail="lower",
+        stream="zivot_andrews",
+        process=WALK,
+        statistic=least_t(2, "A", range(4, 21), 0),
+    ),
+    Case(
         "zivot-andrews",
         {"model": "C", "trim": 0},
-        "lower",
-        "zivot_andrews",
-        WALK,
-        least_t(2, "C", range(3, 22), 0),
+        tail="lower",
+        stream="zivot_andrews",
+        process=WALK,
+        statistic=least_t(2, "C", range(3, 22), 0),
     ),
-    (
+    Case(
         "zivot-andrews",
         {"model": "B", "trim": 0.3, "lags": "t-stat", "max_lags": 2, "lag_search": "each-break"},
-        *("lower", "lag_search", WALK, least_t(2, "B", range(7, 18), 2, "t-stat", True)),
+        tail="lower",
+        stream="lag_search",
+        process=WALK,
+        statistic=least_t(2, "B", range(7, 18), 2, "t-stat", True),
     ),
-    (
+    Case(
         "perron",
         {"break_fraction": 0.3, "lags": 2},
-        "lower",
-        "lag_search",
-        WALK,
-        least_t(2, "A", [7], 2),
+        tail="lower",
+        stream="lag_search",
+        process=WALK,
+        statistic=least_t(2, "A", [7], 2),
     ),
-    (
+    Case(
         "perron",
         {"break_fraction": 0.62, "model": "B"},
-        "lower",
-        "zivot_andrews",
-        WALK,
-        least_t(2, "B", [14], 0),
+        tail="lower",
+        stream="zivot_andrews",
+        process=WALK,
+        statistic=least_t(2, "B", [14], 0),
     ),
-    (
+    Case(
         "phillips-perron",
         {"trend": "ct", "lags": 3},
-        *("lower", "phillips_perron", WALK, lambda y: wider.phillips_perron(y, 2, 3)["t"]),
+        tail="lower",
+        stream="phillips_perron",
+        process=WALK,
+        statistic=lambda y: wider.phillips_perron(y, 2, 3)["t"],
     ),
-    ("df-gls", {"lags": "maic"}, "lower", "gls", WALK, lambda y: wider.gls(y, 1, 9, "maic")["t"]),
-    ("ng-perron", {"trend": "ct"}, "lower", "gls", WALK, lambda y: wider.gls(y, 2, 0)["mzt"]),
-    (
+    Case(
+        "df-gls",
+        {"lags": "maic"},
+        tail="lower",
+        stream="gls",
+        process=WALK,
+        statistic=lambda y: wider.gls(y, 1, 9, "maic")["t"],
+    ),
+    Case(
+        "ng-perron",
+        {"trend": "ct"},
+        tail="lower",
+        stream="gls",
+        process=WALK,
+        statistic=lambda y: wider.gls(y, 2, 0)["mzt"],
+    ),
+    Case(
         "engle-granger",
         {},
-        *("lower", "phillips_ouliaris", WALK, lambda y: wider.engle_granger(system(y, 2), 1, 0)[0]),
+        tail="lower",
+        stream="phillips_ouliaris",
+        process=WALK,
+        statistic=lambda y: wider.engle_granger(system(y, 2), 1, 0)[0],
     ),
-    (
+    Case(
         "engle-granger",
         {"variables": 3, "trend": "ct", "lags": "aic"},
-        *("lower", "engle_granger", WALK),
-        lambda y: wider.engle_granger(system(y, 3), 2, 9, "aic")[0],
+        tail="lower",
+        stream="engle_granger",
+        process=WALK,
+        statistic=lambda y: wider.engle_granger(system(y, 3), 2, 9, "aic")[0],
     ),
-    (
+    Case(
         "phillips-ouliaris",
         {"variables": 4, "statistic": "pu", "lags": 2},
-        *("upper", "phillips_ouliaris", WALK),
-        lambda y: wider.phillips_ouliaris(system(y, 4), 1, 2)["pu"],
+        tail="upper",
+        stream="phillips_ouliaris",
+        process=WALK,
+        statistic=lambda y: wider.phillips_ouliaris(system(y, 4), 1, 2)["pu"],
     ),
-    (
+    Case(
         "johansen",
         {"dimension": 3, "trend": "rt", "lags": 1, "seasons": 4},
-        *(
-            "upper",
-            "johansen",
-            WALK,
-            lambda y: wider.johansen(system(y, 3), "rt", 1, 4)["trace"][0],
-        ),
+        tail="upper",
+        stream="johansen",
+        process=WALK,
+        statistic=lambda y: wider.johansen(system(y, 3), "rt", 1, 4)["trace"][0],
     ),
-    ("drift-r2", {}, "upper", "drift", WALK, lambda y: twin.drift(y, [None])[0]),
-    ("drift-r2", {"break_fraction": 0.3}, "upper", "drift", WALK, lambda y: twin.drift(y, [7])[0]),
-    (
+    Case(
+        "drift-r2",
+        {},
+        tail="upper",
+        stream="drift",
+        process=WALK,
+        statistic=lambda y: twin.drift(y, [None])[0],
+    ),
+    Case(
+        "drift-r2",
+        {"break_fraction": 0.3},
+        tail="upper",
+        stream="drift",
+        process=WALK,
+        statistic=lambda y: twin.drift(y, [7])[0],
+    ),
+    Case(
         "drift-break-t",
         {"break_fraction": 0.8},
-        "both",
-        "drift",
-        WALK,
-        lambda y: twin.drift(y, [18])[1],
+        tail="both",
+        stream="drift",
+        process=WALK,
+        statistic=lambda y: twin.drift(y, [18])[1],
     ),
-    ("drift-r2-sup", {}, "upper", "drift", WALK, lambda y: twin.drift(y, range(2, 22))[0]),
-    (
+    Case(
+        "drift-r2-sup",
+        {},
+        tail="upper",
+        stream="drift",
+        process=WALK,
+        statistic=lambda y: twin.drift(y, range(2, 22))[0],
+    ),
+    Case(
         "drift-break-t-sup",
         {"trim": 0.3},
-        "both",
-        "drift",
-        WALK,
-        lambda y: twin.drift(y, range(6, 18))[1],
+        tail="both",
+        stream="drift",
+        process=WALK,
+        statistic=lambda y: twin.drift(y, range(6, 18))[1],
     ),
-    ("stock", {}, "upper", "stock", NOISE, lambda y: twin.stock(y, 1, 0, 1)[0]),
-    (
+    Case(
+        "stock",
+        {},
+        tail="upper",
+        stream="stock",
+        process=NOISE,
+        statistic=lambda y: twin.stock(y, 1, 0, 1)[0],
+    ),
+    Case(
         "stock",
         {"functional": "range", "integration": 1},
-        "lower",
-        "stock",
-        WALK,
-        lambda y: twin.stock(y, 1, 1, 1)[1],
+        tail="lower",
+        stream="stock",
+        process=WALK,
+        statistic=lambda y: twin.stock(y, 1, 1, 1)[1],
     ),
-    (
+    Case(
         "stock",
         {
             "functional": "spectral",
@@ -201,43 +334,52 @@ DESIGNS = [
             "break_size": 46,
             "break_fraction": 0.3,
         },
-        *(
-            "upper",
-            "stock",
-            Process(drift_break=2.0, break_date=7),
-            lambda y: twin.stock(y, 2, 0, 3, range(3, 21))[2],
-        ),
+        tail="upper",
+        stream="stock",
+        process=Process(drift_break=2.0, break_date=7),
+        statistic=lambda y: twin.stock(y, 2, 0, 3, range(3, 21))[2],
     ),
-    (
+    Case(
         "kpss",
         {"root": 0.5, "drift": 0.1, "drift_break": 0.3, "drift_break_fraction": 0.8},
-        *(
-            "upper",
-            "kpss",
-            Process(0.5, drift=0.1, drift_break=0.3, break_date=18),
-            lambda y: twin.kpss(y, 1),
-        ),
+        tail="upper",
+        stream="kpss",
+        process=Process(0.5, drift=0.1, drift_break=0.3, break_date=18),
+        statistic=lambda y: twin.kpss(y, 1),
     ),
 ]
+every_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
 
 
-@pytest.mark.parametrize(("name", "parameters", "tail", "kernel", "process", "statistic"), DESIGNS)
-def test_draws_are_the_documented_statistic(name, parameters, tail, kernel, process, statistic):
+def series_count(case):
+    for name in ("units", "variables", "dimension"):
+        if name in case.parameters:
+            return case.parameters[name]
+    return 2 if case.name == "engle-granger" else 1
+
+
+@every_case
+def test_draws_are_the_documented_statistic(case):
     count = 120  # enough for the first and the last date each to be the best one somewhere
-    series = parameters.get("variables", parameters.get("dimension", 1 + (name == "engle-granger")))
-    series = parameters.get("units", series)
-    length = {1: T, 2: 2 * T + 1, 3: 4 * T + 3, 4: 4 * T + 3}[series]  # they lie end to end
-    simulated = draws(paths.plan(length), process, count, key=stream_key(9, f"{kernel}/{length}"))
-    law = cvgen.distribution(name, method="simulate", replications=count, nobs=T, **parameters)
-    ours = cvgen.simulate(name, count, seed=9, nobs=T, **parameters)
-    np.testing.assert_allclose(ours, list(map(statistic, simulated)), rtol=1e-7)  # cross-products
-    assert law.tail == tail
+    # Series lie end to end, and three are drawn as four.
+    length = {1: T, 2: 2 * T + 1, 3: 4 * T + 3, 4: 4 * T + 3}[series_count(case)]
+    key = stream_key(9, f"{case.stream}/{length}")
+    expected = [case.statistic(y) for y in draws(paths.plan(length), case.process, count, key=key)]
+    simulated = cvgen.simulate(case.name, count, seed=9, nobs=T, **case.parameters)
+    np.testing.assert_allclose(simulated, expected, rtol=1e-7)  # kernels sum cross-products
 
 
-def test_every_statistic_of_a_sample_has_a_design():
-    assert {name for name, *_ in DESIGNS} == {
-        name for name, entry in CATALOGUE.items() if entry.sizes
-    }
+@every_case
+def test_the_test_rejects_in_the_documented_tail(case):
+    law = cvgen.distribution(
+        case.name, method="simulate", replications=120, nobs=T, **case.parameters
+    )
+    assert law.tail == case.tail
+
+
+def test_every_statistic_of_a_sample_has_a_case():
+    of_samples = {name for name, entry in CATALOGUE.items() if entry.sizes}
+    assert {case.name for case in CASES} == of_samples
 
 
 @pytest.mark.parametrize(
@@ -262,15 +404,3 @@ def test_the_least_sample_gives_finite_draws_and_one_less_is_refused(name, param
     assert np.isfinite(cvgen.simulate(name, 50, nobs=least, **parameters)).all()
     with pytest.raises(cvgen.ParameterError, match="nobs"):
         cvgen.simulate(name, 50, nobs=least - 1, **parameters)
-
-
-def test_a_scalar_array_is_one_value_of_a_grid():
-    cells = grid_cells("kpss", None, {"trend": "c", "nobs": 50, "ar": np.array(0.5)})
-    assert [values["ar"] for _, values in cells] == [(0.5,)]
-
-
-def test_only_a_two_sided_table_refuses_a_break_in_drift():
-    options = {"nobs": 50, "drift_break": 0.5, "break_fraction": 0.5}
-    assert len(grid_cells("drift-r2", None, options)) == 1
-    with pytest.raises(cvgen.ParameterError, match="symmetric distribution"):
-        grid_cells("drift-break-t", None, options)
