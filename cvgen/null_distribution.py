@@ -13,7 +13,7 @@ from cvgen.common.arguments import floats, probabilities
 from cvgen.laws.law import Law
 from cvgen_kernels.plan import Floats
 
-_PIECE = 1 << 15  # values evaluated at a time, so that temporaries stay in cache
+_PIECE = 32_768  # values evaluated at a time, so that temporaries stay in cache
 
 
 def _apply(method: Callable[..., Floats], values: Floats, **options: bool) -> Any:

@@ -20,7 +20,7 @@ def local_weights(knots: Floats, at: float, points: int) -> Floats:
     return _local_weights(tuple(knots.tolist()), float(at), min(points, len(knots)))
 
 
-@functools.lru_cache(maxsize=2**15)
+@functools.lru_cache(maxsize=32_768)
 def _local_weights(knots: tuple[float, ...], at: float, points: int) -> Floats:
     centred_start = bisect.bisect_left(knots, at) - points // 2
     start = min(max(centred_start, 0), len(knots) - points)

@@ -63,6 +63,11 @@ def test_errors_are_interpolated_linearly_between_positions():
     assert_allclose(slice_at(exponential_points(5), 2.25).curve.errors, 0.75 * 5 + 0.25 * 10)
 
 
+def test_a_slice_between_positions_states_the_replications_of_the_first():
+    points = {float(place): curve(replications=100 + place) for place in range(4)}
+    assert slice_at(points, 2.5).curve.replications == 100
+
+
 def test_a_slice_adds_the_variances_of_simulation_and_interpolation():
     assert_allclose(Slice(curve(error=3), gap=np.full_like(LOGISTIC, 4)).errors, 5)
 
