@@ -5,6 +5,7 @@ import pytest
 import cvgen
 from cvgen.catalogue import parameters
 from cvgen.catalogue.parameters import BREAK_FRACTION, MODEL, NOBS, TREND, TRIM, VARIABLES
+from cvgen_kernels.algebra.trends import MOST_TERMS
 
 
 @pytest.mark.parametrize(
@@ -21,6 +22,7 @@ def test_a_trends_terms(trend, terms):
         (TREND, 0, "c"),
         (TREND, 2, "ctt"),
         (TREND, 3, 3),
+        (TREND, MOST_TERMS - 1, MOST_TERMS - 1),
         (MODEL, "a", "A"),
         (MODEL, "intercept", "A"),
         (MODEL, "b", "B"),
@@ -44,6 +46,7 @@ def test_a_value_takes_its_canonical_form(parameter, given, canonical):
     ("parameter", "given"),
     [
         (TREND, -1),
+        (TREND, MOST_TERMS),  # with its constant, this order has one term too many
         (TREND, "broken"),
         (MODEL, "c"),  # statsmodels' word for model A
         (NOBS, 1),
