@@ -80,7 +80,7 @@ def worst_rows(
     expected = np.reshape(expected, values.shape)
     allowed = np.reshape(allowed, values.shape)
     with np.errstate(all="ignore"):
-        is_judged = np.isfinite(expected + allowed)
+        is_judged = np.isfinite(expected) & np.isfinite(allowed)
         excess = np.abs(values - expected) / allowed
         excess = np.nan_to_num(excess, nan=np.inf)  # a quantile that is missing disagrees
         excess[~is_judged] = -np.inf

@@ -64,7 +64,7 @@ def prediction(
     weights = local_weights(knots, at, POINTS)
     cubic = _weighted_sum(weights, values)
     closest = np.sort(np.argsort(np.abs(knots - at))[:-1])
-    quadratic = _weighted_sum(local_weights(knots[closest], at, POINTS - 1), values[closest])
+    quadratic = _weighted_sum(local_weights(knots[closest], at, len(closest)), values[closest])
 
     slope = np.sort(slopes(values), axis=0)[1:3].mean(axis=0)  # the median of four
     sampling_error = np.sqrt(own_noise**2 + _weighted_sum(weights**2, noise**2)) * slope
