@@ -117,13 +117,13 @@ def test_an_atom_on_either_side_alone_disagrees(ours, theirs):
     assert row.status == "disagrees"
 
 
-def coin(zeros, ones):
-    return logistic(steps=np.array([[0.0, 1.0], [0.01, 1.01], [zeros, ones]]))
+def coin(tens, elevens):
+    return logistic(steps=np.array([[10.0, 11.0], [10.01, 11.01], [tens, elevens]]))
 
 
-@pytest.mark.parametrize(("zeros", "gap"), [(5000, 0.0), (6000, 0.1), (3000, 0.2)])
-def test_discrete_distributions_are_compared_by_the_gap_in_their_cdfs(zeros, gap):
-    (row,) = rows_against(coin(zeros, 10_000 - zeros), coin(20_000, 20_000))
+@pytest.mark.parametrize(("tens", "gap"), [(5000, 0.0), (6000, 0.1), (3000, 0.2)])
+def test_discrete_distributions_are_compared_by_the_gap_in_their_cdfs(tens, gap):
+    (row,) = rows_against(coin(tens, 10_000 - tens), coin(20_000, 20_000))
     assert row.computed == pytest.approx(gap, abs=1e-4)  # a p-value counts one draw more
     assert row.computed >= 0
     assert row.expected == 0
@@ -131,7 +131,7 @@ def test_discrete_distributions_are_compared_by_the_gap_in_their_cdfs(zeros, gap
 
 
 def test_an_atom_that_rounding_puts_in_the_next_bin_is_no_gap():
-    next_bins = logistic(steps=np.array([[-0.01, 1.01], [0.0, 1.02], [5000, 5000]]))
+    next_bins = logistic(steps=np.array([[9.99, 11.01], [10.0, 11.02], [5000, 5000]]))
     (row,) = rows_against(next_bins, coin(5000, 5000))
     assert row.computed == 0
 
@@ -191,3 +191,9 @@ def test_errors_are_judged_from_five_quantiles_on(draws, is_fault):
 
 def test_the_errors_of_a_discrete_distribution_are_not_judged():
     assert notes_on(replace(coin(10, 10), errors=0 * ODDS)) == []
+
+
+def test_errors_of_which_just_half_are_wrong_still_fit():
+    curve = moved(logistic(), 0, ODDS[1] - ODDS[0])  # with no slope, the first is not judged
+    curve.errors[-24:] /= 10
+    assert notes_on(curve) == []

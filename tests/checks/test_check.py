@@ -1,3 +1,4 @@
+import gc
 import json
 import re
 from collections import Counter
@@ -244,6 +245,7 @@ def test_a_study_that_disagrees_fails_the_check(small_table, slow, seed, study_s
 
 def test_new_draws_that_disagree_fail_the_check(small_table, slow):
     def disagreement(section, seed, progress):
+        assert gc.isenabled()  # a long simulation must be able to free its memory
         return [(section.cells[0], Row("Fresh simulation", "a quantile", "disagrees"))]
 
     with mock.patch.object(checking, "against_new_draws", disagreement):

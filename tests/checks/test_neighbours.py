@@ -46,10 +46,10 @@ def test_a_prediction_allows_for_the_noise_of_the_cell_and_of_each_neighbour():
 
 
 def test_the_slope_of_a_tolerance_is_the_neighbours_median():
-    spreads = np.array([[17], [10], [2], [1]])  # on a parabola, so the cubic has no error
+    spreads = np.array([[2], [1], [5], [10]])  # on a parabola, so the cubic has no error
     expected, allowed = prediction(2, ALIKE._replace(values=spreads * ODDS), own_noise=0)
-    np.testing.assert_allclose(expected, 5 * ODDS, atol=1e-12)
-    np.testing.assert_allclose(allowed, 6 * 0.002)
+    np.testing.assert_allclose(expected, 2 * ODDS, atol=1e-12)
+    np.testing.assert_allclose(allowed, 3.5 * 0.002)
 
 
 @pytest.mark.parametrize("knots", [[0.0, 1.0, 3.0, 5.0], [-1.0, 1.0, 3.0, 4.0]])
@@ -105,6 +105,7 @@ def rows_by_size(section):
         pytest.param([20, 30, 40, 50, 125], [20, 30, 40, 50, 125], id="a ratio of 2.5"),
         pytest.param([20, 30, 40, 50, 126], [], id="a wider one"),
         pytest.param([20, 51, 60, 70, 80], [], id="a wider one first"),
+        pytest.param([20], [], id="a cell alone"),
         pytest.param([19, 30, 40, 50, 60], [], id="only four from 20 on"),
         pytest.param([19, 25, 30, 40, 50, 60], [25, 30, 40, 50, 60], id="five from 20 on"),
     ],

@@ -125,3 +125,15 @@ def test_junit_has_a_case_for_each_row():
     assert children == [[], ["system-out"], ["failure"], ["skipped"], ["skipped"]]
     assert suite.get("tests") == "5"
     assert suite.get("skipped") == "2"
+
+
+def test_equal_reports_are_one_member_of_a_set():
+    def report():
+        return Report((compared("s", "v", 1, 2, 3),), {"kpss": Coverage(3, 1, 0)}, {"kpss()": 0.03})
+
+    assert len({report(), report()}) == 1
+
+
+def test_a_coverage_cannot_be_changed():
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        Coverage(3, 1, 0).independent = 3

@@ -82,3 +82,16 @@ def test_a_series_is_called_stationary_if_its_posterior_odds_are_below_one():
 def test_by_default_every_figure_of_every_study_is_repeated():
     with mock.patch.dict(STUDIES, dict.fromkeys(STUDIES, lambda figure, seed: figure)):
         assert len(list(study_rows(1, False))) == 528 + 234 + 250 + 240
+
+
+def test_stocks_study_searches_trimmed_dates_and_has_the_densities_of_100_observations(monkeypatch):
+    search = mock.Mock(wraps=studies.best_slope_break)
+    densities = mock.Mock(wraps=studies.order_distributions)
+    monkeypatch.setattr(studies, "best_slope_break", search)
+    monkeypatch.setattr(studies, "order_distributions", densities)
+    ratios = studies.stock_bayes_ratios("broken", 40, 1.0, 0.0, "mean-square", 7)
+    (values,) = densities.call_args.args
+    trimmed = int(values["trim"] * 40)
+    assert len(ratios) == 10_000
+    assert values["nobs"] == 100
+    assert search.call_args.args[1:] == (trimmed, 40 - trimmed)

@@ -24,7 +24,9 @@ from tests.checks import (
     altered,
     cell_of,
     logistic,
+    moved,
     part,
+    place_of,
     scaled,
     section_of,
 )
@@ -231,3 +233,11 @@ def test_white_noise_and_walks_come_from_numpys_generator(root):
 def test_other_processes_keep_their_dependence(process):
     draws = witnesses.fresh_draws(paths.plan(20), process, 7, 2000)
     assert np.corrcoef(draws[-2:])[0, 1] == pytest.approx(0.5, abs=0.07)  # 4 standard errors
+
+
+@pytest.mark.parametrize(
+    ("p", "is_used"), [(0.0035, False), (0.005, True), (0.995, True), (0.9965, False)]
+)
+def test_the_quantiles_from_1_to_99_percent_are_used_with_their_slopes(p, is_used):
+    needed = witnesses._needed(moved(log_logistic(), place_of(p), 0.1))
+    assert (needed != witnesses._needed(log_logistic())) == is_used

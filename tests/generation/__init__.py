@@ -46,10 +46,15 @@ def kpss_job(nobs=30):
 
 
 def users_kpss(fingerprint="3.11:a", outputs=None):
-    """Return an entry that is taken for a user's function, with these outputs on seeded series."""
-    return replace(
-        CATALOGUE["kpss"],
-        name="mine",
-        definition=json.dumps({"name": "mine", "fingerprint": fingerprint}),
-        behaviour=lambda values, to_keep: None if outputs is None else np.array(outputs),
-    )
+    """Return an entry that is taken for a user's function, with these outputs on seeded series.
+
+    With no outputs the function is random, and so has none that are worth keeping.
+    """
+
+    def behaviour(values, to_keep):
+        if outputs is None:
+            return None if to_keep else np.zeros(1)
+        return np.array(outputs)
+
+    definition = json.dumps({"name": "mine", "fingerprint": fingerprint})
+    return replace(CATALOGUE["kpss"], name="mine", definition=definition, behaviour=behaviour)

@@ -86,3 +86,9 @@ def test_a_two_sided_statistic_is_measured_by_its_size():
     gauge = Gauge([REAL_LINE, POSITIVE], group=2, wanted=len(mirrored))
     gauge.take(lambda: np.array([mirrored, mirrored]))
     np.testing.assert_allclose(gauge.factors[:, MEDIAN], [1, 2])
+
+
+def test_one_output_is_measured_whole_however_many_its_draws():
+    gauge = Gauge([REAL_LINE], group=2, wanted=2**18)
+    gauge.take(lambda: correlated(2**17, 2, 1.0)[None])
+    np.testing.assert_allclose(gauge.factors, np.full((1, len(PROBABILITIES)), 2))

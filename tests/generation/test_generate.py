@@ -4,15 +4,18 @@ import logging
 from dataclasses import replace
 from unittest import mock
 
+import numpy as np
 import pytest
 
 import cvgen
 from cvgen.distributions.grid import grid_cells, run_cells
 from cvgen.generation import generate as generating
-from cvgen.generation.checkpoint import Checkpoint
+from cvgen.generation.checkpoint import Checkpoint, Tally
 from cvgen.generation.generate import checked_replications
+from cvgen.generation.resuming import Run
 from cvgen.table.hdf5 import open_table
-from tests.generation import cell, contents, generate, job_of, kpss_job
+from cvgen_kernels.sampling.groups import INDEPENDENT
+from tests.generation import cell, contents, generate, job_of, kpss_job, users_kpss
 
 
 def test_a_cell_does_not_depend_on_the_others(out, expected):
@@ -184,3 +187,26 @@ def test_by_default_another_runs_table_is_not_overwritten(out):
     generate(out, 1000)
     with pytest.raises(cvgen.OutputError, match="--overwrite"):
         generate(out, 1000, seed=4)
+
+
+def sections_of(checkpoint, *jobs):
+    """Finish a run of 60,000 replications, as if a back end of its own had counted each job."""
+    jobs = [replace(job, sampler=INDEPENDENT) for job in jobs]
+    for job, backend in zip(jobs, ["cuda", "cpu"], strict=False):
+        checkpoint.save(job.identity, Tally(np.array([[1, 0.0, 1.0]]), backends={backend}))
+    run = Run(jobs=jobs, seed=0, request="", presets={})
+    return generating._sections(run, checkpoint, 60_000, "command", threads=1)
+
+
+def test_a_thinned_cell_records_its_own_replications_and_the_whole_runs_back_ends(checkpoint):
+    (section,) = sections_of(checkpoint, kpss_job(30), replace(kpss_job(40), divisor=30))
+    assert [kpss.provenance["replications"] for kpss in section.cells] == [60_000, 2000]
+    assert section.provenance["backend"] == "cpu+cuda"
+
+
+@pytest.mark.parametrize("outputs", [[1.5], None])
+def test_a_users_statistic_comes_last_with_the_outputs_that_identify_it(checkpoint, outputs):
+    users_job = job_of(cell(users_kpss(outputs=outputs), nobs=30))
+    _, section = sections_of(checkpoint, users_job, kpss_job())
+    assert section.entry.name == "mine"
+    np.testing.assert_equal(section.cells[0].behaviour, outputs)

@@ -94,6 +94,8 @@ def test_five_numbers_are_those_of_the_finite_draws():
         pytest.param([1, 7, 7, 7, 1 + 4 * 1.34 * 2], 7, 1, id="and just less"),
         pytest.param([0, 0, 0, 0, 0.5], 0, 1 / 16, id="a small range"),
         pytest.param([-4, 0, 0, 1.36 * 2**-25, 4], 0, 2**-25, id="quartiles that just differ"),
+        pytest.param([-4, 0, 0, 8.8e-9, 4], 0, 2**-28, id="by over a billionth of the range"),
+        pytest.param([-4, 0, 0, 7.2e-9, 4], 0, 1, id="and by less"),
         pytest.param([7, 7, 7, 7, 7], 7, 0.5, id="no range at all"),
     ],
 )
