@@ -75,7 +75,7 @@ class SlowComparisons:
         return [(section.cells[place], row) for place, row in rows]
 
     def witnesses(self, section: Section) -> list[Witness]:
-        """Return a witness for each of a section's families, or none if there was no seed."""
+        """Return a witness for each of a section's variants, or none if there was no seed."""
         waits = self._witnesses.get(section.entry.name, [])
         return [witness for wait in waits for witness in wait()]
 

@@ -42,7 +42,7 @@ def check(
     """Compare every cell of a table, by default the shipped one, with all that is known of it.
 
     That is its exact distribution, published values, the shipped table and its neighbours.
-    Each family of the shipped table itself is also held to fresh draws.
+    Each variant of the shipped table itself is also held to fresh draws.
 
     Parameters
     ----------
@@ -105,7 +105,7 @@ def check(
                 independent += against_table(section, shipped.section(name))
             for witness in slow.witnesses(section):
                 independent.append((section.cells[witness.place], witness.row))
-                least_errors[witness.family] = witness.least_error
+                least_errors[witness.variant] = witness.least_error
             if resimulate:
                 independent += against_new_draws(section, seed, progress)
 

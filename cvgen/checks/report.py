@@ -12,7 +12,7 @@ from cvgen.common.showing import Shown
 from cvgen.common.text import columns, json_text
 
 Status: TypeAlias = Literal["agrees", "misprint", "disagrees", "not covered"]
-FAMILIES = "Fresh draws of each family"
+VARIANTS = "Fresh draws of each variant"
 STATUSES = ("agrees", "misprint", "disagrees", "not covered")
 _MOST_LISTED = 20  # disagreements in a summary
 
@@ -79,15 +79,15 @@ def _excess(row: Row) -> float:
 
 
 def _precedence(row: Row) -> tuple[bool, float]:
-    """Rank disagreements. A whole family that is wrong matters more than any single cell."""
-    return row.source == FAMILIES, _excess(row)
+    """Rank disagreements. A whole variant that is wrong matters more than any single cell."""
+    return row.source == VARIANTS, _excess(row)
 
 
 @dataclass(frozen=True)
 class Report(Shown):
     """All rows of a check. Iterating gives the rows, and printing a summary by source.
 
-    `least_errors` has, for each family that was held to fresh draws, the least relative error of
+    `least_errors` has, for each variant that was held to fresh draws, the least relative error of
     its quantiles that they would have seen.
     """
 
@@ -129,15 +129,15 @@ class Report(Shown):
             "no reference",
         ]
         if self.least_errors:
-            heading += ["families", "error seen in each"]
+            heading += ["variants", "error seen in each"]
         lines = []
         for name, coverage in self.coverage.items():
             line = [name, *coverage.counts().values()]
             if self.least_errors:
                 errors = [
                     error
-                    for family, error in self.least_errors.items()
-                    if family.startswith(f"{name}(")
+                    for variant, error in self.least_errors.items()
+                    if variant.startswith(f"{name}(")
                 ]
                 line += [len(errors), f"{max(errors):.1%}"]
             lines.append(line)

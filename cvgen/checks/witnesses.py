@@ -1,6 +1,6 @@
-"""A witness for each family of a table: fresh independent draws of one of its cells.
+"""A witness for each variant of a table: fresh independent draws of one of its cells.
 
-The report calls a "family" the cells of a distribution that differ only in the sample size, the
+The report calls a "variant" the cells of a distribution that differ only in the sample size, the
 fraction and the number of lags. Comparing them with each other cannot show an error that all share.
 
 If a cell's quantiles q are 1 + d times the true ones, then the share of fresh draws below each is
@@ -9,7 +9,7 @@ s[i] + d g[i], where s is the difference of p and g that of q f(q). Weighted lea
 
     d = sum(g (observed - s) / s) / I,    with the information I = sum(g^2 / s),
 
-whose variance from n draws is 1 / (n I). Each family gets the draws that its own I calls for, in
+whose variance from n draws is 1 / (n I). Each variant gets the draws that its own I calls for, in
 NumPy lanes, and they stop early once they rule out the error that is sought.
 """
 
@@ -26,7 +26,7 @@ from cvgen.catalogue.entry import Entry, describe
 from cvgen.catalogue.lag_options import most_lags
 from cvgen.catalogue.parameters import Values
 from cvgen.checks.cells import slopes
-from cvgen.checks.report import FAMILIES, Row, compared
+from cvgen.checks.report import VARIANTS, Row, compared
 from cvgen.generation.jobs import group_into_jobs
 from cvgen.laws.curve import PROBABILITIES, Curve
 from cvgen.table.cells import Section, values_text
@@ -36,7 +36,7 @@ from cvgen_kernels.plan import Experiment, Floats, Plan
 from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
 
-_ERRORS_ALLOWED = 5.0  # among 1,000 families, a false alarm in 1 check of 1,700
+_ERRORS_ALLOWED = 5.0  # among 1,000 variants, a false alarm in 1 check of 1,700
 _ERROR_SOUGHT = 0.029  # in the quantiles, relative to their size
 _LOOKS = (0.36, 0.55, 1.0)  # the shares of its draws after which a witness may stop
 _ERRORS_SEEN = _ERRORS_ALLOWED + 3.25  # an error of so many passes the last look 6 times in 10,000
@@ -52,18 +52,18 @@ _SHARES = np.diff([0, *PROBABILITIES[_USED], 1])
 
 
 class Witness(NamedTuple):
-    """The verdict on a family."""
+    """The verdict on a variant."""
 
-    family: str
+    variant: str
     place: int  # of the simulated cell in its section
     row: Row
     least_error: float  # the least relative error that the draws would have shown
 
 
 class _Chosen(NamedTuple):
-    """The cell that stands for a family, and the draws that it needs."""
+    """The cell that stands for a variant, and the draws that it needs."""
 
-    family: str
+    variant: str
     place: int
     curve: Curve
     needed: int
@@ -76,15 +76,15 @@ class _Error(NamedTuple):
     noise: float
 
 
-def family_name(entry: Entry, values: Values) -> str:
-    """Return the words for a cell's family."""
+def variant_name(entry: Entry, values: Values) -> str:
+    """Return the words for a cell's variant."""
     varying = {"nobs", "max_lags"}
     if entry.axis:
         varying.add(entry.axis.parameter)
-    family = {name: value for name, value in values.items() if name not in varying}
+    variant = {name: value for name, value in values.items() if name not in varying}
     if entry.has_lags(values) and not isinstance(values["lags"], str):
-        family["lags"] = "fixed"
-    return describe(entry.name, family)
+        variant["lags"] = "fixed"
+    return describe(entry.name, variant)
 
 
 def _gains(curve: Curve) -> Floats:
@@ -131,7 +131,7 @@ def _distance_in_lags(values: Values) -> int:
 
 
 def _cheapest(section: Section, places: list[int]) -> int:
-    """Return the place of a cell with few lags that is quick to simulate, among a family's."""
+    """Return the place of a cell with few lags that is quick to simulate, among a variant's."""
     cells = section.cells
     distances = {place: _distance_in_lags(cells[place].values) for place in places}
     least_distance = min(distances.values())
@@ -145,24 +145,24 @@ def _cheapest(section: Section, places: list[int]) -> int:
 
 
 def _chosen_cells(section: Section) -> Iterator[_Chosen]:
-    """Yield one cell of each family."""
-    places_by_family: dict[str, list[int]] = {}
+    """Yield one cell of each variant."""
+    places_by_variant: dict[str, list[int]] = {}
     for place, cell in enumerate(section.cells):
-        places_by_family.setdefault(family_name(section.entry, cell.values), []).append(place)
-    for family, places in places_by_family.items():
+        places_by_variant.setdefault(variant_name(section.entry, cell.values), []).append(place)
+    for variant, places in places_by_variant.items():
         place = _cheapest(section, places)
         curve = section.cells[place].curve
-        yield _Chosen(family=family, place=place, curve=curve, needed=_needed(curve))
+        yield _Chosen(variant=variant, place=place, curve=curve, needed=_needed(curve))
 
 
 def _witness(chosen: _Chosen, error: _Error, count: int, stopped_early: bool) -> Witness:
     least_error = _ERROR_SOUGHT
     if not stopped_early:
         least_error = max(_ERRORS_SEEN * error.noise, _ERROR_SOUGHT)
-    name = f"the family {chosen.family}, whose quantiles over those of {count:,} draws"
-    row = compared(FAMILIES, name, 1.0, 1 + error.estimate, _ERRORS_ALLOWED * error.noise)
+    name = f"the variant {chosen.variant}, whose quantiles over those of {count:,} draws"
+    row = compared(VARIANTS, name, 1.0, 1 + error.estimate, _ERRORS_ALLOWED * error.noise)
     row = replace(row, note=f"An error of {least_error:.1%} would be seen.")
-    return Witness(family=chosen.family, place=chosen.place, row=row, least_error=least_error)
+    return Witness(variant=chosen.variant, place=chosen.place, row=row, least_error=least_error)
 
 
 def fresh_draws(plan: Plan, process: Process, key: int, count: int) -> Floats:
@@ -212,7 +212,7 @@ def _witnesses(
 
 
 def witness_tasks(section: Section, seed: int) -> Iterator[Callable[[], list[Witness]]]:
-    """Yield tasks that any process can run, and that between them give each family's witness."""
+    """Yield tasks that any process can run, and that between them give each variant's witness."""
     entry = section.entry
     chosen_by_values: dict[str, _Chosen] = {}
     cells_by_need: dict[int, list[tuple[Entry, Values]]] = {}

@@ -13,7 +13,7 @@ import cvgen
 from cvgen.catalogue.entry import describe
 from cvgen.checks import check as checking
 from cvgen.checks.report import Coverage, Row
-from cvgen.checks.witnesses import Witness, family_name
+from cvgen.checks.witnesses import Witness, variant_name
 from cvgen.distributions import CATALOGUE
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.table import hdf5
@@ -42,12 +42,12 @@ def test_the_shipped_table_passes_and_says_what_each_cell_was_held_to(run):
         assert counts["independent"] >= exact
     assert report["coverage"]["kpss"]["independent"] == 36
     assert report["coverage"]["drift-r2-sup"]["independent"] == 1
-    families = {
-        family_name(CATALOGUE[name], cell.values)
+    variants = {
+        variant_name(CATALOGUE[name], cell.values)
         for name in CATALOGUE
         for cell in open_table(None).section(name).cells
     }
-    assert report["least_errors"].keys() == families
+    assert report["least_errors"].keys() == variants
     assert max(report["least_errors"].values()) < 0.03
     suite = ElementTree.parse("report.xml").getroot()
     assert len(suite) == len(report["rows"])
@@ -63,13 +63,13 @@ def random_part(kind, section, rng):
         "cell": list(values),
         "size": ["nobs"],
         "trim": [axis.parameter] if axis else list(values),
-        "family": [name for name in values if name not in ("nobs", axis and axis.parameter)],
+        "variant": [name for name in values if name not in ("nobs", axis and axis.parameter)],
         "distribution": [],
     }
     return values, {name: values[name] for name in names[kind] if name in values}
 
 
-@pytest.mark.parametrize("kind", ["cell", "size", "trim", "family", "distribution"])
+@pytest.mark.parametrize("kind", ["cell", "size", "trim", "variant", "distribution"])
 @pytest.mark.parametrize("name", CATALOGUE)
 def test_damage_of_one_percent_fails_and_is_named(tmp_path, name, kind):
     rng = np.random.default_rng(list(f"{name}{kind}".encode()))
@@ -103,7 +103,7 @@ def test_damage_of_one_percent_fails_and_is_named(tmp_path, name, kind):
 
 @pytest.mark.parametrize("factor", [1.01, 2])
 @pytest.mark.parametrize(
-    ("name", "family", "place"),
+    ("name", "variant", "place"),
     [
         ("zivot-andrews", {"model": "A"}, {"nobs": 100}),
         ("zivot-andrews", {"model": "C"}, {"nobs": 300, "trim": 0.157}),
@@ -114,13 +114,15 @@ def test_damage_of_one_percent_fails_and_is_named(tmp_path, name, kind):
     ],
 )
 def test_damage_to_the_shipped_table_itself_fails(
-    tmp_path, monkeypatch, name, family, place, factor
+    tmp_path, monkeypatch, name, variant, place, factor
 ):
     def change(cell):  # and its errors plead for it
         wide = replace(cell, curve=replace(cell.curve, errors=cell.curve.errors * 1.2))
         return scaled(wide, factor) if place.items() <= cell.values.items() else cell
 
-    path = altered(tmp_path / "t.h5", name, change, lambda values: family.items() <= values.items())
+    path = altered(
+        tmp_path / "t.h5", name, change, lambda values: variant.items() <= values.items()
+    )
     monkeypatch.setattr(hdf5, "SHIPPED", path)
     worst = re.search(f"disagrees: {name}.*", cvgen.check().summary())[0]
     assert all(f"{key}={value}" in worst for key, value in place.items())
@@ -212,7 +214,7 @@ def slow():
         started = start.return_value.__enter__.return_value
         started.published.return_value = [Row("Print", "a figure", "agrees")]
         started.exact.return_value = []
-        started.witnesses.return_value = [Witness("family", 1, Row("Witness", "", "agrees"), 0.04)]
+        started.witnesses.return_value = [Witness("variant", 1, Row("Witness", "", "agrees"), 0.04)]
         yield start
 
 
@@ -232,7 +234,7 @@ def test_the_shipped_table_is_held_to_witnesses_and_not_to_itself(
     assert slow.call_args.args[-1] == witness_seed
     assert report.counts().keys() == {"Print", "Witness", "Neighbours in T"}
     assert report.coverage == {"dickey-fuller": Coverage(cells=5, independent=1, neighbours_only=4)}
-    assert report.least_errors == {"family": 0.04}
+    assert report.least_errors == {"variant": 0.04}
 
 
 @pytest.mark.parametrize(("seed", "study_seed"), [(None, 1), (0, 0)])

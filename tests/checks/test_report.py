@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from cvgen.checks.report import FAMILIES, Coverage, Report, Row, compared
+from cvgen.checks.report import VARIANTS, Coverage, Report, Row, compared
 
 
 def test_a_report_cannot_be_changed():
@@ -67,21 +67,21 @@ def test_a_summary_counts_rows_by_source_and_cells_by_distribution():
     assert lines[4:] == [["kpss", "10", "5", "3", "2"], ["PASSED"]]
 
 
-def test_a_summary_gives_the_largest_error_that_a_distributions_families_could_hide():
+def test_a_summary_gives_the_largest_error_that_a_distributions_variants_could_hide():
     least_errors = {"kpss(a)": 0.029, "kpss(b)": 0.05, "kpss-unit-root(a)": 0.2}
     report = Report((), {"kpss": Coverage(1, 1, 0)}, least_errors)
     assert report.summary().splitlines()[3].split()[-2:] == ["2", "5.0%"]
 
 
-def test_wrong_families_are_listed_first_and_then_cells_by_their_excess():
+def test_wrong_variants_are_listed_first_and_then_cells_by_their_excess():
     rows = (
         compared("cells", "twice", 100.0, 120.0, 10.0),
         compared("cells", "agreeing", 0.0, 0.0, 1.0),
-        compared(FAMILIES, "family", 1.0, 2.1, 1.0),
+        compared(VARIANTS, "variant", 1.0, 2.1, 1.0),
         compared("cells", "thrice", 1.0, 0.7, 0.1),
     )
     listed = [line.split(": ")[1] for line in Report(rows).summary().splitlines()[-4:-1]]
-    assert listed == ["family", "thrice", "twice"]
+    assert listed == ["variant", "thrice", "twice"]
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from scipy import special
 import cvgen
 from cvgen.catalogue.lag_options import LagGrid
 from cvgen.checks import witnesses
-from cvgen.checks.witnesses import family_name, witness_tasks
+from cvgen.checks.witnesses import variant_name, witness_tasks
 from cvgen.distributions import CATALOGUE
 from cvgen.laws.scales import POSITIVE
 from cvgen.table import hdf5
@@ -49,32 +49,36 @@ def test_a_witness_needs_more_draws_where_some_fall_on_an_atom():
     )
 
 
-def random_family(name, rng):
-    """Return the name of a family drawn at random, and the test of whether a cell is in it."""
+def random_variant(name, rng):
+    """Return the name of a variant drawn at random, and the test of whether a cell is in it."""
     section = open_table(None).section(name)
-    family = rng.choice(sorted({family_name(section.entry, cell.values) for cell in section.cells}))
-    return str(family), lambda values: family_name(section.entry, values) == family
+    variant = rng.choice(
+        sorted({variant_name(section.entry, cell.values) for cell in section.cells})
+    )
+    return str(variant), lambda values: variant_name(section.entry, values) == variant
 
 
 @pytest.mark.parametrize("name", CATALOGUE)
-def test_a_whole_family_of_the_shipped_table_that_is_3_percent_off_is_named(
+def test_a_whole_variant_of_the_shipped_table_that_is_3_percent_off_is_named(
     tmp_path, monkeypatch, name
 ):
     rng = np.random.default_rng(list(name.encode()))
-    family, holds = random_family(name, rng)
+    variant, holds = random_variant(name, rng)
     factor = rng.choice([0.97, 1.03])
     if name.startswith("drift-r2"):  # R-squared stays below 1
         factor = 0.97
     path = altered(tmp_path / "t.h5", name, lambda cell: scaled(cell, factor), holds)
     ((witness,),) = [task() for task in witness_tasks(open_table(path).section(name), 0)]
-    assert witness.family == family
+    assert witness.variant == variant
     assert witness.row.status == "disagrees"
     if name != "drift-r2-sup":  # whose density changes too much within 3%
         assert witness.row.computed == pytest.approx(factor, abs=0.015)  # 4 standard errors
     if name == "df-gls":
         monkeypatch.setattr(hdf5, "SHIPPED", path)
         summary = cvgen.check().summary()
-        assert re.search(f"2.9%\ndisagrees: the family {re.escape(family)}.*FAILED", summary, re.S)
+        assert re.search(
+            f"2.9%\ndisagrees: the variant {re.escape(variant)}.*FAILED", summary, re.S
+        )
 
 
 def log_logistic(spread=0.5, draws=10**18, **changes):
@@ -134,7 +138,7 @@ def judge(errors, needed=None):
     curve = log_logistic()
     needed = needed or [witnesses._needed(curve)] * len(errors)
     cells = [
-        (output, witnesses._Chosen(family="toy()", place=0, curve=curve, needed=count))
+        (output, witnesses._Chosen(variant="toy()", place=0, curve=curve, needed=count))
         for output, count in enumerate(needed)
     ]
 
@@ -163,7 +167,7 @@ def test_each_look_has_new_random_numbers():
 
 
 @pytest.mark.parametrize(("error", "status"), [(0.0173, "agrees"), (0.0179, "disagrees")])
-def test_a_family_may_be_five_standard_errors_off(error, status):
+def test_a_variant_may_be_five_standard_errors_off(error, status):
     (witness,), _ = judge([error])
     assert witness.row.status == status
     assert witness.row.computed == pytest.approx(1 + error, abs=1e-4)
@@ -193,11 +197,11 @@ LAGGED = {"axis": AXIS, "lag_grid": LagGrid(usual=None, spare=None)}
         ({"nobs": 20, "lags": "aic", "max_lags": 3}, "toy(lags='aic')"),
     ],
 )
-def test_a_family_spans_sizes_fractions_and_numbers_of_lags(values, name):
-    assert family_name(replace(TOY, **LAGGED), values) == name
+def test_a_variant_spans_sizes_fractions_and_numbers_of_lags(values, name):
+    assert variant_name(replace(TOY, **LAGGED), values) == name
 
 
-def test_a_family_is_simulated_with_one_lag_or_a_choice_up_to_two():
+def test_a_variant_is_simulated_with_one_lag_or_a_choice_up_to_two():
     cells = [cell_of(log_logistic(), nobs=20, lags=lags) for lags in (0, 2, 1)]
     cells += [cell_of(log_logistic(), nobs=20, lags="aic", max_lags=most) for most in (1, 3, 2)]
     chosen = witnesses._chosen_cells(section_of(*cells, **LAGGED))
