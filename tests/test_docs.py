@@ -96,41 +96,53 @@ def test_a_peers_call_is_reproduced_or_said_to_differ(call):
     assert is_same != remark.strip().startswith("Differs")
 
 
-USES_OF_A_NEW_TEST = """
+USES_OF_A_NEW_DISTRIBUTION = """
 import os, cvgen, pytest
-from cvgen.cli import main
 from cvgen.running.selftest import check_kernel, sample_experiments
 from cvgen_kernels.backends.cpu import CpuLauncher
 
 assert cvgen.__file__.startswith(os.getcwd())
 table = cvgen.generate("excursion", "new.h5", replications=20_000)
-assert cvgen.pvalue("stray", 2.24, nobs=400, tables=table) == pytest.approx(0.047, abs=0.006)
-assert main(["test", "stray", "nelson-plosser-1970", "--pvalue", "wild"]) == 0
-tried = [one for one in sample_experiments() if one.plan.name == "excursion"]
-assert [check_kernel(CpuLauncher(), one, 8).passed for one in tried] == [True, True]
-folders = ["tests/families", "cvgen/families", "tests/test_public_names.py"]
-raise SystemExit(pytest.main(["-k", "excursion or has_a_case", *folders]))
+# The 5% value of the largest distance of a Brownian motion from 0 is 2.24.
+assert cvgen.pvalue("excursion", 2.24, nobs=400, tables=table) == pytest.approx(0.047, abs=0.006)
+tried = [experiment for experiment in sample_experiments() if experiment.plan.name == "excursion"]
+assert [check_kernel(CpuLauncher(), experiment, 8).passed for experiment in tried] == [True, True]
+raise SystemExit(pytest.main(["tests/kernels/statistics/test_excursion.py"]))
+"""
+USES_OF_A_NEW_TEST = """
+import pytest
+from cvgen.cli import main
+
+assert main(["test", "excursion", "nelson-plosser-1970", "--pvalue", "wild"]) == 0
+files = ["tests/families/test_contract.py", "cvgen/families", "tests/test_public_names.py"]
+raise SystemExit(pytest.main(["-k", "excursion or has_a_case", *files]))
 """
 
 
-def test_the_architecture_page_adds_a_whole_test(tmp_path):
-    for folder in ("cvgen", "kernels", "tests", "studies"):
-        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.nb?"))
-    shutil.copy(ROOT / "pyproject.toml", tmp_path)
-    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
-    files = re.findall(r"^```py\n# (\S+)\n(.*?)^```", text, re.M | re.S)
-    assert len(files) == 3
-    for name, source in files:
-        (tmp_path / name).write_text(source)
-    registry = tmp_path / "cvgen" / "families" / "__init__.py"
-    registry.write_text(registry.read_text().replace("\n)", '\n    "excursion",\n)'))
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([".", "kernels"])}
-    # The 5% value of the largest distance of a Brownian motion from 0 is 2.24.
+def follow_section(folder, section, program):
+    """Write a section's files into a copy of the project, register them, and run a program."""
+    for name, source in re.findall(r"^```py\n# (\S+)\n(.*?)^```", section, re.M | re.S):
+        (folder / name).write_text(source)
+    instruction = r"Add the line `(.*?)` at the end of `(\w+)` in `(\S+)`"
+    line, table, registry = re.search(instruction, section).groups()
+    text = (folder / registry).read_text()
+    end = re.search(rf"^{table} = .*?\n(?=[)}}])", text, re.M | re.S).end()
+    (folder / registry).write_text(f"{text[:end]}    {line}\n{text[end:]}")
     done = subprocess.run(
-        [sys.executable, "-c", USES_OF_A_NEW_TEST],
-        cwd=tmp_path,
-        env=environment,
+        [sys.executable, "-c", program],
+        cwd=folder,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join([".", "kernels"])},
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+
+
+def test_the_architecture_page_adds_a_distribution_and_then_a_test(tmp_path):
+    for folder in ("cvgen", "kernels", "tests", "studies"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.nb?"))
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    _, distribution, test = text.split("\n## Adding a ")
+    follow_section(tmp_path, distribution, USES_OF_A_NEW_DISTRIBUTION)
+    follow_section(tmp_path, test, USES_OF_A_NEW_TEST)

@@ -136,9 +136,7 @@ def test_rows_are_those_of_single_calls_on_both_sides_of_the_threshold(
 
 
 @pytest.mark.parametrize("name", DESIGNS)
-@pytest.mark.parametrize(
-    "fault", [{"missing": "skip"}, {"pvalue": "guess"}, {"lags": -1}], ids=str
-)
+@pytest.mark.parametrize("fault", [{"missing": "skip"}, {"pvalue": "guess"}, {"lags": -1}], ids=str)
 def test_a_batch_refuses_the_options_that_a_single_call_does(name, fault, monkeypatch):
     monkeypatch.setattr(many, "WORTH_A_BATCH", THRESHOLD)
     nobs, options, _ = DESIGNS[name][0]
