@@ -65,7 +65,7 @@ def test_many_takes_the_period_from_the_frame_and_refuses_its_gap(monkeypatch, l
     frame = pd.DataFrame(walks, pd.period_range("2001-01", periods=130, freq="M"))
     found = series.many("hegy", frame if lost is None else frame.drop(frame.index[lost]))
     if lost is None:
-        assert not found._results
+        assert list(found._results) == [0]  # the single call that checks the options
         np.testing.assert_allclose(found.pvalue, [series.hegy(frame[one]).pvalue for one in frame])
         assert found.to_frame()["pvalues pair 5"][2] == found[2].pvalues["pair 5"]
     else:

@@ -22,7 +22,7 @@ WALKS = np.random.default_rng(8).standard_normal((120, 24)).cumsum(axis=0)
 def test_pairs_in_batches_are_those_of_statsmodels(options, theirs):
     found = series.pairs(WALKS, **options)
     assert len(found) == 276
-    assert found._results == {}
+    assert list(found._results) == [0]  # the single call that checks the options
     for place in range(0, 276, 7):
         first, second = found.names[place]
         single = found[found.names[place]]

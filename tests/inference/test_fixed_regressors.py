@@ -151,8 +151,8 @@ def test_johansens_lags_are_those_of_statsmodels_in_the_kernel_too(rule):
 def test_johansen_says_when_the_data_lack_the_drift_that_it_assumes():
     walks = SYSTEM[:, 1:]
     drift = np.arange(NOBS)[:, None] * [0.8, 0]
-    assert "Use trend='rc'" in series.johansen(walks).notes[0]
-    assert series.johansen(walks + drift).notes[0].endswith("have a drift.")
+    assert "Use trend='rc'" in series.johansen(walks).notes[-1]
+    assert series.johansen(walks + drift).notes[-1].endswith("have a drift.")
     assert "drift" not in str(series.johansen(walks, "rc"))
 
 

@@ -78,10 +78,8 @@ def assert_as_single_calls(found, test, columns, **options):
 def test_results_are_those_of_single_calls(name, options):
     options = options | ({} if name == "kpss" else {"replications": 99})
     found = series.many(name, FRAME[::-1], **options)
-    assert not found._results.keys() & {
-        *range(40),
-        FRAME.columns.get_loc("late"),
-    }  # these went through the lanes
+    in_batches = {*range(1, 40), FRAME.columns.get_loc("late")}  # the first checks the options
+    assert not found._results.keys() & in_batches
     assert_as_single_calls(found, getattr(series, name), dict(FRAME[::-1].items()), **options)
 
 
