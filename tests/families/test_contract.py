@@ -28,7 +28,7 @@ for path in sorted(Path(__file__).parent.glob("test_*.py")):
 @pytest.fixture(scope="module", autouse=True)
 def steady_rounding():
     """Keep a quick likelihood in NumPy lanes. Compiled code finds an optimum 1e-8 away."""
-    with mock.patch.object(choosing, "_INSTANT", 1.0):
+    with mock.patch.object(choosing, "_INSTANT", 2.0):
         yield
 
 
