@@ -88,7 +88,8 @@ class Corrections(NamedTuple):
     log_variance_ratio
         ln(variance / long-run variance).
     log_n
-        ln N_T, where N_T is T over the sum of the weights. Under I(1) the statistic grows by that.
+        ln N_T, where N_T is T over the sum of the weights at lags -l to l. Under I(1) the statistic
+        grows by that.
     """
 
     bandwidth: Floats
@@ -97,7 +98,7 @@ class Corrections(NamedTuple):
 
 
 def parzen_corrections(residuals: Floats) -> Corrections:
-    """Estimate the long-run variance along the last axis, with Parzen's weights."""
+    """Return the corrections of residuals along the last axis, with Parzen's weights."""
     nobs = residuals.shape[-1]
     most = min(int(10 * (nobs / 100) ** 0.2), nobs - 1)
     by_lag = [
@@ -105,17 +106,21 @@ def parzen_corrections(residuals: Floats) -> Corrections:
     ]
     lag_products = np.stack(by_lag, -1)
 
+    # Andrews' bandwidth for Parzen's weights is 2.6614 (a T)^(1/5), with a from an AR(1).
     rho = lag_products[..., 1] / np.sum(residuals[..., :-1] ** 2, -1)
     with np.errstate(divide="ignore"):
         optimal = 2.6614 * (4 * rho**2 / (1 - rho) ** 4 * nobs) ** 0.2
     bandwidth = np.floor(np.minimum(optimal, most))
 
+    # The weight k(m / l) is 0 from lag m = l on, so a bandwidth l of 0 or 1 corrects nothing.
     x = np.minimum(np.arange(1, most + 1) / np.maximum(bandwidth, 1)[..., None], 1)
     weights = np.where(x <= 0.5, 1 - 6 * x**2 + 6 * x**3, 2 * (1 - x) ** 3)
-    long_run = 1 + 2 * np.sum(weights * lag_products[..., 1:], -1) / lag_products[..., 0]
+    long_run_over_variance = (
+        1 + 2 * np.sum(weights * lag_products[..., 1:], -1) / lag_products[..., 0]
+    )
     return Corrections(
         bandwidth=bandwidth,
-        log_variance_ratio=-np.log(long_run),
+        log_variance_ratio=-np.log(long_run_over_variance),
         log_n=np.log(nobs / (1 + 2 * weights.sum(-1))),
     )
 

@@ -68,7 +68,8 @@ class Many(Shown):
         self.pvalue_se = np.full(len(self), np.nan)
         self.extrapolated = np.zeros(len(self), bool)
 
-        if len(self) >= WORTH_A_BATCH and self._options_pass():
+        # A p-value is NaN until its series has been tested, and stays so if that fails.
+        if len(self) >= WORTH_A_BATCH and self._test_until_one_succeeds():
             self._test_in_batches()
         for place in with_progress(np.flatnonzero(np.isnan(self.pvalue)).tolist(), self._NOUN):
             self._test_alone(place)
@@ -104,11 +105,11 @@ class Many(Shown):
     def _test_alone(self, place: int) -> None:
         result = self._single(place)
         self._results[place] = result
-        for field in ROW:
+        for field in ROW:  # NumPy stores a field that the result lacks as NaN, or as False
             getattr(self, field)[place] = getattr(result, field, None)
 
-    def _options_pass(self) -> bool:
-        """Make single calls until one succeeds, so that the test itself has checked its options."""
+    def _test_until_one_succeeds(self) -> bool:
+        """Let the test check its options, by single calls. Tell whether any of them succeeded."""
         for place in range(len(self)):
             self._test_alone(place)
             if not isinstance(self._results[place], SeriesError):

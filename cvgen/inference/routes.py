@@ -34,6 +34,7 @@ def reference_for(
 
     "auto" takes an exact distribution, then the table, and simulates what neither covers, as
     finely as the `statistic` needs. With `members`, that is a list for the first few of them.
+    With no statistic, every verdict is in doubt.
     """
     for reference in _references(null, request):
         if not reference.is_provisional or _is_sure(reference, statistic, request.alpha):
@@ -135,13 +136,23 @@ def _references(null: Null, request: Request) -> Iterator[Reference]:
 
 
 def _beyond_the_table(null: Null, request: Request) -> Iterator[Reference]:
-    """Simulate a design that no table has, or approximate it if that would take long."""
+    """Simulate a design that no table has, or approximate it if that would take long.
+
+    The first of these that applies decides.
+
+    1. The call asked for the table, so it gets the one for the nearest lags, with a note.
+    2. Even the first draws pass the budget, so the family's stand-in serves.
+    3. The draws that a doubtful verdict would need pass the budget, so simpler lags serve. A table
+       is then more accurate than the few draws that could be made.
+    4. The call leaves the draws open, so they grow while the verdict is in doubt.
+    5. The draws are all made at once.
+    """
     chooses_draws = request.replications is None
     if request.route != "auto":
         yield from _by_simpler_lags(null, request)
     elif chooses_draws and null.stand_in and not is_affordable(null):
         yield from _by_stand_in(null, request)
-    elif _may_simplify(null) and not _is_quick(null, request):
+    elif _may_simplify(null) and not _affords_all_draws(null, request):
         yield from _by_simpler_lags(null, request)
     elif chooses_draws and null.fewest_draws is None:
         yield from _ever_more_draws(null, request)
@@ -233,7 +244,7 @@ def _affordable_draws(null: Null) -> int:
     return _draws_within(null.budget, null.procedure())
 
 
-def _is_quick(null: Null, request: Request) -> bool:
+def _affords_all_draws(null: Null, request: Request) -> bool:
     draws = integer("replications", draw_count(null, request), 1, 2**62)
     return draws <= _affordable_draws(null)
 
@@ -293,10 +304,12 @@ def unit_reference(null: Null, request: Request, usual_draws: int, fewest_draws:
     All units err alike, so an approximation that is harmless for one would bias their sum. What the
     table lacks is therefore always simulated, if need be with fewer draws.
     """
-    exact = replace(null, approximates=False, usual_draws=usual_draws, fewest_draws=usual_draws)
+    unapproximated = replace(
+        null, approximates=False, usual_draws=usual_draws, fewest_draws=usual_draws
+    )
     if request.route == "auto" and _may_simplify(null):
-        exact.fewest_draws = min(max(_affordable_draws(null), fewest_draws), usual_draws)
-    return reference_for(exact, request)
+        unapproximated.fewest_draws = min(max(_affordable_draws(null), fewest_draws), usual_draws)
+    return reference_for(unapproximated, request)
 
 
 def pooled_reference(null: PooledNull, request: Request) -> Reference:

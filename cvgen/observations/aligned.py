@@ -238,16 +238,19 @@ def _shared_keys(system: list[Observations], keys: list[Whole]) -> Whole:
 
 
 def _require_consecutive(
-    system: list[Observations], keys: list[Whole], place: int, shared_rows: Whole
+    system: list[Observations], keys: list[Whole], index: int, kept_rows: Whole
 ) -> None:
-    """Refuse to skip a row of the series at this place, and name a series that lacks it."""
-    before_skips = shared_rows[:-1][np.diff(shared_rows) > 1]
+    """Refuse if aligning would drop a row from inside `system[index]`.
+
+    That row is not shared, so some series lacks it. The error names the first that does.
+    """
+    before_skips = kept_rows[:-1][np.diff(kept_rows) > 1]
     if not len(before_skips):
         return
-    series = system[place]
+    series = system[index]
     skipped_row = int(before_skips[0]) + 1
     for other, other_keys in zip(system, keys, strict=True):
-        if keys[place][skipped_row] not in other_keys:
+        if keys[index][skipped_row] not in other_keys:
             label = label_text(series.label(skipped_row))
             raise DataError(f"{other.name} has a gap at {label}, unlike {series.name}. {DROP_HINT}")
 

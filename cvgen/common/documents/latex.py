@@ -246,18 +246,20 @@ def _longtable(part: _Part, is_first: bool, caption: str) -> list[str]:
 
 
 def _notes(notes: Sequence[str]) -> _Source:
+    """Return the notes as paragraphs, and their height. The caller's group ends their font."""
     if not notes:
         return _Source([], 0)
     texts = [shown(note) for note in notes]
     texts[0] = f"Notes. {texts[0]}"
     lines = [_NOTE_FONT + r"\raggedright"]
-    count = 0
+    printed_lines = 0
     for text in texts:
         for piece in _pieces(text, _NOTE_WIDTH, _LONGEST_PARAGRAPH):
             lines.append(breakable(piece, _NOTE_WIDTH) + r"\par")
-            count += _height(piece, _NOTE_WIDTH)
+            printed_lines += _height(piece, _NOTE_WIDTH)
+    # Only now, or the command would be measured and escaped. lines[0] sets the font.
     lines[1] = lines[1].replace("Notes.", r"\emph{Notes.}", 1)
-    return _Source(lines, count * _NOTE_LINE_HEIGHT)
+    return _Source(lines, printed_lines * _NOTE_LINE_HEIGHT)
 
 
 def _with_requirements(lines: list[str], packages: list[str]) -> str:
