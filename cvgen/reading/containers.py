@@ -17,9 +17,9 @@ from cvgen.reading.foreign import refuse_foreign_archive
 
 MOST_BYTES = 200 * 2**20
 _OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
-    b"\xfd7zXZ": lzma.open,
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.open,  # a block size, then a block or the end
+    rb"\xfd7zXZ|\x5d\0\0": lzma.open,  # xz, or the older lzma
 }
 _DAMAGED = OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError
 _NOT_DATA = re.compile(r"(^|/)(__MACOSX/|\.|meta ?data|read ?me|licen[cs]e)|\.pdf$", re.IGNORECASE)
@@ -57,7 +57,7 @@ def _member(archive: zipfile.ZipFile, wanted: str | None) -> str:
 def _unpacked(contents: bytes, member: str | None) -> bytes:
     """Undo one layer of compression, if there is one. A workbook stays the zip that it is."""
     for signature, opener in _OPENERS.items():
-        if contents.startswith(signature):
+        if re.match(signature, contents):
             with opener(io.BytesIO(contents)) as stream:
                 return _limited(stream, unpacked=True)
     if not contents.startswith(b"PK\x03\x04"):

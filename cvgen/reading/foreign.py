@@ -22,6 +22,8 @@ _SIGNATURES = {
     rb"SQLite format 3": "an SQLite database",
     rb"%PDF-": "a PDF document",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "a 7z, RAR or Zstandard archive",
+    rb"\x04\x22\x4d\x18|\x1f\x9d": "an LZ4 or Unix compress archive",
+    rb".{257}ustar(\0| {2}\0)": "a tar archive",
 }
 # Zip archives, by a file that each holds.
 _MEMBERS = {

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import tarfile
 
 import numpy as np
 import pandas as pd
@@ -72,3 +73,25 @@ def test_an_archive_of_several_files_asks_which(saved):
     with pytest.raises(cvgen.DataError, match=r"'a.csv', 'b.csv' with --sheet"):
         read(path)
     assert read(path, sheet="b.csv").values.tolist() == Y
+
+
+@pytest.mark.parametrize("level", range(1, 10))
+@pytest.mark.parametrize(
+    "compress",
+    [
+        gzip.compress,
+        bz2.compress,
+        lambda contents, level: lzma.compress(contents, preset=level // 3),
+        lambda contents, level: lzma.compress(contents, lzma.FORMAT_ALONE, preset=level // 3),
+    ],
+    ids=["gzip", "bzip2", "xz", "lzma"],
+)
+def test_every_level_of_compression_is_read(saved, compress, level):
+    assert read(saved(compress(CLEAN.encode(), level))).values.tolist() == Y
+
+
+def test_a_tar_archive_is_named(saved, tmp_path):
+    with tarfile.open(tmp_path / "data.tgz", "w:gz") as archive:
+        archive.add(saved(CLEAN), "gdp.csv")
+    with pytest.raises(cvgen.DataError, match="a tar archive"):
+        read(tmp_path / "data.tgz")
