@@ -28,8 +28,20 @@ def _number(value: Cell) -> float:
     return float(value)
 
 
+def _within_numpy(series: Any) -> Any:
+    """Return a polars series in a type that NumPy has. Converting 128 bits would panic."""
+    name = str(series.dtype)
+    if name in ("Int128", "UInt128"):
+        return series.cast(float)
+    if "Int128" in name:  # inside lists or records, which are no series anyway
+        return series.to_list()
+    return series
+
+
 def numbers_of(y: Any) -> Floats:
     """Return any array-like as one series of floats, in which a missing value is NaN."""
+    if _library(y) == "polars":
+        y = _within_numpy(y)
     if np.ma.isMaskedArray(y):
         y = np.where(np.ma.getmaskarray(y), np.nan, y.data)
     try:
@@ -160,9 +172,11 @@ def cells_of(values: Any) -> Cells:
         if not hasattr(values, "hasnans"):  # one of pandas' bare arrays
             values = require("pandas", "data").Index(values)
         return _from_pandas(values, is_index=False)
-    if library == "polars" and getattr(values.dtype, "time_zone", None):
-        local = values.dt.replace_time_zone(None)
-        return from_moments(local.to_numpy(), utc=values.to_numpy())
+    if library == "polars":
+        if getattr(values.dtype, "time_zone", None):
+            local = values.dt.replace_time_zone(None)
+            return from_moments(local.to_numpy(), utc=values.to_numpy())
+        values = _within_numpy(values)
     return _from_array_like(values)
 
 
@@ -203,15 +217,33 @@ def _pandas_table(frame: Any) -> Table:
     return table_of(named, index_of(frame), first=True)
 
 
+def _with_coordinates(frame: Any, data: Any, dimension: object) -> Any:
+    """Return a frame whose index also has the other coordinates along its rows' dimension."""
+    for name, coordinate in data.coords.items():
+        if coordinate.dims == (dimension,) and name not in (dimension, *frame.index.names):
+            frame = frame.set_index(coordinate.to_index().rename(name), append=True)
+    return frame
+
+
+def _time_dimension(data: Any) -> object:
+    """Return the dimension of a DataArray along which time runs; by default the first."""
+    lines = [coordinate for coordinate in data.coords.values() if coordinate.ndim == 1]
+    typed = [line.dims[0] for line in lines if line.dtype.kind == "M"]
+    named = [line.dims[0] for line in lines if names_time(line.name)]
+    # A date of each series, such as that of its release, must not outrank the dimension "time".
+    by_own_name = list(filter(names_time, data.dims))
+    with_own_dates = [dimension for dimension in typed if data[dimension].dtype.kind == "M"]
+    return [*by_own_name, *with_own_dates, *named, *typed, *data.dims][0]
+
+
 def _xarray_frame(data: Any) -> Any:
     """Return a frame with the time, and any other coordinate along it, in the index."""
-    dimensions = [name for name, size in data.sizes.items() if size > 1]
     data = data.squeeze(drop=True)
     if hasattr(data, "data_vars"):
         frame = data.to_dataframe()
-    elif len(dimensions) == 2:
-        timed = [name for name in dimensions if data[name].dtype.kind == "M" or names_time(name)]
-        return data.transpose(*timed[:1], ...).to_pandas()
+    elif data.ndim == 2:
+        time = _time_dimension(data)
+        return _with_coordinates(data.transpose(time, ...).to_pandas(), data, time)
     else:
         frame = data.to_dataframe(data.name or "")
     coordinates = [name for name in frame.columns if name in data.coords]
