@@ -83,6 +83,13 @@ class Observations:
             timeline = self.timeline[kept]
         return replace(self, values=self.values[kept], labels=labels, timeline=timeline)
 
+    def copy(self) -> "Observations":
+        """Return the series with its own values, and its own labels if a user supplied them."""
+        labels: Any = self.labels
+        if self.timeline is None and isinstance(labels, list | np.ndarray):
+            labels = labels.copy()
+        return replace(self, values=np.array(self.values, np.float64), labels=labels)
+
     def noting(self, *notes: str) -> "Observations":
         """Return the series with these notes after its own."""
         return replace(self, notes=(*self.notes, *notes))

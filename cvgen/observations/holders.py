@@ -164,14 +164,14 @@ def _from_array_like(values: Any) -> Cells:
 
 
 def cells_of(values: Any) -> Cells:
-    """Return one series of any type as the cells of a `Column`."""
+    """Return one series of any type as the cells of a `Column`, which share no memory with it."""
     library = _library(values)
     if library == "pyarrow":
         return cells_of(values.to_pandas(date_as_object=False))
     if library == "pandas":
         if not hasattr(values, "hasnans"):  # one of pandas' bare arrays
             values = require("pandas", "data").Index(values)
-        return _from_pandas(values, is_index=False)
+        return _from_pandas(values.copy(deep=True), is_index=False)
     if library == "polars":
         if getattr(values.dtype, "time_zone", None):
             local = values.dt.replace_time_zone(None)
@@ -196,6 +196,7 @@ def table_of(
     row_count = len(columns[0].cells) if columns else 0
     index_columns = []
     if index is not None:
+        index = index.copy(deep=True)  # it may be a view of an array that the user can edit
         for level in map(index.get_level_values, range(index.nlevels)):
             cells = _from_pandas(level, is_index=True)
             name = str(level.name or "")

@@ -1,4 +1,8 @@
-"""The one way in: whatever holds a user's data becomes datasets, and those become series."""
+"""The one way in: whatever holds a user's data becomes datasets, and those become series.
+
+Everything is copied on the way in. A result computes some of its fields only when they are read,
+and by then the user may have edited the data.
+"""
 
 import contextlib
 from collections.abc import Mapping, Sequence
@@ -67,7 +71,7 @@ def _together(members: Sequence[_Member]) -> Table | None:
 def _alone(key: object, data: Any) -> Source:
     """Return a member that does not share its rows with the others."""
     if isinstance(data, Observations):
-        return Source(key, data)
+        return Source(key, data.copy())
     table = frame_table(data)
     if table is not None:
         return Source(key, table)
@@ -141,7 +145,7 @@ def _is_tall(y: object) -> bool:
 def as_given(y: object) -> Observations:
     """Return one series as its rows stand, with its dates."""
     if isinstance(y, Observations):
-        return y
+        return y.copy()
     if type(y) is np.ndarray and y.ndim == 1 and y.dtype.kind == "f":
         return Observations(y.astype(np.float64), range(len(y)))
     table = frame_table(y)

@@ -4,7 +4,7 @@ import contextlib
 import functools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -228,7 +228,7 @@ def _panel_of_sources(sources: list[Source], by: Sequence[str | int]) -> Panel:
     gathered = _Gathered()
     for place, (key, source) in enumerate(sources):
         if isinstance(source, Observations):
-            gathered.add(key, replace(source, values=source.values.copy()))
+            gathered.add(key, source)
             continue
         try:
             dataset = _arranged(source, by)
