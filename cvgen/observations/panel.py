@@ -78,7 +78,7 @@ class Panel:
     def _checked_series(self, missing: str) -> Iterator[tuple[int, Floats]]:
         """Yield the place and values of each series that can be read."""
         for place in range(len(self.names)):
-            with contextlib.suppress(DataError):
+            with contextlib.suppress(SeriesError):
                 yield place, checked(self.column(place), missing).values
 
 
