@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvgen.errors import DataError
-from cvgen.observations.numerals import Cell, is_missing, looks_like_number
+from cvgen.observations.numerals import Cell, is_missing, looks_like_number, number, truth_value
 from cvgen.observations.timeline import Timeline, Whole
 
 Numbers: TypeAlias = NDArray[Any]
@@ -108,6 +108,29 @@ class Column:
             return self.cells.dtype.kind != "b" and not np.isnan(self.cells).all()
         sample = self.sample()
         return sum(map(looks_like_number, sample)) * 2 > len(sample)
+
+    @property
+    def is_logical(self) -> bool:
+        """Whether it has filled cells, and each says true or false."""
+        if isinstance(self.cells, np.ndarray):
+            return self.cells.dtype.kind == "b"
+        if isinstance(self.cells, Timeline):
+            return False
+        filled = (cell for cell in self.cells if not is_missing(cell))
+        if truth_value(next(filled, "")) is None:
+            return False
+        return all(truth_value(cell) is not None for cell in filled)
+
+    @property
+    def is_dummy(self) -> bool:
+        """Whether it holds both 0 and 1, or false and true, and nothing else."""
+        if self.is_logical:
+            return True
+        if isinstance(self.cells, Timeline) or not len(self.cells):
+            return False
+        if number(self.cells[0], ".") not in (0, 1):
+            return False
+        return {number(cell, ".") for cell in set(self.listed)} == {0, 1}
 
 
 def _number_as_cell(value: float) -> Cell:

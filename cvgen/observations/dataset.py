@@ -20,6 +20,7 @@ from cvgen.observations.numerals import (
     is_missing,
     number,
     quick_numbers,
+    truth_value,
 )
 from cvgen.observations.roles import Group, TimeColumns
 from cvgen.observations.timeline import Whole, is_ascending
@@ -139,15 +140,17 @@ class Dataset:
         )
 
     def numbers(self, column: Column) -> Floats:
-        """Return a column's values, of which a missing one is NaN."""
+        """Return a column's values, of which a missing one is NaN. True is 1 and false is 0."""
         cells = column.cells if column.codes is None else column.codes
-        if isinstance(cells, np.ndarray) and not (cells.dtype.kind == "b" and self.table.is_file):
+        if isinstance(cells, np.ndarray):
             return cells.astype(np.float64, copy=False)
-        if not (self.table.is_file or column.numeric):
-            raise DataError("y must be a series of real numbers: it holds text")
         if column not in self._values:
-            listed = cells.tolist() if isinstance(cells, np.ndarray) else column.listed
-            self._values[column] = self._parsed(listed)
+            if column.is_logical:
+                self._values[column] = np.array(list(map(truth_value, column.listed)), float)
+            elif self.table.is_file or column.numeric:
+                self._values[column] = self._parsed(column.listed)
+            else:
+                raise DataError("y must be a series of real numbers: it holds text")
         return self._values[column]
 
     def _first_cells(self) -> Iterator[Cell]:

@@ -176,8 +176,11 @@ def _member_name(key: object, column: Column, is_alone: bool) -> str:
     return str(key) if is_alone else f"{column.name}, {key}"
 
 
-def members_of(data: object) -> tuple[list[Observations], list[str]]:
-    """Return the series of a system as their rows stand, and notes on the columns left out."""
+def members_of(data: object, dummies: bool = False) -> tuple[list[Observations], list[str]]:
+    """Return the series of a system as their rows stand, and notes on the columns left out.
+
+    With `dummies`, columns of true and false are series too.
+    """
     members = []
     notes = []
     for key, source in sources_of(data):
@@ -187,8 +190,13 @@ def members_of(data: object) -> tuple[list[Observations], list[str]]:
         with contextlib.nullcontext() if key is None else naming(str(key)):
             dataset = arrange(source)
             frame = dataset.frame(dataset.groups[0])
+        columns = [
+            column
+            for column in dataset.columns
+            if column.numeric or (dummies and column.is_logical)
+        ]
         # With no numbers at all, the first column is read, so that its error says what it holds.
-        columns = dataset.numeric_columns or dataset.columns[:1]
+        columns = columns or dataset.columns[:1]
         notes += dataset.left_out(columns)
         for column in columns:
             name = _member_name(key, column, is_alone=len(columns) == 1)

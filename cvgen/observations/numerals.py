@@ -20,6 +20,11 @@ _MISSING = re.compile(
     r"|#(?:n/?[adv]|value!|div/0!|num!|ref!)",
     re.IGNORECASE,
 )
+# As Python and R write them, and spreadsheets in several languages.
+_TRUTH_VALUES = {
+    **dict.fromkeys(["true", "wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar"], 1.0),
+    **dict.fromkeys(["false", "falsch", "faux", "falso", "onwaar"], 0.0),
+}
 # Zeros stay, since a number with grouped thousands cannot start with one.
 _TO_SHAPE = str.maketrans("12345678", "9" * 8)
 _WITHOUT_PLAIN = str.maketrans("", "", "\0+-.0123456789eE")
@@ -50,6 +55,11 @@ def is_missing(cell: Cell) -> bool:
     if isinstance(cell, str):
         return bool(_MISSING.fullmatch(cell))
     return cell is None or (is_number(cell) and math.isnan(cell))
+
+
+def truth_value(cell: Cell) -> float | None:
+    """Return 1 for a cell that says true, 0 for one that says false, and otherwise None."""
+    return _TRUTH_VALUES.get(str(cell).casefold())
 
 
 def _undecorated(text: str) -> str:

@@ -178,9 +178,11 @@ def _searched_columns(table: Table, wanted: Sequence[str | int]) -> list[Column]
         return indexes
     # A column that is asked for by name is data, unless the name itself says otherwise.
     asked = {folded(str(name)) for name in wanted}
-    return [
+    unasked = [
         column for column in shown if folded(column.name) not in asked or names_dates(column.name)
     ]
+    # A dummy is data too, even under a heading such as "step" or "period".
+    return [column for column in unasked if column.role == "index" or not column.is_dummy]
 
 
 def _chosen_dates(table: Table, index: str | int, order: str | None) -> TimeColumns:
