@@ -20,7 +20,7 @@ from cvgen.observations.checked import (
     in_time_order,
 )
 from cvgen.observations.columns import Column
-from cvgen.observations.dating import timeline_of
+from cvgen.observations.dating import DateStyle, timeline_of
 from cvgen.observations.timeline import DAY, REVERSED, SORTED, Timeline, Whole, usual_step
 
 _GIVE_DATES = "Give each its dates, in an index or as a column of the same frame"
@@ -55,7 +55,7 @@ def _with_timeline(series: Observations) -> Observations:
     counts_from_zero = isinstance(series.labels, range) and series.labels.start == 0
     if was_read or counts_from_zero:
         return series
-    timeline = timeline_of(Column(place=0, name="", cells=list(series.labels)), False, "either")
+    timeline = timeline_of(Column(place=0, name="", cells=list(series.labels)), False, DateStyle())
     if timeline and timeline.has_calendar:
         return replace(series, timeline=timeline)
     return replace(series, timeline=None)

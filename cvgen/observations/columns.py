@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvgen.errors import DataError
+from cvgen.observations.numbered import SERIAL_OF_1970
 from cvgen.observations.numerals import Cell, is_missing, looks_like_number, number, truth_value
 from cvgen.observations.timeline import Timeline, Whole
 
@@ -151,6 +152,8 @@ class Table:
         Whether advice should name flags, and a period with no row counts as a missing value.
     delimiter
         That of a text file, which is evidence of its decimal mark.
+    serial_of_1970
+        The number that its workbook gives to 1 January 1970.
     """
 
     columns: list[Column]
@@ -160,6 +163,7 @@ class Table:
     labels: Any = None
     is_file: bool = False
     delimiter: str = ""
+    serial_of_1970: int = SERIAL_OF_1970
 
     def rows(self, kept: Whole) -> "Table":
         """Return the table with only these rows."""

@@ -12,7 +12,7 @@ from cvgen.errors import DataError
 from cvgen.observations import long_tables, roles, wide_tables
 from cvgen.observations.checked import Observations
 from cvgen.observations.columns import Column, Table, column_named
-from cvgen.observations.dating import Dating, Trust
+from cvgen.observations.dating import DateStyle, Dating, Trust
 from cvgen.observations.numerals import (
     Cell,
     Unsaved,
@@ -211,7 +211,7 @@ def series_name(column: Column, group: Group) -> str | None:
 def _as_they_stand(table: Table, wanted: Sequence[str | int]) -> TimeColumns:
     """Do as `take_dates` when told to ignore the dates. They are still no data."""
     try:
-        dating, spent, _ = roles.take_dates(table, None, wanted, "either")
+        dating, spent, _ = roles.take_dates(table, None, wanted, DateStyle())
     except DataError:
         return TimeColumns()
     notes = []
@@ -243,6 +243,7 @@ def arrange(
     """Give each column its role. The options are those of `read`, and `wanted` are its columns."""
     if date_order is None and not table.is_file:
         date_order = "either"
+    style = DateStyle(order=date_order, serial_of_1970=table.serial_of_1970)
     ignores_dates = index is not None and str(index).lower() == "none"
     table = roles.without_stray_rows(table)
     if not index and not by:
@@ -258,7 +259,7 @@ def arrange(
     if ignores_dates:
         time = _as_they_stand(table, wanted)
     else:
-        time = roles.take_dates(table, index, wanted, date_order)
+        time = roles.take_dates(table, index, wanted, style)
     if frequency is not None:
         _require_frequency(time.dating, frequency)
     data_columns = [

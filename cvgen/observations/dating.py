@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +18,24 @@ from cvgen.observations.columns import (
     names_time,
 )
 from cvgen.observations.date_parts import in_parts, stacked_frequencies
-from cvgen.observations.numbered import REGULAR_DAYS, from_numbers
+from cvgen.observations.numbered import REGULAR_DAYS, SERIAL_OF_1970, from_numbers
 from cvgen.observations.numerals import Cell, looks_like_number, plain_numbers
 from cvgen.observations.spellings import from_spellings, looks_like_date
 from cvgen.observations.timeline import Timeline, usual_step
 
 _REGULAR_PERIODS = 0.9  # the least share of equal steps among years, months or counts
 _SCREENED_ROWS = 5000  # enough of a long column to tell data from time
+
+
+class DateStyle(NamedTuple):
+    """What it takes to read 01/02/2020, and a spreadsheet's count of days.
+
+    `order` is "dmy" or "mdy" if the user gave it. With "either", the two readings may differ so
+    long as they put the rows in the same order.
+    """
+
+    order: str | None = "either"
+    serial_of_1970: int = SERIAL_OF_1970
 
 
 class Trust(IntEnum):
@@ -86,15 +98,15 @@ def _may_be_dates(values: Numbers) -> bool:
         return bool(((first % 1 == 0) | (first >= 1000) | has_four_decimals).all())
 
 
-def _starts_as_data(column: Column, cells: list[Cell], order: str | None) -> bool:
+def _starts_as_data(column: Column, cells: list[Cell], style: DateStyle) -> bool:
     """Tell from its start alone that a long column of numbers does not hold dates."""
     if len(cells) <= _SCREENED_ROWS or not column.numeric:
         return False
     start = cells[:_SCREENED_ROWS]
-    return len(set(start)) > 1 and timeline_of(replace(column, cells=start), False, order) is None
+    return len(set(start)) > 1 and timeline_of(replace(column, cells=start), False, style) is None
 
 
-def timeline_of(column: Column, declared: bool, order: str | None) -> Timeline | None:
+def timeline_of(column: Column, declared: bool, style: DateStyle) -> Timeline | None:
     """Return a column's dates. Unless `declared` as such, numbers must step evenly."""
     cells = column.cells
     if isinstance(cells, Timeline):
@@ -104,26 +116,26 @@ def timeline_of(column: Column, declared: bool, order: str | None) -> Timeline |
             return None
         values = cells.astype(float)
     else:
-        if not declared and _starts_as_data(column, cells, order):
+        if not declared and _starts_as_data(column, cells, style):
             return None
         numbers = plain_numbers(cells)
         if numbers is None:
-            return from_spellings(cells, order)
+            return from_spellings(cells, style.order)
         values = numbers
-    timeline = from_numbers(values, declared)
+    timeline = from_numbers(values, declared, style.serial_of_1970)
     if timeline and _runs_like_time(timeline, declared, np.abs(values).max()):
         return timeline
     return None
 
 
-def dates_across(row: Sequence[Cell], order: str | None, is_first: bool) -> list[int]:
+def dates_across(row: Sequence[Cell], style: DateStyle, is_first: bool) -> list[int]:
     """Return the places of a row's dates, if it is a row of dates after any labels."""
     places = [place for place, cell in enumerate(row) if is_value(cell)]
     if len(places) < 3:
         return []
     cells = [row[place] for place in places]
     column = Column(place=0, name="", cells=cells)
-    timeline = timeline_of(column, False, order)
+    timeline = timeline_of(column, False, style)
     if timeline and timeline.has_calendar:
         return places if timeline.date_count == len(places) else []
     if not is_first or places[0] == 0:
@@ -185,9 +197,9 @@ def _row_numbers(column: Column, has_headings: bool) -> Timeline | None:
     return timeline if counts_rows or column.name.startswith("Unnamed") else None
 
 
-def _dating_by(column: Column, columns: Sequence[Column], order: str | None) -> Dating | None:
+def _dating_by(column: Column, columns: Sequence[Column], style: DateStyle) -> Dating | None:
     """Return the dates or row numbers that one of the columns holds."""
-    timeline = timeline_of(column, names_time(column.name), order)
+    timeline = timeline_of(column, names_time(column.name), style)
     if timeline is None:
         row_numbers = _row_numbers(column, any(other.name for other in columns))
         if row_numbers is None:
@@ -202,7 +214,7 @@ def _dating_by(column: Column, columns: Sequence[Column], order: str | None) -> 
 
 
 def _candidates(
-    columns: Sequence[Column], order: str | None
+    columns: Sequence[Column], style: DateStyle
 ) -> tuple[list[Dating], list[DataError]]:
     """Return each way to date the rows, and the errors of columns whose dates are ambiguous."""
     candidates = []
@@ -214,7 +226,7 @@ def _candidates(
         if joined and column in joined.columns:
             continue
         try:
-            dating = _dating_by(column, columns, order)
+            dating = _dating_by(column, columns, style)
         except DataError as doubt:
             doubts.append(doubt)
             continue
@@ -248,7 +260,7 @@ def _better(best: Dating, other: Dating, index_option: str) -> Dating:
 
 
 def find_dates(
-    columns: Sequence[Column], order: str | None, index_option: str
+    columns: Sequence[Column], style: DateStyle, index_option: str
 ) -> tuple[Dating | None, list[Column]]:
     """Return the dates, if there are any, and all the columns that tell time and are not data.
 
@@ -256,7 +268,7 @@ def find_dates(
     Of two in the same order, the finer and the exact one win. A constant column, such as the day of
     a download, does not date the rows. `index_option` says how a user chooses column {}.
     """
-    candidates, doubts = _candidates(columns, order)
+    candidates, doubts = _candidates(columns, style)
     spent = [column for dating in candidates for column in dating.columns]
     varying = [dating for dating in candidates if np.ptp(dating.timeline.places) > 0]
     varying.sort(key=lambda dating: (dating.timeline.undated is not None, -dating.trust))

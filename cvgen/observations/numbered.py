@@ -20,7 +20,10 @@ from cvgen_kernels.plan import Floats
 REGULAR_DAYS = 0.6
 """The least share of equal steps among days or times. Working days have 0.8, less holidays."""
 
-_SERIAL_OF_1970 = 25_569
+SERIAL_OF_1970 = 25_569
+"""The number that most spreadsheets give to 1 January 1970."""
+SERIAL_OF_1970_FROM_1904 = 24_107
+
 _SERIALS = (10_000, 80_000)  # 1927 to 2119
 _UNIX_SECONDS = (1e8, 5e9)  # 1973 to 2128
 _LARGEST_WHOLE = 9e18  # which 64 bits still hold
@@ -80,12 +83,12 @@ def _unix_times(values: Floats, declared: bool) -> Timeline | None:
     return None
 
 
-def _serial_days(values: Floats, declared: bool) -> Timeline | None:
+def _serial_days(values: Floats, declared: bool, serial_of_1970: int) -> Timeline | None:
     """Read a spreadsheet's days, if they fall on a calendar's grid.
 
     Consecutive whole numbers are more likely row numbers than days, unless `declared` as dates.
     """
-    seconds = np.round((values - _SERIAL_OF_1970) * 86_400).astype(np.int64)
+    seconds = np.round((values - serial_of_1970) * 86_400).astype(np.int64)
     stamps = (seconds * SECOND).view("M8[us]")
     timeline = replace(from_moments(stamps), rounded=True)
     if timeline.unit == "month":  # on one day of the month, or on its first or last few
@@ -99,17 +102,17 @@ def _serial_days(values: Floats, declared: bool) -> Timeline | None:
     return None
 
 
-def _elapsed(values: Floats, declared: bool) -> Timeline | None:
+def _elapsed(values: Floats, declared: bool, serial_of_1970: int) -> Timeline | None:
     """Read Unix time or a spreadsheet's days, as their size suggests."""
     largest = np.abs(values).max()
     if largest >= _UNIX_SECONDS[0]:
         return _unix_times(values, declared)
     if values.min() > 0 and _SERIALS[0] <= largest <= _SERIALS[1]:
-        return _serial_days(values, declared)
+        return _serial_days(values, declared, serial_of_1970)
     return None
 
 
-def from_numbers(values: Floats, declared: bool) -> Timeline | None:
+def from_numbers(values: Floats, declared: bool, serial_of_1970: int) -> Timeline | None:
     """Return the calendar that numbers spell, or else the numbers as they are.
 
     They are `declared` if a heading or the user says that they tell time.
@@ -117,7 +120,7 @@ def from_numbers(values: Floats, declared: bool) -> Timeline | None:
     if not np.isfinite(values).all() or np.abs(values).max() > _LARGEST_WHOLE:
         return None
     if (values % 1).any():
-        dates = _fractional_years(values) or _elapsed(values, declared)
+        dates = _fractional_years(values) or _elapsed(values, declared, serial_of_1970)
         if dates is not None:
             return dates
         scale = 1e15 / np.abs(values).max()  # which keeps every digit that a float is sure of
@@ -127,5 +130,5 @@ def from_numbers(values: Floats, declared: bool) -> Timeline | None:
     first_year, last_year = (1000, 2999) if declared else (1500, 2200)
     if first_year <= whole.min() and whole.max() <= last_year:
         return from_months(whole, 1, whole)
-    dates = _packed(whole) or _elapsed(values, declared)
+    dates = _packed(whole) or _elapsed(values, declared, serial_of_1970)
     return dates or Timeline(places=whole, unit="count", labels=whole)

@@ -21,6 +21,7 @@ from cvgen.observations.columns import (
 )
 from cvgen.observations.date_parts import stacked_frequencies
 from cvgen.observations.dating import (
+    DateStyle,
     Dating,
     Trust,
     find_dates,
@@ -185,23 +186,23 @@ def _searched_columns(table: Table, wanted: Sequence[str | int]) -> list[Column]
     return [column for column in unasked if column.role == "index" or not column.is_dummy]
 
 
-def _chosen_dates(table: Table, index: str | int, order: str | None) -> TimeColumns:
+def _chosen_dates(table: Table, index: str | int, style: DateStyle) -> TimeColumns:
     """Return the dates in the column that the user named."""
     column = column_named(table.columns, index)
-    timeline = timeline_of(column, True, order)
+    timeline = timeline_of(column, True, style)
     if timeline is None:
         raise _unreadable_dates(column, table)
     return TimeColumns(dating=Dating(timeline=timeline, columns=[column]), spent=[column])
 
 
 def take_dates(
-    table: Table, index: str | int | None, wanted: Sequence[str | int], order: str | None
+    table: Table, index: str | int | None, wanted: Sequence[str | int], style: DateStyle
 ) -> TimeColumns:
     """Return the columns that tell time. `index` may name one, and `wanted` are known as data."""
     if index is not None:
-        return _chosen_dates(table, index, order)
+        return _chosen_dates(table, index, style)
     searched = _searched_columns(table, wanted)
-    dating, spent = find_dates(searched, order, table.option("index", "{}"))
+    dating, spent = find_dates(searched, style, table.option("index", "{}"))
     rest = [column for column in searched if column not in spent]
     spent += [column for column in rest if _NEVER_DATA.fullmatch(column.name)]
     if dating and dating.trust >= Trust.DATES:

@@ -7,6 +7,7 @@ import numpy as np
 
 from cvgen.observations.columns import Column, Table
 from cvgen.observations.dating import (
+    DateStyle,
     Trust,
     dates_across,
     find_dates,
@@ -19,7 +20,7 @@ ACROSS_THE_TOP = "The dates run across the top, so each row was read as a series
 
 
 def _is_dated(table: Table) -> bool:
-    dating = find_dates(may_tell_time(table), "either", "")[0]
+    dating = find_dates(may_tell_time(table), DateStyle(), "")[0]
     return dating is not None and dating.trust >= Trust.DATES
 
 
@@ -36,7 +37,7 @@ def upright(table: Table) -> Table:
         and sum(is_value(one.name) for one in spaced) < len(spaced) / 2
     ):
         return table
-    places = dates_across([one.name for one in table.columns], "either", True)
+    places = dates_across([one.name for one in table.columns], DateStyle(), True)
     if not places or _is_dated(replace(table, columns=table.columns[: places[0]])):
         return table
     dated, labels = [table.columns[place] for place in places], table.columns[: places[0]]

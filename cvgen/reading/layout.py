@@ -309,4 +309,5 @@ def find_layout(sheet: Sheet, skip_blank_rows: bool) -> Table:
         line_word=sheet.line_word,
         is_file=True,
         delimiter=sheet.delimiter,
+        serial_of_1970=sheet.serial_of_1970,
     )

@@ -13,6 +13,7 @@ from cvgen.errors import DataError, naming
 from cvgen.observations.checked import Missing, Observations, checked, in_time_order
 from cvgen.observations.columns import Column, Table, column_named
 from cvgen.observations.dataset import Dataset, arrange, series_name
+from cvgen.observations.dating import DateStyle
 from cvgen.observations.intake import sources_of
 from cvgen.observations.roles import Group
 from cvgen.observations.selecting import between
@@ -158,7 +159,7 @@ def open_data(
         if isinstance(table, Sheet):
             cells = replace(table, heading=heading)
             if index is None and heading != 0 and not by:
-                cells = upright(cells, order)
+                cells = upright(cells, DateStyle(order, cells.serial_of_1970))
             table = find_layout(cells, skip_blank_rows or missing == "drop")
         dataset = arrange(table, columns, by, index, order, frequency, mark)
     return DataFile(name=name, dataset=dataset, missing=missing)

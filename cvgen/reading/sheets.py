@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from cvgen.catalogue.parameters import MOST_NOBS
 from cvgen.errors import DataError
+from cvgen.observations.numbered import SERIAL_OF_1970
 from cvgen.observations.numerals import Cell
 
 Row: TypeAlias = Sequence[Cell]
@@ -31,6 +32,7 @@ class Sheet:
     line_word: str = "line"
     labels: int = 0
     notes: tuple[str, ...] = ()
+    serial_of_1970: int = SERIAL_OF_1970
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> "Sheet":

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from cvgen.observations.columns import Column
-from cvgen.observations.dating import dates_across, is_value, timeline_of
+from cvgen.observations.dating import DateStyle, dates_across, is_value, timeline_of
 from cvgen.observations.numerals import is_missing, looks_like_number
 from cvgen.observations.spellings import looks_like_date
 from cvgen.observations.timeline import distinct
@@ -15,23 +15,25 @@ from cvgen.reading.sheets import Row, Sheet
 _EUROSTAT_FLAGS = re.compile(r"(?<=[\d:]) +[a-z@|A-Z]{1,4}$")
 
 
-def _has_dates_down_the_side(rows: list[Row], first: int, order: str | None) -> bool:
+def _has_dates_down_the_side(rows: list[Row], first: int, style: DateStyle) -> bool:
     for j in range(first):
         cells = [row[j] for row in rows if j < len(row) and is_value(row[j])]
         if 2 * len(cells) > max(len(rows), 4) and all(map(looks_like_date, cells)):
-            found = timeline_of(Column(0, "", cells), False, order or "either")
+            found = timeline_of(
+                Column(0, "", cells), False, style._replace(order=style.order or "either")
+            )
             if found and found.has_calendar and len(distinct(found.places)) == len(cells):
                 return True
     return False
 
 
-def upright(sheet: Sheet, order: str | None) -> Sheet:
+def upright(sheet: Sheet, style: DateStyle) -> Sheet:
     """Return the sheet, turned on its side if its dates run across the top."""
     full = 0
     for top, row in enumerate(sheet.rows[:60]):
         places = dates_across(
             row,
-            order,
+            style,
             is_first=not top or len(sheet.rows[top - 1]) - sheet.rows[top - 1].count("") < 3,
         )
         full += sum(map(looks_like_number, row)) >= 3
@@ -40,7 +42,7 @@ def upright(sheet: Sheet, order: str | None) -> Sheet:
     else:
         return sheet
     below = list(sheet.rows[top + 1 :])
-    if not places or not below or _has_dates_down_the_side(below[:200], places[0], order):
+    if not places or not below or _has_dates_down_the_side(below[:200], places[0], style):
         return sheet
     heading, notes = sheet.rows[top], []
     end = next(

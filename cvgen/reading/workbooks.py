@@ -5,9 +5,11 @@ import io
 import re
 import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cvgen.errors import DataError, not_allowed, require
+from cvgen.observations.numbered import SERIAL_OF_1970_FROM_1904
 from cvgen.observations.numerals import Cell, Unsaved, looks_like_number
 from cvgen.reading.foreign import unread
 from cvgen.reading.sheets import Row, Sheet, check_size
@@ -32,7 +34,7 @@ def _holds_numbers(rows: list[Row]) -> bool:
     return sum(looks_like_number(cell) for row in rows[:500] for cell in row) >= 3
 
 
-def _chosen_sheet(pages: list[_Page], wanted: str | None) -> Sheet:
+def _chosen_sheet(pages: list[_Page], wanted: str | None, is_from_1904: bool) -> Sheet:
     """Return the sheet that is named, or else the one visible sheet that holds numbers."""
     if wanted is None:
         pages = [page for page in pages if not page.is_hidden] or pages
@@ -46,7 +48,8 @@ def _chosen_sheet(pages: list[_Page], wanted: str | None) -> Sheet:
     with_numbers = list(filter(_holds_numbers, contents))
     if len(with_numbers) > 1:
         raise DataError(f"several of its sheets hold numbers: choose among {names} with --sheet")
-    return Sheet.of((with_numbers or contents)[0])
+    sheet = Sheet.of((with_numbers or contents)[0])
+    return replace(sheet, serial_of_1970=SERIAL_OF_1970_FROM_1904) if is_from_1904 else sheet
 
 
 class _Formulas(NamedTuple):
@@ -110,7 +113,7 @@ def xlsx_sheet(contents: bytes, sheet: str | None, most_rows: int) -> Sheet:
         )
         for page in views[0].worksheets
     ]
-    return _chosen_sheet(pages, sheet)
+    return _chosen_sheet(pages, sheet, is_from_1904=views[0].epoch.year == 1904)
 
 
 def xls_sheet(contents: bytes, sheet: str | None) -> Sheet:
@@ -139,4 +142,4 @@ def xls_sheet(contents: bytes, sheet: str | None) -> Sheet:
         )
         for page in book.sheets()
     ]
-    return _chosen_sheet(pages, sheet)
+    return _chosen_sheet(pages, sheet, is_from_1904=book.datemode == 1)

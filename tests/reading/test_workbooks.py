@@ -90,3 +90,28 @@ def test_days_and_times_of_day_are_joined(hourly_xls):
 def test_a_truth_value_among_numbers_is_refused(hourly_xls):
     with pytest.raises(DataError, match="line 61 has False"):
         series.read(hourly_xls, "b")
+
+
+SERIALS_FROM_1904 = [(day - dt.date(1904, 1, 1)).days for day in MONTHS.date]
+
+
+@pytest.mark.parametrize("across", [False, True], ids=["down the side", "across the top"])
+def test_plain_serials_count_from_their_workbooks_own_year(across, tmp_path):
+    book = openpyxl.Workbook()
+    book.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904
+    columns = [["date", *SERIALS_FROM_1904], ["a", *A]]
+    for row in columns if across else zip(*columns, strict=True):
+        book.active.append(row)
+    book.save(tmp_path / "data")
+    assert series.read(tmp_path / "data").labels[0] == "2005-01-01"
+
+
+def test_so_do_those_of_an_old_workbook(tmp_path):
+    book = xlwt.Workbook()
+    book.dates_1904 = True
+    page = book.add_sheet("data")
+    for row, (serial, value) in enumerate([("date", "a"), *zip(SERIALS_FROM_1904, A, strict=True)]):
+        page.write(row, 0, serial)
+        page.write(row, 1, value)
+    book.save(tmp_path / "data")
+    assert series.read(tmp_path / "data").labels[0] == "2005-01-01"
