@@ -1,9 +1,10 @@
 """Several series on the periods, days or instants that they share.
 
 Each row gets a key, which is equal where rows of different series belong together. The rule for
-the keys depends on the dates: rows match by label, by period, by instant, by clock or by day.
+the keys depends on the dates: rows match by label, period, week number, instant, clock or day.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -150,6 +151,21 @@ def _by_label(system: list[Observations]) -> _Matching:
     return _Matching(keys)
 
 
+def _by_week_number(system: list[Observations]) -> _Matching:
+    """Match weeks by their years and numbers, where the days of some are not known."""
+    keys = []
+    for series in system:
+        weeks = [re.fullmatch(r"(\d+)-W(\d\d)", str(label)) for label in series.labels]
+        numbers = [int(week[1] + week[2]) for week in weeks if week]
+        if len(numbers) < len(series):
+            raise DataError(
+                f"{series.name} has dates, and another series has weeks that are not numbered as "
+                "ISO's are, so they cannot be matched. Give both dates, or both week numbers"
+            )
+        keys.append(np.array(numbers))
+    return _Matching(keys)
+
+
 def _by_time_of_day(system: list[Observations], timelines: list[Timeline]) -> _Matching:
     """Match times by the instant if all have a zone, and otherwise by the clock."""
     instants = _if_all_have([timeline.instants for timeline in timelines])
@@ -208,6 +224,8 @@ def _matching(system: list[Observations], missing: str) -> _Matching:
     timelines = [series.timeline for series in system if series.timeline]
     if len(timelines) < len(system) or any(timeline.unit == "number" for timeline in timelines):
         return _by_label(system)
+    if any(timeline.own_weeks for timeline in timelines):
+        return _by_week_number(system)
     periods = set(map(_period, timelines))
     has_times_of_day = any(period.unit == "microsecond" for period in periods)
     if len(periods) == 1:

@@ -14,17 +14,13 @@ from cvgen.observations.timeline import (
     distinct,
     from_moments,
     from_months,
+    weekday,
 )
 
 Fields: TypeAlias = dict[str, Whole]
 """Each row's "year", "month", "day" and so on. It is -1 where a row's date has no such part."""
 
 _PERIOD_LABELS = {2: "{}H{}", 4: "{}Q{}", 12: "{}-{:02}"}
-
-
-def weekday(days: Whole) -> Whole:
-    """Return 0 for a Monday and 6 for a Sunday, given days since Thursday, 1 January 1970."""
-    return (days + 3) % 7
 
 
 def periods(years: Whole, parts: Whole, each_year: int | None = None) -> Timeline | None:
@@ -48,12 +44,50 @@ def _first_iso_monday(years: Whole) -> Whole:
     return fourth - weekday(fourth)
 
 
+def _are_iso_weeks(years: Whole, numbers: Whole) -> bool:
+    """Tell whether weeks agree with ISO's calendar on which years have 53."""
+    weeks_in_year = (_first_iso_monday(years + 1) - _first_iso_monday(years)) // 7
+    if ((numbers == 0) | (numbers > weeks_in_year)).any():
+        return False
+    if (numbers == 53).any():
+        return True
+    # With no week 53 at all, the data are not ISO's if they run past the end of a long year.
+    ends_early = (weeks_in_year == 53) & (numbers == 52)
+    return not np.isin(years[ends_early] + 1, years[numbers == 1]).any()
+
+
+def _has_misplaced_year(years: Whole, numbers: Whole) -> bool:
+    """Tell whether a week 53 adjoins week 1 of its own year, as ISO's weeks do in plain years."""
+    return bool(((np.diff(years) == 0) & (np.abs(np.diff(numbers)) == 52)).any())
+
+
+def _own_week_counts(years: Whole, numbers: Whole) -> Whole:
+    """Count weeks from the start, where each year has 52 or as many as its rows show."""
+    offsets = years - years.min()
+    firsts = np.ones(offsets.max() + 1, np.int64)
+    lasts = np.full(offsets.max() + 1, 52)
+    np.minimum.at(firsts, offsets, numbers)
+    np.maximum.at(lasts, offsets, numbers)
+    lengths = lasts - firsts + 1
+    weeks_before = np.cumsum(lengths) - lengths
+    return weeks_before[offsets] + numbers - firsts[offsets]
+
+
 def weeks(years: Whole, numbers: Whole) -> Timeline | None:
-    """Return ISO weeks, or None if the numbers cannot be such."""
-    if numbers.min() < 1 or numbers.max() > 53:
+    """Return numbered weeks, or None if the numbers cannot be such.
+
+    They are ISO's if they can be. Other calendars start their weeks on Sunday or on 1 January, or
+    have a week 0, and only their order is known.
+    """
+    if numbers.min() < 0 or numbers.max() > 54:
         return None
     labels = np.array(list(map("{}-W{:02}".format, years.tolist(), numbers.tolist())))
-    return Timeline(places=_first_iso_monday(years) + 7 * (numbers - 1), unit="day", labels=labels)
+    mondays = _first_iso_monday(years)
+    if _are_iso_weeks(years, numbers) or _has_misplaced_year(years, numbers):
+        return Timeline(places=mondays + 7 * (numbers - 1), unit="day", labels=labels)
+    first_number = min(numbers[years == years.min()].min(), 1)
+    places = mondays.min() + 7 * (first_number - 1 + _own_week_counts(years, numbers))
+    return Timeline(places=places, unit="day", labels=labels, own_weeks=True)
 
 
 def moments(fields: Fields, texts: Sequence[str] = ()) -> Timeline | None:

@@ -30,6 +30,10 @@ _ROW_NUMBERS = (
     "The numbers in column {} do not ascend. They are row numbers and not dates, so the rows were "
     "taken in the order they stand. The oldest must come first."
 )
+_OWN_WEEKS = (
+    "The weeks are not numbered as ISO's are, so each year was taken to end with its last row: "
+    "a missing week 53 would not be noticed."
+)
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,8 @@ class Dataset:
                 f"The rows were taken as one series, though they differ in column {units.title}."
             )
         timeline = dating.timeline[rows]
+        if timeline.own_weeks:
+            frame = frame.noting(_OWN_WEEKS)
         in_index = all(column.role == "index" for column in dating.columns)
         if in_index and self.table.labels is not None:
             timeline = replace(timeline, labels=frame.labels)
@@ -133,6 +139,11 @@ class Dataset:
         units = long_tables.grouping_column(self.table, dating, rows)
         if units:
             remedy = self._by_advice(units)
+        elif timeline.repeats_autumn_hour(first):
+            remedy = (
+                "the clocks may have gone back then. Give the times their zone or offset from UTC, "
+                f"or take the rows as they stand with {self.table.option('index', 'none')}"
+            )
         lines = self.table.lines
         raise DataError(
             f"{self.table.line_word}s {lines[first]} and {lines[second]} are both dated "

@@ -95,7 +95,8 @@ def _serial_days(values: Floats, declared: bool, serial_of_1970: int) -> Timelin
         days_into_month = stamps.astype("M8[D]") - stamps.astype("M8[M]")
         return timeline if np.ptp(days_into_month.view(np.int64)) <= 5 else None
     step = usual_step(distinct(timeline.places))
-    is_daily = (declared and values.min() > _SERIALS[0]) or timeline.weekdays_only
+    skips_weekends = len(timeline.working_week or ()) >= 5
+    is_daily = (declared and values.min() > _SERIALS[0]) or skips_weekends
     is_weekly = timeline.unit == "day" and step.size == 7
     if step.share >= REGULAR_DAYS and (is_daily or is_weekly):
         return timeline

@@ -52,6 +52,33 @@ def distinct(places: Whole) -> Whole:
     return ordered[is_new]
 
 
+def weekday(days: Whole) -> Whole:
+    """Return 0 for a Monday and 6 for a Sunday, given days since Thursday, 1 January 1970."""
+    return (days + 3) % 7
+
+
+def _in_working_days(days: Whole, working_week: Sequence[int]) -> Whole:
+    """Return days as a count that passes over the weekdays on which nobody works."""
+    weeks = (days + 3) // 7
+    return weeks * len(working_week) + np.searchsorted(working_week, weekday(days))
+
+
+def _working_week(days: Whole) -> list[int] | None:
+    """Return the weekdays of ascending days that skip the same ones in every week."""
+    span = np.ptp(days)
+    if span < 7:
+        return None
+    weekdays = distinct(weekday(days)).tolist()
+    # Any other week than Monday to Friday must show itself twice over, with few holidays.
+    if 1 < len(weekdays) < 7 and span >= 14:
+        steps = np.diff(_in_working_days(days, weekdays))
+        if np.mean(steps == 1) >= 0.8:
+            return weekdays
+    if max(weekdays) < 5 and usual_step(days).size == 1:
+        return [0, 1, 2, 3, 4]
+    return None
+
+
 class Step(NamedTuple):
     """The size of a step from one place to the next, and its share of all the steps."""
 
@@ -85,6 +112,9 @@ class Timeline:
         The rows whose date is missing, if there are any.
     rounded
         Whether the times were read from plain numbers, which a spreadsheet may have rounded.
+    own_weeks
+        Whether it holds numbered weeks that are not ISO's. Its places then only keep them in
+        order, and are not the days on which they fell.
     """
 
     places: Whole
@@ -94,6 +124,7 @@ class Timeline:
     instants: Whole | None = None
     undated: Mask | None = None
     rounded: bool = False
+    own_weeks: bool = False
 
     def __len__(self) -> int:
         return len(self.places)
@@ -107,6 +138,7 @@ class Timeline:
             instants=None if self.instants is None else self.instants[rows],
             undated=None if self.undated is None else self.undated[rows],
             rounded=self.rounded,
+            own_weeks=self.own_weeks,
         )
 
     @property
@@ -120,12 +152,29 @@ class Timeline:
         return len(distinct(self.places))
 
     @property
-    def weekdays_only(self) -> bool:
-        """Whether it is daily, and skips every weekend."""
-        if self.unit != "day" or np.ptp(self.places) < 7:
-            return False
-        days = distinct(self.places)
-        return usual_step(days).size == 1 and bool(np.is_busday(days.astype("M8[D]")).all())
+    def working_week(self) -> list[int] | None:
+        """The weekdays that have rows, from 0 for Monday, if it is daily but for weekends."""
+        if self.unit != "day":
+            return None
+        return _working_week(distinct(self.places))
+
+    @property
+    def rows_a_day(self) -> int | None:
+        """The number of rows in a day, if each working day has all of the same times of day.
+
+        The timeline must be in order. Its first and last day may be cut short.
+        """
+        if self.unit != "microsecond" or self.clock is None:
+            return None
+        days, times = np.divmod(self.clock, DAY)
+        if np.ptp(days) < 3:  # too few to tell closing hours from a gap
+            return None
+        working_week = _working_week(distinct(days))
+        if working_week:
+            days = _in_working_days(days, working_week)
+        usual_times = distinct(times)
+        slots = days * len(usual_times) + np.searchsorted(usual_times, times)
+        return len(usual_times) if (np.diff(slots) == 1).all() else None
 
     @property
     def frequency(self) -> str:
@@ -133,9 +182,12 @@ class Timeline:
         if not self.has_calendar:
             return "numbered"
         step = usual_step(self.places)
+        working_week = self.working_week
+        if working_week and len(working_week) != 5:
+            return f"daily, {len(working_week)} days a week"
         if step.share < 0.5:
             return "irregular"
-        if self.weekdays_only:
+        if working_week:
             return "business daily"
         if step.size in _FREQUENCY_NAMES[self.unit]:
             return _FREQUENCY_NAMES[self.unit][step.size]
@@ -149,17 +201,25 @@ class Timeline:
         is_weekly = self.unit == "day" and not (np.diff(self.places) % 7).any()
         return is_weekly or self.unit in ("month", "count")
 
+    def repeats_autumn_hour(self, row: int) -> bool:
+        """Tell whether a time that occurs twice may be in the hour when clocks go back."""
+        if self.unit != "microsecond" or self.clock is None or self.instants is not None:
+            return False
+        days, times = np.divmod(self.clock[row : row + 1], DAY)
+        return bool(weekday(days)[0] == 6 and times[0] < 4 * HOUR)  # early on a Sunday
+
     def gaps(self) -> str | None:
         """Say where periods are missing, once it is in order."""
         steps = np.diff(self.places)
-        if self.weekdays_only:
-            days = self.places.astype("M8[D]")
-            steps = np.busday_count(days[:-1], days[1:])
-        if self.keeps_calendar:
+        working_week = self.working_week
+        if working_week:
+            steps = np.diff(_in_working_days(self.places, working_week))
+            is_gap = steps > 1
+        elif self.keeps_calendar:
             is_gap = steps > steps.min()
         else:  # a step must be nearer to two usual steps than to one
             is_gap = steps > 1.5 * usual_step(self.places).size
-        if not is_gap.any():
+        if not is_gap.any() or self.rows_a_day:
             return None
         widest = int(steps.argmax())
         before = label_text(self.labels[widest])
