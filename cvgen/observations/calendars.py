@@ -65,8 +65,8 @@ def _own_week_counts(years: Whole, numbers: Whole) -> Whole:
     """Count weeks from the start, where each year has 52 or as many as its rows show."""
     offsets = years - years.min()
     firsts = np.ones(offsets.max() + 1, np.int64)
-    lasts = np.full(offsets.max() + 1, 52)
     np.minimum.at(firsts, offsets, numbers)
+    lasts = 51 + np.append(firsts[1:], 1)  # a week 0 may stand for the year before's week 52
     np.maximum.at(lasts, offsets, numbers)
     lengths = lasts - firsts + 1
     weeks_before = np.cumsum(lengths) - lengths
