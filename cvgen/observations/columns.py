@@ -2,8 +2,9 @@
 
 import math
 import re
+import shlex
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
@@ -40,6 +41,11 @@ _DATE_NAMES = re.compile(
 _COUNTER_NAMES = re.compile(r"t|obs|day|week|step", re.IGNORECASE)
 ANY_TIME_NAME = "|".join([_DATE_NAMES.pattern, _COUNTER_NAMES.pattern, *PART_NAMES.values()])
 _ROW_NAMES = re.compile(r"index|n|id|no\.?|rows?|rownames|level_0|", re.IGNORECASE)
+_UNIT_NAMES = re.compile(
+    r"(.*[ _])?(ticker|symbol|id|country|iso3?|geo|firm|company|entity|state|region|series|variable"
+    r"|permno|gvkey|isin|asset|stock)([ _]?(name|code))?",
+    re.IGNORECASE,
+)
 _UNHEADED = re.compile(
     r"(unnamed: \d+(_level_\d)?|column_\d+|_duplicated_\d+|\.\.\.\d+)?", re.IGNORECASE
 )
@@ -73,6 +79,11 @@ class Column:
     def title(self) -> str:
         """What a message calls it."""
         return repr(self.name or self.place)
+
+    @property
+    def reference(self) -> str:
+        """What an option can call it."""
+        return self.name or str(self.place)
 
     @property
     def listed(self) -> list[Cell]:
@@ -182,12 +193,22 @@ class Table:
         """Return what a message calls a row, such as "line 12"."""
         return f"{self.line_word} {self.lines[row]}"
 
-    def option(self, name: str, value: str) -> str:
+    def option(self, name: str, value: str | list[str] | Mapping[str, str]) -> str:
         """Return the words by which a user gives an option of `read` for this table."""
         if not self.is_file:
             return f"series.read(data, column, {name}={value!r})"
-        is_one_word = re.fullmatch(r"[A-Za-z0-9_.-]+", value)
-        return f"--{name} {value if is_one_word else repr(value)}"
+        if isinstance(value, Mapping):
+            value = [f"{key}={label}" for key, label in value.items()]
+        flag = f"--{name.replace('_', '-')}"
+        words = [value] if isinstance(value, str) else value
+        return " ".join(f"{flag} {_quoted(word)}" for word in words)
+
+
+def _quoted(word: str) -> str:
+    """Return a word as a shell takes it, in quotes unless it is plainly one word."""
+    if re.fullmatch(r"[A-Za-z0-9_.-]+", word):
+        return word
+    return shlex.quote(word) if "'" in word else f"'{word}'"
 
 
 def names_dates(name: object) -> bool:
@@ -198,6 +219,11 @@ def names_dates(name: object) -> bool:
 def names_time(name: object) -> bool:
     """Tell whether a heading says that its column holds dates, or counts periods."""
     return names_dates(name) or bool(_COUNTER_NAMES.fullmatch(str(name)))
+
+
+def names_units(name: str) -> bool:
+    """Tell whether a heading says that its column tells a panel's units apart."""
+    return bool(_UNIT_NAMES.fullmatch(name))
 
 
 def is_unheaded(name: str) -> bool:

@@ -40,7 +40,8 @@ _OWN_WEEKS = (
 class Dataset:
     """A table's dates or row numbers, its groups of rows, and the `columns` that may be data.
 
-    `spent` are the other columns that only tell time, and `decimal` is the mark if it was given.
+    `spent` are the other columns that only tell time, and `by` are those that name the groups.
+    `decimal` is the mark if it was given.
     """
 
     table: Table
@@ -49,6 +50,7 @@ class Dataset:
     groups: list[Group]
     spent: Sequence[Column]
     decimal: str | None = None
+    by: Sequence[Column] = ()
     _values: dict[Column, Floats] = field(default_factory=dict)
     _frames: dict[Group, Observations] = field(default_factory=dict)
 
@@ -79,9 +81,10 @@ class Dataset:
         )
         if self.dating and self.dating.trust > Trust.ROW_NUMBERS:
             return self._dated(frame, self.dating, rows)
-        units = long_tables.names_units(table, rows)
+        units = long_tables.unit_column(table, rows)
         if units:
-            raise DataError(f"it looks like a long table: {self._by_advice(units)}")
+            advice = long_tables.by_advice(table, [units], self.by)
+            raise DataError(f"it looks like a long table: {advice}")
         if self.dating is None or self.dating.columns[0].role == "index":
             return frame
         row_numbers = self.dating.timeline[rows]
@@ -93,7 +96,7 @@ class Dataset:
         """Return a frame with the dates of its rows, of which each must have its own."""
         self._require_dates(dating, rows)
         self._require_no_repeated_date(dating, rows)
-        units = long_tables.names_units(self.table, rows)
+        units = long_tables.unit_column(self.table, rows)
         if units:
             frame = frame.noting(
                 f"The rows were taken as one series, though they differ in column {units.title}."
@@ -114,11 +117,6 @@ class Dataset:
             source = f"{noun} {', '.join(column.title for column in dating.columns)}"
         return replace(frame, labels=timeline.labels, dates_from=source, timeline=timeline)
 
-    def _by_advice(self, column: Column) -> str:
-        option = self.table.option("by", column.name or str(column.place))
-        in_many = "" if self.table.is_file else ", or give `by` to series.many"
-        return f"for a series for each label in column {column.title}, use {option}{in_many}"
-
     def _require_dates(self, dating: Dating, rows: Whole) -> None:
         if dating.timeline.undated is None:
             return
@@ -135,15 +133,14 @@ class Dataset:
         if not len(repeats):
             return
         first, second = ordered_rows[repeats[0] : repeats[0] + 2].tolist()
-        remedy = "a series has one row for each date, so remove or correct the repeats"
-        units = long_tables.grouping_column(self.table, dating, rows)
-        if units:
-            remedy = self._by_advice(units)
-        elif timeline.repeats_autumn_hour(first):
+        remedy = long_tables.advice_on_repeats(self.table, dating, rows, self.by)
+        if not remedy and timeline.repeats_autumn_hour(first):
             remedy = (
                 "the clocks may have gone back then. Give the times their zone or offset from UTC, "
                 f"or take the rows as they stand with {self.table.option('index', 'none')}"
             )
+        if not remedy:
+            remedy = "a series has one row for each date, so remove or correct the repeats"
         lines = self.table.lines
         raise DataError(
             f"{self.table.line_word}s {lines[first]} and {lines[second]} are both dated "
@@ -262,7 +259,7 @@ def arrange(
     if not ignores_dates:
         table = roles.one_frequency(table, frequency)
 
-    grouping = [column_named(table.columns, name) for name in by]
+    grouping = list(dict.fromkeys(column_named(table.columns, name) for name in by))
     groups = long_tables.take_groups(table, grouping)
     if grouping:
         others = [column for column in table.columns if column not in grouping]
@@ -283,4 +280,5 @@ def arrange(
         groups=groups,
         spent=time.spent,
         decimal=decimal,
+        by=grouping,
     )

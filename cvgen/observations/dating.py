@@ -18,12 +18,11 @@ from cvgen.observations.columns import (
     names_time,
 )
 from cvgen.observations.date_parts import in_parts, stacked_frequencies
-from cvgen.observations.numbered import REGULAR_DAYS, SERIAL_OF_1970, from_numbers
+from cvgen.observations.numbered import REGULAR_DAYS, REGULAR_PERIODS, SERIAL_OF_1970, from_numbers
 from cvgen.observations.numerals import Cell, looks_like_number, plain_numbers
 from cvgen.observations.spellings import from_spellings, looks_like_date
 from cvgen.observations.timeline import Timeline, usual_step
 
-_REGULAR_PERIODS = 0.9  # the least share of equal steps among years, months or counts
 _SCREENED_ROWS = 5000  # enough of a long column to tell data from time
 
 
@@ -50,11 +49,12 @@ class Trust(IntEnum):
 
 @dataclass(frozen=True)
 class Dating:
-    """A timeline, and the columns that it was read from."""
+    """A timeline, the columns that it was read from, and any note on how."""
 
     timeline: Timeline
     columns: list[Column]
     trust: Trust = Trust.NAMED_DATES
+    notes: Sequence[str] = ()
 
 
 def is_value(cell: Cell) -> bool:
@@ -72,7 +72,7 @@ def _runs_like_time(timeline: Timeline, declared: bool, largest: float) -> bool:
 
     dates, rows_a_date = np.unique(timeline.places, return_counts=True)
     step = usual_step(dates)
-    least_share = REGULAR_DAYS if timeline.unit in ("day", "microsecond") else _REGULAR_PERIODS
+    least_share = REGULAR_DAYS if timeline.unit in ("day", "microsecond") else REGULAR_PERIODS
     if len(dates) <= 2 or step.share < least_share:
         return False
     if not (has_calendar or declared or step.size == 1):
@@ -221,7 +221,7 @@ def _candidates(
     doubts = []
     joined = in_parts(columns)
     if joined:
-        candidates.append(Dating(timeline=joined.timeline, columns=joined.columns))
+        candidates.append(Dating(joined.timeline, joined.columns, notes=joined.notes))
     for column in columns:
         if joined and column in joined.columns:
             continue
@@ -252,9 +252,10 @@ def _better(best: Dating, other: Dating, index_option: str) -> Dating:
         is_more_exact = best.timeline.rounded and not other.timeline.rounded
         return other if more_dates > 0 or is_more_exact else best
     if other.trust == best.trust:
+        option = index_option.replace("COLUMN", str(best.columns[0].place))
         raise DataError(
             f"columns {best.columns[0].title} and {other.columns[0].title} hold dates in "
-            f"different orders: choose one, as in {index_option.format(best.columns[0].place)}"
+            f"different orders: choose one, as in {option}"
         )
     return best
 
@@ -266,7 +267,7 @@ def find_dates(
 
     A column named for dates beats one that only looks like them, and any date beats a row number.
     Of two in the same order, the finer and the exact one win. A constant column, such as the day of
-    a download, does not date the rows. `index_option` says how a user chooses column {}.
+    a download, does not date the rows. `index_option` says how a user chooses a COLUMN.
     """
     candidates, doubts = _candidates(columns, style)
     spent = [column for dating in candidates for column in dating.columns]

@@ -19,6 +19,8 @@ from cvgen_kernels.plan import Floats
 
 REGULAR_DAYS = 0.6
 """The least share of equal steps among days or times. Working days have 0.8, less holidays."""
+REGULAR_PERIODS = 0.9
+"""The least share of equal steps among years, months or counts."""
 
 SERIAL_OF_1970 = 25_569
 """The number that most spreadsheets give to 1 January 1970."""

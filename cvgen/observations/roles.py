@@ -19,7 +19,7 @@ from cvgen.observations.columns import (
     names_dates,
     names_time,
 )
-from cvgen.observations.date_parts import stacked_frequencies
+from cvgen.observations.date_parts import as_parts, stacked_frequencies
 from cvgen.observations.dating import (
     DateStyle,
     Dating,
@@ -187,7 +187,16 @@ def _searched_columns(table: Table, wanted: Sequence[str | int]) -> list[Column]
 
 
 def _chosen_dates(table: Table, index: str | int, style: DateStyle) -> TimeColumns:
-    """Return the dates in the column that the user named."""
+    """Return the dates in the column that the user named, or in several with commas between."""
+    is_one_name = any(folded(column.name) == folded(str(index)) for column in table.columns)
+    if "," in str(index) and not is_one_name:
+        parts = [column_named(table.columns, name.strip()) for name in str(index).split(",")]
+        joined = as_parts(parts)
+        if joined is None:
+            raise DataError(
+                f"columns {index!r} are not years with their quarters, months, or months and days"
+            )
+        return TimeColumns(dating=Dating(timeline=joined.timeline, columns=parts), spent=parts)
     column = column_named(table.columns, index)
     timeline = timeline_of(column, True, style)
     if timeline is None:
@@ -202,11 +211,11 @@ def take_dates(
     if index is not None:
         return _chosen_dates(table, index, style)
     searched = _searched_columns(table, wanted)
-    dating, spent = find_dates(searched, style, table.option("index", "{}"))
+    dating, spent = find_dates(searched, style, table.option("index", "COLUMN"))
     rest = [column for column in searched if column not in spent]
     spent += [column for column in rest if _NEVER_DATA.fullmatch(column.name)]
     if dating and dating.trust >= Trust.DATES:
-        return TimeColumns(dating=dating, spent=spent)
+        return TimeColumns(dating=dating, spent=spent, notes=dating.notes)
 
     unread = [
         column for column in rest if isinstance(column.cells, list) or names_dates(column.name)
