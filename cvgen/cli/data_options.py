@@ -22,7 +22,8 @@ _Returned = TypeVar("_Returned")
 
 _CUTS = ("log", "diff", "start", "end")
 _READING = {
-    "index": "The column of dates, or none.",
+    "index": "The column of dates, several such as year,month, or none.",
+    "series_in": "rows or columns, where headings may be dates or names.",
     "header": "The line of the headings, or none.",
     "sheet": "The sheet of a workbook, or the file in a zip archive.",
     "delimiter": "One character, tab, space or none.",

@@ -165,6 +165,8 @@ class Table:
         That of a text file, which is evidence of its decimal mark.
     serial_of_1970
         The number that its workbook gives to 1 January 1970.
+    label_names
+        In a turned table, what the `headings` of its columns are, such as "Country".
     """
 
     columns: list[Column]
@@ -175,6 +177,12 @@ class Table:
     is_file: bool = False
     delimiter: str = ""
     serial_of_1970: int = SERIAL_OF_1970
+    label_names: tuple[str, ...] = ()
+
+    @property
+    def is_turned(self) -> bool:
+        """Whether its columns were rows, under dates that ran across the top."""
+        return self.line_word == "column"
 
     def rows(self, kept: Whole) -> "Table":
         """Return the table with only these rows."""

@@ -108,7 +108,7 @@ class Dataset:
         if in_index and self.table.labels is not None:
             timeline = replace(timeline, labels=frame.labels)
 
-        if self.table.line_word == "column":
+        if self.table.is_turned:
             source = "the top row"
         elif in_index:
             source = "the index"
@@ -216,6 +216,27 @@ def series_name(column: Column, group: Group) -> str | None:
     return ", ".join(filter(None, [column.name, group.label])) or None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Arrangement:
+    """What the user has said of a table. These are options of `read`, and `wanted` its columns."""
+
+    wanted: Sequence[str | int] = ()
+    by: Sequence[str | int] = ()
+    index: str | int | None = None
+    series_in: str | None = None
+    date_order: str | None = None
+    frequency: str | None = None
+    decimal: str | None = None
+
+    @property
+    def ignores_dates(self) -> bool:
+        """Whether the rows are to be taken as they stand."""
+        return self.index is not None and str(self.index).lower() == "none"
+
+
+_AS_FOUND = Arrangement()
+
+
 def _as_they_stand(table: Table, wanted: Sequence[str | int]) -> TimeColumns:
     """Do as `take_dates` when told to ignore the dates. They are still no data."""
     try:
@@ -239,37 +260,37 @@ def _require_frequency(dating: Dating | None, frequency: str) -> None:
     raise DataError(f"it has no {frequency} dates")
 
 
-def arrange(
-    table: Table,
-    wanted: Sequence[str | int] = (),
-    by: Sequence[str | int] = (),
-    index: str | int | None = None,
-    date_order: str | None = None,
-    frequency: str | None = None,
-    decimal: str | None = None,
-) -> Dataset:
-    """Give each column its role. The options are those of `read`, and `wanted` are its columns."""
-    if date_order is None and not table.is_file:
-        date_order = "either"
-    style = DateStyle(order=date_order, serial_of_1970=table.serial_of_1970)
-    ignores_dates = index is not None and str(index).lower() == "none"
+def _chosen_rows(table: Table, style: DateStyle, options: Arrangement) -> Table:
+    """Return a table with its series in columns, and only the rows that the options ask for."""
     table = roles.without_stray_rows(table)
-    if not index and not by:
-        table = wide_tables.upright(table)
-    if not ignores_dates:
-        table = roles.one_frequency(table, frequency)
+    if not options.index or options.series_in:
+        table = wide_tables.upright(table, style, options.series_in)
+    if not options.ignores_dates:
+        table = roles.one_frequency(table, options.frequency)
+    if options.by and table.is_turned:
+        table = wide_tables.lengthened(table, options.by)
+    return table
 
-    grouping = list(dict.fromkeys(column_named(table.columns, name) for name in by))
+
+def arrange(table: Table, options: Arrangement = _AS_FOUND) -> Dataset:
+    """Give each column its role."""
+    order = options.date_order
+    if order is None and not table.is_file:
+        order = "either"
+    style = DateStyle(order=order, serial_of_1970=table.serial_of_1970)
+    table = _chosen_rows(table, style, options)
+
+    grouping = list(dict.fromkeys(column_named(table.columns, name) for name in options.by))
     groups = long_tables.take_groups(table, grouping)
     if grouping:
         others = [column for column in table.columns if column not in grouping]
         table = replace(table, columns=others)
-    if ignores_dates:
-        time = _as_they_stand(table, wanted)
+    if options.ignores_dates:
+        time = _as_they_stand(table, options.wanted)
     else:
-        time = roles.take_dates(table, index, wanted, style)
-    if frequency is not None:
-        _require_frequency(time.dating, frequency)
+        time = roles.take_dates(table, options.index, options.wanted, style)
+    if options.frequency is not None:
+        _require_frequency(time.dating, options.frequency)
     data_columns = [
         column for column in table.columns if column.role != "index" and column not in time.spent
     ]
@@ -279,6 +300,6 @@ def arrange(
         dating=time.dating,
         groups=groups,
         spent=time.spent,
-        decimal=decimal,
+        decimal=options.decimal,
         by=grouping,
     )

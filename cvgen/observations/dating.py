@@ -17,12 +17,20 @@ from cvgen.observations.columns import (
     names_rows,
     names_time,
 )
-from cvgen.observations.date_parts import in_parts, stacked_frequencies
+from cvgen.observations.date_parts import in_parts
 from cvgen.observations.numbered import REGULAR_DAYS, REGULAR_PERIODS, SERIAL_OF_1970, from_numbers
 from cvgen.observations.numerals import Cell, looks_like_number, plain_numbers
 from cvgen.observations.spellings import from_spellings, looks_like_date
 from cvgen.observations.timeline import Timeline, usual_step
 
+_NUMBERED_NAME = re.compile(r"[^\W\d_]+\d?[-_. ]?\d+")
+MARKED_YEAR = re.compile(r"[XY](1[5-9]|2[01])\d\d", re.IGNORECASE)  # as R and the FAO write years
+_ONE_WORD = re.compile(r"[^\W\d_]+\d?_?\d+")
+_PLAIN_PERIOD = re.compile(  # which nobody would give as the name of a series
+    r"(FY|CY|YR)[- ]?\d+|[QH]\d[- ]\d{4}"
+    r"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. ]\d+",
+    re.IGNORECASE,
+)
 _SCREENED_ROWS = 5000  # enough of a long column to tell data from time
 
 
@@ -128,23 +136,33 @@ def timeline_of(column: Column, declared: bool, style: DateStyle) -> Timeline | 
     return None
 
 
-def dates_across(row: Sequence[Cell], style: DateStyle, is_first: bool) -> list[int]:
-    """Return the places of a row's dates, if it is a row of dates after any labels."""
-    places = [place for place, cell in enumerate(row) if is_value(cell)]
-    if len(places) < 3:
-        return []
-    cells = [row[place] for place in places]
-    column = Column(place=0, name="", cells=cells)
-    timeline = timeline_of(column, False, style)
-    if timeline and timeline.has_calendar:
-        return places if timeline.date_count == len(places) else []
-    if not is_first or places[0] == 0:
-        return []
-    # Years may be uneven, as in 1990, 2000, 2010, 2011, where labels and no headings come first.
-    if all(re.fullmatch(r"(19|20)\d\d", str(cell)) for cell in cells):
-        years = list(map(int, cells))
-        return places if sorted(set(years)) in (years, years[::-1]) else []
-    return places if stacked_frequencies([column]) else []
+def may_be_names(cells: Sequence[Cell], timeline: Timeline) -> bool:
+    """Tell whether labels that can be read as dates may as well be a word with a number.
+
+    "s100" could be the first half of 2000, and "set10" September 2010. But real periods follow one
+    another within the year, while from one such name to the next it is the year that changes.
+    """
+    if timeline.unit != "month" or not _NUMBERED_NAME.fullmatch(str(cells[0])):
+        return False
+    texts = list(dict.fromkeys(map(str, cells)))
+    if not all(map(_NUMBERED_NAME.fullmatch, texts)) or all(map(_PLAIN_PERIOD.fullmatch, texts)):
+        return False
+    places = np.array(list(dict.fromkeys(timeline.places.tolist())))
+    if not all(map(_ONE_WORD.fullmatch, texts)):  # "Q1 90" is a date in whatever order it comes
+        places = np.sort(places)
+    return len(places) < 2 or bool(np.median(np.abs(np.diff(places))) >= 12)
+
+
+def _labels_units(column: Column, timeline: Timeline) -> bool:
+    """Tell whether a column's labels are names, by which the rows must not be sorted."""
+    if not isinstance(column.cells, list) or names_time(column.name):
+        return False
+    if not may_be_names(column.cells, timeline):
+        return False
+    are_marked_years = all(map(MARKED_YEAR.fullmatch, column.cells))
+    steps = np.diff(timeline.places)
+    is_in_order = (steps > 0).all() or (steps < 0).all()
+    return not (are_marked_years or is_in_order)
 
 
 def _with_time_of_day(dating: Dating, columns: Sequence[Column]) -> Dating:
@@ -206,6 +224,8 @@ def _dating_by(column: Column, columns: Sequence[Column], style: DateStyle) -> D
             return None
         return Dating(timeline=row_numbers, columns=[column], trust=Trust.ROW_NUMBERS)
     if timeline.undated is not None and timeline.undated.mean() > 0.5:
+        return None
+    if _labels_units(column, timeline):
         return None
     trust = _trust(column, timeline)
     if trust is None:
@@ -289,6 +309,8 @@ def mostly_dates(column: Column) -> bool:
     if len(set(map(str, sample))) <= 1:
         return False
     spelled = [cell for cell in sample if looks_like_date(cell) and not looks_like_number(cell)]
+    if all(_ONE_WORD.fullmatch(str(cell)) for cell in sample):
+        spelled = []
     return names_dates(column.name) or len(spelled) * 2 > len(sample)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from cvgen.errors import DataError, SeriesError
 from cvgen.observations.checked import FEWEST_VALUES, Observations, checked
 from cvgen.observations.columns import Column, Numbers, Table
-from cvgen.observations.dataset import Dataset, arrange
+from cvgen.observations.dataset import Arrangement, Dataset, arrange
 from cvgen.observations.holders import table_of
 from cvgen.observations.intake import Source, sources_of
 from cvgen.observations.roles import Group
@@ -207,7 +207,7 @@ class _Gathered:
 
 
 def _arranged(table: Table, by: Sequence[str | int]) -> Dataset:
-    dataset = arrange(table, by=by)
+    dataset = arrange(table, Arrangement(by=by))
     if not by:  # a fault in the dates is then the whole table's, so it is raised now
         dataset.frame(dataset.groups[0])
     return dataset

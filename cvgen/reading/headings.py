@@ -38,7 +38,7 @@ def _are_mostly_fractions(values: list[float]) -> bool:
 
 
 def is_numeric_heading(rows: Sequence[Row], places: list[int], headed: bool, line: int) -> bool:
-    """Tell whether the first of these rows names the columns, though it holds only numbers.
+    """Tell whether the first of these rows names the columns, though it looks like data.
 
     That is so where it leaves a column of labels blank or heads it with a word, or counts the
     columns from 0, or lies far from the values below it. `places` are the columns of values,
@@ -53,6 +53,9 @@ def is_numeric_heading(rows: Sequence[Row], places: list[int], headed: bool, lin
         return True
 
     texts = list(map(str, cells_at(first, places)))
+    are_names = not any(looks_like_number(text) or is_missing(text) for text in texts)
+    if are_names and any(map(looks_like_number, cells_at(rest[0], places))):  # such as s100, s101
+        return all(map(looks_like_date, texts))
     if headed or len(texts) < len(places) or not all(re.fullmatch(r"\d+", text) for text in texts):
         return False
     columns = [_values(rest, place) for place in places]

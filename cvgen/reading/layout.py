@@ -287,6 +287,10 @@ def _columns(sheet: Sheet, extent: _Extent, rows: Sequence[Row]) -> list[Column]
         cells = list(map(operator.itemgetter(place), rows)) if place < width else [""] * len(rows)
         columns.append(Column(place=place + 1, name=name, cells=cells, headings=headings[place]))
     columns[0].role = "first"
+    blanks = [""] * len(rows)
+    for labels in sheet.empty_series:
+        name = " ".join(filter(None, labels))
+        columns.append(Column(place=len(columns) + 1, name=name, cells=blanks, headings=labels))
     return columns
 
 
@@ -310,4 +314,5 @@ def find_layout(sheet: Sheet, skip_blank_rows: bool) -> Table:
         is_file=True,
         delimiter=sheet.delimiter,
         serial_of_1970=sheet.serial_of_1970,
+        label_names=sheet.label_names,
     )

@@ -12,7 +12,7 @@ from cvgen.common.arguments import choice, integer
 from cvgen.errors import DataError, naming
 from cvgen.observations.checked import Missing, Observations, checked, in_time_order
 from cvgen.observations.columns import Column, Table, column_named
-from cvgen.observations.dataset import Dataset, arrange, series_name
+from cvgen.observations.dataset import Arrangement, Dataset, arrange, series_name
 from cvgen.observations.dating import DateStyle
 from cvgen.observations.intake import sources_of
 from cvgen.observations.roles import Group
@@ -133,6 +133,7 @@ def open_data(
     by: str | int | Sequence[str | int] = (),
     missing: Missing = "refuse",
     index: str | int | None = None,
+    series_in: Literal["rows", "columns"] | None = None,
     header: int | Literal["none"] | None = None,
     sheet: str | None = None,
     delimiter: str | None = None,
@@ -146,8 +147,15 @@ def open_data(
     if isinstance(by, str | int):
         by = [by]
     missing = choice("missing", missing, ("refuse", "drop"))
-    mark = choice("decimal", decimal, (".", ",")) if decimal else None
-    order = choice("date_order", date_order, DATE_ORDERS) if date_order else None
+    options = Arrangement(
+        wanted=columns,
+        by=by or (),
+        index=index,
+        series_in=choice("series_in", series_in, ("rows", "columns")) if series_in else None,
+        date_order=choice("date_order", date_order, DATE_ORDERS) if date_order else None,
+        frequency=frequency,
+        decimal=choice("decimal", decimal, (".", ",")) if decimal else None,
+    )
     heading = _heading_line(header)
     name = _source_name(path)
     with naming(name):
@@ -158,10 +166,11 @@ def open_data(
             table = _frame_table(path)
         if isinstance(table, Sheet):
             cells = replace(table, heading=heading)
-            if index is None and heading != 0 and not by:
-                cells = upright(cells, DateStyle(order, cells.serial_of_1970))
+            if heading != 0 and (index is None or series_in):
+                style = DateStyle(order=options.date_order, serial_of_1970=cells.serial_of_1970)
+                cells = upright(cells, style, options.series_in)
             table = find_layout(cells, skip_blank_rows or missing == "drop")
-        dataset = arrange(table, columns, by, index, order, frequency, mark)
+        dataset = arrange(table, options)
     return DataFile(name=name, dataset=dataset, missing=missing)
 
 

@@ -22,7 +22,8 @@ class Sheet:
 
     Cells are stripped text, numbers or dates. `heading` is the line of the headings where that is
     known, and 0 if there are none. In a sheet that was turned on its side, lines are columns, and
-    the first `labels` of them name the series.
+    the first rows hold the series' labels, one row for each of `label_names`. `empty_series` has
+    the labels of those that had no values.
     """
 
     rows: Sequence[Row]
@@ -30,9 +31,15 @@ class Sheet:
     delimiter: str = ""
     heading: int | None = None
     line_word: str = "line"
-    labels: int = 0
+    label_names: tuple[str, ...] = ()
+    empty_series: Sequence[tuple[str, ...]] = ()
     notes: tuple[str, ...] = ()
     serial_of_1970: int = SERIAL_OF_1970
+
+    @property
+    def labels(self) -> int:
+        """The number of rows of labels, which is 0 unless the sheet was turned."""
+        return len(self.label_names)
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> "Sheet":

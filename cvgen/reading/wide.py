@@ -1,81 +1,128 @@
-"""Tables with the dates across the top, and a series in each row."""
+"""Sheets with the dates across the top, and a series in each row."""
 
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from cvgen.observations.columns import Column
-from cvgen.observations.dating import DateStyle, dates_across, is_value, timeline_of
+from cvgen.observations.dating import DateStyle
 from cvgen.observations.numerals import is_missing, looks_like_number
-from cvgen.observations.spellings import looks_like_date
-from cvgen.observations.timeline import distinct
+from cvgen.observations.top_row import Across, Side, dates_across, side_of
 from cvgen.observations.wide_tables import ACROSS_THE_TOP
-from cvgen.reading.sheets import Row, Sheet
+from cvgen.reading.sheets import Row, Sheet, cells_at, filled_count
 
 _EUROSTAT_FLAGS = re.compile(r"(?<=[\d:]) +[a-z@|A-Z]{1,4}$")
+_MOST_TITLES = 60  # rows above the dates
+_JUDGED_ROWS = 200
 
 
-def _has_dates_down_the_side(rows: list[Row], first: int, style: DateStyle) -> bool:
-    for j in range(first):
-        cells = [row[j] for row in rows if j < len(row) and is_value(row[j])]
-        if 2 * len(cells) > max(len(rows), 4) and all(map(looks_like_date, cells)):
-            found = timeline_of(
-                Column(0, "", cells), False, style._replace(order=style.order or "either")
-            )
-            if found and found.has_calendar and len(distinct(found.places)) == len(cells):
-                return True
-    return False
+class _TopRow(NamedTuple):
+    """A row of dates, and whether it `is_first`, with no headings just above it."""
+
+    position: int
+    across: Across
+    is_first: bool
 
 
-def upright(sheet: Sheet, style: DateStyle) -> Sheet:
-    """Return the sheet, turned on its side if its dates run across the top."""
-    full = 0
-    for top, row in enumerate(sheet.rows[:60]):
-        places = dates_across(
-            row,
-            style,
-            is_first=not top or len(sheet.rows[top - 1]) - sheet.rows[top - 1].count("") < 3,
-        )
-        full += sum(map(looks_like_number, row)) >= 3
-        if places or full > 1:
+def _top_row(sheet: Sheet, style: DateStyle) -> _TopRow | None:
+    """Find a row of dates above the data, which begin with the second row of several numbers."""
+    rows_of_numbers = 0
+    for position, row in enumerate(sheet.rows[:_MOST_TITLES]):
+        is_first = position == 0 or filled_count(sheet.rows[position - 1]) < 3
+        across = dates_across(row, style, is_first)
+        if across:
+            return _TopRow(position, across, is_first)
+        if sum(map(looks_like_number, row)) >= 3:
+            rows_of_numbers += 1
+        if rows_of_numbers > 1:
             break
-    else:
-        return sheet
-    below = list(sheet.rows[top + 1 :])
-    if not places or not below or _has_dates_down_the_side(below[:200], places[0], style):
-        return sheet
-    heading, notes = sheet.rows[top], []
-    end = next(
-        (i for i, row in enumerate(below) if i and row[places[0] :] == heading[places[0] :]),
-        len(below),
-    )
-    if end < len(below):
-        notes.append(
-            f"A second table below the table was left out, from line {sheet.lines[top + 1 + end]}."
-        )
-    series = [
-        row for row in below[:end] if not all(is_missing(row[j]) for j in places if j < len(row))
+    return None
+
+
+def _has_values(row: Row, places: Sequence[int]) -> bool:
+    return not all(map(is_missing, cells_at(row, places)))
+
+
+def _side(heading: Row, below: Sequence[Row], places: list[int], style: DateStyle) -> Side:
+    """Return what the columns that have no date above them say of the rows."""
+    rows = [row for row in below[:_JUDGED_ROWS] if _has_values(row, places)]
+    dated = set(places)
+    before = []
+    after = []
+    for place, (name, *cells) in enumerate(itertools.zip_longest(heading, *rows, fillvalue="")):
+        if place not in dated and any(cell != "" for cell in cells):
+            column = Column(place=place + 1, name=str(name), cells=cells)
+            if place < places[0]:
+                before.append(column)
+            else:
+                after.append(column)
+    return side_of(before, after, style)
+
+
+def _empty_series(rows: Sequence[Row], places: list[int]) -> list[tuple[str, ...]]:
+    """Return the labels of the rows that have no values. A footnote is short, or fills one cell."""
+    label_count = places[0]
+    return [
+        tuple(map(str, row[:label_count]))
+        for row in rows
+        if len(row) > label_count > 0
+        and filled_count(row[:label_count]) >= min(label_count, 2)
+        and not _has_values(row, places)
     ]
+
+
+def _turned(sheet: Sheet, top: int, places: list[int]) -> Sheet:
+    """Return the sheet on its side, given the row of its dates and their places in that row."""
+    heading = sheet.rows[top]
+    first = places[0]
+    notes = []
+    below = sheet.rows[top + 1 :]
+    for position, row in enumerate(below):
+        if position > 0 and row[first:] == heading[first:]:
+            line = sheet.lines[top + 1 + position]
+            notes.append(f"A second table below the table was left out, from line {line}.")
+            below = below[:position]
+            break
+    series = [row for row in below if _has_values(row, places)]
     if any(re.search(r"\\time", str(cell), re.IGNORECASE) for cell in heading):
         series = [[_EUROSTAT_FLAGS.sub("", str(cell)) for cell in row] for row in series]
-    turned = list(itertools.zip_longest(heading, *series, fillvalue=""))
-    labels = [("date", *row[1:]) for row in turned[: places[0]]]
-    others = [
-        str(j + 1)
-        for j in range(places[0], len(turned))
-        if j not in places and any(map(looks_like_number, turned[j]))
+    columns = list(itertools.zip_longest(heading, *series, fillvalue=""))
+
+    dated = set(places)
+    undated = [
+        str(place + 1)
+        for place in range(first, len(columns))
+        if place not in dated and any(map(looks_like_number, columns[place]))
     ]
-    if others:
-        notes.append(f"Numbers under no date were left out: column {', '.join(others[:8])}.")
-    notes.append(ACROSS_THE_TOP)
-    rows = [*(labels or [("date", *[""] * len(series))]), *(turned[j] for j in places)]
-    lines = [*range(places[0] + 1 - max(len(labels), 1), places[0] + 1), *(j + 1 for j in places)]
+    if undated:
+        notes.append(f"Numbers under no date were left out: column {', '.join(undated)}.")
+    labels = columns[:first] or [("",) * (1 + len(series))]
     return replace(
         sheet,
-        rows=rows,
-        lines=lines,
+        rows=[*(("date", *label[1:]) for label in labels), *(columns[place] for place in places)],
+        lines=[*range(first + 1 - len(labels), first + 1), *(place + 1 for place in places)],
         heading=None,
         line_word="column",
-        labels=max(len(labels), 1),
-        notes=tuple(notes),
+        label_names=tuple(str(label[0]) for label in labels),
+        empty_series=_empty_series(below, places),
+        notes=(*notes, ACROSS_THE_TOP),
     )
+
+
+def upright(sheet: Sheet, style: DateStyle, series_in: str | None) -> Sheet:
+    """Return the sheet, turned on its side if its dates surely run across the top.
+
+    A first row that only may be dates is marked as the headings, to be judged as a frame's are.
+    """
+    top = _top_row(sheet, style)
+    if top is None or top.position + 1 == len(sheet.rows):
+        return sheet
+    heading, *below = sheet.rows[top.position :]
+    side = _side(heading, below, top.across.places, style)
+    if series_in == "rows" or (series_in is None and side.settles(top.across)):
+        return _turned(sheet, top.position, top.across.places)
+    if sheet.heading is None and top.is_first:
+        return replace(sheet, heading=sheet.lines[top.position])
+    return sheet
