@@ -40,6 +40,12 @@ data_options = shared.together(
         "--column", multiple=True, help="A name or a place from 1; repeatable, by default all."
     ),
     click.option("--by", multiple=True, metavar="COLUMN", help="The groups of a long panel."),
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="COLUMN=VALUE",
+        help="Only the rows with this label; repeatable.",
+    ),
     click.option("--drop-missing", is_flag=True, help="Close the gaps inside a series."),
     shared.value_option("start", "The first label or period to test, such as 2005Q2."),
     shared.value_option("end", "The last."),
@@ -137,8 +143,20 @@ class Data(NamedTuple):
 
 def split_off(given: dict[str, Any]) -> dict[str, Any]:
     """Remove from a command's options those that concern the data, and return them."""
-    names = (*_READING, *_CUTS, "by", "skip_blank_rows", "files", "column", "drop_missing", "exog")
+    choices = ("files", "column", "exog", "by", "where")
+    names = (*choices, *_READING, *_CUTS, "skip_blank_rows", "drop_missing")
     return {key: given.pop(key) for key in names if key in given}
+
+
+def _conditions(words: Sequence[str]) -> dict[str, list[str]]:
+    """Return the labels that --where allows in each column."""
+    labels = collections.defaultdict(list)
+    for word in words:
+        column, equals, label = word.partition("=")
+        if not equals or not column.strip():
+            raise click.UsageError(f"--where takes COLUMN=VALUE, such as geo=DE, and not {word!r}")
+        labels[column.strip()].append(label)
+    return dict(labels)
 
 
 def _regressors(chosen: list["Series"], cut: dict[str, Any]) -> list[Observations]:
@@ -160,6 +178,7 @@ def read_data(options: dict[str, Any]) -> Data:
     exog = reading.pop("exog", ())
     cut = {key: reading.pop(key) for key in _CUTS if key in reading}
     reading["missing"] = "drop" if reading.pop("drop_missing", False) else "refuse"
+    reading["where"] = _conditions(reading.get("where", ()))
     if reading.get("header", "").isdecimal():
         reading["header"] = int(reading["header"])
     if exog and reading.get("by"):

@@ -1,5 +1,6 @@
 """The table of typed columns that every file, frame and array becomes, and what headings mean."""
 
+import itertools
 import math
 import re
 import shlex
@@ -219,6 +220,12 @@ def _quoted(word: str) -> str:
     return shlex.quote(word) if "'" in word else f"'{word}'"
 
 
+def some_names(names: Sequence[str], most: int = 20) -> str:
+    """Return names as a list in a sentence, cut short if they are very many."""
+    listed = ", ".join(names[:most])
+    return listed if len(names) <= most else f"{listed} and {len(names) - most:,} more"
+
+
 def names_dates(name: object) -> bool:
     """Tell whether a heading says that its column holds dates."""
     return bool(_DATE_NAMES.fullmatch(str(name)))
@@ -279,3 +286,10 @@ def carried_on(cells: Sequence[Cell]) -> list[str]:
         last = str(cell) or last
         texts.append(last)
     return texts
+
+
+def written_out(labels: list[str]) -> list[str]:
+    """Fill in the blanks under labels that are written once. Among repeated ones, blanks stay."""
+    written = [label for label in labels if label]
+    has_repeat = any(label == above for above, label in itertools.pairwise(written))
+    return labels if has_repeat or not labels[0] else carried_on(labels)

@@ -24,6 +24,7 @@ from cvgen.observations.numerals import (
 )
 from cvgen.observations.roles import Group, TimeColumns
 from cvgen.observations.timeline import Whole, is_ascending
+from cvgen.observations.where import Where, rows_where
 from cvgen_kernels.plan import Floats
 
 _ROW_NUMBERS = (
@@ -222,6 +223,7 @@ class Arrangement:
 
     wanted: Sequence[str | int] = ()
     by: Sequence[str | int] = ()
+    where: Where = field(default_factory=dict)
     index: str | int | None = None
     series_in: str | None = None
     date_order: str | None = None
@@ -265,6 +267,8 @@ def _chosen_rows(table: Table, style: DateStyle, options: Arrangement) -> Table:
     table = roles.without_stray_rows(table)
     if not options.index or options.series_in:
         table = wide_tables.upright(table, style, options.series_in)
+    if options.where:
+        table = rows_where(table, options.where, options.by)
     if not options.ignores_dates:
         table = roles.one_frequency(table, options.frequency)
     if options.by and table.is_turned:

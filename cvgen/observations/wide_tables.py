@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from cvgen.errors import DataError
-from cvgen.observations.columns import Cells, Column, Table, carried_on, column_named
+from cvgen.observations.columns import Cells, Column, Table, carried_on, column_named, written_out
 from cvgen.observations.dating import DateStyle
 from cvgen.observations.long_tables import label_codes, telling_apart
 from cvgen.observations.numerals import Cell
@@ -221,6 +221,8 @@ def row_labels(table: Table, series: Sequence[Column]) -> list[Column]:
     labels = []
     for position, name in enumerate(table.label_names):
         cells = [column.headings[position] for column in series]
+        if position < len(table.label_names) - 1:  # an outer label may be written only once
+            cells = written_out(cells)
         labels.append(Column(place=position + 1, name=name, cells=cells))
     for label in list(labels):
         names = label.name.partition("\\")[0].split(",")

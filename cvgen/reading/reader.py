@@ -18,6 +18,7 @@ from cvgen.observations.intake import sources_of
 from cvgen.observations.roles import Group
 from cvgen.observations.selecting import between
 from cvgen.observations.spellings import DATE_ORDERS
+from cvgen.observations.where import Where, checked_where
 from cvgen.reading.binary import binary_contents
 from cvgen.reading.containers import contents_of
 from cvgen.reading.delimited import text_sheet
@@ -131,6 +132,7 @@ def open_data(
     columns: Sequence[str | int] = (),
     *,
     by: str | int | Sequence[str | int] = (),
+    where: Where | None = None,
     missing: Missing = "refuse",
     index: str | int | None = None,
     series_in: Literal["rows", "columns"] | None = None,
@@ -150,6 +152,7 @@ def open_data(
     options = Arrangement(
         wanted=columns,
         by=by or (),
+        where=checked_where(where),
         index=index,
         series_in=choice("series_in", series_in, ("rows", "columns")) if series_in else None,
         date_order=choice("date_order", date_order, DATE_ORDERS) if date_order else None,
@@ -160,7 +163,7 @@ def open_data(
     name = _source_name(path)
     with naming(name):
         if isinstance(path, str | os.PathLike):
-            most_rows = 3 * MOST_ROWS if by else MOST_ROWS  # a long table holds several series
+            most_rows = 3 * MOST_ROWS if by or where else MOST_ROWS  # as a long table needs
             table = _file_contents(os.fspath(path), sheet, encoding, delimiter, most_rows)
         else:
             table = _frame_table(path)
@@ -202,10 +205,12 @@ def read(path: Any, column: str | int | None = None, *, log: bool = False, **opt
     **options
         `start` and `end` are labels or periods, such as "2005Q2". `diff` takes differences.
         `missing="drop"` closes gaps inside the series. `by` names the column of a long panel's
-        groups, and the result is then a dict of series. The rest say what to assume where a file is
-        ambiguous: `index` (the column of dates, or "none"), `header` (its line, or "none"),
-        `sheet`, `delimiter`, `decimal`, `encoding`, `date_order` ("dmy" or "mdy"), `frequency`
-        (such as "monthly", where several are stacked) and `skip_blank_rows`.
+        groups, and the result is then a dict of series. `where={"Series Name": "GDP"}` keeps the
+        rows with that label in that column; a list keeps those with any of its labels.
+        The rest say what to assume where a file is ambiguous: `index` (the column of dates, several
+        such as "year,month", or "none"), `series_in` ("rows" or "columns"), `header` (its line, or
+        "none"), `sheet`, `delimiter`, `decimal`, `encoding`, `date_order` ("dmy" or "mdy"),
+        `frequency` (such as "monthly", where several are stacked) and `skip_blank_rows`.
 
     Returns
     -------
