@@ -85,6 +85,26 @@ def _in_any_file(files: list["DataFile"], column: str) -> list["Series"]:
     return chosen
 
 
+def _all_series(
+    paths: Sequence[str], fixed: list["Series"], reading: dict[str, Any]
+) -> list["Series"]:
+    """Return every series of the files but the fixed regressors, with notes on other columns."""
+    from cvgen.reading.reader import open_data
+
+    chosen = []
+    for path in paths:
+        file = open_data(path, **reading)
+        places = {series.column.place for series in fixed if series.file.name == file.name}
+        taken = [column for column in file.dataset.columns if column.place in places]
+        if taken and not file.dataset.numeric_columns:  # it holds only dummies
+            continue
+        in_file = file.noting_left_out(taken).choose(())
+        chosen += [series for series in in_file if series.column not in taken]
+    if not chosen:
+        raise click.UsageError("--exog takes every column, and leaves none to test")
+    return chosen
+
+
 def _chosen(
     paths: Sequence[str], columns: Sequence[str], reading: dict[str, Any], from_every_file: bool
 ) -> list["Series"]:
@@ -92,8 +112,6 @@ def _chosen(
     from cvgen.reading.reader import open_data
 
     files = [open_data(path, columns, **reading) for path in paths]
-    if len(files) == 1 or not columns:
-        return [series for file in files for series in file.choose(columns)]
     chosen = [series for column in columns for series in _in_any_file(files, column)]
     if from_every_file:
         used = {series.file for series in chosen}
@@ -184,14 +202,10 @@ def read_data(options: dict[str, Any]) -> Data:
     if exog and reading.get("by"):
         raise click.UsageError("--exog cannot go with --by")
 
-    chosen = _chosen(paths, columns, reading, from_every_file=True)
     fixed = _chosen(paths, exog, reading, from_every_file=False) if exog else []
-    if not columns:
-        taken = {(series.file.name, series.column.place) for series in fixed}
-        chosen = [
-            series for series in chosen if (series.file.name, series.column.place) not in taken
-        ]
-    if not chosen:
-        raise click.UsageError("--exog takes every column, and leaves none to test")
+    if columns:
+        chosen = _chosen(paths, columns, reading, from_every_file=True)
+    else:
+        chosen = _all_series(paths, fixed, reading)
     regressors = _regressors(fixed, cut)
     return Data(chosen=chosen, read=_read(chosen, cut), missing=reading["missing"], exog=regressors)

@@ -52,7 +52,7 @@ def _run_system(
 ) -> Outcome:
     if len(series) < 2:
         refusal = f"a system needs at least two series, but has only {series[0].name or 'one'}."
-        raise DataError(" ".join([refusal, *notes]))
+        raise DataError(" ".join([refusal, *series[0].notes, *notes]))
     if test.inputs == ("data",):
         result = test.function(series, **keywords)
     else:  # a regression of the first series on the others
@@ -75,27 +75,18 @@ def _of_system(
     return attempt(naming(place), _run_system, test, read, notes, keywords)
 
 
-def of_systems(
-    test: SeriesTest, data: Data, keywords: dict[str, Any], *, columns_are_named: bool
-) -> list[Outcome]:
+def of_systems(test: SeriesTest, data: Data, keywords: dict[str, Any]) -> list[Outcome]:
     """Test all the series together or, if each group of a long file has several, group by group."""
     members = list(zip(data.chosen, data.read, strict=True))
     files = dict.fromkeys(series.file for series in data.chosen)
-    notes = []
-    if not columns_are_named and not data.exog:  # then the user may expect every column to be in
-        used = [series.column for series in data.chosen]
-        for file in files:
-            notes += file.dataset.left_out(used)
-
     groups = data.chosen[0].file.dataset.groups
     has_one_series_a_group = len(data.chosen) == len(groups)
     if len(files) > 1 or len(groups) == 1 or has_one_series_a_group:
-        return [_of_system(test, members, notes, keywords)]
-    notes.append(_GROUP_BY_GROUP)
+        return [_of_system(test, members, [], keywords)]
     outcomes = []
     for group in groups:
         in_group = [(source, series) for source, series in members if source.group is group]
-        outcomes.append(_of_system(test, in_group, notes, keywords))
+        outcomes.append(_of_system(test, in_group, [_GROUP_BY_GROUP], keywords))
     return outcomes
 
 

@@ -113,7 +113,7 @@ def test_command(
             return print_rows(rows_of_many(results), kind)
         outcomes = of_each_series(results, data)
     else:
-        outcomes = of_systems(test, data, keywords, columns_are_named="column" in for_data)
+        outcomes = of_systems(test, data, keywords)
 
     if alpha is not None:
         outcomes = [_judged_at(alpha, outcome) for outcome in outcomes]

@@ -1,7 +1,7 @@
 """A table whose columns have their roles. Files and frames alike become series through here."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,7 +11,14 @@ from cvgen.common.text import label_text
 from cvgen.errors import DataError
 from cvgen.observations import long_tables, roles, wide_tables
 from cvgen.observations.checked import Observations
-from cvgen.observations.columns import Column, Table, column_named
+from cvgen.observations.columns import (
+    Column,
+    Table,
+    column_named,
+    is_unheaded,
+    names_time,
+    some_names,
+)
 from cvgen.observations.dating import DateStyle, Dating, Trust
 from cvgen.observations.numerals import (
     Cell,
@@ -27,6 +34,7 @@ from cvgen.observations.timeline import Whole, is_ascending
 from cvgen.observations.where import Where, rows_where
 from cvgen_kernels.plan import Floats
 
+_MOST_NAMED = 300  # more than there are countries
 _ROW_NUMBERS = (
     "The numbers in column {} do not ascend. They are row numbers and not dates, so the rows were "
     "taken in the order they stand. The oldest must come first."
@@ -189,15 +197,12 @@ class Dataset:
         with_mark = f" with decimal mark {mark!r}" if isinstance(cell, str) else ""
         raise DataError(f"{line} has {cell!r}, which is not a number{with_mark}")
 
-    def left_out(self, used: Sequence[Column]) -> list[str]:
+    def left_out(self, used: Collection[Column]) -> list[str]:
         """Return a note on the columns that are neither among these nor the dates."""
-        dates = []
-        if self.dating and self.dating.trust > Trust.ROW_NUMBERS:
-            dates = self.dating.columns
         reasons = [
             f"{column.title} (dates or row numbers)"
             for column in self.spent
-            if column not in dates and column.role != "index"
+            if not self._plainly_labels_rows(column)
         ]
         kept = set(used)
         for column in self.columns:
@@ -209,7 +214,25 @@ class Dataset:
                 reasons.append(f"{column.title} (empty)")
         if not reasons:
             return []
-        return [f"These columns were left out of the system: {', '.join(reasons)}."]
+        noun = "rows" if self.table.is_turned else "columns"
+        return [f"These {noun} were left out: {some_names(reasons, _MOST_NAMED)}."]
+
+    def _plainly_labels_rows(self, column: Column) -> bool:
+        """Tell whether nobody would expect a column that tells time to have been tested."""
+        if column.role == "index":
+            return True
+        if self.dating is None or column not in self.dating.columns:
+            return False
+        # A first column that counts up under another heading may have been meant as a trend.
+        is_headed_so = names_time(column.name) or is_unheaded(column.name)
+        return self.dating.trust >= Trust.DATES or is_headed_so
+
+    def noting_left_out(self, used: Collection[Column]) -> "Dataset":
+        """Return the dataset with a note, for each of its series, on the columns left out."""
+        notes = self.left_out(used)
+        if not notes:
+            return self
+        return replace(self, table=self.table.noting(*notes), _frames={})
 
 
 def series_name(column: Column, group: Group) -> str | None:

@@ -15,7 +15,7 @@ from cvgen.errors import DataError, naming
 from cvgen.observations.aligned import aligned
 from cvgen.observations.checked import Observations, checked, in_time_order
 from cvgen.observations.columns import Column, Table
-from cvgen.observations.dataset import arrange
+from cvgen.observations.dataset import Dataset, arrange
 from cvgen.observations.holders import (
     cells_of,
     frame_table,
@@ -127,7 +127,7 @@ def _only_series(table: Table) -> Observations:
     dataset = arrange(table)
     columns = dataset.numeric_columns or dataset.columns
     if len(columns) == 1:
-        return dataset.series(columns[0], dataset.groups[0])
+        return dataset.noting_left_out(columns).series(columns[0], dataset.groups[0])
     refusal = f"y must be one series, but has {len(columns):,} columns of numbers"
     if columns:
         names = ", ".join(column.title for column in columns[:20])
@@ -176,6 +176,17 @@ def _member_name(key: object, column: Column, is_alone: bool) -> str:
     return str(key) if is_alone else f"{column.name}, {key}"
 
 
+def _columns_of_system(dataset: Dataset, dummies: bool) -> list[Column]:
+    columns = []
+    for column in dataset.columns:
+        # A matrix's columns are known by their places, which leaving one out would shift.
+        is_in_matrix = column.key is None and isinstance(column.cells, np.ndarray)
+        if column.numeric or is_in_matrix or (dummies and column.is_logical):
+            columns.append(column)
+    # With no numbers at all, the first column is read, so that its error says what it holds.
+    return columns or dataset.columns[:1]
+
+
 def members_of(data: object, dummies: bool = False) -> tuple[list[Observations], list[str]]:
     """Return the series of a system as their rows stand, and notes on the columns left out.
 
@@ -190,13 +201,7 @@ def members_of(data: object, dummies: bool = False) -> tuple[list[Observations],
         with contextlib.nullcontext() if key is None else naming(str(key)):
             dataset = arrange(source)
             frame = dataset.frame(dataset.groups[0])
-        columns = [
-            column
-            for column in dataset.columns
-            if column.numeric or (dummies and column.is_logical)
-        ]
-        # With no numbers at all, the first column is read, so that its error says what it holds.
-        columns = columns or dataset.columns[:1]
+        columns = _columns_of_system(dataset, dummies)
         notes += dataset.left_out(columns)
         for column in columns:
             name = _member_name(key, column, is_alone=len(columns) == 1)

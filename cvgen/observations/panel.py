@@ -189,7 +189,7 @@ class _Gathered:
     def add_numeric_columns(self, dataset: Dataset, table_key: object) -> None:
         """Add a table's columns of numbers, or else its first, whose error says what it holds."""
         columns = dataset.numeric_columns or dataset.columns[:1]
-        self.add_columns(dataset, columns, table_key)
+        self.add_columns(dataset.noting_left_out(columns), columns, table_key)
         is_long = any(group.label is not None for group in dataset.groups)
         if is_long and len(columns) > 1:
             self.variables += [column.title for column in columns]
@@ -219,6 +219,7 @@ def _panel_of_table(table: Table, key: object, by: Sequence[str | int]) -> Panel
     if by:
         gathered.add_numeric_columns(dataset, key)
         return gathered.panel()
+    dataset = dataset.noting_left_out(dataset.columns)
     gathered.add_columns(dataset, dataset.columns, key)
     return gathered.panel(_rows_of(dataset) if dataset.columns else None)
 

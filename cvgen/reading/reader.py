@@ -76,6 +76,10 @@ class DataFile:
     dataset: Dataset
     missing: str
 
+    def noting_left_out(self, also_used: Sequence[Column] = ()) -> "DataFile":
+        """Return the file with a note on the columns that are not among its series."""
+        return replace(self, dataset=self.dataset.noting_left_out(also_used))
+
     def choose(self, names: Sequence[str | int]) -> list[Series]:
         """Return the series of the named columns or, if there are none, of all with numbers."""
         with naming(self.name):
@@ -230,6 +234,8 @@ def read(path: Any, column: str | int | None = None, *, log: bool = False, **opt
     columns = [] if column is None else [column]
     cut = {key: options.pop(key) for key in ("diff", "start", "end") if key in options}
     file = open_data(path, columns, **options)
+    if column is None:
+        file = file.noting_left_out()
     chosen = file.choose(columns)
     group_count = len(file.dataset.groups)
     if len(chosen) > group_count:
