@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from cvgen import DataError, series
-from tests.observations.samples import FIRST, FRAME, LONG, MONTHS, PAIR, Z
+from tests.observations.samples import FIRST, FRAME, LONG, LONG_INDICATORS, MONTHS, PAIR, Z
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
@@ -57,3 +57,13 @@ def test_the_command_takes_groups_and_files_as_a_system(run, tmp_path):
         assert observed["regressors"] == [regressor]
     assert "x.csv: it has no column 'volume'" in run("test eg x.csv y.csv --column volume")[2]
     assert "no column 'open'" in run("test eg x.csv y.csv --column close --column open")[2]
+
+
+def test_a_refusal_names_all_the_columns_that_tell_the_series_apart(run):
+    LONG_INDICATORS.assign(source="bank").to_csv("d.csv", index=False)
+    advice = "--by Country --by 'Series Name'. To keep the rows of one label, use --where"
+    assert advice in run("test kpss d.csv")[2]
+    assert advice in run("test kpss d.csv --by Country")[2]
+    code, out, _ = run("test kpss d.csv --json --by Country --by", "Series Name")
+    assert code == 0
+    assert len(json.loads(out)) == 6
