@@ -161,7 +161,7 @@ def _labels_units(column: Column, timeline: Timeline) -> bool:
         return False
     are_marked_years = all(map(MARKED_YEAR.fullmatch, column.cells))
     steps = np.diff(timeline.places)
-    is_in_order = (steps > 0).all() or (steps < 0).all()
+    is_in_order = len(set(steps.tolist())) == 1  # so reading them as dates at most reverses them
     return not (are_marked_years or is_in_order)
 
 

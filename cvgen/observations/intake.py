@@ -127,7 +127,7 @@ def _only_series(table: Table) -> Observations:
     dataset = arrange(table)
     columns = dataset.numeric_columns or dataset.columns
     if len(columns) == 1:
-        return dataset.noting_left_out(columns).series(columns[0], dataset.groups[0])
+        return dataset.series(columns[0], dataset.groups[0]).noting(*dataset.left_out(columns))
     refusal = f"y must be one series, but has {len(columns):,} columns of numbers"
     if columns:
         names = ", ".join(column.title for column in columns[:20])

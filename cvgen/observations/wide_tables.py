@@ -208,8 +208,16 @@ def upright(table: Table, style: DateStyle, series_in: str | None) -> Table:
 
 
 def series_columns(table: Table) -> list[Column]:
-    """Return the columns of a turned table that were its rows."""
-    return [column for column in table.columns if column.role != "first"]
+    """Return the columns of a turned table that were its rows, each with all of its labels."""
+    series = [column for column in table.columns if column.role != "first"]
+    if len(table.label_names) < 2:
+        return series
+    *outer, inner = zip(*(column.headings for column in series), strict=True)
+    filled = [written_out(list(labels)) for labels in outer]  # merged cells hold them only once
+    return [
+        replace(column, headings=headings)
+        for column, headings in zip(series, zip(*filled, inner, strict=True), strict=True)
+    ]
 
 
 def row_labels(table: Table, series: Sequence[Column]) -> list[Column]:
@@ -221,8 +229,6 @@ def row_labels(table: Table, series: Sequence[Column]) -> list[Column]:
     labels = []
     for position, name in enumerate(table.label_names):
         cells = [column.headings[position] for column in series]
-        if position < len(table.label_names) - 1:  # an outer label may be written only once
-            cells = written_out(cells)
         labels.append(Column(place=position + 1, name=name, cells=cells))
     for label in list(labels):
         names = label.name.partition("\\")[0].split(",")

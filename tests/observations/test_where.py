@@ -46,7 +46,7 @@ class TestEveryLayout:
         assert list(series.read(data, by="Country", where=where)) == ["Alba", "Cora"]
 
     def test_a_label_that_no_row_has_is_refused(self, data):
-        with pytest.raises(DataError, match="no row has 'Dura' in column 'Country'.*'Alba', 'Bo"):
+        with pytest.raises(DataError, match=r"no row has 'Dura' in column 'Country'.*'Alba', 'Bo"):
             series.read(data, where={"Country": "Dura"})
 
 
