@@ -13,6 +13,7 @@ import click
 from cvgen.cli import options as shared
 from cvgen.errors import SeriesError
 from cvgen.observations.checked import Observations
+from cvgen.observations.mixtures import Mixture, mixture_in
 from cvgen.observations.panel import Panel
 
 if TYPE_CHECKING:
@@ -157,6 +158,16 @@ class Data(NamedTuple):
     def panel(self) -> Panel:
         """The series by name, with any that could not be read."""
         return Panel.of_read(self.names, self.read)
+
+    @property
+    def mixture(self) -> Mixture | None:
+        """How the chosen series of a file differ, if it is by variable as well as by unit."""
+        for file in dict.fromkeys(series.file for series in self.chosen):
+            columns = dict.fromkeys(series.column for series in self.chosen if series.file is file)
+            mixture = mixture_in(file.dataset, list(columns))
+            if mixture:
+                return mixture
+        return None
 
 
 def split_off(given: dict[str, Any]) -> dict[str, Any]:

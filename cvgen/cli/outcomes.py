@@ -94,7 +94,10 @@ def of_panel(test: SeriesTest, data: Data, keywords: dict[str, Any]) -> Outcome:
     """Return the outcome of a test that takes all the series, and can do without a faulty one."""
     grouped = [series for series in data.chosen if series.group.label is not None]
     variables = list(dict.fromkeys(series.column.title for series in grouped))
-    panel = panel_for_tables(data)
-    panel = dataclasses.replace(panel, variables=variables if len(variables) > 1 else ())
+    panel = dataclasses.replace(
+        panel_for_tables(data),
+        variables=variables if len(variables) > 1 else (),
+        mixture=data.mixture,
+    )
     run = functools.partial(test.function, panel, **keywords)
     return attempt(naming(_file_names(data.chosen)), run)

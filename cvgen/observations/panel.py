@@ -11,10 +11,11 @@ import numpy as np
 
 from cvgen.errors import DataError, SeriesError
 from cvgen.observations.checked import FEWEST_VALUES, Observations, checked
-from cvgen.observations.columns import Column, Numbers, Table
+from cvgen.observations.columns import Column, Numbers, Table, some_names
 from cvgen.observations.dataset import Arrangement, Dataset, arrange
 from cvgen.observations.holders import table_of
 from cvgen.observations.intake import Source, sources_of
+from cvgen.observations.mixtures import Mixture, mixture_in
 from cvgen.observations.roles import Group
 from cvgen.observations.timeline import Whole, time_order
 from cvgen_kernels.plan import Floats
@@ -42,17 +43,39 @@ class Panel:
         Every series in time order, if all are typed numbers on the same dates.
     variables
         The columns of numbers, if a long table has several.
+    mixture
+        How the series differ, if it is by variable as well as by unit.
     """
 
     names: list[Name]
     column: Callable[[int], Any]
     rows: Floats | None = None
     variables: Sequence[str] = ()
+    mixture: Mixture | None = None
 
     @classmethod
     def of_read(cls, names: list[Name], members: Sequence[Observations | SeriesError]) -> "Panel":
         """Return the panel of series that were read already, or of their errors."""
         return cls(names=_distinct(names), column=functools.partial(_series_at, members))
+
+    def pooling_notes(self) -> list[str]:
+        """Return what a test that pools the series must say of them. It may be a refusal."""
+        if self.variables:
+            variables = some_names(self.variables, 10)
+            raise DataError(
+                f"a panel test takes one variable, but the table has {variables}: "
+                "pass only the columns of the units, the dates and that variable (--column)"
+            )
+        if self.mixture is None:
+            return []
+        if self.mixture.remedy:
+            raise DataError(
+                f"a panel test takes one variable, but the rows differ {self.mixture.labels}: "
+                f"{self.mixture.remedy}"
+            )
+        return [
+            f"The units differ {self.mixture.labels}. They were pooled as if all were one variable."
+        ]
 
     def batches(self, missing: str) -> Iterator[tuple[Whole, Floats]]:
         """Yield the places and values of series of one length. Those with gaps are left out."""
@@ -172,6 +195,7 @@ class _Gathered:
         self.names: list[Name] = []
         self.members: list[_Member] = []
         self.variables: list[str] = []
+        self.mixture: Mixture | None = None
 
     def add(self, name: Name, member: _Member) -> None:
         """Add one series, or its error."""
@@ -180,6 +204,7 @@ class _Gathered:
 
     def add_columns(self, dataset: Dataset, columns: list[Column], table_key: object) -> None:
         """Add a series for each of these columns in each group of rows."""
+        self.mixture = self.mixture or mixture_in(dataset, columns)
         is_alone = len(columns) == 1
         for column in columns:
             for group in dataset.groups:
@@ -203,6 +228,7 @@ class _Gathered:
             column=functools.partial(_series_at, self.members),
             rows=rows,
             variables=self.variables,
+            mixture=self.mixture,
         )
 
 

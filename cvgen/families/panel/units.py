@@ -45,6 +45,7 @@ class Units(NamedTuple):
     kept: Places
     series: list[Observations]
     dates: list[Places]
+    pooling_notes: Sequence[str] = ()
 
     @property
     def names(self) -> list[Hashable]:
@@ -75,11 +76,15 @@ class Units(NamedTuple):
             note if names == kept_names else f"{some_of(names)}: {note}"
             for note, names in names_by_note.items()
         ]
-        if len(notes) <= _MOST_NAMED:
-            return notes
-        unshown = len(notes) - _MOST_NAMED
+        # What holds for every unit, such as the columns that a file lost, is never cut.
+        shown = notes[:_MOST_NAMED] + [
+            note for note in notes[_MOST_NAMED:] if note in names_by_note
+        ]
+        if len(shown) == len(notes):
+            return [*self.pooling_notes, *notes]
+        unshown = len(notes) - len(shown)
         more = f"There are {unshown:,} more such notes; `left_out` and `units` have them."
-        return [*notes[:_MOST_NAMED], more]
+        return [*self.pooling_notes, *shown, more]
 
     def first_label(self) -> object:
         """Return the earliest label of any unit."""
@@ -166,11 +171,7 @@ class Units(NamedTuple):
 
 def units_of(panel: Panel, test: SeriesTest, options: Values) -> Units:
     """Test each unit on its own, and refuse a panel of which fewer than two can be."""
-    if panel.variables:
-        raise DataError(
-            f"a panel test takes one variable, but the table has {some_of(panel.variables)}: "
-            "pass only the columns of the units, the dates and that variable (--column)"
-        )
+    pooling_notes = panel.pooling_notes()
     with extrapolating_quietly():
         tests = Many(test, panel, options)
     kept = np.flatnonzero(~np.isnan(tests.pvalue))
@@ -178,4 +179,4 @@ def units_of(panel: Panel, test: SeriesTest, options: Values) -> Units:
         reasons = "".join(f". {name}: {error}" for name, error in list(tests.errors.items())[:3])
         raise DataError(f"a panel needs two units that can be tested, but has {len(kept)}{reasons}")
     series = [observations(panel.column(place), options["missing"]) for place in kept.tolist()]
-    return Units(tests, kept, series, on_one_calendar(series))
+    return Units(tests, kept, series, on_one_calendar(series), pooling_notes)
