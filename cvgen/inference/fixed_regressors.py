@@ -101,7 +101,7 @@ def _checked_seasons(seasons: object) -> int:
 def _exog_members(exog: object) -> list[Observations]:
     if exog is None:
         return []
-    members, left_out = members_of(exog)
+    members, left_out = members_of(exog, dummies=True)
     if left_out or not 0 < len(members) <= _MOST_EXOG:
         refusal = f"exog must be from 1 to {_MOST_EXOG} columns of numbers."
         raise DataError(" ".join([refusal, *left_out]))

@@ -33,3 +33,9 @@ def test_true_and_false_in_a_file_are_dummies(write, with_dummies, run):
         getattr(FRAME.assign(step=AFTER, pulse=PULSE), write)(file, index=False)
     words = "--column a --exog step --exog pulse --lags 1 --replications 99 --json"
     assert json.loads(run(f"test adf data {words}")[1])["statistic"] == with_dummies
+
+
+@pytest.mark.parametrize("kind", [bool, "boolean", object, str])
+def test_true_and_false_in_a_frame_are_dummies(kind, with_dummies):
+    exog = FRAME[["date"]].assign(after=AFTER, pulse=PULSE).astype({"after": kind})
+    assert series.adf(FRAME[["date", "a"]], exog=exog, **OPTIONS).statistic == with_dummies
