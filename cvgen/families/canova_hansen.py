@@ -149,7 +149,7 @@ def canova_hansen(
     >>> canova_hansen((noise + [3, 0, -1, -2]).ravel(), seasons=4).verdict
     'does not reject a stable seasonal pattern at 5%'
     """
-    series = seasonal_series(y, missing)
+    series = seasonal_series(y, missing, seasons)
     request = requested(PValue, pvalue, replications, seed)
     nobs = len(series)
     period = with_seasons(series, {"seasons": seasons})["seasons"]

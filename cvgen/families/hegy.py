@@ -271,7 +271,7 @@ def hegy(
     >>> list(result.pvalues), result.filter
     (['zero', 'nyquist', 'pair 1', 'seasonal', 'all'], '1 - L^4')
     """
-    series = seasonal_series(y, missing)
+    series = seasonal_series(y, missing, seasons)
     request = requested(PValue, pvalue, replications, seed)
     options = {
         "seasons": seasons,
@@ -296,7 +296,7 @@ def hegy(
 
 
 def _null_of(y: object, options: Values) -> Null:
-    return _examined(seasonal_series(y, options["missing"]), options).null
+    return _examined(seasonal_series(y, options["missing"], options["seasons"]), options).null
 
 
 def _batch_function(null: Null, options: Values) -> BatchFunction:

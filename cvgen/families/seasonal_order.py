@@ -103,7 +103,7 @@ def seasonal_order(
     >>> seasonal_order(steps.cumsum(axis=0).ravel(), seasons=4).order
     1
     """
-    series = seasonal_series(y, missing)
+    series = seasonal_series(y, missing, seasons)
     alpha = real("alpha", alpha, 0.001, 0.5)
     pvalue = choice("pvalue", pvalue, ("auto", "wild"))
     with extrapolating_quietly():

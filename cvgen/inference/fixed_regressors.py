@@ -13,7 +13,7 @@ from cvgen.inference.detrending import trend_columns
 from cvgen.inference.least_squares import full_rank_factor
 from cvgen.observations.checked import Observations
 from cvgen.observations.intake import as_given, members_of, observations, system_of
-from cvgen.observations.seasons import require_unshifted
+from cvgen.observations.seasons import require_unshifted, with_calendar_notes
 from cvgen_kernels.algebra.systems import Fixed
 from cvgen_kernels.plan import Floats
 
@@ -127,6 +127,7 @@ def system_with(
     aligned = system_of([*members, *further], missing, notes, names)
     if period > 1:
         require_unshifted(aligned)
+        aligned[0] = with_calendar_notes(aligned[0], period)
     return aligned[: len(members)], Regressors(period, aligned[len(members) :])
 
 
@@ -142,4 +143,5 @@ def series_with(
     if seasons is None or (type(seasons) is int and seasons == 1):
         return series, NO_REGRESSORS
     require_unshifted([series])
-    return series, Regressors(_checked_seasons(seasons))
+    period = _checked_seasons(seasons)
+    return with_calendar_notes(series, period), Regressors(period)

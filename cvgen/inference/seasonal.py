@@ -12,7 +12,7 @@ from cvgen.inference.result import Result
 from cvgen.inference.summaries import outer_pvalue_text
 from cvgen.observations.checked import Observations
 from cvgen.observations.intake import observations
-from cvgen.observations.seasons import cycle_words, seasons_of
+from cvgen.observations.seasons import cycle_words, seasons_of, with_calendar_notes
 
 USUAL_DRAWS = 49_999
 _LEAST_CYCLES = 3
@@ -66,14 +66,16 @@ class SeasonalResult(Result):
         return lines
 
 
-def seasonal_series(y: object, missing: str) -> Observations:
-    """Return one series for a seasonal test, letting any gaps through.
+def seasonal_series(y: object, missing: str, seasons: int | None) -> Observations:
+    """Return one series for a seasonal test, given its period or None for that of the dates.
 
-    `with_seasons` refuses them later. The usual refusal would advise dropping the missing values,
-    which would shift the seasons.
+    A gap is refused, but not with the usual advice to drop the missing values, which would shift
+    the seasons. There is a note if the calendar does not repeat with the period.
     """
     choice("missing", missing, ("refuse", "drop"))
-    return observations(y, "drop")
+    series = observations(y, "drop")
+    period = SEASONS.check("seasons", seasons_of(series, seasons))
+    return with_calendar_notes(series, period)
 
 
 def with_seasons(series: Observations, options: Values) -> Values:

@@ -130,7 +130,7 @@ def _closing_note(timeline: Timeline, seasons: int) -> str | None:
     if working_week and seasons == 7:
         return f"A week has {len(working_week)} of these rows and not 7: pass that as seasons."
     rows_a_day = timeline.rows_a_day
-    if rows_a_day and seasons % rows_a_day and seasons * usual_step(timeline.places).size == DAY:
+    if rows_a_day and seasons != rows_a_day and seasons * usual_step(timeline.places).size == DAY:
         return f"A day has {rows_a_day} of these rows and not {seasons}: pass that as seasons."
     return None
 
