@@ -20,6 +20,7 @@ from cvgen.inference.null import Null, PValue, requested
 from cvgen.inference.relations import (
     CointegrationResult,
     Relation,
+    counting_series,
     named_rows,
     regression_series,
     relation_of,
@@ -148,7 +149,8 @@ def shin(
     series, _ = regression_series(y, x, missing)
     nobs = len(series[0])
     given = {"trend": trend, "variables": len(series), "nobs": nobs}
-    given["leads"] = _usual_leads(SHIN.resolve(given)) if leads is None else leads
+    with counting_series(len(series)):
+        given["leads"] = _usual_leads(SHIN.resolve(given)) if leads is None else leads
     given_lags = kpss.fixed_lags(nobs, lags)
     static = relation_of(SHIN, series, {**given, "lags": given_lags or 0})
     values = static.values

@@ -1,6 +1,7 @@
 """The cointegrating regression, whose residuals are tested for a unit root."""
 
-from collections.abc import Callable, Sequence
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypedDict
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lag_options import most_lags
 from cvgen.catalogue.parameters import Values, trend_terms
-from cvgen.errors import DataError
+from cvgen.errors import DataError, ParameterError, SampleError
 from cvgen.inference.again import Again
 from cvgen.inference.assumptions import residual_sizes, summed_sizes
 from cvgen.inference.detrending import detrended, trend_columns, trend_words
@@ -207,6 +208,21 @@ def standardised_system(series: Sequence[Observations], terms: int) -> tuple[Flo
     return np.array(levels), np.array(units)
 
 
+@contextlib.contextmanager
+def counting_series(count: int) -> Iterator[None]:
+    """Word a refusal of the parameter `variables` for a test on data, which has no such option."""
+    try:
+        yield
+    except ParameterError as error:
+        if error.parameter != "variables":
+            raise
+        allowed = str(error).partition("it must be ")[2]
+        raise SampleError(
+            f"this test cannot take {count} series: their number must be {allowed}. "
+            "Pass fewer (--column)"
+        ) from None
+
+
 def relation_of(
     entry: Entry,
     series: list[Observations],
@@ -216,7 +232,8 @@ def relation_of(
 ) -> Relation:
     """Regress the first series on a trend and the others, with the options of a distribution."""
     nobs = len(series[0])
-    values = entry.resolve({**given, "variables": len(series), "nobs": nobs})
+    with counting_series(len(series)):
+        values = entry.resolve({**given, "variables": len(series), "nobs": nobs})
     if terms is None:
         terms = trend_terms(values["trend"])
     if nobs < terms + len(series) + regressors.number + 2:

@@ -233,3 +233,10 @@ def test_the_command_takes_columns_in_order_and_each_group(tmp_path, capsys):
     each = run("df-gls", path, "--column", "r", "--column", "m")
     assert [one["series"] for one in each] == ["r", "m"]
     assert main(["test", "engle-granger", str(path), "--column", "m"]) == 2
+
+
+@pytest.mark.parametrize("name", ["gregory_hansen", "shin", "bounds"])
+def test_too_many_series_are_refused_as_such(name):
+    walks = np.random.default_rng(0).standard_normal((300, 40)).cumsum(axis=0)
+    with pytest.raises(cvgen.ParameterError, match="cannot take 40 series: their number must be"):
+        getattr(cvgen.series, name)(walks[:, 0], walks[:, 1:])

@@ -21,7 +21,12 @@ from cvgen.inference.judging import (
     shared_fields,
 )
 from cvgen.inference.null import Null, PValue, Reference, Request, requested
-from cvgen.inference.relations import regression_again, regression_series, standardised_system
+from cvgen.inference.relations import (
+    counting_series,
+    regression_again,
+    regression_series,
+    standardised_system,
+)
 from cvgen.inference.routes import reference_for
 from cvgen.observations.checked import Missing
 from cvgen.plots.results import PlotData
@@ -177,7 +182,8 @@ def bounds(
     series, regressors = regression_series(y, x, missing, seasons, exog)
     nobs = len(series[0])
     given = {"variables": len(series), "trend": trend, "order": order, "max_order": max_order}
-    values = _values_for({**given, "nobs": nobs}, regressors)
+    with counting_series(len(series)):
+        values = _values_for({**given, "nobs": nobs}, regressors)
 
     free_terms, restricted_terms = CASES[values["trend"]]
     terms = free_terms + restricted_terms
