@@ -7,6 +7,8 @@ The `order` (p, q[1], ..., q[k]) has the lags of y and of each regressor in leve
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from cvgen.catalogue import parameters, systems
 from cvgen.catalogue.entry import Design, Entry, Recipe
 from cvgen.catalogue.parameters import NOBS, TREND, VARIABLES, Parameter, Values
@@ -195,10 +197,13 @@ BOUNDS = Entry(
 
 
 def self_test_designs(nobs: int) -> list[Design]:
-    """Return a plan in which the AIC chooses the orders, which no preset has."""
+    """Return a plan with correlated series and orders chosen by the AIC, which no preset has."""
     outputs = [(3, "rt", name) for name in kernel.STATISTICS]
     by_aic = Lags(most=2, rule="aic")
-    plan = kernel.plan(nobs, drawn=3, stationary=True, orders=by_aic, outputs=outputs)
+    root = np.array([[0.6, 0.64, 0.48], [0.0, 0.8, -0.6], [0.0, 0.0, 1.0]])
+    plan = kernel.plan(
+        nobs, drawn=3, stationary=True, orders=by_aic, outputs=outputs, correlation_root=root
+    )
     return [Design(plan=plan)]
 
 

@@ -29,8 +29,8 @@ from cvgen_kernels.algebra.systems import (
 )
 from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.algebra.wald import Restriction, Wald, run_tests, wald
-from cvgen_kernels.language.lanes import Table, onward, portable
-from cvgen_kernels.plan import Plan
+from cvgen_kernels.language.lanes import Real, Rows, Table, onward, portable, spread, sqrt
+from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.sample import Sample
 
 STATISTICS = ("f", "t", "fx")
@@ -39,13 +39,57 @@ Orders: TypeAlias = tuple[int, ...] | Lags
 
 
 class Bounds(NamedTuple):
-    """If the regressors are `stationary`, their steps take their place."""
+    """If the regressors are `stationary`, their steps take their place.
+
+    If the series are `matched`, their changes get the cross-products M M', where M is `mixing`.
+    """
 
     series: System
     stationary: bool
+    matched: bool
+    mixing: Table  # upper triangular, row by row
     length: int  # of the table
     table: Table  # the deterministic columns
     wald: Wald
+
+
+@portable
+def _product_of_changes(first: Rows, second: Rows, nobs: int) -> Real:
+    total = spread(0.0)
+    for t in range(1, nobs):
+        total += (first[t] - first[t - 1]) * (second[t] - second[t - 1])
+    return total
+
+
+@portable
+def _match(series: System, mixing: Table) -> None:
+    """Recombine the series, so that the cross-products of their changes are exactly M M'.
+
+    Each takes in only the series after it. So y becomes its own walk plus a combination of the x's,
+    and still has no relation with their levels.
+    """
+    nobs = series.nobs
+    number = series.number
+    # Gram-Schmidt, from the last series to the first, makes the changes orthonormal.
+    for i in range(number - 1, -1, -1):
+        own = onward(series.values, i * nobs)
+        for j in range(i + 1, number):
+            later = onward(series.values, j * nobs)
+            overlap = _product_of_changes(own, later, nobs)
+            for t in range(nobs):
+                own[t] -= overlap * later[t]
+        scale = 1.0 / sqrt(_product_of_changes(own, own, nobs))
+        for t in range(nobs):
+            own[t] *= scale
+
+    for i in range(number):
+        own = onward(series.values, i * nobs)
+        for t in range(nobs):
+            own[t] *= mixing[i * number + i]
+        for j in range(i + 1, number):
+            later = onward(series.values, j * nobs)
+            for t in range(nobs):
+                own[t] += mixing[i * number + j] * later[t]
 
 
 @portable
@@ -58,6 +102,8 @@ def bounds(sample: Sample, _: int, state: Bounds) -> None:
             x = onward(state.series.values, regressor * nobs)
             for t in range(nobs - 1, 0, -1):
                 x[t] -= x[t - 1]
+    if state.matched:
+        _match(state.series, state.mixing)
     store_changes(state.series)
     store_table(state.series, state.table, state.length)
     run_tests(state.wald, state.series.values)
@@ -96,10 +142,13 @@ def plan(
     orders: Orders,
     outputs: Sequence[tuple[int, str, str]],
     fixed: Fixed = NO_FIXED,
+    correlation_root: Floats | None = None,
 ) -> Plan:
     """Plan one output for each number of series, case and statistic.
 
     With no short-run terms, `orders` is empty. Otherwise the outputs differ only in the statistic.
+    The series are independent, unless there is a `correlation_root`: an upper triangular M, such
+    that M M' is the sample correlation of the changes in every draw.
     """
     number = max(variables for variables, _, _ in outputs)
     terms = max(sum(CASES[trend]) for _, trend, _ in outputs)
@@ -130,9 +179,12 @@ def plan(
         interest=[*trend_starts, 0, *x_starts],  # y[t-1] starts at 0
         outputs=[(lag_option, restriction_of(*output, terms)) for output in outputs],
     )
+    mixing = np.eye(number) if correlation_root is None else correlation_root
     state = Bounds(
         series=system(nobs, number, 0, number * nobs + len(table)),
         stationary=stationary,
+        matched=correlation_root is not None,
+        mixing=mixing.ravel(),
         length=len(table),
         table=table,
         wald=tests,

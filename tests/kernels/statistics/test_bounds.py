@@ -32,6 +32,24 @@ def test_one_pass_gives_every_case_and_statistic_with_no_short_run_terms(station
         np.testing.assert_allclose(row, expected, rtol=FROM_PRODUCTS, atol=1e-12)
 
 
+def test_matched_series_have_exactly_the_given_correlation_of_changes():
+    correlation = np.array([[1, 0.6, -0.3], [0.6, 1, 0.2], [-0.3, 0.2, 1]])
+
+    def upper_root(matrix):
+        return np.linalg.cholesky(matrix[::-1, ::-1])[::-1, ::-1]
+
+    outputs = [(3, "c", name) for name in bounds.STATISTICS]
+    root = upper_root(correlation)
+    plan = bounds.plan(NOBS, 3, False, Lags(2, "aic"), outputs, correlation_root=root)
+    for sample, row in series_and_draws(plan, WALK, 12):
+        walks = split(sample, NOBS)
+        z = root @ np.linalg.solve(upper_root(np.diff(walks) @ np.diff(walks).T), walks)
+        np.testing.assert_allclose(np.diff(z) @ np.diff(z).T, correlation)
+        by_name = twin.bounds(z, "c", "aic", 2)[0]
+        expected = [by_name[name] for name in bounds.STATISTICS]
+        np.testing.assert_allclose(row, expected, rtol=FROM_PRODUCTS)
+
+
 @pytest.mark.parametrize(
     "orders", [(3, 0, 2), (1, 1, 4), Lags(3, "aic"), Lags(2, "bic"), Lags(1, "aic")]
 )
