@@ -4,14 +4,14 @@ Usage: python -m studies.exact_against_draws [REPLICATIONS], by default 1e7.
 """
 
 import sys
-from typing import Any
 
 import numpy as np
 
 import cvgen
+from cvgen.catalogue.parameters import Values
 
 POINTS = np.array([0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99])
-LAWS: list[tuple[str, dict[str, Any]]] = [
+LAWS: list[tuple[str, Values]] = [
     ("kpss", {}),
     ("kpss", {"trend": "ct"}),
     ("kpss", {"trend": "n", "nobs": 30, "lags": 4}),
@@ -32,18 +32,29 @@ LAWS: list[tuple[str, dict[str, Any]]] = [
 ]
 
 
-def largest_deviation(name: str, parameters: dict[str, Any], replications: int) -> float:
-    """Return the largest error in the draws' share below an exact quantile."""
+def largest_deviation(name: str, parameters: Values, replications: int) -> float:
+    """Return the largest error in the share of draws below a quantile, in standard errors."""
     quantiles = cvgen.distribution(name, method="exact", **parameters).ppf(POINTS)
     draws = cvgen.simulate(name, replications, seed=3, **parameters)
     shares = np.array([np.mean(draws <= quantile) for quantile in quantiles])
-    return float(np.max(np.abs(shares - POINTS) / np.sqrt(POINTS * (1 - POINTS) / replications)))
+    errors = np.sqrt(POINTS * (1 - POINTS) / replications)
+    return float(np.max(np.abs(shares - POINTS) / errors))
+
+
+def deviation_of_the_atom(replications: int) -> float:
+    """Return the error in the share of Davis and Dunsmuir's draws at 0, in standard errors."""
+    exact = cvgen.distribution("kpss").cdf(1 / 6)  # the mass at 0 is P(KPSS limit <= 1/6)
+    share = np.mean(cvgen.simulate("davis-dunsmuir", replications, seed=3) == 0)
+    return float(abs(share - exact) / np.sqrt(exact * (1 - exact) / replications))
+
+
+def main(replications: int = 10**7) -> None:
+    """Print each law's largest deviation."""
+    for name, parameters in LAWS:
+        deviation = largest_deviation(name, parameters, replications)
+        print(f"{deviation:.2f}", name, parameters, flush=True)
+    print(f"{deviation_of_the_atom(replications):.2f} davis-dunsmuir, mass at 0")
 
 
 if __name__ == "__main__":
-    count = int(float(sys.argv[1])) if sys.argv[1:] else 10**7
-    for law in LAWS:
-        print(f"{largest_deviation(*law, count):.2f}", *law, flush=True)
-    exact = cvgen.distribution("kpss").cdf(1 / 6)
-    gap = np.mean(cvgen.simulate("davis-dunsmuir", count, seed=3) == 0) - exact
-    print(f"{abs(gap) / np.sqrt(exact * (1 - exact) / count):.2f} davis-dunsmuir, mass at 0")
+    main(*(int(float(word)) for word in sys.argv[1:2]))

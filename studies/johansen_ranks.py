@@ -14,21 +14,24 @@ import cvgen
 from cvgen import series
 from cvgen.common.text import columns
 
-SERIES, ALPHA = 4, 0.05
+SERIES = 4
+ALPHA = 0.05
 
 
-def sizes(nobs: int, rank: int, root: float, samples: int) -> list[float]:
-    """Return the rates by this T's law and by the limit, when `rank` series are AR(1) with `root`.
+def sizes(nobs: int, rank: int, root: float, samples: int) -> tuple[float, float]:
+    """Return the rejection rates by cvgen's p-value and by the asymptotic critical value.
 
-    The statistics do not change when series are mixed, so these stand for any such system.
+    The first `rank` series are AR(1) with this `root`, and the rest are random walks. The
+    statistics do not change when series are mixed, so these stand for any such system.
     """
     shocks = np.random.default_rng(nobs + rank).standard_normal((samples, nobs, SERIES))
     data = shocks.cumsum(axis=1)
     data[..., :rank] = signal.lfilter([1], [1, -root], shocks[..., :rank], axis=1)
-    results = [series.johansen(one, "rc", 1) for one in data]
+    results = [series.johansen(system, "rc", 1) for system in data]
     limit = cvgen.critical_value("johansen", ALPHA, dimension=SERIES - rank, trend="rc")
-    rejected = [(one.trace_pvalues[rank] <= ALPHA, one.trace[rank] > limit) for one in results]
-    return list(np.mean(rejected, axis=0))
+    by_pvalue = [result.trace_pvalues[rank] <= ALPHA for result in results]
+    by_limit = [result.trace[rank] > limit for result in results]
+    return float(np.mean(by_pvalue)), float(np.mean(by_limit))
 
 
 def main(samples: int = 4000) -> None:
