@@ -68,33 +68,43 @@ def _run(command: list[str], folder: str) -> str:
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
 
 
-def _values(folder: str) -> Iterator[tuple[str, str, str]]:
-    start = "z <- as.matrix(read.csv('z.csv')); y <- z[, 1]"
-    for package, calls in IN_R.items():
-        shown = (f"cat(sprintf('%.12g ', {call}{part}))" for call, part in calls.items())
-        code = f"library({package}); {start}; {'; '.join(shown)}"
-        version = _run(["Rscript", "-e", f"cat(format(packageVersion('{package}')))"], folder)
-        for call, value in zip(calls, _run(["Rscript", "-e", code], folder).split(), strict=True):
-            yield f"{package} {version}", call, value
-    printing = 'matrix found = $test\nprintf "value %.12g\\n", found[1,1]'
-    lines = (f"{call}\n{printing}" for call in IN_GRETL)
-    Path(folder, "run.inp").write_text("\n".join(["open z.csv", "setobs 1 1909", *lines, ""]))
+def _from_r(package: str, folder: str) -> Iterator[tuple[str, str, str]]:
+    """Yield the package's name and version, the call and its statistic, for each call."""
+    calls = IN_R[package]
+    statements = [f"library({package})", "z <- as.matrix(read.csv('z.csv'))", "y <- z[, 1]"]
+    statements += [f"cat(sprintf('%.12g ', {call}{part}))" for call, part in calls.items()]
+    version = _run(["Rscript", "-e", f"cat(format(packageVersion('{package}')))"], folder)
+    values = _run(["Rscript", "-e", "; ".join(statements)], folder).split()
+    for call, value in zip(calls, values, strict=True):
+        yield f"{package} {version}", call, value
+
+
+def _from_gretl(folder: str) -> Iterator[tuple[str, str, str]]:
+    """Yield gretl's name and version, the call and its statistic, for each call."""
+    script = ["open z.csv", "setobs 1 1909"]
+    for call in IN_GRETL:
+        script += [call, "matrix statistics = $test", 'printf "value %.12g\\n", statistics[1,1]']
+    Path(folder, "run.inp").write_text("\n".join(script) + "\n")
     output = _run(["gretlcli", "-b", "run.inp"], folder).splitlines()
+    version = output[0].replace(" version", "")
     values = [line.split()[1] for line in output if line.startswith("value ")]
     for call, value in zip(IN_GRETL, values, strict=True):
-        yield output[0].replace(" version", ""), call, value
+        yield version, call, value
 
 
 def main() -> None:
     """Test the logs of real GNP, as y, and of employment, as x, from 1909 to 1970."""
-    y, x = series.example("real_gnp").values, series.example("employment").values
-    with tempfile.TemporaryDirectory() as folder, OUTPUT.open("w", newline="") as file:
-        np.savetxt(
-            Path(folder, "z.csv"), np.c_[y, x[-len(y) :]], "%.17g", ",", header="y,x", comments=""
-        )
-        csv.writer(file, lineterminator="\n").writerows(
-            [("package", "call", "value"), *_values(folder)]
-        )
+    y = series.example("real_gnp").values
+    x = series.example("employment").values[-len(y) :]
+    rows = [("package", "call", "value")]
+    with tempfile.TemporaryDirectory() as folder:
+        data = np.column_stack([y, x])
+        np.savetxt(Path(folder, "z.csv"), data, "%.17g", ",", header="y,x", comments="")
+        for package in IN_R:
+            rows += _from_r(package, folder)
+        rows += _from_gretl(folder)
+    with OUTPUT.open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 if __name__ == "__main__":

@@ -12,13 +12,18 @@ STUB = Path(series.__file__).with_suffix(".pyi")
 
 def stub() -> str:
     """Return the imports that show editors and type checkers what `series` holds."""
-    named = {name: getattr(series, name) for name in series.__all__}
-    homes = sorted((one.__module__, name) for name, one in named.items() if one.__name__ == name)
-    lines = [f"from {home} import {name} as {name}" for home, name in homes]
-    others = [f"{name} = {one.__name__}" for name, one in named.items() if one.__name__ != name]
-    return "\n".join(
-        ["# Written by scripts/write_stub.py.", *lines, "", *others, "__all__: list[str]", ""]
-    )
+    homes = []
+    aliases = []
+    for name in series.__all__:
+        exported = getattr(series, name)
+        if exported.__name__ == name:
+            homes.append((exported.__module__, name))
+        else:
+            aliases.append(f"{name} = {exported.__name__}")
+    # In a stub, only "import x as x" makes a name public.
+    imports = [f"from {home} import {name} as {name}" for home, name in sorted(homes)]
+    header = "# Written by scripts/write_stub.py."
+    return "\n".join([header, *imports, "", *aliases, "__all__: list[str]", ""])
 
 
 if __name__ == "__main__":
