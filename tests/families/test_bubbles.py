@@ -1,3 +1,5 @@
+"""The SADF and GSADF tests: their sequences, critical values and dated episodes."""
+
 import json
 import math
 
@@ -13,18 +15,14 @@ from cvgen.plots.laws import draw_critical_values
 from cvgen_kernels.probes import paths
 from cvgen_kernels.sampling.philox import stream_key
 from cvgen_kernels.sampling.process import Process
-from tests.families.contract import (
-    NOBS,
-    NOISE,
-    YEARS,
-    Case,
-    cases,
-    judged,
-)
+from tests.families.contract import NOBS, NOISE, YEARS, Case, cases, judged
 from tests.kernels import draws
 from tests.twins import regressions as twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+STEPS = np.random.default_rng(3).standard_normal(300)
+WALK = STEPS.cumsum()
+MONTHS = pd.period_range("1990-01", periods=300, freq="M")
 
 
 @cases("sadf", ("sadf",))
@@ -33,10 +31,13 @@ def explosive(name):
     y = NOISE.cumsum() + 1.3 ** (np.arange(NOBS) - 64.0).clip(0)
     sequence = twin.backward_sups(y, 16, 0, name == "gsadf")
     # The critical value at an end is that of the sample so far, which 9,999 draws give to 0.02.
-    law = "sadf" if name == "gsadf" else "dickey-fuller"
-    options = {"window": 16, "method": "simulate"} if name == "gsadf" else {}
-    at = {n: cvgen.distribution(law, nobs=n, **options).isf(0.05) for n in range(60, NOBS + 1, 4)}
-    critical = np.interp(np.arange(17, NOBS + 1), list(at), list(at.values()))
+    ends = range(60, NOBS + 1, 4)
+    if name == "gsadf":
+        laws = [cvgen.distribution("sadf", nobs=end, window=16, method="simulate") for end in ends]
+    else:
+        laws = [cvgen.distribution("dickey-fuller", nobs=end) for end in ends]
+    at_ends = [law.isf(0.05) for law in laws]
+    critical = np.interp(np.arange(17, NOBS + 1), ends, at_ends)
     start = 16 + np.flatnonzero(sequence < critical)[-1] + 1
 
     def ends_in_the_bubble(episodes):  # a start near the critical sequence can move by a year
@@ -56,14 +57,9 @@ def explosive(name):
         episodes=ends_in_the_bubble,
         min_duration=3,
         sequence=np.append([np.nan] * 16, sequence),
-        critical_sequence=lambda found: np.allclose(found[59::4], list(at.values()), atol=0.07),
+        critical_sequence=lambda values: np.allclose(values[59::4], at_ends, atol=0.07),
         **judged(sequence.max(), name, "table", nobs=NOBS),
     )
-
-
-STEPS = np.random.default_rng(3).standard_normal(300)
-WALK = STEPS.cumsum()
-MONTHS = pd.period_range("1990-01", periods=300, freq="M")
 
 
 def with_bubbles():
@@ -95,23 +91,30 @@ def test_each_bubble_is_dated_and_shaded(pvalue):
     result = series.gsadf(with_bubbles(), pvalue=pvalue, replications=999, alpha=0.1)
     spans = [tuple(map(MONTHS.get_loc, episode)) for episode in result.episodes]
     assert [last for _, last in spans] == [124, 249]
-    assert all(0 <= first - true <= 8 for (first, _), true in zip(spans, [100, 220], strict=True))
-    for first, last in spans:
-        above = result.sequence > result.critical_sequence
-        assert above[first - 1 : last + 2].tolist() == [False, *[True] * (last - first + 1), False]
+    above = result.sequence > result.critical_sequence
+    for (first, last), true_first in zip(spans, [100, 220], strict=True):
+        assert 0 <= first - true_first <= 8
+        assert above[first : last + 1].all()
+        assert not above[first - 1]
+        assert not above[last + 1]
     assert f"to {MONTHS[124]}; " in str(result)
     assert json.loads(result.to_json())["episodes"][1][1] == str(MONTHS[249])
     for axes in result.plot().axes:
-        boxes = [one.get_path().get_extents(one.get_patch_transform()) for one in axes.patches]
+        boxes = [
+            patch.get_path().get_extents(patch.get_patch_transform()) for patch in axes.patches
+        ]
         assert [(box.x0 + 0.5, box.width) for box in boxes] == [
             (first, last - first + 1) for first, last in spans
         ]
 
 
-def test_short_runs_and_those_of_a_test_that_does_not_reject_are_no_episodes():
+def test_short_runs_are_no_episodes():
     assert series.gsadf(with_bubbles()).min_duration == round(math.log(300))
     (episode,) = series.gsadf(with_bubbles(), min_duration=26).episodes
     assert episode[1] == MONTHS[249]
+
+
+def test_a_test_that_does_not_reject_has_no_episodes():
     calm = series.sadf(WALK, min_duration=1, alpha=0.2)
     assert (calm.sequence > calm.critical_sequence).any()
     assert calm.pvalue > 0.2
@@ -122,7 +125,8 @@ def test_short_runs_and_those_of_a_test_that_does_not_reject_are_no_episodes():
 
 @pytest.mark.parametrize("nobs", [60, 150])
 def test_critical_sequences_are_those_of_the_sample_so_far(nobs):
-    backward, forward = (test(WALK[:150], alpha=0.1) for test in (series.gsadf, series.sadf))
+    backward = series.gsadf(WALK[:150], alpha=0.1)
+    forward = series.sadf(WALK[:150], alpha=0.1)
     law = cvgen.distribution("sadf", nobs=nobs, window=23, method="simulate", seed=1)
     # 9,999 draws give either value to 0.02.
     assert backward.critical_sequence[nobs - 1] == pytest.approx(law.isf(0.1), abs=0.07)
@@ -130,9 +134,9 @@ def test_critical_sequences_are_those_of_the_sample_so_far(nobs):
     assert forward.critical_sequence[nobs - 1] == pytest.approx(plain, abs=0.07)
 
 
-@pytest.mark.parametrize("held", [10_000_000, 0])
-def test_the_wild_bootstrap_repeats_the_search(held, monkeypatch):
-    monkeypatch.setattr(bubbles, "_MOST_KEPT_VALUES", held)
+@pytest.mark.parametrize(("most_kept", "sequence_draws"), [(10_000_000, 39), (0, 19)])
+def test_the_wild_bootstrap_repeats_the_search(most_kept, sequence_draws, monkeypatch):
+    monkeypatch.setattr(bubbles, "_MOST_KEPT_VALUES", most_kept)
     monkeypatch.setattr(bubbles, "_FEWEST_DRAWS", 19)
     monkeypatch.setattr(bubbles, "_USUAL_DRAWS", 39)
     bubbles._forward_critical.cache_clear()
@@ -140,13 +144,15 @@ def test_the_wild_bootstrap_repeats_the_search(held, monkeypatch):
     result = series.gsadf(y, 6, pvalue="wild", replications=39, seed=3, alpha=0.1)
     walks = draws(paths.plan(24), Process(wild=walk_null(y, 1, 0)), 39, key=stream_key(3, "wild"))
     np.testing.assert_allclose(np.abs(np.diff(walks)), np.abs(np.diff([y] * 39)))
-    backward, forward = (
-        np.array([twin.backward_sups(one, 6, 0, every) for one in walks]) for every in (True, False)
-    )
+    backward = np.array([twin.backward_sups(walk, 6, 0, True) for walk in walks])
+    forward = np.array([twin.backward_sups(walk, 6, 0, False) for walk in walks])
     assert result.pvalue == (np.sum(backward.max(axis=1) >= result.statistic) + 1) / 40
-    count, place = (39, -4) if held else (19, -2)
-    both = np.sort([backward[:count], np.maximum.accumulate(forward[:count], axis=1)], axis=1)
-    np.testing.assert_allclose(result.critical_sequence[6:], both[:, place].max(axis=0), rtol=1e-8)
+    place = -((sequence_draws + 1) // 10)  # the order statistic for alpha = 0.1
+    of_backward = np.sort(backward[:sequence_draws], axis=0)[place]
+    sadf_so_far = np.maximum.accumulate(forward[:sequence_draws], axis=1)
+    of_sadf = np.sort(sadf_so_far, axis=0)[place]
+    expected = np.maximum(of_backward, of_sadf)
+    np.testing.assert_allclose(result.critical_sequence[6:], expected, rtol=1e-8)
 
 
 def test_windows_of_a_pegged_price_are_left_out_with_a_note():
@@ -156,6 +162,9 @@ def test_windows_of_a_pegged_price_are_left_out_with_a_note():
     assert np.isnan(result.sequence[:16]).all()
     assert np.isfinite(result.sequence[16:]).all()
     assert math.isfinite(series.gsadf(y, pvalue="wild", replications=99).critical_values[0.05])
+
+
+def test_a_series_that_every_window_fits_exactly_is_refused():
     with pytest.raises(cvgen.DataError, match="no window has a t statistic"):
         series.gsadf(1.1 ** np.arange(50))
 
@@ -171,9 +180,15 @@ def test_the_default_window_has_no_limit_and_is_never_extrapolated():
         cvgen.NotCoveredError, match="up to 2500, and no further, since the quantiles do not"
     ):
         cvgen.pvalue("gsadf", 2.0, nobs=2501)
+
+
+def test_designs_beyond_the_table_are_simulated():
     with pytest.raises(cvgen.NotCoveredError, match="window within"):
         series.gsadf(WALK, 0.3, pvalue="table")
     assert series.sadf(np.tile(STEPS, 9).cumsum(), replications=99).pvalue_method == "simulate"
+
+
+def test_a_window_given_as_a_share_has_its_limit_simulated_at_2000_observations():
     with pytest.warns(cvgen.ApproximationWarning):
         limit = cvgen.simulate("sadf", 9, window=0.1)
     np.testing.assert_array_equal(limit, cvgen.simulate("sadf", 9, nobs=2000, window=200))
@@ -188,6 +203,9 @@ def test_five_percent_is_five_percent_however_the_window_is_rounded(name, nobs):
 
 def test_power_against_an_explosive_root():
     assert cvgen.rejection_rate("sadf", nobs=100, root=1.1, replications=2000).rate > 0.99
+
+
+def test_too_explosive_a_root_is_refused():
     with pytest.raises(cvgen.ParameterError, match=r"it must be at most 1\.202"):
         cvgen.simulate("sadf", 9, nobs=100, root=1.3)
 
@@ -201,8 +219,6 @@ def test_power_against_an_explosive_root():
         (lambda: series.gsadf(np.tile(WALK, 160)), "limit on work"),
         (lambda: series.sadf(np.tile(WALK, 170)), "takes 50,000"),
         (lambda: cvgen.simulate("gsadf", 9, nobs=10**6), "limit on work"),
-        (lambda: series.lumsdaine_papell(WALK, trim=0.34), "three regimes"),
-        (lambda: series.lumsdaine_papell(np.tile(WALK, 100)), "would take minutes"),
     ],
 )
 def test_refusals(call, message):
@@ -216,10 +232,10 @@ def test_the_command_line(run, tmp_path):
     assert code == 0
     assert len(json.loads(out)["episodes"]) == 1
     assert json.loads(out)["specification"] == {"window": 36}
-    code, out, _ = run("test lumsdaine-papell nelson-plosser-1970 --column real_gnp --log --json")
-    assert code == 0
-    assert json.loads(out)["last_before_break"][0] == 1929
-    code, out, _ = run("export gsadf --out sizes.csv")
+
+
+def test_an_export_has_each_sizes_own_window(run):
+    code, _, _ = run("export gsadf --out sizes.csv")
     assert code == 0
     assert pd.read_csv("sizes.csv").window.unique().tolist() == [13, 19, 30, 45, 66]
 

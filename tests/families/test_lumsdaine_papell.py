@@ -1,26 +1,25 @@
+"""The Lumsdaine-Papell test of a unit root against two breaks."""
+
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import cvgen
 from cvgen import series
-from tests.families.contract import (
-    NOBS,
-    WALK,
-    YEARS,
-    Case,
-    cases,
-    judged_with_lags,
-)
+from tests.families.contract import NOBS, WALK, YEARS, Case, cases, judged_with_lags
 from tests.twins import regressions as twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
+STEPS = np.random.default_rng(3).standard_normal(300)
+LONG_WALK = STEPS.cumsum()
+MONTHS = pd.period_range("1990-01", periods=300, freq="M")
+TWO_SHIFTS = STEPS[:90] + np.repeat([0, 8, 0], [30, 35, 25])
 
-MODELS = ("A", "level"), ("B", "slope"), ("C", "level and slope")
 
-
-@cases("lumsdaine-papell", *MODELS[:2])
+@cases("lumsdaine-papell", ("A", "level"), ("B", "slope"))
 def lumsdaine_papell(model, words):
     t, first, second, _ = twin.two_breaks(WALK, model, 20, 1)
     times = np.arange(1, NOBS + 1)
@@ -42,18 +41,16 @@ def lumsdaine_papell(model, words):
     )
 
 
-STEPS = np.random.default_rng(3).standard_normal(300)
-LONG_WALK = STEPS.cumsum()
-MONTHS = pd.period_range("1990-01", periods=300, freq="M")
-
-
 @pytest.mark.parametrize("model", "ABC")
 @pytest.mark.parametrize(("lags", "most"), [(0, None), (5, None), ("aic", 3), ("t-stat", 4)])
-@pytest.mark.parametrize("smooth", [False, True])
-def test_two_breaks_equal_refitting_each_pair(model, lags, most, smooth):
-    y = 1e5 * np.sin(np.arange(30) / 4) * smooth + LONG_WALK[:30]
+@pytest.mark.parametrize("amplitude", [0, 1e5])
+def test_two_breaks_equal_refitting_each_pair(model, lags, most, amplitude):
+    y = amplitude * np.sin(np.arange(30) / 4) + LONG_WALK[:30]
     result = series.lumsdaine_papell(pd.Series(y, MONTHS[:30]), model, lags=lags, max_lags=most)
-    t, first, second, order = twin.two_breaks(y, model, 4, most or lags, most and lags)
+    if most is None:
+        t, first, second, order = twin.two_breaks(y, model, 4, lags)
+    else:
+        t, first, second, order = twin.two_breaks(y, model, 4, most, lags)
     assert result.statistic == pytest.approx(t, rel=1e-6)
     assert result.lags == order
     assert result.last_before_break == (MONTHS[first - 1], MONTHS[second - 1])
@@ -61,7 +58,9 @@ def test_two_breaks_equal_refitting_each_pair(model, lags, most, smooth):
     assert result.pvalue == cvgen.pvalue(
         "lumsdaine-papell", result.statistic, nobs=30, model=model, lags=lags, max_lags=most
     )
-    assert ("The search leaves out" in " ".join(result.notes)) == (order > 3 - (model != "A"))
+    # More lags than this use up the first regime of the earliest date. A slope needs one more row.
+    harmless_lags = 3 if model == "A" else 2
+    assert ("The search leaves out" in " ".join(result.notes)) == (order > harmless_lags)
     times = np.arange(1, 31)
     both = twin.dummies(times, model, first) + twin.dummies(times, model, second)
     residuals = twin.ols(y, twin.powers(times, 2) + both).residuals
@@ -69,8 +68,7 @@ def test_two_breaks_equal_refitting_each_pair(model, lags, most, smooth):
 
 
 def test_two_planted_breaks_are_printed_and_drawn():
-    y = STEPS[:90] + 8 * (np.arange(90) >= 30) - 8 * (np.arange(90) >= 65)
-    result = series.lumsdaine_papell(y)
+    result = series.lumsdaine_papell(TWO_SHIFTS)
     assert result.last_before_break == (29, 64)
     assert result.pvalue < 1e-3
     assert "after 29, from 30\n  break            after 64, from 65" in str(result)
@@ -79,6 +77,25 @@ def test_two_planted_breaks_are_printed_and_drawn():
     assert axes.get_title().endswith("breaks after 29 and 64")
     dates, profile = axes.lines[0].get_data()
     assert dates[profile == result.statistic].tolist() == [29, 64]
-    wild = series.lumsdaine_papell(y, pvalue="wild", replications=99)
+
+
+def test_the_wild_bootstrap_rejects_on_two_planted_breaks():
+    wild = series.lumsdaine_papell(TWO_SHIFTS, pvalue="wild", replications=99)
     assert wild.pvalue == 0.01
     assert wild.pvalue_method == "wild"
+
+
+def test_a_trim_that_leaves_no_room_is_refused():
+    with pytest.raises(cvgen.CvgenError, match="three regimes"):
+        series.lumsdaine_papell(LONG_WALK, trim=0.34)
+
+
+def test_a_long_search_is_refused():
+    with pytest.raises(cvgen.CvgenError, match="would take minutes"):
+        series.lumsdaine_papell(np.tile(LONG_WALK, 100))
+
+
+def test_the_command_line(run):
+    code, out, _ = run("test lumsdaine-papell nelson-plosser-1970 --column real_gnp --log --json")
+    assert code == 0
+    assert json.loads(out)["last_before_break"][0] == 1929

@@ -1,27 +1,19 @@
+"""Tests of a unit root against one break: Zivot and Andrews' search, and Perron's known date."""
+
 import numpy as np
 import pytest
 
-from tests.families.contract import (
-    NOBS,
-    WALK,
-    Case,
-    cases,
-    judged_with_lags,
-)
+from tests.families.contract import NOBS, WALK, Case, cases, judged_with_lags
 from tests.twins import regressions as twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+RULE = {"lags": "aic", "max_lags": 12, "lag_search": "once"}
+MODELS = ("A", "level"), ("B", "slope"), ("C", "level and slope")
 
 
 def around_break(y, model, date):
     t = np.arange(1, NOBS + 1)
     return twin.ols(y, twin.powers(t, 2) + twin.dummies(t, model, date)).residuals
-
-
-RULE = {"lags": "aic", "max_lags": 12, "lag_search": "once"}
-
-
-MODELS = ("A", "level"), ("B", "slope"), ("C", "level and slope")
 
 
 @cases("zivot-andrews", *MODELS)
@@ -33,7 +25,10 @@ def zivot_andrews(model, words):
         {"model": model, "trim": 0.2},
         around_break(WALK, model, date),
         date,
-        {one: twin.unit_root_fit(WALK, 2, lags, model, one).t[0] for one in dates},
+        {
+            candidate: twin.unit_root_fit(WALK, 2, lags, model, candidate).t[0]
+            for candidate in dates
+        },
         test="Zivot-Andrews test",
         null="the series has a unit root and no break",
         alternative=f"it is stationary around a linear trend with one break in {words}",
