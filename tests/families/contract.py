@@ -17,7 +17,7 @@ NOISE = np.random.default_rng(5).standard_normal(NOBS)
 CYCLE = 3 + 0.05 * np.arange(NOBS) + signal.lfilter([1], [1, -0.4], NOISE)
 WALK = 10 + signal.lfilter([1], [1, -0.5], NOISE).cumsum()
 OTHERS = np.random.default_rng(6).standard_normal((2, NOBS)).cumsum(axis=1)
-SYSTEM = np.column_stack([OTHERS[0] - 2 * OTHERS[1] + CYCLE, *OTHERS])
+SYSTEM = np.column_stack([OTHERS[0] - 2 * OTHERS[1] + CYCLE, *OTHERS])  # cointegrated
 NEARLY_RELATED = SYSTEM + np.outer(WALK, [0.3, 0, 0])
 NAMES = ("gdp", "money", "prices")
 
@@ -28,7 +28,7 @@ def cases(name, *arguments):
     """Register a function that returns a `Case` of this test, for each of these arguments."""
 
     def register(function):
-        CASES[name] += [(function, one) for one in arguments or [()]]
+        CASES[name] += [(function, case_arguments) for case_arguments in arguments or [()]]
         return function
 
     return register
@@ -37,7 +37,9 @@ def cases(name, *arguments):
 class Case:
     """Data with a series in each column, options, and what the result must hold.
 
-    Each of the `notes` is how one starts, and `profile` has the statistic by T_B.
+    `date` is T_B, the number of observations before a break, and `profile` maps dates to the
+    statistic there. `notes` has the first words of each note. A field may be a function that tells
+    whether the result's value is right.
     """
 
     def __init__(self, data, options, residuals, date=None, profile=None, notes=(), **fields):
@@ -54,13 +56,14 @@ class Case:
             "frequency": "annual",
             "dates_from": "the index",
             "alpha": 0.05,
-            "last_before_break": date and YEARS[date - 1],
-            "first_after_break": date and YEARS[date],
+            "last_before_break": YEARS[date - 1] if date else None,
+            "first_after_break": YEARS[date] if date else None,
             **fields,
         }
 
 
 def judged(statistic, name, method, /, **parameters):
+    """Return the fields that the named distribution gives a statistic."""
     law = cvgen.distribution(name, **parameters)
     return {
         "statistic": statistic,
@@ -72,15 +75,17 @@ def judged(statistic, name, method, /, **parameters):
     }
 
 
-def judged_with_lags(found, name, option, /, **parameters):
+def judged_with_lags(statistic, name, option, /, **parameters):
+    """Return those fields from the table with this lag option, and the p-value with none."""
     return {
-        **judged(found, name, "table", nobs=NOBS, **option, **parameters),
-        "no_lags_pvalue": cvgen.pvalue(name, found, nobs=NOBS, **parameters),
+        **judged(statistic, name, "table", nobs=NOBS, **option, **parameters),
+        "no_lags_pvalue": cvgen.pvalue(name, statistic, nobs=NOBS, **parameters),
     }
 
 
 def half_life_of(u):
-    return np.log(0.5) / np.log(abs(np.linalg.lstsq(u[:-1, None], u[1:])[0][0]))
+    (root,) = np.linalg.lstsq(u[:-1, None], u[1:])[0]
+    return np.log(0.5) / np.log(abs(root))
 
 
 def each_judged(statistics, name, **parameters):

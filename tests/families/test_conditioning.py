@@ -15,6 +15,12 @@ from tests.twins import regressions as twin
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 CLOSE = {"rel": 1e-6, "abs": 1e-6}  # the promise, for condition numbers up to 1e8
 FAST = {"replications": 99}
+KINDS = ["smooth", "meter", "level shift", "kink", "outlier", "cycle", "growth", "I(3)"]
+
+
+def lag_options(rule, most):
+    """Return the arguments for a rule with at most this many lags or, with none, for that many."""
+    return {"lags": rule, "max_lags": most} if rule else {"lags": most}
 
 
 def hostile(kind, size, seed, nobs=90):
@@ -26,16 +32,15 @@ def hostile(kind, size, seed, nobs=90):
     return {
         "smooth": signal.filtfilt(*signal.butter(4, 0.7 - 0.085 * size), noise),
         "meter": walk + big * t / 10,
-        "level shift": walk + big * (t > 40),
+        "level shift": walk + np.where(t > 40, big, 0),
         "kink": walk + big * np.maximum(t - 50, 0) / 10,
-        "outlier": walk + big * (t == 33),
+        "outlier": walk + np.where(t == 33, big, 0),
         "cycle": walk + big * np.sin(t / 3),
         "growth": walk + big ** (t / nobs),
         "I(3)": walk.cumsum().cumsum(),
     }[kind]
 
 
-KINDS = ["smooth", "meter", "level shift", "kink", "outlier", "cycle", "growth", "I(3)"]
 hostile_series = st.builds(hostile, st.sampled_from(KINDS), st.integers(0, 7), st.integers(0, 999))
 rules = st.sampled_from([None, "aic", "bic", "t-stat"])
 
@@ -43,7 +48,7 @@ rules = st.sampled_from([None, "aic", "bic", "t-stat"])
 @settings(max_examples=150)
 @given(hostile_series, st.integers(0, 3), rules, st.integers(0, 9))
 def test_dickey_fuller(y, terms, rule, most):
-    options = {"lags": rule, "max_lags": most} if rule else {"lags": most}
+    options = lag_options(rule, most)
     result = series.dickey_fuller(y, ["n", "c", "ct", "ctt"][terms], **options, **FAST)
     t, _, lags = twin.lag_search(y, terms, None, [0], most, rule)
     assert result.statistic == pytest.approx(t, **CLOSE)
@@ -53,8 +58,9 @@ def test_dickey_fuller(y, terms, rule, most):
 @settings(max_examples=100)
 @given(hostile_series, st.sampled_from("ABC"), rules, st.integers(0, 4), st.booleans())
 def test_break_searches(y, model, rule, most, each_break):
-    options = {"lags": rule, "max_lags": most} if rule else {"lags": most}
-    options |= {"lag_search": "each-break"} if rule and each_break else {}
+    options = lag_options(rule, most)
+    if rule and each_break:
+        options["lag_search"] = "each-break"
     result = series.zivot_andrews(y, model, **options, **FAST)
     t, date, _ = twin.lag_search(y, 2, model, range(14, 78), most, rule, rule and each_break)
     assert result.statistic == pytest.approx(t, **CLOSE)
@@ -67,10 +73,10 @@ def test_break_searches(y, model, rule, most, each_break):
 @given(hostile_series, st.integers(1, 2), st.sampled_from([None, "maic"]), st.integers(0, 6))
 def test_long_run_variances(y, terms, rule, most):
     trend = ["c", "ct"][terms - 1]
-    options = {"lags": rule, "max_lags": most} if rule else {"lags": most}
+    options = lag_options(rule, most)
     for name, value in long_run_twin.phillips_perron(y, terms, most).items():
-        found = series.phillips_perron(y, trend, most, statistic=name).statistic
-        assert found == pytest.approx(value, **CLOSE)
+        statistic = series.phillips_perron(y, trend, most, statistic=name).statistic
+        assert statistic == pytest.approx(value, **CLOSE)
     expected = long_run_twin.gls(y, terms, most, rule)
     for name in expected.keys() - {"lags"}:
         test = series.df_gls if name in ("t", "point-optimal") else series.ng_perron
@@ -80,17 +86,26 @@ def test_long_run_variances(y, terms, rule, most):
 
 
 @given(hostile_series)
-def test_kpss_and_drift(y):
+def test_kpss(y):
     assert series.kpss(y, "ct", 3).statistic == pytest.approx(twin.kpss(y, 2, 3), **CLOSE)
+
+
+@given(hostile_series)
+def test_drift(y):
     result = series.drift(y, 51 / 90)
-    assert (result.statistic, result.break_t) == pytest.approx(twin.drift(y, [51])[:2], **CLOSE)
+    r_squared, t, _ = twin.drift(y, [51])
+    assert result.statistic == pytest.approx(r_squared, **CLOSE)
+    assert result.break_t == pytest.approx(t, **CLOSE)
 
 
-def test_low_pass_noise_and_a_meter():
+def test_low_pass_noise():
     y = signal.filtfilt(*signal.butter(4, 0.1), np.random.default_rng(7).normal(size=500))
     result = series.dickey_fuller(y)
     assert round(result.statistic, 5) == 0.05612
     assert result.lags == 18  # from 80-digit arithmetic
+
+
+def test_a_meter_with_huge_and_nearly_equal_steps():
     meter = np.cumsum(1_000_000 + np.random.default_rng(0).integers(-2, 3, 200))
     expected = twin.unit_root_fit(1.0 * meter, 1).t[0]
     assert series.dickey_fuller(meter, lags=0).statistic == pytest.approx(expected, **CLOSE)
@@ -114,12 +129,15 @@ def test_the_profile_is_the_t_at_each_usable_date(model, first_usable):
     assert f"leaves out {first_usable - 3} of 58 dates" in result.notes[-1]
 
 
-def test_a_dropped_order_is_noted_and_an_exact_fit_refused():
+def test_a_dropped_order_is_noted_and_refused_if_asked_for():
     rate = np.append(np.full(60, 2.0), [2.5, 2.25, 3.0, 2.0])  # lags from the fourth on are all 0
     result = series.dickey_fuller(rate, max_lags=6)
     assert "did not try 3 to 6 lags" in str(result)
     with pytest.raises(cvgen.DataError, match=r"collinear.*fewer lags"):
         series.dickey_fuller(rate, lags=6)
+
+
+def test_an_exact_fit_is_refused():
     for exact in (np.sin(np.arange(80) / 3), 1.05 ** np.arange(80), np.arange(80) % 4):
         with pytest.raises(cvgen.DataError, match="fits the series exactly"):
             series.dickey_fuller(exact)

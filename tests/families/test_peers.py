@@ -21,9 +21,9 @@ pytestmark = pytest.mark.filterwarnings(
 def random_series(count, root, seed):
     rng = np.random.default_rng(seed)
     for _ in range(count):
-        errors = signal.lfilter(
-            [1], [1, -rng.uniform(-0.5, 0.7)], rng.standard_t(5, rng.integers(70, 130))
-        )
+        ar = rng.uniform(-0.5, 0.7)
+        nobs = rng.integers(70, 130)
+        errors = signal.lfilter([1], [1, -ar], rng.standard_t(5, nobs))
         yield signal.lfilter([1], [1, -root], errors) + rng.normal()
 
 
@@ -39,9 +39,8 @@ def test_kpss(trend, lags):
         theirs = stattools.kpss(y, trend, lags)
         assert ours.statistic == close(theirs[0])
         assert ours.lags == theirs[2]
-        assert ours.statistic == close(
-            unitroot.KPSS(y, {"auto": None, "legacy": ours.lags}.get(lags, lags), trend).stat
-        )
+        arch_lags = None if lags == "auto" else ours.lags
+        assert ours.statistic == close(unitroot.KPSS(y, arch_lags, trend).stat)
 
 
 @pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
@@ -75,14 +74,16 @@ def test_zivot_andrews_against_statsmodels(rule):
 
 
 def test_model_b_against_arch_whose_dates_lie_one_earlier():
-    inside = 0
+    agreements = 0
     for y in random_series(25, 1, 5):
         ours = series.zivot_andrews(y, "B", lags=2)
         least = int(0.15 * len(y))
         if least < ours.last_before_break < len(y) - least - 1:
-            inside += unitroot.ZivotAndrews(y, 2, "t").stat == close(ours.statistic)
-            assert unitroot.ZivotAndrews(y, 2, "t").stat < ours.statistic + 1e-8
-    assert inside >= 15
+            theirs = unitroot.ZivotAndrews(y, 2, "t").stat
+            if theirs == close(ours.statistic):
+                agreements += 1
+            assert theirs < ours.statistic + 1e-8
+    assert agreements >= 15
 
 
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
@@ -106,8 +107,8 @@ def test_df_gls(trend, rule):
 
 
 def random_systems(seed):
-    each = list(random_series(16, 1, seed))
-    return [np.column_stack([y[:70] for y in each[k : 2 * k]]) for k in (2, 3, 4, 6)]
+    walks = list(random_series(16, 1, seed))
+    return [np.column_stack([y[:70] for y in walks[k : 2 * k]]) for k in (2, 3, 4, 6)]
 
 
 @pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
@@ -119,13 +120,15 @@ def test_engle_granger(trend):
 
 
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
-@pytest.mark.parametrize("names", {"t": "Zt", "rho": "Za", "pu": "Pu", "pz": "Pz"}.items())
-def test_phillips_ouliaris(trend, names):
+@pytest.mark.parametrize(
+    ("name", "arch_name"), {"t": "Zt", "rho": "Za", "pu": "Pu", "pz": "Pz"}.items()
+)
+def test_phillips_ouliaris(trend, name, arch_name):
     for z in random_systems(9):
         y = z[:, 0]
         x = z[:, 1:]
-        theirs = cointegration.phillips_ouliaris(y, x, trend, test_type=names[1], bandwidth=4)
-        assert series.phillips_ouliaris(y, x, trend, 4, statistic=names[0]).statistic == close(
+        theirs = cointegration.phillips_ouliaris(y, x, trend, test_type=arch_name, bandwidth=4)
+        assert series.phillips_ouliaris(y, x, trend, 4, statistic=name).statistic == close(
             theirs.stat
         )
 
@@ -143,12 +146,11 @@ def test_johansen(trend, order, lags):
 
 def test_inflation_as_in_the_tests_of_arch():
     y = np.diff(np.log(macrodata.load_pandas().data.cpi))
-    found = [series.phillips_perron(y, lags=12, statistic=name).statistic for name in ("t", "rho")]
-    assert found == pytest.approx([-7.80765, -108.155], rel=1e-5)  # arch holds them less tightly
-    found = [series.df_gls(y, trend, 0).statistic for trend in ("c", "ct")]
-    assert found == pytest.approx(
-        [-6.0173, -6.3009], abs=1e-4
-    )  # printed to four decimals, cut short
+    for name, expected in [("t", -7.80765), ("rho", -108.155)]:
+        result = series.phillips_perron(y, lags=12, statistic=name)
+        assert result.statistic == pytest.approx(expected, rel=1e-5)  # arch's tests allow more
+    for trend, expected in [("c", -6.0173), ("ct", -6.3009)]:  # cut short at four decimals
+        assert series.df_gls(y, trend, 0).statistic == pytest.approx(expected, abs=1e-4)
 
 
 def test_danish_money_demand():
@@ -157,10 +159,10 @@ def test_danish_money_demand():
     result = series.johansen(data, "rc", seasons=4, pvalue="asymptotic")
     assert result.trace == pytest.approx([49.144, 19.057, 8.6950, 2.3522], rel=5e-5)
     assert result.max == pytest.approx([30.087, 10.362, 6.3427, 2.3522], rel=5e-5)
-    found = [
+    statistics = [
         series.johansen(data, trend, lags).statistic
         for lags in (1, 0)
         for trend in ("n", "c", "ct")
     ]
     expected = [32.853912, 48.803731, 58.508910, 39.180183, 54.802674, 69.933345]
-    assert found == pytest.approx(expected, abs=1e-6)
+    assert statistics == pytest.approx(expected, abs=1e-6)

@@ -18,7 +18,8 @@ def test_kpss_table_5():
     rows = read_rows("kpss-nelson-plosser")
     data = {name: example(name) for name in {row["series"] for row in rows}}
     for row in rows:
-        unit = 10.0 ** -len(row["statistic"].partition(".")[2])
+        decimals = len(row["statistic"].partition(".")[2])
+        unit = 10.0**-decimals
         result = series.kpss(data[row["series"]], row["trend"], int(row["lags"]))
         assert result.statistic == pytest.approx(float(row["statistic"]), abs=unit), row
     assert len(rows) == 252
@@ -87,19 +88,18 @@ def test_break_years_of_the_drift_papers_table_10(name, year):
 def test_stocks_break_years(row):
     y = example(row["series"])
     t = np.arange(1.0, len(y) + 1)
-    dates = range(int(0.15 * len(y)), len(y) - int(0.15 * len(y)) + 1)
-    best = min(
-        dates,
-        key=lambda date: np.linalg.lstsq(
-            np.column_stack([t**0, t, np.maximum(t - date, 0)]), y.values
-        )[1][0],
-    )
+    least = int(0.15 * len(y))
+
+    def residual_squares(date):
+        columns = np.column_stack([t**0, t, np.maximum(t - date, 0)])
+        return np.linalg.lstsq(columns, y.values)[1][0]
+
+    best = min(range(least, len(y) - least + 1), key=residual_squares)
     year = series.classify(y, "broken", densities="paper").last_before_break
     assert year == y.labels[best - 1]
     # Two printed years differ in one digit from what least squares gives.
-    assert year == {"unemployment_rate": 1936, "velocity": 1934}.get(
-        row["series"], int(row["break_year"])
-    )
+    corrected = {"unemployment_rate": 1936, "velocity": 1934}
+    assert year == corrected.get(row["series"], int(row["break_year"]))
 
 
 @by_series("stock-nelson-plosser")
@@ -125,12 +125,15 @@ def test_stocks_estimated_break_sizes_and_his_own_odds():
         assert result.posterior_odds == pytest.approx(odds, rel=0.25)
 
 
-def test_the_applications_that_disagree_with_print():
+def test_the_drift_breaks_that_disagree_with_print():
     for name, searched, known in [("gnp_deflator", 0.26, 0.05), ("real_wages", 0.46, 0.09)]:
-        found = series.drift(example(name, 1988), "search")
-        at_date = series.drift(example(name, 1988), last_before_break=found.last_before_break)
-        assert round(found.break_t_pvalue, 2) == searched
+        search = series.drift(example(name, 1988), "search")
+        at_date = series.drift(example(name, 1988), last_before_break=search.last_before_break)
+        assert round(search.break_t_pvalue, 2) == searched
         assert round(at_date.break_t_pvalue, 2) == known
+
+
+def test_the_classification_of_velocity_that_disagrees_with_print():
     velocity = series.classify(example("velocity"), "ct", "range", densities="paper")
     assert round(velocity.bayes_ratio, 1) == 0.2
     assert velocity.classification == "inconclusive"
