@@ -1,14 +1,10 @@
+"""The worked case of the Canova-Hansen test of a stable seasonal pattern."""
+
 import numpy as np
 import pytest
 from scipy import integrate
 
-from tests.families.contract import (
-    NOBS,
-    NOISE,
-    Case,
-    cases,
-    each_judged,
-)
+from tests.families.contract import NOBS, NOISE, Case, cases, each_judged
 from tests.twins import stationarity
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
@@ -17,12 +13,10 @@ PATTERN = NOISE + np.tile([3, 0, -1, -2], NOBS // 4)
 
 @cases("canova-hansen")
 def canova_hansen():
-    found = stationarity.canova_hansen(PATTERN, 4, 4)
+    statistics = stationarity.canova_hansen(PATTERN, 4, 4)
     # The limits are sums of 1, 2 and 3 KPSS limits, whose weights are 1 / (k pi)^2.
-    limits = {
-        name: summed_kpss_tail(x, count)
-        for (name, x), count in zip(found.items(), (1, 2, 3), strict=True)
-    }
+    counts = {"nyquist": 1, "pair 1": 2, "seasonal": 3}
+    limits = {name: summed_kpss_tail(x, counts[name]) for name, x in statistics.items()}
     return Case(
         PATTERN,
         {"seasons": 4},
@@ -34,7 +28,7 @@ def canova_hansen():
         lags=4,
         asymptotic_pvalue=limits["seasonal"],
         asymptotic_pvalues=limits,
-        **each_judged(found, "canova-hansen", nobs=NOBS, seasons=4, lags=4),
+        **each_judged(statistics, "canova-hansen", nobs=NOBS, seasons=4, lags=4),
     )
 
 

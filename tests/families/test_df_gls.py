@@ -1,11 +1,8 @@
+"""The worked cases of the DF-GLS and Ng-Perron tests, which share their detrending."""
+
 import pytest
 
-from tests.families.contract import (
-    WALK,
-    Case,
-    cases,
-    judged_with_lags,
-)
+from tests.families.contract import WALK, Case, cases, judged_with_lags
 from tests.twins import cointegration as long_run_twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")

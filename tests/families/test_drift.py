@@ -1,14 +1,9 @@
+"""The R-squared test for drift, with no break, a known one and a searched one."""
+
 import pytest
 
 from cvgen import series
-from tests.families.contract import (
-    NOBS,
-    WALK,
-    Case,
-    cases,
-    dated,
-    judged,
-)
+from tests.families.contract import NOBS, WALK, Case, cases, dated, judged
 from tests.twins import regressions as twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
@@ -23,16 +18,23 @@ pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 def drift(given, dates, specification, suffix, method):
     r_squared, t, date = twin.drift(WALK, dates)
     parameters = {key: value for key, value in specification.items() if key != "break"}
-    of_t = judged(t, f"drift-break-t{suffix}", method, nobs=NOBS, **parameters) if date else {}
+    alternative = "it has a drift"
+    of_t = {}
+    if date:
+        alternative += ", which may change once"
+        of_t = judged(t, f"drift-break-t{suffix}", method, nobs=NOBS, **parameters)
+    profile = None
+    if given == "search":
+        profile = {candidate: twin.drift(WALK, [candidate])[0] for candidate in dates}
     return Case(
         WALK,
         {"break_fraction": given},
         twin.detrended(WALK, 2, date),
         date,
-        {one: twin.drift(WALK, [one])[0] for one in dates} if suffix else None,
+        profile,
         test="R-squared test for drift",
         null="the series is a random walk with no drift",
-        alternative="it has a drift" + ", which may change once" * bool(date),
+        alternative=alternative,
         specification=specification,
         lags=None,
         break_t=of_t.get("statistic"),
@@ -46,7 +48,8 @@ def drift(given, dates, specification, suffix, method):
 def test_the_summary_shows_the_fields():
     result = series.drift(dated(WALK), 0.3)
     levels = ", ".join(f"{result.critical_values[a]:.4g} ({a:.0%})" for a in (0.01, 0.05, 0.1))
-    assert [" ".join(line.split()) for line in str(result).splitlines()][:9] == [
+    lines = [" ".join(line.split()) for line in str(result).splitlines()]
+    assert lines[:9] == [
         "R-squared test for drift: gdp: does not reject a random walk with no drift at 5%",
         "null the series is a random walk with no drift",
         "alternative it has a drift, which may change once",

@@ -1,17 +1,12 @@
+"""The KPSS test on data, and its bootstrap."""
+
 import numpy as np
 import pytest
 from scipy import optimize
 
 import cvgen
 from cvgen import series
-from tests.families.contract import (
-    CYCLE,
-    NOBS,
-    NOISE,
-    Case,
-    cases,
-    judged,
-)
+from tests.families.contract import CYCLE, NOBS, NOISE, Case, cases, judged
 from tests.twins import likelihoods
 from tests.twins import regressions as twin
 
@@ -27,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 )
 def kpss(trend, terms, words):
     y = CYCLE if terms > 1 else NOISE
-    lags = likelihoods.hobijn_lags(CYCLE if terms > 1 else NOISE, terms)
+    lags = likelihoods.hobijn_lags(y, terms)
     statistic = twin.kpss(y, terms, lags)
     return Case(
         y,
@@ -58,6 +53,9 @@ def test_a_bootstrap_is_the_statistic_on_the_fitted_stationary_ar():
     )
     assert result.pvalue_method == "bootstrap"
     assert result.pvalue == pytest.approx(law.pvalue(result.statistic), abs=6 * result.pvalue_se)
+
+
+def test_a_simulated_pvalue_is_the_exact_one_for_white_noise():
     white = series.kpss(CYCLE, "ct", 2, pvalue="simulate")
     exact = cvgen.pvalue("kpss", white.statistic, trend="ct", lags=2, nobs=NOBS)
     assert white.pvalue_method == "simulate"

@@ -1,3 +1,5 @@
+"""The worked case of the likelihood-ratio test of stationarity."""
+
 import dataclasses
 
 import numpy as np
@@ -6,14 +8,7 @@ from scipy import stats
 
 import cvgen
 from cvgen import series
-from tests.families.contract import (
-    NOBS,
-    WALK,
-    Case,
-    cases,
-    dated,
-    judged,
-)
+from tests.families.contract import NOBS, WALK, Case, cases, dated, judged
 from tests.twins import likelihoods
 from tests.twins import regressions as twin
 
@@ -23,20 +18,22 @@ pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 @cases("likelihood-ratio")
 def likelihood_ratio():
     result = series.likelihood_ratio(dated(WALK), pvalue="asymptotic")
+    changes = np.diff(WALK)
+    log_likelihoods = {}
     fits = {}
     for name in ("null_fit", "alternative_fit"):
         _, drift, *shape = dataclasses.astuple(getattr(result, name))
         covariance = likelihoods.components_covariance(NOBS - 1, *shape)
-        height = stats.multivariate_normal(np.full(NOBS - 1, drift), covariance).logpdf(
-            np.diff(WALK)
-        )
+        height = stats.multivariate_normal(np.full(NOBS - 1, drift), covariance).logpdf(changes)
+        # The fitted drift and scale are the best for this shape of covariance.
         assert height == pytest.approx(
-            likelihoods.profile_log_likelihood(np.diff(WALK), covariance, True)
+            likelihoods.profile_log_likelihood(changes, covariance, True)
         )
+        log_likelihoods[name] = height
         fits[name] = (pytest.approx(height), drift, *shape)
     assert result.null_fit.trend_sd == 0
     assert result.null_fit.correlation is None
-    ratio = 2 * (fits["alternative_fit"][0].expected - fits["null_fit"][0].expected)
+    ratio = 2 * (log_likelihoods["alternative_fit"] - log_likelihoods["null_fit"])
     law = {"statistic": "lr", "maximizer": "local"}
     assert ratio > 0.1
     return Case(

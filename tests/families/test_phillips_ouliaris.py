@@ -1,10 +1,8 @@
+"""The Phillips-Ouliaris tests of no cointegration."""
+
 import pytest
 
-from tests.families.contract import (
-    NEARLY_RELATED,
-    cases,
-    residual_case,
-)
+from tests.families.contract import NEARLY_RELATED, cases, residual_case
 from tests.twins import cointegration as long_run_twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")

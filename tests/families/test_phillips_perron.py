@@ -1,11 +1,8 @@
+"""The worked cases of the Phillips-Perron test."""
+
 import pytest
 
-from tests.families.contract import (
-    WALK,
-    Case,
-    cases,
-    judged_with_lags,
-)
+from tests.families.contract import WALK, Case, cases, judged_with_lags
 from tests.twins import cointegration as long_run_twin
 from tests.twins import regressions as twin
 

@@ -1,16 +1,10 @@
+"""Shin's test, whose null is cointegration."""
+
 import numpy as np
 import pytest
 
 from cvgen import series
-from tests.families.contract import (
-    NAMES,
-    NOBS,
-    SYSTEM,
-    Case,
-    cases,
-    half_life_of,
-    judged,
-)
+from tests.families.contract import NAMES, NOBS, SYSTEM, Case, cases, half_life_of, judged
 from tests.twins import stationarity
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
@@ -21,12 +15,20 @@ def shin(leads):
     fit = stationarity.shin_fit(SYSTEM.T, 2, leads)[1]
     options = {"variables": 3, "trend": "ct", "lags": 3, "leads": leads}
     gaps = SYSTEM[:, 0] - np.c_[SYSTEM[:, 1:], np.ones(NOBS), 1 : NOBS + 1] @ fit[:4]
-    route = {"method": "simulate", "replications": 999} if leads else {"method": "table"}
+    if leads:  # the table has no leads
+        call = {"trend": "ct", "replications": 999}
+        route = {"method": "simulate", "replications": 999}
+        notes = ["The p-value repeats"]
+    else:
+        call = {"trend": "ct", "leads": 0}
+        route = {"method": "table"}
+        notes = []
+    statistic = stationarity.shin(SYSTEM.T, 2, leads, 3)
     return Case(
         SYSTEM,
-        {"trend": "ct", "replications": 999} if leads else {"trend": "ct", "leads": 0},
+        call,
         gaps,
-        notes=["The p-value repeats"] * leads,
+        notes=notes,
         test="Shin test",
         null="a combination of the series is stationary around a linear trend",
         alternative="the series are not cointegrated",
@@ -36,14 +38,7 @@ def shin(leads):
         coefficients=fit[:2],
         trend_coefficients=fit[2:4],
         half_life=half_life_of(gaps),
-        **judged(
-            stationarity.shin(SYSTEM.T, 2, leads, 3),
-            "shin",
-            route["method"],
-            nobs=NOBS,
-            **options,
-            **route,
-        ),
+        **judged(statistic, "shin", route["method"], nobs=NOBS, **options, **route),
     )
 
 
@@ -51,13 +46,11 @@ def shin(leads):
 def test_shin_and_engle_granger_read_both_ways(options):
     related = SYSTEM[:, 1] + np.random.default_rng(1).standard_normal(NOBS)
     unrelated = related + np.arange(NOBS) ** 2 / 100
-    found = [
-        series.shin(y, SYSTEM[:, 1:], "ct", **options, replications=199)
-        for y in (related, unrelated)
-    ]
-    assert found[0].pvalue > 0.05
-    assert found[1].statistic > found[0].statistic
-    assert found[0].statistic == pytest.approx(
+    of_related = series.shin(related, SYSTEM[:, 1:], "ct", **options, replications=199)
+    of_unrelated = series.shin(unrelated, SYSTEM[:, 1:], "ct", **options, replications=199)
+    assert of_related.pvalue > 0.05
+    assert of_unrelated.statistic > of_related.statistic
+    assert of_related.statistic == pytest.approx(
         stationarity.shin(np.vstack([related, SYSTEM.T[1:]]), 2, 1, options.get("lags", 3))
     )
     assert series.engle_granger(related, SYSTEM[:, 1:], "ct").pvalue < 0.05

@@ -1,3 +1,6 @@
+"""Stock's classifier of a series as I(0) or I(1)."""
+
+import itertools
 import math
 
 import numpy as np
@@ -5,23 +8,31 @@ import pytest
 
 import cvgen
 from cvgen import series
-from tests.families.contract import (
-    CYCLE,
-    NOBS,
-    WALK,
-    Case,
-    cases,
-    judged,
-)
+from tests.families.contract import CYCLE, NOBS, WALK, Case, cases, judged
 from tests.twins import regressions as twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+FUNCTIONALS = ["mean-square", "range", "spectral"]  # in the order of the twin's outputs
+OPTIONS = [
+    {"trend": "ct", "functional": "mean-square"},
+    {"trend": "ct", "functional": "range"},
+    {
+        "trend": "broken",
+        "functional": "spectral",
+        "frequencies": 2,
+        "trim": 0.15,
+        "break_size": 0.0,
+    },
+    {"trend": "broken", "functional": "mean-square", "trim": 0.2, "break_size": "estimate"},
+]
+PLAIN_WALK = np.random.default_rng(0).standard_normal(80).cumsum()
 
 
 def parzen(e):
     """Return Andrews' bandwidth, the long-run variance over the variance, and N_T."""
     rho = (e[1:] @ e[:-1]) / (e[:-1] @ e[:-1])
-    width = int(min(2.6614 * (4 * rho**2 / (1 - rho) ** 4 * NOBS) ** 0.2, 10 * (NOBS / 100) ** 0.2))
+    andrews = 2.6614 * (4 * rho**2 / (1 - rho) ** 4 * NOBS) ** 0.2
+    width = int(min(andrews, 10 * (NOBS / 100) ** 0.2))
     ratio = total = 1.0
     for lag in range(1, width):
         x = lag / width
@@ -31,32 +42,19 @@ def parzen(e):
     return width, ratio, NOBS / total
 
 
-FUNCTIONALS = [
-    (0, {"trend": "ct", "functional": "mean-square"}),
-    (1, {"trend": "ct", "functional": "range"}),
-    (
-        2,
-        {
-            "trend": "broken",
-            "functional": "spectral",
-            "frequencies": 2,
-            "trim": 0.15,
-            "break_size": 0.0,
-        },
-    ),
-    (0, {"trend": "broken", "functional": "mean-square", "trim": 0.2, "break_size": "estimate"}),
-]
-
-
-@cases("classify", *((y, *one) for y in (CYCLE, WALK) for one in FUNCTIONALS))
-def classify(y, place, options):
-    least = int(options.get("trim", 0) * NOBS)
-    dates = range(least, NOBS - least + 1) if least else None
-    date = twin.drift(y, dates)[2] if dates else None
-    size = None
+@cases("classify", *itertools.product([CYCLE, WALK], OPTIONS))
+def classify(y, options):
+    dates = None
+    date = None
+    if options["trend"] == "broken":
+        least = int(options["trim"] * NOBS)
+        dates = range(least, NOBS - least + 1)
+        date = twin.drift(y, dates)[2]
     e = twin.detrended(y, 2, date)
     width, long_run, n = parzen(e)
-    statistic = twin.stock(y, 2, 0, 2, dates)[place] - math.log(long_run)
+    functional = twin.stock(y, 2, 0, 2, dates)[FUNCTIONALS.index(options["functional"])]
+    statistic = functional - math.log(long_run)
+    size = None
     if date:
         t = np.arange(1, NOBS + 1)
         fit = np.linalg.lstsq(np.column_stack([t**0, t, np.maximum(t - date, 0)]), y)[0]
@@ -84,21 +82,26 @@ def classify(y, place, options):
         classification="I(1)" if ratio > 2 else "I(0)",
         in_both_tails=False,
         estimated_break_size=size,
-        estimated_break_fraction=date and date / NOBS,
+        estimated_break_fraction=date / NOBS if date else None,
         **judged(statistic, "stock", f0.method, **stationary),
     )
 
 
-PLAIN_WALK = np.random.default_rng(0).standard_normal(80).cumsum()
-
-
-def test_the_classifier_tells_the_orders_apart_and_flags_neither():
+def test_the_classifier_tells_the_orders_apart():
     noise = np.random.default_rng(3).standard_normal(400)
-    assert [series.classify(y).classification for y in (noise, noise.cumsum())] == ["I(0)", "I(1)"]
-    doubled = series.classify(PLAIN_WALK, prior_odds=2)
-    assert doubled.posterior_odds == 2 * doubled.bayes_ratio
-    assert not doubled.in_both_tails
-    assert series.classify(np.diff(noise)).in_both_tails
+    assert series.classify(noise).classification == "I(0)"
+    assert series.classify(noise.cumsum()).classification == "I(1)"
+
+
+def test_the_posterior_odds_are_the_prior_odds_times_the_bayes_ratio():
+    result = series.classify(PLAIN_WALK, prior_odds=2)
+    assert result.posterior_odds == 2 * result.bayes_ratio
+
+
+def test_a_series_that_fits_neither_order_is_flagged():
+    over_differenced = np.diff(np.random.default_rng(3).standard_normal(400))
+    assert series.classify(over_differenced).in_both_tails
+    assert not series.classify(PLAIN_WALK, prior_odds=2).in_both_tails
 
 
 def test_trending_series_are_never_called_stationary():
