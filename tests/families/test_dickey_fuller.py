@@ -11,6 +11,7 @@ from tests.families.contract import (
     judged_with_lags,
 )
 from tests.twins import regressions as twin
+from tests.twins import wald
 from tests.twins.fitted_arma import arma_by_scipy
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
@@ -49,3 +50,39 @@ def test_a_simulated_pvalue_has_the_steps_that_were_fitted():
     )
     # Another burn-in shifts the draws, so the two 5% values differ with a standard error of 0.02.
     assert result.critical_values[0.05] == pytest.approx(law.critical_value(0.05), abs=0.08)
+
+
+@cases("dickey-fuller", ("phi1", "c", 1), ("phi2", "ct", 2), ("phi3", "ct", 2))
+def phi(name, trend, terms):
+    found, lags = wald.hegy(WALK, 1, terms, "aic", 12)
+    option = {"lags": "aic", "max_lags": 12, "lag_search": "once"}
+    return Case(
+        WALK,
+        {"trend": trend, "statistic": name},
+        twin.detrended(WALK, terms),
+        test=f"Dickey-Fuller {name} test",
+        null=lambda text: ("drift" in text, "trend" in text) == (name != "phi3", name != "phi1"),
+        alternative=f"it is stationary around {'a constant' if terms == 1 else 'a linear trend'}",
+        specification={"trend": trend, "statistic": name, **option},
+        lags=lags,
+        **judged_with_lags(found[name], "dickey-fuller", option, trend=trend, statistic=name),
+    )
+
+
+@pytest.mark.parametrize("arma", [(1,), (1, 1, 1), "best", 1])
+def test_arma_orders_are_a_pair(arma):
+    with pytest.raises(cvgen.ParameterError, match="pair of orders"):
+        series.dickey_fuller(WALK, pvalue="simulate", arma=arma)
+
+
+def test_a_simulated_pvalue_is_that_of_the_procedure_under_the_fitted_arma():
+    y = signal.lfilter([1], [1, -0.6], np.random.default_rng(1).standard_normal(400)).cumsum()
+    result = series.dickey_fuller(y, lags=0, pvalue="simulate", arma="auto", replications=20_000)
+    ar = np.corrcoef(np.diff(y)[1:], np.diff(y)[:-1])[0, 1]
+    fitted = cvgen.distribution("dickey-fuller", method="simulate", nobs=400, ar=ar, seed=1)
+    assert f"AR({ar:.3f}"[:-1] in str(result)
+    # The two simulations' 5% values differ with a standard error of 0.015.
+    assert result.critical_values[0.05] == pytest.approx(fitted.critical_value(0.05), abs=0.06)
+    assert (
+        result.critical_values[0.05] > cvgen.critical_value("dickey-fuller", 0.05, nobs=400) + 0.2
+    )

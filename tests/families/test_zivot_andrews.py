@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import cvgen
+from cvgen import series
 from tests.families.contract import NOBS, WALK, Case, cases, judged_with_lags
 from tests.twins import regressions as twin
 
@@ -53,3 +55,12 @@ def perron(model, words):
         lags=0,
         **judged_with_lags(t, "perron", {}, model=model, break_fraction=0.3),
     )
+
+
+def test_default_calls_take_long_series():
+    y = np.random.default_rng(0).standard_normal(200_000).cumsum()
+    result = series.zivot_andrews(y)
+    at_break = twin.unit_root_fit(y, 2, result.lags, "A", result.last_before_break + 1)
+    assert result.statistic == pytest.approx(at_break.t[0], rel=1e-9)
+    with pytest.raises(cvgen.ParameterError, match="lower max_lags"):
+        series.zivot_andrews(y, lag_search="each-break")

@@ -2,24 +2,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.datasets import danish_data
-from statsmodels.tsa.vector_ar.vecm import select_order
 
 import cvgen
 from cvgen import series
-from cvgen.families.johansen import nulls
-from cvgen_kernels.backends import numpy_lanes
-from cvgen_kernels.statistics import johansen as kernel
 from tests.families.contract import (
     CYCLE,
     NOBS,
     SYSTEM,
     WALK,
     YEARS,
-    Case,
-    cases,
-    judged_with_lags,
 )
-from tests.twins import break_searches, regressions, stationarity, wald
+from tests.twins import break_searches, stationarity, wald
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
@@ -37,23 +30,6 @@ CALLS = {
     "johansen": lambda y=Y, **more: series.johansen([y, *X.T], "rt", **more),
     "bounds": lambda y=Y, **more: series.bounds(y, X, "rc", 2, **more),
 }
-
-
-@cases("dickey-fuller", ("phi1", "c", 1), ("phi2", "ct", 2), ("phi3", "ct", 2))
-def phi(name, trend, terms):
-    found, lags = wald.hegy(WALK, 1, terms, "aic", 12)
-    option = {"lags": "aic", "max_lags": 12, "lag_search": "once"}
-    return Case(
-        WALK,
-        {"trend": trend, "statistic": name},
-        regressions.detrended(WALK, terms),
-        test=f"Dickey-Fuller {name} test",
-        null=lambda text: ("drift" in text, "trend" in text) == (name != "phi3", name != "phi1"),
-        alternative=f"it is stationary around {'a constant' if terms == 1 else 'a linear trend'}",
-        specification={"trend": trend, "statistic": name, **option},
-        lags=lags,
-        **judged_with_lags(found[name], "dickey-fuller", option, trend=trend, statistic=name),
-    )
 
 
 def test_the_values_of_urca_and_gretl_on_the_danish_data():
@@ -134,38 +110,6 @@ def test_exog_is_aligned_by_its_dates_and_is_a_flag(run):
 def test_an_impulse_among_the_dates_lost_to_lags_is_named():
     with pytest.raises(cvgen.DataError, match=r"early is .*first 13 dates"):
         series.adf(WALK, exog={"early": np.eye(NOBS)[3]})
-
-
-@pytest.mark.parametrize("rule", ["aic", "bic"])
-def test_johansens_lags_are_those_of_statsmodels_in_the_kernel_too(rule):
-    for data in (DANISH.to_numpy(), np.c_[WALK, X], SYSTEM):
-        found = series.johansen(data, "c", rule, max_lags=4, replications=99)
-        assert found.lags == getattr(select_order(data, 4, "co"), rule)
-        assert found.statistic == pytest.approx(series.johansen(data, "c", found.lags).statistic)
-        design = kernel.Design(4, data.shape[1], "c", False, rule=rule)
-        plan = kernel.plan(len(data), data.shape[1], 1, [(design, "trace")])
-        sample = np.pad(data.T, ((0, 0), (1, 0))).ravel()[None, 1:]
-        assert numpy_lanes.evaluate(plan, sample).item() == pytest.approx(found.statistic, rel=1e-6)
-
-
-def test_johansen_says_when_the_data_lack_the_drift_that_it_assumes():
-    walks = SYSTEM[:, 1:]
-    drift = np.arange(NOBS)[:, None] * [0.8, 0]
-    assert "Use trend='rc'" in series.johansen(walks).notes[-1]
-    assert series.johansen(walks + drift).notes[-1].endswith("have a drift.")
-    assert "drift" not in str(series.johansen(walks, "rc"))
-
-
-def test_a_slow_johansen_design_is_approximated_with_a_note_or_refused(monkeypatch):
-    monkeypatch.setattr(nulls, "_BUDGET", 1e6)
-    walks = np.random.default_rng(1).standard_normal((400, 3)).cumsum(axis=0)
-    found, exact = (series.johansen(walks, "rc", 9, replications=one) for one in (None, 4999))
-    assert "shorter sample" in found.notes[-1]
-    assert "shorter" not in str(exact)
-    # The simulated value has a standard error of 0.7%, and the limit is 7% lower.
-    assert found.critical_values[0.05] == pytest.approx(exact.critical_values[0.05], rel=0.025)
-    with pytest.raises(cvgen.SampleError, match="replications=1999"):
-        series.johansen(walks, "rc", 9, exog=np.arange(400) > 100)
 
 
 @pytest.mark.parametrize("name", ["adf", "pp", "za", "df-gls", "kpss", "sadf", "ls", "hegy", "ch"])

@@ -1,119 +1,17 @@
-import dataclasses
 import json
 
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from scipy import linalg
 
 import cvgen
 from cvgen import DataError, ParameterError, series
 from cvgen.cli import main
+from tests.families.money import FRAME, NOBS, STEPS, Z
 from tests.twins import cointegration as twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
-NOBS = 70
-STEPS = np.random.default_rng(2).standard_normal((NOBS, 3))
-Z = STEPS.cumsum(axis=0) * [1, 30, 0.01] + [5, -400, 2]
-Z[:, 0] = 5 + 0.1 * Z[:, 1] + STEPS[:, 0]
-FRAME = pd.DataFrame(Z, pd.period_range("1990Q1", periods=NOBS, freq="Q"), ["m", "y", "r"])
-SHARED = {one.name for one in dataclasses.fields(series.Result)}
-
-
-def own_fields(result):
-    return {one.name for one in dataclasses.fields(result)} - SHARED
-
-
-def assert_judged(result, name, **parameters):
-    law = cvgen.distribution(name, nobs=NOBS, **parameters)
-    assert result.pvalue == law.pvalue(result.statistic)
-    assert result.pvalue_se == law.pvalue_se(result.statistic)
-    assert result.pvalue_method == "table"
-    assert result.critical_values[0.05] == law.critical_value(0.05)
-    assert result.nobs == NOBS
-    assert str(result.first_label) == "1990Q1"
-    assert result.frequency == "quarterly"
-
-
-@pytest.mark.parametrize("terms", range(4))
-def test_engle_granger(terms):
-    trend = ["n", "c", "ct", "ctt"][terms]
-    result = series.engle_granger(FRAME.m, FRAME[["y", "r"]], trend)
-    assert (result.statistic, result.lags) == pytest.approx(twin.engle_granger(Z, terms, 11, "aic"))
-    assert_judged(result, "engle-granger", variables=3, trend=trend, lags="aic")
-    powers = np.arange(1.0, NOBS + 1)[:, None] ** np.arange(terms)
-    columns = np.hstack([Z[:, 1:], powers])
-    fitted = np.linalg.lstsq(columns, Z[:, 0])[0]
-    assert own_fields(result) == {"regressors", "coefficients", "trend_coefficients"}
-    assert result.series == "m"
-    assert result.regressors == ("y", "r")
-    assert [*result.coefficients, *result.trend_coefficients] == pytest.approx(fitted)
-    np.testing.assert_allclose(result.plot_data.trend, columns @ fitted)
-    assert f"y {fitted[0]:.6g}" in str(result)
-
-
-@pytest.mark.parametrize("statistic", ["t", "rho", "pu", "pz"])
-@pytest.mark.parametrize("terms", range(3))
-def test_phillips_ouliaris(terms, statistic):
-    options = {"trend": ["n", "c", "ct"][terms], "statistic": statistic}
-    result = series.phillips_ouliaris(FRAME.m, FRAME[["y", "r"]], **options)
-    expected = twin.phillips_ouliaris(Z, terms, 3)[statistic]
-    assert result.statistic == pytest.approx(expected, rel=1e-8)
-    assert result.lags == 3
-    assert_judged(result, "phillips-ouliaris", variables=3, lags=3, **options)
-
-
-@pytest.mark.parametrize("lags", [0, 2])
-@pytest.mark.parametrize("trend", ["n", "rc", "c", "rt", "ct"])
-def test_johansen(trend, lags):
-    result = series.johansen(FRAME, trend, lags, alpha=0.1)
-    expected = twin.johansen(Z, trend, lags)
-    for name in ("trace", "max"):
-        options = {"trend": trend, "lags": lags, "statistic": name, "nobs": NOBS}
-        laws = [cvgen.distribution("johansen", dimension=left, **options) for left in (3, 2, 1)]
-        expected[f"{name}_pvalues"] = [
-            a.pvalue(b) for a, b in zip(laws, expected[name], strict=True)
-        ]
-        expected[f"{name}_critical_values"] = [law.critical_value(0.1) for law in laws]
-    r0, r1 = twin.johansen_moments(Z, trend, lags)
-    explained = r1.T @ r0 @ np.linalg.solve(r0.T @ r0, r0.T @ r1)
-    vectors = linalg.eigh(explained, r1.T @ r1)[1][:, :-4:-1]
-    expected["vectors"] = vectors / vectors[0]
-    for name, value in expected.items():
-        np.testing.assert_allclose(getattr(result, name), value, rtol=1e-6, err_msg=name)
-    rank = next(rank for rank, p in enumerate([*expected["trace_pvalues"], 1]) if p > 0.1)
-    assert own_fields(result) == {*expected, "rank", "variables", "loadings", "asymptotic_pvalue"}
-    assert result.rank == rank
-    assert result.alpha == 0.1
-    assert result.variables == ("m", "y", "r")
-    assert result.statistic == result.trace[0]
-    assert_judged(result, "johansen", dimension=3, trend=trend, lags=lags)
-    assert json.loads(result.to_json())["vectors"] == result.vectors.tolist()
-    assert any("approximate" in note for note in result.notes)
-
-
-def test_johansen_finds_the_relation_and_full_rank():
-    result = series.johansen(FRAME, "rc", 0)
-    assert result.rank == 1
-    assert result.vectors[1, 0] == pytest.approx(-0.1, abs=0.01)
-    assert "vector 1" in str(result)
-    assert "vector 2" not in str(result)
-    assert series.johansen(STEPS, lags=0).rank == 3
-
-
-def test_seasonal_dummies_are_simulated_and_the_limit_is_offered():
-    result = series.johansen(FRAME, "rc", seasons=4, replications=999, seed=3)
-    assert result.trace == pytest.approx(twin.johansen(Z, "rc", 1, 4)["trace"])
-    design = {"dimension": 2, "trend": "rc", "nobs": NOBS, "lags": 1, "seasons": 4}
-    draws = cvgen.simulate("johansen", 999, seed=3, **design)
-    assert result.trace_pvalues[1] == (np.sum(draws >= result.trace[1]) + 1) / 1000
-    assert "3 ranks come from 999 draws" in result.notes[-1]
-    limit = series.johansen(FRAME, "rc", seasons=4, pvalue="asymptotic")
-    assert limit.max_pvalues[1] == cvgen.pvalue(
-        "johansen", limit.max[1], dimension=2, trend="rc", statistic="max"
-    )
-    assert limit.pvalue_method == "asymptotic"
 
 
 @pytest.mark.parametrize("size", range(8))

@@ -12,7 +12,6 @@ from statsmodels.datasets import macrodata
 
 import cvgen
 from cvgen import series
-from tests.twins import regressions as twin
 
 WALK = np.random.default_rng(0).standard_normal(80).cumsum()
 TESTS = {
@@ -109,25 +108,6 @@ def test_results_say_what_they_assume():
     assert not series.kpss(np.diff(WALK)).notes
 
 
-@pytest.mark.parametrize("arma", [(1,), (1, 1, 1), "best", 1])
-def test_arma_orders_are_a_pair(arma):
-    with pytest.raises(cvgen.ParameterError, match="pair of orders"):
-        series.dickey_fuller(WALK, pvalue="simulate", arma=arma)
-
-
-def test_a_simulated_pvalue_is_that_of_the_procedure_under_the_fitted_arma():
-    y = signal.lfilter([1], [1, -0.6], np.random.default_rng(1).standard_normal(400)).cumsum()
-    result = series.dickey_fuller(y, lags=0, pvalue="simulate", arma="auto", replications=20_000)
-    ar = np.corrcoef(np.diff(y)[1:], np.diff(y)[:-1])[0, 1]
-    fitted = cvgen.distribution("dickey-fuller", method="simulate", nobs=400, ar=ar, seed=1)
-    assert f"AR({ar:.3f}"[:-1] in str(result)
-    # The two simulations' 5% values differ with a standard error of 0.015.
-    assert result.critical_values[0.05] == pytest.approx(fitted.critical_value(0.05), abs=0.06)
-    assert (
-        result.critical_values[0.05] > cvgen.critical_value("dickey-fuller", 0.05, nobs=400) + 0.2
-    )
-
-
 @pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 @pytest.mark.parametrize(
     ("root", "test"),
@@ -170,15 +150,6 @@ def test_bootstraps_are_seeded_and_correct_the_limit_on_gdp(test):
     assert first.pvalue * 40 == pytest.approx(round(first.pvalue * 40))
     assert first.pvalue_se == pytest.approx((first.pvalue * (1 - first.pvalue) / 39) ** 0.5)
     assert first.pvalue > first.asymptotic_pvalue
-
-
-def test_default_calls_take_long_series():
-    y = np.random.default_rng(0).standard_normal(200_000).cumsum()
-    result = series.zivot_andrews(y)
-    at_break = twin.unit_root_fit(y, 2, result.lags, "A", result.last_before_break + 1)
-    assert result.statistic == pytest.approx(at_break.t[0], rel=1e-9)
-    with pytest.raises(cvgen.ParameterError, match="lower max_lags"):
-        series.zivot_andrews(y, lag_search="each-break")
 
 
 @pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
