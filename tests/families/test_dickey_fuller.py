@@ -1,21 +1,15 @@
+"""The Dickey-Fuller t and phi tests, and their p-values under a fitted ARMA."""
+
 import numpy as np
 import pytest
 from scipy import signal
 
 import cvgen
 from cvgen import series
-from tests.families.contract import (
-    WALK,
-    Case,
-    cases,
-    judged_with_lags,
-)
+from tests.families.contract import WALK, Case, cases, judged_with_lags
 from tests.twins import regressions as twin
 from tests.twins import wald
 from tests.twins.fitted_arma import arma_by_scipy
-
-pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
-
 
 RULE = {"lags": "aic", "max_lags": 12, "lag_search": "once"}
 
@@ -36,6 +30,28 @@ def dickey_fuller(trend, terms, words):
     )
 
 
+@cases(
+    "dickey-fuller",
+    ("phi1", "c", 1, "a constant", {"drift"}),
+    ("phi2", "ct", 2, "a linear trend", {"drift", "trend"}),
+    ("phi3", "ct", 2, "a linear trend", {"trend"}),
+)
+def phi(name, trend, terms, words, restricted):
+    statistics, lags = wald.hegy(WALK, 1, terms, "aic", 12)
+    return Case(
+        WALK,
+        {"trend": trend, "statistic": name},
+        twin.detrended(WALK, terms),
+        test=f"Dickey-Fuller {name} test",
+        null=lambda text: {term for term in ("drift", "trend") if term in text} == restricted,
+        alternative=f"it is stationary around {words}",
+        specification={"trend": trend, "statistic": name, **RULE},
+        lags=lags,
+        **judged_with_lags(statistics[name], "dickey-fuller", RULE, trend=trend, statistic=name),
+    )
+
+
+@pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 def test_a_simulated_pvalue_has_the_steps_that_were_fitted():
     y = signal.lfilter([1, 0.6], [1, -0.3], np.random.default_rng(6).standard_normal(150)).cumsum()
     ar, ma = arma_by_scipy(y, 1, 1)
@@ -52,23 +68,6 @@ def test_a_simulated_pvalue_has_the_steps_that_were_fitted():
     assert result.critical_values[0.05] == pytest.approx(law.critical_value(0.05), abs=0.08)
 
 
-@cases("dickey-fuller", ("phi1", "c", 1), ("phi2", "ct", 2), ("phi3", "ct", 2))
-def phi(name, trend, terms):
-    found, lags = wald.hegy(WALK, 1, terms, "aic", 12)
-    option = {"lags": "aic", "max_lags": 12, "lag_search": "once"}
-    return Case(
-        WALK,
-        {"trend": trend, "statistic": name},
-        twin.detrended(WALK, terms),
-        test=f"Dickey-Fuller {name} test",
-        null=lambda text: ("drift" in text, "trend" in text) == (name != "phi3", name != "phi1"),
-        alternative=f"it is stationary around {'a constant' if terms == 1 else 'a linear trend'}",
-        specification={"trend": trend, "statistic": name, **option},
-        lags=lags,
-        **judged_with_lags(found[name], "dickey-fuller", option, trend=trend, statistic=name),
-    )
-
-
 @pytest.mark.parametrize("arma", [(1,), (1, 1, 1), "best", 1])
 def test_arma_orders_are_a_pair(arma):
     with pytest.raises(cvgen.ParameterError, match="pair of orders"):
@@ -83,6 +82,5 @@ def test_a_simulated_pvalue_is_that_of_the_procedure_under_the_fitted_arma():
     assert f"AR({ar:.3f}"[:-1] in str(result)
     # The two simulations' 5% values differ with a standard error of 0.015.
     assert result.critical_values[0.05] == pytest.approx(fitted.critical_value(0.05), abs=0.06)
-    assert (
-        result.critical_values[0.05] > cvgen.critical_value("dickey-fuller", 0.05, nobs=400) + 0.2
-    )
+    with_white_noise = cvgen.critical_value("dickey-fuller", 0.05, nobs=400)
+    assert result.critical_values[0.05] > with_white_noise + 0.2

@@ -19,12 +19,12 @@ def engle_granger():
 
 
 @pytest.mark.parametrize("terms", range(4))
-def test_engle_granger(terms):
+def test_the_statistic_and_the_relation_are_the_twins(terms):
     trend = ["n", "c", "ct", "ctt"][terms]
     result = series.engle_granger(FRAME.m, FRAME[["y", "r"]], trend)
-    assert (result.statistic, result.lags) == pytest.approx(
-        long_run_twin.engle_granger(Z, terms, 11, "aic")
-    )
+    t, lags = long_run_twin.engle_granger(Z, terms, 11, "aic")
+    assert result.statistic == pytest.approx(t)
+    assert result.lags == lags
     assert_judged(result, "engle-granger", variables=3, trend=trend, lags="aic")
     powers = np.arange(1.0, len(Z) + 1)[:, None] ** np.arange(terms)
     columns = np.hstack([Z[:, 1:], powers])

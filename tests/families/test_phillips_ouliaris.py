@@ -19,7 +19,7 @@ def phillips_ouliaris(name):
 
 @pytest.mark.parametrize("statistic", ["t", "rho", "pu", "pz"])
 @pytest.mark.parametrize("terms", range(3))
-def test_phillips_ouliaris(terms, statistic):
+def test_each_statistic_is_its_twin(terms, statistic):
     options = {"trend": ["n", "c", "ct"][terms], "statistic": statistic}
     result = series.phillips_ouliaris(FRAME.m, FRAME[["y", "r"]], **options)
     expected = long_run_twin.phillips_ouliaris(Z, terms, 3)[statistic]

@@ -8,7 +8,6 @@ from cvgen import series
 from tests.families.contract import NOBS, WALK, Case, cases, judged_with_lags
 from tests.twins import regressions as twin
 
-pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 RULE = {"lags": "aic", "max_lags": 12, "lag_search": "once"}
 MODELS = ("A", "level"), ("B", "slope"), ("C", "level and slope")
 
