@@ -13,16 +13,12 @@ import cvgen
 from cvgen import series
 from cvgen.families import series_tests
 
-FUNCTIONS = [
-    one
-    for module in (cvgen, series)
-    for name in module.__all__
-    if inspect.isfunction(one := getattr(module, name))
-]
+PUBLIC = [getattr(module, name) for module in (cvgen, series) for name in module.__all__]
+FUNCTIONS = list(filter(inspect.isfunction, PUBLIC))
 each_test = pytest.mark.parametrize("test", series_tests().values(), ids=series_tests())
 
 
-@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda one: one.__name__)
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
 def test_help_has_every_section_and_parameter(function):
     parts = re.split(r"^(\w+)\n-+\n", inspect.getdoc(function), flags=re.M)
     sections = dict(zip(parts[1::2], parts[2::2], strict=True))
@@ -43,12 +39,14 @@ def test_a_tests_help_gives_its_regression_and_its_null(test):
 @each_test
 def test_the_commands_help_has_one_tests_options_with_their_defaults(test, run):
     code, out, _ = run(f"test {test.name} --help")
-    every = {key for one in series_tests().values() for key in one.options}
-    shown = {one.replace("-", "_") for one in re.findall(r"^  --([\w-]+)", out, re.M)}
+    options_of_any_test = {key for other in series_tests().values() for key in other.options}
+    shown = {flag.replace("-", "_") for flag in re.findall(r"^  --([\w-]+)", out, re.M)}
+    expected = {*test.options, "alpha", "by"} - {"missing", "progress"}
     assert code == 0
-    assert shown & every == {*test.options, "alpha"} - {"missing", "progress"} | {"by"}
+    assert shown & options_of_any_test == expected
     for key, default in test.options.items():
-        if default not in (None, False, "refuse", ()) or (default == 0 and default is not False):
+        # False is tested by identity, since it equals 0, which is a default worth showing.
+        if default is not False and default not in (None, "refuse", ()):
             flag = re.search(rf"^  --{key.replace('_', '-')} .*?(?=^  -)", out, re.M | re.S)[0]
             assert f"[default: {default}]" in " ".join(flag.split())
 
@@ -58,27 +56,37 @@ def test_the_commands_own_help_lists_the_tests_and_every_flag(run):
     assert all(f"  {name}" in out for name in series_tests())
     assert "dickey-fuller, adf" in out
     assert "--prior-odds" in out
-    assert (
-        run("test --lags 2 adf nelson-plosser-1970")[:2]
-        == run("test adf nelson-plosser-1970 --lags 2")[:2]
-    )
-    assert "Find how many" in run("test --test pp integration-order --help")[1]
-    assert "kpss has no option --model" in run("test kpss nelson-plosser-1970 --model A")[2]
+
+
+def test_an_option_may_come_before_the_tests_name(run):
+    before = run("test --lags 2 adf nelson-plosser-1970")
+    after = run("test adf nelson-plosser-1970 --lags 2")
+    assert before[:2] == after[:2]
+
+
+def test_an_options_value_is_not_taken_for_the_tests_name(run):
+    _, out, _ = run("test --test pp integration-order --help")
+    assert "Find how many" in out
+
+
+def test_another_tests_option_is_refused_by_name(run):
+    _, _, err = run("test kpss nelson-plosser-1970 --model A")
+    assert "kpss has no option --model" in err
 
 
 def test_released_pickles_open():
-    held = pickle.loads((Path(__file__).parent / "fixtures" / "format-2.pickle").read_bytes())
-    for result, text in held["results"]:
+    released = pickle.loads((Path(__file__).parent / "fixtures" / "format-2.pickle").read_bytes())
+    for result, text in released["results"]:
         assert json.loads(text).items() <= json.loads(result.to_json()).items()
         assert result.verdict in str(result)
-    for result, _ in held["results"][:3]:
+    for result, _ in released["results"][:3]:
         assert len(result.plot().axes[0].lines[1].get_ydata()) == 62
-    assert held["function"] == series.df_gls
-    assert held["series"].label(0) == 1909
-    assert held["many"][1].statistic == held["many"].to_dict()["statistic"][1]
+    assert released["function"] == series.df_gls
+    assert released["series"].label(0) == 1909
+    assert released["many"][1].statistic == released["many"].to_dict()["statistic"][1]
     # The pickled quantiles were interpolated on another processor, which rounds differently.
     expected = pytest.approx(cvgen.pvalue("adf", -3.0, nobs=50), rel=1e-11)
-    assert held["distributions"][0].pvalue(-3.0) == expected
+    assert released["distributions"][0].pvalue(-3.0) == expected
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""What the tests of several series share: accuracy, containers, alignment and refusals."""
+
 import json
 
 import numpy as np
@@ -7,11 +9,11 @@ import pytest
 
 import cvgen
 from cvgen import DataError, ParameterError, series
-from cvgen.cli import main
 from tests.families.money import FRAME, NOBS, STEPS, Z
 from tests.twins import cointegration as twin
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+UNDATED = FRAME.reset_index(drop=True)
 
 
 @pytest.mark.parametrize("size", range(8))
@@ -23,11 +25,11 @@ def test_nearly_collinear_series_keep_their_accuracy(size):
     assert series.johansen(mixed).trace == pytest.approx(twin.johansen(z, "c", 1)["trace"], **close)
     y = mixed[:, 0]
     x = mixed[:, 1:]
-    found = series.engle_granger(y, x, lags=2).statistic
-    assert found == pytest.approx(twin.engle_granger(z, 1, 2)[0], **close)
+    statistic = series.engle_granger(y, x, lags=2).statistic
+    assert statistic == pytest.approx(twin.engle_granger(z, 1, 2)[0], **close)
     for name, value in twin.phillips_ouliaris(z, 1, 3).items():
-        found = series.phillips_ouliaris(y, x, statistic=name).statistic
-        assert found == pytest.approx(value, **close)
+        statistic = series.phillips_ouliaris(y, x, statistic=name).statistic
+        assert statistic == pytest.approx(value, **close)
 
 
 @pytest.mark.parametrize(
@@ -53,9 +55,11 @@ def test_series_are_cut_to_the_dates_that_they_share():
     for y, x in [(FRAME.m[:60], FRAME.y[9:]), (FRAME.m[:60], late), (Z[:60, 0], late.values[:60])]:
         result = series.engle_granger(y, x, lags=1)
         assert result.statistic == pytest.approx(twin.engle_granger(Z[9:60, :2], 1, 1)[0])
-        assert f"cut to the 51 {'dates' if result.dates_from else 'rows'} that" in " ".join(
-            result.notes
-        )
+        unit = "dates" if result.dates_from else "rows"
+        assert f"cut to the 51 {unit} that" in " ".join(result.notes)
+
+
+def test_the_shipped_series_are_cut_to_the_years_that_they_share():
     both = series.engle_granger(series.example("real_gnp"), series.example("consumer_prices"))
     assert both.first_label == 1909
     assert both.nobs == 62
@@ -85,52 +89,83 @@ def test_a_gap_is_refused_or_dropped_from_all():
 )
 def test_bad_columns_are_refused_by_name(x, message):
     others = [x[name] for name in x] if isinstance(x, pd.DataFrame) else [x]
-    for call in (
-        lambda: series.engle_granger(FRAME.m, x),
-        lambda: series.phillips_ouliaris(FRAME.m, x),
-        lambda: series.johansen(
-            [FRAME.m.rename("first") if "y and r" in message else FRAME.m, *others]
+    with pytest.raises(DataError, match=message):
+        series.engle_granger(FRAME.m, x)
+    with pytest.raises(DataError, match=message):
+        series.phillips_ouliaris(FRAME.m, x)
+    first = FRAME.m.rename("first") if "y and r" in message else FRAME.m  # x has its own "m"
+    with pytest.raises(DataError, match=message):
+        series.johansen([first, *others])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: series.engle_granger(UNDATED.m, UNDATED.y[::-1]), "different orders"),
+        (
+            lambda: series.johansen(UNDATED.assign(line=np.arange(NOBS))),
+            "change of line is collinear with a constant",
         ),
-    ):
-        with pytest.raises(DataError, match=message):
-            call()
+        (lambda: series.engle_granger(Z, Z), "y must be one series and x at least one"),
+    ],
+)
+def test_bad_systems_are_refused(call, message):
+    with pytest.raises(DataError, match=message):
+        call()
 
 
-def test_other_refusals():
-    plain = FRAME.reset_index(drop=True)
-    with pytest.raises(DataError, match="different orders"):
-        series.engle_granger(plain.m, plain.y[::-1])
-    with pytest.raises(DataError, match="change of line is collinear with a constant"):
-        series.johansen(plain.assign(line=np.arange(NOBS)))
-    with pytest.raises(DataError, match="y must be one series and x at least one"):
-        series.engle_granger(Z, Z)
-    with pytest.raises(ParameterError, match=r"nobs.*at least 24 for this regression on 3 series"):
-        series.johansen(Z[:20], lags=4)
-    with pytest.raises(ParameterError, match=r"dimension.*40"):
-        series.johansen(np.ones((500, 41)))
-    with pytest.raises(ParameterError, match="pvalue"):
-        series.engle_granger(plain.m, plain.y, pvalue="exact")
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (
+            lambda: series.johansen(Z[:20], lags=4),
+            r"nobs.*at least 24 for this regression on 3 series",
+        ),
+        (lambda: series.johansen(np.ones((500, 41))), r"dimension.*40"),
+        (lambda: series.engle_granger(UNDATED.m, UNDATED.y, pvalue="exact"), "pvalue"),
+    ],
+)
+def test_bad_designs_are_refused(call, message):
+    with pytest.raises(ParameterError, match=message):
+        call()
 
 
-def test_the_command_takes_columns_in_order_and_each_group(tmp_path, capsys):
-    def run(*words):
-        assert main(["test", *map(str, words), "--json"]) == 0
-        return json.loads(capsys.readouterr().out)
+@pytest.fixture
+def json_of(run):
+    """Write money.csv, and return a function that gives the JSON of a `cvgen test` command."""
+    FRAME.to_csv("money.csv", index_label="date")
 
-    path = tmp_path / "money.csv"
-    panel = tmp_path / "panel.csv"
-    FRAME.to_csv(path, index_label="date")
-    found = run("engle-granger", path, "--column", "y", "--column", "m", "--lags", 1)
-    assert found["statistic"] == pytest.approx(twin.engle_granger(Z[:, [1, 0]], 1, 1)[0])
-    found = run("phillips-ouliaris", path, "--statistic", "pz")
-    assert found["statistic"] == pytest.approx(twin.phillips_ouliaris(Z, 1, 3)["pz"])
-    pd.concat({"a": FRAME, "b": FRAME[10:]}, names=["land", "date"]).to_csv(panel)
-    found = run("johansen", panel, "--by", "land", "--trend", "rt", "--plot", tmp_path / "a.png")
-    for one, z in zip(found, [Z, Z[10:]], strict=True):
-        assert one["max"] == pytest.approx(twin.johansen(z, "rt", 1)["max"])
-    each = run("df-gls", path, "--column", "r", "--column", "m")
-    assert [one["series"] for one in each] == ["r", "m"]
-    assert main(["test", "engle-granger", str(path), "--column", "m"]) == 2
+    def output(words):
+        code, out, _ = run(f"test {words} --json")
+        assert code == 0
+        return json.loads(out)
+
+    return output
+
+
+def test_the_command_takes_columns_in_the_order_given(json_of):
+    record = json_of("engle-granger money.csv --column y --column m --lags 1")
+    assert record["statistic"] == pytest.approx(twin.engle_granger(Z[:, [1, 0]], 1, 1)[0])
+    records = json_of("df-gls money.csv --column r --column m")
+    assert [record["series"] for record in records] == ["r", "m"]
+
+
+def test_the_command_takes_every_column_by_default(json_of):
+    record = json_of("phillips-ouliaris money.csv --statistic pz")
+    assert record["statistic"] == pytest.approx(twin.phillips_ouliaris(Z, 1, 3)["pz"])
+
+
+def test_the_command_tests_each_groups_system(json_of):
+    pd.concat({"a": FRAME, "b": FRAME[10:]}, names=["land", "date"]).to_csv("panel.csv")
+    records = json_of("johansen panel.csv --by land --trend rt --plot a.png")
+    for record, z in zip(records, [Z, Z[10:]], strict=True):
+        assert record["max"] == pytest.approx(twin.johansen(z, "rt", 1)["max"])
+
+
+def test_the_command_refuses_a_system_of_one_column(run):
+    FRAME.to_csv("money.csv", index_label="date")
+    code, _, _ = run("test engle-granger money.csv --column m")
+    assert code == 2
 
 
 @pytest.mark.parametrize("name", ["gregory_hansen", "shin", "bounds"])

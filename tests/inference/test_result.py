@@ -1,3 +1,5 @@
+"""What tests of one series share: their input, their results and the size of their p-values."""
+
 import functools
 import json
 import re
@@ -41,10 +43,8 @@ def test_a_result_prints_converts_and_plots(test, tmp_path):
     result = test(
         pd.Series(WALK, pd.period_range("1990Q1", periods=80, freq="Q"), name=r"$\bad$ <name>")
     )
-    assert all(
-        word in str(result)
-        for word in (result.null[:40], result.alternative[:40], "p-value", "(5%)", "<name>")
-    )
+    for words in (result.null[:40], result.alternative[:40], "p-value", "(5%)", "<name>"):
+        assert words in str(result)
     record = json.loads(result.to_json())
     assert record["statistic"] == result.statistic
     assert record["nobs"] == 80
@@ -129,7 +129,8 @@ def test_size_at_50_observations(root, test):
     samples = signal.lfilter([1], [1, -root], np.random.default_rng(2).standard_normal((count, 50)))
     pvalues = np.array([test(y).pvalue for y in samples])
     for alpha in (0.05, 0.5):
-        assert abs(np.mean(pvalues <= alpha) - alpha) < 3.5 * (alpha * (1 - alpha) / count) ** 0.5
+        standard_error = (alpha * (1 - alpha) / count) ** 0.5
+        assert abs(np.mean(pvalues <= alpha) - alpha) < 3.5 * standard_error
 
 
 @pytest.mark.parametrize(
@@ -143,10 +144,9 @@ def test_size_at_50_observations(root, test):
 )
 def test_bootstraps_are_seeded_and_correct_the_limit_on_gdp(test):
     gdp = 100 * np.log(macrodata.load_pandas().data["realgdp"])
-    first, again, other = (
-        test(gdp, pvalue="bootstrap", replications=39, seed=seed) for seed in (1, 1, 2)
-    )
-    assert first == again != other
+    first = test(gdp, pvalue="bootstrap", replications=39, seed=1)
+    assert test(gdp, pvalue="bootstrap", replications=39, seed=1) == first
+    assert test(gdp, pvalue="bootstrap", replications=39, seed=2) != first
     assert first.pvalue * 40 == pytest.approx(round(first.pvalue * 40))
     assert first.pvalue_se == pytest.approx((first.pvalue * (1 - first.pvalue) / 39) ** 0.5)
     assert first.pvalue > first.asymptotic_pvalue
@@ -165,10 +165,9 @@ def test_an_extrapolated_pvalue_is_noted_and_printed_roughly():
 @each_test
 def test_every_test_can_drop_missing_values(test, monkeypatch):
     for name in series.__all__:
-        if "missing" in getattr(getattr(series, name), "__annotations__", ()):
-            monkeypatch.setattr(
-                series, name, functools.partial(getattr(series, name), missing="drop")
-            )
+        function = getattr(series, name)
+        if "missing" in getattr(function, "__annotations__", ()):
+            monkeypatch.setattr(series, name, functools.partial(function, missing="drop"))
     result = test(np.insert(WALK, [10, 30], np.nan))
     assert result.statistic == test(WALK).statistic
     assert result.last_label == 81
@@ -176,20 +175,16 @@ def test_every_test_can_drop_missing_values(test, monkeypatch):
 
 
 def test_only_the_command_line_touches_the_warning_filters_which_all_threads_share():
-    sources = [
-        path.read_text("utf-8")
-        for path in Path(cvgen.__file__).parent.rglob("*.py")
-        if path.parent.name != "cli"
-    ]
-    assert not [
-        text for text in sources if re.search("catch_warnings|simplefilter|filterwarnings", text)
-    ]
+    for path in Path(cvgen.__file__).parent.rglob("*.py"):
+        if path.parent.name != "cli":
+            source = path.read_text("utf-8")
+            assert not re.search("catch_warnings|simplefilter|filterwarnings", source), path
 
 
 def test_results_that_share_a_law_do_not_share_their_critical_values():
     y = np.random.default_rng(0).standard_normal(60).cumsum()
-    cvgen.series.zivot_andrews(y, lags=0).critical_values.clear()
+    series.zivot_andrews(y, lags=0).critical_values.clear()
     for model in "AC":
         expected = cvgen.critical_value("zivot-andrews", [0.01, 0.05, 0.1], model=model, nobs=60)
-        found = cvgen.series.zivot_andrews(y, model, lags=0).critical_values
-        assert list(found.values()) == expected.tolist()
+        critical_values = series.zivot_andrews(y, model, lags=0).critical_values
+        assert list(critical_values.values()) == expected.tolist()

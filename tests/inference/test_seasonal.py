@@ -1,3 +1,5 @@
+"""What the seasonal tests share: the period, its refusals and the wild bootstrap."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,17 +7,10 @@ from statsmodels.datasets import elec_equip
 
 import cvgen
 from cvgen import series
-from tests.families.contract import (
-    NOBS,
-    NOISE,
-    WALK,
-    YEARS,
-)
+from tests.families.contract import NOBS, NOISE, WALK, YEARS
 from tests.twins import stationarity, wald
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
-
-
 SEASONAL_WALK = NOISE.reshape(-1, 4).cumsum(axis=0).ravel()
 PATTERN = NOISE + np.tile([3, 0, -1, -2], NOBS // 4)
 MONTHS = elec_equip.load().data.iloc[:, 0]
@@ -24,17 +19,19 @@ MONTHS = elec_equip.load().data.iloc[:, 0]
 @pytest.mark.parametrize(
     ("period", "lags"), [(12, "aic"), (7, "t-stat"), (5, "bic"), (2, 3), (52, 1)]
 )
-def test_any_period_is_its_twin(period, lags):
+def test_hegy_is_its_twin_at_any_period(period, lags):
     y = MONTHS.to_numpy()
-    few = {"seasons": period, "replications": 19}
-    found = series.hegy(y, "ct", lags, **few)
-    expected = wald.hegy(y, period, 2, lags, 16, wald.dummies(len(y), period))
-    assert found.statistics == pytest.approx(expected[0], rel=1e-7)
-    assert found.lags == expected[1]
-    found = series.canova_hansen(np.diff(y), **few)
-    assert found.statistics == pytest.approx(
-        stationarity.canova_hansen(np.diff(y), period, found.lags)
-    )
+    result = series.hegy(y, "ct", lags, seasons=period, replications=19)
+    statistics, chosen_lags = wald.hegy(y, period, 2, lags, 16, wald.dummies(len(y), period))
+    assert result.statistics == pytest.approx(statistics, rel=1e-7)
+    assert result.lags == chosen_lags
+
+
+@pytest.mark.parametrize("period", [12, 7, 5, 2, 52])
+def test_canova_hansen_is_its_twin_at_any_period(period):
+    y = np.diff(MONTHS.to_numpy())
+    result = series.canova_hansen(y, seasons=period, replications=19)
+    assert result.statistics == pytest.approx(stationarity.canova_hansen(y, period, result.lags))
 
 
 @pytest.mark.parametrize(
@@ -49,9 +46,9 @@ def test_any_period_is_its_twin(period, lags):
 )
 def test_the_period_comes_from_the_dates(step, period, words):
     y = pd.Series(WALK, pd.date_range("2001-01-01", periods=NOBS, freq=step))
-    found = series.hegy(y, lags=0, replications=19)
-    assert found.specification["seasons"] == period
-    assert words in str(found)
+    result = series.hegy(y, lags=0, replications=19)
+    assert result.specification["seasons"] == period
+    assert words in str(result)
 
 
 @pytest.mark.parametrize("test", [series.hegy, series.canova_hansen, series.seasonal_order])
@@ -73,7 +70,10 @@ def test_refusals(test, y, options, message):
         test(y, **options)
 
 
-def test_the_wild_bootstrap_agrees_with_the_table_on_gaussian_series():
-    for test, y in [(series.hegy, SEASONAL_WALK), (series.canova_hansen, PATTERN)]:
-        table, wild = (test(y, seasons=4, pvalue=route).pvalues for route in ("auto", "wild"))
-        assert wild == pytest.approx(table, abs=0.12)
+@pytest.mark.parametrize(
+    ("test", "y"), [(series.hegy, SEASONAL_WALK), (series.canova_hansen, PATTERN)]
+)
+def test_the_wild_bootstrap_agrees_with_the_table_on_gaussian_series(test, y):
+    table = test(y, seasons=4)
+    wild = test(y, seasons=4, pvalue="wild")
+    assert wild.pvalues == pytest.approx(table.pvalues, abs=0.12)
