@@ -9,9 +9,15 @@ from cvgen.errors import BackendError, install_hint, not_allowed
 from cvgen.running.cores import available_threads
 from cvgen.running.draws import BACKENDS, MOST_THREADS
 from cvgen.running.estimate import Work, total_effort
-from cvgen_kernels.backends import cuda, device
+from cvgen_kernels.backends import cuda, installation
 from cvgen_kernels.backends.functions import FunctionPlan, compiler_reason
-from cvgen_kernels.backends.launcher import DeviceError, Launcher, ToolkitError
+from cvgen_kernels.backends.launcher import (
+    DeviceError,
+    InstallationError,
+    Launcher,
+    OldCardError,
+    OldToolkitError,
+)
 from cvgen_kernels.plan import Experiment
 
 # Compiling and testing a kernel for a device takes about 10 s, and a core does this much in that.
@@ -27,11 +33,11 @@ _log = logging.getLogger("cvgen")
 def _device_numbers(devices: Sequence[int] | None) -> list[int]:
     """Return the checked numbers of the devices that were asked for, by default all."""
     if devices is None:
-        return list(range(device.device_count()))
+        return list(range(installation.device_count()))
     if not isinstance(devices, Sequence) or not devices:
         raise not_allowed("devices", devices, "a list of device numbers")
     numbers = [integer("devices", number, 0, _HIGHEST_DEVICE) for number in devices]
-    count = device.device_count()
+    count = installation.device_count()
     if max(numbers) >= count:
         raise DeviceError(f"there is no device {max(numbers)}: the devices are 0 to {count - 1}")
     return list(dict.fromkeys(numbers))  # without repeats
@@ -39,9 +45,11 @@ def _device_numbers(devices: Sequence[int] | None) -> list[int]:
 
 def _reason(error: DeviceError) -> str:
     """Return why a device cannot be used, with the extra that would help."""
-    if isinstance(error, ToolkitError):
+    if isinstance(error, OldCardError):
         return f"{error}. CUDA 12 reaches back to sm_50. {install_hint('cuda12')}, not cuda13"
-    if isinstance(error.__cause__, ImportError):
+    if isinstance(error, OldToolkitError):
+        return f"{error}. Upgrade to the newest CUDA 13. {install_hint('cuda13')}"
+    if isinstance(error, InstallationError):
         return f"{error}. {install_hint('cuda13')}, or cuda12 for an older card or driver"
     return str(error)
 

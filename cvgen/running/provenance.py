@@ -14,6 +14,7 @@ Provenance: TypeAlias = dict[str, Any]
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "h5py")
 _CUDA_LIBRARIES = ("numba-cuda", "cupy-cuda12x", "cupy-cuda13x")
+_CUDA_PREFIXES = ("numba-cuda", "cupy", "cuda-", "nvidia-cuda-", "nvidia-nvjitlink", "nvidia-nvvm")
 
 
 @functools.cache
@@ -27,6 +28,16 @@ def library_versions(cuda: bool = False) -> dict[str, str]:
         except metadata.PackageNotFoundError:
             continue
     return versions
+
+
+def cuda_packages() -> list[str]:
+    """Return the name and version of each installed package that bears on compiling for CUDA."""
+    packages = set()
+    for package in metadata.distributions():
+        name = (package.name or "").lower().replace("_", "-")
+        if name.startswith(_CUDA_PREFIXES):
+            packages.add(f"{name} {package.version}")
+    return sorted(packages)
 
 
 def simulation_record(

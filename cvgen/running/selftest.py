@@ -1,12 +1,13 @@
 """A back end's proof of itself: Philox's known answers, and each kernel against the CPU."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from cvgen.catalogue.entry import Design, Recipe
+from cvgen.common.arguments import choice
 from cvgen.common.text import counted
 from cvgen.distributions import CATALOGUE, self_test_designs
 from cvgen.distributions.grid import grid_cells
@@ -222,16 +223,28 @@ def _draws_to_check(launcher: Launcher, experiment: Experiment) -> int:
     return min(max(affordable, 1), 64)
 
 
-def full_selftest(launcher: Launcher) -> Iterator[Outcome]:
-    """Check and time every kernel."""
-    yield check_known_answers(launcher)
-    yield check_histogram(launcher, 1000)
-    for experiment in sample_experiments():
+def _checked_and_timed(launcher: Launcher, experiment: Experiment) -> Outcome:
+    """Return a kernel's line. One that cannot run fails, and does not hide those after it."""
+    try:
         outcome = check_kernel(launcher, experiment, _draws_to_check(launcher, experiment))
         with local_workers([launcher]) as workers:
             speed = throughput(workers, experiment, seconds=0.1)
-        detail = f"{outcome.detail}; {speed:,.0f} draws/s at T = {experiment.plan.nobs}"
-        yield replace(outcome, detail=detail)
+    except BackendError as error:
+        return Outcome(name=experiment.label, passed=False, detail=str(error))
+    detail = f"{outcome.detail}; {speed:,.0f} draws/s at T = {experiment.plan.nobs}"
+    return replace(outcome, detail=detail)
+
+
+def full_selftest(launcher: Launcher, kernels: Sequence[str] = ()) -> Iterator[Outcome]:
+    """Check and time the kernels with these names, by default all."""
+    experiments = sample_experiments()
+    names = tuple(sorted({experiment.plan.name for experiment in experiments}))
+    chosen = [choice("kernel", kernel, names) for kernel in kernels] or names
+    yield check_known_answers(launcher)
+    yield check_histogram(launcher, 1000)
+    for experiment in experiments:
+        if experiment.plan.name in chosen:
+            yield _checked_and_timed(launcher, experiment)
 
 
 def require_agreement(

@@ -51,7 +51,7 @@ class Driver:
 
     multiprocessors = 4
 
-    def __init__(self, folder, capabilities):
+    def __init__(self, folder, capabilities, with_watchdog=()):
         self.folder = Path(folder)
         self.capabilities = capabilities
         self.launches = []
@@ -65,6 +65,8 @@ class Driver:
         ctypes.c_int.in_dll(self._library, "mock_devices").value = len(capabilities)
         ctypes.c_int.in_dll(self._library, "mock_multiprocessors").value = self.multiprocessors
         self._each_device("mock_capability")[:] = capabilities
+        for device in with_watchdog:
+            self._each_device("mock_watchdog")[device] = 1
         self._hook = _HOOK(self._launch)
         pointer = ctypes.cast(self._hook, ctypes.c_void_p).value
         ctypes.c_void_p.in_dll(self._library, "mock_launch").value = pointer
@@ -126,6 +128,10 @@ class Driver:
         flags = self._each_device("mock_opened")
         return [device for device, is_open in enumerate(flags) if is_open]
 
+    def forget_opened(self):
+        """Start the record of opened devices afresh."""
+        self._each_device("mock_opened")[:] = [0] * len(self.capabilities)
+
     @property
     def device(self):
         """The calling thread's device, if it has one."""
@@ -134,10 +140,7 @@ class Driver:
         return device.value if status == _SUCCESS else None
 
     def select(self, device):
-        """Set the calling thread's device as CUDA's runtime does; return the one before."""
-        before = self.device
+        """Open a device and make it the calling thread's, as CUDA's runtime does."""
         context = ctypes.c_void_p()
-        if device is not None:
-            self._library.cuDevicePrimaryCtxRetain(ctypes.byref(context), device)
+        self._library.cuDevicePrimaryCtxRetain(ctypes.byref(context), device)
         self._library.cuCtxSetCurrent(context)
-        return before

@@ -63,7 +63,9 @@ class Cupy:
 
     @contextlib.contextmanager
     def _selected(self, device):
-        before = self._driver.select(device)
+        """Select a device, and then the one before. To CUDA's runtime, having none is having 0."""
+        before = self._driver.device or 0
+        self._driver.select(device)
         try:
             yield
         finally:

@@ -6,10 +6,11 @@
 #include <string.h>
 
 enum { SUCCESS = 0, INVALID_CONTEXT = 201, NOT_SUPPORTED = 801, FIRST_CONTEXT = 0x1000 };
-enum { MULTIPROCESSORS = 16, MAJOR = 75, MINOR = 76, MOST_DEVICES = 8 };
+enum { MULTIPROCESSORS = 16, WATCHDOG = 17, MAJOR = 75, MINOR = 76, MOST_DEVICES = 8 };
 
 /* Set and read from Python. */
 int mock_devices, mock_multiprocessors, mock_capability[MOST_DEVICES], mock_opened[MOST_DEVICES];
+int mock_watchdog[MOST_DEVICES];
 int (*mock_launch)(const char *kernel, unsigned blocks, unsigned threads, void **arguments, int device);
 
 static __thread intptr_t stack[64];
@@ -31,6 +32,7 @@ int cuDeviceGetUuid(char *uuid, int device) { memset(uuid, 1 + device, 16); retu
 int cuDeviceGetAttribute(int *value, int attribute, int device) {
     switch (attribute) {
         case MULTIPROCESSORS: *value = mock_multiprocessors; break;
+        case WATCHDOG: *value = mock_watchdog[device]; break;
         case MAJOR: *value = mock_capability[device] / 10; break;
         case MINOR: *value = mock_capability[device] % 10; break;
         default: *value = 0;

@@ -125,7 +125,7 @@ class CudaLauncher:
 
     def __init__(self, device: Device) -> None:
         self.device = device
-        self.description = f"CUDA device {device.number}: {device.description}"
+        self.description = f"CUDA device {device.number}: {device.description}; {device.toolkit}"
         launch_effort = _LAUNCH_EFFORT_PER_MULTIPROCESSOR * device.multiprocessors
         self.task_effort = _LAUNCHES_A_TASK * launch_effort
 

@@ -1,4 +1,4 @@
-"""Every call into CuPy and numba-cuda's runtime.
+"""Every call that CuPy and numba-cuda make on a device.
 
 - CuPy owns all memory; kernels receive its arrays by DLPack.
 - Both libraries select a device per thread and use its primary context, so `selected` sets both.
@@ -18,7 +18,13 @@ from numpy.typing import NDArray
 
 from cvgen_kernels.backends.blocks import divide_up
 from cvgen_kernels.backends.compiling import cache_on_disk, compiling
-from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError, ToolkitError
+from cvgen_kernels.backends.installation import error_text
+from cvgen_kernels.backends.launcher import (
+    DeviceError,
+    DeviceMemoryError,
+    OldCardError,
+    OldToolkitError,
+)
 from cvgen_kernels.backends.user_function import UserFunction
 from cvgen_kernels.language.binding import Dispatcher
 from cvgen_kernels.plan import Kernel
@@ -34,29 +40,13 @@ _BLOCKS_A_MULTIPROCESSOR = 2  # that a launch aims at, before it makes its block
 _CONFIGURING = threading.Lock()
 
 
-def device_count() -> int:
-    """Return the number of devices, or raise with the reason that there is none."""
-    try:
-        import cupy
-        from numba import cuda
-    except ImportError as error:
-        raise DeviceError("CuPy or numba-cuda is not installed") from error
-    try:
-        count = int(cupy.cuda.runtime.getDeviceCount())
-    except RuntimeError as error:
-        raise DeviceError(f"no CUDA device was found ({error})") from None
-    if not count or not cuda.is_available():
-        raise DeviceError("numba-cuda finds no CUDA device, or no NVVM compiler")
-    return count
-
-
 class Device:
     """One CUDA device. Use its other methods inside `selected`."""
 
     def __init__(self, number: int) -> None:
         import cupy
         from numba import cuda
-        from numba.cuda.cudadrv import nvrtc
+        from numba.cuda.cudadrv import nvrtc, runtime
 
         self.number = number
         self._cupy = cupy
@@ -64,7 +54,8 @@ class Device:
         self._kernels: dict[tuple[str, Statistic, bool], Dispatcher] = {}
         with self.selected():
             properties = cupy.cuda.runtime.getDeviceProperties(number)
-            oldest = min(nvrtc.get_supported_ccs())
+            supported = nvrtc.get_supported_ccs()
+            major, minor = runtime.get_version()
         self.capability = (int(properties["major"]), int(properties["minor"]))
         self.multiprocessors = int(properties["multiProcessorCount"])
         self.description = (
@@ -72,22 +63,33 @@ class Device:
             f"{self.multiprocessors} multiprocessors, "
             f"{properties['totalGlobalMem'] / 2**30:.0f} GiB"
         )
+        self.toolkit = f"CUDA {major}.{minor}"
+        self._require_support(supported)
+
+    def _require_support(self, supported: list[tuple[int, int]]) -> None:
+        """Raise unless the card has one of the architectures that the toolkit compiles for."""
+        card = f"device {self.number} ({self.description})"
+        oldest = min(supported)
         if self.capability < oldest:
-            raise ToolkitError(
-                f"device {number} ({self.description}) is older than sm_{oldest[0]}{oldest[1]}, "
-                "the first that the installed CUDA toolkit compiles for"
+            raise OldCardError(
+                f"{card} is older than sm_{oldest[0]}{oldest[1]}, "
+                f"the first that the installed toolkit, {self.toolkit}, compiles for"
             )
+        if self.capability not in supported:
+            raise OldToolkitError(f"the installed toolkit, {self.toolkit}, is too old for {card}")
 
     @contextlib.contextmanager
     def selected(self) -> Iterator[None]:
         """Make this the calling thread's device, and translate the libraries' exceptions."""
         try:
-            with self._cupy.cuda.Device(self.number), self._cuda.gpus[self.number]:
+            # On leaving, CuPy selects the device that it found. In a new thread that would be
+            # device 0, which would thus be opened. So numba-cuda selects ours first.
+            with self._cuda.gpus[self.number], self._cupy.cuda.Device(self.number):
                 yield
         except DeviceError:
             raise
         except Exception as error:
-            message = f"device {self.number}: {type(error).__name__}: {error}"
+            message = f"device {self.number}: {error_text(error)}"
             if isinstance(error, MemoryError) or "OUT_OF_MEMORY" in str(error):
                 raise DeviceMemoryError(message) from error
             raise DeviceError(message) from error

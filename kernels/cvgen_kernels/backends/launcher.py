@@ -21,8 +21,16 @@ class UnfinishedError(DeviceError):
     """
 
 
-class ToolkitError(DeviceError):
+class InstallationError(DeviceError):
+    """A CUDA library is missing, fails to load, or does not match the driver."""
+
+
+class OldCardError(DeviceError):
     """A card is too old for the installed toolkit."""
+
+
+class OldToolkitError(DeviceError):
+    """The installed toolkit is too old for a card."""
 
 
 class Launcher(Protocol):

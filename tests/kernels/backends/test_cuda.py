@@ -5,6 +5,7 @@ import math
 import re
 import sys
 from dataclasses import replace
+from unittest import mock
 
 import distributed
 import numpy as np
@@ -36,6 +37,7 @@ EXPERIMENTS = {experiment.label: experiment for experiment in selftest.sample_ex
 # Readers and statistics are separate code, so their other pairings run only when asked for.
 UNDER_EVERY_READER = ("kpss", "zivot_andrews", "lag_search", "path", "handed")
 V100 = 2  # the number of the mock's device that is too old for the toolkit
+FUTURE_CARD = 3
 
 
 def representative_labels():
@@ -58,7 +60,9 @@ def case(label):
 
 @pytest.fixture(scope="module")
 def loaded_driver(tmp_path_factory):
-    return Driver(tmp_path_factory.mktemp("cuda"), capabilities=[80, 80, 70])
+    return Driver(
+        tmp_path_factory.mktemp("cuda"), capabilities=[80, 80, 70, 990], with_watchdog=[1]
+    )
 
 
 @pytest.fixture(scope="module")
@@ -80,6 +84,7 @@ def driver(loaded_driver, cupy):
     """The mock driver, with no launches so far and no fault to come."""
     loaded_driver.launches = []
     loaded_driver.fails_after = np.inf
+    loaded_driver.forget_opened()
     return loaded_driver
 
 
@@ -107,7 +112,6 @@ def kpss_experiment(nobs, process=None):
     return Experiment(kpss.plan(nobs, 1, 0, False, False, [0]), process or Process(), 0)
 
 
-# This test must come first, because a device that has been opened stays open.
 def test_a_dask_worker_opens_only_its_first_device(driver, cupy, out):
     cupy.devices = 2
     options = {"processes": False, "n_workers": 1, "threads_per_worker": 1, "protocol": "tcp://"}
@@ -118,6 +122,43 @@ def test_a_dask_worker_opens_only_its_first_device(driver, cupy, out):
     assert {launch.device for launch in driver.launches} == {0}
     assert any("known_answer" in launch.kernel for launch in driver.launches)
     assert_as_on_the_cpu(out)
+
+
+def test_naming_the_second_device_does_not_open_the_first(driver, cupy):
+    cupy.devices = 2
+    (launcher,) = placement.choose_launchers("cuda", devices=[1], work=[])
+    launcher.draws(kpss_experiment(20), 0, 10)
+    assert driver.opened == [1]
+    assert driver.device is None
+
+
+def test_the_selftest_names_the_driver_and_cards_before_it_fails(driver, cupy, run):
+    cupy.devices = 4
+    code, out, error = run(f"selftest --devices {FUTURE_CARD}")
+    assert code == 1
+    assert re.search(r"CUDA packages: .*numba-cuda \d", out)
+    assert "NVIDIA driver: for CUDA 13.0" in out
+    assert "Card 0: Mock, sm_80, no watchdog" in out
+    assert "Card 1: Mock, sm_80, a display watchdog" in out
+    assert re.search(r"toolkit, CUDA 1\d\.\d+, is too old for device 3 \(Mock, sm_990", error)
+
+
+def test_a_toolkit_that_fails_to_load_is_quoted(driver):
+    failure = OSError("libnvvm.so.4 is missing")
+    with (
+        mock.patch("numba.cuda.cudadrv.nvvm.NVVM", side_effect=failure),
+        pytest.raises(cvgen.BackendError, match=r"toolkit fails to load.*libnvvm\.so\.4 is"),
+    ):
+        placement.choose_launchers("cuda")
+
+
+def test_a_driver_too_old_for_cupy_is_quoted_with_the_remedy(driver, cupy):
+    failure = RuntimeError("cudaErrorInsufficientDriver: CUDA driver version is insufficient")
+    with (
+        mock.patch.object(cupy.cuda.runtime, "getDeviceCount", side_effect=failure),
+        pytest.raises(cvgen.BackendError, match=r"version is insufficient.*cuda12 for an older"),
+    ):
+        placement.choose_launchers("cuda")
 
 
 def test_philox_gives_its_known_answers(driver):
