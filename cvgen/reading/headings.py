@@ -8,22 +8,19 @@ import numpy as np
 
 from cvgen.errors import DataError
 from cvgen.observations.columns import carried_on, names_time
-from cvgen.observations.numerals import is_missing, looks_like_number, number
+from cvgen.observations.numerals import Cell, is_missing, looks_like_number, number
 from cvgen.observations.spellings import looks_like_date
 from cvgen.reading.sheets import Row, Sheet, cells_at, filled_count
 
 
 def _values(rows: Sequence[Row], place: int) -> list[float]:
-    """Return the numbers in one column, under either decimal mark."""
-    values = []
-    for row in rows:
-        for cell in cells_at(row, [place]):
-            value = number(cell, ".")
-            if value is None:
-                value = number(cell, ",")
-            if value is not None:
-                values.append(value)
-    return values
+    """Return the numbers in one column, under the decimal mark that reads the most of them."""
+    cells = [cell for row in rows for cell in cells_at(row, [place])]
+    readings = []
+    for mark in ".,":
+        values = [number(cell, mark) for cell in cells]
+        readings.append([value for value in values if value is not None])
+    return max(readings, key=len)
 
 
 def _is_far(first: float, values: list[float]) -> bool:
@@ -37,26 +34,34 @@ def _are_mostly_fractions(values: list[float]) -> bool:
     return not values or bool(np.mean([value % 1 > 0 for value in values]) >= 0.8)
 
 
-def is_numeric_heading(rows: Sequence[Row], places: list[int], headed: bool, line: int) -> bool:
-    """Tell whether the first of these rows names the columns, though it looks like data.
+def _doubt(line: int) -> DataError:
+    return DataError(f"line {line} may hold headings or data: set --header {line} or --header none")
 
-    That is so where it leaves a column of labels blank or heads it with a word, or counts the
-    columns from 0, or lies far from the values below it. `places` are the columns of values,
-    `headed` says that words are above, and `line` is the row's line.
-    """
+
+def _words_are_headings(first: Row, second: Row, places: list[int], line: int) -> bool:
+    """Judge a first row in which words stand above values. One word may be a mistyped value."""
+    pairs = list(zip(cells_at(first, places), cells_at(second, places), strict=False))
+    words = [(cell, below) for cell, below in pairs if _is_word(cell) and not is_missing(below)]
+    has_number_above_number = any(
+        looks_like_number(cell) and looks_like_number(below) for cell, below in pairs
+    )
+    if not has_number_above_number:
+        # Names such as s100 and Q400 look like dates, but no date stands above a number.
+        names = [cell for cell, below in pairs if looks_like_number(below) and not is_missing(cell)]
+        if len(names) > 1 or any(map(looks_like_date, names)):
+            return True
+    if any(names_time(cell) or not looks_like_number(below) for cell, below in words):
+        return True  # a word above the dates
+    if words and len(places) > 1:
+        raise _doubt(line)
+    return False
+
+
+def _numbers_are_headings(rows: Sequence[Row], places: list[int], line: int) -> bool:
+    """Judge a first row of whole numbers, which may be codes or count the columns from 0."""
     first, *rest = rows
-    if len(rest) < 3:
-        return False
-    has_labels = len(rest[0]) > 1 and all(row[0] != "" for row in rest)
-    heads_labels = first[0] == "" or names_time(first[0])
-    if has_labels and heads_labels and (not headed or places[0] > 0):
-        return True
-
     texts = list(map(str, cells_at(first, places)))
-    are_names = not any(looks_like_number(text) or is_missing(text) for text in texts)
-    if are_names and any(map(looks_like_number, cells_at(rest[0], places))):  # such as s100, s101
-        return all(map(looks_like_date, texts))
-    if headed or len(texts) < len(places) or not all(re.fullmatch(r"\d+", text) for text in texts):
+    if len(texts) < len(places) or not all(re.fullmatch(r"\d+", text) for text in texts):
         return False
     columns = [_values(rest, place) for place in places]
     are_far = [_is_far(float(text), values) for text, values in zip(texts, columns, strict=True)]
@@ -69,11 +74,33 @@ def is_numeric_heading(rows: Sequence[Row], places: list[int], headed: bool, lin
         if any(are_far) or not may_count_rows:
             return True
     may_be_names = counts_columns or len(set(texts)) == len(texts) > 1
-    if may_be_names and all(map(_are_mostly_fractions, columns)):
-        raise DataError(
-            f"line {line} may hold headings or data: set --header {line} or --header none"
-        )
+    are_unlike = [
+        is_far or _are_mostly_fractions(values)
+        for is_far, values in zip(are_far, columns, strict=True)
+    ]
+    if may_be_names and np.mean(are_unlike) > 2 / 3:
+        raise _doubt(line)
     return False
+
+
+def is_heading(rows: Sequence[Row], places: list[int], headed: bool, line: int) -> bool:
+    """Tell whether the first of these rows names the columns, though it starts as data would.
+
+    `places` are the columns of values, `headed` says that words are above, and `line` is the row's
+    line. If it may be either, the error asks for --header.
+    """
+    first, *rest = rows
+    if len(rest) < 3:
+        return False
+    has_labels = len(rest[0]) > 1 and all(row[0] != "" for row in rest)
+    heads_labels = first[0] == "" or names_time(first[0])
+    if has_labels and heads_labels and (not headed or places[0] > 0):
+        return True
+    if headed:
+        return False
+    if _words_are_headings(first, rest[0], places, line):
+        return True
+    return _numbers_are_headings(rows, places, line)
 
 
 class _Merit(NamedTuple):
@@ -84,7 +111,7 @@ class _Merit(NamedTuple):
     filled_cells: int
 
 
-def _is_word(heading: str) -> bool:
+def _is_word(heading: Cell) -> bool:
     return not (looks_like_number(heading) or looks_like_date(heading) or is_missing(heading))
 
 

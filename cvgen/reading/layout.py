@@ -17,7 +17,7 @@ from cvgen.observations.dating import is_value
 from cvgen.observations.numerals import is_missing, looks_like_number
 from cvgen.observations.spellings import looks_like_date
 from cvgen.observations.timeline import Mask
-from cvgen.reading.headings import column_names, is_numeric_heading
+from cvgen.reading.headings import column_names, is_heading
 from cvgen.reading.sheets import Row, Sheet, cells_at
 
 _INFINITIES = ("inf", "-inf", "+inf", "infinity", "-infinity")
@@ -217,7 +217,7 @@ def _extent(sheet: Sheet) -> _Extent:
     if sheet.heading is None:
         first_rows = rows[start : min(stop, start + 200)]
         headed = _is_headed(sheet, top, start)
-        if is_numeric_heading(first_rows, places, headed, sheet.lines[start]):
+        if is_heading(first_rows, places, headed, sheet.lines[start]):
             start += 1
     return _Extent(top=top, start=start, stop=stop, places=places)
 
