@@ -12,6 +12,7 @@ from cvgen.errors import DataError
 from cvgen.observations.columns import (
     Column,
     Numbers,
+    Table,
     is_unheaded,
     names_dates,
     names_rows,
@@ -261,7 +262,20 @@ def _refines(fine: Timeline, coarse: Timeline) -> bool:
     return bool((np.diff(coarse.places[order]) >= 0).all())
 
 
-def _better(best: Dating, other: Dating, index_option: str) -> Dating:
+def _conflict(first: Dating, second: Dating, table: Table | None) -> DataError:
+    """Return the refusal of two columns that hold dates in different orders."""
+    columns = first.columns[0], second.columns[0]
+    refusal = f"columns {columns[0].title} and {columns[1].title} hold dates in different orders"
+    if table is None:
+        return DataError(refusal)
+    refusal += f": choose one, as in {table.option('index', str(columns[0].place))}"
+    if first.timeline.date_count < len(first.timeline):  # the table is long
+        options = " or ".join(table.option("by", column.reference) for column in columns)
+        refusal += f". If one of them names units, use {options}"
+    return DataError(refusal)
+
+
+def _better(best: Dating, other: Dating, table: Table | None) -> Dating:
     """Return the better of two datings, of which the first is trusted no less."""
     if other.trust < Trust.DATES or other.timeline.undated is not None:
         return best
@@ -272,22 +286,18 @@ def _better(best: Dating, other: Dating, index_option: str) -> Dating:
         is_more_exact = best.timeline.rounded and not other.timeline.rounded
         return other if more_dates > 0 or is_more_exact else best
     if other.trust == best.trust:
-        option = index_option.replace("COLUMN", str(best.columns[0].place))
-        raise DataError(
-            f"columns {best.columns[0].title} and {other.columns[0].title} hold dates in "
-            f"different orders: choose one, as in {option}"
-        )
+        raise _conflict(best, other, table)
     return best
 
 
 def find_dates(
-    columns: Sequence[Column], style: DateStyle, index_option: str
+    columns: Sequence[Column], style: DateStyle, table: Table | None = None
 ) -> tuple[Dating | None, list[Column]]:
     """Return the dates, if there are any, and all the columns that tell time and are not data.
 
     A column named for dates beats one that only looks like them, and any date beats a row number.
     Of two in the same order, the finer and the exact one win. A constant column, such as the day of
-    a download, does not date the rows. `index_option` says how a user chooses a COLUMN.
+    a download, does not date the rows. A refusal names the options for their `table`.
     """
     candidates, doubts = _candidates(columns, style)
     spent = [column for dating in candidates for column in dating.columns]
@@ -299,7 +309,7 @@ def find_dates(
         return None, spent
     best = varying[0]
     for other in varying[1:]:
-        best = _better(best, other, index_option)
+        best = _better(best, other, table)
     return best, spent
 
 

@@ -211,7 +211,7 @@ def take_dates(
     if index is not None:
         return _chosen_dates(table, index, style)
     searched = _searched_columns(table, wanted)
-    dating, spent = find_dates(searched, style, table.option("index", "COLUMN"))
+    dating, spent = find_dates(searched, style, table)
     rest = [column for column in searched if column not in spent]
     spent += [column for column in rest if _NEVER_DATA.fullmatch(column.name)]
     if dating and dating.trust >= Trust.DATES:

@@ -7,13 +7,13 @@ headings are dates, and what the other columns say of the rows.
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from cvgen.errors import DataError
-from cvgen.observations.columns import Column, names_rows, names_time, names_units
+from cvgen.observations.columns import Column, is_unheaded, names_rows, names_time, names_units
 from cvgen.observations.date_parts import stacked_frequencies
 from cvgen.observations.dating import (
     MARKED_YEAR,
@@ -152,48 +152,64 @@ def dates_in_names(names: Sequence[str], style: DateStyle) -> Across | None:
     return across._replace(stems=stems) if stems else None
 
 
+class Time(IntEnum):
+    """How surely the columns beside some headings put the rows in time."""
+
+    NO = 0
+    PERHAPS = 1
+    """Labels such as "wave 3" or q101, or numbers like years under a heading that says nothing."""
+    SURELY = 2
+
+
 class Side(NamedTuple):
     """What the columns beside some headings say of the rows.
 
     Attributes
     ----------
-    tells_time
-        The rows have dates or a counter of time, so the headings are names.
+    time
+        Whether the rows have dates or a counter of time, so that the headings are names.
     names_series
         Words, or a column headed for units, tell the rows apart.
-    has_ids
-        A column headed "id" may number units, or only rows.
+    has_codes
+        A column of whole numbers may name series, or only count the rows.
     has_data
         A column of fractions stands beside the headings, as another series would.
     """
 
-    tells_time: bool
+    time: Time
     names_series: bool
-    has_ids: bool
+    has_codes: bool
     has_data: bool
 
     def settles(self, across: Across) -> bool:
         """Tell whether it is certain that the headings are dates and the rows are series."""
-        if self.tells_time or across.evidence is Evidence.POSSIBLE:
+        if self.time is not Time.NO or across.evidence is Evidence.POSSIBLE:
             return False
         return self.names_series or (across.evidence is Evidence.PLAIN and not self.has_data)
 
 
-def _are_dated(columns: Sequence[Column], style: DateStyle, are_first: bool) -> bool:
-    """Tell whether columns date the rows, and do not just say when each series was revised."""
+def _time_in(columns: Sequence[Column], style: DateStyle, are_first: bool) -> Time:
+    """Return how surely columns date the rows, and do not just say when each series was revised."""
     try:
-        dating, _ = find_dates(columns, style._replace(order=style.order or "either"), "")
+        dating, _ = find_dates(columns, style._replace(order=style.order or "either"))
     except DataError:  # they hold dates, though it is not clear which
-        return True
+        return Time.SURELY
     if dating is None:
-        return False
-    is_named = names_time(dating.columns[0].name)
+        return Time.NO
+    column = dating.columns[0]
+    is_named = names_time(column.name)
     if dating.trust < Trust.DATES:
-        return is_named
+        return Time.SURELY if is_named else Time.NO
     dates = distinct(dating.timeline.places)
     is_regular = len(dates) > _FEWEST_DATES and usual_step(dates).share >= REGULAR_DAYS
     has_one_row_a_date = len(dates) == len(dating.timeline) >= _FEWEST_DATES
-    return is_regular or (has_one_row_a_date and (are_first or is_named))
+    if not (is_regular or (has_one_row_a_date and (are_first or is_named))):
+        return Time.NO
+    if is_named or len(dating.columns) > 1 or isinstance(column.cells, Timeline):
+        return Time.SURELY
+    if column.numeric:
+        return Time.SURELY if is_unheaded(column.name) else Time.PERHAPS
+    return Time.PERHAPS if may_be_names(column.listed, dating.timeline) else Time.SURELY
 
 
 def counts_time(labels: Sequence[Cell]) -> bool:
@@ -206,21 +222,35 @@ def _has_fractions(column: Column) -> bool:
     return any(value % 1 for value in values)
 
 
+def _is_headed_for_series(column: Column) -> bool:
+    if column.name.casefold() in ("name", "code", "label"):
+        return True
+    return names_units(column.name) and not names_rows(column.name)
+
+
 def side_of(before: Sequence[Column], after: Sequence[Column], style: DateStyle) -> Side:
     """Return what the columns before and after the headings in question say of the rows."""
     columns = [*before, *after]
-    words = [column for column in columns if isinstance(column.cells, list) and not column.numeric]
-    tells_time = (
-        _are_dated(before, style, are_first=True)
-        or _are_dated(after, style, are_first=False)
-        or any(counts_time(column.sample(20)) for column in words)
-    )
+    headed_for_series = list(filter(_is_headed_for_series, columns))
+    before = [column for column in before if column not in headed_for_series]
+    after = [column for column in after if column not in headed_for_series]
+    time = max(_time_in(before, style, are_first=True), _time_in(after, style, are_first=False))
+    words = [
+        column
+        for column in (*before, *after)
+        if isinstance(column.cells, list) and not column.numeric
+    ]
+    if any(counts_time(column.sample(20)) for column in words):
+        time = max(time, Time.PERHAPS)
+
     row_labels = list(zip(*(column.listed for column in words), strict=True))
     words_differ = 2 * len(set(row_labels)) > len(row_labels)
-    unit_names = [column.name for column in columns if names_units(column.name)]
+    numbers = [column for column in before if column.numeric]
+    fractions = list(filter(_has_fractions, numbers))
+    codes = [column for column in numbers if column not in fractions]
     return Side(
-        tells_time=tells_time,
-        names_series=words_differ or not all(map(names_rows, unit_names)),
-        has_ids=bool(unit_names),
-        has_data=any(_has_fractions(column) for column in before if column.numeric),
+        time=time,
+        names_series=words_differ or bool(headed_for_series),
+        has_codes=any(not is_unheaded(column.name) for column in codes),
+        has_data=bool(fractions),
     )

@@ -21,6 +21,7 @@ from cvgen.observations.top_row import (
     Across,
     Evidence,
     Side,
+    Time,
     counts_time,
     dates_across,
     dates_in_names,
@@ -175,7 +176,7 @@ def _require_no_counted_periods(table: Table, style: DateStyle) -> None:
     names = [table.columns[place].name for place in places]
     if counts_time(names) or (names and all(map(looks_like_date, names))):
         side = _side(table, places, style)
-        if side.names_series and not side.tells_time:
+        if side.names_series and side.time is Time.NO:
             raise _doubt(table, places)
 
 
@@ -195,11 +196,11 @@ def upright(table: Table, style: DateStyle, series_in: str | None) -> Table:
             _require_no_counted_periods(table, style)
         return table
     side = _side(table, across.places, style)
-    if side.tells_time:
+    if side.time is Time.SURELY:
         return table
     if side.settles(across):
         return _turned(table, across)
-    if table.is_file or side.names_series or side.has_ids:
+    if table.is_file or side.names_series or side.has_codes:
         raise _doubt(table, across.places)
     return table.noting(
         f"Headings such as {table.columns[across.places[0]].title} were taken as the names of "
