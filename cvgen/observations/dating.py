@@ -137,6 +137,12 @@ def timeline_of(column: Column, declared: bool, style: DateStyle) -> Timeline | 
     return None
 
 
+def is_numbered_name(cell: Cell) -> bool:
+    """Tell whether a cell is a word with a number, and not one that only a period would be."""
+    text = str(cell)
+    return bool(_NUMBERED_NAME.fullmatch(text)) and not _PLAIN_PERIOD.fullmatch(text)
+
+
 def may_be_names(cells: Sequence[Cell], timeline: Timeline) -> bool:
     """Tell whether labels that can be read as dates may as well be a word with a number.
 

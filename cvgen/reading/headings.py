@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cvgen.errors import DataError
-from cvgen.observations.columns import carried_on, names_time
+from cvgen.observations.columns import carried_on, names_dates, names_time
 from cvgen.observations.numerals import Cell, is_missing, looks_like_number, number
 from cvgen.observations.spellings import looks_like_date
 from cvgen.reading.sheets import Row, Sheet, cells_at, filled_count
@@ -93,7 +93,9 @@ def is_heading(rows: Sequence[Row], places: list[int], headed: bool, line: int) 
     if len(rest) < 3:
         return False
     has_labels = len(rest[0]) > 1 and all(row[0] != "" for row in rest)
-    heads_labels = first[0] == "" or names_time(first[0])
+    # Under headings, a "T" or "DAY" is a ticker, and no second heading for the dates.
+    heads_time = names_time(first[0]) and (not headed or names_dates(first[0]))
+    heads_labels = first[0] == "" or heads_time
     if has_labels and heads_labels and (not headed or places[0] > 0):
         return True
     if headed:

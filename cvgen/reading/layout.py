@@ -4,7 +4,7 @@ import itertools
 import operator
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,8 +13,8 @@ import numpy as np
 from cvgen.common.text import counted
 from cvgen.errors import DataError
 from cvgen.observations.columns import Column, Table
-from cvgen.observations.dating import is_value
-from cvgen.observations.numerals import is_missing, looks_like_number
+from cvgen.observations.dating import is_numbered_name, is_value
+from cvgen.observations.numerals import Cell, is_missing, looks_like_number
 from cvgen.observations.spellings import looks_like_date
 from cvgen.observations.timeline import Mask
 from cvgen.reading.headings import column_names, is_heading
@@ -24,6 +24,7 @@ _INFINITIES = ("inf", "-inf", "+inf", "infinity", "-infinity")
 _TWO_DIGITS = re.compile(r"\d\d")
 _RULED_LINE = re.compile(r"[-_=]{4,}")
 _MISTYPED_NUMBER = re.compile(r"[-+]?\d[\d.,]*\S{0,3}")
+_YEAR_FIRST = re.compile(r"(1[5-9]|2[01])\d\d(\d\d){0,2}")  # 2004, 200412 or 20041231
 _LEAST_RUN = 3  # rows with values, which show that a table has begun
 _MOST_SETTINGS = 40  # rows in a list of settings above a table
 _MOST_HEADINGS = 12  # rows
@@ -45,14 +46,37 @@ def _has_value(row: Row) -> bool:
     return any(map(is_value, row))
 
 
+def _is_plain_date(cell: Cell) -> bool:
+    if looks_like_number(cell):
+        return bool(_YEAR_FIRST.fullmatch(str(cell)))
+    return looks_like_date(cell) and not is_numbered_name(cell)
+
+
+def _are_mostly(kind: Callable[[Cell], bool], cells: list[Cell]) -> bool:
+    return sum(map(kind, cells)) * 2 > len(cells)
+
+
+def _are_codes(cells: list[Cell]) -> bool:
+    """Tell whether a column holds whole numbers or names with numbers, which may label units."""
+    return not any(looks_like_number(cell) and not str(cell).isdecimal() for cell in cells)
+
+
 def _value_columns(rows: Sequence[Row]) -> list[int]:
-    """Return the columns that hold mostly numbers or dates, judged below any long heading."""
+    """Return the columns that hold mostly numbers or dates, judged below any long heading.
+
+    Codes before the dates are left out: one that is not a number must not end the table.
+    """
     sample = filter(_has_value, rows[:: len(rows) // 100 + 1])
-    places = []
-    for place, column in enumerate(itertools.zip_longest(*sample, fillvalue="")):
-        filled = [cell for cell in column if not is_missing(cell)]
-        if sum(map(is_value, filled)) * 2 > len(filled):
-            places.append(place)
+    columns = [
+        [cell for cell in column if not is_missing(cell)]
+        for column in itertools.zip_longest(*sample, fillvalue="")
+    ]
+    places = [place for place, cells in enumerate(columns) if _are_mostly(is_value, cells)]
+    for position, place in enumerate(places[:-1]):
+        if _are_mostly(_is_plain_date, columns[place]):
+            return places[position:]
+        if not _are_codes(columns[place]):
+            break
     return places
 
 

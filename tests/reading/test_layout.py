@@ -284,3 +284,30 @@ def test_by_splits_a_long_panel(saved, run):
     assert values == {"A": Y, "B": OTHER}
     results = json.loads(run("test kpss --by id --json", path)[1])
     assert [result["series"] for result in results] == ["gdp, A", "gdp, B"]
+
+
+@pytest.mark.parametrize(
+    "codes",
+    [["T", "MAR", "F"], ["gen9", "gen10", "gen11"], ["38259P508", "594918104", "459200101"]],
+    ids=["a ticker like a heading", "names like months", "mostly numbers"],
+)
+@pytest.mark.parametrize("step", [1, -1])
+def test_no_unit_of_a_long_file_is_taken_for_a_heading_or_a_footnote(saved, codes, step):
+    body = "".join(lines(code + ",{},{}", YEARS, Y) for code in codes[::step])
+    groups = read(saved("name,year,gdp\n" + body), by="name")
+    assert {code: group.values.tolist() for code, group in groups.items()} == dict.fromkeys(
+        codes, Y
+    )
+
+
+@pytest.mark.parametrize("names", ["104,108,date", "K200,DEC,when", "s100,s101,date"])
+def test_headings_that_start_as_data_would_are_headings(saved, names):
+    path = saved(f"{names}\n" + lines("{},{},{:%F}", Y, OTHER, MONTHS))
+    assert read(path, names.split(",")[0]).values.tolist() == Y
+
+
+def test_a_first_row_of_numbers_and_words_may_be_either(saved):
+    path = saved("1801,AAPL\n" + lines("{},{}", Y, OTHER))
+    with pytest.raises(cvgen.DataError, match="--header 1 or --header none"):
+        read(path, 1)
+    assert read(path, 1, header=1).values.tolist() == Y
