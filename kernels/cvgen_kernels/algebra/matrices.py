@@ -52,31 +52,39 @@ def dot(a: Rows, b: Rows, count: int) -> Real:
 def gram(values: Rows, starts: Integers, size: int, first: int, stop: int, out: Rows) -> None:
     """Write X'X, where X[t, i] = values[starts[i] + t] for first <= t < stop and i < size.
 
-    Four sums at a time hide the latency of an addition. Where a row of X'X has fewer than four
-    entries left, the spare sums repeat its diagonal.
+    A pass over t sums two rows by four columns of X'X. So six values read serve eight products, and
+    no addition waits for the one before it. At the edges, the spare sums repeat a row or a column.
     """
-    for i in range(size):
-        column = onward(values, starts[i])
-        row = onward(out, packed(i, 0))
-        for j in range(0, i + 1, 4):
-            j1 = min(j + 1, i)
-            j2 = min(j + 2, i)
-            j3 = min(j + 3, i)
-            a = onward(values, starts[j])
-            b = onward(values, starts[j1])
-            c = onward(values, starts[j2])
-            d = onward(values, starts[j3])
-            with_a = with_b = with_c = with_d = spread(0.0)
+    for i0 in range(0, size, 2):
+        i1 = min(i0 + 1, size - 1)
+        x0 = onward(values, starts[i0])
+        x1 = onward(values, starts[i1])
+        for j0 in range(0, i1 + 1, 4):
+            j1 = min(j0 + 1, i1)
+            j2 = min(j0 + 2, i1)
+            j3 = min(j0 + 3, i1)
+            y0 = onward(values, starts[j0])
+            y1 = onward(values, starts[j1])
+            y2 = onward(values, starts[j2])
+            y3 = onward(values, starts[j3])
+            s00 = s01 = s02 = s03 = s10 = s11 = s12 = s13 = spread(0.0)
             for t in range(first, stop):
-                x = column[t]
-                with_a += x * a[t]
-                with_b += x * b[t]
-                with_c += x * c[t]
-                with_d += x * d[t]
-            row[j] = with_a
-            row[j1] = with_b
-            row[j2] = with_c
-            row[j3] = with_d
+                s00 += x0[t] * y0[t]
+                s10 += x1[t] * y0[t]
+                s01 += x0[t] * y1[t]
+                s11 += x1[t] * y1[t]
+                s02 += x0[t] * y2[t]
+                s12 += x1[t] * y2[t]
+                s03 += x0[t] * y3[t]
+                s13 += x1[t] * y3[t]
+            out[packed(i0, j0)] = s00
+            out[packed(i0, j1)] = s01
+            out[packed(i0, j2)] = s02
+            out[packed(i0, j3)] = s03
+            out[packed(i1, j0)] = s10
+            out[packed(i1, j1)] = s11
+            out[packed(i1, j2)] = s12
+            out[packed(i1, j3)] = s13
 
 
 @subroutine
@@ -120,19 +128,32 @@ def eliminate(matrix: Rows, picks: Integers, size: int, pivots: int, out: Rows) 
 
     It stops after `pivots` columns. The remaining entries are then the products of the remaining
     variables' residuals from the first `pivots`, so a diagonal one is a residual sum of squares.
+
+    Two rows go together, to share what they read. If the size is odd, the first row is taken twice.
     """
-    for i in range(size):
-        row = onward(out, packed(i, 0))
-        for j in range(i + 1):
-            other = onward(out, packed(j, 0))
-            raw = matrix[packed(picks[i], picks[j])]
-            net = raw - dot(row, other, min(j, pivots))
-            if j >= pivots:
-                row[j] = net
-            elif j < i:
-                row[j] = net * other[j]
-            else:
-                row[j] = unit_scale(net, raw)
+    for lower in range(1 - size % 2, size, 2):
+        upper = max(lower - 1, 0)
+        upper_row = onward(out, packed(upper, 0))
+        lower_row = onward(out, packed(lower, 0))
+        other = out  # row j
+        for j in range(upper + 1):
+            upper_raw = matrix[packed(picks[upper], picks[j])]
+            upper_net = upper_raw
+            lower_net = matrix[packed(picks[lower], picks[j])]
+            for k in range(min(j, pivots)):
+                upper_net -= upper_row[k] * other[k]
+                lower_net -= lower_row[k] * other[k]
+            if j < pivots:
+                scale = other[j] if j < upper else unit_scale(upper_net, upper_raw)
+                upper_net = upper_net * scale if j < upper else scale
+                lower_net *= scale
+            lower_row[j] = lower_net
+            upper_row[j] = upper_net
+            other = onward(other, j + 1)
+        if lower > upper:
+            raw = matrix[packed(picks[lower], picks[lower])]
+            net = raw - dot(lower_row, lower_row, min(lower, pivots))
+            lower_row[lower] = unit_scale(net, raw) if lower < pivots else net
 
 
 @subroutine
