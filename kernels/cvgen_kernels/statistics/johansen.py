@@ -31,6 +31,7 @@ from cvgen_kernels.algebra.eigenvalues import (
 )
 from cvgen_kernels.algebra.lag_rules import Lags
 from cvgen_kernels.algebra.matrices import add_row, dot, eliminate, gram, packed, whiten
+from cvgen_kernels.algebra.system_products import TrendColumns, trend_columns, unlagged_products
 from cvgen_kernels.algebra.systems import (
     CASES,
     Fixed,
@@ -100,10 +101,10 @@ class Solves(NamedTuple):
 
 
 class Johansen(NamedTuple):
-    """The columns are the `terms`, the `dummies`, levels, changes, and each lag of the changes."""
+    """The columns are the `trend`, the `dummies`, levels, changes, and each lag of the changes."""
 
     series: System
-    terms: int
+    trend: TrendColumns
     dummies: int
     table: Table  # the terms and dummies
     starts: Integers  # of each column, in the series' values
@@ -222,11 +223,14 @@ def johansen(sample: Sample, _: int, state: Johansen) -> None:
     solves = state.solves
     values = state.series.values
     store_system(sample, state.series)
-    store_changes(state.series)
-    store_table(state.series, state.table, (state.terms + state.dummies) * nobs)
-    unlagged = state.terms + state.dummies + 2 * number  # the columns before the lags
+    unlagged = state.trend.terms + state.dummies + 2 * number  # the columns before the lags
     lags = solves.lags[0]
-    gram(values, state.starts, unlagged + lags * number, lags, nobs - 1, state.products)
+    if lags or state.dummies:
+        store_changes(state.series)
+        store_table(state.series, state.table, (state.trend.terms + state.dummies) * nobs)
+        gram(values, state.starts, unlagged + lags * number, lags, nobs - 1, state.products)
+    else:
+        unlagged_products(state.series, state.trend, state.products)
     if state.price > 0.0:
         _choose_lags(state)
     net_start = -1  # of the picks that `net` now holds
@@ -240,7 +244,7 @@ def johansen(sample: Sample, _: int, state: Johansen) -> None:
             net_start = solves.first_starts[solve]
             dimension = solves.dimension[solve]
             pivots = lags * dimension + state.dummies
-            size = pivots + state.terms + 2 * dimension
+            size = pivots + state.trend.terms + 2 * dimension
             eliminate(state.products, onward(solves.picks, net_start), size, pivots, state.net)
         _solve(state, solve)
         _write_statistics(state, solve, lags)
@@ -373,9 +377,10 @@ def plan(
     for lag in range(most + 1):
         starts += [(number + series) * nobs - lag for series in range(number)]
     ranked = _rule_columns(first_design, deterministic)
+    stored_columns = number + deterministic if most or fixed.number else 0  # beside the levels
     state = Johansen(
-        series=system(nobs, number, 0, (number + deterministic) * nobs),
-        terms=terms,
+        series=system(nobs, number, 0, stored_columns * nobs),
+        trend=trend_columns(nobs, terms),
         dummies=fixed.number,
         table=np.vstack([polynomials(nobs, terms).T, fixed.rows(nobs)]),
         starts=starts,
