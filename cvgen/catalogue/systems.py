@@ -25,6 +25,17 @@ def system_process(values: Values, nobs: int, null_root: float = 1.0) -> Process
     return replace(process, others_from=nobs)
 
 
+def trend_apart(terms: int, process: Process) -> int | None:
+    """Return what keeps the cells of different trends in different passes, if anything must.
+
+    A shared pass takes the longer trends out of the cross-products. That is accurate for plain
+    random walks, but another process may have a trend so steep that the rest is lost in rounding.
+    """
+    if process == Process(root=1.0):
+        return None
+    return terms
+
+
 def by_series(values: Values, divisors: Mapping[int, int]) -> int:
     """Return a cell's divisor, given those for up to 2, 4, 7 and 12 series.
 

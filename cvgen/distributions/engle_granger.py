@@ -32,21 +32,25 @@ def _validate(values: Values) -> None:
 
 def _recipe(values: Values, nobs: int) -> Recipe:
     count = values["variables"]
-    arguments = (nobs, trend_terms(values["trend"]), drawn_series(count))
+    terms = trend_terms(values["trend"])
     process = systems.system_process(values, nobs)
+    arguments = (nobs, drawn_series(count))
+    apart = systems.trend_apart(terms, process)
     if "lags" in values:
         return Recipe(
             planner=kernel.plan,
             arguments=arguments,
-            output=(count, chosen_lags(values)),
+            output=(terms, count, chosen_lags(values)),
             process=process,
+            apart=apart,
         )
     # With no lags, it comes out of the same pass as the Phillips-Ouliaris statistics.
     return Recipe(
         planner=phillips_ouliaris.plan,
         arguments=arguments,
-        output=(count, 0, "engle-granger"),
+        output=(terms, count, 0, "engle-granger"),
         process=process,
+        apart=apart,
     )
 
 
@@ -93,9 +97,9 @@ ENGLE_GRANGER = Entry(
 
 
 def self_test_designs(nobs: int) -> list[Design]:
-    """Return a plan for two and three series, with fixed lags and with each rule."""
-    outputs = list(product((2, 3), lag_options.TRIED_LAGS))
-    return [Design(plan=kernel.plan(nobs, terms=2, drawn=3, outputs=outputs))]
+    """Return a plan for two trends and two and three series, with fixed lags and each rule."""
+    outputs = list(product((1, 2), (2, 3), lag_options.TRIED_LAGS))
+    return [Design(plan=kernel.plan(nobs, drawn=3, outputs=outputs))]
 
 
 ENTRIES = [ENGLE_GRANGER]

@@ -35,11 +35,14 @@ def _validate(values: Values) -> None:
 
 def _recipe(values: Values, nobs: int) -> Recipe:
     count = values["variables"]
+    terms = trend_terms(values["trend"])
+    process = systems.system_process(values, nobs)
     return Recipe(
         planner=kernel.plan,
-        arguments=(nobs, trend_terms(values["trend"]), drawn_series(count)),
-        output=(count, most_lags(values), values["statistic"]),
-        process=systems.system_process(values, nobs),
+        arguments=(nobs, drawn_series(count)),
+        output=(terms, count, most_lags(values), values["statistic"]),
+        process=process,
+        apart=systems.trend_apart(terms, process),
     )
 
 
@@ -85,11 +88,12 @@ PHILLIPS_OULIARIS = Entry(
 
 
 def self_test_designs(nobs: int) -> list[Design]:
-    """Return a plan of every statistic for two and three series, with and without lags."""
+    """Return a plan of every statistic for two trends, two and three series, and 0 and 2 lags."""
+    terms = (0, 2)
     counts = (2, 3)
     lags = (0, 2)
-    outputs = list(product(counts, lags, kernel.STATISTICS))
-    return [Design(plan=kernel.plan(nobs, terms=2, drawn=3, outputs=outputs))]
+    outputs = list(product(terms, counts, lags, kernel.STATISTICS))
+    return [Design(plan=kernel.plan(nobs, drawn=3, outputs=outputs))]
 
 
 ENTRIES = [PHILLIPS_OULIARIS]

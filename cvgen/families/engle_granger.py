@@ -38,7 +38,7 @@ def examined(
     def plan_with_regressors() -> Plan:
         count = len(series)
         fixed = regressors.for_kernel(relation.terms)
-        return kernel.plan(len(series[0]), relation.terms, count, [(count, lags)], fixed)
+        return kernel.plan(len(series[0]), count, [(relation.terms, count, lags)], fixed)
 
     null = relation.null(plan_with_regressors if regressors.number else None)
     return ResidualTest("Engle-Granger test", relation, finding, null)

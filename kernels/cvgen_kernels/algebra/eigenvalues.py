@@ -4,7 +4,7 @@
 leaves.
 """
 
-from cvgen_kernels.algebra.matrices import dot, packed
+from cvgen_kernels.algebra.matrices import dot, multiply, packed
 from cvgen_kernels.language.elementary import log
 from cvgen_kernels.language.lanes import (
     Real,
@@ -39,23 +39,24 @@ def tridiagonalise(matrix: Rows, size: int, scratch: Rows) -> None:
 
         A - q v' - v q',  where  p = A v / h  and  q = p - (v'p / 2 h) v
     """
-    for i in range(size - 1, 0, -1):
+    for i in range(size - 1, 1, -1):
         v = onward(matrix, packed(i, 0))
         squares = dot(v, v, i)
         last = v[i - 1]
         v[i - 1] = last + where(last < 0.0, -sqrt(squares), sqrt(squares))
         over_h = 1.0 / (squares + abs(last) * sqrt(squares) + _TINY)
+        multiply(matrix, i, v, scratch)  # h p
+        weight = 0.5 * over_h * (over_h * dot(v, scratch, i))
         for j in range(i):
-            total = spread(0.0)
-            for k in range(i):
-                total += matrix[packed(j, k)] * v[k]
-            scratch[j] = total * over_h  # p
-        weight = 0.5 * over_h * dot(v, scratch, i)
-        for j in range(i):
-            scratch[j] -= weight * v[j]  # q
+            row = onward(matrix, packed(j, 0))
+            v_j = v[j]
+            q_j = scratch[j] * over_h - weight * v_j
+            scratch[j] = q_j
             for k in range(j + 1):
-                matrix[packed(j, k)] -= scratch[j] * v[k] + v[j] * scratch[k]
+                row[k] = row[k] - q_j * v[k] - v_j * scratch[k]
         v[i - 1] = squares
+    if size > 1:  # row 1 has a single entry to the left of the diagonal, and needs no reflection
+        matrix[1] *= matrix[1]
 
 
 @portable

@@ -188,10 +188,38 @@ def whiten(factor: Rows, first: int, size: int, vectors: Rows, stride: int, leng
 
 
 @subroutine
-def multiply(matrix: Rows, picks: Integers, size: int, vector: Rows, out: Rows) -> None:
-    """Write M times a vector, where M[i, j] = matrix[picks[i], picks[j]] for i, j < size."""
+def multiply(matrix: Rows, size: int, vector: Rows, out: Rows) -> None:
+    """Write the first `size` rows and columns of a matrix times a vector."""
     for i in range(size):
-        total = spread(0.0)
-        for j in range(size):
-            total += matrix[packed(picks[i], picks[j])] * vector[j]
+        row = onward(matrix, packed(i, 0))
+        weight = vector[i]
+        total = row[i] * weight
+        for j in range(i):  # entry (i, j) is also entry (j, i)
+            total += row[j] * vector[j]
+            out[j] += row[j] * weight
         out[i] = total
+
+
+@subroutine
+def sweep_in(matrix: Rows, size: int, pivot: int, raw_squares: Real, column: Rows) -> None:
+    """Make variable `pivot` a regressor of all the others, in place (Goodnight, 1979).
+
+    Start from the products of some variables. Once those in X are swept in, and those in Y are not,
+
+        the block of X with X is  -(X'X)^-1,
+        the block of Y with X is  Y'X (X'X)^-1, the coefficients, and
+        the block of Y with Y is  the products of the residuals.
+
+    All is NaN if the variable is collinear, given its `raw_squares`. `column` is scratch.
+    """
+    for i in range(size):
+        column[i] = matrix[packed(i, pivot)]
+    inverse = where(column[pivot] > COLLINEAR * raw_squares, 1.0 / column[pivot], math.nan)
+    for i in range(size):
+        row = onward(matrix, packed(i, 0))
+        coefficient = column[i] * inverse
+        for j in range(i + 1):
+            row[j] -= coefficient * column[j]
+    for i in range(size):
+        matrix[packed(i, pivot)] = column[i] * inverse
+    matrix[packed(pivot, pivot)] = -inverse

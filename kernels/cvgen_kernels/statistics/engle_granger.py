@@ -5,8 +5,8 @@ Granger, 1987). With residuals u, the statistic is the t of a in
 
     du[t] = a u[t-1] + sum over j = 1..k of c[j] du[t-j] + e[t].
 
-One set of cross-products serves every number of series. With no lags, `phillips_ouliaris` is
-quicker.
+One set of cross-products serves every trend and number of series. With no lags,
+`phillips_ouliaris` is quicker.
 """
 
 from collections.abc import Sequence
@@ -40,7 +40,16 @@ from cvgen_kernels.algebra.systems import (
     system,
 )
 from cvgen_kernels.algebra.trends import polynomials
-from cvgen_kernels.language.lanes import Integers, Table, Work, i64, onward, portable, spread
+from cvgen_kernels.language.lanes import (
+    Integers,
+    Table,
+    Work,
+    i64,
+    onward,
+    portable,
+    spread,
+    subroutine,
+)
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample
 
@@ -50,7 +59,8 @@ class EngleGranger(NamedTuple):
 
     series: System
     fixed: int
-    directions: Table  # of the fixed regressors: orthonormal, to each other and to the trend
+    trends: int  # the number of them, from the shortest, which `series` has, to the longest
+    directions: Table  # orthonormal: of the fixed regressors, and then of each further trend term
     starts: Integers  # of each series, with the dependent one last
     in_order: Integers  # 0, 1, 2, ...
     products: Work
@@ -59,22 +69,28 @@ class EngleGranger(NamedTuple):
     regression: Regression
     most: int
     t: Work  # for the order in hand
-    options: Options  # in groups, by the number of series
+    options: Options  # in groups, by the trend and then the number of series
 
 
-@portable
-def _remove_fixed(state: EngleGranger) -> None:
-    """Replace each detrended series by its residuals from the fixed regressors."""
+@subroutine
+def _remove_regressor(state: EngleGranger, regressor: int) -> None:
+    """Replace each series by its residuals from one of the `directions`, and update `products`.
+
+    If the series have the coefficients c on it, their products lose c c'.
+    """
     nobs = state.series.nobs
-    for series in range(state.series.number):
-        values = onward(state.series.values, series * nobs)
-        for regressor in range(state.fixed):
-            direction = onward(state.directions, regressor * nobs)
-            effect = spread(0.0)
-            for t in range(nobs):
-                effect += values[t] * direction[t]
-            for t in range(nobs):
-                values[t] -= effect * direction[t]
+    direction = onward(state.directions, regressor * nobs)
+    effects = state.weights  # which are free between regressions
+    for i in range(state.series.number):
+        values = onward(state.series.values, state.starts[i])
+        effect = spread(0.0)
+        for t in range(nobs):
+            effect += values[t] * direction[t]
+        for t in range(nobs):
+            values[t] -= effect * direction[t]
+        effects[i] = effect
+        for j in range(i + 1):
+            state.products[packed(i, j)] -= effect * effects[j]
 
 
 @portable
@@ -94,17 +110,17 @@ def _store_residuals(state: EngleGranger, regressors: int) -> None:
 
 
 @portable
-def _test_residuals(state: EngleGranger, variables: int) -> None:
-    """Write the outputs with so many series, from the stored residuals."""
+def _test_residuals(state: EngleGranger, group: int) -> None:
+    """Write a group's outputs, from the stored residuals."""
     nobs = state.series.nobs
     fit = state.regression
     for lags in range(state.most, -1, -1):
-        if reach_order(state.options, variables, fit, nobs, state.most, lags):
+        if reach_order(state.options, group, fit, nobs, state.most, lags):
             width = lags + 2
             freedom = nobs - 2 - 2 * lags  # T - 1 - lags rows, less the level and the lags
             start_fit(fit, width)
             state.t[0] = t_from(level_square(fit, width, no_dummies()), freedom)
-            record(state.options, variables, lags, state.t)
+            record(state.options, group, lags, state.t)
 
 
 @portable
@@ -112,29 +128,48 @@ def engle_granger(sample: Sample, _: int, state: EngleGranger) -> None:
     """Write each output's t."""
     number = state.series.number
     store_system(sample, state.series)
-    _remove_fixed(state)
+    for regressor in range(state.fixed):
+        _remove_regressor(state, regressor)
     gram(state.series.values, state.starts, number, i64(0), state.series.nobs, state.products)
-    eliminate(state.products, state.in_order, number, number - 1, state.factor)
-    for variables in range(2, number + 1):
-        has_outputs = state.options.groups[variables] < state.options.groups[variables + 1]
-        if has_outputs:
-            _store_residuals(state, variables - 1)
-            _test_residuals(state, variables)
+    for trend in range(state.trends):
+        if trend:
+            _remove_regressor(state, state.fixed + trend - 1)
+        eliminate(state.products, state.in_order, number, number - 1, state.factor)
+        for variables in range(2, number + 1):
+            group = trend * number + variables - 1
+            has_outputs = state.options.groups[group] < state.options.groups[group + 1]
+            if has_outputs:
+                _store_residuals(state, variables - 1)
+                _test_residuals(state, group)
 
 
 def plan(
-    nobs: int, terms: int, drawn: int, outputs: Sequence[tuple[int, Lags]], fixed: Fixed = NO_FIXED
+    nobs: int, drawn: int, outputs: Sequence[tuple[int, int, Lags]], fixed: Fixed = NO_FIXED
 ) -> Plan:
-    """Plan one output for each number of series, up to `drawn`, and lag option."""
-    numbers, lag_options = zip(*outputs, strict=True)
+    """Plan outputs of so many trend terms and series (up to `drawn`), and a lag option.
+
+    All but the shortest trend are removed after the series' products are taken. That loses digits
+    if the series have a steep trend, so such series should have a plan for each trend.
+    """
+    terms, numbers, lag_options = zip(*outputs, strict=True)
+    fewest = min(terms)
     number = max(numbers)
     most = max(lags.most for lags in lag_options)
-    deterministic = np.hstack([polynomials(nobs, terms), fixed.rows(nobs).T])
+    trend = polynomials(nobs, max(terms))
+    deterministic = np.hstack([trend[:, :fewest], fixed.rows(nobs).T, trend[:, fewest:]])
     orthonormal, _ = np.linalg.qr(deterministic)
+    trends = max(terms) - fewest + 1
+    groups = [(own_terms - fewest) * number + count - 1 for own_terms, count, _ in outputs]
+    grouped = options(
+        nobs, [(group, 0, lags) for group, lags in zip(groups, lag_options, strict=True)]
+    )
+    # The longest trend may lack the most series, whose groups are then empty.
+    bounds = np.pad(grouped.groups, (0, number), mode="edge")
     state = EngleGranger(
-        series=system(nobs, number, terms),
+        series=system(nobs, number, fewest),
         fixed=fixed.number,
-        directions=orthonormal.T[terms:],
+        trends=trends,
+        directions=orthonormal.T[fewest:],
         starts=np.roll(np.arange(number), -1) * nobs,
         in_order=np.arange(number),
         products=packed(number, 0),
@@ -143,11 +178,11 @@ def plan(
         regression=regression(nobs, 0, most),
         most=most,
         t=1,
-        options=options(nobs, [(variables, 0, lags) for variables, lags in outputs]),
+        options=grouped._replace(groups=bounds),
     )
     # Each number of series has cross-products of O(width) a date, and a factor of O(width^3) for
     # each order. A date has `drawn` observations, and each loses every fixed regressor.
     width, orders = orders_effort(lag_options, 0)
-    each_date = len(set(numbers)) * (width / 2 + orders * width**3 / 20 / nobs)
-    effort = 1 + each_date / drawn + fixed.number / 4
+    each_date = len(set(groups)) * (width / 2 + orders * width**3 / 20 / nobs)
+    effort = 1 + each_date / drawn + (fixed.number + trends - 1) / 4
     return Plan(engle_granger, sample_length(nobs, drawn), state, effort=effort, coarse=True)

@@ -23,18 +23,29 @@ OPTIONS = [Lags(0), Lags(3), *(Lags(most, rule) for most in (2, 5) for rule in R
 @pytest.mark.parametrize("process", system_processes(NOBS))
 @pytest.mark.parametrize("terms", [0, 1, 3])
 def test_one_pass_gives_every_number_of_series_and_lag_option(terms, process):
-    outputs = list(product([5, 2, 3], OPTIONS))
-    for path, row in series_and_draws(engle_granger.plan(NOBS, terms, 7, outputs), process, 3):
+    outputs = list(product([terms], [5, 2, 3], OPTIONS))
+    for path, row in series_and_draws(engle_granger.plan(NOBS, 7, outputs), process, 3):
         expected = [
             twin.engle_granger(twin.series_of(path, NOBS, count), terms, lags.most, lags.rule)[0]
-            for count, lags in outputs
+            for _, count, lags in outputs
+        ]
+        assert row == pytest.approx(expected, rel=FROM_PRODUCTS)
+
+
+@pytest.mark.parametrize("designs", [[(2, 4), (0, 4), (1, 2), (3, 3)], [(3, 2), (1, 4)]])
+def test_one_pass_gives_every_trend(designs):
+    outputs = [(terms, count, lags) for terms, count in designs for lags in OPTIONS]
+    for path, row in series_and_draws(engle_granger.plan(NOBS, 4, outputs), WALK, 3):
+        expected = [
+            twin.engle_granger(twin.series_of(path, NOBS, count), terms, lags.most, lags.rule)[0]
+            for terms, count, lags in outputs
         ]
         assert row == pytest.approx(expected, rel=FROM_PRODUCTS)
 
 
 def test_fixed_regressors_enter_the_cointegrating_regression():
     fixed, columns = seasons_and_step(26, 9)
-    plan = engle_granger.plan(26, 2, 3, [(3, Lags(2))], fixed)
+    plan = engle_granger.plan(26, 3, [(2, 3, Lags(2))], fixed)
     for sample, row in series_and_draws(plan, WALK, 3):
         residuals = stationarity.shin_fit(split(sample, 26), 2, 0, columns)[0]
         expected = break_searches.residual_statistic(residuals, "adf", 2)
