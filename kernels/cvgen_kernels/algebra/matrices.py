@@ -87,6 +87,21 @@ def gram(values: Rows, starts: Integers, size: int, first: int, stop: int, out: 
             out[packed(i1, j3)] = s13
 
 
+@portable
+def _is_shifted(starts: Integers, column: int) -> bool:
+    """Tell whether a column is its predecessor a date later."""
+    return column > 0 and starts[column] == starts[column - 1] + 1
+
+
+@portable
+def _next_summed(starts: Integers, i: int, j: int) -> int:
+    """Return the next column after j whose product with column i takes a pass, or else j again."""
+    for later in range(j + 1, i + 1):
+        if not (_is_shifted(starts, i) and _is_shifted(starts, later)):
+            return later
+    return j
+
+
 @subroutine
 def shifted_gram(
     values: Rows, starts: Integers, known: int, size: int, first: int, stop: int, out: Rows
@@ -97,17 +112,35 @@ def shifted_gram(
     and j are both such, their product costs O(1):
 
         X'X[i, j] = X'X[i-1, j-1] - X[first, i-1] X[first, j-1] + X[stop-1, i] X[stop-1, j]
+
+    The other products are summed four at a time, so that no addition waits for the one before it.
     """
     for i in range(known, size):
-        column = onward(values, starts[i])
+        x = onward(values, starts[i])
         row = onward(out, packed(i, 0))
+        last_summed = -1
         for j in range(i + 1):
-            other = onward(values, starts[j])
-            if j > 0 and starts[i] == starts[i - 1] + 1 and starts[j] == starts[j - 1] + 1:
+            y0 = onward(values, starts[j])
+            if _is_shifted(starts, i) and _is_shifted(starts, j):
                 lost = values[starts[i - 1] + first] * values[starts[j - 1] + first]
-                row[j] = out[packed(i - 1, j - 1)] - lost + column[stop - 1] * other[stop - 1]
-            else:
-                row[j] = dot(onward(column, first), onward(other, first), stop - first)
+                row[j] = out[packed(i - 1, j - 1)] - lost + x[stop - 1] * y0[stop - 1]
+            elif j > last_summed:
+                j1 = _next_summed(starts, i, j)
+                j2 = _next_summed(starts, i, j1)
+                last_summed = _next_summed(starts, i, j2)
+                y1 = onward(values, starts[j1])
+                y2 = onward(values, starts[j2])
+                y3 = onward(values, starts[last_summed])
+                sum0 = sum1 = sum2 = sum3 = spread(0.0)
+                for t in range(first, stop):
+                    sum0 += x[t] * y0[t]
+                    sum1 += x[t] * y1[t]
+                    sum2 += x[t] * y2[t]
+                    sum3 += x[t] * y3[t]
+                row[j] = sum0
+                row[j1] = sum1
+                row[j2] = sum2
+                row[last_summed] = sum3
 
 
 @subroutine
