@@ -136,13 +136,19 @@ def store_system(sample: Sample, state: System) -> None:
 
 
 @portable
+def store_change(state: System, series: int) -> None:
+    """Store one series' differences after all the series: at t, the change from t to t + 1."""
+    levels = onward(state.values, series * state.nobs)
+    changes = onward(levels, state.number * state.nobs)
+    for t in range(state.nobs - 1):
+        changes[t] = levels[t + 1] - levels[t]
+
+
+@portable
 def store_changes(state: System) -> None:
-    """Store each series' differences after all the series: at t, the change from t to t + 1."""
+    """Store the differences of every series."""
     for series in range(state.number):
-        levels = onward(state.values, series * state.nobs)
-        changes = onward(levels, state.number * state.nobs)
-        for t in range(state.nobs - 1):
-            changes[t] = levels[t + 1] - levels[t]
+        store_change(state, series)
 
 
 @portable

@@ -21,7 +21,7 @@ from cvgen_kernels.algebra.systems import (
     Fixed,
     System,
     sample_length,
-    store_changes,
+    store_change,
     store_system,
     store_table,
     system,
@@ -48,6 +48,7 @@ class Bounds(NamedTuple):
     stationary: bool
     matched: bool
     mixing: Table  # upper triangular, row by row
+    differenced: int  # the first series, whose changes are in the regression
     length: int  # of the table
     table: Table  # the deterministic columns
     wald: Wald
@@ -104,7 +105,8 @@ def bounds(sample: Sample, _: int, state: Bounds) -> None:
                 x[t] -= x[t - 1]
     if state.matched:
         _match(state.series, state.mixing)
-    store_changes(state.series)
+    for series in range(state.differenced):
+        store_change(state.series, series)
     store_table(state.series, state.table, state.length)
     run_tests(state.wald, state.series.values)
 
@@ -185,6 +187,7 @@ def plan(
         stationary=stationary,
         matched=correlation_root is not None,
         mixing=mixing.ravel(),
+        differenced=number if orders else 1,
         length=len(table),
         table=table,
         wald=tests,

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cvgen_kernels.algebra.matrices import dot, eliminate, packed, residual_weights, shifted_gram
-from cvgen_kernels.algebra.moving_sums import store_moving_sums
+from cvgen_kernels.algebra.moving_sums import moving_squares
 from cvgen_kernels.algebra.systems import (
     NO_FIXED,
     Fixed,
@@ -53,6 +53,7 @@ class Shin(NamedTuple):
     """The regression has `size` columns of `rows` values, and the dependent series is the last."""
 
     series: System
+    leads: int
     length: int  # of the table
     table: Table  # the deterministic columns
     size: int
@@ -67,15 +68,13 @@ class Shin(NamedTuple):
     weights: Work  # of the columns in the residual
     residuals: Work
     partial: Work  # S
-    moving: Work  # moving sums of the residuals
     statistics: Output
 
 
 @subroutine
 def _long_run(state: Shin, lags: int) -> Real:
     """Return n s^2."""
-    store_moving_sums(state.partial, state.rows, lags, state.moving)
-    return dot(state.moving, state.moving, state.rows + lags) * (1.0 / (lags + 1))
+    return moving_squares(state.partial, state.rows, lags) * (1.0 / (lags + 1))
 
 
 @portable
@@ -121,7 +120,8 @@ def _store_residuals(state: Shin) -> None:
 def shin(sample: Sample, _: int, state: Shin) -> None:
     """Write each output's statistic."""
     store_system(sample, state.series)
-    store_changes(state.series)
+    if state.leads:
+        store_changes(state.series)
     store_table(state.series, state.table, state.length)
     _store_residuals(state)
     mean_square = dot(state.partial, state.partial, state.rows) * (1.0 / state.rows)
@@ -158,6 +158,7 @@ def plan(
     rows = nobs - first_row - leads
     state = Shin(
         series=system(nobs, number, 0, number * nobs + len(table)),
+        leads=leads,
         length=len(table),
         table=table,
         size=size,
@@ -172,7 +173,6 @@ def plan(
         weights=size,
         residuals=rows,
         partial=rows,
-        moving=2 * rows,
         statistics=len(outputs),
     )
     # Multiply-adds a date: each column meets each run of shifted columns once, the factor takes
@@ -182,5 +182,5 @@ def plan(
     if AUTOMATIC in outputs:
         passes += 20  # the pilot lags, and the different lags that the lanes choose
     each_date = size * (runs + size**2 / 6 / nobs) + 2 * passes
-    effort = 1 + each_date / 8 / number
+    effort = 1 + each_date / 12 / number
     return Plan(shin, sample_length(nobs, number), state, effort=effort, coarse=True)

@@ -17,8 +17,8 @@ NOBS = 26
 @pytest.mark.parametrize(("terms", "number", "leads"), [(0, 3, 0), (2, 3, 1), (1, 2, 2), (1, 1, 0)])
 def test_one_pass_gives_fixed_and_chosen_lags(terms, number, leads):
     fixed, columns = seasons_and_step(NOBS, 9)
-    plan = shin.plan(NOBS, terms, number, leads, [3, 0, shin.AUTOMATIC], fixed)
+    plan = shin.plan(NOBS, terms, number, leads, [3, 0, 18, shin.AUTOMATIC], fixed)
     for sample, row in series_and_draws(plan, WALK, 9):
         z = split(sample, NOBS)
-        expected = [twin.shin(z, terms, leads, lags, columns) for lags in (3, 0, "auto")]
+        expected = [twin.shin(z, terms, leads, lags, columns) for lags in (3, 0, 18, "auto")]
         np.testing.assert_allclose(row, expected, rtol=FROM_MANY_PRODUCTS)
