@@ -350,7 +350,7 @@ def _solving_effort(designs: set[Design]) -> float:
     factors = []
     bisections = 0
     for design in designs:
-        factors.append(60 + design.dimension**3 * (1 + (design.lags + 2) ** 3 / 100))
+        factors.append(30 + design.dimension**3 * (0.5 + (design.lags + 2) ** 3 / 200))
         if design.rank:  # each eigenvalue beyond the rank is found by itself
             bisections += 30 * design.dimension * (design.dimension - design.rank)
     return sum(factors) + bisections
