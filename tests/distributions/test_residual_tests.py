@@ -21,4 +21,4 @@ def test_the_trends_of_plain_walks_share_a_job(name, values):
 
 @pytest.mark.parametrize(("name", "values"), DESIGNS)
 def test_a_drift_keeps_the_trends_apart(name, values):
-    assert len(jobs_of_three_trends(name, {**values, "drift": 1e6})) == 3
+    assert len(jobs_of_three_trends(name, {**values, "drift": 1000.0})) == 3
