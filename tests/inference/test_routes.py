@@ -275,3 +275,20 @@ def test_a_wild_bootstrap_makes_few_draws_unless_told():
     assert "1,999 draws" in series.panel(SYSTEM, "ips", lags=0, pvalue="wild").notes[0]
     told = series.panel(SYSTEM, "ips", lags=0, pvalue="wild", replications=99)
     assert "99 draws" in told.notes[0].split(": ")[1][:8]
+
+
+def test_a_batch_gets_finer_draws_for_just_the_statistics_in_doubt():
+    null = null_of(SHORT, usual_draws=9999)
+    doubtful = reference(null, replications=1999).distribution.critical_value(0.05)
+    request = Request("auto", None, 0)
+    judged = routes.references_for_batch(null, request, np.array([0.0, doubtful, -0.1]))
+    by_draws = {
+        judge.distribution.provenance["replications"]: places.tolist() for places, judge in judged
+    }
+    assert by_draws == {1999: [0, 2], 9999: [1]}
+    assert len(list(routes.references_for_batch(null, request, np.array([0.0])))) == 1
+
+
+def test_members_with_no_statistic_have_no_say_in_the_draws():
+    values = [DICKEY_FULLER.resolve({**SHORT, "lags": lags}) for lags in (1, 2)]
+    assert draws(null_of({**SHORT, "lags": 1}, members=values), statistic=[0.0]) == 1999
