@@ -71,7 +71,7 @@ def _by_default(name: str, replications: int, **design: Any) -> Size:
 
 def bounds() -> Iterator[Size]:
     """Yield the F test at the I(1) bound, and ADF with a step dummy."""
-    for order in [(2, 2, 2, 2), (3, 1, 3, 2), "aic", "bic"]:
+    for order in [(2, 2, 2, 2), (3, 1, 3, 2)]:
         yield _by_default("bounds", 49_999, variables=4, nobs=40, order=order)
     step = np.where(np.arange(40) >= 24, 1.0, 0.0)
     lag_options: dict[int | Literal["aic"], Lags] = {1: Lags(1), "aic": Lags(10, "aic")}

@@ -7,6 +7,7 @@ from statsmodels.tsa.ardl import UECM, ardl_select_order
 
 import cvgen
 from cvgen import series
+from cvgen.families.bounds.ardl import Ardl
 from tests.families.contract import (
     NAMES,
     NOBS,
@@ -28,9 +29,9 @@ OTHERS = DANISH[["lry", "ibo", "ide"]]
 FEW = {"replications": 99}
 
 
-@cases("bounds", ("rt", "bic"), ("c", 1))
+@cases("bounds", ("rt", 1), ("c", 1))
 def bounds(trend, order):
-    found, chosen = wald.bounds(SYSTEM.T, trend, order if order == "bic" else (1, 1, 1), 4)
+    found, chosen = wald.bounds(SYSTEM.T, trend, (order,) * 3)
     options = {"trend": trend, "variables": 3, "nobs": NOBS, "order": order}
     options |= {"method": "simulate", "replications": 999}
     laws = {
@@ -51,18 +52,11 @@ def bounds(trend, order):
         SYSTEM,
         {"trend": trend, "order": order, "replications": 999},
         regressions.detrended(SYSTEM[:, 0] - SYSTEM[:, 1:] @ long_run, terms),
-        notes=[
-            "The p-value repeats this procedure on 999",
-            # The changes of y have correlations of 0.30 and -0.86 with theirs, over 79 dates.
-            *(f"The changes of y move with those of {NAMES[i]}" for i in (1, 2) if not chosen[i]),
-        ],
+        notes=["The p-value repeats this procedure on 999"],
         test="Bounds test",
         null="there is no relation between the levels",
         alternative="y adjusts to a relation with x",
-        specification={
-            "trend": trend,
-            **({"max_order": 4, "order": order} if order == "bic" else {"order": chosen}),
-        },
+        specification={"trend": trend, "order": chosen},
         lags=None,
         variables=NAMES,
         order=chosen,
@@ -97,6 +91,39 @@ def test_the_order_is_that_of_statsmodels_and_t_and_fx_are_the_published_ones():
     found = series.bounds(MONEY, OTHERS, max_order=3, **FEW)
     assert found.order == chosen == (3, 1, 3, 2)
     assert [found.statistics["t"], found.statistics["fx"]] == pytest.approx([-4.547939, 8.161935])
+
+
+def test_a_rule_gives_the_twins_model_and_the_lower_bound_of_independent_series():
+    statistics, chosen = wald.bounds(SYSTEM.T, "rt", "bic", 4)
+    result = series.bounds(SYSTEM[:, 0], SYSTEM[:, 1:], "rt", "bic", replications=999)
+    assert result.order == chosen
+    assert result.statistics == pytest.approx(statistics)
+    assert result.specification == {"trend": "rt", "max_order": 4, "order": "bic"}
+    assert result.conclusion == "level relation"
+    design = {"variables": 3, "nobs": NOBS, "trend": "rt", "order": "bic", "replications": 999}
+    lower_bound = cvgen.distribution("bounds", bound="I0", **design).critical_value(0.05)
+    assert result.critical_bounds["f"][0.05][0] == pytest.approx(lower_bound)
+
+
+def test_the_default_holds_its_size_when_the_changes_are_correlated():
+    rng = np.random.default_rng(1)
+    rejections = 0
+    for seed in range(300):
+        x = rng.standard_normal((40, 3)).cumsum(axis=0)
+        y = 0.5 * x.sum(axis=1) + rng.standard_normal(40).cumsum()
+        rejections += series.bounds(y, x, replications=39, seed=seed).pvalue <= 0.05
+    # 15 are expected, with a standard deviation of 3.8. Independent series would give about 45.
+    assert 4 <= rejections <= 26
+
+
+def test_the_correlations_that_a_rule_allows_for_are_net_of_the_drift_and_the_dummies():
+    step = 1.0 * (np.arange(NOBS) >= 30)
+    terms = np.column_stack([np.ones(NOBS - 1), step[1:]])
+    changes = np.diff(SYSTEM, axis=0)
+    net = changes - terms @ np.linalg.lstsq(terms, changes)[0]
+    root = Ardl(list(NAMES), SYSTEM.T, [("step", step)], "c").correlation_root()
+    np.testing.assert_allclose(root @ root.T, np.corrcoef(net.T))
+    np.testing.assert_array_equal(root, np.triu(root))
 
 
 def test_no_short_run_terms_take_the_table_and_a_lookup_simulates_orders():

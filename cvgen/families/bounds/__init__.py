@@ -1,6 +1,7 @@
 """The ARDL bounds tests, whose null is no relation between the levels."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from numpy.typing import ArrayLike
@@ -39,6 +40,8 @@ Pair: TypeAlias = tuple[float, float]
 """A value if every x is I(0), and if every x is I(1)."""
 
 _USUAL_DRAWS = 49_999
+_MATCHED_DRAWS = 9_999  # fewer, since they serve one set of data and no later call
+_MATCHED = "sets of series whose changes are correlated as the data's are, made from random walks"
 _HYPOTHESES = Hypotheses(
     title="Bounds test",
     null="there is no relation between the levels",
@@ -69,20 +72,29 @@ class _Fit(NamedTuple):
     statistics: dict[str, float]
 
     def null_at(self, bound: str) -> Null:
-        """Return the null of all three statistics, if every x is "I0" or "I1"."""
+        """Return the null of all three statistics, if every x is "I0" or "I1".
+
+        A rule may give an x the order 0, which leaves out its change. The statistics then depend
+        on how the series' changes are correlated. For Gaussian random walks, the sample
+        correlation is a sufficient statistic for the true one. So draws that all have the data's
+        own sample correlation give a test whose size does not depend on the truth. That is for the
+        bound that decides a rejection. The I(0) bound keeps independent series, and so stays a
+        lower bound.
+        """
         members = [
             BOUNDS.resolve({**self.values, "bound": bound, "statistic": name})
             for name in self.statistics
         ]
 
-        def plan() -> Plan:
+        def plan(is_matched: bool = False) -> Plan:
             recipes = [BOUNDS.recipe_for(member) for member in members]
             outputs = [recipe.output for recipe in recipes]
             free_terms, _ = CASES[self.values["trend"]]
             fixed = self.regressors.for_kernel(free_terms)
-            return recipes[0].planner(*recipes[0].arguments, outputs, fixed)
+            root = self.ardl.correlation_root() if is_matched else None
+            return recipes[0].planner(*recipes[0].arguments, outputs, fixed, root)
 
-        return Null(
+        null = Null(
             entry=BOUNDS,
             values=members[0],
             members=members,
@@ -92,6 +104,16 @@ class _Fit(NamedTuple):
             wild=lambda: self.ardl.null(self.orders),
             usual_draws=_USUAL_DRAWS,
             advice=lambda: self.ardl.notes(self.orders),
+        )
+        if bound == "I0" or "max_order" not in self.values:
+            return null
+        return replace(
+            null,
+            plan=lambda: plan(is_matched=True),
+            wild_plan=plan,
+            simulated_on=_MATCHED,
+            usual_draws=_MATCHED_DRAWS,
+            advice=list,
         )
 
     def references(self, request: Request) -> tuple[Reference, Reference]:
@@ -147,8 +169,9 @@ def bounds(
         trend.
     order
         The ARDL's lags of y and of each x in levels, such as (3, 1, 2), or one number for all.
-        "aic" and "bic" choose among all orders up to `max_order`, and the p-values allow for that
-        choice. None has no short-run terms, as in the published tables.
+        "aic" and "bic" choose among all orders up to `max_order`. The p-values allow for that
+        choice, and for the correlation of the series' changes. None has no short-run terms, as in
+        the published tables.
     max_order
         The highest order that a rule tries. By default it is 4, or less if the sample is short or
         there would be over 20,000 models.
@@ -157,8 +180,9 @@ def bounds(
         the test on y's own residuals with random signs, and holds x as it is. It allows for
         volatility that changes, and has one p-value in place of two bounds.
     replications
-        The number of draws at each bound. By default "wild" makes 1,999 and "simulate" 49,999.
-        Where "auto" simulates, it starts with 1,999, and draws more while a verdict is in doubt.
+        The number of draws at each bound. By default "wild" makes 1,999 and "simulate" 49,999, or
+        9,999 at the I(1) bound of a rule. Where "auto" simulates, it starts with 1,999, and draws
+        more while a verdict is in doubt.
 
     Returns
     -------

@@ -113,6 +113,25 @@ class Ardl(NamedTuple):
         coefficients = np.linalg.solve(factor[:-1, :-1], factor[:-1, -1])
         return statistics, coefficients[terms:]
 
+    def correlation_root(self) -> Floats:
+        """Return the upper triangular M for which M M' is the correlation of the series' changes.
+
+        The changes are net of the free trend and the fixed columns.
+        """
+        free_terms, _ = CASES[self.trend]
+        steps = np.diff(self.levels)
+        deterministic = trend_columns(steps.shape[1], free_terms)
+        deterministic += [(name, column[1:]) for name, column in self.fixed]
+        changes = [
+            (f"the change of {name}", row) for name, row in zip(self.names, steps, strict=True)
+        ]
+        # R'R has the cross-products and R' is lower triangular, so the series go in reversed.
+        factor = full_rank_factor([*deterministic, *reversed(changes)])
+        net = factor[len(deterministic) :, len(deterministic) :]
+        net = net * np.sign(net.diagonal())[:, None]  # QR leaves each row's sign open
+        root = net.T[::-1, ::-1]
+        return np.asarray(root / np.linalg.norm(root, axis=1, keepdims=True))
+
     def notes(self, orders: Sequence[int]) -> list[str]:
         """Name each regressor of order 0 whose change is correlated with that of y, at 5%."""
         steps = np.diff(self.levels)
