@@ -218,7 +218,8 @@ def _head(part: _Part, is_first: bool) -> _Source:
 
 
 def _begin(environment: str, part: _Part) -> str:
-    return rf"\begin{{{environment}}}{{@{{}}{'l' * len(part.widths)}@{{}}}}"
+    sides = ["r" if part.table.is_numeric(column) else "l" for column in range(len(part.widths))]
+    return rf"\begin{{{environment}}}{{@{{}}{''.join(sides)}@{{}}}}"
 
 
 def _tabular(part: _Part, is_first: bool) -> _Source:

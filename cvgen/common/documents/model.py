@@ -112,6 +112,12 @@ class Table(NamedTuple):
         """Return the text of each row's cells."""
         return [[shown(cell) for cell in row] for row in self.rows]
 
+    def is_numeric(self, column: int) -> bool:
+        """Tell whether a column has only plain numbers and empty cells. It is set flush right."""
+        cells = [row[column] for row in self.rows if row[column] != ""]
+        are_plain = [isinstance(cell, Number) and cell.value is not None for cell in cells]
+        return column >= self.keys and bool(cells) and all(are_plain)
+
     def lengths(self) -> list[int]:
         """Return the number of characters in each column's longest cell or name."""
         rows = [self.heading_rows()[-1], *self.body()]
@@ -159,3 +165,8 @@ class Document(NamedTuple):
     tables: Sequence[Table]
     notes: Sequence[str] = ()
     caption: str = ""
+
+    def followed_by(self, other: "Document") -> "Document":
+        """Return this document with another's tables, and with those of its notes that are new."""
+        notes = dict.fromkeys([*self.notes, *other.notes])
+        return self._replace(tables=[*self.tables, *other.tables], notes=list(notes))

@@ -17,12 +17,23 @@ _PAGE_STYLE = (
 )
 
 
+def _text_rows(table: Table) -> list[list[str]]:
+    """Return the headings and the cells, with numeric columns padded on the left."""
+    *groups, names = table.heading_rows()
+    rows = [names, *table.body()]
+    for column, length in enumerate(table.lengths()):
+        if table.is_numeric(column):
+            for row in rows:
+                row[column] = row[column].rjust(length)
+    return [*groups, *rows]
+
+
 def to_text(document: Document) -> str:
     """Return aligned columns, with the notes under them."""
     blocks = []
     for table in document.tables:
         title = [shown(table.title)] if table.title else []
-        blocks.append("\n".join([*title, columns([*table.heading_rows(), *table.body()])]))
+        blocks.append("\n".join([*title, columns(_text_rows(table))]))
     notes = [textwrap.fill(shown(note), 100, subsequent_indent="  ") for note in document.notes]
     if notes:
         blocks.append("\n".join(notes))
@@ -60,6 +71,8 @@ def _element(tag: str, cell: Cell, attributes: str = "") -> str:
 def _html_cell(cell: Cell, is_key: bool) -> str:
     if is_key:
         return _element("th", cell)
+    if isinstance(cell, Number) and cell.value is not None:
+        return _element("td", cell, ' class="number" style="text-align:right"')
     if isinstance(cell, Number):
         return _element("td", cell, ' class="number"')
     return _element("td", cell)

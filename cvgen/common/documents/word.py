@@ -60,6 +60,11 @@ def _add_table(file: Any, table: Table, room: int) -> None:
             cell.width = width  # Word reads the cells' widths, and LibreOffice the columns'
             if rules:
                 _add_rules(cell, rules)
+    numeric = [column for column in range(len(widths)) if table.is_numeric(column)]
+    for row in grid.rows[len(headings) - 1 :]:
+        cells = row.cells
+        for column in numeric:
+            cells[column].paragraphs[0].alignment = alignments.RIGHT
     for group in table.groups():
         merged = grid.cell(0, group.columns[0]).merge(grid.cell(0, group.columns[-1]))
         merged.paragraphs[0].alignment = alignments.CENTER

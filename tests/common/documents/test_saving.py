@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import cvgen
+from cvgen.common.documents.latex import to_latex
 from cvgen.common.documents.model import Document, Heading, Number, Table
 from cvgen.common.documents.plain import to_text
 from cvgen.common.documents.saving import save_document
@@ -97,3 +98,10 @@ def test_word_gets_no_more_than_its_63_columns(tmp_path):
     rows = from_word(save_document(Document([table]), tmp_path / "table.docx"))
     assert max(map(len, rows)) <= 63
     assert [cell for row in rows if row[0] == "a" for cell in row[1:]] == cells
+
+
+def test_only_a_column_of_plain_numbers_is_set_flush_right():
+    rows = [["a", Number("-10.5", -10.5), Number("1*")], ["b", Number("2.0", 2.0), Number("10**")]]
+    document = Document([Table([Heading("k"), Heading("x"), Heading("y")], rows)])
+    assert to_text(document).splitlines() == ["k      x  y", "a  -10.5  1*", "b    2.0  10**"]
+    assert "{@{}lrl@{}}" in to_latex(document)
