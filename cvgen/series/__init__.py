@@ -9,6 +9,7 @@ from typing import Any
 
 from cvgen.families import families
 from cvgen.inference.many import Many
+from cvgen.inference.regression_table import RegressionTable
 from cvgen.inference.result import Result
 from cvgen.observations.checked import Observations
 from cvgen.reading.reader import example, read
@@ -16,7 +17,17 @@ from cvgen.series.frames import many
 from cvgen.series.report_table import ReportTable
 from cvgen.series.reporting import report
 
-_public: list[Any] = [Many, Observations, ReportTable, Result, example, many, read, report]
+_public: list[Any] = [
+    Many,
+    Observations,
+    RegressionTable,
+    ReportTable,
+    Result,
+    example,
+    many,
+    read,
+    report,
+]
 for _family in families():
     _public += [
         *_family.exports,

@@ -45,6 +45,7 @@ from cvgen.families.unit_root import unit_root as unit_root
 from cvgen.families.zivot_andrews import perron as perron
 from cvgen.families.zivot_andrews import zivot_andrews as zivot_andrews
 from cvgen.inference.many import Many as Many
+from cvgen.inference.regression_table import RegressionTable as RegressionTable
 from cvgen.inference.relations import CointegrationResult as CointegrationResult
 from cvgen.inference.result import Result as Result
 from cvgen.inference.stationarity import StationarityResult as StationarityResult
