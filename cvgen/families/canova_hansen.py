@@ -49,9 +49,10 @@ class StabilityResult(SeasonalResult):
     asymptotic_pvalue: float
     asymptotic_pvalues: dict[str, float]
     _NULL = "a stable seasonal pattern"
+    _NULL_AT_ONE = "stability"
 
-    def _details(self) -> list[Line]:
-        return [("asymptotic p", f"{self.asymptotic_pvalue:.4g}"), *super()._details()]
+    def _findings(self) -> list[Line]:
+        return [("asymptotic p", f"{self.asymptotic_pvalue:.4g}")]
 
 
 def _statistics(

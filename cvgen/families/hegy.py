@@ -1,5 +1,6 @@
 """The HEGY tests of a unit root at each seasonal frequency."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,15 +14,18 @@ from cvgen.catalogue.lag_options import chosen_lags, without_lags
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.catalogue.seasons import statistics_of
 from cvgen.distributions.hegy import HEGY, KINDS, residual_freedom
+from cvgen.inference import fitting
 from cvgen.inference.again import Again
 from cvgen.inference.batches import row_residuals
 from cvgen.inference.detrending import checked_residuals, detrended
 from cvgen.inference.family import BatchFunction, Batching, BatchStatistics, Family, SeriesTest
+from cvgen.inference.fixed_regressors import Regressors
 from cvgen.inference.help import documented
 from cvgen.inference.judging import Finding, Hypotheses, member_pvalues, shared_fields
 from cvgen.inference.lag_choice import best_order, collinear
 from cvgen.inference.least_squares import factor_of, least_pivots, reordered, wald_statistic
 from cvgen.inference.null import Null, PValue, requested
+from cvgen.inference.regression_table import RegressionTable
 from cvgen.inference.routes import reference_for
 from cvgen.inference.seasonal import (
     USUAL_DRAWS,
@@ -55,7 +59,8 @@ _BATCH_MARGIN = 1e-3
 class HegyResult(SeasonalResult):
     """A `SeasonalResult` that also has the keys "zero", for the long run, and "all"."""
 
-    _NULL = "a unit root at every seasonal frequency"
+    _NULL = "the joint null of all seasonal unit roots"
+    _NULL_AT_ONE = "a unit root"
     _DERIVED = ("filter",)
 
     def _root_factor(self, name: str) -> str:
@@ -81,13 +86,49 @@ class HegyResult(SeasonalResult):
             return f"1 - L^{self.specification['seasons']}"
         return "".join(f"({self._root_factor(name)})" for name in kept) or "none"
 
-    def _details(self) -> list[Line]:
+    def _findings(self) -> list[Line]:
         meanings = {
             f"1 - L^{self.specification['seasons']}": ", the seasonal difference",
             "(1 - L)": ", the first difference",
             "none": ": every unit root is rejected",
         }
-        return [*super()._details(), ("filter", self.filter + meanings.get(self.filter, ""))]
+        return [("filter", self.filter + meanings.get(self.filter, ""))]
+
+
+def _filter_weights(period: int) -> Floats:
+    """Return each filter's weights on the last S values, from the oldest.
+
+    They are 1 for the long run, and otherwise a cosine or a sine of the lag.
+    """
+    dates_back = np.arange(period, 0, -1)
+    return np.vstack([np.ones(period), waves(period + 1, period)[:, dates_back]])
+
+
+def hegy_regression(series: Observations, values: Values, lags: int) -> RegressionTable:
+    """Fit the seasonal difference to the filters, its own lags, the trend and the dummies."""
+    period = values["seasons"]
+    y = series.values
+    names = ["zero", "nyquist"] if period % 2 == 0 else ["zero"]
+    for pair in range(1, (period + 1) // 2):
+        names += [f"pair {pair} cos", f"pair {pair} sin"]
+    # Only the first filter's weights do not sum to 0, so it alone sees the series' level.
+    filtered = _filter_weights(period) @ sliding_window_view(y[:-1] - y[0], period).T
+    filters = [fitting.Term(name, row) for name, row in zip(names, filtered, strict=True)]
+    filters[0] = filters[0]._replace(offset=period * y[0])
+
+    difference = f"d{period}({series.name or 'y'})"
+    dependent, *earlier = fitting.lagged(difference, y[period:] - y[:-period], range(lags + 1))
+    terms = [*filters, *earlier, *fitting.trend(len(y), trend_terms(values["trend"]))]
+    if values["dummies"]:
+        terms += fitting.fixed(len(y), Regressors(period))
+    notes = [
+        f"Here d{period}(y)[t] is y[t] - y[t-{period}]. Each filter sums y[t-j] over j = 1 to "
+        f"{period}, with the weights 1 for zero, (-1)^j for nyquist, and the cosine or sine of "
+        f"2 pi k j / {period} for pair k.",
+        "Under the unit roots, the t ratios of the filters and of any constant, trend or dummies "
+        "do not have Student's distribution: judge by the tests' p-values.",
+    ]
+    return fitting.fitted("Regression", dependent, terms, notes)
 
 
 def _factor(y: Floats, values: Values, lags: int) -> Floats:
@@ -98,9 +139,7 @@ def _factor(y: Floats, values: Values, lags: int) -> Floats:
     period = values["seasons"]
     nobs = y.shape[1]
     rows = nobs - period - lags
-    # Each filter weighs the last S values: by 1 for the long run, and else by a cosine or a sine.
-    dates_back = np.arange(period, 0, -1)
-    weights = np.vstack([np.ones(period), waves(period + 1, period)[:, dates_back]])
+    weights = _filter_weights(period)
     filters = sliding_window_view(y[:, lags:-1], period, axis=1) @ weights.T
     seasonal_differences = y[:, period:] - y[:, :-period]
     latest_first = sliding_window_view(seasonal_differences, lags + 1, axis=1)[..., ::-1]
@@ -292,6 +331,7 @@ def hegy(
         pvalues={name: judged.pvalues[name] for name in names},
         pvalue_ses={name: judged.errors[name] for name in names},
         again=Again(hegy, (series.values,), seed),
+        fit_regression=functools.partial(hegy_regression, series, null.values, finding.lags or 0),
     )
 
 

@@ -46,6 +46,7 @@ class SharedFields(TypedDict):
     pvalue: float
     pvalue_se: float
     pvalue_method: str
+    draws: int | None
     critical_values: dict[float, float]
     lags: int | None
     notes: tuple[str, ...]
@@ -68,6 +69,11 @@ def critical_values(distribution: Distribution) -> dict[float, float]:
 
 def _is_drawn(distribution: Distribution) -> bool:
     return distribution.method not in ("exact", "table")
+
+
+def draws_behind(distribution: Distribution) -> int | None:
+    """Return the number of draws that were made for a call, unless it needed none."""
+    return distribution.provenance["replications"] if _is_drawn(distribution) else None
 
 
 def _pvalue_error(distribution: Distribution, statistic: float) -> float:
@@ -122,6 +128,7 @@ def shared_fields(
         "pvalue": distribution.pvalue(statistic),
         "pvalue_se": pvalue_se,
         "pvalue_method": reference.method,
+        "draws": draws_behind(distribution),
         "critical_values": critical,
         "lags": finding.lags,
         "notes": _notes_later(on_data, reference, extrapolated),

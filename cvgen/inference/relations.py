@@ -1,8 +1,9 @@
 """The cointegrating regression, whose residuals are tested for a unit root."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypedDict
 
 import numpy as np
@@ -12,6 +13,7 @@ from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.lag_options import most_lags
 from cvgen.catalogue.parameters import Values, trend_terms
 from cvgen.errors import DataError, ParameterError, SampleError
+from cvgen.inference import fitting
 from cvgen.inference.again import Again
 from cvgen.inference.assumptions import residual_sizes, summed_sizes
 from cvgen.inference.detrending import detrended, trend_columns, trend_words
@@ -19,7 +21,8 @@ from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, system_w
 from cvgen.inference.judging import Finding, Hypotheses, shared_fields
 from cvgen.inference.least_squares import full_rank_factor
 from cvgen.inference.null import Null, Request
-from cvgen.inference.result import Result
+from cvgen.inference.regression_table import RegressionTable
+from cvgen.inference.result import Fitting, Result, not_kept
 from cvgen.inference.routes import reference_for
 from cvgen.inference.summaries import Line, named_values_text
 from cvgen.inference.wild import walk_null
@@ -29,6 +32,11 @@ from cvgen.plots.results import PlotData
 from cvgen_kernels.algebra.systems import Fixed
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.sampling.resampling import Resampling
+
+_ON_THE_RELATION = (
+    "The cointegrating regression's standard errors are those of least squares, and support no "
+    "test: its regressors have unit roots, and its errors are autocorrelated."
+)
 
 
 def half_life(root: ArrayLike) -> Floats:
@@ -43,14 +51,26 @@ class CointegrationResult(Result):
     """A `Result` with the cointegrating regression.
 
     `coefficients` are those of the `regressors`, which end with any of `exog`.
-    `trend_coefficients` are those of 1, t, ..., from t = 1.
+    `trend_coefficients` are those of 1, t, ..., from t = 1. `regression` is that of the
+    residuals, for a test that has one.
     """
 
     regressors: tuple[str, ...]
     coefficients: tuple[float, ...]
     trend_coefficients: tuple[float, ...]
+    fit_relation: Fitting | None = field(default=None, repr=False, compare=False)
     _NULL = "the null of no cointegration"
     _DERIVED = ("half_life",)
+
+    @functools.cached_property
+    def cointegrating_regression(self) -> RegressionTable | None:
+        """The coefficients as a table, fitted when first read. Shin's test has none."""
+        if self.fit_regression is not_kept:
+            not_kept()
+        return self.fit_relation() if self.fit_relation else None
+
+    def _regressions(self) -> list[RegressionTable | None]:
+        return [self.cointegrating_regression, self.regression]
 
     @property
     def residuals(self) -> Floats:
@@ -76,6 +96,29 @@ class Coefficients(TypedDict):
     regressors: tuple[str, ...]
     coefficients: tuple[float, ...]
     trend_coefficients: tuple[float, ...]
+
+
+def cointegrating_regression(
+    series: Sequence[Observations],
+    terms: int,
+    regressors: Regressors = NO_REGRESSORS,
+    breaking: int = 0,
+    date: int = 0,
+) -> RegressionTable:
+    """Fit the first series to a trend, the others and the fixed regressors.
+
+    The first `breaking` of those get a second term, for the change in their coefficient after T_B.
+    """
+    y, *x = [fitting.Term(str(member.name), member.values) for member in series]
+    nobs = len(y.values)
+    throughout = [*fitting.trend(nobs, terms), *x, *fitting.fixed(nobs, regressors)]
+    changes = []
+    for term in throughout[:breaking]:
+        name = f"{term.name} {fitting.after_break(series[0], date)}"
+        values = np.where(np.arange(nobs) >= date, term.values, 0.0)
+        note = "A term after a date has the change in that coefficient."
+        changes.append(fitting.Term(name, values, note=note))
+    return fitting.fitted("Cointegrating regression", y, throughout + changes, [_ON_THE_RELATION])
 
 
 def step_sizes(levels: Floats, terms: int, lags: int) -> Floats:
@@ -151,6 +194,13 @@ class Relation:
         """Return what runs a test's public function on these series again."""
         return regression_again(function, self.series, self.regressors, seed)
 
+    def residual_fitting(self, lags: int) -> Fitting:
+        """Return what fits the Dickey-Fuller regression of the residuals."""
+        meaning = "the residual of the cointegrating regression"
+        return functools.partial(
+            fitting.residual_regression, self.series[0], self.residuals, lags, "u", meaning
+        )
+
     def hypotheses(self, title: str, alternative_also: str = "") -> Hypotheses:
         """Return those of a test of no cointegration."""
         around = trend_words(self.terms)
@@ -172,6 +222,7 @@ class ResidualTest(NamedTuple):
     relation: Relation
     finding: Finding
     null: Null
+    fit_regression: Fitting | None = None
 
     def judged(self, function: Callable[..., Result], request: Request) -> CointegrationResult:
         """Return the result of the test's public `function`, by the route that a call asks for."""
@@ -184,6 +235,10 @@ class ResidualTest(NamedTuple):
             ),
             **relation.coefficients(),
             again=relation.again(function, request.seed),
+            fit_regression=self.fit_regression,
+            fit_relation=functools.partial(
+                cointegrating_regression, relation.series, relation.terms, relation.regressors
+            ),
         )
 
 

@@ -7,9 +7,11 @@ from cvgen.catalogue.entry import Entry
 from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.seasons import SEASONS, statistic_values
 from cvgen.common.arguments import choice
+from cvgen.common.documents.model import Cell, Heading, Table
 from cvgen.errors import SampleError
+from cvgen.inference import cells
 from cvgen.inference.result import Result
-from cvgen.inference.summaries import outer_pvalue_text
+from cvgen.inference.summaries import Line, outer_pvalue_text
 from cvgen.observations.checked import Observations
 from cvgen.observations.intake import observations
 from cvgen.observations.seasons import cycle_words, seasons_of, with_calendar_notes
@@ -17,7 +19,8 @@ from cvgen.observations.seasons import cycle_words, seasons_of, with_calendar_no
 USUAL_DRAWS = 49_999
 _LEAST_CYCLES = 3
 _NUMBERS = ("one", "two", "three", "four", "five", "six")
-_JOINT = {"zero": "the long run", "seasonal": "every seasonal frequency", "all": "all frequencies"}
+_JOINT = {"zero": "the long run", "seasonal": "seasonal ones, jointly", "all": "all, jointly"}
+_MOST_NAMED = 3  # frequencies in a verdict
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +34,7 @@ class SeasonalResult(Result):
     statistics: dict[str, float]
     pvalues: dict[str, float]
     pvalue_ses: dict[str, float]
+    _NULL_AT_ONE = "the null"
 
     def _cycles(self, name: str) -> int:
         """Return the cycles a year of the frequency "nyquist" or "pair k"."""
@@ -53,9 +57,51 @@ class SeasonalResult(Result):
         names = [name for name in self.statistics if name not in ("seasonal", "all")]
         return sorted(names, key=lambda name: 0 if name == "zero" else self._cycles(name))
 
-    def _details(self) -> list[tuple[str, str]]:
-        names = self._single_frequencies()
-        names += [name for name in ("seasonal", "all") if name in self.statistics]
+    def _dissent(self) -> str:
+        """Name the seasonal frequencies whose own tests do not give the joint test's outcome."""
+        seasonal = [name for name in self._single_frequencies() if name != "zero"]
+        rejects = self.pvalue <= self.alpha
+        others = [name for name in seasonal if (self.pvalues[name] <= self.alpha) != rejects]
+        if len(others) > _MOST_NAMED:
+            return f"{len(others)} of the {len(seasonal)} frequencies"
+        return " and ".join(map(self._words, others))
+
+    @property
+    def verdict(self) -> str:
+        """The joint test's outcome in words, and where the test of one frequency differs."""
+        dissent = self._dissent()
+        if not dissent:
+            return super().verdict
+        own_outcome = "does not reject" if self.pvalue <= self.alpha else "rejects"
+        return (
+            f"{super().verdict}; tested singly, it {own_outcome} {self._NULL_AT_ONE} at {dissent}"
+        )
+
+    def _row_names(self) -> list[str]:
+        joint = [name for name in ("seasonal", "all") if name in self.statistics]
+        return self._single_frequencies() + joint
+
+    def _findings(self) -> list[Line]:
+        """Return a subclass's own lines, beside those of the frequencies."""
+        return []
+
+    def _tables(self) -> list[Table]:
+        headings = [Heading(name) for name in ("Frequency", "Name", "Statistic", "p-value")]
+        rows: list[list[Cell]] = [
+            [
+                cells.capitalised(self._words(name)),
+                name,
+                cells.number_cell(self.statistics[name]),
+                cells.pvalue_cell(self.pvalues[name]),
+            ]
+            for name in self._row_names()
+        ]
+        joint = self._statistic_table()._replace(title="Joint test of the seasonal frequencies")
+        by_frequency = Table(headings, rows, "Tests by frequency")
+        return [joint, by_frequency, *cells.findings_tables(self._findings())]
+
+    def _details(self) -> list[Line]:
+        names = self._row_names()
         width = max(len(self._words(name)) for name in names)
         lines = [("", f"{'frequency':{width}}  statistic  p-value")]
         for name in names:
@@ -63,7 +109,7 @@ class SeasonalResult(Result):
             mark = "rejects" if self.pvalues[name] <= self.alpha else ""
             row = f"{self._words(name):{width}}  {self.statistics[name]:9.4f}  {pvalue:11}  {mark}"
             lines.append((name, row))
-        return lines
+        return lines + self._findings()
 
 
 def seasonal_series(y: object, missing: str, seasons: int | None) -> Observations:

@@ -17,7 +17,7 @@ from cvgen.inference.fitted_nulls import arma_of_differences
 from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, without_effects
 from cvgen.inference.judging import Finding, Hypotheses, shared_fields
 from cvgen.inference.null import USUAL_DRAWS, Null, Reference, Request, StandIn
-from cvgen.inference.result import Result
+from cvgen.inference.result import Fitting, Result
 from cvgen.inference.routes import fits_errors, reference_for
 from cvgen.inference.summaries import Line, pvalue_text
 from cvgen.inference.wild import walk_null
@@ -89,7 +89,7 @@ class Examined(NamedTuple):
     """What a test found in a series, given its residuals from so many trend terms.
 
     With fixed `regressors`, it also has the `plan` that repeats the test with them. `stand_in` is
-    as in `Null`.
+    as in `Null`, and `fit_regression` is the result's.
     """
 
     test: UnitRootTest
@@ -100,6 +100,7 @@ class Examined(NamedTuple):
     regressors: Regressors = NO_REGRESSORS
     plan: Callable[[], Plan] | None = None
     stand_in: Callable[[], StandIn] | None = None
+    fit_regression: Fitting | None = None
 
     def wild_model(self) -> Resampling:
         """Return the random walk that the wild bootstrap draws from."""
@@ -149,6 +150,7 @@ class Examined(NamedTuple):
             **shared_fields(self.hypotheses(), specification, self.finding, reference),
             no_lags_pvalue=later(self._no_lags_pvalue),
             again=again,
+            fit_regression=self.fit_regression,
         )
 
     def judged(

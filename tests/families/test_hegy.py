@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -70,3 +72,28 @@ def test_many_takes_the_period_from_the_frame_and_refuses_its_gap(monkeypatch, l
         assert found.to_frame()["pvalues pair 5"][2] == found[2].pvalues["pair 5"]
     else:
         assert len(found.errors) == 6
+
+
+def test_a_joint_rejection_names_the_root_that_stays():
+    y = signal.lfilter([1], [1, 1], np.random.default_rng(0).standard_normal(160))
+    assert series.hegy(y, seasons=4).verdict == (
+        "rejects the joint null of all seasonal unit roots at 5%; tested singly, it does not "
+        "reject a unit root at two cycles in 4 values"
+    )
+
+
+@pytest.mark.parametrize("test", [series.hegy, series.canova_hansen])
+@pytest.mark.parametrize(
+    ("pvalue", "differing", "ending"),
+    [
+        (0.01, [], "at 5%"),
+        (0.5, [], "at 5%"),
+        (0.5, ["pair 1"], "at one cycle in 12 values"),
+        (0.01, ["pair 2", "nyquist"], "in 12 values and six cycles in 12 values"),
+        (0.01, ["pair 1", "pair 2", "pair 3", "pair 4"], "at 4 of the 6 frequencies"),
+    ],
+)
+def test_a_seasonal_verdict_names_the_frequencies_that_differ(test, pvalue, differing, ending):
+    result = test(NOISE, seasons=12, lags=0, replications=19)
+    pvalues = dict.fromkeys(result.pvalues, pvalue) | dict.fromkeys(differing, 0.51 - pvalue)
+    assert dataclasses.replace(result, pvalue=pvalue, pvalues=pvalues).verdict.endswith(ending)
