@@ -1,5 +1,6 @@
 """Unit-root tests after GLS detrending: DF-GLS, and Ng and Perron's M tests."""
 
+import functools
 import math
 
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from cvgen.distributions.df_gls import DF_GLS, NG_PERRON
 from cvgen.inference.batches import unit_root_batch
 from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.family import BatchFunction, Family, SeriesTest
+from cvgen.inference.fitting import residual_regression
 from cvgen.inference.help import documented
 from cvgen.inference.judging import Finding
 from cvgen.inference.lag_choice import collinear, dropped_notes, order_by_rule
@@ -62,7 +64,9 @@ def examined(series: Observations, given: Values, test: UnitRootTest = _DF_GLS_T
         variance = regression.long_run_variance()
         statistic = _scaled_statistic(values["statistic"], by_gls, terms, variance)
     finding = Finding(statistic, lags, PlotData(series, by_gls), dropped_notes(dropped))
-    return Examined(test, values, by_ols, terms, finding)
+    meaning = "the series less its trend, as estimated by GLS"
+    fit = functools.partial(residual_regression, series, by_gls, lags, "z", meaning)
+    return Examined(test, values, by_ols, terms, finding, fit_regression=fit)
 
 
 def _examined_by_m(series: Observations, given: Values) -> Examined:

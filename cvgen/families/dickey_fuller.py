@@ -1,6 +1,7 @@
 """The augmented Dickey-Fuller test."""
 
 import functools
+from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -16,6 +17,7 @@ from cvgen.distributions.dickey_fuller import (
 from cvgen.inference.batches import unit_root_batch
 from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.family import BatchFunction, Batching, Family, SeriesTest
+from cvgen.inference.fitting import augmented_regression
 from cvgen.inference.fixed_regressors import NO_REGRESSORS, Regressors, series_with
 from cvgen.inference.help import documented
 from cvgen.inference.judging import Finding
@@ -30,16 +32,37 @@ from cvgen_kernels.algebra.wald import Restriction
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.statistics import each_break, lag_search, seasonal_roots
 
+
+@dataclass(frozen=True, kw_only=True)
+class PhiResult(UnitRootResult):
+    """A `UnitRootResult` of an F test of the unit root together with deterministic terms."""
+
+    _NULL = "the joint null of a unit root and its restriction on the trend"
+
+    @property
+    def verdict(self) -> str:
+        """The outcome in words, which does not say which part of the null fails."""
+        if self.pvalue > self.alpha:
+            return super().verdict
+        return f"{super().verdict}: one part at least fails, not necessarily the unit root"
+
+
 _TESTS = {
     "t": UnitRootTest("Dickey-Fuller test", DICKEY_FULLER),
-    "phi1": UnitRootTest("Dickey-Fuller phi1 test", DICKEY_FULLER, null_also=" and no drift"),
+    "phi1": UnitRootTest(
+        "Dickey-Fuller phi1 test", DICKEY_FULLER, PhiResult, null_also=" and no drift"
+    ),
     "phi2": UnitRootTest(
         "Dickey-Fuller phi2 test",
         DICKEY_FULLER,
+        PhiResult,
         null_also=", no drift and no trend in its differences",
     ),
     "phi3": UnitRootTest(
-        "Dickey-Fuller phi3 test", DICKEY_FULLER, null_also=" and no trend in its differences"
+        "Dickey-Fuller phi3 test",
+        DICKEY_FULLER,
+        PhiResult,
+        null_also=" and no trend in its differences",
     ),
 }
 
@@ -98,7 +121,8 @@ def examined(
     statistic = _phi(series, values, lags, fixed) if is_phi(values) else float(chosen.t[0])
     finding = Finding(statistic, lags, PlotData(series, residuals), dropped_notes(chosen.dropped))
     test = _TESTS[values.get("statistic", "t")]
-    return Examined(test, values, residuals, terms, finding, regressors, plan)
+    fit = functools.partial(augmented_regression, series, terms, lags, regressors)
+    return Examined(test, values, residuals, terms, finding, regressors, plan, fit_regression=fit)
 
 
 @documented

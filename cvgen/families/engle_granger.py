@@ -33,7 +33,8 @@ def examined(
     lags = chosen_lags(relation.values)
     chosen = choose(relation.residuals, 0, None, lags)
     notes = dropped_notes(chosen.dropped)
-    finding = Finding(float(chosen.t[0]), int(chosen.lags[0]), relation.plot_data(), notes)
+    lags_used = int(chosen.lags[0])
+    finding = Finding(float(chosen.t[0]), lags_used, relation.plot_data(), notes)
 
     def plan_with_regressors() -> Plan:
         count = len(series)
@@ -41,7 +42,8 @@ def examined(
         return kernel.plan(len(series[0]), count, [(relation.terms, count, lags)], fixed)
 
     null = relation.null(plan_with_regressors if regressors.number else None)
-    return ResidualTest("Engle-Granger test", relation, finding, null)
+    fit = relation.residual_fitting(lags_used)
+    return ResidualTest("Engle-Granger test", relation, finding, null, fit)
 
 
 @documented

@@ -1,5 +1,6 @@
 """The Gregory-Hansen tests, of no cointegration against a relation with one break."""
 
+import functools
 import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -20,7 +21,13 @@ from cvgen.inference.lag_choice import dropped_notes, narrowing_notes, order_by_
 from cvgen.inference.least_squares import Regression, factor_of, independent_inverse
 from cvgen.inference.long_run import corrected_statistics
 from cvgen.inference.null import PValue, requested
-from cvgen.inference.relations import CointegrationResult, Relation, regression_series, relation_of
+from cvgen.inference.relations import (
+    CointegrationResult,
+    Relation,
+    cointegrating_regression,
+    regression_series,
+    relation_of,
+)
 from cvgen.inference.routes import reference_for
 from cvgen.inference.summaries import Line, named_values_text
 from cvgen.observations.checked import Missing
@@ -199,6 +206,14 @@ def gregory_hansen(
         coefficients_after=after["coefficients"],
         trend_coefficients_after=after["trend_coefficients"],
         again=unbroken.again(gregory_hansen, seed),
+        fit_regression=before.residual_fitting(lags_used) if given["statistic"] == "adf" else None,
+        fit_relation=functools.partial(
+            cointegrating_regression,
+            series,
+            terms,
+            breaking=breaking_count(unbroken.values),
+            date=date,
+        ),
     )
 
 

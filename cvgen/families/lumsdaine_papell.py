@@ -1,5 +1,7 @@
 """The Lumsdaine-Papell test of a unit root against two breaks at unknown dates."""
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,6 +13,7 @@ from cvgen.distributions.zivot_andrews import rows_before_break
 from cvgen.inference.batches import unit_root_batch
 from cvgen.inference.detrending import checked_residuals, without_break
 from cvgen.inference.family import BatchFunction, Family, SeriesTest
+from cvgen.inference.fitting import augmented_regression
 from cvgen.inference.help import documented
 from cvgen.inference.judging import Finding
 from cvgen.inference.lag_choice import choose_pair, dropped_notes, narrowing_notes
@@ -60,7 +63,8 @@ def _examined(series: Observations, given: Values) -> Examined:
         notes=notes,
         breaks=dates,
     )
-    return Examined(_TEST, values, residuals, _TERMS, finding)
+    fit = functools.partial(augmented_regression, series, _TERMS, lags, model=model, dates=dates)
+    return Examined(_TEST, values, residuals, _TERMS, finding, fit_regression=fit)
 
 
 @documented

@@ -1,5 +1,6 @@
 """Unit-root tests with one break: Zivot and Andrews' at an unknown date, Perron's at a known."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from cvgen.errors import not_allowed
 from cvgen.inference.batches import unit_root_batch
 from cvgen.inference.detrending import checked_residuals, known_break, without_break
 from cvgen.inference.family import BatchFunction, Family, SeriesTest
+from cvgen.inference.fitting import augmented_regression
 from cvgen.inference.help import documented
 from cvgen.inference.judging import Finding
 from cvgen.inference.lag_choice import choose, dropped_notes, narrowing_notes
@@ -45,16 +47,18 @@ def _examined(series: Observations, given: Values, test: UnitRootTest = _SEARCHE
     by_date = choose(residuals, _TERMS, dates, chosen_lags(values))
     best = int(np.nanargmin(by_date.t))
     date = first_date + best
+    lags = int(by_date.lags[best])
 
     profile = by_date.t if test is _SEARCHED else None
     finding = Finding(
         statistic=float(by_date.t[best]),
-        lags=int(by_date.lags[best]),
+        lags=lags,
         plot_data=PlotData(series, without_break(residuals, date, model), profile, first_date),
         notes=dropped_notes(by_date.dropped) + narrowing_notes(series, by_date.t, first_date),
         breaks=(date,),
     )
-    return Examined(test, values, residuals, _TERMS, finding)
+    fit = functools.partial(augmented_regression, series, _TERMS, lags, model=model, dates=[date])
+    return Examined(test, values, residuals, _TERMS, finding, fit_regression=fit)
 
 
 def _examined_at_known_date(series: Observations, given: Values) -> Examined:

@@ -84,3 +84,11 @@ def test_a_simulated_pvalue_is_that_of_the_procedure_under_the_fitted_arma():
     assert result.critical_values[0.05] == pytest.approx(fitted.critical_value(0.05), abs=0.06)
     with_white_noise = cvgen.critical_value("dickey-fuller", 0.05, nobs=400)
     assert result.critical_values[0.05] > with_white_noise + 0.2
+
+
+@pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
+def test_a_phi_test_does_not_claim_to_reject_the_unit_root_alone():
+    drifting = (1 + np.random.default_rng(0).standard_normal(80)).cumsum()
+    verdict = series.adf(drifting, lags=0, statistic="phi1", replications=99).verdict
+    assert verdict.startswith("rejects the joint null")
+    assert verdict.endswith("not necessarily the unit root")

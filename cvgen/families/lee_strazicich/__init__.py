@@ -1,5 +1,7 @@
 """The Lee-Strazicich minimum LM tests of a unit root, with one or two breaks."""
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,12 +16,14 @@ from cvgen.distributions.lee_strazicich import (
 )
 from cvgen.errors import SampleError
 from cvgen.families.lee_strazicich.search import Search
+from cvgen.inference import fitting
 from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.judging import Finding
 from cvgen.inference.lag_choice import dropped_notes, narrowing_notes, order_by_rule
 from cvgen.inference.null import PValue, StandIn, requested
+from cvgen.inference.regression_table import RegressionTable
 from cvgen.inference.unit_roots import (
     Arma,
     Examined,
@@ -31,6 +35,7 @@ from cvgen.inference.unit_roots import (
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.intake import observations
 from cvgen.plots.results import PlotData
+from cvgen_kernels.plan import Floats
 
 _TERMS = 2  # a constant and a linear trend
 _ONE_BREAK = UnitRootTest(
@@ -46,6 +51,24 @@ _TRUE_BREAKS = (
     "Model C's p-value is for a random walk with no break in its drift. "
     "With one, it is approximate."
 )
+
+
+def lm_regression(
+    series: Observations, detrended: Floats, lags: int, model: str, dates: tuple[int, ...]
+) -> RegressionTable:
+    """Fit dy[t] to S[t-1], the lags of dS and the trend's differences, given standardised S."""
+    in_own_units = detrended * series.standardised(0)[1]
+    (dependent,) = fitting.changes(series.name or "y", series.values, [0])
+    (level,) = fitting.lagged("S", in_own_units, [1])
+    terms = [level, *fitting.changes("S", in_own_units, range(1, lags + 1))]
+    terms += fitting.trend(len(series), 1)
+    for dummy in fitting.break_dummies(series, model, dates):
+        terms.append(dummy._replace(name=f"d({dummy.name})", values=np.diff(dummy.values)))
+    notes = [
+        "Here S is the series less its broken trend, as fitted to the differences.",
+        fitting.unit_root_note(level.name, has_deterministic_terms=True),
+    ]
+    return fitting.fitted("Regression", dependent, terms, notes)
 
 
 def _examined(series: Observations, values: Values) -> Examined:
@@ -66,10 +89,12 @@ def _examined(series: Observations, values: Values) -> Examined:
         rows_before_break += 1  # for the first regime's own slope
     if rows_before_break > shortest_regime:
         notes += narrowing_notes(series, profile, shortest_regime)
-    plot_data = PlotData(series, search.detrended(dates)[0], profile, shortest_regime)
+    detrended, _ = search.detrended(dates)
+    plot_data = PlotData(series, detrended, profile, shortest_regime)
     finding = Finding(statistic, lags, plot_data, notes, dates)
     test = _ONE_BREAK if values["breaks"] == 1 else _TWO_BREAKS
-    return Examined(test, values, residuals, _TERMS, finding)
+    fit = functools.partial(lm_regression, series, detrended, lags, values["model"], dates)
+    return Examined(test, values, residuals, _TERMS, finding, fit_regression=fit)
 
 
 @documented
