@@ -10,11 +10,14 @@ from numpy.typing import ArrayLike
 
 from cvgen.catalogue.parameters import TREND, TRENDS, Values, trend_terms
 from cvgen.common.arguments import choice, integer, real
+from cvgen.common.documents.model import Cell, Document, Heading, Table
+from cvgen.common.documents.savable import Savable
 from cvgen.common.showing import Shown
 from cvgen.common.text import counted
 from cvgen.distributions import ALIASES
 from cvgen.families import series_tests
 from cvgen.families.kpss import kpss
+from cvgen.inference import cells
 from cvgen.inference.detrending import trend_words
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
@@ -33,6 +36,7 @@ _REASONS = {
     "neither": "neither test rejects: the sample is too short to tell a unit root from one near it",
     "unit root": "there is still a unit root",
 }
+_FINDINGS = {"both": "both reject", "neither": "neither rejects"}
 
 
 class Step(NamedTuple):
@@ -48,7 +52,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class IntegrationOrder(Shown):
+class IntegrationOrder(Shown, Savable):
     """The differences that make a series stationary: an `order`, or None with the `reason`."""
 
     series: str | None
@@ -94,6 +98,34 @@ class IntegrationOrder(Shown):
             lines.append((counted(step.differences, "difference"), ", ".join(tests)))
         lines += [("note", note) for note in self.notes]
         return summary(self._TITLE, self.series, self.verdict, lines)
+
+    def to_document(self) -> Document:
+        """Return the table that `save` writes, which has a row for each step, and its notes."""
+        rows: list[list[Cell]] = []
+        for step in self.steps:
+            for result in (step.unit_root, step.stationarity):
+                is_last_of_step = result is step.stationarity
+                rows.append(
+                    [
+                        cells.count_cell(step.differences),
+                        result.test.removesuffix(" test"),
+                        cells.count_cell(result.lags),
+                        cells.number_cell(result.statistic),
+                        cells.pvalue_cell(result.pvalue),
+                        _FINDINGS.get(step.finding, step.finding) if is_last_of_step else "",
+                    ]
+                )
+        caption = ": ".join(filter(None, [self._TITLE, self.series]))
+        lines = [(caption, self.verdict)]
+        if self.reason:
+            lines.append(("reason", self.reason))
+        for result in (self.steps[0].unit_root, self.steps[0].stationarity):
+            lines.append((result.test, f"its null at the first step is that {result.null}"))
+        lines.append(("observations", f"{self.nobs:,}"))
+        lines += [("note", note) for note in self.notes]
+        names = ("Differences", "Test", "Lags", "Statistic", "p-value", "Finding")
+        table = Table([Heading(name) for name in names], rows, keys=2)
+        return Document([table], cells.as_notes(lines), caption)
 
 
 def _strength(result: Result, alpha: float) -> int:

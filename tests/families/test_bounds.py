@@ -175,7 +175,7 @@ def test_the_wild_bootstrap_holds_x_and_sees_a_relation():
         (OTHERS, {"order": 2, "max_order": 3}, "applies only with order"),
         (OTHERS, {"max_order": 30}, "the limit is 200,000"),
         (OTHERS.assign(twice=2 * OTHERS.ibo), {}, "twice is collinear with ibo"),
-        (np.random.default_rng(0).normal(size=(55, 11)), {}, "variables=12"),
+        (np.random.default_rng(0).normal(size=(55, 11)), {}, "cannot take 12 series"),
     ],
 )
 def test_refusals(x, options, message):
@@ -189,3 +189,11 @@ def test_an_order_of_0_for_a_regressor_that_moves_with_y_is_named():
     for order, named in [((1, 0, 0), ["near"]), ((1, 1, 0), [])]:
         notes = " ".join(series.bounds(y + near, x, order=order, replications=99).notes)
         assert [name for name in x if f"those of {name}, which" in notes] == named
+
+
+def test_a_printed_result_has_the_error_correction_form_and_the_multipliers():
+    fitted = UECM(MONEY, 2, OTHERS, 1, trend="c").fit()
+    printed = str(series.bounds(MONEY, OTHERS, order=(2, 1, 1, 1), **FEW))
+    rows = [line.split()[:3] for line in printed.splitlines()]
+    assert ["lrm[t-1]", f"{fitted.params['lrm.L1']:.4f}", f"{fitted.bse['lrm.L1']:.4f}"] in rows
+    assert ["lry", f"{-fitted.ci_params['lry']:.4f}", f"{fitted.ci_bse['lry']:.4f}"] in rows

@@ -160,3 +160,11 @@ def test_a_slow_johansen_design_is_approximated_with_a_note_or_refused(monkeypat
     assert result.critical_values[0.05] == pytest.approx(simulated.critical_values[0.05], rel=0.025)
     with pytest.raises(cvgen.SampleError, match="replications=1999"):
         series.johansen(walks, "rc", 9, exog=np.arange(400) > 100)
+
+
+def test_rank_0_still_prints_a_vector_and_its_loadings():
+    result = series.johansen(np.random.default_rng(0).standard_normal((80, 2)).cumsum(axis=0), "rc")
+    assert result.rank == 0
+    assert f"{result.vectors[1, 0]:.6g}" in str(result)
+    assert f"{result.loadings[1, 0]:.6g}" in str(result)
+    assert "is not one" in str(result)

@@ -1,5 +1,6 @@
 """The ARDL bounds tests, whose null is no relation between the levels."""
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from cvgen.catalogue.parameters import Values, need_nobs
 from cvgen.distributions.bounds import BOUNDS, largest_orders, regressor_count, usual_max_order
 from cvgen.families.bounds.ardl import Ardl
+from cvgen.families.bounds.error_correction import error_correction_form
 from cvgen.families.bounds.result import BoundsResult
 from cvgen.inference.detrending import detrended
 from cvgen.inference.family import Family, SeriesTest
@@ -187,7 +189,8 @@ def bounds(
     Returns
     -------
     BoundsResult
-        The three statistics with their p-values at both bounds, the orders, and the conclusion.
+        The three statistics with their p-values at both bounds, the orders, and the conclusion. Its
+        `regression` is the error-correction form, and `multipliers` has the long run.
 
     References
     ----------
@@ -242,6 +245,9 @@ def bounds(
         critical_bounds=_critical_bounds(statistics, stationary, integrated),
         long_run=tuple((slopes * units[0] / units[1:]).tolist()),
         again=regression_again(bounds, series, regressors, seed),
+        fit_regression=functools.partial(
+            error_correction_form, series, values["trend"], orders, regressors
+        ),
     )
 
 

@@ -1,7 +1,12 @@
 """The result of the bounds test."""
 
+import functools
 from dataclasses import dataclass
 
+from cvgen.common.documents.model import Cell, Document, Heading, Table
+from cvgen.families.bounds.error_correction import long_run_multipliers
+from cvgen.inference import cells
+from cvgen.inference.regression_table import RegressionTable
 from cvgen.inference.result import Result
 from cvgen.inference.summaries import Line, named_values_text, outer_pvalue_text, percent_text
 
@@ -30,6 +35,8 @@ class BoundsResult(Result):
         are by size. A bootstrap holds x as it is, so its two are the same.
     long_run
         The coefficient of each x in the relation between the levels.
+    regression, multipliers
+        The error-correction form, and the long-run coefficients, both with standard errors.
     """
 
     variables: tuple[str, ...]
@@ -60,6 +67,17 @@ class BoundsResult(Result):
         """The conclusion in words."""
         return _CONCLUSIONS[self.conclusion].format(percent_text(self.alpha))
 
+    @functools.cached_property
+    def multipliers(self) -> RegressionTable | None:
+        """The long-run coefficients of each x, and of a constant or trend in the relation."""
+        if self.regression is None:
+            return None
+        return long_run_multipliers(self.regression, self.variables, self.specification["trend"])
+
+    @property
+    def _model_name(self) -> str:
+        return f"ARDL({', '.join(map(str, self.order))})"
+
     def _judgement_text(self, name: str) -> str:
         """Return a statistic's p-values, and its bounds at 5% if it has them."""
         if self.pvalue_method == "wild":
@@ -72,8 +90,33 @@ class BoundsResult(Result):
         return f"{text}; 5% bounds {lower:.4g} and {upper:.4g}"
 
     def _details(self) -> list[Line]:
-        lines = [("order", f"ARDL({', '.join(map(str, self.order))})")]
+        lines = [("order", self._model_name)]
         for name, label in _LABELS.items():
             lines.append((label, f"{self.statistics[name]:.6g} ({self._judgement_text(name)})"))
         lines.append(("long run", named_values_text(self.variables[1:], self.long_run)))
         return lines
+
+    def _tables(self) -> list[Table]:
+        # A bootstrap's two bounds are the same.
+        bounds = {1: "as observed"} if self.pvalue_method == "wild" else {0: "I(0)", 1: "I(1)"}
+        levels = list(self.critical_values)
+        headings = [Heading(name) for name in ("Test", "If x is", "Statistic", "p-value")]
+        headings += [Heading(percent_text(level), "Critical value") for level in levels]
+        rows = []
+        for name, label in _LABELS.items():
+            for bound, words in bounds.items():
+                row: list[Cell] = [label, words, cells.number_cell(self.statistics[name])]
+                row.append(cells.pvalue_cell(self.pvalues[name][bound]))
+                row += [
+                    cells.number_cell(self.critical_bounds[name][level][bound]) for level in levels
+                ]
+                rows.append(row)
+        return [Table(headings, rows, f"Bounds tests in an {self._model_name}", keys=2)]
+
+    def _regressions(self) -> list[RegressionTable | None]:
+        return [self.regression, self.multipliers]
+
+    def __str__(self) -> str:
+        from cvgen.common.documents.plain import to_text
+
+        return f"{super().__str__()}\n\n{to_text(self._with_regressions(Document([])))}"

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from cvgen.common.documents.model import Cell, Heading, Table
 from cvgen.common.text import counted
+from cvgen.inference import cells
 from cvgen.inference.result import Result
 from cvgen.inference.summaries import Line, named_values_text, outer_pvalue_text, percent_text
 from cvgen_kernels.plan import Floats
@@ -69,10 +71,49 @@ class JohansenResult(Result):
         lines += [self._rank_line(rank) for rank in range(len(self.variables))]
         chosen = f"{self.rank}, by the trace test at {percent_text(self.alpha)}"
         lines.append(("chosen rank", chosen))
-        for relation in range(self.rank):
+        if self.rank == 0:
+            lines.append(("", "The first vector is the nearest to a relation, but is not one."))
+        for relation in range(max(self.rank, 1)):
             vector = named_values_text(self._vector_rows(), self.vectors[:, relation])
             lines.append((f"vector {relation + 1}", vector))
             if self.loadings is not None:
                 loadings = named_values_text(self.variables, self.loadings[:, relation])
                 lines.append((f"loadings {relation + 1}", loadings))
         return lines
+
+    def _rank_table(self) -> Table:
+        critical = f"{percent_text(self.alpha)} value"
+        headings = [Heading("Rank"), Heading("Eigenvalue")]
+        for test in ("Trace", "Maximum eigenvalue"):
+            headings += [Heading(name, test) for name in ("Statistic", "p-value", critical)]
+        rows: list[list[Cell]] = [
+            [
+                cells.count_cell(rank),
+                cells.number_cell(self.eigenvalues[rank]),
+                cells.number_cell(self.trace[rank]),
+                cells.pvalue_cell(self.trace_pvalues[rank]),
+                cells.number_cell(self.trace_critical_values[rank]),
+                cells.number_cell(self.max[rank]),
+                cells.pvalue_cell(self.max_pvalues[rank]),
+                cells.number_cell(self.max_critical_values[rank]),
+            ]
+            for rank in range(len(self.variables))
+        ]
+        title = f"Tests of each rank, with {counted(self.lags or 0, 'lagged difference')}"
+        return Table(headings, rows, title)
+
+    def _by_vector(self, title: str, names: tuple[str, ...], matrix: Floats) -> Table:
+        """Return a column for each vector, under a heading that says whether it is a relation."""
+        headings = [Heading("Term")]
+        for place in range(matrix.shape[1]):
+            group = "Cointegrating" if place < self.rank else "Beyond the rank"
+            headings.append(Heading(f"Vector {place + 1}", group))
+        by_name = zip(names, matrix, strict=True)
+        rows = [[name, *map(cells.number_cell, row)] for name, row in by_name]
+        return Table(headings, rows, title)
+
+    def _tables(self) -> list[Table]:
+        tables = [self._rank_table(), self._by_vector("Vectors", self._vector_rows(), self.vectors)]
+        if self.loadings is not None:
+            tables.append(self._by_vector("Loadings", self.variables, self.loadings))
+        return tables
