@@ -61,6 +61,10 @@ class ExtrapolationWarning(UserWarning):
     """A value lies beyond a table's last quantile and was extrapolated."""
 
 
+class FewDrawsWarning(UserWarning):
+    """The draws behind some p-values are too few for what is asked of them."""
+
+
 class CompilerWarning(UserWarning):
     """A user's statistic cannot be compiled, and runs as plain Python."""
 

@@ -13,14 +13,18 @@ from numpy.typing import NDArray
 
 from cvgen.catalogue.parameters import Values
 from cvgen.common.arguments import choice
+from cvgen.common.documents.model import Document
+from cvgen.common.documents.savable import Savable
 from cvgen.common.progress import progress_bar, with_progress
 from cvgen.common.showing import Shown
 from cvgen.common.text import rows_as_columns
 from cvgen.errors import SeriesError, require
-from cvgen.inference import routes
+from cvgen.inference import adjusting, routes
 from cvgen.inference.family import ROW, BatchFunction, Batching, SeriesTest, test_named
+from cvgen.inference.judging import draws_behind
 from cvgen.inference.null import Null, Reference
 from cvgen.inference.rows import row_of
+from cvgen.inference.rows_document import SavedRow, document_of_rows, saved_row
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.panel import Panel
 from cvgen_kernels.plan import Floats
@@ -39,7 +43,7 @@ class _Batch(NamedTuple):
     function: BatchFunction
 
 
-class Many(Shown):
+class Many(Shown, Savable):
     """The results of `many`. `[name]` gives a column's whole result, or raises its error.
 
     Attributes
@@ -84,6 +88,11 @@ class Many(Shown):
         """The test, which a pickle keeps only by its name."""
         return test_named(self._test)
 
+    @functools.cached_property
+    def _draws(self) -> Floats:
+        """The draws behind each p-value, or NaN if there were none. Released pickles lack them."""
+        return np.full(len(self), np.nan)
+
     def __getstate__(self) -> Values:
         return {name: value for name, value in vars(self).items() if name != "_declared"}
 
@@ -107,6 +116,7 @@ class Many(Shown):
         self._results[place] = result
         for field in ROW:  # NumPy stores a field that the result lacks as NaN, or as False
             getattr(self, field)[place] = getattr(result, field, None)
+        self._draws[place] = getattr(result, "draws", None)
 
     def _test_until_one_succeeds(self) -> bool:
         """Let the test check its options, by single calls. Tell whether any of them succeeded."""
@@ -192,6 +202,7 @@ class Many(Shown):
         self.pvalue[places] = reference.distribution.pvalue(statistics)
         self.pvalue_se[places] = reference.distribution.pvalue_se(statistics)
         self.extrapolated[places] = reference.distribution.extrapolates(statistics)
+        self._draws[places] = draws_behind(reference.distribution)
 
     @functools.cached_property
     def _places(self) -> dict[Hashable, int]:
@@ -228,19 +239,14 @@ class Many(Shown):
         "bh" (Benjamini and Hochberg) bounds the share of false rejections among all rejections if
         the tests are independent or positively dependent, and "by" (Benjamini and Yekutieli) under
         any dependence. "holm" bounds the chance of any false rejection. Errors do not count.
+
+        A p-value from B draws is at least 1 / (B + 1). If that may keep an adjusted one from
+        rejecting, a `FewDrawsWarning` says how many replications would do.
         """
-        method = choice("method", method, ("bh", "by", "holm"))
-        count = np.count_nonzero(~np.isnan(self.pvalue))
-        order = np.argsort(self.pvalue)[:count]  # NaN sorts last
-        ascending = self.pvalue[order]
-        ranks = np.arange(1, count + 1)
-        adjusted = self.pvalue.copy()
-        if method == "holm":  # the largest (n - j + 1) p[j] up to each rank
-            adjusted[order] = np.maximum.accumulate(ascending * ranks[::-1])
-        else:  # the least n p[j] / j from each rank on, times 1 + 1/2 + ... + 1/n for "by"
-            factor = count * np.sum(1 / ranks) if method == "by" else count
-            adjusted[order] = np.minimum.accumulate((ascending * factor / ranks)[::-1])[::-1]
-        return np.minimum(adjusted, 1)
+        method = choice("method", method, adjusting.METHODS)
+        adjusted = adjusting.adjusted_pvalues(self.pvalue, method)
+        adjusting.warn_of_few_draws(self.pvalue, adjusted, self._draws, method)
+        return adjusted
 
     def _cell(self, field: str, place: int) -> object:
         if field not in ROW:
@@ -285,3 +291,12 @@ class Many(Shown):
         index = pandas.Index(columns.pop("series"))
         whole_numbers = columns.keys() & {"nobs", "lags", "order"}
         return pandas.DataFrame(columns, index).astype(dict.fromkeys(whole_numbers, "Int64"))
+
+    def _saved_row(self, place: int) -> SavedRow:
+        return saved_row(self.names[place], self._single(place))
+
+    def to_document(self) -> Document:
+        """Return the table that `save` writes, which has a row for each series, and its notes."""
+        with extrapolating_quietly():
+            rows = [self._saved_row(place) for place in with_progress(range(len(self)), "rows")]
+        return document_of_rows(self._test, rows)

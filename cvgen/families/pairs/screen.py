@@ -22,6 +22,7 @@ from cvgen.inference.many import Many, Places
 from cvgen.inference.null import Null, Reference
 from cvgen.inference.relations import half_life, regression_series, step_sizes
 from cvgen.inference.routes import advice_for
+from cvgen.inference.rows_document import SavedRow, saved_row
 from cvgen.observations.aligned import on_one_calendar
 from cvgen.observations.checked import Observations, checked
 from cvgen.observations.intake import as_given
@@ -31,6 +32,10 @@ from cvgen_kernels.plan import Floats
 _TILE = 64  # series on each side
 _WITNESSES = 9  # pairs tried for the null of a length, before a tile gets single calls
 _REMEMBERED_SERIES = 20_000
+_WHAT_A_PAIR_IS = (
+    "The first series of a pair is regressed on the second, and the null is no cointegration. The "
+    "p-values are not adjusted for the number of pairs."
+)
 
 
 class _Calendar(NamedTuple):
@@ -219,6 +224,16 @@ class Pairs(Many):
         )
         advice = advice_for(replace(route.null, residual_sizes=lambda: sizes))
         return result_notes(pair[0].notes, route.notes, advice, bool(self.extrapolated[place]))
+
+    def _saved_row(self, place: int) -> SavedRow:
+        """Return a row that, unlike that of other tests, takes no single call after a batch."""
+        first, second = self.names[place]
+        name = f"{first} on {second}"
+        if (first, second) in self.errors:
+            return saved_row(name, self._single(place))
+        own_notes = self._details(place)["notes"]
+        notes = [_WHAT_A_PAIR_IS, own_notes] if own_notes else [_WHAT_A_PAIR_IS]
+        return SavedRow(name, self._usual_columns(place), notes)
 
     def _details(self, place: int) -> Values:
         if place in self._results or not self._routes:
