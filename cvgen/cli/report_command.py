@@ -10,6 +10,7 @@ from cvgen.cli import options as shared
 from cvgen.cli.data_options import data_options, split_off
 from cvgen.cli.hints import print_message
 from cvgen.cli.reading import panel_for_tables, read_named
+from cvgen.cli.saving import check_outputs
 from cvgen.common.text import printable
 
 
@@ -41,12 +42,8 @@ def report_command(
     of integration. The exit code is 2 if a series could not be tested, though the table is still
     made.
     """
-    from cvgen.common.documents.saving import document_format
-
     given = shared.given(options)
-    for path in out:
-        for file in options["files"]:
-            document_format(path, overwrite, file)
+    check_outputs(out, overwrite, options["files"])
     data = read_named(split_off(given) | {"files": options["files"]})
     if tests:
         given["tests"] = " ".join(tests).replace(",", " ").split()

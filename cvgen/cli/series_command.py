@@ -12,6 +12,7 @@ from cvgen.cli.hints import as_flags, print_message
 from cvgen.cli.outcomes import Outcome, is_error, of_each_series, of_panel, of_systems
 from cvgen.cli.reading import panel_for_tables, read_named
 from cvgen.cli.rows import FORMATS, print_rows, rows_of_many, rows_of_outcomes
+from cvgen.cli.saving import check_outputs, document_of_outcomes, save_as
 from cvgen.cli.series_options import SeriesCommand, keywords_for, named_test
 from cvgen.common.arguments import real
 from cvgen.inference.family import SeriesTest
@@ -74,9 +75,19 @@ def _print_in_full(outcomes: list[Outcome], as_json: bool, plot: str | None) -> 
 @data_options
 @click.option("--plot", metavar="FILE", help="Also draw the series, trend and statistic.")
 @click.option("--format", "kind", type=click.Choice(FORMATS), help="Print a row for each result.")
+@click.option(
+    "--out", multiple=True, metavar="FILE", help="Save as .docx, .xlsx, .tex, .html, .md or .csv."
+)
+@click.option("--overwrite", is_flag=True, help="Replace a file of --out that is there.")
 @shared.json_option
 def test_command(
-    name: str, plot: str | None, kind: str | None, as_json: bool, **options: Any
+    name: str,
+    plot: str | None,
+    kind: str | None,
+    out: tuple[str, ...],
+    overwrite: bool,
+    as_json: bool,
+    **options: Any,
 ) -> int:
     """Test the series in a text, Excel, Parquet or Stata FILE, or on stdin for -.
 
@@ -84,6 +95,8 @@ def test_command(
     column, and a test for cointegration on the columns together, the dependent one first. They may
     come from several files, or be the groups of --by. FILE may be nelson-plosser-1970 or
     nelson-plosser-1988-logs, the shipped examples.
+
+    --out saves tables for a paper: one result with its regression, or a row for each series.
     """
     test = named_test(name)
     given = shared.given(options)
@@ -96,6 +109,7 @@ def test_command(
         raise click.UsageError("--format cannot go with --plot or --json")
     if plot:
         _check_plot(test, plot, options["files"])
+    check_outputs(out, overwrite, options["files"])
 
     data = read_named(for_data)
     keywords["missing"] = data.missing
@@ -105,11 +119,14 @@ def test_command(
     if test.separate:
         outcome = of_panel(test, data, keywords)
         if isinstance(outcome, Many):  # a test of every pair, which always prints rows
-            return print_rows(rows_of_many(outcome), "json" if as_json else kind or "text")
+            exit_code = print_rows(rows_of_many(outcome), "json" if as_json else kind or "text")
+            if out:
+                save_as(outcome.to_document(), out, overwrite)
+            return exit_code
         outcomes = [outcome]
     elif test.inputs == ("y",):
         results = cvgen.series.many(test.name, panel_for_tables(data), **keywords)
-        if kind and alpha is None:  # these rows need no whole results, which take longer
+        if kind and alpha is None and not out:  # these rows need no whole results, which take long
             return print_rows(rows_of_many(results), kind)
         outcomes = of_each_series(results, data)
     else:
@@ -118,5 +135,9 @@ def test_command(
     if alpha is not None:
         outcomes = [_judged_at(alpha, outcome) for outcome in outcomes]
     if kind:
-        return print_rows(rows_of_outcomes(test, data, outcomes), kind)
-    return _print_in_full(outcomes, as_json, plot)
+        exit_code = print_rows(rows_of_outcomes(test, data, outcomes), kind)
+    else:
+        exit_code = _print_in_full(outcomes, as_json, plot)
+    if out and not all(map(is_error, outcomes)):
+        save_as(document_of_outcomes(test, data, outcomes), out, overwrite)
+    return exit_code
