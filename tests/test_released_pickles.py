@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+import cvgen
+from cvgen import series
+
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
 
@@ -19,7 +22,8 @@ def released():
 def has_all_of(new, old):
     """Tell whether JSON is as it was, but for keys that were added at any depth."""
     if isinstance(old, dict):
-        return all(key in new and has_all_of(new[key], value) for key, value in old.items())
+        kept = old.keys() - {"verdict"}  # which is worded anew
+        return old.keys() <= new.keys() and all(has_all_of(new[key], old[key]) for key in kept)
     if isinstance(old, list):
         return len(new) == len(old) and all(map(has_all_of, new, old))
     return new == old
@@ -29,13 +33,28 @@ def test_each_result_gives_the_json_that_it_gave(released):
     for result, text in released["results"]:
         old = json.loads(text)
         new = json.loads(result.to_json())
-        del old["verdict"]  # which is worded anew
         assert has_all_of(new, old), old
 
 
 def test_each_result_prints(released):
     for result, _ in released["results"]:
         assert result.verdict in str(result)
+
+
+def test_a_result_says_that_it_lacks_its_regression(released):
+    for result, _ in released["results"]:
+        for name in ("regression", "multipliers", "cointegrating_regression"):
+            if hasattr(type(result), name):
+                with pytest.raises(cvgen.DataError, match="pickled by an earlier version"):
+                    getattr(result, name)
+
+
+def test_each_result_and_screen_can_be_saved(released, tmp_path):
+    for result, _ in released["results"]:
+        saved = result.save(tmp_path / "result.md", overwrite=True).read_text("utf-8")
+        assert ("earlier version" in saved) == isinstance(result, series.Result)
+    for screen, _ in released["screens"]:
+        assert "Statistic" in screen.save(tmp_path / "screen.md", overwrite=True).read_text("utf-8")
 
 
 def test_a_result_can_still_be_run_again_by_the_wild_bootstrap(released):

@@ -4,6 +4,8 @@ import dataclasses
 import importlib
 import json
 import pickle
+import re
+import subprocess
 import typing
 from pathlib import Path
 from unittest import mock
@@ -17,6 +19,7 @@ from cvgen import series
 from cvgen.families import series_tests
 from cvgen.inference import many
 from cvgen_kernels.backends import choosing
+from tests.common.documents.readers import READERS, latex_parts
 from tests.families.contract import CASES, NAMES, YEARS
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
@@ -175,3 +178,58 @@ def test_fields_that_are_computed_late_show_in_vars(worked):
 def test_a_result_survives_pickling(worked):
     result = worked[-1]
     assert pickle.loads(pickle.dumps(result)).to_json() == result.to_json()
+
+
+def numbers_in(path):
+    """Return the numbers in the cells of a saved document."""
+    if path.suffix == ".tex":
+        rows = [row for part in latex_parts(path.read_text("utf-8")) for row in part]
+    else:
+        rows = READERS[path.suffix[1:]](path)
+    cells = [cell.replace("\u2212", "-") for row in rows for cell in row]
+    return np.array([cell for cell in cells if re.fullmatch(r"-?[\d.]+(e[-+]\d+)?", cell)], float)
+
+
+def numbers_for_a_paper(result):
+    if not isinstance(result, series.Result):  # an order
+        return [step.unit_root.statistic for step in result.steps]
+    wanted = [result.statistic, result.critical_values[result.alpha]]
+    wanted += getattr(result, "statistics", {}).values()
+    if result.pvalue >= 1e-4:  # a smaller one is shown as a bound
+        wanted.append(result.pvalue)
+    for name in ("regression", "multipliers", "cointegrating_regression"):
+        table = getattr(result, name, None)
+        if table:
+            wanted += [*table.coefficients, *table.standard_errors]
+    for name in ("trace", "max", "vectors", "loadings"):
+        wanted += np.ravel(getattr(result, name, [])).tolist()
+    return wanted
+
+
+@pytest.mark.parametrize("suffix", READERS)
+def test_a_saved_result_has_its_numbers_in_each_format(worked, suffix, tmp_path):
+    result = worked[-1]
+    saved = numbers_in(result.save(tmp_path / f"result.{suffix}"))
+    for number in numbers_for_a_paper(result):
+        assert np.abs(saved - number).min() <= 5e-5  # four decimals
+
+
+def test_a_saved_result_has_its_verdict_and_its_notes(worked, tmp_path):
+    result = worked[-1]
+    saved = result.save(tmp_path / "result.csv").read_text("utf-8-sig")
+    assert result.verdict in saved
+    for note in result.notes:
+        assert note.partition(". ")[0] in saved  # a robust p-value may replace the advice after it
+
+
+@pytest.mark.slow
+def test_a_saved_result_fits_the_page_of_an_article(worked, tmp_path):
+    source = worked[-1].save(tmp_path / "result.tex").read_text("utf-8")
+    packages = "".join(re.findall(r"\\usepackage\S*\}", source))
+    page = rf"\documentclass{{article}}{packages}\begin{{document}}{source}\end{{document}}"
+    (tmp_path / "paper.tex").write_text(page, "utf-8")
+    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "paper.tex"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    log = (tmp_path / "paper.log").read_text("latin-1")
+    assert "Overfull" not in log
+    assert "too large" not in log
