@@ -142,6 +142,10 @@ def _format_1_jobs(cells: Sequence[Cell], names: Sequence[str]) -> list[Job]:
     return [replace(job, sampler=INDEPENDENT) for job in group_into_jobs(known_cells, apart)]
 
 
+def _cell_names(run: Run) -> set[str]:
+    return {describe(entry.name, values) for entry, values in run.cells}
+
+
 def plan_run(
     cells: Mapping[int, Sequence[Cell]],
     seed: int,
@@ -165,6 +169,11 @@ def plan_run(
         return format_1 if format_1.settings == stored else fresh
     # The same words may mean other cells in this release, and the same cells another sampler.
     is_same_request = record["request"] == request and stored.get("seed") == seed
-    if is_same_request or fresh.settings == stored:
-        return replace(fresh, jobs=[_recorded_job(job, fresh.entries) for job in record["jobs"]])
+    # The digest of the grid follows the order of the jobs, which a release may group differently.
+    may_be_same_cells = fresh.settings == stored | {"grid": fresh.settings["grid"]}
+    if not (is_same_request or may_be_same_cells):
+        return fresh
+    recorded = replace(fresh, jobs=[_recorded_job(job, fresh.entries) for job in record["jobs"]])
+    if is_same_request or _cell_names(recorded) == _cell_names(fresh):
+        return recorded
     return fresh

@@ -123,6 +123,14 @@ def test_a_checkpoints_jobs_go_on_for_the_same_cells_or_request(
     assert job.plan.nobs == (30 if resumes else nobs)
 
 
+def test_the_same_cells_go_on_in_the_jobs_that_an_earlier_release_gave_them(checkpoint):
+    old_jobs = [job_of(cell("engle-granger", nobs=30, trend=trend)) for trend in ("n", "c")]
+    old_run = Run(jobs=old_jobs, seed=3, request="words", presets={})
+    checkpoint.start(old_run.settings, old_run.record())
+    run = plan_run({1: old_run.cells}, 3, "other words", checkpoint, named=True)
+    assert [job.identity for job in run.jobs] == [job.identity for job in old_jobs]
+
+
 def test_a_format_1_checkpoint_of_other_cells_lends_nothing(checkpoint):
     shutil.copy(FIXTURES / "format-1-preset.json", checkpoint.folder / "settings.json")
     run = plan_run({1: kpss_job().cells}, 0, "", checkpoint, named=True)
