@@ -21,6 +21,7 @@ from cvgen_kernels.backends.user_function import Arguments, UserFunction
 from cvgen_kernels.language.binding import Binder, Dispatcher, Source
 from cvgen_kernels.language.declarations import Declared, unpacker
 from cvgen_kernels.language.lanes import Integers, Rows, Table, Word, onward, portable, u64
+from cvgen_kernels.language.loops import lean_range
 from cvgen_kernels.language.targets import Target, address, only_lane
 from cvgen_kernels.plan import Kernel
 from cvgen_kernels.sampling.groups import fill_group, regenerate_signed, sign_words
@@ -231,6 +232,7 @@ _READERS: dict[str, Source] = {"regenerated": regenerate, "grouped": regenerate_
 def _binder(reader: Source | None, single: bool, capability: tuple[int, int]) -> Binder:
     """Return a binder for each architecture, because compiled code belongs to one."""
     meanings = dict(Target(single=single, width=1, stride=WARP).meanings)
+    meanings["range"] = lean_range
     if reader is not None:
         meanings["observe"] = reader
     return Binder(lambda function, inline: _for_device(function), meanings)

@@ -11,6 +11,8 @@ Source: TypeAlias = Callable[..., Any]
 Dispatcher: TypeAlias = Any
 """What Numba or numba-cuda makes of a function. It compiles for each set of argument types."""
 
+_OWN_RANGE = "range_of_the_target"
+
 
 class Binder:
     """Copies kernel functions, and all they call, into compiled functions of one target.
@@ -20,7 +22,7 @@ class Binder:
     jit
         Compiles a function, given whether it must be inlined.
     meanings
-        What the target puts in place of a global name.
+        What the target puts in place of a global name, or of the built-in `range`.
     """
 
     def __init__(
@@ -40,7 +42,13 @@ class Binder:
             value = scope.get(name)
             if isinstance(value, FunctionType) and value in INLINED:
                 scope[name] = self._compile(value)
-        return FunctionType(function.__code__, scope, function.__name__)
+        code = function.__code__
+        if "range" in self._meanings:
+            # Numba refuses any other meaning for that name, so the copy uses a new one.
+            scope[_OWN_RANGE] = scope.pop("range")
+            names = [_OWN_RANGE if name == "range" else name for name in code.co_names]
+            code = code.replace(co_names=tuple(names))
+        return FunctionType(code, scope, function.__name__)
 
     def _compile(self, function: FunctionType) -> Dispatcher:
         if function not in self._compiled:
