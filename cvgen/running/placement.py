@@ -10,6 +10,7 @@ from cvgen.running.cores import available_threads
 from cvgen.running.draws import BACKENDS, MOST_THREADS
 from cvgen.running.estimate import Work, total_effort
 from cvgen_kernels.backends import cuda, installation
+from cvgen_kernels.backends.cuda import CudaLauncher
 from cvgen_kernels.backends.functions import FunctionPlan, compiler_reason
 from cvgen_kernels.backends.launcher import (
     DeviceError,
@@ -56,9 +57,9 @@ def _reason(error: DeviceError) -> str:
 
 def _open_devices(
     devices: Sequence[int] | None, required: bool, most: int | None
-) -> list[Launcher]:
+) -> list[CudaLauncher]:
     """Return the launchers of the devices that can be used, and say why any other cannot."""
-    launchers: list[Launcher] = []
+    launchers = []
     errors: list[DeviceError] = []
     try:
         numbers = _device_numbers(devices)
@@ -104,34 +105,36 @@ def _runs_on(launcher: Launcher, plan: FunctionPlan, experiment: Experiment) -> 
     return _RUNS_ON_DEVICE[key]
 
 
-def _is_short(experiment: Experiment) -> bool:
-    return experiment.effort <= cuda.MOST_EFFORT_A_THREAD
-
-
 def suits(launcher: Launcher, experiment: Experiment) -> bool:
     """Tell whether a launcher can take an experiment: a device needs short, portable work."""
-    if launcher.name == "cpu":
+    if not isinstance(launcher, CudaLauncher):
         return True
-    plan = experiment.plan
-    if isinstance(plan, FunctionPlan) and not _runs_on(launcher, plan, experiment):
+    if not launcher.has_time_for(experiment):
         return False
-    return _is_short(experiment)
+    plan = experiment.plan
+    return not isinstance(plan, FunctionPlan) or _runs_on(launcher, plan, experiment)
 
 
 def _worth_a_device(work: Work, threads: int) -> bool:
     """Tell whether so many threads would take longer than readying a device for the work."""
-    short = [(experiment, count) for experiment, count in work if _is_short(experiment)]
+    # No device is open yet, so this counts only the work that any device can take.
+    longest = cuda.WATCHED.thread_effort
+    short = [(experiment, count) for experiment, count in work if experiment.effort <= longest]
     kernels = {experiment.label for experiment, _ in short}
     return total_effort(short) > _EFFORT_WORTH_A_KERNEL * threads * len(kernels)
 
 
-def _proved_on(work: Work, launchers: list[Launcher]) -> list[Launcher]:
+def _proved_on(work: Work, launchers: list[CudaLauncher]) -> list[CudaLauncher]:
     """Test devices on the work that suits them, and return them; none, if none of it does."""
     from cvgen.running.selftest import require_agreement
 
-    short = [experiment for experiment, _ in work if _is_short(experiment)]
+    short = [
+        experiment
+        for experiment, _ in work
+        if all(launcher.has_time_for(experiment) for launcher in launchers)
+    ]
     if work and not short:
-        _log.warning("Using the CPU: one replication could outlast a device's display watchdog.")
+        _log.warning("Using the CPU: one replication could outlast a device's launch or watchdog.")
         return []
     suited = [experiment for experiment in short if suits(launchers[0], experiment)]
     if work and not suited:
@@ -166,12 +169,12 @@ def choose_launchers(
         raise not_allowed("devices", devices, "left out with backend='cpu'")
 
     required = backend == "cuda" or devices is not None
-    launchers: list[Launcher] = []
+    launchers: list[CudaLauncher] = []
     if required or (backend == "auto" and (work is None or _worth_a_device(work, threads))):
         launchers = _open_devices(devices, required, most_devices)
     if launchers:
         launchers = _proved_on(work or [], launchers)
-    return launchers or [CpuLauncher()] * threads
+    return [*launchers] or [CpuLauncher()] * threads
 
 
 def divide(
@@ -184,7 +187,7 @@ def divide(
     suited = []
     left_over = []
     for index, (experiment, _) in enumerate(work):
-        if suits(launchers[0], experiment):
+        if all(suits(launcher, experiment) for launcher in launchers):
             suited.append(index)
         else:
             left_over.append(index)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from cvgen_kernels.backends.blocks import Span
+from cvgen_kernels.backends.blocks import Span, divide_up
 from cvgen_kernels.backends.cpu import CpuLauncher
 from cvgen_kernels.backends.device import WARP, Device, DeviceArray
 from cvgen_kernels.backends.functions import FunctionPlan
@@ -20,12 +20,23 @@ Result = TypeVar("Result")
 Batches: TypeAlias = Iterator[tuple[Span, DeviceArray]]
 """Each span with its blocks of draws, in an array that the next batch overwrites."""
 
+
+class _Limits(NamedTuple):
+    """How long a launch may be. The first two are for each multiprocessor."""
+
+    launch_effort: float
+    least_warps: int
+    thread_effort: float  # longer replications stay on the CPU
+
+
 # A unit of effort is about 12 FP64 instructions, and a consumer card's multiprocessor issues 2 a
-# cycle. By that estimate a launch takes 0.1 s there, against a display watchdog's 2 s.
-_LAUNCH_EFFORT_PER_MULTIPROCESSOR = 2.5e7
-_LAUNCHES_A_TASK = 50
-MOST_EFFORT_A_THREAD = 2e6
-"""One warp of longer replications could outlast that watchdog, so they stay on the CPU."""
+# cycle. By that estimate these launches take 0.1 s there, and one warp of the longest replications
+# stays within a display watchdog's 2 s.
+WATCHED = _Limits(launch_effort=2.5e7, least_warps=1, thread_effort=2e6)
+# With no watchdog, a launch has enough warps to hide each other's waits for memory. Its length is
+# limited only because Ctrl-C must wait for it.
+UNWATCHED = _Limits(launch_effort=1e8, least_warps=16, thread_effort=1e7)
+_TASK_EFFORT_PER_MULTIPROCESSOR = 1.25e9  # 5 s by that estimate
 
 
 class _Series(NamedTuple):
@@ -126,8 +137,25 @@ class CudaLauncher:
     def __init__(self, device: Device) -> None:
         self.device = device
         self.description = f"CUDA device {device.number}: {device.description}; {device.toolkit}"
-        launch_effort = _LAUNCH_EFFORT_PER_MULTIPROCESSOR * device.multiprocessors
-        self.task_effort = _LAUNCHES_A_TASK * launch_effort
+        self.task_effort = _TASK_EFFORT_PER_MULTIPROCESSOR * device.multiprocessors
+
+    @property
+    def _limits(self) -> _Limits:
+        return WATCHED if self.device.has_watchdog else UNWATCHED
+
+    def has_time_for(self, experiment: Experiment) -> bool:
+        """Tell whether one replication is short enough for a launch."""
+        return experiment.effort <= self._limits.thread_effort
+
+    def launch_size(self, experiment: Experiment) -> int:
+        """Return the replications of a full launch: whole warps on every multiprocessor."""
+        warps = int(self._limits.launch_effort / experiment.effort / WARP)
+        return max(warps, self._limits.least_warps) * WARP * self.device.multiprocessors
+
+    def task_size(self, experiment: Experiment) -> int:
+        """Return the replications worth handing over at a time, in whole launches."""
+        launch = self.launch_size(experiment)
+        return max(int(self.task_effort / experiment.effort / launch), 1) * launch
 
     def draws(self, experiment: Experiment, first: int, count: int) -> Floats:
         """Return replications first to first + count - 1, one row for each output."""
@@ -154,12 +182,10 @@ class CudaLauncher:
         return self._in_batches(accumulate, experiment, first, count)
 
     def batch_size(self, experiment: Experiment) -> int:
-        """Return the threads of a launch: whole warps on every multiprocessor, if memory allows."""
-        warps_a_multiprocessor = int(_LAUNCH_EFFORT_PER_MULTIPROCESSOR / experiment.effort / WARP)
-        within_time = max(warps_a_multiprocessor, 1) * WARP * self.device.multiprocessors
+        """Return the most threads of a launch: a full one, if memory allows."""
         usable_memory = self.device.free_memory() / 2  # the rest is for histograms and other users
         within_memory = int(usable_memory / _bytes_a_thread(experiment))
-        return max(1, min(within_time, within_memory))
+        return max(1, min(self.launch_size(experiment), within_memory))
 
     def _in_batches(
         self, consume: Callable[[Batches], Result], experiment: Experiment, first: int, count: int
@@ -167,7 +193,12 @@ class CudaLauncher:
         """Feed batches to `consume`, starting again with half the batch when memory runs out."""
         span = Span(first=first, count=count, group=experiment.sampler.group, width=WARP)
         with self.device.selected():
-            batch = min(self.batch_size(experiment), span.blocks * WARP)
+            largest = self.batch_size(experiment)
+        # Launches are of equal size, since a small last one would take nearly as long as the rest.
+        tile = span.group * WARP
+        tiles = span.blocks // span.group
+        launches = divide_up(tiles, max(largest // tile, 1))
+        batch = divide_up(tiles, launches) * tile
         while True:
             try:
                 with self.device.selected():
@@ -177,7 +208,7 @@ class CudaLauncher:
                 CpuLauncher().draws(experiment, *error.args)
                 raise DeviceError(f"{experiment.plan.name} fails on the device alone") from None
             except DeviceMemoryError:
-                if batch <= span.group * WARP:  # one tile, which cannot be split
+                if batch <= tile:  # which cannot be split
                     raise
                 batch //= 2
 

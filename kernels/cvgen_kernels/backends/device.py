@@ -56,6 +56,8 @@ class Device:
             properties = cupy.cuda.runtime.getDeviceProperties(number)
             supported = nvrtc.get_supported_ccs()
             major, minor = runtime.get_version()
+            # The driver ends a long launch on a card that also drives a display.
+            self.has_watchdog = bool(cuda.gpus[number].KERNEL_EXEC_TIMEOUT)
         self.capability = (int(properties["major"]), int(properties["minor"]))
         self.multiprocessors = int(properties["multiProcessorCount"])
         self.description = (

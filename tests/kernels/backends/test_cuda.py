@@ -5,6 +5,7 @@ import math
 import re
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 from unittest import mock
 
 import distributed
@@ -86,6 +87,12 @@ def driver(loaded_driver, cupy):
     loaded_driver.fails_after = np.inf
     loaded_driver.forget_opened()
     return loaded_driver
+
+
+@pytest.fixture
+def watchdog(driver, monkeypatch):
+    """Let the first device drive a display."""
+    monkeypatch.setattr(cuda.launcher(0).device, "has_watchdog", True)
 
 
 @pytest.fixture
@@ -278,7 +285,7 @@ def test_auto_takes_a_device_for_enough_work(driver):
     assert backend_for(10**10) == "cuda"
 
 
-def test_a_fit_too_long_for_a_watchdog_stays_on_the_cpu(driver, caplog):
+def test_a_fit_too_long_for_a_watchdog_stays_on_the_cpu(driver, watchdog, caplog):
     y = np.random.default_rng(0).standard_normal(60)
     result = cvgen.series.likelihood_ratio(y, replications=19, backend="cuda")
     assert result.pvalue_method == "bootstrap"
@@ -286,8 +293,10 @@ def test_a_fit_too_long_for_a_watchdog_stays_on_the_cpu(driver, caplog):
     assert "watchdog" in caplog.text
 
 
-def test_only_the_jobs_too_long_for_a_watchdog_leave_the_device(driver, tmp_path, monkeypatch):
-    monkeypatch.setattr(cuda, "MOST_EFFORT_A_THREAD", 500)
+def test_only_the_jobs_too_long_for_a_watchdog_leave_the_device(
+    driver, watchdog, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(cuda, "WATCHED", cuda.WATCHED._replace(thread_effort=500))
     options = {"trend": "c", "replications": 1000, "backend": "cuda"}
     only_long = cvgen.generate("kpss", tmp_path / "long.h5", nobs=5000, **options)
     assert not driver.launches
@@ -414,11 +423,35 @@ def batch_of_stored_series(nobs):
     return cuda.launcher(0).batch_size(kpss_experiment(nobs, Process(ar=(0.5,))))
 
 
-def test_longer_series_come_in_smaller_batches_for_the_watchdog(driver):
+def test_longer_series_come_in_smaller_batches_for_the_watchdog(driver, watchdog):
     assert batch_of_stored_series(20) > 10 * batch_of_stored_series(1000)
 
 
-def test_a_batch_has_a_warp_for_each_multiprocessor(driver):
+def test_the_driver_says_which_device_has_a_watchdog(driver):
+    assert not cuda.launcher(0).device.has_watchdog
+    assert cuda.launcher(1).device.has_watchdog
+
+
+def test_only_a_watchdog_keeps_long_replications_from_a_device(driver):
+    long = SimpleNamespace(effort=7e6)
+    assert cuda.launcher(0).has_time_for(long)
+    assert not cuda.launcher(1).has_time_for(long)
+
+
+def test_only_a_watchdog_keeps_a_launch_from_filling_the_card(driver):
+    long = SimpleNamespace(effort=1e6)
+    one_warp_each = 32 * driver.multiprocessors
+    assert cuda.launcher(0).launch_size(long) == 16 * one_warp_each
+    assert cuda.launcher(1).launch_size(long) == one_warp_each
+
+
+def test_launches_are_of_equal_size(driver, monkeypatch):
+    monkeypatch.setattr(cuda.launcher(0), "launch_size", lambda _: 224)
+    launches = launches_of(driver, kpss_experiment(20), groups=256)
+    assert [launch.size for launch in launches] == [128, 128]
+
+
+def test_a_batch_has_a_warp_for_each_multiprocessor(driver, watchdog):
     assert batch_of_stored_series(1000) >= 32 * driver.multiprocessors
 
 
