@@ -48,14 +48,13 @@ def _tasks(
         # Each piece costs a set of histograms. So a job is spread over all the slots only when
         # too few jobs follow it to fill them.
         is_among_last = len(jobs) - number < 2 * workers.slots
+        # A thread of this process can show a gauge its draws, which saves making them twice.
+        if start.done == 0 and job.sampler.group > 1 and workers.are_threads:
+            job.gauge = job.gauge_for(goal)
         for first, count in workers.shares(experiment, start.done, goal, is_among_last):
             task: Task = ("counts", experiment, start.binning, first, count)
-            # A thread of this process can show a gauge its draws, which saves making them twice.
-            if first == 0 and job.sampler.group > 1 and workers.are_cpu_threads:
-                gauge = job.gauge_for(goal)
-                if gauge.wanted <= count:
-                    job.gauge = gauge
-                    task += (gauge.take,)
+            if job.gauge is not None and first < job.gauge.wanted:
+                task += (job.gauge.take,)
             piece = _Piece(
                 job=job.identity,
                 start=start,

@@ -5,12 +5,14 @@ variance. It is measured on the first groups of the run itself, so it is the sam
 was split, resumed or topped up.
 """
 
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Sequence
 
 import numpy as np
 
 from cvgen.laws.curve import PROBABILITIES
 from cvgen.laws.scales import Scale
+from cvgen_kernels.backends.launcher import Reader
 from cvgen_kernels.plan import Floats
 
 _LEAST_BEYOND = 200  # draws beyond a quantile; further out, the last measured inflation is kept
@@ -76,21 +78,40 @@ class Gauge:
     def __init__(self, scales: Sequence[Scale], group: int, wanted: int) -> None:
         self._scales = scales
         self._group = group
-        self._batches: list[Floats] = []
+        self._lock = threading.Lock()
+        self._batches: list[tuple[int, Floats]] = []  # each with its first replication
         self.wanted = wanted
         self.factors: Floats | None = None
 
-    def take(self, batch: Callable[[], Floats]) -> None:
-        """Look at the next draws, which have a row for each output, if any more are needed."""
-        if self.factors is not None:
+    def take(self, first: int, count: int, read: Reader) -> None:
+        """Keep those of a batch's draws that are wanted. This is a launcher's `Watcher`.
+
+        Batches may come from any thread and in any order. They may overlap, as when the CPU
+        repeats the work of a device that failed.
+        """
+        if first >= self.wanted or self.factors is not None:
             return
-        self._batches.append(np.array(batch(), np.float32))
-        if sum(draws.shape[1] for draws in self._batches) < self.wanted:
-            return
-        rows = np.hstack(self._batches)[:, : self.wanted]
-        self._batches = []
+        draws = np.array(read(min(count, self.wanted - first)), np.float32)
+        with self._lock:
+            self._batches.append((first, draws))
+            if self._is_complete():
+                self.factors = self._measured()
+                self._batches = []
+
+    def _is_complete(self) -> bool:
+        reached = 0
+        for first, draws in sorted(self._batches, key=lambda batch: batch[0]):
+            if first > reached:
+                return False
+            reached = max(reached, first + draws.shape[1])
+        return reached == self.wanted
+
+    def _measured(self) -> Floats:
+        rows = np.empty((len(self._scales), self.wanted), np.float32)
+        for first, draws in self._batches:
+            rows[:, first : first + draws.shape[1]] = draws
         # A two-sided statistic has a bounded scale, since its table is that of its size.
         is_bounded = np.array([[scale.bounds > 0] for scale in self._scales])
         np.abs(rows, out=rows, where=is_bounded)
         blocks = np.array_split(rows, min(rows.size // _CACHED_VALUES + 1, len(rows)))
-        self.factors = np.vstack([inflation(block, self._group) for block in blocks])
+        return np.vstack([inflation(block, self._group) for block in blocks])

@@ -115,7 +115,7 @@ def _inflation(job: Job, seed: int, replications: int) -> Floats:
     if job.gauge is not None and job.gauge.factors is not None:
         return job.gauge.factors
     gauge = job.gauge_for(replications)
-    gauge.take(lambda: CpuLauncher().draws(job.experiment(seed), 0, gauge.wanted))
+    gauge.take(0, gauge.wanted, lambda count: CpuLauncher().draws(job.experiment(seed), 0, count))
     assert gauge.factors is not None
     return gauge.factors
 

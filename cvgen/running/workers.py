@@ -21,6 +21,7 @@ Task: TypeAlias = tuple[Any, ...]
 TaskResult: TypeAlias = tuple[Any, str]
 """What that method returned, and the name of the back end that ran it."""
 
+_WATCHER = 5  # its place in a task of counting, if there is one
 _GROUPS_A_TILE = 16  # shares are whole multiples of it, so that few lanes are left empty
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
@@ -49,7 +50,8 @@ class Workers(ABC):
 
     task_effort: float
     """Work worth handing to one slot at a time, in the units of `Experiment.effort`."""
-    are_cpu_threads = False
+    are_threads = False
+    """Whether tasks run in this process, so that they can call back."""
 
     @property
     @abstractmethod
@@ -137,8 +139,9 @@ def _perform_in_a_process(processes: int, launcher: Launcher, task: Task) -> Tas
     experiment = task[1]
     environment = {**_ONE_THREAD, "CVGEN_EDITS": str(_edit_count(experiment.plan))}
     pool = loky.get_reusable_executor(processes, env=environment)
+    unwatched = task[:_WATCHER]  # another process cannot call back
     try:
-        return pool.submit(_perform_pickled, pickle.dumps((launcher, task))).result()
+        return pool.submit(_perform_pickled, pickle.dumps((launcher, unwatched))).result()
     except loky.BrokenProcessPool as error:
         raise BackendError(f"a process died while it ran your function: {error}") from error
 
@@ -146,11 +149,12 @@ def _perform_in_a_process(processes: int, launcher: Launcher, task: Task) -> Tas
 class _Threads(Workers):
     """A thread for each launcher. A task takes whichever launcher is idle."""
 
+    are_threads = True
+
     def __init__(self, launchers: Sequence[Launcher], pool: ThreadPoolExecutor) -> None:
         self._pool = pool
         self._slots = len(launchers)
         self.task_effort = min(launcher.task_effort for launcher in launchers)
-        self.are_cpu_threads = all(launcher.name == "cpu" for launcher in launchers)
         self._idle: queue.SimpleQueue[Launcher] = queue.SimpleQueue()
         for launcher in launchers:
             self._idle.put(launcher)

@@ -129,8 +129,8 @@ class RecordingWorkers(Workers):
     slots = 2
     task_effort = 1e12
 
-    def __init__(self, are_cpu_threads=False):
-        self.are_cpu_threads = are_cpu_threads
+    def __init__(self, are_threads=False):
+        self.are_threads = are_threads
         self.tasks = []
 
     def submit(self, task):
@@ -181,21 +181,21 @@ def test_only_the_last_jobs_are_spread_over_the_workers(checkpoint):
 
 
 @pytest.mark.parametrize(
-    ("replications", "done", "sampler", "are_cpu_threads", "watched"),
+    ("replications", "done", "sampler", "are_threads", "watched"),
     [
         pytest.param(32_768, 0, Sampler(2), True, [True, False], id="a first task just suffices"),
-        pytest.param(32_704, 0, Sampler(2), True, [False, False], id="it is too short"),
+        pytest.param(32_704, 0, Sampler(2), True, [True, True], id="it is too short"),
         pytest.param(65_536, 32, Sampler(2), True, [False, False], id="a resumed job"),
         pytest.param(65_536, 0, INDEPENDENT, True, [False, False], id="independent draws"),
         pytest.param(65_536, 0, Sampler(2), False, [False, False], id="other workers"),
     ],
 )
-def test_a_gauge_watches_a_task_that_has_all_its_draws(
-    checkpoint, replications, done, sampler, are_cpu_threads, watched
+def test_a_gauge_watches_the_tasks_that_have_its_draws(
+    checkpoint, replications, done, sampler, are_threads, watched
 ):
     job = replace(kpss_job(), sampler=sampler)
     saved_tally(checkpoint, job, done)
-    workers = RecordingWorkers(are_cpu_threads)
+    workers = RecordingWorkers(are_threads)
     count_all([job], 0, replications, checkpoint, workers, progress=False)
     assert [len(task) > 5 for task in workers.tasks] == watched
 

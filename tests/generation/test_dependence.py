@@ -69,14 +69,28 @@ def test_neither_antithetic_nor_constant_draws_lower_an_error():
     np.testing.assert_allclose(inflation(np.array([antithetic, np.ones(2000)]), 2), 1)
 
 
+def show(gauge, draws, first, stop):
+    gauge.take(first, stop - first, lambda count: draws[:, first : first + count])
+
+
+def test_a_gauge_takes_batches_that_overlap_and_come_out_of_order():
+    draws = correlated(600, 4, 0.5)[None]
+    gauge = Gauge([REAL_LINE], group=4, wanted=2040)
+    for first, stop in [(1500, 2400), (0, 900), (0, 700), (600, 1499)]:
+        show(gauge, draws, first, stop)
+    assert gauge.factors is None
+    show(gauge, draws, 1400, 1600)
+    np.testing.assert_allclose(gauge.factors[0], naive_inflation(draws[0, :2040], 4, TAIL[5:]))
+
+
 @pytest.mark.parametrize("last", [2040, 2400])
 def test_a_gauge_measures_exactly_its_first_draws_however_they_arrive(last):
     draws = correlated(600, 4, 0.5)[None]
     gauge = Gauge([REAL_LINE], group=4, wanted=2040)
-    gauge.take(lambda: draws[:, :2039])
+    show(gauge, draws, 0, 2039)
     assert gauge.factors is None
-    gauge.take(lambda: draws[:, 2039:last])
-    gauge.take(lambda: pytest.fail("it has enough"))
+    show(gauge, draws, 2039, last)
+    gauge.take(0, 9, lambda _: pytest.fail("it has enough"))
     np.testing.assert_allclose(gauge.factors[0], naive_inflation(draws[0, :2040], 4, TAIL[5:]))
 
 
@@ -84,11 +98,11 @@ def test_a_two_sided_statistic_is_measured_by_its_size():
     half = correlated(40_000, 1, 0.0)  # so many that the two outputs are measured apart
     mirrored = np.column_stack([half, -half]).ravel()
     gauge = Gauge([REAL_LINE, POSITIVE], group=2, wanted=len(mirrored))
-    gauge.take(lambda: np.array([mirrored, mirrored]))
+    show(gauge, np.array([mirrored, mirrored]), 0, len(mirrored))
     np.testing.assert_allclose(gauge.factors[:, MEDIAN], [1, 2])
 
 
 def test_one_output_is_measured_whole_however_many_its_draws():
     gauge = Gauge([REAL_LINE], group=2, wanted=2**18)
-    gauge.take(lambda: correlated(2**17, 2, 1.0)[None])
+    show(gauge, correlated(2**17, 2, 1.0)[None], 0, 2**18)
     np.testing.assert_allclose(gauge.factors, np.full((1, len(PROBABILITIES)), 2))

@@ -24,6 +24,9 @@ class DeviceArray:
         self.device = device
         self.dtype = host.dtype
 
+    def __getitem__(self, index):
+        return DeviceArray(self.host[index], self.device)
+
     def __dlpack_device__(self):
         return _CUDA, self.device
 

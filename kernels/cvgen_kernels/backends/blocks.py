@@ -63,6 +63,10 @@ class Span:
             for start, end in itertools.pairwise([self.first, *cuts, stop])
         ]
 
+    def head(self, count: int) -> "Span":
+        """Return the span of its first `count` replications, which its first blocks hold."""
+        return Span(first=self.first, count=count, group=self.group, width=self.width)
+
     def in_order(self, blocks: Floats, dtype: DTypeLike = np.float64) -> Floats:
         """Return the draws with one row for each output, in order of replication."""
         outputs = blocks.shape[1]

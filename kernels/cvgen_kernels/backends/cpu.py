@@ -21,6 +21,7 @@ from cvgen_kernels.backends.compiling import bound_entry, cache_on_disk, compili
 from cvgen_kernels.backends.cpu_entries import Buffers, CompiledPlan, Groups
 from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.histogram import Counts, dense_shape
+from cvgen_kernels.backends.launcher import Watcher
 from cvgen_kernels.language.binding import Binder, Dispatcher, Source
 from cvgen_kernels.language.declarations import Packed
 from cvgen_kernels.language.lane_types import LaneRows, Lanes
@@ -216,6 +217,10 @@ def _span(experiment: Experiment, first: int, count: int) -> Span:
     return Span(first=first, count=count, group=sampler.group, width=_width(sampler.single))
 
 
+def _read(span: Span, blocks: Floats, count: int) -> Floats:
+    return span.head(count).in_order(blocks, np.float32)
+
+
 class CpuLauncher:
     """Runs experiments on the calling thread. Several threads may share one launcher."""
 
@@ -236,12 +241,9 @@ class CpuLauncher:
         binning: Floats,
         first: int,
         count: int,
-        watch: Callable[[Callable[[], Floats]], None] = lambda _: None,
+        watch: Watcher | None = None,
     ) -> Counts:
-        """Return histograms of those draws; `binning` has (support, centre, spread) rows.
-
-        `watch` is handed, for each batch in turn, a function that gives its draws.
-        """
+        """Return histograms of those draws; `binning` has (support, centre, spread) rows."""
         batch = _BATCH_VALUES // experiment.plan.outputs
         batch = min(max(batch, _SMALLEST_BATCH), _LARGEST_BATCH)
         pieces = _span(experiment, first, count).pieces(batch)
@@ -256,7 +258,8 @@ class CpuLauncher:
             stop = piece.skipped + piece.count
             arguments = (blocks, piece.group, piece.skipped, stop, binning_rows, bins, counts)
             _call(cpu_entries.count, experiment.sampler.single, *arguments)
-            watch(functools.partial(piece.in_order, blocks, np.float32))
+            if watch is not None:
+                watch(piece.first, piece.count, functools.partial(_read, piece, blocks))
         return Counts.from_dense(counts)
 
 

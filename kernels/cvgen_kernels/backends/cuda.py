@@ -12,7 +12,7 @@ from cvgen_kernels.backends.cpu import CpuLauncher
 from cvgen_kernels.backends.device import WARP, Device, DeviceArray
 from cvgen_kernels.backends.functions import FunctionPlan
 from cvgen_kernels.backends.histogram import Counts, dense_shape
-from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError, UnfinishedError
+from cvgen_kernels.backends.launcher import DeviceError, DeviceMemoryError, UnfinishedError, Watcher
 from cvgen_kernels.plan import Experiment, Floats
 from cvgen_kernels.sampling.groups import INDEPENDENT, group_rows
 
@@ -165,8 +165,15 @@ class CudaLauncher:
 
         return self._in_batches(collect, experiment, first, count)
 
-    def counts(self, experiment: Experiment, binning: Floats, first: int, count: int) -> Counts:
-        """Return histograms of those draws, which never leave the device."""
+    def counts(
+        self,
+        experiment: Experiment,
+        binning: Floats,
+        first: int,
+        count: int,
+        watch: Watcher | None = None,
+    ) -> Counts:
+        """Return histograms of those draws. Only the draws that `watch` reads leave the device."""
         device = self.device
 
         def accumulate(batches: Batches) -> Counts:
@@ -177,9 +184,15 @@ class CudaLauncher:
                 stop = span.skipped + span.count
                 arguments = (_shift(span), span.skipped, stop, out, binning_rows, counts)
                 device.launch("count", *arguments, threads=span.blocks * WARP, single=single)
+                if watch is not None:
+                    watch(span.first, span.count, functools.partial(self._read, span, out))
             return Counts.from_dense(device.download(counts))
 
         return self._in_batches(accumulate, experiment, first, count)
+
+    def _read(self, span: Span, out: DeviceArray, count: int) -> Floats:
+        head = span.head(count)
+        return head.in_order(self.device.download(out[: head.blocks]), np.float32)
 
     def batch_size(self, experiment: Experiment) -> int:
         """Return the most threads of a launch: a full one, if memory allows."""

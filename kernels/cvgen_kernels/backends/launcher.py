@@ -1,9 +1,15 @@
 """What the CPU and CUDA launchers have in common."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import Protocol, TypeAlias
 
 from cvgen_kernels.backends.histogram import Counts
 from cvgen_kernels.plan import Experiment, Floats
+
+Reader: TypeAlias = Callable[[int], Floats]
+"""Returns so many of a batch's first draws in single precision, with a row for each output."""
+Watcher: TypeAlias = Callable[[int, int, Reader], None]
+"""Is shown each batch as it is counted: its first replication, its size, and its reader."""
 
 
 class DeviceError(RuntimeError):
@@ -44,5 +50,12 @@ class Launcher(Protocol):
     def draws(self, experiment: Experiment, first: int, count: int) -> Floats:
         """Return the draws, one row for each output."""
 
-    def counts(self, experiment: Experiment, binning: Floats, first: int, count: int) -> Counts:
+    def counts(
+        self,
+        experiment: Experiment,
+        binning: Floats,
+        first: int,
+        count: int,
+        watch: Watcher | None = None,
+    ) -> Counts:
         """Return the draws' histograms; `binning` has (support, centre, spread) for each output."""

@@ -402,6 +402,20 @@ def test_devices_share_the_work(driver, cupy, out, devices, used):
     assert_as_on_the_cpu(out)
 
 
+def test_the_gauge_reads_the_devices_draws_and_the_cpu_does_not_repeat_them(driver, out):
+    with mock.patch.object(
+        CpuLauncher, "draws", autospec=True, side_effect=CpuLauncher.draws
+    ) as cpu:
+        generate(out, backend="cuda")
+    pilot = 1024
+    assert max(call.args[3] for call in cpu.call_args_list) == pilot
+    cells = open_table(out).section("kpss").cells
+    reference = open_table(generate(out.with_name("cpu.h5"), backend="cpu")).section("kpss").cells
+    for cell, expected in zip(cells, reference, strict=True):
+        # Rounding moves a few of some thousand draws across a quantile.
+        np.testing.assert_allclose(cell.curve.inflation, expected.curve.inflation, rtol=0.01)
+
+
 def test_an_absent_device_is_named(driver, out):
     with pytest.raises(cvgen.BackendError, match="no device 5: the devices are 0 to 0"):
         generate(out, devices=[0, 5])
