@@ -11,6 +11,7 @@ from cvgen.cli import definitions
 from cvgen.cli import options as shared
 from cvgen.common.text import columns, printable
 from cvgen.distributions import CATALOGUE
+from cvgen.table.cells import joint_provenance
 from cvgen.table.hdf5 import TableFile, open_table
 
 
@@ -44,9 +45,10 @@ def _summary(names: Sequence[str], runs: Sequence[dict[str, Any]]) -> dict[str, 
     """Return the provenance of the runs that one command made, for these distributions."""
     counts = sorted({run["replications"] for run in runs})
     samplers = dict.fromkeys(run.get("sampler", "independent") for run in runs)
-    versions = [f"{library} {version}" for library, version in runs[0]["versions"].items()]
+    libraries = {library: version for run in runs for library, version in run["versions"].items()}
+    versions = [f"{library} {version}" for library, version in libraries.items()]
     return {
-        **runs[0],
+        **joint_provenance(runs),
         "sampler": "; ".join(samplers),
         "replications": f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else counts[0],
         "versions": ", ".join(versions),
@@ -59,8 +61,11 @@ def _summaries(table: TableFile) -> Iterator[dict[str, object]]:
     by_command: dict[str, list[tuple[str, dict[str, Any]]]] = {}
     for name in table.names:
         for run in table.section(name).runs:
-            # The runs of one command agree in all but their sampler and their replications.
-            command = str({**run, "sampler": None, "replications": None})
+            # The runs of one command differ in their sampler, their replications and their back
+            # end, with which come the versions of CUDA's libraries.
+            varying = dict.fromkeys(["sampler", "replications", "backend"])
+            versions = [pair for pair in run["versions"].items() if "cuda" not in pair[0]]
+            command = str({**run, **varying, "versions": versions})
             by_command.setdefault(command, []).append((name, run))
     for named_runs in by_command.values():
         names, runs = zip(*named_runs, strict=True)

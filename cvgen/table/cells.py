@@ -86,6 +86,16 @@ class StoredCells(Sequence[Cell]):
         return [self._build(row) for row in rows.tolist()]
 
 
+def joint_provenance(runs: Sequence[Provenance]) -> Provenance:
+    """Return the first run's provenance, with the back ends of them all, such as "cpu+cuda"."""
+    provenance = dict(runs[0])
+    backends = {run["backend"] for run in runs if "backend" in run}
+    if len(backends) > 1:
+        names = {name for backend in backends for name in backend.split("+")}
+        provenance["backend"] = "+".join(sorted(names))
+    return provenance
+
+
 def runs_of(cells: Iterable[Cell]) -> list[Provenance]:
     """Return the different provenances of some cells."""
     runs: list[Provenance] = []
@@ -104,13 +114,13 @@ class Section:
 
     @cached_property
     def runs(self) -> list[Provenance]:
-        """The different provenances of its cells: one, unless tables were merged."""
+        """The different provenances of its cells."""
         return runs_of(self.cells)
 
     @property
     def provenance(self) -> Provenance:
-        """The provenance of its first cell."""
-        return self.cells[0].provenance
+        """The provenance of its first cell, with the back ends of them all."""
+        return joint_provenance(self.runs)
 
     def _surface_name(self, values: Values) -> str:
         return values_text(self.entry.surface_of(values))

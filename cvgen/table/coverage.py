@@ -11,7 +11,7 @@ from cvgen.catalogue.lag_options import most_lags, without_lags
 from cvgen.catalogue.parameters import Values
 from cvgen.errors import NotCoveredError
 from cvgen.laws.curve import Curve
-from cvgen.table.cells import Cell, Provenance, Section, runs_of
+from cvgen.table.cells import Cell, Provenance, Section, joint_provenance, runs_of
 from cvgen.table.lagged import lagged_curve, with_room
 from cvgen.table.surface import Slice, between_sizes, fit_surface, has_sizes_enough, slices
 
@@ -86,7 +86,7 @@ def _at_own_size(entry: Entry, values: Values, cells: list[Cell]) -> SourcedCurv
 def _sourced_from(cells: list[Cell], curve: Curve) -> SourcedCurve:
     """Return a curve with the provenance of the cells that it was fitted to."""
     runs = runs_of(cells)
-    provenance = dict(runs[0])
+    provenance = joint_provenance(runs)
     if len(runs) > 1:
         provenance["runs"] = runs
     provenance["surface_through_nobs"] = sorted({cell.values["nobs"] for cell in cells})
