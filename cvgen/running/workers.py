@@ -45,6 +45,11 @@ def _divide_up(count: int, size: int) -> int:
     return (count + size - 1) // size
 
 
+def tile_size(experiment: Experiment) -> int:
+    """Return the replications that every share of an experiment is a multiple of."""
+    return _GROUPS_A_TILE * experiment.sampler.group
+
+
 class Workers(ABC):
     """Somewhere to run tasks, each of which gives (result, name of the back end)."""
 
@@ -52,6 +57,8 @@ class Workers(ABC):
     """Work worth handing to one slot at a time, in the units of `Experiment.effort`."""
     are_threads = False
     """Whether tasks run in this process, so that they can call back."""
+    tasks_a_slot = 2
+    """The tasks in flight for each slot: one running and one ready."""
 
     @property
     @abstractmethod
@@ -61,6 +68,9 @@ class Workers(ABC):
     @abstractmethod
     def submit(self, task: Task) -> Future:
         """Start a task, and return its future."""
+
+    def expect(self, effort: float) -> None:  # noqa: B027
+        """Hear how much work is about to be submitted. Most workers have no use for that."""
 
     def result(self, future: Future) -> Any:
         """Wait for a future."""
@@ -75,7 +85,7 @@ class Workers(ABC):
         """
         replications = stop - first
         slots = self.slots if alone else 1
-        tile = _GROUPS_A_TILE * experiment.sampler.group
+        tile = tile_size(experiment)
         largest_share = max(tile, int(self.task_effort / experiment.effort))
         rounds = max(1, _divide_up(replications, largest_share * slots))
         size = _divide_up(replications, rounds * slots * tile) * tile
@@ -97,7 +107,7 @@ class Workers(ABC):
         try:
             for label, task in tasks:
                 pending.append((label, self.submit(task)))
-                while len(pending) > 2 * self.slots:  # one running and one ready for each slot
+                while len(pending) > self.tasks_a_slot * self.slots:
                     yield oldest()
             while pending:
                 yield oldest()
@@ -146,6 +156,16 @@ def _perform_in_a_process(processes: int, launcher: Launcher, task: Task) -> Tas
         raise BackendError(f"a process died while it ran your function: {error}") from error
 
 
+def perform_among(threads: int, launcher: Launcher, task: Task) -> TaskResult:
+    """Run a task from one of so many threads that work side by side."""
+    plan = task[1].plan
+    is_plain_python = isinstance(plan, FunctionPlan) and not plan.function.compiled
+    # A daemon, such as a worker of multiprocessing.Pool, may have no children.
+    if is_plain_python and threads > 1 and not multiprocessing.current_process().daemon:
+        return _perform_in_a_process(threads, launcher, task)
+    return perform(launcher, task)
+
+
 class _Threads(Workers):
     """A thread for each launcher. A task takes whichever launcher is idle."""
 
@@ -163,19 +183,10 @@ class _Threads(Workers):
     def slots(self) -> int:
         return self._slots
 
-    def _needs_processes(self, experiment: Experiment) -> bool:
-        plan = experiment.plan
-        is_plain_python = isinstance(plan, FunctionPlan) and not plan.function.compiled
-        # A daemon, such as a worker of multiprocessing.Pool, may have no children.
-        return is_plain_python and self._slots > 1 and not multiprocessing.current_process().daemon
-
     def _on_idle_launcher(self, task: Task) -> TaskResult:
-        experiment = task[1]
         launcher = self._idle.get()
         try:
-            if self._needs_processes(experiment):
-                return _perform_in_a_process(self._slots, launcher, task)
-            return perform(launcher, task)
+            return perform_among(self._slots, launcher, task)
         finally:
             self._idle.put(launcher)
 

@@ -138,6 +138,7 @@ class CudaLauncher:
         self.device = device
         self.description = f"CUDA device {device.number}: {device.description}; {device.toolkit}"
         self.task_effort = _TASK_EFFORT_PER_MULTIPROCESSOR * device.multiprocessors
+        self._labels_run: set[str] = set()
 
     @property
     def _limits(self) -> _Limits:
@@ -146,6 +147,10 @@ class CudaLauncher:
     def has_time_for(self, experiment: Experiment) -> bool:
         """Tell whether one replication is short enough for a launch."""
         return experiment.effort <= self._limits.thread_effort
+
+    def has_compiled(self, experiment: Experiment) -> bool:
+        """Tell whether it has run an experiment's kernel, so that no compiling is to come."""
+        return experiment.label in self._labels_run
 
     def launch_size(self, experiment: Experiment) -> int:
         """Return the replications of a full launch: whole warps on every multiprocessor."""
@@ -215,7 +220,9 @@ class CudaLauncher:
         while True:
             try:
                 with self.device.selected():
-                    return consume(self._batches(experiment, span.pieces(batch)))
+                    result = consume(self._batches(experiment, span.pieces(batch)))
+                self._labels_run.add(experiment.label)
+                return result
             except UnfinishedError as error:
                 # The CPU should fail on the same replications, and can say what went wrong.
                 CpuLauncher().draws(experiment, *error.args)
