@@ -16,9 +16,9 @@ def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) 
     from cvgen.catalogue.entry import check_effort
     from cvgen.generation.generate import checked_replications
     from cvgen.generation.jobs import run_jobs
-    from cvgen.running.estimate import duration_text, seconds_for
-    from cvgen.running.placement import choose_launchers, divide
-    from cvgen.running.workers import local_workers
+    from cvgen.running.estimate import duration_text
+    from cvgen.running.forecast import forecast
+    from cvgen.running.team import choose_team
 
     preset = options.get("preset", "quick")
     threads = options.get("threads")
@@ -29,11 +29,8 @@ def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) 
         check_effort(experiment)
 
     backend = options.get("backend", "auto")
-    launchers = choose_launchers(backend, threads, options.get("devices"), work)
-    seconds = 0.0
-    for assigned, places in divide(work, launchers, threads):
-        with local_workers(assigned) as workers:
-            seconds += seconds_for([work[place] for place in places], workers)
+    team = choose_team(backend, threads, options.get("devices"), work)
+    seconds, cores_alone = forecast(work, team)
 
     cell_count = sum(len(cells) for job in jobs for cells in job.outputs.values())
     steps = sum(draws * experiment.plan.nobs for experiment, draws in work)
@@ -43,6 +40,9 @@ def _dry_run(names: Names, parameters: dict[str, Any], options: dict[str, Any]) 
         ("steps", f"{steps:.3g}"),
         ("estimated time", f"{duration_text(seconds)} on this machine, from scratch"),
     ]
+    if team.devices:
+        rows.append(("on the cores alone", duration_text(cores_alone)))
+        rows += [("timed", device.description) for device in team.devices]
     click.echo(columns(rows))
 
 

@@ -43,12 +43,12 @@ class Tally:
     backends: frozenset[str] = frozenset()
 
     def plus(self, counts: Counts, replications: int, backend: str) -> "Tally":
-        """Return the tally with the next replications added."""
+        """Return the tally with the next replications added. `backend` may be "cpu+cuda"."""
         return Tally(
             binning=self.binning,
             done=self.done + replications,
             counts=self.counts + counts,
-            backends=self.backends | {backend},
+            backends=self.backends | set(backend.split("+")),
         )
 
 

@@ -30,8 +30,8 @@ from cvgen.laws.curve import Curve
 from cvgen.running.cores import available_threads
 from cvgen.running.estimate import Work
 from cvgen.running.experiments import checked_seed, stream_name
-from cvgen.running.placement import choose_launchers, divide
 from cvgen.running.provenance import simulation_record
+from cvgen.running.team import Team, choose_team
 from cvgen.running.workers import Workers, local_workers
 from cvgen.table.cells import Cell, Section
 from cvgen.table.hdf5 import write_table
@@ -71,15 +71,15 @@ def _sections(
 
     with ThreadPoolExecutor(threads) as pool:
         results = list(pool.map(finish, run.jobs))
-    backends = {backend for result in results for backend in result.backends}
-    # Jobs with one divisor have one provenance, which says whether any of them shared normals.
+    # The provenance of jobs with one divisor says whether any of them shared normals.
     sharing_divisors = {job.divisor for job in run.jobs if job.sampler != INDEPENDENT}
     # Sections are in the catalogue's order, and users' statistics come last.
     cells_by_name: dict[str, list[Cell]] = {name: [] for name in [*CATALOGUE, *run.entries]}
     for job, result in zip(run.jobs, results, strict=True):
         stream = stream_name(job.plan)
         is_shared = job.divisor in sharing_divisors
-        provenance = simulation_record(run.seed, job.share(replications), backends, is_shared)
+        draws = job.share(replications)
+        provenance = simulation_record(run.seed, draws, result.backends, is_shared)
         provenance["command"] = command
         for (entry, values), curve in result.curves:
             cell = Cell(
@@ -103,16 +103,18 @@ def _size_text(jobs: Sequence[Job], replications: int) -> str:
     return text
 
 
-def _stages(
+def _workers(
     work: Work, backend: str, threads: int | None, devices: Sequence[int] | None, cluster: object
-) -> list[tuple[AbstractContextManager[Workers], Sequence[int]]]:
-    """Return the sets of workers that run in turn, each with the indices of its part of the work.
+) -> AbstractContextManager[Workers | Team]:
+    """Return those who are to do the work.
 
     `cluster` is a Dask client, its scheduler's address, or None for this machine.
     """
     if cluster is None:
-        parts = divide(work, choose_launchers(backend, threads, devices, work), threads)
-        return [(local_workers(launchers), indices) for launchers, indices in parts]
+        team = choose_team(backend, threads, devices, work)
+        if team.devices:
+            return contextlib.nullcontext(team)
+        return local_workers([team.cpu] * team.threads)
     from cvgen.running.cluster import cluster_workers
 
     allowed = "left out on a cluster, whose workers have their own"
@@ -120,7 +122,7 @@ def _stages(
         raise not_allowed("devices", devices, allowed)
     if threads is not None:
         raise not_allowed("threads", threads, allowed)
-    return [(cluster_workers(cluster, backend), range(len(work)))]
+    return cluster_workers(cluster, backend)
 
 
 def _planned(
@@ -178,8 +180,11 @@ def generate(
         A distribution that is given no parameter gets all the presets' cells, of which those with
         lags or many series have fewer. "papers" is "quick" without the cells with lags, and by
         default for the distributions of the five papers that cvgen began with.
-    seed, backend, threads
+    seed, threads
         As in `simulate`.
+    backend
+        "cpu", which repeats exactly; "cuda"; or "auto", under which the cores share a long run
+        with any devices, by their measured speeds.
     devices
         CUDA devices to use; by default all.
     scheduler, client
@@ -232,14 +237,12 @@ def generate(
 
     with frozen(), contextlib.ExitStack() as stack:
         # Workers start before the output is claimed, so that their failure leaves nothing behind.
-        stages = []
-        for starting, indices in _stages(work, backend, threads, devices, scheduler or client):
-            stages.append((stack.enter_context(starting), [run.jobs[index] for index in indices]))
+        cluster = scheduler or client
+        workers = stack.enter_context(_workers(work, backend, threads, devices, cluster))
         if is_stream(out):  # there is nowhere beside a pipe for a checkpoint
             output = Path(stack.enter_context(tempfile.TemporaryDirectory()), "table.h5")
         checkpoint = stack.enter_context(claim(output, run, replications, overwrite))
-        for workers, jobs in stages:
-            count_all(jobs, seed, replications, checkpoint, workers, progress)
+        count_all(run.jobs, seed, replications, checkpoint, workers, progress)
 
         verb = "Replaced" if output.exists() else "Wrote"
         with announced(f"Computing quantiles and writing {out}."), without_collecting():

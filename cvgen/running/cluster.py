@@ -8,13 +8,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from cvgen.common.arguments import choice
 from cvgen.errors import BackendError, CvgenError, require
 from cvgen.running.draws import BACKENDS
-from cvgen.running.placement import choose_launchers, suits
+from cvgen.running.placement import checked_threads, choose_launchers, open_devices, suits
 from cvgen.running.selftest import require_agreement
+from cvgen.running.sharing import Order
+from cvgen.running.team import Team
 from cvgen.running.workers import Future, Task, TaskResult, Workers, perform
 from cvgen.version import __version__
 from cvgen_kernels.backends.functions import FunctionPlan
@@ -28,6 +30,18 @@ POLL_SECONDS = 2.0
 PATIENCE = 600.0
 """Seconds for which a run waits with no workers."""
 _ON_DEVICE = threading.Lock()  # a worker may have several threads, and its device serves one
+_OPENING = threading.Lock()
+# Tasks for workers that share with a device are this many times a core's, so as to fill a card.
+_LARGER_FOR_SHARING = 16
+# They then differ much in length. With so many in flight, a slow one does not hold up the rest.
+_SHARED_TASKS_A_SLOT = 8
+
+
+class _TaskEfforts(NamedTuple):
+    """The work worth handing to a worker at a time: at the end of a run, and before it."""
+
+    least: float
+    most: float
 
 
 @functools.cache
@@ -36,20 +50,51 @@ def _own_launcher(backend: str) -> Launcher:
     return choose_launchers(backend, threads=1, most_devices=1)[0]
 
 
-def _task_effort(backend: str) -> float:
-    return _own_launcher(backend).task_effort
+@functools.cache
+def _new_team() -> Team:
+    threads = checked_threads("auto", threads=1, devices=None)
+    return Team(threads, open_devices(None, required=False, most=1))
 
 
-def _work(backend: str, task: Task) -> TaskResult:
-    """Run a task on a worker: on its device if that suits the task, and otherwise on its CPU."""
-    experiment = task[1]
+def _own_team() -> Team:
+    """Return the one team of all a worker's threads, with its first visible device if any."""
+    with _OPENING:
+        return _new_team()
+
+
+def _task_efforts(backend: str) -> _TaskEfforts:
+    if backend != "auto":
+        effort = _own_launcher(backend).task_effort
+        return _TaskEfforts(least=effort, most=effort)
+    team = _own_team()
+    effort = team.cpu.task_effort
+    return _TaskEfforts(least=effort, most=_LARGER_FOR_SHARING * effort if team.devices else effort)
+
+
+def _shared(task: Task, later_effort: float) -> TaskResult:
+    """Count on this thread's core and the worker's device, by their measured speeds."""
+    method, experiment, binning, first, count = task
+
+    def part(first: int, count: int) -> Task:
+        return method, experiment, binning, first, count
+
+    order = Order(job=None, experiment=experiment, first=first, stop=first + count, task=part)
+    return _own_team().count_here(order, later_effort)
+
+
+def _work(backend: str, task: Task, later_effort: float) -> TaskResult:
+    """Run a task on a worker. `later_effort` is the work that each slot has still to come."""
+    method, experiment = task[:2]
     if isinstance(experiment.plan, FunctionPlan):
         experiment.plan.require_same_behaviour()
-    launcher = _own_launcher(backend)
-    with _ON_DEVICE:
-        if launcher.name != "cpu" and suits(launcher, experiment):
-            require_agreement(launcher, [experiment])
-            return perform(launcher, task)
+    if backend == "auto" and method == "counts" and _own_team().devices:
+        return _shared(task, later_effort)
+    if backend == "cuda":
+        launcher = _own_launcher(backend)
+        with _ON_DEVICE:
+            if suits(launcher, experiment):
+                require_agreement(launcher, [experiment])
+                return perform(launcher, task)
     return perform(_own_launcher("cpu"), task)
 
 
@@ -80,12 +125,23 @@ class ClusterWorkers(Workers):
         self._backend = backend
         self._threads = 0
         self._counted_at = -POLL_SECONDS
+        self._effort_left = 0.0
         # Submitting a task waits for a first worker. `run` then asks all that are there.
-        ask_effort = _on_this_version(_task_effort, backend)
-        first_effort = self.result(client.submit(ask_effort, pure=False))
-        efforts = client.run(ask_effort).values()
+        ask_efforts = _on_this_version(_task_efforts, backend)
+        efforts = [self.result(client.submit(ask_efforts, pure=False))]
+        efforts += client.run(ask_efforts).values()
         # Larger tasks than a thread's, to cover the round trip through the scheduler.
-        self.task_effort = 2 * min([first_effort, *efforts])
+        self._least_effort = 2 * min(effort.least for effort in efforts)
+        self._most_effort = 2 * min(effort.most for effort in efforts)
+        self.task_effort = self._least_effort
+        if self._most_effort > self._least_effort:
+            self.tasks_a_slot = _SHARED_TASKS_A_SLOT
+
+    def expect(self, effort: float) -> None:
+        """Note the work to come. Tasks shrink with it, so that all slots end together."""
+        self._effort_left = max(effort, 0.0)
+        even_share = self._effort_left / (self.tasks_a_slot * self.slots)
+        self.task_effort = min(max(even_share, self._least_effort), self._most_effort)
 
     def _thread_count(self) -> int:
         """Return the cluster's threads, asking the scheduler at most once in `POLL_SECONDS`."""
@@ -101,7 +157,11 @@ class ClusterWorkers(Workers):
 
     def submit(self, task: Task) -> Future:
         """Hand a task to the scheduler."""
-        return self._client.submit(_on_this_version(_work, self._backend, task), pure=False)
+        experiment = task[1]
+        count = task[-1]
+        self.expect(self._effort_left - count * experiment.effort)
+        call = _on_this_version(_work, self._backend, task, self._effort_left / self.slots)
+        return self._client.submit(call, pure=False)
 
     def result(self, future: Future) -> Any:
         """Wait for a task. With no workers left, say so, and give up in the end."""

@@ -25,10 +25,13 @@ def total_effort(work: Work) -> float:
     return sum(experiment.effort * count for experiment, count in work)
 
 
-def throughput(workers: Workers, experiment: Experiment, seconds: float = 0.2) -> float:
+def throughput(
+    workers: Workers, experiment: Experiment, seconds: float = 0.2, least: int = 0
+) -> float:
     """Return one worker's replications a second, histograms included.
 
-    It times ever larger runs, until one lasts so many seconds.
+    It times ever larger runs, until one lasts so many seconds. A card's speed shows only in a full
+    launch, so it goes on to `least` replications, unless a run lasts ten times as long.
     """
     # Only the time is wanted, so the bins are on the real line, with centre 0 and spread 1.
     binning = np.tile([0, 0.0, 1.0], (experiment.plan.outputs, 1))
@@ -41,23 +44,32 @@ def throughput(workers: Workers, experiment: Experiment, seconds: float = 0.2) -
     count = 4
     timed(count)  # which compiles, and so does not count
     elapsed = 0.0
-    while elapsed < seconds:
+    while elapsed < seconds or (count < least and elapsed < 10 * seconds):
         count *= 4
         elapsed = timed(count)
     return count / elapsed
 
 
+def by_kernel(work: Work) -> list[Work]:
+    """Return the work of each compiled kernel, in order of the effort of a replication."""
+    jobs: dict[str, list[tuple[Experiment, int]]] = {}
+    for experiment, count in sorted(work, key=lambda job: job[0].effort):
+        jobs.setdefault(experiment.label, []).append((experiment, count))
+    return list(jobs.values())
+
+
+def typical(jobs: Work) -> Experiment:
+    """Return the experiment that is timed for one kernel's jobs, from `by_kernel`: a large one."""
+    upper_quartile, _ = jobs[3 * len(jobs) // 4]
+    return upper_quartile
+
+
 def seconds_for(work: Work, workers: Workers) -> float:
     """Time one large experiment of each kernel, and scale to the others by their nominal effort."""
-    by_kernel: dict[str, list[tuple[Experiment, int]]] = {}
-    for experiment, count in sorted(work, key=lambda job: job[0].effort):
-        by_kernel.setdefault(experiment.label, []).append((experiment, count))
     seconds = 0.0
-    for jobs in by_kernel.values():
-        upper_quartile, _ = jobs[3 * len(jobs) // 4]
-        effort_a_second = (
-            throughput(workers, upper_quartile) * upper_quartile.effort * workers.slots
-        )
+    for jobs in by_kernel(work):
+        experiment = typical(jobs)
+        effort_a_second = throughput(workers, experiment) * experiment.effort * workers.slots
         seconds += total_effort(jobs) / effort_a_second
     return seconds
 
@@ -67,10 +79,12 @@ def duration_text(seconds: float) -> str:
     return str(datetime.timedelta(seconds=round(min(seconds, _LONGEST_SHOWN))))
 
 
-def announce_if_long(work: Work, workers: Workers) -> None:
+def announce_if_long(
+    work: Work, workers: Workers, message: str = "This will take about %s."
+) -> None:
     """Say how long the work will take, if that is over an hour."""
     if total_effort(work) * _SLOWEST_EFFORT <= LONG_RUN * workers.slots:
         return
     seconds = seconds_for(work, workers)
     if seconds > LONG_RUN:
-        logging.getLogger("cvgen").warning("This will take about %s.", duration_text(seconds))
+        logging.getLogger("cvgen").warning(message, duration_text(seconds))

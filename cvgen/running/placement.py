@@ -9,7 +9,7 @@ from cvgen.errors import BackendError, install_hint, not_allowed
 from cvgen.running.cores import available_threads
 from cvgen.running.draws import BACKENDS, MOST_THREADS
 from cvgen.running.estimate import Work, total_effort
-from cvgen_kernels.backends import cuda, installation
+from cvgen_kernels.backends import cpu, cuda, installation
 from cvgen_kernels.backends.cuda import CudaLauncher
 from cvgen_kernels.backends.functions import FunctionPlan, compiler_reason
 from cvgen_kernels.backends.launcher import (
@@ -55,8 +55,8 @@ def _reason(error: DeviceError) -> str:
     return str(error)
 
 
-def _open_devices(
-    devices: Sequence[int] | None, required: bool, most: int | None
+def open_devices(
+    devices: Sequence[int] | None, required: bool, most: int | None = None
 ) -> list[CudaLauncher]:
     """Return the launchers of the devices that can be used, and say why any other cannot."""
     launchers = []
@@ -144,6 +144,20 @@ def _proved_on(work: Work, launchers: list[CudaLauncher]) -> list[CudaLauncher]:
     return launchers
 
 
+def checked_threads(backend: str, threads: int | None, devices: Sequence[int] | None) -> int:
+    """Check a choice of where to run, and return the number of CPU threads."""
+    backend = choice("backend", backend, BACKENDS)
+    if threads is None:
+        threads = available_threads()
+    else:
+        threads = integer("threads", threads, 1, MOST_THREADS)
+    if not cpu.COMPILES:
+        raise BackendError("simulation needs Numba's compiler: unset NUMBA_DISABLE_JIT")
+    if devices is not None and backend == "cpu":
+        raise not_allowed("devices", devices, "left out with backend='cpu'")
+    return threads
+
+
 def choose_launchers(
     backend: str,
     threads: int | None = None,
@@ -151,47 +165,17 @@ def choose_launchers(
     work: Work | None = None,
     most_devices: int | None = None,
 ) -> list[Launcher]:
-    """Return one launcher for each CUDA device or CPU thread.
+    """Return one launcher for each CUDA device, or else for each CPU thread.
 
-    With backend="auto", devices are used if there is enough `work`, or if that is not given. A
-    device is tested on the work that suits it. `divide` gives the rest to the CPU.
+    With backend="auto", devices are used if there is enough `work`, or if that is not given. The
+    choice never depends on a timing, so a seed gives the same draws each time. A device is tested
+    on the work that suits it.
     """
-    from cvgen_kernels.backends.cpu import COMPILES, CpuLauncher
-
-    backend = choice("backend", backend, BACKENDS)
-    if threads is None:
-        threads = available_threads()
-    else:
-        threads = integer("threads", threads, 1, MOST_THREADS)
-    if not COMPILES:
-        raise BackendError("simulation needs Numba's compiler: unset NUMBA_DISABLE_JIT")
-    if devices is not None and backend == "cpu":
-        raise not_allowed("devices", devices, "left out with backend='cpu'")
-
+    threads = checked_threads(backend, threads, devices)
     required = backend == "cuda" or devices is not None
     launchers: list[CudaLauncher] = []
     if required or (backend == "auto" and (work is None or _worth_a_device(work, threads))):
-        launchers = _open_devices(devices, required, most_devices)
+        launchers = open_devices(devices, required, most_devices)
     if launchers:
         launchers = _proved_on(work or [], launchers)
-    return [*launchers] or [CpuLauncher()] * threads
-
-
-def divide(
-    work: Work, launchers: list[Launcher], threads: int | None
-) -> list[tuple[list[Launcher], list[int]]]:
-    """Return sets of launchers, each with the indices of its part of the work.
-
-    The given launchers come first. If they are devices, the CPU follows with what they cannot take.
-    """
-    suited = []
-    left_over = []
-    for index, (experiment, _) in enumerate(work):
-        if all(suits(launcher, experiment) for launcher in launchers):
-            suited.append(index)
-        else:
-            left_over.append(index)
-    parts = [(launchers, suited)]
-    if left_over:
-        parts.append((choose_launchers("cpu", threads), left_over))
-    return parts
+    return [*launchers] or [cpu.CpuLauncher()] * threads

@@ -198,9 +198,10 @@ def sections_of(checkpoint, *jobs):
     return generating._sections(run, checkpoint, 60_000, "command", threads=1)
 
 
-def test_a_thinned_cell_records_its_own_replications_and_the_whole_runs_back_ends(checkpoint):
+def test_a_thinned_cell_records_its_own_replications_and_back_end(checkpoint):
     (section,) = sections_of(checkpoint, kpss_job(30), replace(kpss_job(40), divisor=30))
     assert [kpss.provenance["replications"] for kpss in section.cells] == [60_000, 2000]
+    assert [kpss.provenance["backend"] for kpss in section.cells] == ["cuda", "cpu"]
     assert section.provenance["backend"] == "cpu+cuda"
 
 

@@ -15,7 +15,7 @@ from click.testing import CliRunner
 
 import cvgen
 from cvgen.generation.checkpoint import Checkpoint
-from cvgen.running import cluster, placement, selftest
+from cvgen.running import cluster, placement, selftest, sharing, team
 from cvgen.running.experiments import experiment_for
 from cvgen.table.hdf5 import open_table
 from cvgen_kernels.backends import cuda
@@ -303,9 +303,21 @@ def test_only_the_jobs_too_long_for_a_watchdog_leave_the_device(
     both = cvgen.generate("kpss", tmp_path / "both.h5", nobs=[20, 5000], **options)
     short, long = open_table(both).section("kpss").cells
     assert short.values["nobs"] == 20
-    assert long.provenance["backend"] == "cpu+cuda"
+    assert long.provenance["backend"] == "cpu"
+    assert short.provenance["backend"] == "cuda"
     alone = open_table(only_long).section("kpss").cells[0]
     np.testing.assert_array_equal(long.curve.values, alone.curve.values)
+
+
+def test_a_surface_and_a_summary_name_every_back_end(driver, watchdog, run, monkeypatch):
+    monkeypatch.setattr(cuda, "WATCHED", cuda.WATCHED._replace(thread_effort=100))
+    sizes = "20 30 40 50 60 2000"
+    run(f"generate kpss --trend c --nobs {sizes} --replications 1000 --backend cuda --out t.h5")
+    assert backends_of("t.h5") == {"cpu", "cuda"}
+    between = cvgen.distribution("kpss", nobs=45, trend="c", method="table", tables="t.h5")
+    assert between.provenance["backend"] == "cpu+cuda"
+    _, summary, _ = run("info t.h5")
+    assert re.findall(r"backend\s+(\S+)", summary) == ["cpu+cuda"]
 
 
 def last_step(y, t):
@@ -484,6 +496,91 @@ def test_a_fault_stops_the_run_with_its_checkpoint_intact(driver, out, tmp_path)
     assert not out.exists()
     assert list(Checkpoint(out).folder.glob("*.npz"))
     assert_as_on_the_cpu(generate(out, backend="cpu"))
+
+
+@pytest.fixture
+def fast_device(driver, monkeypatch):
+    """Make every turn of the device seem instant, and those of a core many and slow."""
+    record = sharing.Scheduler.record
+
+    def on_a_simulated_clock(scheduler, turn, seconds, compiling=0.0):
+        pace = 1e-3 if turn.launcher.name == "cpu" else 1e-9
+        record(scheduler, turn, pace * turn.order.effort)
+
+    monkeypatch.setattr(sharing.Scheduler, "record", on_a_simulated_clock)
+    monkeypatch.setattr(sharing, "_WORST_FIRST_TRY", 1)
+    monkeypatch.setattr(CpuLauncher, "task_effort", 1e5)
+
+
+def backends_of(path):
+    table = open_table(path)
+    return {
+        cell.provenance["backend"] for name in table.names for cell in table.section(name).cells
+    }
+
+
+def test_auto_shares_a_table_and_records_where_each_cell_was_drawn(fast_device, out):
+    assert_as_on_the_cpu(generate(out, devices=[0], threads=2))
+    assert "cpu+cuda" in backends_of(out)
+
+
+def test_a_shared_checkpoint_is_topped_up_anywhere(fast_device, out):
+    generate(out, 8000, backend="cpu")
+    generate(out, 16_000, devices=[0], threads=2)
+    assert_as_on_the_cpu(generate(out, backend="cpu"))
+    assert "cpu+cuda" in backends_of(out)
+
+
+def test_auto_opens_no_device_for_a_short_table(driver, out):
+    generate(out)
+    assert driver.opened == []
+
+
+def test_auto_opens_the_devices_for_a_long_table(driver):
+    assert team.choose_team("auto", 8, None, [(kpss_experiment(100), 10**10)]).devices
+
+
+def test_a_device_that_fails_in_a_shared_run_loses_nothing(fast_device, driver, out, caplog):
+    generate(out.with_name("whole.h5"), devices=[0], threads=1)
+    driver.launches = []
+    driver.fails_after = 7  # there is no self-test now, and a turn takes three launches
+    assert_as_on_the_cpu(generate(out, devices=[0], threads=1))
+    assert "cpu+cuda" in backends_of(out)
+    assert caplog.text.count("Going on without CUDA device 0") == 1
+
+
+def test_a_device_that_fails_its_self_test_adds_nothing_to_a_shared_run(
+    fast_device, out, monkeypatch, caplog
+):
+    spoil(monkeypatch, lambda draws, plan: draws.fill(1.0))
+    assert_as_on_the_cpu(generate(out, devices=[0], threads=2))
+    assert backends_of(out) == {"cpu"}
+    assert "failed its self-test" in caplog.text
+
+
+def test_a_shared_run_leaves_plain_python_to_the_cores(fast_device, out):
+    own = cvgen.statistic(lambda y: y[0], name="own", compiled=False)
+    cvgen.generate(own, out, nobs=200, replications=3000, devices=[0], threads=1)
+    assert backends_of(out) == {"cpu"}
+
+
+@pytest.mark.parametrize("fails_after", [np.inf, 20])
+def test_a_dask_worker_shares_with_its_device(fast_device, driver, out, fails_after):
+    driver.fails_after = fails_after
+    options = {"processes": False, "n_workers": 1, "threads_per_worker": 2, "protocol": "tcp://"}
+    with distributed.Client(dashboard_address="127.0.0.1:0", host="127.0.0.1", **options) as client:
+        generate(out, client=client)
+    cluster._new_team.cache_clear()
+    assert "cpu+cuda" in backends_of(out)
+    assert_as_on_the_cpu(out)
+
+
+def test_a_dry_run_times_the_device(driver, run):
+    code, out, _ = run("generate kpss --trend c --nobs 200 --devices 0 --dry-run")
+    assert code == 0
+    assert "on the cores alone" in out
+    assert "CUDA device 0: Mock" in out
+    assert any("grouped_kpss" in launch.kernel for launch in driver.launches)
 
 
 def test_the_benchmark_measures_a_device(driver, monkeypatch, tmp_path):
