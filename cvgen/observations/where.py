@@ -18,7 +18,7 @@ from cvgen.observations.columns import (
     written_out,
 )
 from cvgen.observations.numerals import number
-from cvgen.observations.timeline import Mask
+from cvgen.observations.timeline import Whole
 from cvgen.observations.wide_tables import row_labels, series_columns
 
 Where: TypeAlias = Mapping[str | int, object]
@@ -51,14 +51,31 @@ def _equal_labels(present: Sequence[str], wanted: str) -> list[str]:
     return [label for label in present if number(label, ".") == value]
 
 
-def _matching(columns: list[Column], where: Where) -> Mask:
-    """Tell which rows meet every condition. A label that no row has is refused, as a slip."""
+def _near_misses(column: Column, present: Sequence[str], chosen: set[str]) -> list[str]:
+    """Return a note on labels that may be other spellings of the chosen ones."""
+    spellings = {folded(label).strip(".*") for label in chosen}
+    near = [
+        repr(label)
+        for label in present
+        if label not in chosen and folded(label).strip(".*") in spellings
+    ]
+    if not near:
+        return []
+    return [
+        f"Rows with {some_names(near)} in column {column.title} were left out: "
+        "to keep another spelling, name it too."
+    ]
+
+
+def _matching(columns: list[Column], where: Where) -> tuple[Whole, list[str]]:
+    """Return the rows that meet every condition, and notes. A label that no row has is refused."""
+    notes = []
     is_kept = np.ones(len(columns[0].cells), bool)
     for name, wanted in where.items():
         column = column_named(columns, name)
         labels = written_out(list(map(label_text, column.listed)))
         present = list(dict.fromkeys(labels))
-        chosen = set()
+        chosen: set[str] = set()
         for alternative in _alternatives(wanted):
             equal = _equal_labels(present, label_text(alternative).strip())
             if not equal:
@@ -68,10 +85,11 @@ def _matching(columns: list[Column], where: Where) -> Mask:
                 )
             chosen.update(equal)
         is_kept &= np.fromiter(map(chosen.__contains__, labels), bool)
+        notes += _near_misses(column, present, chosen)
     if not is_kept.any():
         conditions = " and ".join(f"{wanted!r} in {name!r}" for name, wanted in where.items())
         raise DataError(f"no row has {conditions}")
-    return is_kept
+    return np.flatnonzero(is_kept), notes
 
 
 def _series_where(table: Table, where: Where) -> Table:
@@ -80,7 +98,7 @@ def _series_where(table: Table, where: Where) -> Table:
     if not table.label_names:
         raise DataError("its dates run across the top, and its rows have no labels to choose by")
     labels = row_labels(table, series)
-    places = np.flatnonzero(_matching(labels, where))
+    places, notes = _matching(labels, where)
     kept = [series[place] for place in places]
     for label in labels:
         names = label.rows(places).listed
@@ -91,14 +109,14 @@ def _series_where(table: Table, where: Where) -> Table:
             ]
             break
     dates = table.columns[: len(table.columns) - len(series)]
-    return replace(table, columns=[*dates, *kept])
+    return replace(table.noting(*notes), columns=[*dates, *kept])
 
 
 def rows_where(table: Table, where: Where, by: Sequence[str | int]) -> Table:
     """Return the rows that meet the conditions. `by` names columns that are still needed."""
     if table.is_turned:
         return _series_where(table, where)
-    kept_rows = np.flatnonzero(_matching(table.columns, where))
+    kept_rows, notes = _matching(table.columns, where)
     # A column that is left with one label has no more to say, and must not pass for a series.
     settled = [
         column_named(table.columns, name)
@@ -113,4 +131,4 @@ def rows_where(table: Table, where: Where, by: Sequence[str | int]) -> Table:
             columns.append(replace(column, cells=carried_on(column.cells)))
         elif column in grouping or column not in settled:
             columns.append(column)
-    return replace(table, columns=columns).rows(kept_rows)
+    return replace(table.noting(*notes), columns=columns).rows(kept_rows)

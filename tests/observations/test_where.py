@@ -100,3 +100,10 @@ def test_the_flag_needs_a_column_and_a_value(run):
     code, _, error = run("test kpss nelson-plosser-1970 --where Bora")
     assert code == 2
     assert "COLUMN=VALUE" in error
+
+
+@pytest.mark.parametrize("slip", ["alba", "Alba."])
+def test_another_spelling_of_the_label_is_named(slip):
+    frame = INDICATORS.assign(Country=[slip, *INDICATORS.Country[1:]])
+    notes = series.read(frame, where={"Country": "Alba"}).notes
+    assert f"Rows with {slip!r} in column 'Country' were left out" in " ".join(notes)
