@@ -106,8 +106,8 @@ def _notes_on_numbers(labels: Sequence[Column], unused: Sequence[Column]) -> lis
 def _turned(table: Table, across: Across, is_dated: bool = True) -> Table:
     """Return the table with a column for each row, and for each stem if there are several."""
     before, after = _beside(table, across.places)
-    labels = before or [column for column in after if not column.numeric]
-    names = _series_names(labels, table.lines)
+    labels = before + [column for column in after if not column.numeric and column.sample()]
+    names = _series_names(before or labels, table.lines)
     label_rows = _label_rows(labels) or [()] * len(names)
     label_names = tuple(column.name for column in labels)
 

@@ -303,7 +303,12 @@ def _require_no_blank_line(lines: Sequence[int]) -> None:
 
 def _columns(sheet: Sheet, extent: _Extent, rows: Sequence[Row]) -> list[Column]:
     width = max(map(len, rows))
-    names, headings = column_names(sheet, extent.top, extent.start, extent.places, width)
+    if sheet.labels:  # remarks to the right of the dates are labels, but not names
+        names, _ = column_names(sheet, 0, sheet.naming_labels, extent.places, width)
+        label_rows = (map(str, row) for row in sheet.rows[: sheet.labels])
+        headings = list(zip(*label_rows, strict=True))
+    else:
+        names, headings = column_names(sheet, extent.top, extent.start, extent.places, width)
     if min(map(len, rows)) < width:
         rows = [(*row, *[""] * (width - len(row))) for row in rows]
     columns = []

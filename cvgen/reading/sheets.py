@@ -22,8 +22,9 @@ class Sheet:
 
     Cells are stripped text, numbers or dates. `heading` is the line of the headings where that is
     known, and 0 if there are none. In a sheet that was turned on its side, lines are columns, and
-    the first rows hold the series' labels, one row for each of `label_names`. `empty_series` has
-    the labels of those that had no values.
+    the first rows hold the series' labels, one row for each of `label_names`. The first
+    `naming_labels` of those rows name the series, and `empty_series` has the labels of the series
+    that had no values.
     """
 
     rows: Sequence[Row]
@@ -32,6 +33,7 @@ class Sheet:
     heading: int | None = None
     line_word: str = "line"
     label_names: tuple[str, ...] = ()
+    naming_labels: int = 0
     empty_series: Sequence[tuple[str, ...]] = ()
     notes: tuple[str, ...] = ()
     serial_of_1970: int = SERIAL_OF_1970

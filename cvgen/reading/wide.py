@@ -61,16 +61,18 @@ def _side(heading: Row, below: Sequence[Row], places: list[int], style: DateStyl
     return side_of(before, after, style)
 
 
-def _empty_series(rows: Sequence[Row], places: list[int]) -> list[tuple[str, ...]]:
+def _empty_series(
+    rows: Sequence[Row], places: list[int], label_places: list[int]
+) -> list[tuple[str, ...]]:
     """Return the labels of the rows that have no values. A footnote is short, or fills one cell."""
-    label_count = places[0]
-    return [
-        tuple(map(str, row[:label_count]))
-        for row in rows
-        if len(row) > label_count > 0
-        and filled_count(row[:label_count]) >= min(label_count, 2)
-        and not _has_values(row, places)
-    ]
+    empty = []
+    for row in rows:
+        if len(row) <= places[0] or _has_values(row, places):
+            continue
+        labels = tuple(str(row[place]) if place < len(row) else "" for place in label_places)
+        if label_places and filled_count(labels) >= min(len(labels), 2):
+            empty.append(labels)
+    return empty
 
 
 def _turned(sheet: Sheet, top: int, places: list[int]) -> Sheet:
@@ -91,22 +93,28 @@ def _turned(sheet: Sheet, top: int, places: list[int]) -> Sheet:
     columns = list(itertools.zip_longest(heading, *series, fillvalue=""))
 
     dated = set(places)
-    undated = [
-        str(place + 1)
-        for place in range(first, len(columns))
-        if place not in dated and any(map(looks_like_number, columns[place]))
-    ]
-    if undated:
-        notes.append(f"Numbers under no date were left out: column {', '.join(undated)}.")
-    labels = columns[:first] or [("",) * (1 + len(series))]
+    label_places = list(range(first))
+    undated_numbers = []
+    for place in range(first, len(columns)):
+        if place in dated:
+            continue
+        if any(map(looks_like_number, columns[place])):
+            undated_numbers.append(str(place + 1))
+        elif filled_count(columns[place][1:]):
+            label_places.append(place)
+    if undated_numbers:
+        notes.append(f"Numbers under no date were left out: column {', '.join(undated_numbers)}.")
+    labels = [columns[place] for place in label_places] or [("",) * (1 + len(series))]
+    label_lines = [place + 1 for place in label_places] or [0]
     return replace(
         sheet,
         rows=[*(("date", *label[1:]) for label in labels), *(columns[place] for place in places)],
-        lines=[*range(first + 1 - len(labels), first + 1), *(place + 1 for place in places)],
+        lines=[*label_lines, *(place + 1 for place in places)],
         heading=None,
         line_word="column",
         label_names=tuple(str(label[0]) for label in labels),
-        empty_series=_empty_series(below, places),
+        naming_labels=first or len(labels),
+        empty_series=_empty_series(below, places, label_places),
         notes=(*notes, ACROSS_THE_TOP),
     )
 

@@ -22,11 +22,21 @@ def written_once(frame):
     return frame.assign(Country=frame.Country.mask(frame.Country.duplicated(), ""))
 
 
+LAYOUTS = {
+    "wide": INDICATORS,
+    "long": LONG_INDICATORS,
+    "wide, merged cells": written_once(INDICATORS),
+    "long, merged cells": written_once(LONG_INDICATORS),
+    "wide, labels last": INDICATORS.iloc[:, ::-1],
+    "wide, labels on both sides": INDICATORS.iloc[:, [0, *range(2, 32), 1]],
+}
+
+
 @pytest.mark.parametrize("is_file", [False, True], ids=["frame", "file"])
 @pytest.mark.parametrize(
     "frame",
-    [INDICATORS, LONG_INDICATORS, written_once(INDICATORS), written_once(LONG_INDICATORS)],
-    ids=["wide", "long", "wide, merged cells", "long, merged cells"],
+    LAYOUTS.values(),
+    ids=LAYOUTS,
 )
 class TestEveryLayout:
     @pytest.fixture
