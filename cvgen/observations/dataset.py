@@ -16,6 +16,7 @@ from cvgen.observations.columns import (
     Table,
     column_named,
     is_unheaded,
+    names_dates,
     names_time,
     some_names,
 )
@@ -312,7 +313,10 @@ def arrange(table: Table, options: Arrangement = _AS_FOUND) -> Dataset:
     if grouping:
         others = [column for column in table.columns if column not in grouping]
         table = replace(table, columns=others)
-    if options.ignores_dates:
+    has_only_dates = len(table.columns) == 1 and names_dates(table.columns[0].name)
+    if grouping and has_only_dates and not options.wanted:  # a lone column is otherwise data
+        time = TimeColumns(spent=table.columns)
+    elif options.ignores_dates:
         time = _as_they_stand(table, options.wanted)
     else:
         time = roles.take_dates(table, options.index, options.wanted, style)

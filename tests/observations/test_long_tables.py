@@ -67,3 +67,8 @@ def test_a_refusal_names_all_the_columns_that_tell_the_series_apart(run):
     code, out, _ = run("test kpss d.csv --json --by Country --by", "Series Name")
     assert code == 0
     assert len(json.loads(out)) == 6
+
+
+def test_the_years_of_a_long_table_with_no_values_are_not_its_series():
+    with pytest.raises(DataError, match="no column of numbers but the dates"):
+        series.read(LONG_INDICATORS[["Country", "year"]], by="Country")
