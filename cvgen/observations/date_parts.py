@@ -23,6 +23,7 @@ _UNHEADED_ORDERS = ("month", "day"), ("day", "month"), ("period",)
 # Headings that suggest months or quarters, and are believed if the numbers then step evenly.
 _PART_HINT = re.compile(
     r".*(month|quart|qtr|trimest|kvartal|kwartaal|semest|season|period).*|m|q|mn|mn?th|qr?tr?|qu"
+    r"|qn|tri|trim|kv|kw|sem|half"
     r"|per|mois|mes|mês|maand|m[åa]n[ae]d|kk|kuukausi|miesi[ąa]c|ay|месяц|квартал|月|월",
     re.IGNORECASE,
 )
