@@ -31,6 +31,7 @@ from cvgen.observations.top_row import (
 )
 
 ACROSS_THE_TOP = "The dates run across the top, so each row was read as a series."
+NUMBERS_AS_LABELS = "Numbers before the dates were taken as labels: column {}."
 _ROWS_AS_TOLD = "Each row was read as a series, from left to right. The oldest must come first."
 _SCREENED = 50  # columns, which stand for all in a table of thousands
 
@@ -96,7 +97,7 @@ def _notes_on_numbers(labels: Sequence[Column], unused: Sequence[Column]) -> lis
     notes = []
     numeric = [column.title for column in labels if column.numeric and column.role != "index"]
     if numeric:
-        notes.append(f"Numbers before the dates were taken as labels: column {', '.join(numeric)}.")
+        notes.append(NUMBERS_AS_LABELS.format(", ".join(numeric)))
     numeric = [column.title for column in unused if column.numeric]
     if numeric:
         notes.append(f"Numbers under no date were left out: column {', '.join(numeric)}.")

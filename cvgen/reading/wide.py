@@ -10,7 +10,7 @@ from cvgen.observations.columns import Column
 from cvgen.observations.dating import DateStyle
 from cvgen.observations.numerals import is_missing, looks_like_number
 from cvgen.observations.top_row import Across, Side, dates_across, side_of
-from cvgen.observations.wide_tables import ACROSS_THE_TOP
+from cvgen.observations.wide_tables import ACROSS_THE_TOP, NUMBERS_AS_LABELS
 from cvgen.reading.sheets import Row, Sheet, cells_at, filled_count
 
 _EUROSTAT_FLAGS = re.compile(r"(?<=[\d:]) +[a-z@|A-Z]{1,4}$")
@@ -92,6 +92,13 @@ def _turned(sheet: Sheet, top: int, places: list[int]) -> Sheet:
         series = [[_EUROSTAT_FLAGS.sub("", str(cell)) for cell in row] for row in series]
     columns = list(itertools.zip_longest(heading, *series, fillvalue=""))
 
+    numeric_labels = [
+        repr(str(name) or place + 1)
+        for place, (name, *cells) in enumerate(columns[:first])
+        if Column(place=place + 1, name="", cells=cells).numeric
+    ]
+    if numeric_labels:
+        notes.append(NUMBERS_AS_LABELS.format(", ".join(numeric_labels)))
     dated = set(places)
     label_places = list(range(first))
     undated_numbers = []

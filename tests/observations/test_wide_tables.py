@@ -122,3 +122,9 @@ def test_groups_of_a_wide_file_are_its_rows(run):
     results = json.loads(run("test kpss d.csv --json --by Country --by", "Series Name")[1])
     assert results[2]["series"] == "Bora, Exports"
     assert results[2]["statistic"] == series.kpss(WALKS[1, 0]).statistic
+
+
+def test_numbers_before_the_dates_are_named(held):
+    frame = pd.DataFrame(VALUES, COUNTRIES, YEARS)
+    frame.insert(0, "mean", VALUES.mean(axis=1))
+    assert "taken as labels: column 'mean'" in series.read(held(frame), "Cora").notes[0]
