@@ -245,3 +245,12 @@ def test_a_plot_against_the_size_has_each_sizes_own_defaults(name, given):
     sizes, drawn = draw_critical_values(name, [given], [0.05], {}).axes[0].lines[0].get_data()
     assert sizes[0] == 20
     assert drawn.tolist() == [cvgen.critical_value(name, 0.05, nobs=n, **given) for n in sizes]
+
+
+@pytest.mark.parametrize("lags", [0, 1])
+def test_a_later_hyperinflation_leaves_early_windows_as_they_were(lags):
+    walks = (100 + np.random.default_rng(9).standard_normal((60, 2)).cumsum(axis=0)).round(2)
+    growth = np.exp(np.arange(1, 21) * 1.7 + np.diff(walks[:21, 1]) / 9)
+    early = series.gsadf(walks[:, 0], 12, lags, replications=19)
+    whole = series.gsadf(np.append(walks[:, 0], 100 * growth), 12, lags, replications=19)
+    np.testing.assert_allclose(whole.sequence[:60], early.sequence, rtol=1e-9)

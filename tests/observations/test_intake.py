@@ -9,7 +9,7 @@ import xarray as xr
 
 import cvgen
 from cvgen import DataError, series
-from tests.observations.samples import FIRST, FRAME, MONTHS, A, Z
+from tests.observations.samples import FIRST, FRAME, MONTHS, Z
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
@@ -62,11 +62,3 @@ def test_a_users_statistic_gets_several_series_aligned():
     last = cvgen.statistic(lambda y: y[-1, 1], name="last_of_two", variables=2)
     assert last(FRAME[::-1]) == Z[-1, 1]
     assert last([FRAME.set_index("date").a[1:], FRAME[["date", "b"]]]) == Z[-1, 1]
-
-
-@pytest.mark.parametrize("lags", [0, 1])
-def test_a_later_hyperinflation_leaves_early_windows_as_they_were(lags):
-    growth = np.exp(np.arange(1, 21) * 1.7 + np.diff(Z[:21, 1]) / 9)
-    early = series.gsadf(A, 12, lags, replications=19)
-    whole = series.gsadf(np.append(A, 100 * growth), 12, lags, replications=19)
-    np.testing.assert_allclose(whole.sequence[:60], early.sequence, rtol=1e-9)
