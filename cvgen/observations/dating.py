@@ -296,6 +296,14 @@ def _better(best: Dating, other: Dating, table: Table | None) -> Dating:
     return best
 
 
+def _may_be_data(dating: Dating) -> bool:
+    return dating.timeline.unit == "number" and not names_dates(dating.columns[0].name)
+
+
+def _columns_of(datings: Sequence[Dating]) -> list[Column]:
+    return [column for dating in datings for column in dating.columns]
+
+
 def find_dates(
     columns: Sequence[Column], style: DateStyle, table: Table | None = None
 ) -> tuple[Dating | None, list[Column]]:
@@ -306,17 +314,18 @@ def find_dates(
     a download, does not date the rows. A refusal names the options for their `table`.
     """
     candidates, doubts = _candidates(columns, style)
-    spent = [column for dating in candidates for column in dating.columns]
     varying = [dating for dating in candidates if np.ptp(dating.timeline.places) > 0]
     varying.sort(key=lambda dating: (dating.timeline.undated is not None, -dating.trust))
     if doubts and (not varying or varying[0].trust < Trust.NAMED_DATES):
         raise doubts[0]
     if not varying:
-        return None, spent
+        return None, _columns_of(candidates)
     best = varying[0]
     for other in varying[1:]:
         best = _better(best, other, table)
-    return best, spent
+    # Beside other dates, fractions under a heading such as "T" are data that happen to rise.
+    timely = [dating for dating in candidates if dating is best or not _may_be_data(dating)]
+    return best, _columns_of(timely)
 
 
 def mostly_dates(column: Column) -> bool:

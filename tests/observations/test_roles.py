@@ -39,3 +39,8 @@ def test_true_and_false_in_a_file_are_dummies(write, with_dummies, run):
 def test_true_and_false_in_a_frame_are_dummies(kind, with_dummies):
     exog = FRAME[["date"]].assign(after=AFTER, pulse=PULSE).astype({"after": kind})
     assert series.adf(FRAME[["date", "a"]], exog=exog, **OPTIONS).statistic == with_dummies
+
+
+def test_rising_prices_of_the_ticker_t_are_data():
+    frame = FRAME.assign(T=np.sort(Z[:, 0]))
+    assert series.many("kpss", frame).names == ["a", "b", "T"]
