@@ -61,6 +61,11 @@ def _are_codes(cells: list[Cell]) -> bool:
     return not any(looks_like_number(cell) and not str(cell).isdecimal() for cell in cells)
 
 
+def _are_numbered_names(cells: list[Cell]) -> bool:
+    """Tell whether cells are names with numbers, of which only some look like dates."""
+    return all(map(is_numbered_name, cells)) and not all(map(looks_like_date, cells))
+
+
 def _value_columns(rows: Sequence[Row]) -> list[int]:
     """Return the columns that hold mostly numbers or dates, judged below any long heading.
 
@@ -72,6 +77,8 @@ def _value_columns(rows: Sequence[Row]) -> list[int]:
         for column in itertools.zip_longest(*sample, fillvalue="")
     ]
     places = [place for place, cells in enumerate(columns) if _are_mostly(is_value, cells)]
+    if len(places) > 1 and _are_numbered_names(columns[places[0]]):
+        places = places[1:]
     for position, place in enumerate(places[:-1]):
         if _are_mostly(_is_plain_date, columns[place]):
             return places[position:]

@@ -311,3 +311,9 @@ def test_a_first_row_of_numbers_and_words_may_be_either(saved):
     with pytest.raises(cvgen.DataError, match="--header 1 or --header none"):
         read(path, 1)
     assert read(path, 1, header=1).values.tolist() == Y
+
+
+def test_rows_whose_names_only_later_look_like_dates_are_all_read(saved):
+    names = [f"k{number}" for number in range(90, 150)]  # k100 could be a first quarter
+    path = saved("name,gdp,other\n" + lines("{},{},{}", names, Y, OTHER))
+    assert read(path, "gdp").values.tolist() == Y
