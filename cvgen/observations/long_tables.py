@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cvgen.errors import DataError
 from cvgen.observations.columns import PART_NAMES, Column, Table, carried_on, names_units
 from cvgen.observations.date_parts import possible_parts
-from cvgen.observations.dating import Dating
+from cvgen.observations.dating import DateStyle, Dating, timeline_of
 from cvgen.observations.roles import Group, may_tell_time
 from cvgen.observations.timeline import Whole
 
@@ -95,12 +96,24 @@ def by_advice(table: Table, columns: Sequence[Column], by: Sequence[Column]) -> 
     return f"for a series for each label in {noun} {titles}, use {option}{in_many}"
 
 
+def _holds_dates(column: Column) -> bool:
+    try:
+        timeline = timeline_of(column, False, DateStyle())
+    except DataError:  # it does, though it is not clear which
+        return True
+    return timeline is not None and timeline.has_calendar
+
+
 def advice_on_repeats(table: Table, dating: Dating, rows: Whole, by: Sequence[Column]) -> str:
     """Say which options would give each of these rows a date of its own, if any would."""
     advice = []
     columns = _grouping_columns(table, dating, rows)
     if columns:
         advice.append(by_advice(table, columns, by))
+    if len(dating.columns) == 1 and any(map(_holds_dates, columns)):
+        units = dating.columns[0]
+        option = table.option("by", [column.reference for column in (*by, units)])
+        advice.append(f"If it is column {units.title} that names the units, use {option}")
     if len(columns) + len(by) > 1 and columns:
         first_label = carried_on(columns[-1].rows(rows).listed)[0]
         option = table.option("where", {columns[-1].reference: first_label})

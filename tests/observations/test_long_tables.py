@@ -72,3 +72,12 @@ def test_a_refusal_names_all_the_columns_that_tell_the_series_apart(run):
 def test_the_years_of_a_long_table_with_no_values_are_not_its_series():
     with pytest.raises(DataError, match="no column of numbers but the dates"):
         series.read(LONG_INDICATORS[["Country", "year"]], by="Country")
+
+
+def test_units_that_are_numbered_like_years_are_offered_as_groups():
+    rows = pd.MultiIndex.from_product(
+        [range(2001, 2007), range(1990, 2000)], names=["plant", "when"]
+    )
+    frame = pd.Series(Z[:, 0], rows, name="a").reset_index()
+    with pytest.raises(DataError, match="by='plant'"):
+        series.read(frame)

@@ -133,17 +133,23 @@ def held(rng, frame, path):
     return path
 
 
-def named_options(message, truth):
-    """Return those of the true options that a refusal names, as flags or as keywords."""
-    named = {}
+def is_named(message, name, value):
+    """Tell whether a refusal names an option with this value, as a flag or as a keyword."""
+    flag = rf"--{name.replace('_', '-')} {value}\b"
+    keyword = rf"\b{name}=[^)]*{value!r}"
+    return bool(re.search(f"{flag}|{keyword}", message))
+
+
+def with_advice(options, message, truth):
+    """Return the options, with those of the true ones that a refusal names."""
+    advised = dict(options)
     for name, value in truth.items():
-        words = value if isinstance(value, list) else [value]
-        flags = [rf"--{name.replace('_', '-')} {word}\b" for word in words]
-        keywords = [rf"\b{name}=[^)]*{word!r}" for word in words]
-        for patterns in (flags, keywords):
-            if all(re.search(pattern, message) for pattern in patterns):
-                named[name] = value
-    return named
+        if name == "by":
+            known = options.get("by", [])
+            advised["by"] = [by for by in value if by in known or is_named(message, "by", by)]
+        elif is_named(message, name, value):
+            advised[name] = value
+    return {name: value for name, value in advised.items() if value}
 
 
 def all_series(data, options):
@@ -170,10 +176,10 @@ def outcome(seed, path):
             observed = all_series(data, options)
             break
         except DataError as refusal:
-            named = named_options(str(refusal), truth)
-            if named.keys() <= options.keys():
+            advised = with_advice(options, str(refusal), truth)
+            if advised == options:
                 return f"{case}: refused with no option that helps: {str(refusal)[-200:]}"
-            options |= named
+            options = advised
     if sorted(map(tuple, observed)) != sorted(map(tuple, values)):
         return f"{case}: misread"
     return "settled" if options else "read"
@@ -181,8 +187,8 @@ def outcome(seed, path):
 
 @pytest.mark.parametrize(
     "seeds",
-    [range(300), pytest.param(range(300, 5000), marks=pytest.mark.slow)],
-    ids=["300", "5000"],
+    [range(200), pytest.param(range(200, 5000), marks=pytest.mark.slow)],
+    ids=["200", "5000"],
 )
 def test_each_table_is_read_rightly_or_refused_with_the_option_that_reads_it(seeds, tmp_path):
     outcomes = Counter(outcome(seed, tmp_path / "data") for seed in seeds)
