@@ -11,7 +11,7 @@ from cvgen.catalogue.seasons import statistics_of
 from cvgen.distributions.canova_hansen import CANOVA_HANSEN, KINDS, limit_law, usual_bandwidth
 from cvgen.errors import DataError
 from cvgen.inference.again import Again
-from cvgen.inference.assumptions import first_autocorrelation
+from cvgen.inference.assumptions import trending_notes
 from cvgen.inference.detrending import checked_residuals
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
@@ -39,7 +39,6 @@ _HYPOTHESES = Hypotheses(
     null="the seasonal pattern is stable",
     alternative="it changes, by a unit root at some seasonal frequency",
 )
-_PERSISTENT = 0.8  # a first autocorrelation that suggests a trend or a unit root
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,16 +86,6 @@ def _without_pattern(series: Observations, period: int) -> Floats:
     residuals -= means[season]
     series.require_variation(residuals, "exactly a fixed seasonal pattern")
     return residuals
-
-
-def _persistence_notes(residuals: Floats) -> list[str]:
-    correlation = first_autocorrelation(residuals)
-    if correlation <= _PERSISTENT:
-        return []
-    return [
-        f"The series is highly persistent (first autocorrelation {correlation:.2f}), and this test "
-        "is for one with no trend or unit root. Test its first difference."
-    ]
 
 
 @documented
@@ -180,7 +169,9 @@ def canova_hansen(
     }
 
     plot_data = PlotData(series, residuals, fitted="fitted pattern")
-    finding = Finding(statistics["seasonal"], lags_used, plot_data, _persistence_notes(residuals))
+    finding = Finding(
+        statistics["seasonal"], lags_used, plot_data, warnings=trending_notes(residuals)
+    )
     return StabilityResult(
         **shared_fields(_HYPOTHESES, {"seasons": period, "lags": lags_used}, finding, reference),
         statistics={name: statistics[name] for name in names},

@@ -321,7 +321,7 @@ def classify(
         statistic=statistic,
         lags=int(bandwidth),
         plot_data=PlotData(series, residuals),
-        notes=[misfit] if misfit else [],
+        warnings=[misfit] if misfit else [],
         breaks=(trend_break.date,) if trend_break else (),
     )
     reference = Reference(orders[0], orders[0].method)

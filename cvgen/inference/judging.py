@@ -24,13 +24,17 @@ class Hypotheses(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """What a test computed from a series, before it is judged. Each of the `breaks` is a T_B."""
+    """What a test computed from a series, before it is judged.
+
+    Each of the `breaks` is a T_B. The `warnings` are those that hold by any route to a p-value.
+    """
 
     statistic: float
     lags: int | None
     plot_data: PlotData
     notes: Sequence[str] = ()
     breaks: tuple[int, ...] = ()
+    warnings: Sequence[str] = ()
 
 
 class SharedFields(TypedDict):
@@ -50,6 +54,7 @@ class SharedFields(TypedDict):
     critical_values: dict[float, float]
     lags: int | None
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
     extrapolated: bool
     first_label: object
     last_label: object
@@ -89,6 +94,29 @@ def result_notes(
     return (*notes, _EXTRAPOLATED) if extrapolated else notes
 
 
+class _Remarks:
+    """A result's notes and warnings. The checks run once, when either is first read.
+
+    It does not hold on to the reference, whose draws can then be freed.
+    """
+
+    def __init__(self, finding: Finding, reference: Reference, extrapolated: bool) -> None:
+        self._finding = finding
+        self._on_route = reference.notes
+        self._advice = reference.advice
+        self._extrapolated = extrapolated
+        self._warnings: tuple[str, ...] | None = None
+
+    def warnings(self) -> tuple[str, ...]:
+        if self._warnings is None:
+            self._warnings = (*self._finding.warnings, *self._advice())
+        return self._warnings
+
+    def notes(self) -> tuple[str, ...]:
+        on_data = (*self._finding.plot_data.series.notes, *self._finding.notes)
+        return result_notes(on_data, self._on_route, self.warnings(), self._extrapolated)
+
+
 def _labels_at(series: Observations, positions: Sequence[int]) -> object:
     """Return the label at one position, or a tuple of those at several."""
     labels = tuple(series.label(position) for position in positions)
@@ -116,7 +144,7 @@ def shared_fields(
         pvalue_se = later(lambda: _pvalue_error(distribution, statistic))
         critical = later(lambda: critical_values(distribution))
 
-    on_data = (*series.notes, *finding.notes)
+    remarks = _Remarks(finding, reference, extrapolated)
     fields: SharedFields = {
         "test": hypotheses.title,
         "series": series.name,
@@ -131,7 +159,8 @@ def shared_fields(
         "draws": draws_behind(distribution),
         "critical_values": critical,
         "lags": finding.lags,
-        "notes": _notes_later(on_data, reference, extrapolated),
+        "notes": later(remarks.notes),
+        "warnings": later(remarks.warnings),
         "extrapolated": extrapolated,
         "first_label": series.label(0),
         "last_label": series.label(-1),
@@ -143,15 +172,6 @@ def shared_fields(
         fields["last_before_break"] = _labels_at(series, [date - 1 for date in finding.breaks])
         fields["first_after_break"] = _labels_at(series, finding.breaks)
     return fields
-
-
-def _notes_later(
-    on_data: Sequence[str], reference: Reference, extrapolated: bool
-) -> tuple[str, ...]:
-    """Defer the checks of assumptions, without holding on to the reference's draws."""
-    on_route = reference.notes
-    advice = reference.advice
-    return later(lambda: result_notes(on_data, on_route, advice(), extrapolated))
 
 
 class MemberPValues(NamedTuple):

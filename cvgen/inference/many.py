@@ -17,9 +17,10 @@ from cvgen.common.documents.model import Document
 from cvgen.common.documents.savable import Savable
 from cvgen.common.progress import progress_bar, with_progress
 from cvgen.common.showing import Shown
-from cvgen.common.text import rows_as_columns
+from cvgen.common.text import printable, rows_as_columns
 from cvgen.errors import SeriesError, require
 from cvgen.inference import adjusting, routes
+from cvgen.inference.assumptions import gist
 from cvgen.inference.family import ROW, BatchFunction, Batching, SeriesTest, test_named
 from cvgen.inference.judging import draws_behind
 from cvgen.inference.null import Null, Reference
@@ -231,7 +232,19 @@ class Many(Shown, Savable):
         lines = [self._heading(), rows_as_columns(rows)]
         if len(self) > _SHOWN:
             lines.append(f"... and {len(self) - _SHOWN:,} more: to_frame() has them all")
-        return "\n".join(lines)
+        return "\n".join([*lines, *self._warning_lines()])
+
+    def _warning_lines(self) -> list[str]:
+        """Return each warning of the rows that are printed once, after the names that have it."""
+        names_by_warning = defaultdict[str, list[str]](list)
+        with extrapolating_quietly():
+            for place, name in enumerate(self.names[:_SHOWN]):
+                for warning in getattr(self._single(place), "warnings", ()):  # an error has none
+                    names_by_warning[gist(warning)].append(str(name))
+        return [
+            printable(f"Warning for {', '.join(names)}: {warning}")
+            for warning, names in names_by_warning.items()
+        ]
 
     def adjusted(self, method: str = "bh") -> Floats:
         """Return the p-values adjusted for the number of tests, as an array like `pvalue`.

@@ -71,8 +71,9 @@ class Result(Deferring, Shown, Savable):
         The length of the series, and the lags that were given or chosen.
     statistic, pvalue
         The test statistic, and the probability under the null of one at least as extreme.
-    notes
-        What was assumed or left out, and advice.
+    notes, warnings
+        What was assumed or left out, and advice. The warnings are those of the notes that put the
+        verdict in doubt, because the data may not meet an assumption of the test.
     pvalue_method, pvalue_se
         "exact", "table", "asymptotic", "simulate", "bootstrap" or "wild"; the Monte Carlo error.
     draws
@@ -110,6 +111,7 @@ class Result(Deferring, Shown, Savable):
     last_before_break: Any = None
     first_after_break: Any = None
     notes: tuple[str, ...] = field(default_factory=tuple)
+    warnings: tuple[str, ...] = field(default_factory=tuple)
     extrapolated: bool = False
     first_label: Any = None
     last_label: Any = None
@@ -129,8 +131,8 @@ class Result(Deferring, Shown, Savable):
         return {name: value for name, value in vars(self).items() if name in stored}
 
     def __setstate__(self, state: Values) -> None:
-        # Released pickles hold the plot's data under another name.
-        vars(self).update({"plot_data": state.pop("picture", None), **state})
+        # Released pickles hold the plot's data under another name, and have no `warnings`.
+        vars(self).update({"plot_data": state.pop("picture", None), "warnings": (), **state})
         vars(self).setdefault("fit_regression", not_kept)
 
     @property

@@ -102,10 +102,7 @@ def advice_for(null: Null) -> list[str]:
         sizes = null.residual_sizes()
     else:
         sizes = assumptions.residual_sizes(null.wild())
-    if not assumptions.changes_in_variance(sizes):
-        return warnings
-    wait = "" if is_affordable(null) else ", which will take a while"
-    return [*warnings, f"{assumptions.VARIANCE_CHANGES} Use pvalue='wild'{wait}."]
+    return [*warnings, *assumptions.variance_notes(sizes, lambda: is_affordable(null))]
 
 
 def _route(null: Null, request: Request) -> str:

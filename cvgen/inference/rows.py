@@ -61,6 +61,8 @@ def row_of(result: Outcome) -> Values:
     for name, value in fields.items():
         if name in row or name in _OF_THE_CALL or name in _OF_THE_SAMPLE:
             continue
+        if name == "warnings":  # the notes have them
+            continue
         if value is None and name.endswith("_break"):  # the test has no break
             continue
         row.update(_cells(name, value))

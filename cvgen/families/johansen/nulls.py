@@ -1,19 +1,12 @@
 """What judges Johansen's statistics at each rank."""
 
-from statistics import NormalDist
-
-import numpy as np
-
-from cvgen.catalogue.lag_options import BY_LENGTH
 from cvgen.catalogue.parameters import Values
 from cvgen.catalogue.systems import TABULATED_SERIES
 from cvgen.distributions.johansen import JOHANSEN, TABULATED_LAGS, dummy_count, has_room
 from cvgen.families.johansen.reduced_rank import ReducedRank
-from cvgen.inference.detrending import bartlett_squares, detrended
+from cvgen.inference.assumptions import drift_notes
 from cvgen.inference.null import QUICK_EFFORT, Null, StandIn
 from cvgen.inference.routes import is_affordable
-from cvgen_kernels.algebra.systems import CASES
-from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.plan import Floats, Plan
 from cvgen_kernels.statistics import johansen as kernel
 
@@ -25,8 +18,6 @@ _STANDS_IN = (
     "Simulating this design would take long, so the p-values are those of a shorter sample with "
     "fewer lags and as many regressors to an observation. Pass replications=1999 to simulate it."
 )
-# For a free constant or trend: what the p-values assume, and the case that does not assume it.
-_ASSUMED = {"c": ("a drift", "rc"), "ct": ("a quadratic trend", "rt")}
 
 
 def _both_statistics(values: Values) -> list[Values]:
@@ -61,27 +52,6 @@ def _stand_in(values: Values, fitted_lags: int, budget: float) -> StandIn | None
     return None
 
 
-def _drift_notes(levels: Floats, trend: str) -> list[str]:
-    """Say what a free constant or trend assumes, and whether any series' differences show it."""
-    if trend not in _ASSUMED:
-        return []
-    assumed, other_case = _ASSUMED[trend]
-    steps = np.diff(levels)
-    dates = steps.shape[1]
-    terms = CASES[trend][0]
-    # A t ratio of the differences' highest trend term, by their long-run variance.
-    effects = steps @ polynomials(dates, terms)[:, -1]
-    sums = detrended(steps, terms).cumsum(axis=1)
-    variances = bartlett_squares(sums, BY_LENGTH["short"](dates)) / dates
-    critical = NormalDist().inv_cdf(1 - 0.025 / len(levels))  # 5% for all the series together
-    note = f"With trend={trend!r} the p-values assume that the series have {assumed}."
-    if (effects**2 > critical**2 * variances).any():
-        return [note]
-    return [
-        f"{note} These show none, so the test may reject far too often. Use trend={other_case!r}."
-    ]
-
-
 def _plan(values: Values, exog: Floats | None, wild_rank: int | None = None) -> Plan:
     """Return the plan of both statistics: on random walks, or on a model fitted with a rank."""
     recipe = JOHANSEN.recipe_for(values)
@@ -110,5 +80,5 @@ def null_at(rank: int, values: Values, fit: ReducedRank) -> Null:
         usual_draws=_USUAL_DRAWS,
         budget=budget,
         stand_in=lambda: None if has_exog else _stand_in(remaining, fit.lags, budget),
-        advice=lambda: _drift_notes(fit.levels, values["trend"]),
+        advice=lambda: drift_notes(fit.levels, values["trend"]),
     )
