@@ -32,28 +32,45 @@ class Design(NamedTuple):
     def series(self, rng: np.random.Generator) -> Floats:
         """Return one series."""
         e = rng.standard_t(3, self.nobs) if self.shocks == "t" else rng.standard_normal(self.nobs)
-        share, variance = np.arange(self.nobs) / self.nobs, 1.0
-        e *= 1 + 2 * {"early": share < 0.2, "late": share >= 0.8}.get(self.shocks, 0)
-        for t in range(self.nobs if self.shocks == "garch" else 0):
-            e[t] *= variance**0.5
-            variance = 0.02 + 0.13 * e[t] ** 2 + 0.85 * variance
-        if self.shocks == "outliers":
-            e[share >= 0.9] += np.pad([-10, 8], (0, int(np.sum(share >= 0.9)) - 2))
+        share = np.arange(self.nobs) / self.nobs
+        if self.shocks == "early":
+            e[share < 0.2] *= 3
+        elif self.shocks == "late":
+            e[share >= 0.8] *= 3
+        elif self.shocks == "outliers":
+            first = np.argmax(share >= 0.9)
+            e[first : first + 2] += [-10, 8]
+        elif self.shocks == "garch":
+            variance = 1.0
+            for t in range(self.nobs):
+                e[t] *= variance**0.5
+                variance = 0.02 + 0.13 * e[t] ** 2 + 0.85 * variance
         return signal.lfilter([1, self.ma], np.convolve([1, -self.ar], [1, -self.root]), e)
 
 
 def _unit_root(design: Design, rng: np.random.Generator, wild: dict[str, Any]) -> dict[str, float]:
-    y, trend = design.series(rng), design.trend
+    y = design.series(rng)
+    trend = design.trend
     union = series.unit_root(y, trend, **wild)
     return {
         "statsmodels ADF": stattools.adfuller(y, regression=trend)[1],
         "ADF": series.dickey_fuller(y, trend).pvalue,
         "DF-GLS": series.df_gls(y, trend).pvalue,
         "unit_root": union.pvalue,
-        "wild ADF": union.parts[0].pvalue,
+        "wild ADF": series.dickey_fuller(y, trend, **wild).pvalue,
         "wild DF-GLS": union.parts[1].pvalue,
         "wild PP": series.phillips_perron(y, trend, **wild).pvalue,
         "wild ZA": series.zivot_andrews(y, **wild).pvalue,
+    }
+
+
+def _weighting(design: Design, rng: np.random.Generator, wild: dict[str, Any]) -> dict[str, float]:
+    """Test by `unit_root`, and by the wild Dickey-Fuller test with no weights."""
+    y = design.series(rng)
+    return {
+        "unit_root": series.unit_root(y, design.trend, **wild).pvalue,
+        "wild ADF": series.dickey_fuller(y, design.trend, **wild).pvalue,
+        "wild ADF, BIC": series.dickey_fuller(y, design.trend, "bic", **wild).pvalue,
     }
 
 
@@ -91,8 +108,18 @@ CARDS = {
         "MA -0.8": Design(ma=-0.8),
         **{name: Design(shocks=name) for name in ("garch", "t", "early", "late", "outliers")},
         **{f"power: root {root}": Design(root) for root in (0.85, 0.5, 0.4, 0)},
+        "early, power: root 0.5": Design(0.5, shocks="early"),
+        "early, power: root 0": Design(0, shocks="early"),
         "T = 50, trend: white": Design(nobs=50, trend="ct"),
         "T = 50, trend: root 0.5": Design(0.5, nobs=50, trend="ct"),
+    },
+    _weighting: {
+        "early: AR 0.5": Design(ar=0.5, shocks="early"),
+        "early: MA -0.5": Design(ma=-0.5, shocks="early"),
+        "early: MA -0.8": Design(ma=-0.8, shocks="early"),
+        "early, trend: white": Design(shocks="early", trend="ct"),
+        "early, power: root 0.5": Design(0.5, shocks="early"),
+        "early, power: root 0": Design(0, shocks="early"),
     },
     _stationarity: {
         "white": Design(0),

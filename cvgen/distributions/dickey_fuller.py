@@ -5,14 +5,16 @@ Fuller's (1981) F statistics also test the constant (phi1), the constant and the
 the slope alone (phi3).
 """
 
+import numpy as np
+
 from cvgen.catalogue import lag_options, parameters
-from cvgen.catalogue.entry import LEFT_OUT, Entry, Recipe
+from cvgen.catalogue.entry import LEFT_OUT, Design, Entry, Recipe
 from cvgen.catalogue.lag_options import LagGrid, chosen_lags
 from cvgen.catalogue.parameters import NOBS, TREND, Values, trend_terms
 from cvgen.catalogue.processes import simulated_process
 from cvgen.errors import ParameterError, not_allowed
 from cvgen.laws.scales import POSITIVE, REAL_LINE
-from cvgen_kernels.algebra.lag_rules import RULES
+from cvgen_kernels.algebra.lag_rules import RULES, Lags
 from cvgen_kernels.statistics import dickey_fuller as kernel
 from cvgen_kernels.statistics import each_break, lag_search, seasonal_roots
 
@@ -142,6 +144,15 @@ DICKEY_FULLER = Entry(
         every_size_to=SHORT,
     ),
 )
+
+
+
+def self_test_designs(nobs: int) -> list[Design]:
+    """Return a plan of the weighted regression, which only a wild bootstrap runs."""
+    from cvgen_kernels.statistics import weighted_regression  # which no lookup needs
+
+    weights = np.linspace(0.5, 1.5, nobs - 1)
+    return [Design(plan=weighted_regression.plan(weights, 2, Lags(3, "aic")), wild=True)]
 
 
 ENTRIES = [DICKEY_FULLER]

@@ -19,11 +19,27 @@ from cvgen.inference.null import FEW_DRAWS, Reference, Request, requested
 from cvgen.inference.result import Result
 from cvgen.inference.routes import reference_for
 from cvgen.inference.summaries import Line, pvalue_text
-from cvgen.inference.unit_roots import Examined, UnitRootResult
+from cvgen.inference.unit_roots import Examined, UnitRootResult, UnitRootTest
+from cvgen.inference.wild import local_sizes
+from cvgen.inference.assumptions import changes_in_variance, residual_sizes
+from cvgen.inference.lag_choice import choose_weighted
+from cvgen.catalogue.lag_options import chosen_lags
+from cvgen.distributions.dickey_fuller import DICKEY_FULLER
+from cvgen_kernels.sampling.resampling import Resampling
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
 
 PValue: TypeAlias = Literal["auto", "wild"]
+
+_WEIGHTED_TEST = UnitRootTest("Weighted ADF test", DICKEY_FULLER, tabulated=False)
+_WEIGHTED_NOTE = (
+    "The Dickey-Fuller regression divides each date by the local size of its residuals, which is "
+    "not steady."
+)
+_LEAST_LOCAL_SIZE = 0.25  # of the mean size, so that a halt of the series does not decide alone
+# Weights make a draw's cost grow with the square of the lags. A longer series would wait seconds
+# for them, and has power enough without.
+_MOST_WEIGHTED = 2_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +60,37 @@ class UnionResult(Result):
         return lines
 
 
-def _on_the_same_series(parts: Sequence[Examined], request: Request) -> list[Reference]:
+def _is_better_weighted(by_ols: Examined, model: Resampling) -> bool:
+    """Tell whether the variance changes, in a series that the weighted regression can take."""
+    has_collinear_orders = bool(by_ols.finding.notes)
+    if has_collinear_orders or len(by_ols.residuals) > _MOST_WEIGHTED:
+        return False
+    return changes_in_variance(residual_sizes(model))
+
+
+def _weighted(by_ols: Examined, model: Resampling) -> Examined:
+    """Return the Dickey-Fuller test with each date divided by the local size of the residuals.
+
+    Random signs leave those sizes as they are. So every draw of the bootstrap has the weights of
+    the data, and chooses its own lags with them.
+    """
+    from cvgen_kernels.statistics import weighted_regression  # which few calls need
+
+    sizes = local_sizes(model.residuals[:, 1:], _LEAST_LOCAL_SIZE)
+    sizes /= sizes.mean()
+    lags = chosen_lags(by_ols.values)
+    t, order = choose_weighted(by_ols.residuals, by_ols.terms, lags.most, sizes)
+    return by_ols._replace(
+        test=_WEIGHTED_TEST,
+        finding=Finding(t, order, by_ols.finding.plot_data, notes=[_WEIGHTED_NOTE]),
+        plan=lambda: weighted_regression.plan(1 / sizes, by_ols.terms, lags),
+    )
+
+
+def _on_the_same_series(
+    parts: Sequence[Examined], model: Resampling, request: Request
+) -> list[Reference]:
     """Bootstrap each test. One fitted model and one seed give all of them the same series."""
-    model = parts[0].wild_model()
     nulls = [replace(part.null(), default_route="wild", wild=lambda: model) for part in parts]
     return [reference_for(null, request) for null in nulls]
 
@@ -67,7 +111,8 @@ def unit_root(
     It joins two tests of g = 0, the null, in the regression dy[t] = trend + g y[t-1] + lagged
     differences + e[t]: Dickey-Fuller with lags by AIC, and DF-GLS with lags by MAIC. Each t ratio
     is divided by the size of its own 5% value, and the statistic is the smaller of the two. The
-    wild bootstrap judges that, and large negative values reject.
+    wild bootstrap judges that, and large negative values reject. If the variance changes, the
+    Dickey-Fuller regression gives less weight to the volatile dates, which gains power.
 
     Parameters
     ----------
@@ -102,8 +147,11 @@ def unit_root(
     by_ols = dickey_fuller.examined(series, {"trend": trend, "lags": "aic", "max_lags": max_lags})
     specification = {"trend": trend, "max_lags": by_ols.values["max_lags"]}
     by_gls = df_gls.examined(series, {**specification, "lags": "maic"})
+    model = by_ols.wild_model()
+    if _is_better_weighted(by_ols, model):
+        by_ols = _weighted(by_ols, model)
     parts = by_ols, by_gls
-    references = _on_the_same_series(parts, request)
+    references = _on_the_same_series(parts, model, request)
 
     # On the scale of its own 5% value, each t ratio rejects below -1. The floor is for a series
     # with so few steps that this value is 0.

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 from cvgen.common.progress import with_progress
 from cvgen.common.text import label_text
 from cvgen.errors import DataError, SampleError
-from cvgen.inference.least_squares import Fit, Regression
+from cvgen.inference.least_squares import Fit, Regression, wald_statistic
+from cvgen.inference.wild import weighted_factor
 from cvgen.observations.checked import Observations
 from cvgen_kernels.algebra.breaks import MODELS, dummy_count, least_before_break
 from cvgen_kernels.algebra.lag_rules import Lags
+from cvgen_kernels.algebra.wald import Restriction
 from cvgen_kernels.plan import Floats
 from cvgen_kernels.statistics.lag_search import Dates, numbered
 
@@ -161,6 +163,25 @@ def choose(y: Floats, terms: int, dates: Dates, lags: Lags, fixed: Sequence[Floa
     if math.isnan(choice.t[0]) and np.isnan(choice.t).all():  # the first check is the quick one
         raise collinear(lags)
     return choice
+
+
+def choose_weighted(y: Floats, terms: int, most: int, sizes: Floats) -> tuple[float, int]:
+    """Return t and its lags by AIC, where each change and its regressors are divided by its size.
+
+    The conventions are those of the `weighted_regression` kernel.
+    """
+    # Each entry of R's last column is what a regressor explains: trend, level, lag 1, lag 2, ...
+    effects = weighted_factor(y[None], terms, most, sizes)[:, -1]
+    unexplained = np.cumsum(effects[::-1] ** 2)[::-1]
+    squares = unexplained[terms + 1 :]  # the RSS with 0, 1, ... lags
+    order = int(best_order(Lags(most, "aic"), np.empty(0), squares, len(y) - 1 - most, terms + 1))
+
+    regressors = terms + 1 + order
+    others = tuple(column for column in range(regressors) if column != terms)
+    level_t = Restriction(tested=(terms,), others=others, signed=True)
+    freedom = len(y) - 1 - order - regressors
+    t = wald_statistic(weighted_factor(y[None], terms, order, sizes), level_t, freedom)
+    return float(t), order
 
 
 def choose_pair(y: Floats, model: str, regime: int, lags: Lags) -> tuple[Choice, tuple[int, int]]:

@@ -68,6 +68,8 @@ class UnitRootTest(NamedTuple):
         How many breaks the alternative has, in words.
     null_also
         What the null says beside a unit root, such as " and no break".
+    tabulated
+        Whether the entry's table is for this very statistic.
     """
 
     title: str
@@ -76,6 +78,7 @@ class UnitRootTest(NamedTuple):
     breaks: str = ""
     null_also: str = ""
     usual_draws: int = USUAL_DRAWS
+    tabulated: bool = True
 
     def resolve(self, options: Values, nobs: int) -> Values:
         """Return the distribution's values, given any of the test's options."""
@@ -117,7 +120,7 @@ class Examined(NamedTuple):
         return Null(
             entry=self.test.entry,
             values=self.values,
-            tabulated=not self.regressors.number,
+            tabulated=self.test.tabulated and not self.regressors.number,
             plan=self.plan,
             simulated_on="random walks",
             errors=errors,
@@ -136,6 +139,8 @@ class Examined(NamedTuple):
         return Hypotheses(self.test.title, null, alternative)
 
     def _no_lags_pvalue(self) -> float | None:
+        if not self.test.tabulated:
+            return None
         try:
             textbook = distribution(self.test.entry, method="table", **without_lags(self.values))
         except NotCoveredError:

@@ -53,18 +53,21 @@ def _steps(levels: Floats, terms: int) -> Floats:
     return np.where(mostly_rests, from_median, detrended(steps, terms - 1))
 
 
-def _local_sizes(rows: Floats) -> Floats:
-    """Return a moving mean of the size of each date's values, over about T^(2/3) dates."""
+def local_sizes(rows: Floats, least: float = _LEAST_LOCAL_SIZE) -> Floats:
+    """Return a moving mean of the size of each date's values, over about T^(2/3) dates.
+
+    It is at least the share `least` of the mean size.
+    """
     sizes = np.linalg.norm(rows, axis=0)
     reach = round(len(sizes) ** (2 / 3) / 2)
     window = 2 * reach + 1
     # The sizes are mirrored at both ends, so that every window is full.
     sums = np.concatenate([[0.0], sizes[:reach][::-1], sizes, sizes[::-1][:reach]]).cumsum()
     local = (sums[window:] - sums[: len(sizes)]) / window
-    return np.maximum(local, _LEAST_LOCAL_SIZE * sizes.mean() + 1e-300)  # and never 0
+    return np.maximum(local, least * sizes.mean() + 1e-300)  # and never 0
 
 
-def _weighted_factor(levels: Floats, terms: int, lags: int, sizes: Floats) -> Floats:
+def weighted_factor(levels: Floats, terms: int, lags: int, sizes: Floats) -> Floats:
     """Return R of the trend, the levels, the lags and the changes, each date over its size."""
     steps = np.diff(levels)
     rows = levels.shape[1] - 1 - lags
@@ -78,7 +81,7 @@ def _weighted_factor(levels: Floats, terms: int, lags: int, sizes: Floats) -> Fl
 def _order_scores(factor: Floats, terms: int, count: int, rows: int) -> tuple[Floats, Floats]:
     """Return for each order T ln det of the residuals' products, and Ng and Perron's (2001) tau.
 
-    `factor` is a `_weighted_factor` of `count` series.
+    `factor` is a `weighted_factor` of `count` series.
     """
     levels = slice(terms, terms + count)
     directions = factor[levels, levels] @ np.linalg.inv(factor)[levels]
@@ -102,8 +105,8 @@ def _fitted(levels: Floats, terms: int, most: int, has_root: bool) -> Floats:
     """
     count = len(levels)
     rows = levels.shape[1] - 1 - most
-    sizes = _local_sizes(np.diff(levels))
-    longest = _weighted_factor(levels, terms, most, sizes)
+    sizes = local_sizes(np.diff(levels))
+    longest = weighted_factor(levels, terms, most, sizes)
     misfits, tau = _order_scores(longest, terms, count, rows)
     lag_coefficients = count**2 * np.arange(most + 1)
     if has_root:
@@ -112,7 +115,7 @@ def _fitted(levels: Floats, terms: int, most: int, has_root: bool) -> Floats:
         charges = np.log(rows) * lag_coefficients
     order = int(np.argmin(misfits + charges))
 
-    factor = _weighted_factor(levels, terms, order, sizes)
+    factor = weighted_factor(levels, terms, order, sizes)
     coefficients = np.linalg.solve(factor[:-count, :-count], factor[:-count, -count:])
     if has_root:  # the weaker the levels' effect, the nearer to the fit without them
         others = np.delete(np.arange(len(coefficients)), slice(terms, terms + count))

@@ -67,8 +67,9 @@ def nearly(value):
 def test_every_field_has_an_independent_value(worked):
     _, case, _, result = worked
     shown = {one.name for one in dataclasses.fields(result) if one.repr}
-    assert shown | {*getattr(result, "_DERIVED", ())} == {*case.fields, "notes"}
-    assert result.to_dict().keys() == {*case.fields, "notes", "verdict"}
+    remarks = ["notes", "warnings"]
+    assert shown | {*getattr(result, "_DERIVED", ())} == {*case.fields, *remarks}
+    assert result.to_dict().keys() == {*case.fields, *remarks, "verdict"}
     for name, value in case.fields.items():
         found = getattr(result, name)
         found = dataclasses.astuple(found) if dataclasses.is_dataclass(found) else found
@@ -80,6 +81,11 @@ def test_every_field_has_an_independent_value(worked):
             assert found == nearly(value), name
     starts = [note[: len(start)] for note, start in zip(result.notes, case.notes, strict=True)]
     assert starts == [*case.notes]
+
+
+def test_every_warning_is_also_a_note(worked):
+    result = worked[-1]
+    assert set(result.warnings) <= set(result.notes)
 
 
 def test_the_plot_has_the_fit_and_the_profile(worked):

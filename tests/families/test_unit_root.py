@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from cvgen import series
 from studies import scorecard
 from tests.families import contract
 from tests.twins import cointegration as systems
 from tests.twins import regressions as twin
-from tests.twins.wild_bootstrap import bootstrap_series
+from tests.twins.wild_bootstrap import bootstrap_series, fitted_null
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvgen.ExtrapolationWarning")
 
@@ -62,3 +63,36 @@ def test_it_has_size_where_volatility_falls_and_power_against_white_noise():
     # Each limit is about 3.5 standard errors from the scorecard's rate.
     assert 0.02 < rejected(scorecard.Design(shocks="early"), 600) < 0.085
     assert rejected(scorecard.Design(0), 200) > 0.87
+
+
+@pytest.mark.parametrize(("root", "least"), [(0, 0.85), (0.5, 0.75)])
+def test_it_keeps_its_power_after_a_volatile_start(root, least):
+    design = scorecard.Design(root, shocks="early")
+    rng = np.random.default_rng(2)
+    pvalues = [
+        series.unit_root(design.series(rng), replications=199, seed=seed).pvalue
+        for seed in range(200)
+    ]
+    # Each limit is about 3.5 standard errors below the scorecard's rate, and as far above the rate
+    # with no weights.
+    assert np.mean(np.array(pvalues) <= 0.05) > least
+
+
+@pytest.mark.parametrize(("trend", "terms"), [("c", 1), ("ct", 2)])
+def test_a_changing_variance_gives_the_weighted_regression_in_the_data_and_the_draws(trend, terms):
+    shocks = np.random.default_rng(3).standard_normal(80) * np.repeat([4, 1], [20, 60])
+    y = signal.lfilter([1], [1, -0.6], shocks).cumsum()
+    drawn = list(bootstrap_series(y, terms, 3))
+    _, residuals = fitted_null(y, terms, 3)
+    sizes = np.abs(residuals)
+    local = np.convolve(np.pad(sizes, 9, "symmetric"), np.ones(19) / 19, "valid")
+    weights = 1 / np.maximum(local, sizes.mean() / 4)
+    t, lags = twin.weighted_t(y, terms, weights, 3)
+    draws = np.array([twin.weighted_t(path, terms, weights, 3)[0] for path in drawn])
+
+    part = series.unit_root(y, trend, 99, max_lags=3, seed=4).parts[0]
+    assert part.test == "Weighted ADF test"
+    assert part.statistic == pytest.approx(t, rel=1e-6)
+    assert part.lags == lags
+    assert part.pvalue == (np.sum(draws <= t) + 1) / 100
+    assert part.no_lags_pvalue is None

@@ -97,6 +97,19 @@ def choose_lags(fits, rule, threshold, levels=None):
     return min(fits, key=criterion)
 
 
+def weighted_t(y, terms, weights, most):
+    """Return the Dickey-Fuller t and its lags by AIC, with a weight for each change."""
+
+    def fit(lags, skip):
+        t = np.arange(skip + 2, len(y) + 1)
+        w = weights[t - 2]
+        columns = [y[t - 2], *powers(t, terms), *lagged_changes(y, t, lags)]
+        return ols(w * (y[t - 1] - y[t - 2]), [w * column for column in columns])
+
+    lags = choose_lags({k: fit(k, most) for k in range(most + 1)}, "aic", None)
+    return fit(lags, lags).t[0], lags
+
+
 def lag_search(y, terms, model, dates, most, rule=None, each_break=False):
     """Return the smallest t, its date and its lags."""
     lags = most

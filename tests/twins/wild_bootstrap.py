@@ -29,7 +29,8 @@ def weighted_fit(y, terms, lags, skip, level=True):
     )
 
 
-def bootstrap_series(y, terms, most):
+def fitted_null(y, terms, most):
+    """Return the AR coefficients of the steps, and their residuals."""
     steps = np.diff(y) - np.diff(y).mean() * (terms == 2)
     path = y[0] + np.cumsum([0, *steps])
     fits = [weighted_fit(path, terms, lags, most) for lags in range(most + 1)]
@@ -37,6 +38,10 @@ def bootstrap_series(y, terms, most):
     assert order > 0
     free, rooted = (weighted_fit(path, terms, order, order, one)[0][-order:] for one in (1, 0))
     ar = free + min(1 / fits[order][2], 1) * (rooted - free)
-    residuals = signal.lfilter([1, *-ar], [1], steps)
+    return ar, signal.lfilter([1, *-ar], [1], steps)
+
+
+def bootstrap_series(y, terms, most):
+    ar, residuals = fitted_null(y, terms, most)
     for flips in signs(len(y)):
         yield y[0] + np.cumsum([0, *signal.lfilter([1], [1, *-ar], flips[1:] * residuals)])
