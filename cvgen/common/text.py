@@ -114,3 +114,19 @@ def rows_as_columns(rows: Sequence[Mapping[str, Any]]) -> str:
     keys.sort(key=lambda key: key in ("error", "notes"))
     body = [[_cell_text(key, row) for key in keys] for row in rows]
     return columns([keys, *body])
+
+
+def joined(words: Iterable[object], conjunction: str = "and") -> str:
+    """Return "a, b and c", with each word once."""
+    *others, last = map(str, dict.fromkeys(words))
+    if not others:
+        return last
+    return f"{', '.join(others)} {conjunction} {last}"
+
+
+def some_of(names: Sequence[object], most: int = 10) -> str:
+    """Return the first few names."""
+    listed = ", ".join(map(str, names[:most]))
+    if len(names) <= most:
+        return listed
+    return f"{listed} and {len(names) - most:,} more"

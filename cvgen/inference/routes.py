@@ -24,6 +24,9 @@ from cvgen.null_distribution import Distribution
 from cvgen_kernels.plan import Floats, Plan
 
 _BOOTSTRAPS = ("bootstrap", "wild")
+# The wild bootstrap of a panel within both limits takes a few seconds at most.
+_QUICK_UNITS = 50
+_QUICK_VALUES = 20_000
 _SURE = 3  # standard errors between a p-value and each level, past which no more draws are made
 
 
@@ -309,10 +312,23 @@ def unit_reference(null: Null, request: Request, usual_draws: int, fewest_draws:
     return reference_for(unapproximated, request)
 
 
+def _pooled_advice(null: PooledNull) -> list[str]:
+    """Do as `advice_for`, with one check of the variance for all the units."""
+    unit_nulls = [unit.null() for unit in null.units]
+    sizes = [assumptions.residual_sizes(unit.wild()) for unit in unit_nulls if unit.wild]
+    pooled_sizes = assumptions.calendar_sizes(sizes, [unit.dates for unit in null.units])
+
+    def is_quick() -> bool:
+        values = sum(len(unit.dates) for unit in null.units)
+        return len(null.units) <= _QUICK_UNITS and values <= _QUICK_VALUES
+
+    return [*null.advice(), *assumptions.variance_notes(pooled_sizes, is_quick)]
+
+
 def pooled_reference(null: PooledNull, request: Request) -> Reference:
     """Return the distribution of a statistic that pools a panel's units."""
     if request.route != "wild":
-        return null.if_independent()._replace(advice=null.advice)
+        return null.if_independent()._replace(advice=lambda: _pooled_advice(null))
     if request.replications is None:
         request = request._replace(replications=FEW_DRAWS)
     return drawing.pooled_wild_bootstrap(null, request)

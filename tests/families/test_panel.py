@@ -9,6 +9,7 @@ from statsmodels.datasets import grunfeld
 import cvgen
 from cvgen import series
 from cvgen.laws.sums import nodes_of, standardised_sum
+from studies.hadri_sizes import panel_of
 from tests.families.contract import (
     NOBS,
     Case,
@@ -51,7 +52,7 @@ def panel(test):
     is_hadri = test == "hadri"
     law = cvgen.distribution("kpss" if is_hadri else "adf", nobs=NOBS, lags=1)
     claims = ["has a unit root", "is stationary around a constant"]
-    options = {"test": test}
+    options = {"test": test, "lags": 1}
     fields = {"choi": None, "choi_pvalue": None, "extrapolated": False}
     if test == "cips":
         options["replications"] = 999
@@ -90,9 +91,10 @@ def panel(test):
             "extrapolated": is_hadri,
             "notes": ["The p-value is extrapolated"] * is_hadri,
         }
-    fields["notes"] = ["The CD test rejects"] * bool(
-        test != "cips" and abs(cd) > 1.96
-    ) + fields.get("notes", [])
+    warnings = ["The units are serially correlated"] if is_hadri else []
+    if test != "cips" and abs(cd) > 1.96:
+        warnings.append("The CD test rejects")
+    fields["notes"] = warnings + fields.get("notes", [])
     return Case(
         UNITS,
         options,
@@ -181,3 +183,112 @@ def test_the_wild_bootstrap_shares_a_sign_by_date_not_by_row():
 def test_the_verdict_says_that_some_units_are_stationary():
     found = series.panel(np.c_[np.diff(WALKS[:, :9], axis=0), WALKS[1:, 9:]])
     assert found.verdict.endswith("some units are stationary, not necessarily all")
+
+
+NOISES = np.random.default_rng(9).standard_normal((100, 200))
+
+
+def test_chois_pvalue_is_the_normal_tail_far_out():
+    result = series.panel(NOISES[:60, :5], "fisher")
+    assert result.choi < -8
+    assert result.choi_pvalue == pytest.approx(stats.norm.cdf(result.choi), rel=1e-9, abs=0)
+
+
+def test_the_default_hadri_test_pools_each_units_kpss_after_its_own_filter():
+    data = panel_of("root 0.3", 4, 50, np.random.default_rng(0))
+    data[:, 0] = WALKS[:50, 1]
+    result = series.panel(data, "hadri")
+    sums = []
+    for y, statistic in zip(data.T, result.units.statistic, strict=True):
+        _, first, second = regressions.ols(y[2:], [np.ones(48), y[1:-1], y[:-2]]).coefficients
+        total = first + second
+        sums.append(total + (1 + total + (1 - total) / 2) / 50)
+        first = min(sums[-1], 1 - 1.5 / 50**0.5) - second
+        filtered = y[2:] - first * y[1:-1] - second * y[:-2]
+        assert statistic == pytest.approx(regressions.kpss(filtered, 1))
+    assert min(sums) < 1 - 1.5 / 50**0.5 < max(sums)  # so both cases were tried
+    assert result.nobs == 50
+    assert result.first_label == 0
+
+
+def hadri_results(name, count, **options):
+    rng = np.random.default_rng(1)
+    return [series.panel(panel_of(name, 10, 50, rng), "hadri", **options) for _ in range(count)]
+
+
+@pytest.mark.parametrize("name", ["root 0.3", "root 0.5", "roots from 0 to 0.7"])
+def test_the_default_hadri_test_holds_its_size_under_serial_correlation(name):
+    # At a rate of 5%, more than 12 of 100 come once in 700 tries. One lag rejects 30 or more.
+    assert sum(result.pvalue <= 0.05 for result in hadri_results(name, 100)) <= 12
+
+
+def test_the_default_hadri_test_rejects_walks():
+    assert all(result.pvalue <= 0.05 for result in hadri_results("power: all are walks", 20))
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "words"),
+    [
+        ("root 0.9", {}, "too persistent"),
+        ("root 0.5", {"lags": 1}, "serially correlated"),
+        ("root 0.9", {"lags": "short"}, "serially correlated"),
+    ],
+)
+def test_hadris_test_warns_where_it_cannot_hold_its_size(name, options, words):
+    for result in hadri_results(name, 5, **options):
+        assert words in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize("nobs", [6, 15])
+def test_hadris_test_warns_of_a_very_short_panel(nobs):
+    assert "fewer than 27 dates" in series.panel(NOISES[:nobs, :10], "hadri").warnings[0]
+
+
+def test_prewhitening_leaves_out_a_faulty_unit_and_its_bootstrap_can_be_repeated():
+    data = {"a": NOISES[:, 0], "flat": np.ones(100), "b": NOISES[:, 1], "c": NOISES[:, 2]}
+    result = series.panel(data, "hadri")
+    assert list(result.left_out) == ["flat"]
+    assert result.robust_pvalue == series.panel(data, "hadri", pvalue="wild").pvalue
+
+
+def test_only_hadris_test_prewhitens():
+    with pytest.raises(cvgen.ParameterError, match="only Hadri's test"):
+        series.panel(WALKS, "ips", lags="prewhiten")
+
+
+@pytest.mark.parametrize("test", ["cips", "fisher", "ips", "hadri"])
+def test_a_volatile_start_of_the_units_is_one_warning(test):
+    steps = NOISES[:, :20] * np.repeat([3, 1], [20, 80])[:, None]
+    data = steps if test == "hadri" else steps.cumsum(axis=0)
+    warnings = series.panel(data, test).warnings
+    assert sum("variance changes" in warning for warning in warnings) == 1
+
+
+@pytest.mark.parametrize("test", ["cips", "fisher", "ips", "hadri"])
+def test_a_unit_that_fails_a_check_by_chance_is_no_warning_about_the_panel(test):
+    steps = NOISES.copy()
+    steps[:30, :2] *= 3  # as chance might have it
+    result = series.panel(steps if test == "hadri" else steps.cumsum(axis=0), test)
+    assert any(result.units[name].warnings for name in result.units)
+    assert result.warnings == ()
+
+
+@pytest.mark.parametrize("decimals", [3, 5, 8])
+@pytest.mark.parametrize("kind", ["demeaned", "shares"])
+def test_cips_refuses_a_mean_that_is_only_rounding(kind, decimals):
+    if kind == "demeaned":
+        data = WALKS - WALKS.mean(axis=1, keepdims=True)
+    else:
+        data = 100 * (WALKS + 50) / (WALKS + 50).sum(axis=1, keepdims=True)
+    with pytest.raises(cvgen.DataError, match="mean of the units"):
+        series.panel(data.round(decimals))
+
+
+def test_cips_warns_of_a_mean_that_coarse_rounding_may_explain():
+    data = WALKS - WALKS.mean(axis=1, keepdims=True)
+    assert "hardly moves" in series.panel(data.round(1)).warnings[0]
+
+
+def test_cips_names_a_unit_that_is_the_rounded_mean_of_the_others():
+    data = np.column_stack([WALKS, WALKS.mean(axis=1)]).round(4)
+    assert "fits 24 almost exactly" in series.panel(data).warnings[0]

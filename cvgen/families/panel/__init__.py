@@ -2,7 +2,10 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from cvgen.catalogue.parameters import TREND, Values, trend_terms, truth
 from cvgen.common.arguments import choice
@@ -11,8 +14,10 @@ from cvgen.errors import ParameterError
 from cvgen.families import dickey_fuller, kpss
 from cvgen.families.panel import cips
 from cvgen.families.panel.pooling import Pooled
+from cvgen.families.panel.prewhitening import prewhitened
 from cvgen.families.panel.result import PanelResult
 from cvgen.families.panel.units import Dependence, Units, units_of
+from cvgen.inference import assumptions
 from cvgen.inference.again import Again
 from cvgen.inference.detrending import detrended, trend_words
 from cvgen.inference.family import Family, SeriesTest
@@ -34,11 +39,17 @@ from cvgen.inference.routes import (
     request_for_units,
     unit_reference,
 )
+from cvgen.observations.aligned import on_one_calendar
 from cvgen.observations.checked import Missing, Observations
 from cvgen.observations.panel import By, Panel, panel_of
 from cvgen.plots.results import PlotData
 
 _TITLES = {"cips": "CIPS", "fisher": "Fisher", "ips": "Im-Pesaran-Shin", "hadri": "Hadri"}
+_PREWHITEN = "prewhiten"
+_PREWHITENED = (
+    "Each unit is tested after filtering by its own autoregression of order {}. The p-value takes "
+    "those filters as known, which tends to make it too large."
+)
 # A simulated distribution errs alike for all N units. With k draws for each of them, that error is
 # 1 / sqrt(k) of the pooled statistic's standard deviation.
 _USUAL_DRAWS_A_UNIT = 500
@@ -52,15 +63,23 @@ class _Tested(NamedTuple):
     dependence: Dependence
     statistic: float
     reference: Reference
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     choi: float | None = None
     choi_pvalue: float | None = None
     pvalue_se: float | None = None
 
 
 def _checked_options(
-    test: str, trend: str, lags: int | str, max_lags: int | None, truncated: bool
+    test: str, trend: str, lags: int | str | None, max_lags: int | None, truncated: bool
 ) -> Values:
     """Return the options of the units' own tests, and refuse any that this test does not take."""
+    if lags is None:
+        lags = _PREWHITEN if test == "hadri" else 1
+    if str(lags).lower() == _PREWHITEN:
+        if test != "hadri":
+            raise ParameterError("only Hadri's test prewhitens: give lags as a number")
+        lags = _PREWHITEN
     options = {"trend": TREND.check("trend", trend), "lags": lags}
     if truncated and test != "cips":
         raise ParameterError("truncated applies only with test='cips'")
@@ -85,25 +104,16 @@ def _by_cips(
     }
     units = units_of(panel, dickey_fuller.TEST, unit_options)
     given = {**options, "truncated": truncated}
-    null, statistic = cips.examined(units.balanced(), units.names, given)
+    null, statistic, warnings = cips.examined(units.balanced(), units.names, given)
     dependence = units.dependence(trend_terms(options["trend"]), is_integrated=True)
-    return _Tested(units, dependence, statistic, reference_for(null, request, statistic))
+    reference = reference_for(null, request, statistic)
+    return _Tested(units, dependence, statistic, reference, warnings=warnings)
 
 
 def _unit_null(test: str, options: Values, series: Observations) -> Null:
     if test == "hadri":
         return kpss.examined(series, options["trend"], options["lags"])[0]
     return dickey_fuller.examined(series, options).null()
-
-
-def _dependence_notes(test: str, dependence: Dependence) -> list[str]:
-    if dependence.pvalue is None or dependence.pvalue > 0.05:
-        return []
-    remedy = "pvalue='wild'" if test == "hadri" else "pvalue='wild', or test='cips'"
-    return [
-        "The CD test rejects independence: the units move together. This p-value assumes that they "
-        f"do not, and can be far too small. Use {remedy}."
-    ]
 
 
 def _pooled(panel: Panel, test: str, options: Values, missing: str, request: Request) -> Pooled:
@@ -131,25 +141,60 @@ def _pooled(panel: Panel, test: str, options: Values, missing: str, request: Req
     return Pooled(units, null_of, references, by_pvalue=test == "fisher")
 
 
+def _judged(pooled: Pooled, test: str, terms: int, request: Request) -> _Tested:
+    dependence = pooled.units.dependence(terms, is_integrated=test != "hadri")
+    remedy = "pvalue='wild'" if test == "hadri" else "pvalue='wild', or test='cips'"
+    null = pooled.null(advice=lambda: assumptions.dependence_notes(dependence.pvalue, remedy))
+    return _Tested(pooled.units, dependence, pooled.statistic(), pooled_reference(null, request))
+
+
+def _short_lag_notes(pooled: Pooled, terms: int) -> list[str]:
+    units = pooled.units
+    residuals = [
+        units.innovations(unit, terms, is_integrated=False) for unit in range(len(units.kept))
+    ]
+    lags = int(np.median(units.tests.lags[units.kept]))
+    return assumptions.short_lag_notes(residuals, lags, pooled.null_mean())
+
+
+def _by_hadri(panel: Panel, options: Values, missing: str, request: Request) -> _Tested:
+    terms = trend_terms(options["trend"])
+    if options["lags"] != _PREWHITEN:
+        pooled = _pooled(panel, "hadri", options, missing, request)
+        tested = _judged(pooled, "hadri", terms, request)
+        return tested._replace(warnings=_short_lag_notes(pooled, terms))
+
+    filtered_panel, by_place = prewhitened(panel, terms, missing)
+    pooled = _pooled(filtered_panel, "hadri", {**options, "lags": 0}, missing, request)
+    kept = [by_place[place] for place in pooled.units.kept.tolist()]
+    given = [unit.given for unit in kept]
+    orders = sorted({unit.order for unit in kept})
+    span = f"{orders[0]} to {orders[-1]}" if len(orders) > 1 else str(orders[0])
+    shifts = np.array([unit.excess for unit in kept]) / pooled.scale()
+    warnings = assumptions.bounded_filter_notes(pooled.units.names, shifts)
+    warnings += assumptions.short_panel_notes([len(series) for series in given])
+    return _judged(pooled, "hadri", terms, request)._replace(
+        units=pooled.units._replace(series=given, dates=on_one_calendar(given)),
+        notes=[_PREWHITENED.format(span)],
+        warnings=warnings,
+    )
+
+
 def _by_pooling(
     panel: Panel, test: str, options: Values, missing: str, request: Request
 ) -> _Tested:
     pooled = _pooled(panel, test, options, missing, request)
-    statistic = pooled.statistic()
-    terms = trend_terms(options["trend"])
-    dependence = pooled.units.dependence(terms, is_integrated=test != "hadri")
-    null = pooled.null(advice=lambda: _dependence_notes(test, dependence))
-    reference = pooled_reference(null, request)
-    tested = _Tested(pooled.units, dependence, statistic, reference)
+    tested = _judged(pooled, test, trend_terms(options["trend"]), request)
     if test != "fisher":
         return tested
 
     choi = pooled.choi()
     tested = tested._replace(choi=choi, choi_pvalue=math.erfc(-choi / math.sqrt(2)) / 2)
-    if reference.is_bootstrap:
+    if tested.reference.is_bootstrap:
         return tested
     # The chi-squared distribution is exact, so the error is that of the statistic itself.
-    return tested._replace(pvalue_se=pooled.fisher_error() * reference.distribution.pdf(statistic))
+    density = tested.reference.distribution.pdf(tested.statistic)
+    return tested._replace(pvalue_se=pooled.fisher_error() * density)
 
 
 def _hypotheses(test: str, terms: int) -> Hypotheses:
@@ -165,7 +210,7 @@ def panel(
     data: Any,
     test: str = "cips",
     trend: str = "c",
-    lags: int | str = 1,
+    lags: int | str | None = None,
     *,
     by: By = (),
     max_lags: int | None = None,
@@ -196,7 +241,8 @@ def panel(
     lags
         The number of lagged differences, or for "hadri" of Bartlett lags. "short" and "long" are 4
         and 12 times (T / 100)^(1/4), rounded down. A rule may choose each unit's own: "aic", "bic",
-        "maic" or "t-stat" for "fisher" and "ips", and "auto" for "hadri".
+        "maic" or "t-stat" for "fisher" and "ips", and "auto" for "hadri". The default is 1, but for
+        "hadri" it is "prewhiten", which filters each unit by its own autoregression.
     by
         For a long table, the column or columns that say which unit each row belongs to.
     truncated
@@ -241,6 +287,8 @@ def panel(
     if test == "cips":
         specification["truncated"] = truncated
         tested = _by_cips(panel_of(data, by), options, truncated, missing, request)
+    elif test == "hadri":
+        tested = _by_hadri(panel_of(data, by), options, missing, request)
     else:
         tested = _by_pooling(panel_of(data, by), test, options, missing, request)
 
@@ -249,7 +297,13 @@ def panel(
     mean = units.mean()
     mean_residuals = detrended(mean.standardised(terms)[0], terms)
     plot_data = PlotData(mean, mean_residuals, fitted="trend of the mean")
-    finding = Finding(tested.statistic, units.common_lags, plot_data, units.notes())
+    finding = Finding(
+        statistic=tested.statistic,
+        lags=units.common_lags,
+        plot_data=plot_data,
+        notes=[*units.notes(), *tested.notes],
+        warnings=tested.warnings,
+    )
     fields = shared_fields(_hypotheses(test, terms), specification, finding, tested.reference)
     fields["first_label"] = units.first_label()
     fields["last_label"] = units.last_label()

@@ -7,10 +7,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cvgen.catalogue.lag_options import most_lags
 from cvgen.catalogue.parameters import Values, trend_terms
+from cvgen.common.text import some_of
 from cvgen.distributions.cips import CIPS, residual_freedom
 from cvgen.errors import DataError
-from cvgen.families.panel.units import some_of
-from cvgen.inference.assumptions import residual_sizes, summed_sizes
+from cvgen.inference.assumptions import (
+    faint_mean_notes,
+    near_fit_notes,
+    residual_sizes,
+    summed_sizes,
+)
 from cvgen.inference.detrending import trend_columns
 from cvgen.inference.least_squares import factor_of, full_rank_factor, least_pivots, wald_statistic
 from cvgen.inference.null import Null
@@ -30,8 +35,10 @@ def _columns(y: Floats, lags: int) -> Floats:
     return np.concatenate([steps[..., :-1], y[..., lags:-1, None], steps[..., -1:]], axis=-1)
 
 
-def examined(rows: Floats, names: Sequence[Hashable], given: Values) -> tuple[Null, float]:
-    """Return the null and the statistic of a balanced panel, with a unit in each row."""
+def examined(
+    rows: Floats, names: Sequence[Hashable], given: Values
+) -> tuple[Null, float, list[str]]:
+    """Return the null, the statistic and the warnings of a panel with a unit in each row."""
     count, nobs = rows.shape
     values = CIPS.resolve({**given, "units": count, "nobs": nobs})
     terms = trend_terms(values["trend"])
@@ -45,6 +52,7 @@ def examined(rows: Floats, names: Sequence[Hashable], given: Values) -> tuple[Nu
     shared = trend_columns(nobs - 1 - lags, terms)
     shared += [("the mean of the units", column) for column in _columns(rows.mean(axis=0), lags).T]
     full_rank_factor(shared)  # or it raises
+    warnings = faint_mean_notes(np.diff(rows))
     basis = np.linalg.qr(np.transpose([column for _, column in shared]))[0]
     own = _columns(rows, lags)
     factor = factor_of(own - basis @ (basis.T @ own))
@@ -55,6 +63,8 @@ def examined(rows: Floats, names: Sequence[Hashable], given: Values) -> tuple[Nu
             f"the mean of the units fits {fitted} exactly, so the t statistic is undefined. "
             "Units of very different size may need logs"
         )
+    change_sizes = own[..., -1].std(axis=1) * own.shape[1] ** 0.5
+    warnings += near_fit_notes(names, np.abs(factor[:, -1, -1]) / change_sizes)
     level_t = Restriction((lags,), tuple(range(lags)), True)
     t = wald_statistic(factor, level_t, residual_freedom(values))
     if values["truncated"]:
@@ -71,4 +81,4 @@ def examined(rows: Floats, names: Sequence[Hashable], given: Values) -> tuple[Nu
         usual_draws=_USUAL_DRAWS,
         residual_sizes=lambda: summed_sizes(map(residual_sizes, unit_models())),
     )
-    return null, float(t.mean())
+    return null, float(t.mean()), warnings

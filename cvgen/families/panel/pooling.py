@@ -75,16 +75,22 @@ class Pooled(NamedTuple):
         mean, _ = moments(_nodes(self.references[nobs].distribution._law))
         return statistics - mean
 
-    def _scale(self) -> float:
+    def scale(self) -> float:
+        """Return what the sum of the units' terms is divided by."""
         if self.by_pvalue:
             return 1.0
         return math.sqrt(sum(count * moments(_nodes(law))[1] for law, count in self._law_counts()))
+
+    def null_mean(self) -> float:
+        """Return the mean of the sum of the units' statistics, in its standard deviations."""
+        total = sum(count * moments(_nodes(law))[0] for law, count in self._law_counts())
+        return total / self.scale()
 
     def statistic(self) -> float:
         """Return the pooled statistic."""
         by_length = self._statistics_by_length()
         total = sum(self._terms(nobs, statistics).sum() for nobs, statistics in by_length.items())
-        return float(total / self._scale())
+        return float(total / self.scale())
 
     def choi(self) -> float:
         """Return the sum of the p-values' normal scores, over the root of their number."""
@@ -126,7 +132,7 @@ class Pooled(NamedTuple):
         ]
         return PooledNull(
             units=units,
-            scale=self._scale(),
+            scale=self.scale(),
             tail=self._tail(),
             if_independent=self._if_independent,
             advice=advice,

@@ -14,7 +14,8 @@ class PanelResult(Result):
     Attributes
     ----------
     units
-        A `Many` with each unit's own Dickey-Fuller test, or KPSS test for "hadri".
+        A `Many` with each unit's own Dickey-Fuller test, or KPSS test for "hadri". By default
+        that is of the prewhitened unit.
     unit_count, left_out
         The number of units in the test, and by name why any other could not be tested.
     mean_statistic

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cvgen.catalogue.parameters import Values
-from cvgen.common.text import counted, label_text
+from cvgen.common.text import counted, label_text, some_of
 from cvgen.errors import DataError
 from cvgen.inference.family import SeriesTest
 from cvgen.inference.many import Many, Places
@@ -20,15 +20,7 @@ from cvgen.observations.panel import Panel
 from cvgen_kernels.algebra.trends import polynomials
 from cvgen_kernels.plan import Floats
 
-_MOST_NAMED = 10
-
-
-def some_of(names: Sequence[Hashable]) -> str:
-    """Return the first few names."""
-    listed = ", ".join(map(str, names[:_MOST_NAMED]))
-    if len(names) <= _MOST_NAMED:
-        return listed
-    return f"{listed} and {len(names) - _MOST_NAMED:,} more"
+_MOST_NOTES = 10
 
 
 class Dependence(NamedTuple):
@@ -77,8 +69,8 @@ class Units(NamedTuple):
             for note, names in names_by_note.items()
         ]
         # What holds for every unit, such as the columns that a file lost, is never cut.
-        shown = notes[:_MOST_NAMED] + [
-            note for note in notes[_MOST_NAMED:] if note in names_by_note
+        shown = notes[:_MOST_NOTES] + [
+            note for note in notes[_MOST_NOTES:] if note in names_by_note
         ]
         if len(shown) == len(notes):
             return [*self.pooling_notes, *notes]
@@ -133,7 +125,7 @@ class Units(NamedTuple):
             "test='fisher'"
         )
 
-    def _innovations(self, unit: int, terms: int, is_integrated: bool) -> Floats:
+    def innovations(self, unit: int, terms: int, is_integrated: bool) -> Floats:
         """Return the residuals of a unit's own regression: Dickey and Fuller's, or that of KPSS."""
         y, _ = self.series[unit].standardised(terms)
         if not is_integrated:
@@ -154,7 +146,7 @@ class Units(NamedTuple):
         standardised = []
         their_dates = []
         for unit, dates in enumerate(self.dates):
-            residuals = self._innovations(unit, terms, is_integrated)
+            residuals = self.innovations(unit, terms, is_integrated)
             standardised.append((residuals - residuals.mean()) / residuals.std())
             their_dates.append(dates[-len(residuals) :])
         z = np.concatenate(standardised)
