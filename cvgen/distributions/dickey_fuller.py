@@ -146,7 +146,6 @@ DICKEY_FULLER = Entry(
 )
 
 
-
 def self_test_designs(nobs: int) -> list[Design]:
     """Return a plan of the weighted regression, which only a wild bootstrap runs."""
     from cvgen_kernels.statistics import weighted_regression  # which no lookup needs

@@ -7,27 +7,27 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cvgen.catalogue.lag_options import chosen_lags
 from cvgen.catalogue.parameters import TREND
 from cvgen.common.arguments import choice
 from cvgen.common.text import counted
+from cvgen.distributions.dickey_fuller import DICKEY_FULLER
 from cvgen.families import df_gls, dickey_fuller
+from cvgen.inference.assumptions import changes_in_variance, residual_sizes
 from cvgen.inference.drawing import from_same_draws
 from cvgen.inference.family import Family, SeriesTest
 from cvgen.inference.help import documented
 from cvgen.inference.judging import Finding, shared_fields
+from cvgen.inference.lag_choice import choose_weighted
 from cvgen.inference.null import FEW_DRAWS, Reference, Request, requested
 from cvgen.inference.result import Result
 from cvgen.inference.routes import reference_for
 from cvgen.inference.summaries import Line, pvalue_text
 from cvgen.inference.unit_roots import Examined, UnitRootResult, UnitRootTest
 from cvgen.inference.wild import local_sizes
-from cvgen.inference.assumptions import changes_in_variance, residual_sizes
-from cvgen.inference.lag_choice import choose_weighted
-from cvgen.catalogue.lag_options import chosen_lags
-from cvgen.distributions.dickey_fuller import DICKEY_FULLER
-from cvgen_kernels.sampling.resampling import Resampling
 from cvgen.observations.checked import Missing
 from cvgen.observations.intake import observations
+from cvgen_kernels.sampling.resampling import Resampling
 
 PValue: TypeAlias = Literal["auto", "wild"]
 

@@ -302,7 +302,7 @@ class Many(Shown, Savable):
         pandas = require("pandas", "data")
         columns = self.to_dict(details)
         index = pandas.Index(columns.pop("series"))
-        whole_numbers = columns.keys() & {"nobs", "lags", "order"}
+        whole_numbers = columns.keys() & {"nobs", "lags", "order", "likely_order"}
         return pandas.DataFrame(columns, index).astype(dict.fromkeys(whole_numbers, "Int64"))
 
     def _saved_row(self, place: int) -> SavedRow:

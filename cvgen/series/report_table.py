@@ -97,7 +97,8 @@ class ReportTable(Shown):
             reasons = [str(cell) for cell in row.cells if isinstance(cell, SeriesError)]
             if reasons:
                 self.errors[row.name] = "; ".join(dict.fromkeys(reasons))
-        self.notes = notes_under(self._columns, self.results, list(self.orders.values()), alpha)
+        orders = {row.name: row.order for row in rows}
+        self.notes = notes_under(self._columns, self.results, orders, alpha)
 
     @property
     def _document(self) -> Document:

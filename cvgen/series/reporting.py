@@ -4,12 +4,12 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple, get_args
 
-from cvgen.catalogue.parameters import TREND, TRENDS, Values, trend_terms
+from cvgen.catalogue.parameters import TREND, Values, trend_terms
 from cvgen.common.arguments import choice, integer, real
 from cvgen.common.progress import with_progress
 from cvgen.distributions import ALIASES
 from cvgen.errors import ParameterError, SeriesError
-from cvgen.families.integration_order import order_by, terms_after
+from cvgen.families.integration_order import OrderTest, order_by, trend_after
 from cvgen.inference.family import SeriesTest
 from cvgen.laws.tabulated import extrapolating_quietly
 from cvgen.observations.checked import Missing, Observations
@@ -35,9 +35,7 @@ def _options(test: SeriesTest, given: Values, differences: int) -> Values:
         name: value for name, value in given.items() if name in test.options and value is not None
     }
     if "trend" in options:
-        terms = terms_after(trend_terms(options["trend"]), differences)
-        # A polynomial with no name, such as a cubic, is given by its order.
-        options["trend"] = TRENDS[terms] if terms < len(TRENDS) else terms - 1
+        options["trend"] = trend_after(trend_terms(options["trend"]), differences)
     if given["pvalue"] == "auto":
         options.pop("pvalue", None)  # each test has its own default
     elif "wild" not in get_args(test.function.__annotations__.get("pvalue")):
@@ -87,28 +85,29 @@ def _chosen_tests(tests: Any) -> list[tuple[SeriesTest, Values]]:
     return chosen
 
 
-def _test_for_order(suitable: list[_Column], usual: str, given: Values) -> Callable[..., Any]:
-    """Return the test of the first suitable column, or else the usual one, with its options."""
-    if suitable:
-        test = suitable[0].test
-        options = dict(suitable[0].options)
-    else:
-        test = TESTS[usual]
-        options = _options(test, given, 0)
-    options.pop("trend", None)  # `order_by` sets it anew for each difference
-    return functools.partial(test.function, **options)
+def _order_tests(chosen: list[tuple[SeriesTest, Values]], given: Values) -> list[OrderTest]:
+    """Return the table's first unit-root test and its KPSS, with the options of their columns.
 
-
-def _order_options(columns: list[_Column], given: Values, alpha: float) -> Values:
-    """Return the arguments of `order_by`: it uses the table's first unit-root test, and KPSS."""
-    unit_root_columns = [column for column in columns if column.test.finds_order]
-    kpss_columns = [column for column in columns if column.test.name == "kpss"]
-    tests = [
-        _test_for_order(unit_root_columns, "dickey-fuller", given),
-        _test_for_order(kpss_columns, "kpss", given),
+    ADF or KPSS stands in for one that the table lacks, and takes any trend that the other was
+    given as its own.
+    """
+    of_root = next((pair for pair in chosen if pair[0].finds_order), None)
+    stationarity = next((pair for pair in chosen if pair[0].name == "kpss"), None)
+    own_trend = {}
+    for _, own_options in filter(None, (of_root, stationarity)):
+        if "trend" in own_options:
+            own_trend["trend"] = own_options["trend"]
+    pairs = [
+        of_root or (TESTS["dickey-fuller"], own_trend),
+        stationarity or (TESTS["kpss"], own_trend),
     ]
-    terms = trend_terms(given["trend"])
-    return {"terms": terms, "tests": tests, "alpha": alpha, "most": _HIGHEST_ORDER}
+    tests = []
+    for test, own_options in pairs:
+        options = _options(test, given, 0) | own_options
+        terms = trend_terms(TREND.check("trend", options.pop("trend")))
+        function = functools.partial(test.function, **options)
+        tests.append(OrderTest(function, terms, keeps_trend="trend" in own_options))
+    return tests
 
 
 def report(
@@ -189,7 +188,12 @@ def report(
         for test, own_options in chosen:
             options = _options(test, given, order) | own_options
             columns.append(_Column(test=test, differences=order, options=options))
-    order_options = _order_options(columns, given, alpha)
+    order_options = {
+        "tests": _order_tests(chosen, given),
+        "alpha": alpha,
+        "most": _HIGHEST_ORDER,
+        "seed": seed,
+    }
 
     rows = []
     for place, name in enumerate(with_progress(panel.names, "series")):
