@@ -132,7 +132,7 @@ def seasonal() -> Iterator[Size]:
 
 def _pooled(test: str, unit_test: str, units: int, nobs: int) -> Size:
     """Return the size of a panel test that pools the units' statistics or p-values."""
-    first = series.panel(_walks(nobs, units), test)
+    first = series.panel(_walks(nobs, units), test, lags=1)
     second = series.panel(_walks(nobs, units), test)
     draws = cvgen.simulate(unit_test, 20_000 * units, seed=units + nobs, nobs=nobs, lags=1)
     draws = draws.reshape(-1, units)

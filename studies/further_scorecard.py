@@ -86,7 +86,7 @@ def panel(design: Design, rng: np.random.Generator, wild: Options) -> Rates:
     walks = np.hstack([stationary, steps[:, 10:].cumsum(axis=0)])
     noises = np.hstack([steps[:, :10], walks[:, 10:] if design.root < 1 else steps[:, 10:]])
     found = {test: series.panel(walks, test).pvalue for test in ("cips", "fisher", "ips")}
-    found |= {"hadri": series.panel(noises, "hadri").pvalue}
+    found |= {"hadri": series.panel(noises, "hadri", lags=1).pvalue}
     found |= {"wild fisher": series.panel(walks, "fisher", **wild).pvalue}
     found |= {"fisher, AIC": series.panel(walks, "fisher", lags="aic").pvalue}
     for lags, words in [(1, "1 lag"), (None, "AIC")]:

@@ -84,6 +84,7 @@ def _weighted(by_ols: Examined, model: Resampling) -> Examined:
         test=_WEIGHTED_TEST,
         finding=Finding(t, order, by_ols.finding.plot_data, notes=[_WEIGHTED_NOTE]),
         plan=lambda: weighted_regression.plan(1 / sizes, by_ols.terms, lags),
+        fit_regression=None,  # which would be the regression with no weights
     )
 
 

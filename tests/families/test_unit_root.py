@@ -96,3 +96,4 @@ def test_a_changing_variance_gives_the_weighted_regression_in_the_data_and_the_d
     assert part.lags == lags
     assert part.pvalue == (np.sum(draws <= t) + 1) / 100
     assert part.no_lags_pvalue is None
+    assert part.regression is None
