@@ -133,7 +133,7 @@ def seasonal() -> Iterator[Size]:
 def _pooled(test: str, unit_test: str, units: int, nobs: int) -> Size:
     """Return the size of a panel test that pools the units' statistics or p-values."""
     first = series.panel(_walks(nobs, units), test, lags=1)
-    second = series.panel(_walks(nobs, units), test)
+    second = series.panel(_walks(nobs, units), test, lags=1)
     draws = cvgen.simulate(unit_test, 20_000 * units, seed=units + nobs, nobs=nobs, lags=1)
     draws = draws.reshape(-1, units)
     if test == "fisher":
