@@ -37,7 +37,7 @@ def integration_order():
             "stationary",
         ]
 
-    case = Case(WALK, {}, None)
+    case = Case(WALK, {}, None, notes=["KPSS test, in levels: The series is highly persistent"])
     case.fields = {
         "series": "gdp",
         "nobs": NOBS,
