@@ -12,6 +12,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cvgen.common.text import quoted
 from cvgen.errors import DataError
 from cvgen.observations.numbered import SERIAL_OF_1970
 from cvgen.observations.numerals import Cell, is_missing, looks_like_number, number, truth_value
@@ -79,7 +80,7 @@ class Column:
     @property
     def title(self) -> str:
         """What a message calls it."""
-        return repr(self.name or self.place)
+        return quoted(self.name or self.place)
 
     @property
     def reference(self) -> str:
@@ -270,12 +271,12 @@ def column_named(columns: list[Column], wanted: str | int) -> Column:
         if len(matches) > 1:
             places = " or ".join(str(column.place) for column in matches)
             raise DataError(
-                f"{len(matches)} columns are named {text!r}: choose one as --column {places}"
+                f"{len(matches)} columns are named {quoted(text)}: choose one as --column {places}"
             )
         if matches:
             return matches[0]
     names = ", ".join(column.title for column in columns[:40])
-    raise DataError(f"it has no column {text!r}; its columns are {names}")
+    raise DataError(f"it has no column {quoted(text)}; its columns are {names}")
 
 
 def carried_on(cells: Sequence[Cell]) -> list[str]:

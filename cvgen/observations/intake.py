@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from cvgen.common.text import quoted
 from cvgen.errors import DataError, naming
 from cvgen.observations.aligned import aligned
 from cvgen.observations.checked import Observations, checked, in_time_order
@@ -78,7 +79,7 @@ def _alone(key: object, data: Any) -> Source:
     if isinstance(data, Mapping):
         inner = sources_of(data)
         if len(inner) != 1:
-            raise DataError(f"the columns of {key!r} differ in length")
+            raise DataError(f"the columns of {quoted(key)} differ in length")
         return Source(key, inner[0].data)
     return Source(key, table_of([(name_of(data), cells_of(data))], index_of(data)))
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from cvgen.common.text import quoted
 from cvgen.observations.columns import Column, Table, carried_on, some_names
 from cvgen.observations.dataset import Dataset
 from cvgen.observations.long_tables import count_apart, label_codes, telling_apart
@@ -47,7 +48,7 @@ def _crossed(labels: Sequence[Column]) -> tuple[Column, Column] | None:
 
 
 def _described(label: Column) -> str:
-    values = some_names(list(dict.fromkeys(map(repr, filter(None, label.listed)))), 4)
+    values = some_names(list(dict.fromkeys(map(quoted, filter(None, label.listed)))), 4)
     return f"{label.title} ({values})" if label.name else f"({values})"
 
 

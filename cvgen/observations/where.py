@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from cvgen.common.text import label_text
+from cvgen.common.text import label_text, quoted
 from cvgen.errors import DataError, not_allowed
 from cvgen.observations.columns import (
     Column,
@@ -55,7 +55,7 @@ def _near_misses(column: Column, present: Sequence[str], chosen: set[str]) -> li
     """Return a note on labels that may be other spellings of the chosen ones."""
     spellings = {folded(label).strip(".*") for label in chosen}
     near = [
-        repr(label)
+        quoted(label)
         for label in present
         if label not in chosen and folded(label).strip(".*") in spellings
     ]
@@ -80,14 +80,16 @@ def _matching(columns: list[Column], where: Where) -> tuple[Whole, list[str]]:
             equal = _equal_labels(present, label_text(alternative).strip())
             if not equal:
                 raise DataError(
-                    f"no row has {alternative!r} in column {column.title}, which holds "
-                    f"{some_names(list(map(repr, present)))}"
+                    f"no row has {quoted(alternative)} in column {column.title}, which holds "
+                    f"{some_names(list(map(quoted, present)))}"
                 )
             chosen.update(equal)
         is_kept &= np.fromiter(map(chosen.__contains__, labels), bool)
         notes += _near_misses(column, present, chosen)
     if not is_kept.any():
-        conditions = " and ".join(f"{wanted!r} in {name!r}" for name, wanted in where.items())
+        conditions = " and ".join(
+            f"{quoted(wanted)} in {quoted(name)}" for name, wanted in where.items()
+        )
         raise DataError(f"no row has {conditions}")
     return np.flatnonzero(is_kept), notes
 

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
+from cvgen.common.text import quoted
 from cvgen.errors import DataError, not_allowed
 from cvgen.reading.foreign import refuse_foreign_archive
 
@@ -46,7 +47,7 @@ def _member(archive: zipfile.ZipFile, wanted: str | None) -> str:
     chosen = named or likely or names
     if len(chosen) == 1:
         return chosen[0]
-    listed = ", ".join(map(repr, chosen[:20]))
+    listed = ", ".join(map(quoted, chosen[:20]))
     if wanted is not None:
         raise not_allowed("sheet", wanted, f"one of {listed}")
     if not chosen:

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple, overload
 
 import cvgen_tables
 from cvgen.common.arguments import choice, integer
+from cvgen.common.text import quoted
 from cvgen.errors import DataError, naming
 from cvgen.observations.checked import Missing, Observations, checked, in_time_order
 from cvgen.observations.columns import Column, Table, column_named
@@ -48,7 +49,7 @@ class Series(NamedTuple):
 
     def naming(self) -> contextlib.AbstractContextManager[None]:
         """Return a context whose errors name the file, the column and the group."""
-        group = "" if self.group.label is None else f", group {self.group.label!r}"
+        group = "" if self.group.label is None else f", group {quoted(self.group.label)}"
         return naming(f"{self.file.name}, column {self.column.title}{group}")
 
     def observations(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from cvgen.common.text import quoted
 from cvgen.observations.columns import Column
 from cvgen.observations.dating import DateStyle
 from cvgen.observations.numerals import is_missing, looks_like_number
@@ -93,7 +94,7 @@ def _turned(sheet: Sheet, top: int, places: list[int]) -> Sheet:
     columns = list(itertools.zip_longest(heading, *series, fillvalue=""))
 
     numeric_labels = [
-        repr(str(name) or place + 1)
+        quoted(str(name) or place + 1)
         for place, (name, *cells) in enumerate(columns[:first])
         if Column(place=place + 1, name="", cells=cells).numeric
     ]

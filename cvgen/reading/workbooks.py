@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from cvgen.common.text import quoted
 from cvgen.errors import DataError, not_allowed, require
 from cvgen.observations.numbered import SERIAL_OF_1970_FROM_1904
 from cvgen.observations.numerals import Cell, Unsaved, looks_like_number
@@ -41,7 +42,7 @@ def _chosen_sheet(pages: list[_Page], wanted: str | None, is_from_1904: bool) ->
         candidates = pages
     else:
         candidates = [page for page in pages if page.name.casefold() == wanted.casefold()]
-    names = ", ".join(repr(page.name) for page in pages)
+    names = ", ".join(quoted(page.name) for page in pages)
     if not candidates:
         raise not_allowed("sheet", wanted, f"one of {names}")
     contents = [page.rows() for page in candidates]

@@ -76,3 +76,12 @@ def test_ignored_dates_that_do_not_ascend_get_a_note():
     observed = series.read(FRAME[["date", "a"]][::-1], index="none")
     assert observed.values[0] == A[-1]
     assert "do not ascend" in observed.notes[0]
+
+
+def test_an_error_spells_a_name_as_it_is_written(tmp_path):
+    name = "Prix\u00a0(EUR)"
+    path = tmp_path / "prices.csv"
+    path.write_text(f"{name},other\n1,2\nx,3\n4,5\n5,6\n", encoding="utf-8")
+    with pytest.raises(DataError) as refusal:
+        series.read(path, name)
+    assert name in str(refusal.value)
