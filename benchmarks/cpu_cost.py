@@ -74,7 +74,7 @@ def _cells(job: "Job") -> Counter[str]:
     return Counter(entry.name for cells in job.outputs.values() for entry, _ in cells)
 
 
-def _samples(number: int) -> list[_Sample]:
+def _samples(number: int, names: Sequence[str]) -> list[_Sample]:
     """Return about so many of the preset's jobs, evenly along the cumulated effort of each kind."""
     from cvgen.generation.jobs import run_jobs
 
@@ -86,7 +86,7 @@ def _samples(number: int) -> list[_Sample]:
     def size(job: "Job") -> float:
         return job.experiment(0).effort * job.share(replications)
 
-    jobs = run_jobs(grid.run_cells(None, None, {}, "reference"))
+    jobs = run_jobs(grid.run_cells(list(names) or None, None, {}, "reference"))
     kinds = defaultdict(list)
     for job in jobs:
         kinds[*sorted(_cells(job)), job.experiment(0).label].append(job)
@@ -104,9 +104,9 @@ def _samples(number: int) -> list[_Sample]:
     return samples
 
 
-def _serve(number: int) -> None:
+def _serve(number: int, names: Sequence[str]) -> None:
     """Print the number of samples. Then, for each line read, print the next one's seconds."""
-    samples = _samples(number)
+    samples = _samples(number, names)
     print(len(samples), flush=True)
     for (job, draws, weight), _ in zip(samples, sys.stdin, strict=False):
         cells = _cells(job)
@@ -138,11 +138,12 @@ class _Checkout:
 
 
 @contextlib.contextmanager
-def _started(root: Path, samples: int) -> Iterator[_Checkout]:
+def _started(root: Path, samples: int, names: Sequence[str]) -> Iterator[_Checkout]:
     folders = [str(root / folder) for folder in (".", "kernels", "tables")]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(folders), "OPENBLAS_NUM_THREADS": "1"}
     # With -P, this file's folder does not come before the checkout's.
     command = [sys.executable, "-P", __file__, "--serve", "--samples", str(samples)]
+    command += [f"--only={name}" for name in names]
     pipe = subprocess.PIPE
     with subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, text=True) as process:
         yield _Checkout(process)
@@ -172,11 +173,12 @@ def _print(checkouts: Sequence[_Checkout]) -> None:
 @click.command()
 @click.argument("other", required=False, type=click.Path(exists=True, file_okay=False))
 @click.option("--samples", default=120, show_default=True, help="About how many jobs to time.")
+@click.option("--only", multiple=True, metavar="NAME", help="Time only this distribution.")
 @click.option("--serve", is_flag=True, hidden=True)
-def main(other: str | None, samples: int, serve: bool) -> None:
+def main(other: str | None, samples: int, only: tuple[str, ...], serve: bool) -> None:
     """Estimate the reference preset's core-seconds here, and in any OTHER checkout."""
     if serve:
-        _serve(samples)
+        _serve(samples, only)
         return
     roots = [Path(__file__).parents[1]]
     if other is not None:
@@ -184,7 +186,7 @@ def main(other: str | None, samples: int, serve: bool) -> None:
         if not Path(other, "cvgen").is_dir():  # or the installed cvgen would be timed in its place
             raise click.UsageError(f"{other} is not a checkout of cvgen")
     with contextlib.ExitStack() as stack:
-        checkouts = [stack.enter_context(_started(root.resolve(), samples)) for root in roots]
+        checkouts = [stack.enter_context(_started(root.resolve(), samples, only)) for root in roots]
         for _ in range(sum(checkout.samples for checkout in checkouts)):
             min(checkouts, key=lambda checkout: checkout.timed / checkout.samples).time_next()
     _print(checkouts)
