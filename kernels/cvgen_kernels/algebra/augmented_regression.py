@@ -103,7 +103,7 @@ def regression(nobs: int, trend: int, lags: int, fixed: Floats | None = None) ->
         series=nobs,
         products=packed(width, 0),
         factor=packed(width, 0),
-        row=width,
+        row=width + 3,  # `_with_lags` writes four sums at a time
         with_du=width,
         with_dt=width,
     )
@@ -129,24 +129,95 @@ def _variable(state: Regression, t: int, index: int) -> Real:
     return state.series[t - lag] - state.series[t - lag - 1]
 
 
-@subroutine
-def add_observation(state: Regression, t: int, width: int, columns: int) -> None:
-    """Add observation t to the first `width` rows and `columns` columns of the cross-products."""
-    for i in range(width):
-        value = _variable(state, t, i)
-        state.row[i] = value
-        start = packed(i, 0)
-        for j in range(min(i + 1, columns)):
-            state.products[start + j] += value * state.row[j]
+@portable
+def _change(series: Rows, t: int) -> Real:
+    return series[t] - series[t - 1]
 
 
 @portable
-def _lagged_products(series: Rows, gap: int, start: int, stop: int) -> Real:
-    """Return the sum of dy[t] dy[t - gap] over start <= t < stop."""
-    total = spread(0.0)
-    for t in range(start, stop):
-        total += (series[t] - series[t - 1]) * (series[t - gap] - series[t - gap - 1])
-    return total
+def load_observation(state: Regression, t: int, width: int, row: Rows) -> None:
+    """Write observation t of the first `width` variables, in the order of the cross-products."""
+    row[0] = _change(state.series, t)
+    row[1] = state.series[t - 1]
+    for term in range(state.terms):
+        row[2 + term] = state.columns[t * state.terms + term]
+    for lag in range(1, width - state.terms - 1):
+        row[state.terms + 1 + lag] = _change(state.series, t - lag)
+
+
+@subroutine
+def add_observation(state: Regression, t: int, width: int) -> None:
+    """Add observation t to the cross-products of the first `width` variables."""
+    load_observation(state, t, width, state.row)
+    for i in range(width):
+        value = state.row[i]
+        start = packed(i, 0)
+        for j in range(i + 1):
+            state.products[start + j] += value * state.row[j]
+
+
+@subroutine
+def _with_lags(state: Regression, index: int, lags: int, stop: int) -> None:
+    """Write to row[j] the sum of a variable times dy[t-j], over lags < t < stop, for j = 0..lags.
+
+    A pass serves four lags, which hand their changes on to each other in registers.
+    """
+    series = state.series
+    for lag in range(0, lags + 1, 4):
+        # A lag beyond the last would start before the series, and its sum is not used.
+        change1 = _change(series, max(lags - lag, 1))
+        change2 = _change(series, max(lags - lag - 1, 1))
+        change3 = _change(series, max(lags - lag - 2, 1))
+        sum0 = sum1 = sum2 = sum3 = spread(0.0)
+        for t in range(lags + 1, stop):
+            value = _variable(state, t, index)
+            change0 = _change(series, t - lag)
+            sum0 += value * change0
+            sum1 += value * change1
+            sum2 += value * change2
+            sum3 += value * change3
+            change3 = change2
+            change2 = change1
+            change1 = change0
+        state.row[lag] = sum0
+        state.row[lag + 1] = sum1
+        state.row[lag + 2] = sum2
+        state.row[lag + 3] = sum3
+
+
+@portable
+def difference_column(regression: Regression, lag: int) -> int:
+    """Return where the difference at this lag stands among the cross-products."""
+    if lag == 0:
+        return 0
+    return regression.terms + 1 + lag
+
+
+@portable
+def _difference_products(state: Regression, nobs: int, lags: int) -> None:
+    """Write the products of the change and its lags with each other.
+
+    The product of lags i and i + gap is the sum of dy[s] dy[s - gap] over lags - i < s < T - i. So
+    pairs of lags the same gap apart share all but the ends of their sums. The ends are added and
+    never subtracted, which would cancel after a huge innovation.
+    """
+    series = state.series
+    _with_lags(state, i64(0), lags, nobs - lags)
+    for gap in range(lags + 1):
+        with_head = state.row[gap]
+        for lag in range(lags - gap + 1):
+            if lag > 0:
+                s = lags + 1 - lag
+                with_head += _change(series, s) * _change(series, s - gap)
+            entry = packed(difference_column(state, lag + gap), difference_column(state, lag))
+            state.products[entry] = with_head
+        tail = spread(0.0)
+        for lag in range(lags - 1, -1, -1):
+            s = nobs - 1 - lag
+            tail += _change(series, s) * _change(series, s - gap)
+            if lag + gap <= lags:
+                entry = packed(difference_column(state, lag + gap), difference_column(state, lag))
+                state.products[entry] += tail
 
 
 @portable
@@ -164,29 +235,21 @@ def _plain_products(series: Rows, nobs: int) -> tuple[Real, Real, Real]:
 
 @subroutine
 def cross_products(state: Regression, nobs: int, lags: int) -> None:
-    """Write the cross-products of observations lags + 1 onward, in O(T lags).
-
-    The product of lags i and i + gap is the sum of dy[s] dy[s - gap] over lags + 1 - i <= s <
-    T - i. So pairs of lags the same gap apart share all but the ends of their sums. The ends are
-    added and never subtracted, which would cancel after a huge innovation.
-    """
-    terms = state.terms
-    series = state.series
+    """Write the cross-products of observations lags + 1 onward, in O(T lags)."""
     products = state.products
-    width = terms + lags + 2
-    for entry in range(packed(width, 0)):
-        products[entry] = 0.0
-    if width == 2:
-        products[0], products[1], products[2] = _plain_products(series, nobs)
+    if state.terms + lags == 0:
+        products[0], products[1], products[2] = _plain_products(state.series, nobs)
         return
-    for t in range(lags + 1, nobs):  # all but the products of two lags
-        add_observation(state, t, width, terms + 2)
-    for gap in range(lags):
-        shared = _lagged_products(series, gap, lags, nobs - lags)
-        for lag in range(1, lags - gap + 1):
-            head = _lagged_products(series, gap, lags + 1 - lag, lags)
-            tail = _lagged_products(series, gap, nobs - lags, nobs - lag)
-            products[packed(terms + 1 + lag + gap, terms + 1 + lag)] = shared + head + tail
+    _difference_products(state, nobs, lags)
+    for i in range(1, state.terms + 2):  # the level and the terms
+        _with_lags(state, i, lags, nobs)
+        for lag in range(lags + 1):
+            products[packed(i, difference_column(state, lag))] = state.row[lag]
+        for j in range(1, i + 1):
+            total = spread(0.0)
+            for t in range(lags + 1, nobs):
+                total += _variable(state, t, i) * _variable(state, t, j)
+            products[packed(i, j)] = total
 
 
 @portable
@@ -203,7 +266,7 @@ def store_detrended(sample: Sample, nobs: int, state: Regression) -> None:
 def drop_to(state: Regression, lags: int) -> None:
     """Turn the cross-products for lags + 1 into those for `lags`, which gain an observation."""
     width = state.terms + lags + 2
-    add_observation(state, lags + 1, width, width)
+    add_observation(state, lags + 1, width)
 
 
 @subroutine

@@ -5,9 +5,9 @@ A search over dates can update those at a cost that does not grow with T.
 
 from typing import NamedTuple
 
-from cvgen_kernels.algebra.augmented_regression import Regression
+from cvgen_kernels.algebra.augmented_regression import Regression, difference_column
 from cvgen_kernels.algebra.matrices import packed
-from cvgen_kernels.language.lanes import Work, portable, subroutine
+from cvgen_kernels.language.lanes import Work, subroutine
 
 
 class Autocovariances(NamedTuple):
@@ -22,14 +22,6 @@ def autocovariances(lags: int) -> Autocovariances:
     """Return room for a regression with up to so many lagged differences."""
     levels = lags + 2  # the regression involves u[t], ..., u[t-lags-1]
     return Autocovariances(sums=levels, tail=levels, levels=packed(levels, 0))
-
-
-@portable
-def difference_column(regression: Regression, lag: int) -> int:
-    """Return where the difference at this lag stands among the cross-products."""
-    if lag == 0:
-        return 0
-    return regression.terms + 1 + lag
 
 
 @subroutine
