@@ -68,35 +68,19 @@ def dummy_gram(before: _Length, after: _Length) -> tuple[_Length, _Length, _Leng
 
 
 @portable
-def pair_gram(before: float, after: float, rows: float) -> tuple[float, float, float, float]:
-    """Return DU1'DU2, DU1'DT2, DT1'DU2 and DT1'DT2 net of (1, t), where break 1 is the earlier.
+def steps_product(before: float, after: float, rows: float) -> float:
+    """Return DU1'DU2 net of (1, t), where break 1 is the earlier.
 
-    Of all the `rows`, `before` precede the first break, and `after` follow the second.
+    Of the n `rows`, b come `before` the first break, and a `after` the second.
 
-    Taking a line from a dummy changes nothing net of (1, t). So replace DU1 by DU1 - 1, and DT1 by
-    DT1 - (t - T_B), which are 0 after the first break. Such a dummy x shares no row with a dummy z
-    of the second break, so x'z = 0. With c for time less its mean, the net product is then
+    Net of (1, t), DU1 is the same as DU1 - 1, which shares no row with DU2. So their net product is
+    minus the product of their fitted lines:
 
-        -(sum x) (sum z) / rows - (c'x) (c'z) / c'c
+        a b / n - 3 a b (n - a) (n - b) / (n (n^2 - 1))
     """
-    over_rows = 1.0 / rows
-    over_time_squares = 12.0 / (rows * (rows * rows - 1.0))  # 1 / c'c
-    dt1_sum = before * (before - 1.0) * 0.5
-    dt2_sum = after * (after + 1.0) * 0.5  # the sum of DU2 is `after`
-    # The sizes of (sum x) / rows and c'x / c'c. The mean of DU1 and the slope of DT1 are negative.
-    du1_mean = before * over_rows
-    du1_slope = before * (rows - before) * (0.5 * over_time_squares)
-    dt1_mean = dt1_sum * over_rows
-    dt1_slope = dt1_sum * (3.0 * rows + 1.0 - 2.0 * before) * (over_time_squares / 6)
-    # c'z
-    du2_with_time = after * (rows - after) * 0.5
-    dt2_with_time = dt2_sum * (3.0 * rows - 1.0 - 2.0 * after) * (1 / 6)
-    return (
-        du1_mean * after - du1_slope * du2_with_time,
-        du1_mean * dt2_sum - du1_slope * dt2_with_time,
-        dt1_slope * du2_with_time - dt1_mean * after,
-        dt1_slope * dt2_with_time - dt1_mean * dt2_sum,
-    )
+    mean = before / rows
+    slope = 3.0 * mean * (rows - before) / (rows * rows - 1.0)
+    return after * (mean - slope * (rows - after))
 
 
 def slope_scales(nobs: int) -> NDArray[np.float64]:

@@ -7,8 +7,16 @@ The t is that of a in
 where each of the two breaks has a dummy DU (model A), DT (B) or both (C).
 
 One scan of the dates stores the dummies' products with the factored regression. A pair is then an
-update of that regression, in O(1 + lags), which adds one dummy after another. Each pair is filed
-under the length of its shortest regime, so one pass serves every trim.
+update of that regression, which adds one dummy after another. Each pair is filed under the length
+of its shortest regime, so one pass serves every trim.
+
+DU and DT are u and v at the first break, and x and y at the second, and `ux` is the product of u
+and x net of the other regressors. Only that product costs O(lags). Since DT at one date is DU plus
+DT at the next, the other three are running sums, which start where the two dates coincide:
+
+    uy[b1, b2 + 1] = uy[b1, b2] - ux[b1, b2]
+    vy[b1, b2 + 1] = vy[b1, b2] - vx[b1, b2]
+    vx[b1, b2] = vx[b1 + 1, b2] + ux[b1, b2]
 """
 
 import math
@@ -24,7 +32,16 @@ from cvgen_kernels.algebra.augmented_regression import (
     store_detrended,
     t_from,
 )
-from cvgen_kernels.algebra.breaks import MODELS, A, B, C, dummy_count, least_before_break, pair_gram
+from cvgen_kernels.algebra.breaks import (
+    MODELS,
+    A,
+    B,
+    C,
+    dummy_count,
+    least_before_break,
+    steps_product,
+)
+from cvgen_kernels.algebra.dummies import Dummy, Fit, added, inverse_squares, net_of, square_with
 from cvgen_kernels.algebra.lag_rules import (
     Lags,
     Options,
@@ -33,7 +50,7 @@ from cvgen_kernels.algebra.lag_rules import (
     reach_order,
     record,
 )
-from cvgen_kernels.algebra.matrices import COLLINEAR, packed
+from cvgen_kernels.algebra.matrices import packed
 from cvgen_kernels.language.lanes import (
     Integers,
     Real,
@@ -41,7 +58,6 @@ from cvgen_kernels.language.lanes import (
     Work,
     fetch,
     i64,
-    larger,
     onward,
     portable,
     smaller,
@@ -52,25 +68,29 @@ from cvgen_kernels.language.lanes import (
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample
 
-# A date's record has the net products DU'DU, DT'DT and DU'DT. Then come those with the change, the
-# level and each lag, in pairs for DU and DT, which `A` and `B` index.
+# A date's record has the net products DU'DU, DT'DT and DU'DT. Then come those with the change and
+# the level, in pairs for DU and DT, which `A` and `B` index. Last are DU's with each lag.
 _CROSS = 2
 _CHANGE = 3
 _LEVEL = 5
+_LAGS = 7
 
-_LEAST_LEFT = 1e-15  # of the RSS, so that t stays finite where the fit is perfect to rounding
+_MODELS = len(MODELS)
 
 
 class TwoBreaks(NamedTuple):
-    """`number` searches, in order of `model`, each with the least length of a `regime`."""
+    """`number` searches, each with a `model` and the least length of a `regime`."""
 
     regression: Regression
     most: int
     shortest: int  # of the searches' least lengths
     longest: int
+    models: int  # a bit for each model that is searched
     records: Work
-    # The smallest t |t| over its freedom, by the length of a pair's shortest regime. The row
-    # `longest` also takes all longer ones.
+    ux: Work  # by second date, for the first date in hand
+    vx: Work
+    # The smallest t |t| over its freedom, by the length of a pair's shortest regime and by model.
+    # The length `longest` also takes all longer ones.
     least: Work
     number: int
     model: Integers
@@ -79,28 +99,9 @@ class TwoBreaks(NamedTuple):
     options: Options
 
 
-class Fit(NamedTuple):
-    """The level's t |t| over its freedom is effect |effect| / (left variance).
-
-    The units make `left` and `variance` 1 in the regression with no dummies.
-    """
-
-    effect: Real  # the level's coefficient
-    left: Real  # the RSS
-    variance: Real  # the level's entry in the inverse of X'X
-
-
-class Dummy(NamedTuple):
-    """A dummy's products with itself, the level and the change, net of what was fitted before."""
-
-    squares: Real
-    level: Real
-    change: Real
-
-
 @portable
 def _record_length(lags: int) -> int:
-    return _LEVEL + 2 * lags + 2
+    return _LAGS + lags
 
 
 @portable
@@ -120,12 +121,12 @@ def _store_dates(state: TwoBreaks, nobs: int, lags: int) -> None:
         stored[A] = where(gram.du > gram.least_du, gram.du, math.nan)
         stored[B] = where(gram.dt > gram.least_dt, gram.dt, math.nan)
         stored[_CROSS] = gram.cross
-        for i in range(lags + 2):
-            with_du = fitted.with_du[width - 1 - i]
-            with_dt = fitted.with_dt[width - 1 - i]
-            pair = onward(stored, _CHANGE + 2 * i)
-            pair[A] = with_du
-            pair[B] = with_dt
+        stored[_CHANGE + A] = fitted.with_du[width - 1]
+        stored[_CHANGE + B] = fitted.with_dt[width - 1]
+        stored[_LEVEL + A] = fitted.with_du[width - 2]
+        stored[_LEVEL + B] = fitted.with_dt[width - 2]
+        for lag in range(lags):
+            stored[_LAGS + lag] = fitted.with_du[2 + lag]
 
 
 @portable
@@ -135,146 +136,106 @@ def _dummy(stored: Rows, kind: int) -> Dummy:
 
 
 @portable
-def _net(dummy: Dummy, other: Dummy, product: Real, share: Real) -> Dummy:
-    """Return a dummy net of another, given their product, and that over the other's squares."""
-    squares = dummy.squares - share * product
-    level = dummy.level - share * other.level
-    change = dummy.change - share * other.change
-    return Dummy(squares, level, change)
-
-
-@portable
-def _inverse(dummy: Dummy, raw_squares: Real) -> Real:
-    """Return 1 over a dummy's squares, or NaN if the other dummies have left next to nothing."""
-    return where(dummy.squares > COLLINEAR * raw_squares, 1.0 / dummy.squares, math.nan)
-
-
-@portable
-def _added(fit: Fit, dummy: Dummy, inverse: Real) -> Fit:
-    """Return the fit with one more dummy, given 1 over that dummy's squares."""
-    level_on_dummy = dummy.level * inverse
-    change_on_dummy = dummy.change * inverse
-    effect = fit.effect - level_on_dummy * dummy.change
-    left = fit.left - change_on_dummy * dummy.change
-    variance = fit.variance + level_on_dummy * dummy.level
-    return Fit(effect, left, variance)
-
-
-@portable
-def _keep(state: TwoBreaks, regime: int, fit: Fit, dummy: Dummy, raw_squares: Real) -> None:
-    """Add the last dummy, and keep the result if it is the least for this shortest regime.
-
-    This is `_added` with every term times the dummy's squares, which saves a division.
-    """
-    squares = dummy.squares
-    place = min(regime, state.longest)
-    effect = where(squares > COLLINEAR * raw_squares, fit.effect * squares, math.nan)
-    effect -= dummy.level * dummy.change
-    left = larger(_LEAST_LEFT * squares, fit.left * squares - dummy.change * dummy.change)
-    variance = fit.variance * squares + dummy.level * dummy.level
-    square = effect * abs(effect) / (left * variance)
-    state.least[place] = smaller(square, fetch(state.least, place))
-
-
-@portable
-def _pair_one_dummy(
-    state: TwoBreaks, nobs: int, lags: int, plain: Fit, first: int, kind: int
-) -> None:
-    """Try every second date after this first one, in model A or B."""
+def _store_products(state: TwoBreaks, nobs: int, lags: int, first: int) -> None:
+    """Write ux for every later date, and move vx back to this first date."""
     early = _record(state, lags, first)
-    early_dummy = _dummy(early, kind)
-    inverse = 1.0 / early[kind]
-    fit = _added(plain, early_dummy, inverse)
+    last = nobs - state.shortest
     rows = nobs - 1.0 - lags
-    for second in range(first + state.shortest, nobs - state.shortest + 1):
+    state.vx[first + 1] = _record(state, lags, first + 1)[_CROSS]
+    for second in range(first + 1, last + 1):
         late = _record(state, lags, second)
-        # The two dummies' product net of 1 and t, and then of the level and the lags.
-        detrended = pair_gram(first - lags - 1.0, nobs - second, rows)
-        product = spread(detrended[0] if kind == A else detrended[3])
-        for i in range(_LEVEL + kind, _record_length(lags), 2):
-            product -= early[i] * late[i]
-        late_dummy = _net(_dummy(late, kind), early_dummy, product, product * inverse)
-        regime = min(first - 1, second - first, nobs - second)
-        _keep(state, regime, fit, late_dummy, late[kind])
+        # The product net of 1 and t, and then of the level and the lags.
+        ux = spread(steps_product(first - lags - 1.0, 1.0 * (nobs - second), rows))
+        ux -= early[_LEVEL + A] * late[_LEVEL + A]
+        for i in range(_LAGS, _LAGS + lags):
+            ux -= early[i] * late[i]
+        state.ux[second] = ux
+        state.vx[second] += ux
 
 
 @portable
-def _pair_two_dummies(state: TwoBreaks, nobs: int, lags: int, plain: Fit, first: int) -> None:
-    """Try every second date after this first one, in model C.
+def _keep(least: Rows, model: int, square: Real) -> None:
+    least[model] = smaller(square, fetch(least, model))
 
-    DU and DT are u and v at the first break, and x and y at the second. Each enters net of those
-    before it. `ux` is the product of u and x, and `by_u` is 1 over u's squares.
+
+@portable
+def _try_second_dates(state: TwoBreaks, nobs: int, lags: int, plain: Fit, first: int) -> None:
+    """Try every second date after this first one. `by_u` is 1 over u's squares, and so on.
+
+    In model C the dummies enter in the order u, v, x, y, each net of those before it. So w is v net
+    of u.
     """
     early = _record(state, lags, first)
-    rows = nobs - 1.0 - lags
     u = _dummy(early, A)
-    by_u = 1.0 / early[A]
+    v = _dummy(early, B)
+    by_u = 1.0 / u.squares
+    by_v = 1.0 / v.squares
     v_on_u = early[_CROSS] * by_u
-    v = _net(_dummy(early, B), u, early[_CROSS], v_on_u)
-    by_v = _inverse(v, early[B])
-    fit = _added(plain, u, by_u)
-    fit = _added(fit, v, by_v)
-    for second in range(first + state.shortest, nobs - state.shortest + 1):
-        late = _record(state, lags, second)
-        # The products net of 1 and t, then of the level and the lags, and last with v net of u.
-        detrended = pair_gram(first - lags - 1.0, nobs - second, rows)
-        ux = spread(detrended[0])
-        uy = spread(detrended[1])
-        vx = spread(detrended[2])
-        vy = spread(detrended[3])
-        for i in range(_LEVEL, _record_length(lags), 2):
-            ux -= early[i + A] * late[i + A]
-            uy -= early[i + A] * late[i + B]
-            vx -= early[i + B] * late[i + A]
-            vy -= early[i + B] * late[i + B]
-        vx -= v_on_u * ux
-        vy -= v_on_u * uy
-
-        x_on_u = ux * by_u
-        x_on_v = vx * by_v
-        x = _net(_dummy(late, A), u, ux, x_on_u)
-        x = _net(x, v, vx, x_on_v)
-        y = _net(_dummy(late, B), u, uy, uy * by_u)
-        y = _net(y, v, vy, vy * by_v)
-        xy = late[_CROSS] - x_on_u * uy - x_on_v * vy
-        by_x = _inverse(x, late[A])
-        regime = min(first - 1, second - first, nobs - second)
-        fit_with_x = _added(fit, x, by_x)
-        y = _net(y, x, xy, xy * by_x)
-        _keep(state, regime, fit_with_x, y, late[B])
+    w = net_of(v, u, early[_CROSS], v_on_u)
+    by_w = inverse_squares(w, v.squares)
+    with_u = added(plain, u, by_u)
+    with_v = added(plain, v, by_v)
+    with_both = added(with_u, w, by_w)
+    has_slope = first - lags - 1 >= least_before_break(B)
+    uy = early[_CROSS] - u.squares
+    vy = v.squares - early[_CROSS]
+    for second in range(first + 1, nobs - state.shortest + 1):
+        ux = state.ux[second]
+        vx = state.vx[second]
+        if second - first >= state.shortest:
+            late = _record(state, lags, second)
+            regime = min(first - 1, second - first, nobs - second, state.longest)
+            least = onward(state.least, _MODELS * regime)
+            x_on_u = ux * by_u
+            x = net_of(_dummy(late, A), u, ux, x_on_u)
+            if state.models & (1 << A):
+                _keep(least, A, square_with(with_u, x, late[A]))
+            if has_slope and state.models & (1 << B):
+                y = net_of(_dummy(late, B), v, vy, vy * by_v)
+                _keep(least, B, square_with(with_v, y, late[B]))
+            if has_slope and state.models & (1 << C):
+                wx = vx - v_on_u * ux
+                wy = vy - v_on_u * uy
+                x_on_w = wx * by_w
+                x = net_of(x, w, wx, x_on_w)
+                y = net_of(_dummy(late, B), u, uy, uy * by_u)
+                y = net_of(y, w, wy, wy * by_w)
+                xy = late[_CROSS] - x_on_u * uy - x_on_w * wy
+                by_x = inverse_squares(x, late[A])
+                y = net_of(y, x, xy, xy * by_x)
+                _keep(least, C, square_with(added(with_both, x, by_x), y, late[B]))
+        uy -= ux
+        vy -= vx
 
 
 @subroutine
-def _search_pairs(state: TwoBreaks, nobs: int, lags: int, model: int) -> None:
+def _search_pairs(state: TwoBreaks, nobs: int, lags: int) -> None:
     """Write to `least`, for each length, the best pair whose regimes are all at least that long."""
     factor = state.regression.factor
     change = lags + 3  # the factor's last row; the level is the one before it
     effect = factor[packed(change, change - 1)] * factor[packed(change, change)]
     plain = Fit(effect, spread(1.0), spread(1.0))
-    for regime in range(state.shortest, state.longest + 1):
-        state.least[regime] = math.inf
-    earliest = 1 + max(state.shortest, lags + least_before_break(model))
-    for first in range(earliest, nobs - 2 * state.shortest + 1):
-        if model == C:
-            _pair_two_dummies(state, nobs, lags, plain, first)
-        else:
-            _pair_one_dummy(state, nobs, lags, plain, first, model)
-    for regime in range(state.longest - 1, state.shortest - 1, -1):
-        state.least[regime] = smaller(state.least[regime + 1], state.least[regime])
+    for place in range(_MODELS * state.shortest, _MODELS * (state.longest + 1)):
+        state.least[place] = math.inf
+    earliest = 1 + max(state.shortest, lags + least_before_break(A))
+    for first in range(nobs - state.shortest - 1, earliest - 1, -1):
+        _store_products(state, nobs, lags, first)
+        _try_second_dates(state, nobs, lags, plain, first)
+    for place in range(_MODELS * state.longest - 1, _MODELS * state.shortest - 1, -1):
+        state.least[place] = smaller(state.least[place + _MODELS], state.least[place])
 
 
-@subroutine
+@portable
 def _fit_order(state: TwoBreaks, nobs: int, lags: int) -> None:
     """Write each search's least t with so many lags."""
     start_fit(state.regression, lags + 4)
     _store_dates(state, nobs, lags)
+    _search_pairs(state, nobs, lags)
     for search in range(state.number):
         model = state.model[search]
-        if search == 0 or model != state.model[search - 1]:
-            _search_pairs(state, nobs, lags, model)
         # There are T - 1 - lags rows, and lags + 3 regressors beside the dummies.
         freedom = nobs - 2 * lags - 4 - 2 * dummy_count(model)
-        state.t[search] = t_from(state.least[state.regime[search]], freedom)
+        state.t[search] = t_from(state.least[_MODELS * state.regime[search] + model], freedom)
 
 
 @portable
@@ -299,18 +260,22 @@ def plan(nobs: int, outputs: Sequence[tuple[str, int, Lags]]) -> Plan:
         most=most,
         shortest=min(regimes),
         longest=max(regimes),
+        models=sum(1 << MODELS.index(model) for model in set(models)),
         records=nobs * _record_length(most),
-        least=max(regimes) + 1,
+        ux=nobs,
+        vx=nobs,
+        least=_MODELS * (max(regimes) + 1),
         number=len(searches),
         model=[MODELS.index(model) for model in models],
         regime=regimes,
         t=len(searches),
         options=options(nobs, sources),
     )
-    # Each order scans the dates as in `lag_search`, and then tries the pairs that leave room for
-    # three regimes. With its four dummies, model C costs about three times as much as A or B.
+    # Each order scans the dates, and takes the product ux of every two. It then tries the pairs
+    # that leave room for three regimes. With four dummies, model C costs three times as much as A.
     width, orders = orders_effort(lag_options, 2)
+    products = (nobs - 2 * min(regimes)) ** 2 / 2
     pairs = (nobs + 1 - 3 * min(regimes)) ** 2 / 2
-    each_pair = sum(3 if model == "C" else 1 for model in set(models)) * (2 + most / 10)
-    each_order = 10 + width**2 / 10 + each_pair * pairs / nobs
-    return Plan(two_breaks, nobs, state, effort=width / 2 + orders * each_order, coarse=True)
+    each_pair = sum(3 if model == "C" else 1 for model in set(models))
+    each_order = 10 + width**2 / 10 + ((0.7 + most / 6) * products + each_pair * pairs) / nobs
+    return Plan(two_breaks, nobs, state, effort=width / 4 + orders * each_order, coarse=True)
