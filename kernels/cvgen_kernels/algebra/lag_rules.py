@@ -21,7 +21,17 @@ from cvgen_kernels.algebra.augmented_regression import (
     factorise,
     whiten_sum,
 )
+from cvgen_kernels.algebra.every_order import (
+    CHANGE,
+    CHANGES,
+    CROSS,
+    LEVEL,
+    LEVELS,
+    fit_order,
+    slope_and_rss,
+)
 from cvgen_kernels.algebra.matrices import COLLINEAR, packed
+from cvgen_kernels.algebra.updating import Decomposition, multipliers_of
 from cvgen_kernels.language.elementary import exp
 from cvgen_kernels.language.lanes import (
     Integers,
@@ -32,7 +42,9 @@ from cvgen_kernels.language.lanes import (
     Work,
     any_lane,
     i64,
+    onward,
     portable,
+    smaller,
     spread,
     subroutine,
     where,
@@ -96,6 +108,9 @@ class Options(NamedTuple):
     place: Integers  # its row of `statistics`
     source: Integers  # its row among the values that the kernel computes for an order
     statistics: Output
+    # For each order that the rules in hand compare, on the observations that all those orders have:
+    rss: Work  # NaN if the regression is collinear, or fits perfectly
+    pull: Work  # a^2 S, for the level's coefficient a and its sum of squares S net of the terms
 
 
 def options(nobs: int, outputs: Sequence[tuple[int, int, Lags]]) -> Options:
@@ -110,6 +125,7 @@ def options(nobs: int, outputs: Sequence[tuple[int, int, Lags]]) -> Options:
     ordered_places = [place for places in places_by_option.values() for place in places]
     sources = [source for _, source, _ in outputs]
     group_count = groups[-1] + 1
+    orders = max(lags.most for lags in lag_options) + 1
     return Options(
         groups=np.searchsorted(groups, np.arange(group_count + 1)),
         most=[lags.most for lags in lag_options],
@@ -120,6 +136,8 @@ def options(nobs: int, outputs: Sequence[tuple[int, int, Lags]]) -> Options:
         place=ordered_places,
         source=[sources[place] for place in ordered_places],
         statistics=len(outputs),
+        rss=orders,
+        pull=orders,
     )
 
 
@@ -149,76 +167,137 @@ def orders_effort(options: Sequence[Lags], terms: int) -> tuple[int, float]:
 
 
 @portable
-def _by_rule(regression: Regression, rows: int, most: int, rule: int, price: float) -> Real:
+def _by_rule(state: Options, most: int, freedom: int, rule: int, price: float) -> Real:
     """Return the order that a rule chooses, or NaN if every order is collinear or fits perfectly.
 
-    The factor must be in the order level, terms, lags, change. Each entry of its last row is the
-    "effect" of a regressor, whose square is what that regressor takes from the RSS. With k lags:
+    Order 0 has so many degrees of `freedom`. With k lags, the rules take:
 
-        t-stat     the largest k with effect^2 (rows - regressors) / RSS >= price, or else 0
-        aic, bic   the least RSS price^k, and the smaller k in a tie
-        maic       the least RSS price^k exp(2 a^2 S / RSS), which is Ng and Perron's (2001)
-
-    Here a is the coefficient on the level, and S the level's sum of squares net of the terms.
+        t-stat     the largest k with (RSS[k-1] - RSS[k]) (freedom - k) / RSS[k] >= price, or else 0
+        aic, bic   the least RSS[k] price^k, and the smaller k in a tie
+        maic       the least RSS[k] price^k exp(2 a^2 S / RSS[k]), which is Ng and Perron's (2001)
     """
-    change_row = packed(regression.terms + most + 1, 0)
+    if rule == _T_STAT:
+        chosen = where(state.rss[0] > 0.0, 0.0, math.nan)
+        for lags in range(1, most + 1):
+            gain = state.rss[lags - 1] - state.rss[lags]
+            is_significant = gain * (freedom - 1.0 * lags) >= price * state.rss[lags]
+            chosen = where(is_significant, 1.0 * lags, chosen)
+        return chosen
+    chosen = spread(math.nan)
+    least_score = spread(math.inf)
+    charge = 1.0  # price^k
+    for lags in range(most + 1):
+        score = state.rss[lags] * charge
+        if rule == _MAIC:
+            score *= exp(2.0 * state.pull[lags] / state.rss[lags])
+        chosen = where(score < least_score, 1.0 * lags, chosen)
+        least_score = smaller(score, least_score)
+        charge *= price
+    return chosen
+
+
+@portable
+def has_rule(state: Options, group: int, most: int) -> bool:
+    """Tell whether one of the group's rules has this maximum, so that `choose` will read `rss`."""
+    for option in range(state.groups[group], state.groups[group + 1]):
+        if state.most[option] == most and state.rule[option] != _FIXED:
+            return True
+    return False
+
+
+@subroutine
+def choose(state: Options, group: int, lags: int, freedom: int) -> bool:
+    """Let the options whose `most` is `lags` choose, and tell whether this order must be fitted.
+
+    It must be if, in any lane, any of the group's options has chosen it. `freedom` is the number of
+    this order's observations, less the regressors that are not lags.
+    """
+    is_wanted = False
+    for option in range(state.groups[group], state.groups[group + 1]):
+        if state.most[option] == lags:
+            state.chosen[option] = 1.0 * lags
+            rule = state.rule[option]
+            if rule != _FIXED:
+                chosen = _by_rule(state, lags, freedom, rule, state.price[option])
+                state.chosen[option] = chosen
+                if any_lane(where(chosen >= 0.0, 0.0, 1.0) > 0.0):
+                    # The outputs stay NaN in a lane where the rule finds no order.
+                    for output in range(state.first[option], state.first[option + 1]):
+                        state.statistics[state.place[output]] = math.nan
+        if state.most[option] >= lags and any_lane(state.chosen[option] == lags):
+            is_wanted = True
+    return is_wanted
+
+
+@portable
+def _compare_from_products(state: Options, regression: Regression, most: int) -> None:
+    """Write `rss` and `pull`, from the cross-products for `most` lags.
+
+    They are factored in the order level, terms, lags, change. Each entry of the factor's last row
+    is the "effect" of a regressor, whose square is what that regressor takes from the RSS.
+    """
+    width = regression.terms + most + 2
+    factorise(regression, width, i64(1))
+    whiten_sum(regression, 0, 1, width)
+    effects = onward(regression.factor, packed(width - 1, 0))
     total_squares = regression.products[0]
     rss = total_squares
-    least_score = spread(math.inf)
-    chosen = spread(math.nan)
-    charge = 1.0  # price^k
     coefficient = spread(0.0)  # a
     over_level_squares = spread(0.0)  # 1 / S
-    if rule == _MAIC:
-        whiten_sum(regression, 0, 1, regression.terms + most + 2)
-    for column in range(regression.terms + most + 1):
-        effect = regression.factor[change_row + column]
+    for column in range(width - 1):
         lags = column - regression.terms  # negative until the level and all the terms are in
-        rss -= effect * effect
-        score = rss * charge
-        if rule == _MAIC:
-            coefficient += regression.row[column] * effect
-            if lags <= 0:
-                over_level_squares += regression.row[column] * regression.row[column]
-            score *= exp(2.0 * coefficient * coefficient / (over_level_squares * rss))
+        rss -= effects[column] * effects[column]
+        coefficient += regression.row[column] * effects[column]
+        if lags <= 0:
+            over_level_squares += regression.row[column] * regression.row[column]
         if lags >= 0:
-            better = rss > COLLINEAR * total_squares
-            if rule != _T_STAT:
-                better = better & (score < least_score)
-                least_score = where(better, score, least_score)
-                charge *= price
-            elif lags > 0:
-                freedom = rows - column - 1.0
-                better = better & (effect * effect * freedom >= price * rss)
-            chosen = where(better, 1.0 * lags, chosen)
-    return chosen
+            state.rss[lags] = where(rss > COLLINEAR * total_squares, rss, math.nan)
+            state.pull[lags] = coefficient * coefficient / over_level_squares
 
 
 @subroutine
 def is_chosen(state: Options, group: int, regression: Regression, nobs: int, lags: int) -> bool:
-    """Let the options whose `most` is `lags` choose, and tell whether this order must be fitted.
+    """Do as `choose`, given the regression's cross-products for `lags`."""
+    if has_rule(state, group, lags):
+        _compare_from_products(state, regression, lags)
+    return choose(state, group, lags, nobs - 2 - lags - regression.terms)
 
-    It must be if, in any lane, any of the group's options has chosen it. The regression's
-    cross-products must be those for `lags`.
-    """
-    is_factored = False
-    is_wanted = False
-    for option in range(state.groups[group], state.groups[group + 1]):
-        if state.most[option] == lags:
-            # The outputs stay NaN in a lane where the rule finds no order.
-            for output in range(state.first[option], state.first[option + 1]):
-                state.statistics[state.place[output]] = math.nan
-            state.chosen[option] = 1.0 * lags
-            if state.rule[option] != _FIXED:
-                if not is_factored:
-                    factorise(regression, regression.terms + lags + 2, i64(1))
-                    is_factored = True
-                rows = nobs - 1 - lags
-                rule = state.rule[option]
-                state.chosen[option] = _by_rule(regression, rows, lags, rule, state.price[option])
-        if state.most[option] >= lags and any_lane(state.chosen[option] == lags):
-            is_wanted = True
-    return is_wanted
+
+@portable
+def _compare_from_fit(state: Options, fit: Decomposition, terms: int, most: int) -> None:
+    """Write `rss` and `pull`, by taking one regressor after another from the raw products."""
+    changes = fit.raw[CHANGES]
+    cross = fit.raw[CROSS]
+    levels = fit.raw[LEVELS]
+    detrended_levels = levels  # S
+    for column in range(1, terms + most + 2):
+        lags = column - terms - 1  # negative until all the terms are in
+        if column > LEVEL:
+            of_change = multipliers_of(fit, CHANGE)[column]
+            of_level = multipliers_of(fit, LEVEL)[column]
+            with_level = of_level * fit.squares[column]
+            changes -= of_change * fit.squares[column] * of_change
+            cross -= with_level * of_change
+            levels -= with_level * of_level
+        if lags == 0:
+            detrended_levels = levels
+        if lags >= 0:
+            slope, rss = slope_and_rss(fit, changes, cross, levels)
+            state.rss[lags] = rss
+            state.pull[lags] = slope * slope * detrended_levels
+
+
+@portable
+def is_chosen_on(state: Options, fit: Decomposition, terms: int, nobs: int, lags: int) -> bool:
+    """Do as `choose` for group 0, given the fit of `every_order` with `lags`."""
+    if has_rule(state, 0, lags):
+        _compare_from_fit(state, fit, terms, lags)
+    return choose(state, i64(0), lags, nobs - 2 - lags - terms)
+
+
+def fewest_lags(options: Sequence[Lags]) -> int:
+    """Return the lowest order that any of the options could choose."""
+    return min((0 if lags.rule else lags.most for lags in options), default=0)
 
 
 @portable
@@ -237,7 +316,9 @@ def reach_order(
 
 
 @subroutine
-def choose_orders(state: Options, regression: Regression, nobs: int, most: int, used: Rows) -> int:
+def choose_orders(
+    state: Options, regression: Regression, fit: Decomposition, nobs: int, most: int, used: Rows
+) -> int:
     """Make the choices of group 0 on a stored series; return the highest order chosen, or -1.
 
     used[k] becomes 1 if any lane chose k lags, and otherwise 0. A search over break dates then fits
@@ -245,7 +326,8 @@ def choose_orders(state: Options, regression: Regression, nobs: int, most: int, 
     """
     highest = -1
     for lags in range(most, -1, -1):
-        if reach_order(state, i64(0), regression, nobs, most, lags):
+        fit_order(regression, fit, nobs, most, lags)
+        if is_chosen_on(state, fit, regression.terms, nobs, lags):
             used[lags] = 1.0
             highest = max(highest, lags)
         else:

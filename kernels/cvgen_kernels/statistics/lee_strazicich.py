@@ -21,7 +21,7 @@ import numpy as np
 
 from cvgen_kernels.algebra.augmented_regression import (
     Regression,
-    drop_to,
+    difference_column,
     level_square,
     no_dummies,
     regression,
@@ -31,11 +31,19 @@ from cvgen_kernels.algebra.augmented_regression import (
 from cvgen_kernels.algebra.autocovariances import (
     Autocovariances,
     autocovariances,
-    difference_column,
     fill_products,
 )
-from cvgen_kernels.algebra.lag_rules import Lags, Options, choose_orders, options, record
+from cvgen_kernels.algebra.every_order import fitted_square, lagged_fit, lower_order
+from cvgen_kernels.algebra.lag_rules import (
+    Lags,
+    Options,
+    choose_orders,
+    fewest_lags,
+    options,
+    record,
+)
 from cvgen_kernels.algebra.matrices import packed
+from cvgen_kernels.algebra.updating import Decomposition, can_update, decompose
 from cvgen_kernels.language.lanes import (
     Integers,
     Real,
@@ -45,13 +53,13 @@ from cvgen_kernels.language.lanes import (
     portable,
     smaller,
     spread,
-    subroutine,
 )
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample
 from cvgen_kernels.statistics.lm_detrending import (
     Bridge,
     Fitted,
+    early_level_at,
     fitted,
     level_at,
     plain_square,
@@ -64,19 +72,24 @@ MODELS = ("A", "C")
 # The columns of the regression's cross-products, before those of the lags.
 _CHANGE, _LEVEL, _CONSTANT = range(3)
 
+_DUMMIES = 4  # for the first date, the regime after it, the second date and the regime after that
+
 
 class LeeStrazicich(NamedTuple):
     """A search over the dates that lie `regime` or more from the ends, for so many `trims`."""
 
     bridge: Bridge
     regime: int
-    most: int
+    most: int  # lags
+    fewest: int
     trims: int
     reach: Integers  # by a date's distance from the ends, the strictest trim that allows it
     regression: Regression
+    fit: Decomposition
     autocovariances: Autocovariances
     totals: Work  # by regime, the sum of S[t-1] over the rows that have no dummy of their own
     windows: Work  # S[d], S[d-1], ..., for d = each date and then T
+    dummy_sums: Work  # by column, its sums over the rows of each of the `_DUMMIES`
     used: Work  # by order, 1 if some lane chose it
     least: Work  # the best value so far, by order and trim
     options: Options
@@ -84,19 +97,24 @@ class LeeStrazicich(NamedTuple):
 
 @portable
 def _store_windows(state: LeeStrazicich, trend: Fitted, lags: int) -> None:
-    """Store lags + 2 values of S from its start, and as many back from each date and its end."""
+    """Store lags + 1 values of S from its start, and lags + 2 back from each date and its end."""
     bridge = state.bridge
     size = lags + 2
     head = state.regression.series
     tail = state.autocovariances.tail
-    for window in range(2):
-        date = trend.second if window else trend.first
-        for lag in range(size):
-            state.windows[window * size + lag] = level_at(bridge, trend, date - lag)
+    before_first = state.windows
+    before_second = onward(state.windows, size)
+    before_end = onward(state.windows, 2 * size)
+    for lag in range(lags + 1):
+        head[lag] = early_level_at(bridge, trend, lag)
+        before_first[lag + 1] = early_level_at(bridge, trend, trend.first - 1 - lag)
+    before_first[0] = before_first[1]  # since dS is 0 at a date
+    before_end[0] = 0.0
     for lag in range(size):
-        head[lag] = level_at(bridge, trend, lag)
+        before_second[lag] = level_at(bridge, trend, trend.second - lag)
         tail[lag] = level_at(bridge, trend, bridge.nobs - 1 - lag)
-        state.windows[2 * size + lag] = tail[lag - 1] if lag else spread(0.0)
+        if lag > 0:
+            before_end[lag] = tail[lag - 1]
 
 
 @portable
@@ -134,14 +152,30 @@ def _sum_autocovariances(
         second_previous = second_ahead
 
 
-@subroutine
-def _take_out(fit: Regression, width: int, weight: float) -> None:
-    """Subtract the outer product of `row`, times a weight, from the cross-products."""
-    for i in range(width):
-        weighted = fit.row[i] * weight
-        start = packed(i, 0)
-        for j in range(i + 1):
-            fit.products[start + j] -= weighted * fit.row[j]
+@portable
+def _store_dummy_sums(state: LeeStrazicich, trend: Fitted, lags: int) -> None:
+    """Write each column's sums over the rows of each dummy. Those of an absent dummy stay 0."""
+    size = lags + 2
+    stop = trend.first
+    for index in range(state.bridge.breaks):
+        date = stop
+        stop = state.bridge.nobs if index else trend.second
+        before_date = onward(state.windows, index * size)
+        before_stop = onward(before_date, size)
+        # The date's own dummy is 1 on the row t = date alone, where the change is 0.
+        on_date = onward(state.dummy_sums, 2 * index)
+        on_date[_DUMMIES * _LEVEL] = before_date[1]
+        on_date[_DUMMIES * _CONSTANT] = 1.0
+        for lag in range(1, lags + 1):
+            on_date[_DUMMIES * (_CONSTANT + lag)] = before_date[lag] - before_date[lag + 1]
+        if state.bridge.sloped:
+            # The regime's dummy is 1 for date < t < stop, where the sums of dS[t-j] telescope.
+            in_regime = onward(on_date, 1)
+            in_regime[_DUMMIES * _LEVEL] = state.totals[index + 1]
+            in_regime[_DUMMIES * _CONSTANT] = stop - date - 1.0
+            for lag in range(lags + 1):
+                column = difference_column(state.regression, lag)
+                in_regime[_DUMMIES * column] = before_stop[lag + 1] - before_date[lag]
 
 
 @portable
@@ -150,29 +184,23 @@ def _take_out_dummies(state: LeeStrazicich, trend: Fitted, lags: int) -> None:
 
     A dummy that is 1 on n rows takes away r r' / n, where r has the columns' sums over those rows.
     """
-    fit = state.regression
-    size = lags + 2
-    stop = trend.first
-    for index in range(state.bridge.breaks):
-        date = stop
-        stop = state.bridge.nobs if index else trend.second
-        before_date = onward(state.windows, index * size)
-        before_stop = onward(before_date, size)
-        # The date's own dummy is 1 on the row t = date alone.
-        fit.row[_CHANGE] = 0.0
-        fit.row[_LEVEL] = before_date[1]
-        fit.row[_CONSTANT] = 1.0
-        for lag in range(1, lags + 1):
-            fit.row[_CONSTANT + lag] = before_date[lag] - before_date[lag + 1]
-        _take_out(fit, lags + 3, 1.0)
-        if state.bridge.sloped:
-            # The regime's dummy is 1 for date < t < stop, where the sums of dS[t-j] telescope.
-            rows = stop - date - 1.0
-            fit.row[_LEVEL] = state.totals[index + 1]
-            fit.row[_CONSTANT] = rows
-            for lag in range(lags + 1):
-                fit.row[difference_column(fit, lag)] = before_stop[lag + 1] - before_date[lag]
-            _take_out(fit, lags + 3, 1.0 / rows)
+    _store_dummy_sums(state, trend, lags)
+    # An absent regime has n = -1, and no sums for that to divide.
+    over_middle_rows = 1.0 / (trend.second - trend.first - 1.0)
+    over_late_rows = 1.0 / (state.bridge.nobs - trend.second - 1.0)
+    for i in range(lags + 3):
+        sums = onward(state.dummy_sums, _DUMMIES * i)
+        on_first = sums[0]
+        middle_mean = sums[1] * over_middle_rows
+        on_second = sums[2]
+        late_mean = sums[3] * over_late_rows
+        products = onward(state.regression.products, packed(i, 0))
+        for j in range(i + 1):
+            others = onward(state.dummy_sums, _DUMMIES * j)
+            net = products[j] - on_first * others[0] - on_second * others[2]
+            if state.bridge.sloped:
+                net = net - middle_mean * others[1] - late_mean * others[3]
+            products[j] = net
 
 
 @portable
@@ -187,7 +215,7 @@ def _level_total(state: LeeStrazicich, lags: int) -> Real:
     return total
 
 
-@subroutine
+@portable
 def fill_lagged(state: LeeStrazicich, trend: Fitted, lags: int, steps: Real, levels: Real) -> None:
     """Write the cross-products with so many lags, net of every dummy but the constant.
 
@@ -207,7 +235,6 @@ def fill_lagged(state: LeeStrazicich, trend: Fitted, lags: int, steps: Real, lev
     fit.products[packed(_CONSTANT, _LEVEL)] += _level_total(state, lags)
 
 
-@subroutine
 def lagged_square(fit: Regression, lags: int) -> Real:
     """Return t |t| over its degrees of freedom, from the cross-products of `fill_lagged`."""
     start_fit(fit, lags + 3)
@@ -231,14 +258,15 @@ def _try_dates(state: LeeStrazicich, first: int, second: int, highest: int) -> N
     least[0] = smaller(square, least[0])
     # In model C the first regime has a constant of its own, which needs a row before the break.
     most = min(highest, first - 2 if bridge.sloped else first - 1)
-    for lags in range(most, 0, -1):
-        if lags == most:
-            fill_lagged(state, trend, lags, steps, levels)
+    for lags in range(most, max(state.fewest, 1) - 1, -1):
+        if lags < most and can_update(state.fit):
+            lower_order(state.regression, state.fit, lags)
         else:
-            drop_to(state.regression, lags)
+            fill_lagged(state, trend, lags, steps, levels)
+            decompose(state.fit, state.regression.products, lags + 3)
         if any_lane(state.used[lags] > 0.0):
             place = lags * state.trims
-            least[place] = smaller(lagged_square(state.regression, lags), least[place])
+            least[place] = smaller(fitted_square(state.fit), least[place])
 
 
 @portable
@@ -262,9 +290,13 @@ def lee_strazicich(sample: Sample, nobs: int, state: LeeStrazicich) -> None:
     store_bridge(sample, bridge)
     for t in range(nobs):  # with no break, S is the bridge itself
         state.regression.series[t] = bridge.y[bridge.pad + t]
-    highest = choose_orders(state.options, state.regression, nobs, state.most, state.used)
+    highest = choose_orders(
+        state.options, state.regression, state.fit, nobs, state.most, state.used
+    )
     for place in range((state.most + 1) * state.trims):
         state.least[place] = math.inf
+    for place in range(_DUMMIES * (state.most + 3)):
+        state.dummy_sums[place] = 0.0
     _search(state, nobs, highest)
     dummies = 2 * bridge.breaks if bridge.sloped else bridge.breaks
     for lags in range(highest + 1):
@@ -281,13 +313,11 @@ def _effort(nobs: int, breaks: int, regime: int, lag_options: Sequence[Lags]) ->
     """Return the effort of an observation: the bridge's sums, and its share of the search."""
     most = max(lags.most for lags in lag_options)
     dates = (nobs - 2.0 * regime) ** breaks / max(breaks, 1)
-    orders = 1.0
-    if len(lag_options) > 1 or any(lags.rule for lags in lag_options):
-        orders += most / 3  # the lower orders are fitted too, and cost less
+    lower_orders = most - max(fewest_lags(lag_options), 1)
     each_choice = 90.0  # multiply-adds with no lags
-    if most:  # each column's autocovariances and products, and then each order's factor
+    if most:  # each column's autocovariances and products, a decomposition, and its updates
         width = most + 3
-        each_choice += width * (70 + 4 * most + orders * width**2 / 4)
+        each_choice += width * (50 + 3 * most + width**2 / 6 + lower_orders * width * 2 / 3)
     return 2 + most + dates * each_choice / 8 / nobs
 
 
@@ -312,12 +342,15 @@ def plan(nobs: int, model: str, breaks: int, outputs: Sequence[tuple[int, Lags]]
         bridge=bridge,
         regime=regimes[0],
         most=most,
+        fewest=fewest_lags(lag_options),
         trims=len(regimes),
         reach=np.searchsorted(regimes[1:], np.arange(nobs + 1), "right"),
         regression=regression(nobs, 0, most, np.ones((1, nobs))),
+        fit=lagged_fit(1, most),
         autocovariances=autocovariances(most),
         totals=3,
         windows=3 * (most + 2),
+        dummy_sums=_DUMMIES * (most + 3),
         used=most + 1,
         least=(most + 1) * len(regimes),
         options=options(nobs, [(0, regimes.index(regime), lags) for regime, lags in outputs]),

@@ -22,7 +22,6 @@ from cvgen_kernels.language.lanes import (
     onward,
     portable,
     spread,
-    subroutine,
 )
 from cvgen_kernels.sampling.sample import Sample, observe, rewind
 
@@ -168,12 +167,18 @@ def plain_square(state: Bridge, trend: Fitted, totals: Rows) -> tuple[Real, Real
     return steps / (steps - 4.0 * net), steps, within + between + ends
 
 
-@subroutine
+@portable
+def early_level_at(state: Bridge, trend: Fitted, t: int) -> Real:
+    """Return S[t], for t from 0 to just before the first date."""
+    return state.y[state.pad + t] - trend.slopes[0] * (1.0 * t)
+
+
+@portable
 def level_at(state: Bridge, trend: Fitted, t: int) -> Real:
     """Return S[t], which is 0 outside the sample."""
     early, middle, late = trend.slopes
     first_jump, second_jump = trend.jumps
-    level = state.y[state.pad + t] - early * (1.0 * t)
+    level = early_level_at(state, trend, t)
     first_shift = (middle - early) * (t - trend.first + 1.0) + first_jump
     level -= first_shift * (1.0 * (t >= trend.first))
     second_shift = (late - middle) * (t - trend.second + 1.0) + second_jump
@@ -187,7 +192,7 @@ def _longer(gap: int, lag: int) -> float:
     return 0.5 * (gap + lag + abs(gap - lag))
 
 
-@subroutine
+@portable
 def step_products(state: Bridge, trend: Fitted, lag: int) -> Real:
     """Return sum x[t] x[t-j] for j = `lag`, where x[t] is dy[t] less its regime's slope.
 
