@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from cvgen_kernels.algebra.lag_rules import RULES, Lags
+from cvgen_kernels.backends.cpu import evaluate
 from cvgen_kernels.statistics import lag_search
 from tests.kernels import WALK, draws, series_and_draws
 from tests.kernels.statistics.designs import (
@@ -54,6 +55,25 @@ def test_one_pass_gives_every_search_and_lag_option():
     searches = [None, ("A", 8, 8), ("B", 3, 28), ("C", 12, 20), ("A", 25, 28), ("C", 28, 28)]
     options = [Lags(most, rule) for most in (5, 0, 2, 6) for rule in (*RULES, None)]
     assert_equals_twin(30, 2, list(product(searches, options)), LAGGED_PROCESSES[0], count=3)
+
+
+def test_ranges_of_dates_that_nest_or_overlap():
+    ranges = [(3, 28), (5, 26), (4, 20), (10, 27), (12, 14), (13, 13)]
+    searches = [("C", first, last) for first, last in ranges]
+    assert_equals_twin(30, 2, list(product(searches, [Lags(1), Lags(5)])), WALK, count=4)
+
+
+def test_lower_orders_are_fitted_when_the_highest_is_collinear():
+    steps = np.random.default_rng(0).standard_normal(40)
+    steps[5:] = np.resize([1.0, -2.0, 0.5, 3.0], 35)  # from here on, four lags sum to a constant
+    y = steps.cumsum()
+    outputs = list(product([None, ("C", 12, 30)], [Lags(8), Lags(2), Lags(1)]))
+    row = evaluate(lag_search.plan(40, 2, outputs), y[None])[:, 0]
+    for (dates, lags), t in zip(outputs, row, strict=True):
+        if lags.most == 8:
+            assert np.isnan(t)
+        else:
+            assert t == pytest.approx(twin_t(y, 2, dates, lags), rel=FROM_PRODUCTS)
 
 
 @pytest.mark.parametrize(("model", "first_usable"), [("A", 10), ("B", 11), ("C", 11)])
