@@ -23,29 +23,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvgen_kernels.algebra.augmented_regression import (
-    Regression,
-    cross_products,
-    drop_to,
-    level_square,
-    no_dummies,
-    regression,
-    residual_squares,
-    start_fit,
-    t_from,
-    whiten_sum,
+from cvgen_kernels.algebra.augmented_regression import Regression, regression, t_from
+from cvgen_kernels.algebra.every_order import (
+    CHANGE,
+    CHANGES,
+    CROSS,
+    LEVEL,
+    LEVELS,
+    fit_order,
+    fitted_square,
+    lagged_fit,
+    slope_and_rss,
 )
-from cvgen_kernels.algebra.lag_rules import Lags, Options, is_chosen, options, orders_effort, record
-from cvgen_kernels.algebra.matrices import dot, packed
+from cvgen_kernels.algebra.lag_rules import (
+    Lags,
+    Options,
+    fewest_lags,
+    is_chosen_on,
+    options,
+    orders_effort,
+    record,
+)
+from cvgen_kernels.algebra.matrices import dot
 from cvgen_kernels.algebra.systems import remove_trend
 from cvgen_kernels.algebra.trends import accumulate, basis, detrend, no_trend
+from cvgen_kernels.algebra.updating import Decomposition, multipliers_of, on_regressors
 from cvgen_kernels.language.lanes import (
     Real,
     Rows,
     Table,
     Work,
-    i64,
-    onward,
     portable,
     spread,
     sqrt,
@@ -68,16 +75,19 @@ class Gls(NamedTuple):
     basis: Table
     weights: Table  # on the series, which give its GLS coefficients on the basis
     by_gls: Regression
+    gls_fit: Decomposition
     ruled: bool
     by_ols: Regression
-    most: int
+    ols_fit: Decomposition
+    most: int  # lags
+    fewest: int
     values: Work  # each of `STATISTICS`, for the order in hand
     options: Options
 
 
 @portable
 def _store(sample: Sample, nobs: int, state: Gls) -> None:
-    """Store the detrended series, and their cross-products with the most lags."""
+    """Store the detrended series."""
     series = state.by_gls.series
     trend = no_trend()
     cursor = rewind()
@@ -91,8 +101,6 @@ def _store(sample: Sample, nobs: int, state: Gls) -> None:
         for t in range(nobs):
             state.by_ols.series[t] = series[t]
         remove_trend(state.by_ols.series, nobs, state.basis, state.terms)
-        cross_products(state.by_ols, nobs, state.most)
-    cross_products(state.by_gls, nobs, state.most)
 
 
 @portable
@@ -119,34 +127,38 @@ def write_scaled(
 
 
 @portable
-def _fit_order(state: Gls, nobs: int, lags: int, squares: Real) -> None:
-    """Write every statistic with so many lags to `values`."""
-    fit = state.by_gls
+def _write_values(state: Gls, nobs: int, lags: int) -> None:
+    """Write every statistic to `values`, from the fit with so many lags."""
+    fit = state.gls_fit
+    series = state.by_gls.series
     width = lags + 2
     rows = nobs - 1 - lags
-    start_fit(fit, width)
-    state.values[_T] = t_from(level_square(fit, width, no_dummies()), rows - lags - 1)
-    whiten_sum(fit, 0, lags, width)
-    lag_sum = dot(fit.row, onward(fit.factor, packed(width - 1, 0)), width - 1)  # b[1] + ... + b[k]
-    remainder = spread(1.0) - lag_sum
-    variance = residual_squares(fit, width, no_dummies()) / (rows * remainder * remainder)
-    write_scaled(fit.series, nobs, state.terms, state.local_root, squares, variance, state.values)
+    state.values[_T] = t_from(fitted_square(fit), rows - lags - 1)
+    slope, rss = slope_and_rss(fit, fit.net[CHANGES], fit.net[CROSS], fit.net[LEVELS])
+    # b[1], ..., b[k] are the coefficients of du[t] - b[0] u[t-1] on the lags alone.
+    coefficients = fit.row
+    for i in range(2, width):
+        coefficients[i] = multipliers_of(fit, CHANGE)[i] - slope * multipliers_of(fit, LEVEL)[i]
+    on_regressors(fit, width, coefficients)
+    remainder = spread(1.0)
+    for i in range(2, width):
+        remainder -= coefficients[i]
+    variance = rss / (rows * remainder * remainder)
+    # The sum of u[t-1]^2 over the regression's rows, and over the rows that its lags use up.
+    squares = fit.raw[LEVELS] + dot(series, series, lags)
+    write_scaled(series, nobs, state.terms, state.local_root, squares, variance, state.values)
 
 
 @portable
 def gls(sample: Sample, nobs: int, state: Gls) -> None:
     """Write each output's statistic."""
     _store(sample, nobs, state)
-    fit = state.by_gls
-    # The sum of u[t-1]^2 over the regression's rows, and over the rows that its lags use up.
-    squares = fit.products[packed(1, 1)] + dot(fit.series, fit.series, state.most)
-    for lags in range(state.most, -1, -1):
-        if lags < state.most:
-            drop_to(fit, lags)
-            if state.ruled:
-                drop_to(state.by_ols, lags)
-        if is_chosen(state.options, i64(0), state.by_ols, nobs, lags):
-            _fit_order(state, nobs, lags, squares)
+    for lags in range(state.most, state.fewest - 1, -1):
+        fit_order(state.by_gls, state.gls_fit, nobs, state.most, lags)
+        if state.ruled:
+            fit_order(state.by_ols, state.ols_fit, nobs, state.most, lags)
+        if is_chosen_on(state.options, state.ols_fit, 0, nobs, lags):
+            _write_values(state, nobs, lags)
             record(state.options, 0, lags, state.values)
 
 
@@ -178,16 +190,21 @@ def plan(nobs: int, terms: int, outputs: Sequence[tuple[str, Lags]]) -> Plan:
         basis=columns,
         weights=weights,
         by_gls=regression(nobs, 0, most),
+        gls_fit=lagged_fit(0, most),
         ruled=ruled,
         by_ols=regression(nobs if ruled else 1, 0, most),
+        ols_fit=lagged_fit(0, most if ruled else 0),
         most=most,
+        fewest=fewest_lags(lag_options),
         values=len(STATISTICS),
         options=options(nobs, [(0, STATISTICS.index(name), lags) for name, lags in outputs]),
     )
-    # Each regression's cross-products take O(width) a date, and each order a factor of O(width^3).
+    # Each regression's cross-products take O(width) a date, its decomposition O(width^3), and each
+    # further order O(width^2).
     width, orders = orders_effort(lag_options, 0)
     regressions = 2 if ruled else 1
-    effort = regressions * width / 2 + orders * width**3 / 20 / nobs
+    fits = width**3 / 20 + (orders - 1) * width**2 / 4
+    effort = regressions * (0.5 + width / 4 + fits / nobs)
     # The sampler may not depend on the outputs, so its cost is that of no lags.
     sampler = table_sampler(nobs, dependence=3.0, cost=1.0, single=False)
     return Plan(gls, nobs, state, effort=effort, sampler=sampler, coarse=True)
