@@ -69,13 +69,13 @@ class Choices(NamedTuple):
 
 
 class Restrictions(NamedTuple):
-    """The tests, option by option, as `wald_statistic` takes them."""
+    """So many tests, as `wald_statistic` takes them."""
 
+    number: int
     starts: Integers  # where each test's picks start
     picks: Integers
     size: Integers
     tested: Integers
-    place: Integers  # its row of the statistics
 
 
 class Wald(NamedTuple):
@@ -94,7 +94,8 @@ class Wald(NamedTuple):
     in_order: Integers  # all the columns, with the dependent one moved to the end
     search: Search
     choices: Choices
-    tests: Restrictions
+    tests: Restrictions  # option by option
+    place: Integers  # each test's row of the statistics
     products: Work  # of all columns, over the rows that the option in hand compares models on
     own: Work  # of the columns of each lane's model, over that model's rows
     net: Work  # the same, `in_order`, and net of the optional and the nuisance columns
@@ -221,7 +222,7 @@ def run_tests(state: Wald, values: Rows) -> None:
         rows = _fit(state, values, model, first)
         for test in range(choices.tests[option], choices.tests[option + 1]):
             picks = onward(tests.picks, tests.starts[test])
-            state.statistics[tests.place[test]] = wald_statistic(
+            state.statistics[state.place[test]] = wald_statistic(
                 state.net, picks, tests.size[test], tests.tested[test], rows, state.own
             )
 
@@ -265,6 +266,9 @@ def wald(
     places = [place for lags in options for place in places_by_option[lags]]
     test_counts = [len(places_by_option[lags]) for lags in options]
 
+    tests = [outputs[place][1] for place in places]
+    last = size - 1  # in `Wald.net` the dependent column is last, just after those of interest
+
     search = model_search([len(block) for block in blocks])
     always = len(nuisance) + len(interest)
     state = Wald(
@@ -281,7 +285,8 @@ def wald(
         # On the way to model 0, the first slot holds nearly all the columns.
         search=search._replace(slots=max(search.slots, matrix)),
         choices=_choices(options, test_counts, rows, blocks, always, search.models),
-        tests=_restrictions(outputs, places, size, len(interest)),
+        tests=restrictions(tests, last, first_of_interest=last - len(interest)),
+        place=places,
         products=matrix,
         own=matrix,
         net=matrix,
@@ -335,24 +340,21 @@ def _charges(lags: Lags, rows: int, always: int, optional: int) -> list[float]:
     return [math.exp(lags.penalty(rows) * k / rows) for k in range(optional + 1)]
 
 
-def _restrictions(
-    outputs: Sequence[tuple[Lags, Restriction]], places: Sequence[int], size: int, interest: int
+def restrictions(
+    tests: Sequence[Restriction], dependent: int, first_of_interest: int
 ) -> Restrictions:
-    """Declare the tests of the outputs at these places, among `size` columns."""
-    dependent = size - 1  # in `Wald.net` it is last, just after the columns of interest
-    first_of_interest = dependent - interest
+    """Declare tests, given the places of those columns among the products."""
     picks: list[int] = []
     sizes = []
     tested = []
-    for place in places:
-        _, restriction = outputs[place]
+    for restriction in tests:
         regressors = (*restriction.others, *restriction.tested)
         picks.extend(first_of_interest + column for column in regressors)
         picks.append(dependent)
         sizes.append(len(regressors) + 1)
         tested.append(0 if restriction.signed else len(restriction.tested))
     starts = np.cumsum([0, *sizes])
-    return Restrictions(starts=starts, picks=picks, size=sizes, tested=tested, place=places)
+    return Restrictions(number=len(tests), starts=starts, picks=picks, size=sizes, tested=tested)
 
 
 def _effort(state: Wald, options: Sequence[Lags]) -> float:
