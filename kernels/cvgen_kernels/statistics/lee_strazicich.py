@@ -53,6 +53,7 @@ from cvgen_kernels.language.lanes import (
     portable,
     smaller,
     spread,
+    subroutine,
 )
 from cvgen_kernels.plan import Plan
 from cvgen_kernels.sampling.sample import Sample
@@ -215,7 +216,7 @@ def _level_total(state: LeeStrazicich, lags: int) -> Real:
     return total
 
 
-@portable
+@subroutine
 def fill_lagged(state: LeeStrazicich, trend: Fitted, lags: int, steps: Real, levels: Real) -> None:
     """Write the cross-products with so many lags, net of every dummy but the constant.
 
