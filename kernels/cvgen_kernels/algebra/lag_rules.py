@@ -288,11 +288,13 @@ def _compare_from_fit(state: Options, fit: Decomposition, terms: int, most: int)
 
 
 @portable
-def is_chosen_on(state: Options, fit: Decomposition, terms: int, nobs: int, lags: int) -> bool:
-    """Do as `choose` for group 0, given the fit of `every_order` with `lags`."""
-    if has_rule(state, 0, lags):
+def is_chosen_on(
+    state: Options, group: int, fit: Decomposition, terms: int, nobs: int, lags: int
+) -> bool:
+    """Do as `choose`, given the fit of `every_order` with `lags`."""
+    if has_rule(state, group, lags):
         _compare_from_fit(state, fit, terms, lags)
-    return choose(state, i64(0), lags, nobs - 2 - lags - terms)
+    return choose(state, group, lags, nobs - 2 - lags - terms)
 
 
 def fewest_lags(options: Sequence[Lags]) -> int:
@@ -327,7 +329,7 @@ def choose_orders(
     highest = -1
     for lags in range(most, -1, -1):
         fit_order(regression, fit, nobs, most, lags)
-        if is_chosen_on(state, fit, regression.terms, nobs, lags):
+        if is_chosen_on(state, i64(0), fit, regression.terms, nobs, lags):
             used[lags] = 1.0
             highest = max(highest, lags)
         else:

@@ -53,6 +53,7 @@ from cvgen_kernels.language.lanes import (
     Rows,
     Table,
     Work,
+    i64,
     portable,
     spread,
     sqrt,
@@ -157,7 +158,7 @@ def gls(sample: Sample, nobs: int, state: Gls) -> None:
         fit_order(state.by_gls, state.gls_fit, nobs, state.most, lags)
         if state.ruled:
             fit_order(state.by_ols, state.ols_fit, nobs, state.most, lags)
-        if is_chosen_on(state.options, state.ols_fit, 0, nobs, lags):
+        if is_chosen_on(state.options, i64(0), state.ols_fit, 0, nobs, lags):
             _write_values(state, nobs, lags)
             record(state.options, 0, lags, state.values)
 

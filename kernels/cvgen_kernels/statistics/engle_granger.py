@@ -14,20 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvgen_kernels.algebra.augmented_regression import (
-    Regression,
-    level_square,
-    no_dummies,
-    regression,
-    start_fit,
-    t_from,
-)
+from cvgen_kernels.algebra.augmented_regression import Regression, regression, t_from
+from cvgen_kernels.algebra.every_order import fit_order, fitted_square, lagged_fit
 from cvgen_kernels.algebra.lag_rules import (
     Lags,
     Options,
+    fewest_lags,
+    is_chosen_on,
     options,
-    orders_effort,
-    reach_order,
     record,
 )
 from cvgen_kernels.algebra.matrices import eliminate, gram, packed, residual_weights
@@ -40,6 +34,7 @@ from cvgen_kernels.algebra.systems import (
     system,
 )
 from cvgen_kernels.algebra.trends import polynomials
+from cvgen_kernels.algebra.updating import Decomposition
 from cvgen_kernels.language.lanes import (
     Integers,
     Table,
@@ -67,7 +62,9 @@ class EngleGranger(NamedTuple):
     factor: Work
     weights: Work  # of the series in the residual
     regression: Regression
+    fit: Decomposition
     most: int
+    fewest: int  # lags that an option could choose
     t: Work  # for the order in hand
     options: Options  # in groups, by the trend and then the number of series
 
@@ -113,13 +110,11 @@ def _store_residuals(state: EngleGranger, regressors: int) -> None:
 def _test_residuals(state: EngleGranger, group: int) -> None:
     """Write a group's outputs, from the stored residuals."""
     nobs = state.series.nobs
-    fit = state.regression
-    for lags in range(state.most, -1, -1):
-        if reach_order(state.options, group, fit, nobs, state.most, lags):
-            width = lags + 2
+    for lags in range(state.most, state.fewest - 1, -1):
+        fit_order(state.regression, state.fit, nobs, state.most, lags)
+        if is_chosen_on(state.options, group, state.fit, i64(0), nobs, lags):
             freedom = nobs - 2 - 2 * lags  # T - 1 - lags rows, less the level and the lags
-            start_fit(fit, width)
-            state.t[0] = t_from(level_square(fit, width, no_dummies()), freedom)
+            state.t[0] = t_from(fitted_square(state.fit), freedom)
             record(state.options, group, lags, state.t)
 
 
@@ -176,13 +171,18 @@ def plan(
         factor=packed(number, 0),
         weights=number,
         regression=regression(nobs, 0, most),
+        fit=lagged_fit(0, most),
         most=most,
+        fewest=fewest_lags(lag_options),
         t=1,
         options=grouped._replace(groups=bounds),
     )
-    # Each number of series has cross-products of O(width) a date, and a factor of O(width^3) for
-    # each order. A date has `drawn` observations, and each loses every fixed regressor.
-    width, orders = orders_effort(lag_options, 0)
-    each_date = len(set(groups)) * (width / 2 + orders * width**3 / 20 / nobs)
+    # Each trend and number of series has cross-products of O(width) a date, one decomposition of
+    # O(width^3), and an update of O(width^2) for each lower order. A date has `drawn` observations,
+    # and each loses every further regressor.
+    width = most + 2
+    orders = most - fewest_lags(lag_options)
+    solving = width**3 / 40 + orders * (12 + width**2 / 10)
+    each_date = len(set(groups)) * (1 + width / 8 + solving / nobs)
     effort = 1 + each_date / drawn + (fixed.number + trends - 1) / 4
     return Plan(engle_granger, sample_length(nobs, drawn), state, effort=effort, coarse=True)

@@ -71,6 +71,7 @@ from cvgen_kernels.language.lanes import (
     Integers,
     Real,
     Work,
+    i64,
     onward,
     portable,
     smaller,
@@ -186,7 +187,7 @@ def lag_search(sample: Sample, nobs: int, state: LagSearch) -> None:
         if has_records:
             lower_records(state.breaks, state.regression, state.fit, nobs, lags)
         fit_order(state.regression, state.fit, nobs, state.most, lags)
-        if is_chosen_on(state.options, state.fit, state.regression.terms, nobs, lags):
+        if is_chosen_on(state.options, i64(0), state.fit, state.regression.terms, nobs, lags):
             if state.models:
                 if not has_records:
                     fill_records(state.breaks, state.regression, state.fit, nobs, lags)
