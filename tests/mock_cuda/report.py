@@ -108,9 +108,10 @@ def main():
         driver = Driver(folder, [80])
         sys.modules["cupy"] = Cupy(driver)
         rows = [("kernel", "instructions a step", "FP64", "registers on sm_80")]
-        for short, long in zip(sample_experiments(160), sample_experiments(288), strict=True):
+        longer = {experiment.label: experiment for experiment in sample_experiments(288)}
+        for short in sample_experiments(160):
             if short.process.is_plain and short.plan.sampler.single:
-                rows.append(_row(driver, short, long))
+                rows.append(_row(driver, short, longer[short.label]))
     print(columns(rows))
 
 
