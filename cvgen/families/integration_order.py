@@ -80,6 +80,11 @@ class Step(NamedTuple):
         return self.finding == "stationary" or (self.finding == "both" and self.differences > 0)
 
 
+def _step_dict(result: Result) -> Values:
+    """Return a step's result as a dict, without the warnings that the order lists as its own."""
+    return {name: value for name, value in result.to_dict().items() if name != "warnings"}
+
+
 @dataclass(frozen=True, kw_only=True)
 class IntegrationOrder(Deferring, Shown, Savable):
     """The differences that make a series stationary.
@@ -131,8 +136,8 @@ class IntegrationOrder(Deferring, Shown, Savable):
         steps = [
             {
                 "differences": step.differences,
-                "unit_root": step.unit_root.to_dict(),
-                "stationarity": step.stationarity.to_dict(),
+                "unit_root": _step_dict(step.unit_root),
+                "stationarity": _step_dict(step.stationarity),
                 "finding": step.finding,
             }
             for step in self.steps
