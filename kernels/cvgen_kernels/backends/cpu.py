@@ -18,9 +18,9 @@ from numpy.typing import DTypeLike, NDArray
 from cvgen_kernels.backends import cpu_entries
 from cvgen_kernels.backends.blocks import SPARE_ROWS, Span
 from cvgen_kernels.backends.compiling import bound_entry, cache_on_disk, compiling
-from cvgen_kernels.backends.cpu_entries import Buffers, CompiledPlan, Groups
+from cvgen_kernels.backends.cpu_entries import Buffers, CompiledPlan, Groups, Histograms
 from cvgen_kernels.backends.functions import FunctionPlan
-from cvgen_kernels.backends.histogram import Counts, dense_shape
+from cvgen_kernels.backends.histogram import CENTRAL_BINS, Counts, dense_shape
 from cvgen_kernels.backends.launcher import Watcher
 from cvgen_kernels.language.binding import Binder, Dispatcher, Source
 from cvgen_kernels.language.declarations import Packed
@@ -221,6 +221,27 @@ def _read(span: Span, blocks: Floats, count: int) -> Floats:
     return span.head(count).in_order(blocks, np.float32)
 
 
+def _histograms(binning: Floats, count: int, largest: Span) -> Histograms:
+    """Return room to count so many draws of each output, in batches up to the largest's size.
+
+    Thousands of whole histograms take longer to clear and to read than to fill. So coarse ones,
+    whose binning limits the doublings, keep only their centres.
+    """
+    outputs, width = dense_shape(binning)
+    is_coarse = binning.shape[1] > 3
+    # The centre leaves out the two bins at each end, which also take what lies beyond.
+    has_tails = is_coarse and width >= CENTRAL_BINS + 4
+    kept = CENTRAL_BINS if has_tails else width
+    most_strays = outputs * largest.blocks * largest.width if has_tails else 0
+    return Histograms(
+        width=width,
+        # Narrow counts keep a histogram in the nearest cache.
+        centres=np.zeros((outputs, kept), np.int32 if count < 2**31 else np.int64),
+        strays=np.empty(most_strays, np.int64),
+        stray_count=np.zeros(1, np.int64),
+    )
+
+
 class CpuLauncher:
     """Runs experiments on the calling thread. Several threads may share one launcher."""
 
@@ -250,17 +271,18 @@ class CpuLauncher:
         largest = pieces[0]
         run = _runner(experiment, largest)
         binning_rows = binning.astype(experiment.dtype)
-        # Narrow counts keep a histogram in the nearest cache.
-        counts = np.zeros(dense_shape(binning), np.int32 if count < 2**31 else np.int64)
+        histograms = _histograms(binning, count, largest)
+        strays = []
         bins = _aligned(np.int32, largest.blocks, largest.width)
         for piece in pieces:
             blocks = run(piece)
             stop = piece.skipped + piece.count
-            arguments = (blocks, piece.group, piece.skipped, stop, binning_rows, bins, counts)
+            arguments = (blocks, piece.group, piece.skipped, stop, binning_rows, bins, histograms)
             _call(cpu_entries.count, experiment.sampler.single, *arguments)
+            strays.append(histograms.strays[: histograms.stray_count[0]].copy())
             if watch is not None:
                 watch(piece.first, piece.count, functools.partial(_read, piece, blocks))
-        return Counts.from_dense(counts)
+        return Counts.from_centres(histograms.centres, np.concatenate(strays), histograms.width)
 
 
 def _in_blocks(series: Floats, nobs: int, span: Span) -> Floats:

@@ -56,6 +56,18 @@ class Groups(NamedTuple):
     signs: NDArray[np.int32]
 
 
+class Histograms(NamedTuple):
+    """Histograms of `width` bins, of which `centres` has the middle ones, or all.
+
+    The first `stray_count[0]` of the `strays` are the other draws, each as output * width + bin.
+    """
+
+    width: int
+    centres: NDArray[np.signedinteger[Any]]
+    strays: NDArray[np.int64]
+    stray_count: NDArray[np.int64]
+
+
 @portable
 def _block(array: Floats, block: int) -> Rows:
     return rows_of(array, block * array.shape[1] * WIDTH)
@@ -131,7 +143,7 @@ def count(
     stop: int,
     binning: Floats,
     bins: NDArray[np.int32],
-    counts: NDArray[np.signedinteger[Any]],
+    histograms: Histograms,
 ) -> None:
     """Add the draws of replications `start` up to `stop`, counted from the first tile's.
 
@@ -142,19 +154,30 @@ def count(
     # Bins are computed a block at a time, and then counted one by one.
     bin_rows = rows_of(bins, 0)
     flat_bins = address(bins)
+    width = histograms.width
+    kept = histograms.centres.shape[1]
+    margin = (width - kept) // 2
+    strays = address(histograms.strays)
+    stray_count = 0
+    # If every lane counts, their order does not matter.
+    is_whole = stop - start == blocks * WIDTH
     for output in range(outputs):
         support = binning[output, 0]
         centre = binning[output, 1]
         spread = binning[output, 2]
         for block in range(blocks):
             draw = draw_rows[block * outputs + output]
-            bin_rows[block] = bin_of(draw, int(support), centre, spread, counts.shape[1])
-        histogram = address(counts[output])
-        if stop - start == blocks * WIDTH:  # every lane counts, so their order does not matter
-            for index in range(blocks * WIDTH):
-                histogram[flat_bins[index]] += 1
-            continue
+            bin_rows[block] = bin_of(draw, int(support), centre, spread, width)
+        histogram = address(histograms.centres[output])
         for replication in range(start, stop):
-            tile, lane = divmod(replication // group, WIDTH)
-            member = replication % group
-            histogram[flat_bins[(tile * group + member) * WIDTH + lane]] += 1
+            index = replication
+            if not is_whole:
+                tile, lane = divmod(replication // group, WIDTH)
+                index = (tile * group + replication % group) * WIDTH + lane
+            place = flat_bins[index] - margin
+            if 0 <= place < kept:
+                histogram[place] += 1
+            else:
+                strays[stray_count] = output * width + flat_bins[index]
+                stray_count += 1
+    histograms.stray_count[0] = stray_count

@@ -41,6 +41,18 @@ ATOM = 0
 UNDEFINED = 2 * _EACH_SIDE + 1
 """The bin of NaN. The bins next to it and to `ATOM` also take all that lies beyond them."""
 BINS = UNDEFINED + 1
+CENTRAL_BINS = 2 * _PER_DOUBLING
+"""The bins with |z| < 1. In a coarse histogram they take nearly every draw."""
+
+
+def _among_all(bins: NDArray[np.int64], width: int) -> NDArray[np.int64]:
+    """Return the places among all `BINS` of some bins of a histogram that has only `width`."""
+    # A histogram with fewer doublings lacks `margin` bins on each side. Its first two bins and its
+    # last two keep their places at the ends, and the rest go to the middle.
+    margin = (BINS - width) // 2
+    shifts = np.where(bins < 2, 0, margin)
+    shifts[bins >= width - 2] = 2 * margin
+    return bins + shifts
 
 
 @dataclass(frozen=True)
@@ -56,14 +68,34 @@ class Counts:
         width = counts.shape[1]
         occupied = np.flatnonzero(counts.ravel() != 0)
         outputs, bins = np.divmod(occupied, width)
-        # A histogram with fewer doublings lacks `margin` bins on each side. Its first two bins
-        # and its last two keep their places at the ends, and the rest go to the middle.
-        margin = (BINS - width) // 2
-        shifts = np.where(bins < 2, 0, margin)
-        shifts[bins >= width - 2] = 2 * margin
         return cls(
-            indices=outputs * BINS + bins + shifts,
+            indices=outputs * BINS + _among_all(bins, width),
             counts=counts.ravel()[occupied].astype(np.int64),
+        )
+
+    @classmethod
+    def from_centres(
+        cls, centres: NDArray[np.int64], strays: NDArray[np.int64], width: int
+    ) -> "Counts":
+        """Return the occupied bins of histograms with `width` bins, given in two parts.
+
+        `centres` has a row of each output's middle bins. Each draw that fell in another bin is
+        listed in `strays`, as output * width + bin.
+        """
+        kept = centres.shape[1]
+        if kept == width:
+            return cls.from_dense(centres)
+        occupied = np.flatnonzero(centres.ravel() != 0)
+        skipped = BINS - kept  # for each output, half on either side
+        indices = occupied + occupied // kept * skipped + skipped // 2
+        counts = centres.ravel()[occupied].astype(np.int64)
+        distinct, stray_counts = np.unique(strays, return_counts=True)
+        outputs, bins = np.divmod(distinct, width)
+        stray_indices = outputs * BINS + _among_all(bins, width)
+        places = np.searchsorted(indices, stray_indices)
+        return cls(
+            indices=np.insert(indices, places, stray_indices),
+            counts=np.insert(counts, places, stray_counts),
         )
 
     def __add__(self, other: "Counts") -> "Counts":
