@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from cvgen_kernels.algebra.lag_rules import Lags
-from cvgen_kernels.algebra.matrices import add_row, dot, eliminate, packed, shifted_gram
+from cvgen_kernels.algebra.matrices import dot, eliminate, packed, shifted_gram
 from cvgen_kernels.algebra.model_search import Search, model_search, sweep
 from cvgen_kernels.language.lanes import (
     Integers,
@@ -55,19 +55,6 @@ class Restriction(NamedTuple):
     signed: bool = False
 
 
-class Choices(NamedTuple):
-    """The lag options, from the one with the most lags down."""
-
-    number: int
-    # For each option:
-    first: Integers  # the first row that all its models have
-    low: Integers  # it chooses among the models `low` to `high`, which are equal for fixed lags
-    high: Integers
-    stepwise: Integers  # whether its rule tests the last lag, rather than minimise a criterion
-    charges: Table  # a row of `_charges`
-    tests: Integers  # option i has the tests from tests[i] up to tests[i + 1]
-
-
 class Restrictions(NamedTuple):
     """So many tests, as `wald_statistic` takes them."""
 
@@ -79,7 +66,7 @@ class Restrictions(NamedTuple):
 
 
 class Wald(NamedTuple):
-    """A regression with its lag options and tests."""
+    """A regression with its optional lags and its tests."""
 
     size: int  # the number of columns, with the dependent one
     optional: int  # how many of them are optional lags
@@ -93,10 +80,10 @@ class Wald(NamedTuple):
     earliest: Integers  # the first row in which it exists
     in_order: Integers  # all the columns, with the dependent one moved to the end
     search: Search
-    choices: Choices
-    tests: Restrictions  # option by option
-    place: Integers  # each test's row of the statistics
-    products: Work  # of all columns, over the rows that the option in hand compares models on
+    first_shared: int  # the first row that every model has
+    charges: Table  # the rule's factor on the RSS of a model with 0, 1, ... optional columns
+    tests: Restrictions
+    products: Work  # of all columns, over the shared rows
     own: Work  # of the columns of each lane's model, over that model's rows
     net: Work  # the same, `in_order`, and net of the optional and the nuisance columns
     kept: Work  # 1 for each column of the lane's model, and otherwise 0
@@ -128,40 +115,30 @@ def wald_statistic(
 
 
 @subroutine
-def _best_model(state: Wald, option: int) -> Real:
-    """Return the number of the model that an option's rule chooses, in each lane.
-
-    A model's score is its RSS times the charge for its optional columns. A criterion takes the
-    least score. The stepwise rule takes the last model whose new lag lowers the RSS by that much.
-    """
+def _best_model(state: Wald) -> Real:
+    """Return the number of the model whose RSS times its charge is least, in each lane."""
     search = state.search
-    choices = state.choices
-    charges = onward(choices.charges, option * (state.optional + 1))
     # Model 0 has every regressor that is not optional.
     sweep(state.products, state.size - 1, search.slots)
     for column in range(state.size - 2, state.optional, -1):
         sweep(search.slots, column, search.slots)
     least_score = search.slots[0]
     chosen = spread(0.0)
-    for model in range(1, choices.high[option] + 1):
-        source = onward(search.slots, search.source[model])
+    for model in range(1, search.models):
         target = onward(search.slots, search.target[model])
-        rss_before = source[0]
-        sweep(source, search.pivot[model], target)
-        rss = target[0]
-        score = rss * charges[search.taken[model]]
-        better = rss_before - rss >= score if choices.stepwise[option] else score < least_score
+        sweep(onward(search.slots, search.source[model]), search.pivot[model], target)
+        score = target[0] * state.charges[search.taken[model]]
+        better = score < least_score
         least_score = where(better, score, least_score)
         chosen = where(better, 1.0 * model, chosen)
     return chosen
 
 
 @subroutine
-def _fit(state: Wald, values: Rows, model: Real, first_shared: int) -> Real:
+def _fit(state: Wald, values: Rows, model: Real) -> Real:
     """Fit each lane's model to all its own rows, as far as the columns of interest; write `net`.
 
-    `products` must be over the rows from `first_shared` on. Returns the number of the model's rows
-    less that of its optional and nuisance columns.
+    Returns the number of the model's rows, less that of its optional and nuisance columns.
     """
     kept = state.kept
     own = state.own
@@ -189,7 +166,7 @@ def _fit(state: Wald, values: Rows, model: Real, first_shared: int) -> Real:
 
     # Add the early rows that this model has, and that longer models lack.
     observation = state.net  # which is free until the elimination
-    for t in range(state.first, first_shared):
+    for t in range(state.first, state.first_shared):
         has_row = first_row <= 1.0 * t
         if any_lane(has_row):
             for i in range(state.size):
@@ -208,32 +185,28 @@ def _fit(state: Wald, values: Rows, model: Real, first_shared: int) -> Real:
 @subroutine
 def run_tests(state: Wald, values: Rows) -> None:
     """Write every test's statistic, given the stored `values` that the columns are shifts of."""
-    choices = state.choices
-    tests = state.tests
-    first = choices.first[0]
+    first = state.first_shared
     shifted_gram(values, state.starts, i64(0), state.size, first, state.stop, state.products)
-    for option in range(choices.number):
-        while first > choices.first[option]:  # an option with fewer lags has more rows
-            first -= 1
-            add_row(values, state.starts, state.size, first, state.products)
-        model = spread(1.0 * choices.low[option])
-        if choices.high[option] > choices.low[option]:
-            model = _best_model(state, option)
-        rows = _fit(state, values, model, first)
-        for test in range(choices.tests[option], choices.tests[option + 1]):
-            picks = onward(tests.picks, tests.starts[test])
-            state.statistics[state.place[test]] = wald_statistic(
-                state.net, picks, tests.size[test], tests.tested[test], rows, state.own
-            )
+    model = spread(0.0)
+    if state.optional > 0:
+        model = _best_model(state)
+    rows = _fit(state, values, model)
+    tests = state.tests
+    for test in range(tests.number):
+        picks = onward(tests.picks, tests.starts[test])
+        state.statistics[test] = wald_statistic(
+            state.net, picks, tests.size[test], tests.tested[test], rows, state.own
+        )
 
 
 def wald(
     rows: range,
     dependent: int,
     blocks: Sequence[LagBlock],
+    rule: Lags,
     nuisance: Sequence[int],
     interest: Sequence[int],
-    outputs: Sequence[tuple[Lags, Restriction]],
+    tests: Sequence[Restriction],
 ) -> tuple[Wald, float]:
     """Declare a regression's tests, and return with that their effort in a replication.
 
@@ -245,32 +218,29 @@ def wald(
         The rows of the model with no optional lag.
     dependent
         The dependent variable.
-    blocks
-        The optional lags. With several blocks, the one lag option must be a rule that tries all.
+    blocks, rule
+        The optional lags, if there are any, and the information criterion that chooses among them.
     nuisance
         The regressors that are in every model, and are never tested.
     interest
         The regressors that restrictions refer to.
-    outputs
-        A lag option and a restriction for each statistic.
+    tests
+        A restriction for each statistic.
     """
     optional_starts = [start for block in blocks for start, _ in reversed(block)]
+    earliest_rows = [earliest for block in blocks for _, earliest in reversed(block)]
     starts = [dependent, *optional_starts, *nuisance, *interest]
     size = len(starts)
     matrix = packed(size, 0)
-
-    places_by_option: dict[Lags, list[int]] = {}
-    for place, (lags, _) in enumerate(outputs):
-        places_by_option.setdefault(lags, []).append(place)
-    options = sorted(places_by_option, key=lambda lags: lags.most, reverse=True)
-    places = [place for lags in options for place in places_by_option[lags]]
-    test_counts = [len(places_by_option[lags]) for lags in options]
-
-    tests = [outputs[place][1] for place in places]
     last = size - 1  # in `Wald.net` the dependent column is last, just after those of interest
 
+    # A criterion ln(RSS) + c k / rows is least where RSS exp(c k / rows) is.
+    first_shared = max([rows.start, *earliest_rows])
+    shared_rows = rows.stop - first_shared
+    penalty = rule.penalty(shared_rows)
+    charges = [math.exp(penalty * k / shared_rows) for k in range(len(optional_starts) + 1)]
+
     search = model_search([len(block) for block in blocks])
-    always = len(nuisance) + len(interest)
     state = Wald(
         size=size,
         optional=len(optional_starts),
@@ -280,64 +250,20 @@ def wald(
         starts=starts,
         block=[number for number, block in enumerate(blocks) for _ in block],
         lag=[lag for block in blocks for lag in range(len(block), 0, -1)],
-        earliest=[earliest for block in blocks for _, earliest in reversed(block)],
+        earliest=earliest_rows,
         in_order=[*range(1, size), 0],
         # On the way to model 0, the first slot holds nearly all the columns.
         search=search._replace(slots=max(search.slots, matrix)),
-        choices=_choices(options, test_counts, rows, blocks, always, search.models),
+        first_shared=first_shared,
+        charges=charges,
         tests=restrictions(tests, last, first_of_interest=last - len(interest)),
-        place=places,
         products=matrix,
         own=matrix,
         net=matrix,
         kept=size,
-        statistics=len(outputs),
+        statistics=len(tests),
     )
-    return state, _effort(state, options)
-
-
-def _choices(
-    options: Sequence[Lags],
-    test_counts: Sequence[int],
-    rows: range,
-    blocks: Sequence[LagBlock],
-    always: int,
-    models: int,
-) -> Choices:
-    """Declare the lag options, for a regression that `always` has so many regressors."""
-    optional = sum(len(block) for block in blocks)
-    first_rows = []
-    last_models = []
-    charges = []
-    for lags in options:
-        earliest_rows = [earliest for block in blocks for _, earliest in block[: lags.most]]
-        first_row = max([rows.start, *earliest_rows])
-        first_rows.append(first_row)
-        charges.append(_charges(lags, rows.stop - first_row, always, optional))
-        if len(blocks) > 1:
-            last_models.append(models - 1)
-        else:  # model k has k lags
-            last_models.append(min(lags.most, optional))
-    return Choices(
-        number=len(options),
-        first=first_rows,
-        low=[0 if lags.rule else lags.most for lags in options],
-        high=last_models,
-        stepwise=[lags.rule == "t-stat" for lags in options],
-        charges=charges,
-        tests=np.cumsum([0, *test_counts]),
-    )
-
-
-def _charges(lags: Lags, rows: int, always: int, optional: int) -> list[float]:
-    """Return the factor on the RSS of a model with k optional columns, for k = 0..optional.
-
-    The last lag has |t| >= threshold if it lowers the RSS by RSS threshold^2 / freedom or more.
-    A criterion ln(RSS) + c k / rows is least where RSS exp(c k / rows) is.
-    """
-    if lags.rule == "t-stat":
-        return [lags.threshold**2 / max(rows - always - k, 1) for k in range(optional + 1)]
-    return [math.exp(lags.penalty(rows) * k / rows) for k in range(optional + 1)]
+    return state, _effort(state, rule)
 
 
 def restrictions(
@@ -357,7 +283,7 @@ def restrictions(
     return Restrictions(number=len(tests), starts=starts, picks=picks, size=sizes, tested=tested)
 
 
-def _effort(state: Wald, options: Sequence[Lags]) -> float:
+def _effort(state: Wald, rule: Lags) -> float:
     """Return the rough cost of `run_tests` in random normals, by counting its multiplications."""
     size = state.size
     elimination = size**3 / 6  # as for any Cholesky factor
@@ -367,8 +293,9 @@ def _effort(state: Wald, options: Sequence[Lags]) -> float:
     gram = runs * (size - runs / 2) * (state.stop - state.first)
     tests = sum(picked**3 / 6 for picked in state.tests.size)
     # A fit masks the matrix, adds up to `most` rows at size^2 / 2 each, and eliminates.
-    fits = sum(elimination + size**2 * (2 + lags.most / 2) for lags in options)
+    fit = elimination + size**2 * (2 + rule.most / 2)
     # A rule eliminates to reach model 0, and then takes one sweep a model.
-    search = elimination + np.sum(state.search.pivot**2 / 2 + _PRODUCTS_A_MODEL)
-    rules = sum(1 for lags in options if lags.rule)
-    return (gram + tests + fits + rules * search) / _PRODUCTS_A_NORMAL
+    search = 0.0
+    if rule.rule:
+        search = elimination + np.sum(state.search.pivot**2 / 2 + _PRODUCTS_A_MODEL)
+    return (gram + tests + fit + search) / _PRODUCTS_A_NORMAL

@@ -177,9 +177,10 @@ def plan(
         rows=range(first_row, nobs - 1),
         dependent=number * nobs,
         blocks=optional,
+        rule=lag_option,
         nuisance=nuisance,
         interest=[*trend_starts, 0, *x_starts],  # y[t-1] starts at 0
-        outputs=[(lag_option, restriction_of(*output, terms)) for output in outputs],
+        tests=[restriction_of(*output, terms) for output in outputs],
     )
     mixing = np.eye(number) if correlation_root is None else correlation_root
     state = Bounds(
