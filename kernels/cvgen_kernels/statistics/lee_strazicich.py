@@ -120,30 +120,32 @@ def _store_windows(state: LeeStrazicich, trend: Fitted, lags: int) -> None:
 
 @portable
 def _sum_autocovariances(
-    state: LeeStrazicich, trend: Fitted, lags: int, steps: Real, levels: Real
+    state: LeeStrazicich, trend: Fitted, lags: int, step_squares: Real, level_squares: Real
 ) -> None:
     """Write g[j] = sum S[t] S[t-j] up to j = lags + 1, given the squares of dS and of S.
 
-    With c[j] = sum dS[t] dS[t-j], and S zero outside the sample, c[j] = 2 g[j] - g[j-1] - g[j+1].
-    The x of `step_products` is dS plus the jumps J1 and J2 at the dates b1 and b2, so
+    With h[j] = sum dS[t] dS[t-j], and S zero outside the sample, h[j] = 2 g[j] - g[j-1] - g[j+1].
+    `step_products` has those of x[t], which is dy[t] less its regime's slope. That is dS plus the
+    jumps J1 and J2 at the dates b1 and b2, so for j >= 1
 
-        c[j] = sum x[t] x[t-j] - J1 (dS[b1+j] + dS[b1-j]) - J2 (dS[b2+j] + dS[b2-j]),
+        h[j] = sum x[t] x[t-j] - J1 (dS[b1+j] + dS[b1-j]) - J2 (dS[b2+j] + dS[b2-j]),
 
     less J1 J2 if the dates are j apart.
     """
     bridge = state.bridge
     sums = state.autocovariances.sums
-    before_first = state.windows
+    before_first = state.windows  # S[b1], S[b1-1], ...
     before_second = onward(state.windows, lags + 2)
     first_jump, second_jump = trend.jumps
-    sums[0] = levels
-    sums[1] = levels - 0.5 * steps  # since g[-1] = g[1]
+    sums[0] = level_squares
+    sums[1] = level_squares - 0.5 * step_squares  # since g[-1] = g[1]
     first_previous = before_first[0]  # S[b1+j-1]
     second_previous = before_second[0]
     for lag in range(1, lags + 1):
         first_ahead = level_at(bridge, trend, trend.first + lag)  # S[b1+j]
         second_ahead = level_at(bridge, trend, trend.second + lag)
         around_first = first_ahead - first_previous + before_first[lag] - before_first[lag + 1]
+        # Times J1 below, this is the term J1 J2.
         around_first += second_jump * (1.0 * (trend.second - trend.first == lag))
         around_second = second_ahead - second_previous + before_second[lag] - before_second[lag + 1]
         with_jumps = step_products(bridge, trend, lag)

@@ -104,26 +104,29 @@ def fitted(state: Bridge, first: int, second: int) -> Fitted:
 
 
 @portable
-def _regime(state: Bridge, start: int, stop: int, slope: Real) -> tuple[Real, Real, Real, Real]:
-    """Return four sums over the rows start < t < stop, where dS[t] = dy[t] - slope.
+def _regime_moments(
+    state: Bridge, start: int, stop: int, slope: Real
+) -> tuple[Real, Real, Real, Real]:
+    """Return four moments over the rows start < t < stop, where dS[t] = dy[t] - slope.
 
-    They are sum dy^2 - sum dS^2, the sum of dS, the mean of S[t-1] - S[start], and the squares of
-    S[t-1] about its mean.
+    They are what the slope explains (sum dy^2 - sum dS^2), the rise (sum dS), the mean of
+    S[t-1] - S[start], and the squares of S[t-1] about its mean.
     """
     rows = stop - start - 1.0
     origin = state.y[state.pad + start]
     y_rise = state.y[state.pad + stop - 1] - origin
     y_total = state.sums[stop - 1] - state.sums[start]
-    # The product of y with time, which is measured from the middle of the regime.
+    # The product of y with time. S[t-1] has the dates start to stop - 2, and time is measured
+    # from their middle.
     tilt = state.tilted[stop - 1] - state.tilted[start] - y_total * (0.5 * (start + stop) - 1.0)
     y_mean = y_total * (1.0 / rows)
-    squares = state.squares[stop - 1] - state.squares[start] - y_total * y_mean
+    y_squares = state.squares[stop - 1] - state.squares[start] - y_total * y_mean
     time_squares = rows * (rows * rows - 1.0) * (1 / 12)
-    squares += slope * (slope * time_squares - 2.0 * tilt)
+    level_squares = y_squares + slope * (slope * time_squares - 2.0 * tilt)
     rise = y_rise - slope * rows
-    explained = slope * (y_rise + rise)
+    explained = slope * (y_rise + rise)  # a^2 - b^2 = (a - b) (a + b), summed
     mean = y_mean - origin - slope * (0.5 * rows - 0.5)
-    return explained, rise, mean, squares
+    return explained, rise, mean, level_squares
 
 
 @portable
@@ -148,7 +151,7 @@ def plain_square(state: Bridge, trend: Fitted, totals: Rows) -> tuple[Real, Real
     stop = trend.first
     slope = trend.slopes[0]
     for regime in range(state.breaks + 1):
-        explained, rise, mean_from_start, squares = _regime(state, start, stop, slope)
+        explained, rise, mean_from_start, squares = _regime_moments(state, start, stop, slope)
         mean = mean_from_start + level
         regime_total = mean * (stop - start - 1.0)
         totals[regime] = regime_total
