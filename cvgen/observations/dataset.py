@@ -20,6 +20,7 @@ from cvgen.observations.columns import (
     names_time,
     some_names,
 )
+from cvgen.observations.date_parts import has_fiscal_years
 from cvgen.observations.dating import DateStyle, Dating, Trust
 from cvgen.observations.numerals import (
     Cell,
@@ -112,6 +113,15 @@ class Dataset:
                 f"The rows were taken as one series, though they differ in column {units.title}."
             )
         timeline = dating.timeline[rows]
+        if has_fiscal_years(timeline):
+            option = self.table.option("index", "none")
+            if self.table.is_turned:
+                option += f" and {self.table.option('series_in', 'rows')}"
+            raise DataError(
+                "its years seem to be fiscal, since they do not change in January, and sorting "
+                "by them would shuffle the values. Write calendar years, or take the values as "
+                f"they stand, oldest first, with {option}"
+            )
         if timeline.own_weeks:
             frame = frame.noting(_OWN_WEEKS)
         in_index = all(column.role == "index" for column in dating.columns)

@@ -234,6 +234,17 @@ def as_parts(columns: Sequence[Column]) -> Joined | None:
     return None
 
 
+def has_fiscal_years(timeline: Timeline) -> bool:
+    """Tell whether months or quarters follow one another, but the year does not change in January.
+
+    Read as dates, they fall back a year after each December, and leap one when the year changes.
+    """
+    if timeline.unit != "month":
+        return False
+    steps = distinct(np.diff(timeline.places)).tolist()
+    return any(steps == [step - 12, step, step + 12] for step in (1, 3, -1, -3))
+
+
 def _frequency_within_year(cell: Cell) -> str | None:
     text = str(cell)
     if month_number(text):

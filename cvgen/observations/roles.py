@@ -36,6 +36,8 @@ from cvgen.observations.timeline import Mask, Timeline, Whole
 FREQUENCIES = ("annual", "half-yearly", "quarterly", "monthly", "weekly", "daily")
 _FEW = 50  # columns, all of which are searched for dates
 _NEVER_DATA = re.compile("year|quarter|month", re.IGNORECASE)
+_MONTHS_IN = {"annual": 12, "half-yearly": 6, "quarterly": 3}
+_OF_THE_SAME_ROW = {"start", "end", "release", "report"}  # words for a second date of one value
 _TELLS_TIME = re.compile(f"^(?:{ANY_TIME_NAME})$", re.IGNORECASE | re.MULTILINE)
 
 
@@ -204,6 +206,58 @@ def _chosen_dates(table: Table, index: str | int, style: DateStyle) -> TimeColum
     return TimeColumns(dating=Dating(timeline=timeline, columns=[column]), spent=[column])
 
 
+def _headed_alike(first: Column, second: Column) -> bool:
+    """Tell whether two headings make a pair, as Date and Date.1 or gdp_date and cpi_date do."""
+    words = re.findall(r"[^\W\d_]+", first.name.casefold())
+    other_words = re.findall(r"[^\W\d_]+", second.name.casefold())
+    if _OF_THE_SAME_ROW.intersection(words + other_words):
+        return False
+    return len(words) == len(other_words) and bool(set(words) & set(other_words))
+
+
+def _hold_other_dates(first: Column, second: Column, style: DateStyle) -> bool:
+    """Tell whether two columns both hold dates, and differ in a row where each has one."""
+    rows = np.flatnonzero(~_undated_rows(first) & ~_undated_rows(second))
+    if len(rows) < 2:
+        return False
+    dates = timeline_of(first.rows(rows), names_time(first.name), style)
+    other_dates = timeline_of(second.rows(rows), names_time(second.name), style)
+    if dates is None or other_dates is None or not other_dates.has_calendar:
+        return False
+    if dates.unit != other_dates.unit or np.ptp(other_dates.places) == 0:
+        return False
+    places = np.array([dates.places, other_dates.places])
+    if dates.unit == "month":  # any of its months stands for a quarter or a year
+        places //= _MONTHS_IN.get(dates.frequency, 1)
+    return bool((places[0] != places[1]).any())
+
+
+def _require_one_table(
+    table: Table, dates: Column, wanted: Sequence[str | int], style: DateStyle
+) -> None:
+    """Refuse tables that were pasted side by side, if a series would get another table's dates."""
+    for other in may_tell_time(table):
+        if other is dates or not _headed_alike(dates, other):
+            continue
+        is_headed_so = names_dates(other.name.partition(".")[0])  # pandas renames a twin "year.1"
+        if not (is_headed_so or isinstance(other.cells, Timeline) or mostly_dates(other)):
+            continue
+        left, right = sorted((dates, other), key=lambda column: column.place)
+        series = [column for column in table.columns if column.numeric and column is not right]
+        left_series = [column for column in series if left.place < column.place < right.place]
+        right_series = [column for column in series if column.place > right.place]
+        if not left_series or not right_series or not _hold_other_dates(dates, other, style):
+            continue
+        misdated = left_series if other is left else right_series
+        if wanted and not any(column_named(table.columns, name) in misdated for name in wanted):
+            continue
+        raise DataError(
+            f"it seems to hold tables side by side, since columns {left.place} and {right.place} "
+            "have different dates. Give each table a file of its own, or name a column together "
+            f"with its dates, as in {table.option('index', str(other.place))}"
+        )
+
+
 def take_dates(
     table: Table, index: str | int | None, wanted: Sequence[str | int], style: DateStyle
 ) -> TimeColumns:
@@ -215,6 +269,7 @@ def take_dates(
     rest = [column for column in searched if column not in spent]
     spent += [column for column in rest if _NEVER_DATA.fullmatch(column.name)]
     if dating and dating.trust >= Trust.DATES:
+        _require_one_table(table, dating.columns[0], wanted, style)
         return TimeColumns(dating=dating, spent=spent, notes=dating.notes)
 
     unread = [

@@ -38,6 +38,7 @@ _DATE_IN_NAME = re.compile(
 _MONTH_AND_YEAR = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)_?\d+|[QH]\d[-_. ]?\d{4}", re.IGNORECASE
 )
+_SPAN_OF_YEARS = re.compile(r"\d{4} ?[-/\u2013] ?(\d{4}|1[3-9]|[2-9]\d)")
 _COUNTED_TIME = re.compile(
     r"(t|time|obs|row|step|wave|period|year|quarter|month|week|day)[-_. ]?\d+", re.IGNORECASE
 )
@@ -96,6 +97,9 @@ def dates_across(row: Sequence[Cell], style: DateStyle, is_first: bool) -> Acros
     A row that `is_first` has no headings above it, so it is less likely to be data.
     """
     places = [place for place, cell in enumerate(row) if is_value(cell)]
+    spans = [place for place in places if _SPAN_OF_YEARS.fullmatch(str(row[place]))]
+    if 2 * len(spans) < len(places):  # a few averages or growth rates beside the years
+        places = [place for place in places if place not in spans]
     if len(places) < _FEWEST_DATES:
         return None
     cells = [row[place] for place in places]

@@ -12,7 +12,15 @@ from dataclasses import replace
 import numpy as np
 
 from cvgen.errors import DataError
-from cvgen.observations.columns import Cells, Column, Table, carried_on, column_named, written_out
+from cvgen.observations.columns import (
+    Cells,
+    Column,
+    Table,
+    carried_on,
+    column_named,
+    is_unheaded,
+    written_out,
+)
 from cvgen.observations.dating import DateStyle
 from cvgen.observations.long_tables import label_codes, telling_apart
 from cvgen.observations.numerals import Cell
@@ -181,6 +189,17 @@ def _require_no_counted_periods(table: Table, style: DateStyle) -> None:
             raise _doubt(table, places)
 
 
+def _require_no_merged_dates(table: Table, places: Sequence[int]) -> None:
+    """Refuse unheaded numbers between the dates, as a year merged over its quarters leaves them."""
+    for column in table.columns[min(places) : max(places)]:
+        if column.numeric and is_unheaded(column.name):
+            raise DataError(
+                f"column {column.title} has numbers but no date, as if each date stood over "
+                "several columns. Head each with a date of its own, such as 2004Q2, or give "
+                "series.read the file itself"
+            )
+
+
 def upright(table: Table, style: DateStyle, series_in: str | None) -> Table:
     """Return a table with a series in each column, turned if it surely has one in each row.
 
@@ -200,6 +219,7 @@ def upright(table: Table, style: DateStyle, series_in: str | None) -> Table:
     if side.time is Time.SURELY:
         return table
     if side.settles(across):
+        _require_no_merged_dates(table, across.places)
         return _turned(table, across)
     if table.is_file or side.names_series or side.has_codes:
         raise _doubt(table, across.places)
