@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cvgen.common.text import quoted
+from cvgen.errors import DataError
 from cvgen.observations.columns import Column
 from cvgen.observations.dating import DateStyle
-from cvgen.observations.numerals import is_missing, looks_like_number
+from cvgen.observations.numerals import Cell, is_missing, looks_like_number
 from cvgen.observations.top_row import Across, Side, dates_across, side_of
 from cvgen.observations.wide_tables import ACROSS_THE_TOP, NUMBERS_AS_LABELS
 from cvgen.reading.sheets import Row, Sheet, cells_at, filled_count
@@ -127,6 +128,41 @@ def _turned(sheet: Sheet, top: int, places: list[int]) -> Sheet:
     )
 
 
+def _unmerged(sheet: Sheet, top: int, places: list[int], series_in: str | None) -> Sheet | None:
+    """Join dates that each span several columns with the labels under them, as in "1980 Q2".
+
+    Return None unless there is such a row of labels, which repeat from one date to the next.
+    """
+    heading, labels = sheet.rows[top : top + 2]
+    first = places[0]
+    between = [place for place in range(first, places[-1]) if heading[place] == ""]
+    spanned = cells_at(labels, range(first, places[-1] + 1))
+    if not between or "" in spanned or 2 * len(set(spanned)) > len(spanned):
+        return None
+    if spanned[0] == spanned[1]:  # a row of data that is flat
+        return None
+    if not any(map(looks_like_number, cells_at(sheet.rows[top + 2], between))):  # only flags
+        return None
+    if series_in is None and all(map(looks_like_number, spanned)):
+        raise DataError(
+            f"the numbers on line {sheet.lines[top + 1]} may be parts of the years above them, or "
+            "number some groups. If they are parts, use --series-in rows"
+        )
+    joined: list[Cell] = []
+    date: Cell = ""
+    for place, (above, label) in enumerate(itertools.zip_longest(heading, labels, fillvalue="")):
+        if place < first or (above != "" and place not in places):
+            joined.append(above or label)
+            continue
+        date = above or date
+        joined.append(f"{date} {label}" if label != "" else "")
+    return replace(
+        sheet,
+        rows=[*sheet.rows[:top], joined, *sheet.rows[top + 2 :]],
+        lines=[*sheet.lines[: top + 1], *sheet.lines[top + 2 :]],
+    )
+
+
 def upright(sheet: Sheet, style: DateStyle, series_in: str | None) -> Sheet:
     """Return the sheet, turned on its side if its dates surely run across the top.
 
@@ -135,6 +171,10 @@ def upright(sheet: Sheet, style: DateStyle, series_in: str | None) -> Sheet:
     top = _top_row(sheet, style)
     if top is None or top.position + 1 == len(sheet.rows):
         return sheet
+    if series_in != "columns" and top.position + 2 < len(sheet.rows):
+        unmerged = _unmerged(sheet, top.position, top.across.places, series_in)
+        if unmerged is not None:
+            return upright(unmerged, style, series_in)
     heading, *below = sheet.rows[top.position :]
     side = _side(heading, below, top.across.places, style)
     if series_in == "rows" or (series_in is None and side.settles(top.across)):
