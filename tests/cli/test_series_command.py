@@ -126,7 +126,8 @@ def test_a_verdict_heads_each_result(test, verdict):
     assert result.to_dict()["verdict"] == verdict
 
 
-def test_a_cold_default_test_compiles_nothing():
+def test_a_cold_default_test_compiles_nothing(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     names = ["kpss", "adf", "za", "pp", "df-gls", "ng-perron", "lp", "integration-order"]
     code = f"""
 from cvgen.cli import main

@@ -16,9 +16,9 @@ FRAME = pd.DataFrame(Z, pd.period_range("1990Q1", periods=NOBS, freq="Q"), ["m",
 
 
 def own_fields(result):
-    """Return the names of the fields that this result has and a plain `Result` has not."""
+    """Return the names of the fields that this result shows and a plain `Result` has not."""
     shared = {field.name for field in dataclasses.fields(series.Result)}
-    return {field.name for field in dataclasses.fields(result)} - shared
+    return {field.name for field in dataclasses.fields(result) if field.repr} - shared
 
 
 def assert_judged(result, name, **parameters):
