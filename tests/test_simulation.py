@@ -79,7 +79,7 @@ def test_the_limit_of_a_rough_search_warns():
         (10**8, {"nobs": 1000, "lags": 200}, "lags=200"),
         (10**8, {"nobs": 50, "threads": 0}, "threads=0"),
         (10**8, {"nobs": 50, "seed": -1}, "seed=-1"),
-        (10**8, {"nobs": 10**6, "lags": "aic", "max_lags": 128}, "limit on work"),
+        (10**8, {"nobs": 10**6, "lags": "aic", "lag_search": "each-break"}, "limit on work"),
     ],
 )
 def test_requests_past_the_limits_are_refused_before_allocating(count, keywords, message):

@@ -140,7 +140,7 @@ def unit_root(
     >>> from cvgen.series import example
     >>> result = unit_root(example("real_gnp"), trend="ct")
     >>> result.verdict, [part.test for part in result.parts]
-    ('does not reject a unit root at 5%', ['Dickey-Fuller test', 'DF-GLS test'])
+    ('does not reject a unit root at 5%', ['Weighted ADF test', 'DF-GLS test'])
     """
     series = observations(y, missing)
     trend = choice("trend", TREND.check("trend", trend), ("c", "ct"))
