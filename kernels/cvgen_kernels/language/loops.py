@@ -4,6 +4,9 @@ Numba's iterator advances only if it has not ended. The compiler cannot see thro
 it computes each load's 64-bit address afresh. This iterator always advances, by one counter, and
 the compiler then steps the addresses along with it.
 
+Its loops are not unrolled. Unrolling keeps counts and addresses for every inner loop in registers,
+of which the kernels with lags then need more than a thread has.
+
 Its values are origin + counter * step, for counters below a limit. With one or two arguments the
 counter is the value itself. With three it counts the passes, so that it cannot overflow however
 large the step. A step of 0, which Python refuses, gives no values.
@@ -117,10 +120,23 @@ def _begin(context: Context, builder: Builder, signature: Signature, values: Ope
     return cgutils.make_anonymous_struct(builder, fields._replace(counter=counter))
 
 
+def _keep_rolled(builder: Builder) -> None:
+    """Keep both of NVIDIA's compilers from unrolling the loop that this block heads.
+
+    NVVM leaves a loop with a convergent call as it is, and the assembler obeys the pragma.
+    """
+    if not builder.module.triple.startswith("nvptx"):  # the tests also compile it for the CPU
+        return
+    text = r".pragma \22nounroll\22;"  # in LLVM's strings, \22 is a quotation mark
+    pragma = ir.InlineAsm(ir.FunctionType(ir.VoidType(), []), text, "", side_effect=True)
+    builder.call(pragma, [], attrs=("convergent",))
+
+
 @lower_builtin("iternext", _ITERATOR)
 def _next(context: Context, builder: Builder, signature: Signature, values: Operands) -> ir.Value:
     fields = _Fields(*cgutils.unpack_tuple(builder, values[0]))
     counter = builder.load(fields.counter)
+    _keep_rolled(builder)
     # This can overflow only once the loop has ended, and then nothing reads it.
     builder.store(builder.add(counter, _INT64(1), flags=["nsw"]), fields.counter)
     value_and_validity = context.make_helper(builder, signature.return_type)
