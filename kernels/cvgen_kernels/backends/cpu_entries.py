@@ -169,6 +169,10 @@ def count(
             draw = draw_rows[block * outputs + output]
             bin_rows[block] = bin_of(draw, int(support), centre, spread, width)
         histogram = address(histograms.centres[output])
+        if is_whole and margin == 0:  # the usual case, in which no draw can stray
+            for index in range(blocks * WIDTH):
+                histogram[flat_bins[index]] += 1
+            continue
         for replication in range(start, stop):
             index = replication
             if not is_whole:
