@@ -24,27 +24,29 @@ Options = dict[str, Any]
 def bounds(design: Design, rng: np.random.Generator, wild: Options) -> Rates:
     """Test three random walks and their sum plus a series of the design, by F at the I(1) bound."""
     x = [design._replace(root=1.0).series(rng) for _ in range(3)]
-    y, step = design.series(rng), 1.0 * (np.arange(design.nobs) >= 24)
+    y = design.series(rng)
+    step = np.where(np.arange(design.nobs) >= 24, 1.0, 0.0)
+    with_step = y + 3 * step if design.root < 1 else y
     tests: dict[str, Callable[..., Any]] = {
         "orders of 2": functools.partial(series.bounds, y + sum(x) / 2, x, order=2),
         "AIC": functools.partial(series.bounds, y + sum(x) / 2, x),
-        "ADF with a step": functools.partial(
-            series.adf, y + 3 * step * (design.root < 1), lags=1, exog=step
-        ),
+        "ADF with a step": functools.partial(series.adf, with_step, lags=1, exog=step),
     }
     return both_ways(tests, wild)
 
 
 def breaks(design: Design, rng: np.random.Generator, wild: Options) -> Rates:
     """Test a series of the design which, if it is stationary, shifts by 3 at mid-sample."""
-    x, u = design._replace(root=1.0).series(rng), design.series(rng)
-    u += 3.0 * (design.root < 1) * (np.arange(design.nobs) >= design.nobs / 2)
+    x = design._replace(root=1.0).series(rng)
+    u = design.series(rng)
+    if design.root < 1:
+        u[np.arange(design.nobs) >= design.nobs / 2] += 3.0
     tests: dict[str, Callable[..., Any]] = {
         "LS, one break": functools.partial(series.lee_strazicich, u, breaks=1),
         "Gregory-Hansen": functools.partial(series.gregory_hansen, x + u, x),
     }
     others = {"LS, two": series.lee_strazicich(u), "Engle-Granger": series.engle_granger(x + u, x)}
-    return both_ways(tests, wild) | {name: one.pvalue for name, one in others.items()}
+    return both_ways(tests, wild) | {name: result.pvalue for name, result in others.items()}
 
 
 def shin(design: Design, rng: np.random.Generator, wild: Options) -> Rates:
@@ -56,13 +58,15 @@ def shin(design: Design, rng: np.random.Generator, wild: Options) -> Rates:
 def _seasonal_series(design: Design, rng: np.random.Generator) -> tuple[Floats, int]:
     """Return a series whose root and MA term are seasonal. With a root under 1 it has a pattern."""
     period = {48: 4, 144: 12, 140: 7}[design.nobs]
-    lagged, e = np.eye(period + 1)[-1], design._replace(root=0.0, ar=0.0, ma=0.0).series(rng)
+    lagged = np.eye(period + 1)[-1]
+    e = design._replace(root=0.0, ar=0.0, ma=0.0).series(rng)
     y = signal.lfilter(lagged[::-1] + design.ma * lagged, lagged[::-1] - design.root * lagged, e)
-    y += (
-        2 * np.resize(rng.standard_normal(period), design.nobs) * (design.root < 1 or design.ma < 0)
-    )
+    pattern = 2 * np.resize(rng.standard_normal(period), design.nobs)
+    is_airline = design.ma < 0
+    if design.root < 1 or is_airline:
+        y += pattern
     # `ar` adds an ordinary unit root, and the airline model then has its MA term too.
-    return signal.lfilter([1, -0.4 * (design.ma < 0)], [1, -design.ar], y), period
+    return signal.lfilter([1, -0.4 if is_airline else 0.0], [1, -design.ar], y), period
 
 
 def seasonal(design: Design, rng: np.random.Generator, wild: Options) -> Rates:
@@ -75,7 +79,8 @@ def seasonal(design: Design, rng: np.random.Generator, wild: Options) -> Rates:
         ),
     }
     order = series.seasonal_order(y, seasons=period).order
-    return both_ways(tests, wild) | {f"order {one}": 1.0 * (order != one) for one in (0, 1, None)}
+    as_pvalues = {f"order {answer}": float(order != answer) for answer in (0, 1, None)}
+    return both_ways(tests, wild) | as_pvalues
 
 
 def panel(design: Design, rng: np.random.Generator, wild: Options) -> Rates:
@@ -85,15 +90,15 @@ def panel(design: Design, rng: np.random.Generator, wild: Options) -> Rates:
     stationary = signal.lfilter([1], [1, -design.root], steps[:, :10], axis=0)
     walks = np.hstack([stationary, steps[:, 10:].cumsum(axis=0)])
     noises = np.hstack([steps[:, :10], walks[:, 10:] if design.root < 1 else steps[:, 10:]])
-    found = {test: series.panel(walks, test).pvalue for test in ("cips", "fisher", "ips")}
-    found |= {"hadri": series.panel(noises, "hadri", lags=1).pvalue}
-    found |= {"wild fisher": series.panel(walks, "fisher", **wild).pvalue}
-    found |= {"fisher, AIC": series.panel(walks, "fisher", lags="aic").pvalue}
+    pvalues = {test: series.panel(walks, test).pvalue for test in ("cips", "fisher", "ips")}
+    pvalues |= {"hadri": series.panel(noises, "hadri", lags=1).pvalue}
+    pvalues |= {"wild fisher": series.panel(walks, "fisher", **wild).pvalue}
+    pvalues |= {"fisher, AIC": series.panel(walks, "fisher", lags="aic").pvalue}
     for lags, words in [(1, "1 lag"), (None, "AIC")]:
         for test in ("fisher", "ips"):
             theirs = tsecon.panel_unit_root(np.ascontiguousarray(walks.T), test, lags)
-            found[f"tsecon {test}, {words}"] = theirs["p_value"]
-    return found
+            pvalues[f"tsecon {test}, {words}"] = theirs["p_value"]
+    return pvalues
 
 
 _SEASONAL = {
@@ -116,9 +121,9 @@ CARDS: dict[Any, dict[str, Design]] = {
         "power: random walk": Design(),
     },
     seasonal: {
-        f"T = {nobs}: {name}": one._replace(nobs=nobs)
+        f"T = {nobs}: {name}": design._replace(nobs=nobs)
         for nobs in (48, 144, 140)
-        for name, one in _SEASONAL.items()
+        for name, design in _SEASONAL.items()
     },
     panel: {
         f"T = {nobs}: {name}": Design(root, factor, nobs=nobs)
@@ -132,5 +137,6 @@ CARDS: dict[Any, dict[str, Design]] = {
 }
 
 if __name__ == "__main__":
-    chosen = {one: CARDS[one] for one in CARDS if one.__name__ in sys.argv[2:] or not sys.argv[2:]}
+    names = sys.argv[2:]
+    chosen = {card: CARDS[card] for card in CARDS if card.__name__ in names or not names}
     print_cards(chosen, int(sys.argv[1]) if sys.argv[1:] else 1000, 199)

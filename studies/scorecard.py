@@ -76,8 +76,11 @@ def _weighting(design: Design, rng: np.random.Generator, wild: dict[str, Any]) -
 
 def both_ways(tests: dict[str, Callable[..., Any]], wild: dict[str, Any]) -> dict[str, float]:
     """Return each test's default p-value, and that of the wild bootstrap."""
-    ways: Any = ("", {}), ("wild ", wild)
-    return {word + name: test(**way).pvalue for name, test in tests.items() for word, way in ways}
+    pvalues = {}
+    for name, test in tests.items():
+        pvalues[name] = test().pvalue
+        pvalues[f"wild {name}"] = test(**wild).pvalue
+    return pvalues
 
 
 def _stationarity(
@@ -141,21 +144,31 @@ def rates(tests: Any, design: Design, samples: int, draws: int) -> dict[str, flo
     warnings.simplefilter("ignore")
     rng = np.random.default_rng(list(repr(design).encode()))
     wild = ({"pvalue": "wild", "replications": draws, "seed": seed} for seed in range(samples))
-    found = [tests(design, rng, options) for options in wild]
-    return {name: 100 * sum(one[name] <= 0.05 for one in found) / samples for name in found[0]}
+    by_sample = [tests(design, rng, options) for options in wild]
+    rejections = {
+        name: sum(pvalues[name] <= 0.05 for pvalues in by_sample) for name in by_sample[0]
+    }
+    return {name: 100 * count / samples for name, count in rejections.items()}
 
 
 def print_cards(cards: Any, samples: int = 2000, draws: int = 199) -> None:
     """Print a table for each kind of null."""
     with ProcessPoolExecutor() as pool:
         jobs = [
-            {name: pool.submit(rates, tests, one, samples, draws) for name, one in designs.items()}
+            {
+                name: pool.submit(rates, tests, design, samples, draws)
+                for name, design in designs.items()
+            }
             for tests, designs in cards.items()
         ]
         for card in jobs:
-            found = {name: job.result() for name, job in card.items()}
-            rows = [[name, *(f"{one:.1f}" for one in row.values())] for name, row in found.items()]
-            print(columns([["design", *next(iter(found.values()))], *rows]), end="\n\n", flush=True)
+            by_design = {name: job.result() for name, job in card.items()}
+            heading = ["design", *next(iter(by_design.values()))]
+            rows = [
+                [name, *(f"{percent:.1f}" for percent in by_test.values())]
+                for name, by_test in by_design.items()
+            ]
+            print(columns([heading, *rows]), end="\n\n", flush=True)
 
 
 if __name__ == "__main__":

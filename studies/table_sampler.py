@@ -62,11 +62,11 @@ def precision_shifts(job: Job, count: int, seed: int) -> Floats:
     probabilities = PROBABILITIES[np.minimum(PROBABILITIES, 1 - PROBABILITIES) * count >= 20]
     low, high = ((count * expit(logit(probabilities) + side)).astype(int) for side in (-0.5, 0.5))
     shifts = []
-    both = (CpuLauncher().draws(one, 0, count) for one in (single, double))
+    both = (CpuLauncher().draws(experiment, 0, count) for experiment in (single, double))
     for cells, *pair in zip(job.outputs.values(), *both, strict=True):
         scale = cells[0][0].scale(cells[0][1])
         rounded, exact = (
-            np.sort(scale.forward(np.abs(one) if scale.bounds else one)) for one in pair
+            np.sort(scale.forward(np.abs(draws) if scale.bounds else draws)) for draws in pair
         )
         sums = np.cumsum(np.nan_to_num(rounded - exact, neginf=0))  # a size may round to 0
         errors = quantile_errors(partial(_quantiles, exact), probabilities, count)
@@ -88,18 +88,21 @@ def scatter(job: Job, seeds: int, replications: int) -> tuple[float, float, floa
     binning = job.binning(job.experiment(0))
     runs = [_curves(job, seed, replications, binning) for seed in range(seeds)]
     values, errors = (
-        np.array([[getattr(one, name)[_SCATTERED] for one in run] for run in runs])
+        np.array([[getattr(curve, name)[_SCATTERED] for curve in run] for run in runs])
         for name in ("values", "errors")
     )
-    mean, variance = values.mean(axis=0), values.var(axis=0, ddof=1)
+    mean = values.mean(axis=0)
+    variance = values.var(axis=0, ddof=1)
     other = _curves(replace(job, sampler=INDEPENDENT), seeds, seeds * replications // 4, binning)
     theirs, noise = (
-        np.array([getattr(one, name)[_SCATTERED] for one in other]) for name in ("values", "errors")
+        np.array([getattr(curve, name)[_SCATTERED] for curve in other])
+        for name in ("values", "errors")
     )
     biases = []
     for output, cells in list(enumerate(job.outputs.values()))[::8]:
         entry, cell = cells[0]
-        if law := entry.exact_law(cell):
+        law = entry.exact_law(cell)
+        if law:
             exact = entry.scale(cell).forward(law.quantile(PROBABILITIES[_SCATTERED], False))
             biases.append(np.abs(mean[output] - exact) / np.sqrt(variance[output] / seeds))
     return (
@@ -115,25 +118,26 @@ def largest_shift(job: Job, count: int, seeds: int = 12) -> tuple[float, float]:
     Rounding also jitters each draw, which moves no law, but blurs this where draws are few.
     """
     shifts = np.array([precision_shifts(job, count, seed) for seed in range(seeds)])
-    size, error = np.abs(shifts.mean(axis=0)), shifts.std(axis=0, ddof=1) / seeds**0.5
+    size = np.abs(shifts.mean(axis=0))
+    error = shifts.std(axis=0, ddof=1) / seeds**0.5
     return float(size[error < 0.02].max()), float(np.max(size - 4 * error, initial=0))
 
 
 def _precision_rows(kernel: str) -> Iterator[list[object]]:
     for nobs in (20, 100, KERNELS[kernel][2]):
-        found = largest_shift(job_of(kernel, nobs), 2**17 if nobs < 2000 else 2**15)
-        yield [kernel, nobs, *(f"{one:.3f}" for one in found)]
+        shifts = largest_shift(job_of(kernel, nobs), 2**17 if nobs < 2000 else 2**15)
+        yield [kernel, nobs, *(f"{shift:.3f}" for shift in shifts)]
 
 
 def _scatter_rows(kernel: str, seeds: int) -> Iterator[list[object]]:
     for nobs in (24, 100, min(1000, KERNELS[kernel][2])):
         job = job_of(kernel, nobs)
-        found = scatter(job, seeds, 32_768)
+        figures = scatter(job, seeds, 32_768)
         yield [
             kernel,
             nobs,
             job.sampler.group,
-            *("" if one is None else f"{one:.2f}" for one in found),
+            *("" if figure is None else f"{figure:.2f}" for figure in figures),
         ]
 
 
@@ -149,8 +153,10 @@ def main(study: str = "precision", seeds: str = "200") -> None:
         heading = ["kernel", "T", "group", "scatter", "against independent", "against exact"]
     with ThreadPoolExecutor(available_threads()) as pool:
         rows = pool.map(
-            lambda one: list(
-                _precision_rows(one) if study == "precision" else _scatter_rows(one, int(seeds))
+            lambda kernel: list(
+                _precision_rows(kernel)
+                if study == "precision"
+                else _scatter_rows(kernel, int(seeds))
             ),
             KERNELS,
         )
