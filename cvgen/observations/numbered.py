@@ -115,6 +115,16 @@ def _elapsed(values: Floats, declared: bool, serial_of_1970: int) -> Timeline | 
     return None
 
 
+def _across_a_century(counts: Whole) -> Whole:
+    """Count on past 99 where two-digit years run through 99, 0, 1 in order, or in reverse."""
+    if not len(counts) or counts.min() != 0 or counts.max() != 99:
+        return counts
+    steps = (np.diff(counts) + 1) % 100 - 1  # -1, 0 or 1 between neighbouring years
+    if steps.max() > 1 or steps.min() * steps.max() < 0:
+        return counts
+    return counts[0] + np.append(0, steps.cumsum())
+
+
 def from_numbers(values: Floats, declared: bool, serial_of_1970: int) -> Timeline | None:
     """Return the calendar that numbers spell, or else the numbers as they are.
 
@@ -134,4 +144,4 @@ def from_numbers(values: Floats, declared: bool, serial_of_1970: int) -> Timelin
     if first_year <= whole.min() and whole.max() <= last_year:
         return from_months(whole, 1, whole)
     dates = _packed(whole) or _elapsed(values, declared, serial_of_1970)
-    return dates or Timeline(places=whole, unit="count", labels=whole)
+    return dates or Timeline(places=_across_a_century(whole), unit="count", labels=whole)
