@@ -33,7 +33,7 @@ from cvgen_kernels.plan import Floats
 Places: TypeAlias = NDArray[np.intp]
 
 WORTH_A_BATCH = 200  # columns
-_WITNESSES = 9  # series tried for the null of a length, before all get single calls
+MOST_TRIED = 9  # series or pairs tried for the null of a length, before all get single calls
 _SHOWN = 30  # rows
 
 
@@ -153,7 +153,7 @@ class Many(Shown, Savable):
         has_all_dates = frame is not None and frame.shape[1] == nobs
         if batching.reads_dates and not has_all_dates:
             return None
-        for place in places[:_WITNESSES].tolist():
+        for place in places[:MOST_TRIED].tolist():
             try:
                 null = batching.null_of(self._panel.column(place), self._options)
             except SeriesError:  # its own single call will say why

@@ -18,7 +18,7 @@ from cvgen.families import engle_granger
 from cvgen.families.pairs.products import pair_tests
 from cvgen.inference.assumptions import summed_sizes
 from cvgen.inference.judging import result_notes
-from cvgen.inference.many import Many, Places
+from cvgen.inference.many import MOST_TRIED, Many, Places
 from cvgen.inference.null import Null, Reference
 from cvgen.inference.relations import half_life, regression_series, step_sizes
 from cvgen.inference.routes import advice_for
@@ -30,7 +30,6 @@ from cvgen.observations.panel import Panel
 from cvgen_kernels.plan import Floats
 
 _TILE = 64  # series on each side
-_WITNESSES = 9  # pairs tried for the null of a length, before a tile gets single calls
 _REMEMBERED_SERIES = 20_000
 _WHAT_A_PAIR_IS = (
     "The first series of a pair is regressed on the second, and the null is no cointegration. The "
@@ -150,7 +149,7 @@ class Pairs(Many):
     def _null_for(self, tile: Places, nobs: int) -> Null | None:
         """Return the null that a single call gives one of these pairs."""
         given = {name: self._options[name] for name in ("trend", "lags", "max_lags")}
-        for place in tile[:_WITNESSES].tolist():
+        for place in tile[:MOST_TRIED].tolist():
             with contextlib.suppress(SeriesError):  # its own single call will say why
                 null = engle_granger.examined(self._aligned(place), given).null
                 if null.values["nobs"] == nobs:
