@@ -2,6 +2,7 @@ import pytest
 from hypothesis import settings
 
 from cvgen.cli import main
+from cvgen_kernels.backends import choosing
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -22,3 +23,9 @@ def run(capsys, tmp_path, monkeypatch):
         return code, *capsys.readouterr()
 
     return command
+
+
+@pytest.fixture
+def compiled_only(monkeypatch):
+    """Make calls agree to the last bit. A loop leaves NumPy lanes at a time of its own."""
+    monkeypatch.setattr(choosing, "_is_worth_compiling", lambda *_, **__: True)

@@ -9,7 +9,6 @@ import pytest
 
 import cvgen
 from cvgen import series
-from cvgen_kernels.backends import choosing
 
 WALK = 50 + np.random.default_rng(5).standard_normal(120).cumsum()
 MONTHS = pd.date_range("2000-01-31", periods=120, freq="ME")
@@ -31,9 +30,8 @@ MONTHS = pd.date_range("2000-01-31", periods=120, freq="ME")
         ("classify --trend ct --prior-odds 0.5", {"trend": "ct", "prior_odds": 0.5}),
     ],
 )
-def test_each_test_on_a_file_equals_the_library(run, words, keywords, monkeypatch):
-    # NumPy lanes round otherwise, and a loop of calls leaves them at a time of its own.
-    monkeypatch.setattr(choosing, "_is_worth_compiling", lambda *_, **__: True)
+@pytest.mark.usefixtures("compiled_only")
+def test_each_test_on_a_file_equals_the_library(run, words, keywords):
     name, options = words.split(" ", 1)
     function = getattr(series, name.replace("-", "_"))
     expected = function(series.example("real_gnp"), **keywords)

@@ -14,7 +14,6 @@ from statsmodels.datasets import macrodata
 
 import cvgen
 from cvgen import series
-from cvgen_kernels.backends import choosing
 
 WALK = np.random.default_rng(0).standard_normal(80).cumsum()
 TESTS = {
@@ -143,9 +142,8 @@ def test_size_at_50_observations(root, test):
     ],
     ids=["kpss", "leybourne-mccabe", "likelihood-ratio"],
 )
-def test_bootstraps_are_seeded_and_correct_the_limit_on_gdp(test, monkeypatch):
-    # NumPy lanes round otherwise, and a loop of calls leaves them at a time of its own.
-    monkeypatch.setattr(choosing, "_is_worth_compiling", lambda *_, **__: True)
+@pytest.mark.usefixtures("compiled_only")
+def test_bootstraps_are_seeded_and_correct_the_limit_on_gdp(test):
     gdp = 100 * np.log(macrodata.load_pandas().data["realgdp"])
     first = test(gdp, pvalue="bootstrap", replications=39, seed=1)
     assert test(gdp, pvalue="bootstrap", replications=39, seed=1) == first
